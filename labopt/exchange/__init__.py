@@ -1,0 +1,1 @@
+"""Internal. Tables in and out, and the reading of typed values."""

@@ -1,0 +1,1 @@
+"""Internal. Figures and documents to keep."""

@@ -1,0 +1,1 @@
+"""Internal. The method of Anderson and Ferris (2001), on bare arrays."""

@@ -1,0 +1,1 @@
+"""Internal. Replicate statistics and the response model. Arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Internal. The prepared data that live plots and kept figures both draw."""

@@ -1,0 +1,50 @@
+"""Numbers and lists as a chemist writes them."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+
+def number(value: float) -> str:
+    """The value in full, without the noise of binary floats or a needless '.0'."""
+    return f"{value + 0.0:.12g}"
+
+
+def rounded(value: float, error: float) -> str:
+    """The value to the digits that its error supports."""
+    if not (error > 0 and math.isfinite(error) and math.isfinite(value)):
+        return f"{value:.4g}"
+    decimals = 1 - math.floor(math.log10(error))
+    if not -6 < decimals < 9 or abs(value) >= 1e12:
+        return f"{value:.4g}"
+    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
+
+
+def plus_minus(value: float, error: float) -> str:
+    return f"{rounded(value, error)} ± {rounded(error, error)}"
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(items: Iterable[object], last: str = "and", most: int = 10) -> str:
+    """'a, b and c', cut short after `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def runs_named(ids: Sequence[int]) -> str:
+    return f"run {ids[0]}" if len(ids) == 1 else f"runs {listed(ids)}"
+
+
+def quoted(value: object) -> str:
+    """Something the user gave, short enough for a message."""
+    too_long_to_print = isinstance(value, int) and abs(value) > 10**40
+    text = "a huge number" if too_long_to_print else str(value)
+    return f"“{text if len(text) <= 60 else text[:57] + '…'}”"
