@@ -1,0 +1,1 @@
+"""Internal. Factors, responses and constraints, and the space of settings that they allow."""

@@ -1,0 +1,186 @@
+"""The settings that a setup allows, and the ways of writing them.
+
+A *point* is a tuple in the lab's units. A *row* is the same as floats, a choice being its index.
+*Coded* rows run from 0 at low to 1 at high, through the logarithm on a log scale; a choice stays
+its index. Array methods take one row or many.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from labopt.search.structures import Array
+from labopt.setup import projection
+from labopt.setup.model import Constraint, Factor, Point, Value
+from labopt.wording import number
+
+_SLACK = 1e-6  # of a grid step: room for the error of binary floats
+
+
+class Grid:
+    """The values that one factor can be dialled to, numbered from 0.
+
+    They count from low if that lands on high, and are whole multiples of the resolution otherwise.
+    """
+
+    def __init__(self, factor: Factor) -> None:
+        self._factor = factor
+        self._spacing = Decimal(number(factor.resolution))
+        steps = (factor.high - factor.low) / factor.resolution
+        if abs(steps - round(steps)) < _SLACK:
+            self._first = Decimal(repr(factor.low))
+            self.size = len(factor.choices) or round(steps) + 1
+        else:
+            first = math.ceil(factor.low / factor.resolution - _SLACK)
+            self._first = first * self._spacing
+            self.size = math.floor(factor.high / factor.resolution + _SLACK) - first + 1
+        self.first = float(self._first)
+
+    def value(self, position: int) -> Value:
+        """One position always gives one float, so equal points are equal grid positions."""
+        factor = self._factor
+        if factor.choices:
+            return factor.choices[position]
+        exact = float(number(float(self._first + position * self._spacing)))
+        return min(max(exact, factor.low), factor.high)
+
+
+class Space:
+    def __init__(self, factors: Sequence[Factor], constraints: Sequence[Constraint]) -> None:
+        self.factors = tuple(factors)
+        self.constraints = tuple(constraints)
+        self.grids = [Grid(factor) for factor in factors]
+        self.choice_counts = np.array([len(factor.choices) for factor in factors])
+        self.is_log = np.array([factor.scale == "log" for factor in factors])
+        self.low = np.array([factor.low for factor in factors])
+        self.high = np.array([len(f.choices) - 1.0 if f.choices else f.high for f in factors])
+        self.resolution = np.array([factor.resolution for factor in factors])
+        self._first = np.array([grid.first for grid in self.grids])
+        self._last_position = np.array([grid.size - 1.0 for grid in self.grids])
+        weights = [[dict(c.weights).get(f.name, 0.0) for f in factors] for c in constraints]
+        self.weights = np.array(weights).reshape(len(constraints), len(factors))
+        self.at_least = np.array([_or(c.at_least, -np.inf) for c in constraints])
+        self.at_most = np.array([_or(c.at_most, np.inf) for c in constraints])
+        self._axis_low = self.to_axes(self.low)
+        self.axis_span = np.where(self.choice_counts, 1.0, self.to_axes(self.high) - self._axis_low)
+
+    def rows(self, points: Iterable[Point]) -> Array:
+        rows = [
+            [
+                factor.choices.index(value) if isinstance(value, str) else value
+                for factor, value in zip(self.factors, point, strict=True)
+            ]
+            for point in points
+        ]
+        return np.array(rows, dtype=float).reshape(-1, len(self.factors))
+
+    def to_axes(self, rows: ArrayLike) -> Array:
+        """Rows with log factors as their logarithm: the space in which steps are taken."""
+        axes = np.array(rows, dtype=float)
+        # Earlier data may hold a 0 for a log factor: it is put well below the range.
+        floor = self.low[self.is_log] / 100
+        axes[..., self.is_log] = np.log(np.maximum(axes[..., self.is_log], floor))
+        return axes
+
+    def from_axes(self, axes: ArrayLike) -> Array:
+        rows = np.array(axes, dtype=float)
+        rows[..., self.is_log] = np.exp(np.minimum(rows[..., self.is_log], 250.0))
+        return rows
+
+    def code(self, rows: ArrayLike) -> Array:
+        return np.asarray((self.to_axes(rows) - self._axis_low) / self.axis_span)
+
+    def decode(self, coded: ArrayLike) -> Array:
+        return self.from_axes(self._axis_low + np.asarray(coded) * self.axis_span)
+
+    def snap(self, rows: ArrayLike) -> Array:
+        """The nearest rows on the grid and within the bounds; constraints are not considered."""
+        return np.asarray(self._first + np.round(self._positions(rows)) * self.resolution)
+
+    def broken(self, rows: ArrayLike) -> NDArray[np.bool_]:
+        """For each constraint, whether the row breaks it."""
+        total = np.asarray(rows) @ self.weights.T
+        slack = 1e-12 * (np.abs(rows) @ np.abs(self.weights).T)
+        return np.asarray((total < self.at_least - slack) | (total > self.at_most + slack))
+
+    def feasible(self, rows: ArrayLike) -> NDArray[np.bool_]:
+        """The one check: within the bounds, on the grid and within the constraints."""
+        slack = _SLACK * self.resolution + 1e-12 * np.abs(rows)
+        on_grid = (np.abs(self.snap(rows) - np.asarray(rows)) <= slack).all(axis=-1)
+        return np.asarray(on_grid & ~self.broken(rows).any(axis=-1))
+
+    def allows(self, point: Point) -> bool:
+        return bool(self.feasible(self.rows([point]))[0])
+
+    def nearest(self, row: ArrayLike) -> Point:
+        """The allowed point nearest to one row."""
+        positions = self._nearest_positions(row)
+        if positions is None:
+            # Only if the solver ran out of time: reading the setup proved that there is room.
+            return self.start
+        return self._point(positions)
+
+    def pulled_inside(self, rows: ArrayLike) -> Array:
+        """The nearest rows within bounds and constraints, before any rounding to the grid."""
+        wanted = (np.asarray(rows) - self._first) / self.resolution
+        return np.asarray(self._first + self._region.project(wanted) * self.resolution)
+
+    def has_room(self) -> bool:
+        return self._start_positions is not None and self._region.has_other(self._start_positions)
+
+    @cached_property
+    def start(self) -> Point:
+        assert self._start_positions is not None, "a checked setup has room"
+        return self._point(self._start_positions)
+
+    def named(self, point: Point) -> dict[str, Value]:
+        return {factor.name: value for factor, value in zip(self.factors, point, strict=True)}
+
+    def describe(self, point: Point) -> str:
+        """'92 °C, 1.4 min', with a factor's name wherever its unit does not tell it apart."""
+        units = [factor.unit for factor in self.factors]
+        return ", ".join(
+            factor.show(value)
+            if factor.choices or (factor.unit and units.count(factor.unit) == 1)
+            else f"{factor.name} {factor.show(value)}"
+            for factor, value in zip(self.factors, point, strict=True)
+        )
+
+    def _positions(self, rows: ArrayLike) -> Array:
+        positions = (np.asarray(rows) - self._first) / self.resolution
+        return np.asarray(np.clip(positions, 0, self._last_position))
+
+    def _point(self, positions: Array) -> Point:
+        return tuple(grid.value(int(at)) for grid, at in zip(self.grids, positions, strict=True))
+
+    def _nearest_positions(self, row: ArrayLike) -> Array | None:
+        wanted = (np.asarray(row) - self._first) / self.resolution
+        return self._region.nearest_whole(wanted)
+
+    @cached_property
+    def _start_positions(self) -> Array | None:
+        middle = self.decode(np.where(self.choice_counts, 0.0, 0.5))
+        row = [
+            f.choices.index(f.start) if isinstance(f.start, str) else _or(f.start, centre)
+            for f, centre in zip(self.factors, middle, strict=True)
+        ]
+        return self._nearest_positions(row)
+
+    @cached_property
+    def _region(self) -> projection.Region:
+        offset = self.weights @ self._first
+        return projection.Region(
+            last=self._last_position,
+            weights=self.weights * self.resolution,
+            at_least=self.at_least - offset,
+            at_most=self.at_most - offset,
+            accepts=lambda positions: self.feasible(self._first + positions * self.resolution),
+        )
+
+
+def _or(value: float | None, default: float) -> float:
+    return default if value is None else value
