@@ -1,0 +1,327 @@
+"""The one door: every change from the window, the command line or a script comes through here.
+
+Members whose docstring begins with "Internal" serve labopt's own layers and may change.
+"""
+
+from __future__ import annotations
+
+import secrets
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from labopt.errors import InputError
+from labopt.files import PathLike
+from labopt.planning import entries, revisions, sentences, steps
+from labopt.planning.assessment import assess
+from labopt.planning.doubts import Doubt, first_doubt
+from labopt.planning.entries import Entry
+from labopt.planning.evidence import evidence_of
+from labopt.planning.rescue import lost_results
+from labopt.planning.strategy import Progress
+from labopt.record import events as ev
+from labopt.record.fold import Journal
+from labopt.record.public import Best, Run, run_view
+from labopt.record.state import State
+from labopt.setup.model import Point, Setup, Value
+from labopt.storage.errors import ChangedMeanwhile
+from labopt.storage.store import Store
+from labopt.wording import counted, listed, quoted, runs_named
+
+Results = float | Mapping[str, float]
+Settings = Mapping[str, Value]
+_ATTEMPTS = 50  # to write, while other programs keep writing first
+
+
+class Campaign:
+    """One optimisation. Make it with `create` or `open`.
+
+    Each change is in the file before its method returns. One that raises has changed nothing.
+    """
+
+    def __init__(self, store: Store) -> None:
+        """Internal."""
+        self._store = store
+        self._lock = threading.RLock()
+        self._notices: list[str] = []
+
+    @classmethod
+    def create(cls, setup: Setup, path: PathLike | None = None) -> Campaign:
+        """A campaign with its first round planned; in memory unless a path is given."""
+        if not isinstance(setup, Setup):
+            raise InputError("A campaign needs a Setup, from Setup.from_dict or Setup.from_toml.")
+        created = ev.Created(secrets.token_hex(4), setup.to_dict())
+        blank = State(created.campaign_id, Setup.from_dict(created.setup))
+        campaign = cls(Store.new([created, *steps.begin(blank, blank.setup.space.start)]))
+        if path is not None:
+            campaign.save_as(path)
+        return campaign
+
+    @classmethod
+    def open(cls, path: PathLike) -> Campaign:
+        return cls(Store.open(Path(path)))
+
+    @property
+    def setup(self) -> Setup:
+        return self.state.setup
+
+    @property
+    def path(self) -> Path | None:
+        return self._store.path
+
+    @property
+    def runs(self) -> list[Run]:
+        state = self.state
+        return [run_view(state.setup, run) for run in state.runs.values()]
+
+    @property
+    def pending(self) -> list[Run]:
+        """The runs that wait for a result, in run order."""
+        state = self.state
+        return [run_view(state.setup, run) for run in state.pending]
+
+    @property
+    def finished(self) -> bool:
+        return self.state.ended is not None and not self.state.pending
+
+    @property
+    def warnings(self) -> list[str]:
+        """Outlying replicates, and a past move that a correction has put in doubt."""
+        doubt = first_doubt(self.state)
+        return [*evidence_of(self.state).outliers.values(), *([doubt.sentence] if doubt else [])]
+
+    def best(self) -> Best:
+        setup, found = self.setup, assess(self.state)
+        if found is None:
+            raise InputError("Nothing is best yet: there is no result at allowed settings.")
+        names = [response.name for response in setup.responses]
+        return Best(
+            settings=setup.space.named(found.point),
+            estimate=found.estimates[0],
+            interval=found.intervals[0],
+            estimates=dict(zip(names, found.estimates, strict=True)),
+            intervals=dict(zip(names, found.intervals, strict=True)),
+            desirability=found.desirability,
+            basis=found.basis,
+            advice=(found.basis_note, *found.advice),
+        )
+
+    def record(self, run_id: int, value: Results, *, reason: str = "") -> None:
+        """Store a run's result. If it has one, this is a correction, and both stay on record."""
+        self.enter([Entry(self.state.run(run_id).id, self._by_name(value))], reason=reason)
+
+    def amend(
+        self,
+        run_id: int,
+        *,
+        status: str | None = None,
+        as_run: Settings | None = None,
+        note: str | None = None,
+        reason: str = "",
+    ) -> None:
+        """Mark a run "spoiled", "impossible", "excluded" or "valid"; say how it was really run."""
+        run = self.state.run(run_id).id
+        entry = Entry(run, settings=as_run, note=note, mark=status, mark_reason=reason)
+        self.enter([entry], reason=reason)
+
+    def add_run(self, settings: Settings, value: Results | None = None, *, note: str = "") -> int:
+        """Add a run of your own, or a replicate, and return its id. It stays off the budget."""
+        values = {} if value is None else self._by_name(value)
+        added = self.enter([Entry(None, values, settings=settings, note=note)], "Add a run")
+        return next(event.run for event in added if isinstance(event, ev.RunAdded))
+
+    def confirm(self, count: int = 3) -> None:
+        """Add runs at the best settings, to check the estimate. They stay off the budget."""
+        if not (isinstance(count, int) and 1 <= count <= 100):
+            raise InputError(f"Ask for 1 to 100 confirmation runs, not {quoted(count)}.")
+        entry = Entry(settings=self.best().settings, origin="confirmation")
+        self.enter([entry] * count, f"Add {counted(count, 'confirmation run')}")
+
+    def step(self, *, skip_open: bool = False, progress: Progress | None = None) -> str:
+        """Plan the next round, with a move if one is due, and say what happened.
+
+        `progress` is called with the share done; an exception from it abandons the step.
+        """
+        seen = {run.id for run in self.state.pending}
+        cost = ""
+
+        def plan(state: State) -> list[ev.Event]:
+            nonlocal cost
+            skips = skip_open and all(run.id in seen for run in state.pending)
+            cost = f"{sentences.cost_of_skipping(state)} " if skips and state.pending else ""
+            return steps.step(state, skip_open=skips, progress=progress or (lambda _: None))
+
+        self._apply("Next round", plan)
+        return cost + self.state.sentence
+
+    def restart(self, around: Settings | None = None) -> str:
+        """Begin again with the first step, around the best settings unless others are given."""
+
+        def plan(state: State) -> list[ev.Event]:
+            if not state.budget_left and not state.pending:
+                raise InputError("The budget is spent. Raise it before restarting.")
+            space = state.setup.space
+            centre: Point = entries.point_from(state.setup, around or self.best().settings)
+            return steps.begin(state, space.nearest(space.rows([centre])[0]))
+
+        self._apply("Restart", plan)
+        return self.state.sentence
+
+    def go_back(self) -> str:
+        """Decide again the first move that a correction has put in doubt. All runs stay as data."""
+        self._apply("Go back", lambda state: steps.go_back(state, _doubt(state).stage))
+        return self.state.sentence
+
+    def keep_course(self) -> None:
+        """Let that move stand."""
+        self._apply("Keep the move", lambda state: [ev.MoveKept(_doubt(state).stage)])
+
+    def change_setup(self, changes: Mapping[str, Any], *, reason: str = "") -> None:
+        """Replace some of the setup's keys. Factors and responses are matched by name."""
+
+        def plan(state: State) -> list[ev.Event]:
+            return revisions.revise(state, revisions.merged(state.setup, changes))
+
+        self._apply("Change the setup", plan, reason)
+
+    def undo(self) -> str:
+        """Take back the last change in force, and return its name."""
+        return self._travel("Undo", ev.Undone, lambda journal: journal.undoable)
+
+    def redo(self) -> str:
+        return self._travel("Redo", ev.Redone, lambda journal: journal.redoable)
+
+    def save_as(self, path: PathLike) -> None:
+        """Write the whole campaign to a new file, and go on in that one."""
+        with self._lock:
+            self._store.move_to(Path(path))
+
+    def refresh(self) -> bool:
+        """Take in what other programs wrote to the file; say whether there was anything."""
+        with self._lock:
+            before = self.journal
+            kept = self._store.catch_up()
+            if kept is not None:
+                self._rescue(before.state, kept)
+            return self.journal is not before
+
+    @property
+    def journal(self) -> Journal:
+        """Internal."""
+        return self._store.journal
+
+    @property
+    def state(self) -> State:
+        """Internal. Immutable, so it can be handed to another thread."""
+        return self._store.journal.state
+
+    def enter(self, news: Sequence[Entry], label: str = "", reason: str = "") -> list[ev.Event]:
+        """Internal. Store all these entries or none, as one change; return what was new."""
+        seen = self.state
+
+        def plan(state: State) -> list[ev.Event]:
+            events = entries.enter(state, news)
+            _refuse_blind_changes(seen, state, events)
+            return events
+
+        named = [entry.run for entry in news if entry.run is not None]
+        return self._apply(label or f"Edit {runs_named(named)}", plan, reason)
+
+    def take_notices(self) -> list[str]:
+        """Internal. What happened to the file that the user has yet to be told."""
+        notices, self._notices = self._notices, []
+        return notices
+
+    def back_up(self) -> None:
+        """Internal."""
+        with self._lock:
+            self._store.back_up()
+
+    def _apply(
+        self, label: str, plan: Callable[[State], Sequence[ev.Event]], reason: str = ""
+    ) -> list[ev.Event]:
+        """Plan on the newest state and store it; if another program wrote first, plan again."""
+        label, reason = (
+            entries.checked_text(label, "A name"),
+            entries.checked_text(reason, "A reason"),
+        )
+        with self._lock:
+            for _ in range(_ATTEMPTS):
+                self.refresh()
+                events = list(plan(self.state))
+                with suppress(ChangedMeanwhile):
+                    if events:
+                        self._store.append(label, reason, events)
+                    return events
+        raise ChangedMeanwhile(f"Another program keeps writing to {self.path}. Try again.")
+
+    def _travel(
+        self, verb: str, event: Callable[[int], ev.Event], stack: Callable[[Journal], Sequence[int]]
+    ) -> str:
+        with self._lock:
+            seen = self.journal
+            if not stack(seen):
+                raise InputError(f"There is nothing to {verb.lower()}.")
+            change = seen.changes[stack(seen)[-1] - 1]
+
+            def plan(_: State) -> list[ev.Event]:
+                if self.journal is not seen:
+                    raise ChangedMeanwhile(
+                        f"Another program has just changed this campaign, so {verb} did nothing."
+                    )
+                return [event(change.number)]
+
+            self._apply(f"{verb}: {change.label}", plan)
+            return change.label
+
+    def _rescue(self, ours: State, kept: Path) -> None:
+        notice = (
+            "The campaign file was replaced, perhaps by a sync program, with a version that "
+            f"lacked changes made here. The campaign as it was here is kept in {kept}."
+        )
+        self._notices.append(notice)
+        with suppress(InputError):  # they are safe in the kept file in any case
+            lost = lost_results(ours, self.state)
+            if self._apply("Restore results", lambda state: entries.enter(state, lost)):
+                self._notices[-1] += f" Results were restored for {counted(len(lost), 'run')}."
+
+    def _by_name(self, value: object) -> Mapping[str, object]:
+        names = [response.name for response in self.setup.responses]
+        if not isinstance(value, Mapping) and len(names) > 1:
+            raise InputError(f"Give each result by name: this campaign measures {listed(names)}.")
+        named = value if isinstance(value, Mapping) else {names[0]: value}
+        if not named or any(result is None for result in named.values()):
+            raise InputError("A result must be a number, but none was given.")
+        return named
+
+
+def _doubt(state: State) -> Doubt:
+    doubt = first_doubt(state)
+    if doubt is None:
+        raise InputError("No past move is in doubt.")
+    return doubt
+
+
+def _refuse_blind_changes(seen: State, now: State, events: Sequence[ev.Event]) -> None:
+    """Nobody overwrites what another program stored without having seen it."""
+    if seen is now:
+        return
+    names = [response.name for response in now.setup.responses]
+    for event in events:
+        if not isinstance(event, ev.ValueRecorded | ev.NoteSet | ev.AsRunSet | ev.StatusSet):
+            continue
+        old, new = seen.runs.get(event.run), now.runs.get(event.run)
+        if old is None or new is None:
+            continue
+        if isinstance(event, ev.ValueRecorded):
+            was: object = old.values[names.index(event.response)]
+        else:
+            was = {ev.NoteSet: old.note, ev.AsRunSet: old.as_run}.get(type(event), old.status)
+        if was != event.previous or old.point != new.point:
+            found = quoted(event.previous) if old.point == new.point else "other settings"
+            raise ChangedMeanwhile(
+                f"Another window or command has just given run {event.run} {found}. "
+                "Yours was not stored; enter it again to replace theirs."
+            )

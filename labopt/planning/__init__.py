@@ -1,0 +1,1 @@
+"""Internal. Strategies and other changes: state in, events out."""

@@ -1,0 +1,51 @@
+"""Past decisions that would have gone otherwise on the values as they now stand."""
+
+from dataclasses import dataclass
+
+from labopt.planning.evidence import evidence_of
+from labopt.record.state import Stage, State
+
+_DECISIONS = {
+    "start": "the choice of the first pivot",
+    "contraction": "the choice of the pivot after a contraction",
+    "reflection": "the test of the reflection",
+    "expansion": "the test of the expansion",
+}
+
+
+@dataclass(frozen=True)
+class Doubt:
+    stage: int
+    sentence: str
+
+
+def first_doubt(state: State) -> Doubt | None:
+    for index, stage in enumerate(state.stages):
+        if not stage.abandoned and (sentence := _objection(state, stage)):
+            return Doubt(index, sentence)
+    return None
+
+
+def _objection(state: State, stage: Stage) -> str:
+    judged = stage.judged
+    if judged is None:
+        return ""
+    groups = [(c.point, [state.runs[run] for run in c.runs]) for c in judged.contenders]
+    revised = [run.id for _, runs in groups for run in runs if run.revised > stage.judged_in]
+    if not revised:
+        return ""
+    summaries = evidence_of(state).summaries(
+        (point, [run for run in runs if run.is_data and run.replicate_of == point])
+        for point, runs in groups
+    )
+    scores = [summary.score for summary in summaries]
+    scores[0] += judged.margin
+    winner = scores.index(max(scores))
+    was, now = judged.contenders[judged.winner].point, judged.contenders[winner].point
+    if now == was:
+        return ""
+    describe = state.setup.space.describe
+    return (
+        f"After the change to run {revised[0]}, {_DECISIONS[stage.opened.kind]} would have gone "
+        f"otherwise: {describe(now)} comes out best, not {describe(was)}."
+    )

@@ -1,0 +1,104 @@
+"""What the search is doing and why, in the chemist's units."""
+
+from labopt.planning import levels
+from labopt.planning.evidence import Summary, evidence_of
+from labopt.planning.needs import Need, stage_needs
+from labopt.record.events import EndReason
+from labopt.record.state import State
+from labopt.search.engine import MoveKind
+from labopt.setup.model import Point
+from labopt.wording import counted, listed, rounded, with_unit
+
+_TASKS = {
+    "start": "Measuring the first structure around {}.",
+    "reflection": "Testing the reflection around {}.",
+    "expansion": "Testing a doubled step from {}.",
+    "contraction": "Measuring the half-size structure around {}.",
+    "guided": "Running the points that the model chose, with the pivot at {}.",
+}
+_ENDINGS = {
+    "budget": "The budget of {} is spent. Raise it to go on.",
+    "resolution": "The step is now finer than any factor can be set, so the search has ended. "
+    "Restart around the best point, or set finer resolutions, to go on.",
+    "nowhere": "No point is left that can be run. Restart elsewhere, or change the bounds.",
+}
+
+
+def move(
+    state: State, kind: MoveKind, old: tuple[Point, Summary], new: tuple[Point, Summary]
+) -> str:
+    show, describe = evidence_of(state).show, state.setup.space.describe
+    if kind == "contract":
+        to_beat = show(old[1]) if old[1].count else "the pivot"
+        return f"No reflected point beat {to_beat} at {describe(old[0])}, so the step is halved."
+    gain = f"gave {show(new[1])} at {describe(new[0])}, against {show(old[1])} at the pivot"
+    if kind == "expand":
+        return f"The expansion {gain}, so the structure moves there and the step is doubled."
+    return f"The reflection {gain}, so the structure moves there and keeps its step."
+
+
+def stage_begun(state: State) -> str:
+    """For a stage that opens without a move."""
+    stage = state.stage
+    if stage.kind == "expansion":
+        return "A reflected point beat the pivot, so a step twice as long is tried before moving."
+    where = state.setup.space.describe(stage.pivot)
+    if stage.kind != "reflection":
+        return f"The search starts around {where}."
+    result = evidence_of(state).points.get(stage.pivot)
+    mean = f" ({evidence_of(state).show(result)})" if result else ""
+    return f"The structure's best mean is at {where}{mean}, so that point is the pivot."
+
+
+def stage_continued(state: State) -> str:
+    needs = stage_needs(state)
+    waiting = sum(need.more > 0 for need in needs)
+    beaten = sum(need.standing == "beaten" for need in needs)
+    dropped = f"; {beaten} clearly beaten {'gets' if beaten == 1 else 'get'} no more" * bool(beaten)
+    verb = "needs" if waiting == 1 else "need"
+    return f"No move yet: {counted(waiting, 'point')} still {verb} runs{dropped}."
+
+
+def ending(state: State, reason: EndReason) -> str:
+    return _ENDINGS[reason].format(counted(state.setup.budget, "run"))
+
+
+def task(state: State) -> str:
+    """What the open stage is for, and the precision that it asks."""
+    setup, stage = state.setup, state.stage
+    purpose = _TASKS[stage.kind].format(setup.space.describe(stage.pivot))
+    if stage.kind == "guided":
+        return purpose
+    scatter = evidence_of(state).scatter[0]
+    sigma = _sigma(state, levels.sigma_at(setup, stage.sigma_level, scatter.sd))
+    count = levels.replicates_at(setup, stage.sigma_level, scatter.sd)
+    uncapped = levels.replicates_at(setup, stage.sigma_level, scatter.sd, capped=False)
+    if count < uncapped:
+        return (
+            f"{purpose} This level asks for σ ≤ {sigma} ({counted(uncapped, 'replicate')}); "
+            f"the cap of {count} reaches only {_sigma(state, scatter.error(count))}."
+        )
+    return f"{purpose} Each point needs σ ≤ {sigma}: {counted(count, 'replicate')}."
+
+
+def cost_of_skipping(state: State) -> str:
+    """The precision that is left if the chemist goes on without the open runs."""
+    waiting = {run.point for run in state.pending}
+    needs = [need for need in stage_needs(state) if need.point in waiting]
+    outcomes = [_left_with(state, need) for need in needs]
+    without = f"Going on without {counted(len(state.pending), 'open run')}"
+    if not outcomes:
+        return f"{without} does not change the precision of the points being compared."
+    return f"{without} leaves {listed(outcomes)}."
+
+
+def _left_with(state: State, need: Need) -> str:
+    name = state.point_names[need.point]
+    if not need.summary.count:
+        return f"{name} with no result"
+    required = f" (required {_sigma(state, need.sigma_required)})" if need.sigma_required else ""
+    return f"{name} at σ = {_sigma(state, need.summary.errors[0])}{required}"
+
+
+def _sigma(state: State, sigma: float) -> str:
+    return with_unit(rounded(sigma, sigma), state.setup.responses[0].unit)

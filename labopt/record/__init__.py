@@ -1,0 +1,1 @@
+"""Internal. The events of a campaign, and the state that folding them gives."""

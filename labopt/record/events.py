@@ -1,0 +1,180 @@
+"""Everything that can happen to a campaign.
+
+These classes are the file format (docs/file-format.md): a class's name is the event's kind and
+its fields are the JSON keys. Add fields with defaults; never rename or remove one.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from labopt.search.engine import MoveKind
+from labopt.setup.model import Point
+
+# skipped: the chemist went on without it. withdrawn: the plan changed before it was run.
+Status = Literal["valid", "spoiled", "impossible", "excluded", "skipped", "withdrawn"]
+# Only planned runs count against the budget.
+Origin = Literal["planned", "own", "confirmation", "earlier"]
+StageKind = Literal["start", "reflection", "expansion", "contraction", "guided"]
+EndReason = Literal["budget", "resolution", "nowhere"]
+
+
+@dataclass(frozen=True)
+class Created:
+    campaign_id: str
+    setup: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class SetupChanged:
+    setup: dict[str, Any]
+    differences: tuple[tuple[str, str, str], ...]  # what, old, new
+
+
+@dataclass(frozen=True)
+class StageOpened:
+    """A strategy begins to measure a set of points. It may take several rounds."""
+
+    kind: StageKind
+    level: int
+    sigma_level: int  # the level whose σ the trial points need: one lower for an expansion
+    pivot: Point
+    structure: tuple[Point, ...]  # the accepted structure; the trial itself until there is one
+    trial: tuple[Point, ...]  # without repeats
+    memory: dict[str, Any] = field(default_factory=dict)  # the strategy's own; plain JSON
+
+
+@dataclass(frozen=True)
+class Contender:
+    point: Point
+    runs: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class StageJudged:
+    """What the open stage compared, so that a later correction can be tried against it.
+
+    The earlier contender wins a tie.
+    """
+
+    contenders: tuple[Contender, ...]
+    winner: int
+    margin: float = 0.0  # by which the first contender had to be beaten
+
+
+@dataclass(frozen=True)
+class MoveMade:
+    kind: MoveKind
+    sentence: str
+    level_before: int
+    level_after: int
+    pivot_before: Point
+    pivot_after: Point
+    before: tuple[Point, ...]  # for the structure search, before[i] becomes after[i]
+    after: tuple[Point, ...]
+    rejected: tuple[Point, ...] = ()  # measured and not kept
+
+
+@dataclass(frozen=True)
+class RoundOpened:
+    sentence: str  # what happened at this step, and why
+
+
+@dataclass(frozen=True)
+class RunAdded:
+    run: int
+    point: Point
+    origin: Origin = "planned"
+    source: str = ""  # identifies the table row it came from, so that none is read twice
+
+
+@dataclass(frozen=True)
+class ValueRecorded:
+    run: int
+    response: str
+    value: float | None  # None takes a value back
+    previous: float | None = None
+    typed: str = ""
+
+
+@dataclass(frozen=True)
+class StatusSet:
+    run: int
+    status: Status
+    previous: Status = "valid"
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class NoteSet:
+    run: int
+    note: str
+    previous: str = ""
+
+
+@dataclass(frozen=True)
+class AsRunSet:
+    run: int
+    point: Point | None  # None: as planned after all
+    is_replicate: bool
+    previous: Point | None = None
+
+
+@dataclass(frozen=True)
+class SearchEnded:
+    reason: EndReason
+    sentence: str
+
+
+@dataclass(frozen=True)
+class WentBack:
+    """The stage is open again, and the moves made since it are set aside."""
+
+    stage: int
+
+
+@dataclass(frozen=True)
+class MoveKept:
+    """The chemist stays on course although a correction speaks against this stage's outcome."""
+
+    stage: int
+
+
+@dataclass(frozen=True)
+class Undone:
+    change: int
+
+
+@dataclass(frozen=True)
+class Redone:
+    change: int
+
+
+Event = (
+    Created
+    | SetupChanged
+    | StageOpened
+    | StageJudged
+    | MoveMade
+    | RoundOpened
+    | RunAdded
+    | ValueRecorded
+    | StatusSet
+    | NoteSet
+    | AsRunSet
+    | SearchEnded
+    | WentBack
+    | MoveKept
+    | Undone
+    | Redone
+)
+
+
+@dataclass(frozen=True)
+class Change:
+    """The events of one action: stored together, and undone together."""
+
+    number: int  # from 1
+    time: str  # ISO 8601, with the offset from UTC
+    label: str
+    reason: str
+    events: tuple[Event, ...]

@@ -1,0 +1,149 @@
+"""From changes to state. Nothing is decided here, so every release folds a file alike."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from labopt.record import events as ev
+from labopt.record.state import Move, RunRecord, Stage, State
+from labopt.setup.model import Setup
+
+
+@dataclass(frozen=True)
+class Journal:
+    """Every change so far, and the state that they give."""
+
+    changes: tuple[ev.Change, ...]
+    state: State
+    undoable: tuple[int, ...]  # numbers of the changes in force, the first aside; the last is next
+    redoable: tuple[int, ...]
+
+    @staticmethod
+    def of(changes: Sequence[ev.Change]) -> "Journal":
+        created = changes[0].events[0]
+        if not isinstance(created, ev.Created):
+            raise ValueError("the first event must create the campaign")
+        undoable: list[int] = []
+        redoable: list[int] = []
+        for change in changes[1:]:
+            match change.events:
+                case (ev.Undone(number),):
+                    undoable.remove(number)
+                    redoable.append(number)
+                case (ev.Redone(number),):
+                    redoable.remove(number)
+                    undoable.append(number)
+                case _:
+                    undoable.append(change.number)
+                    redoable.clear()
+        issued = {e.run: e.point for c in changes for e in c.events if isinstance(e, ev.RunAdded)}
+        blank = State(created.campaign_id, Setup.from_dict(created.setup), undone_runs=issued)
+        state = fold(blank, (changes[number - 1] for number in (1, *undoable)))
+        return Journal(tuple(changes), state, tuple(undoable), tuple(redoable))
+
+    def after(self, change: ev.Change) -> "Journal":
+        changes = (*self.changes, change)
+        if isinstance(change.events[0], ev.Undone | ev.Redone):
+            return Journal.of(changes)
+        return Journal(changes, fold(self.state, [change]), (*self.undoable, change.number), ())
+
+
+def fold(state: State, changes: Iterable[ev.Change]) -> State:
+    folder = _Folder(state)
+    for change in changes:
+        for event in change.events:
+            folder.apply(event, change.number)
+    return folder.finish()
+
+
+def preview(state: State, events: Iterable[ev.Event]) -> State:
+    """The state that these events would give, for planning what follows them."""
+    return fold(state, [ev.Change(0, "", "", "", tuple(events))])
+
+
+class _Folder:
+    """Copies the state once and then works in place, so that a long journal folds in one pass."""
+
+    def __init__(self, state: State) -> None:
+        self.campaign_id, self.setup, self.ended = state.campaign_id, state.setup, state.ended
+        self.runs, self.undone_runs = dict(state.runs), dict(state.undone_runs)
+        self.stages, self.open_stage = list(state.stages), state.open_stage
+        self.moves, self.rounds = list(state.moves), list(state.rounds)
+
+    def finish(self) -> State:
+        return State(
+            self.campaign_id,
+            self.setup,
+            self.runs,
+            tuple(self.stages),
+            self.open_stage,
+            tuple(self.moves),
+            tuple(self.rounds),
+            self.ended,
+            self.undone_runs,
+        )
+
+    def apply(self, event: ev.Event, change: int) -> None:
+        match event:
+            case ev.ValueRecorded():
+                self._record(event, change)
+            case ev.RunAdded():
+                self._add_run(event)
+            case ev.StatusSet(run, status, _, reason):
+                self._revise(run, status=status, reason=reason, revised=change)
+            case ev.NoteSet(run, note):
+                self._revise(run, note=note)
+            case ev.AsRunSet(run, point, is_replicate):
+                self._revise(run, as_run=point, is_replicate=is_replicate, revised=change)
+            case ev.RoundOpened(sentence):
+                self.rounds.append(sentence)
+            case ev.StageOpened():
+                self.stages.append(Stage(event))
+                self.open_stage, self.ended = len(self.stages) - 1, None
+            case ev.StageJudged():
+                self._amend_stage(self.open_stage, judged=event, judged_in=change)
+            case ev.MoveMade():
+                last_run = max(self.runs, default=0)
+                self.moves.append(Move(event, self.open_stage, len(self.rounds), last_run))
+            case ev.MoveKept(stage):
+                self._amend_stage(stage, judged_in=change)
+            case ev.WentBack(stage):
+                self._go_back(stage)
+            case ev.SetupChanged(setup):
+                self.setup, self.ended = Setup.from_dict(setup), None
+            case ev.SearchEnded():
+                self.ended = event
+
+    def _add_run(self, event: ev.RunAdded) -> None:
+        count = len(self.setup.responses)
+        self.undone_runs.pop(event.run, None)
+        self.runs[event.run] = RunRecord(
+            event.run,
+            event.point,
+            event.origin,
+            len(self.rounds),
+            self.open_stage,
+            (None,) * count,
+            ("",) * count,
+            source=event.source,
+        )
+
+    def _record(self, event: ev.ValueRecorded, change: int) -> None:
+        run = self.runs[event.run]
+        index = [response.name for response in self.setup.responses].index(event.response)
+        values, typed = list(run.values), list(run.typed)
+        values[index], typed[index] = event.value, event.typed
+        self._revise(run.id, values=tuple(values), typed=tuple(typed), revised=change)
+
+    def _go_back(self, stage: int) -> None:
+        for later in range(stage + 1, len(self.stages)):
+            self._amend_stage(later, abandoned=True)
+        self._amend_stage(stage, judged=None)
+        self.moves = [replace(m, abandoned=True) if m.stage >= stage else m for m in self.moves]
+        self.open_stage, self.ended = stage, None
+
+    def _revise(self, run: int, **fields: Any) -> None:
+        self.runs[run] = replace(self.runs[run], **fields)
+
+    def _amend_stage(self, stage: int, **fields: Any) -> None:
+        self.stages[stage] = replace(self.stages[stage], **fields)

@@ -1,0 +1,94 @@
+"""The journal as a list that a person can read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from labopt.record import events as ev
+from labopt.record.fold import Journal
+from labopt.record.state import State
+from labopt.setup.model import Point
+from labopt.wording import number
+
+
+@dataclass(frozen=True)
+class Entry:
+    change: int
+    time: str  # local, to the second
+    what: str
+    old: str
+    new: str
+    reason: str
+    run: int | None
+    is_amendment: bool  # a correction or a mishap, as a report must disclose
+    undone: bool
+
+
+def history(journal: Journal) -> list[Entry]:
+    in_force = {1, *journal.undoable}
+    return [
+        entry
+        for change in journal.changes
+        for entry in entries(change, journal.state, undone=change.number not in in_force)
+    ]
+
+
+def entries(change: ev.Change, state: State, *, undone: bool = False) -> Iterator[Entry]:
+    time = datetime.fromisoformat(change.time).astimezone().strftime("%Y-%m-%d %H:%M:%S")
+    undone = undone and not isinstance(change.events[0], ev.Undone | ev.Redone)
+    rows = [(event, *row) for event in change.events for row in _rows(event, state)]
+    for event, what, old, new in rows:
+        reason = getattr(event, "reason", "") if isinstance(event, ev.StatusSet) else ""
+        run = getattr(event, "run", None)
+        yield Entry(
+            change.number,
+            time,
+            what,
+            old,
+            new,
+            reason or change.reason,
+            run,
+            _amends(event),
+            undone,
+        )
+    if not rows:
+        yield Entry(change.number, time, change.label, "", "", change.reason, None, False, undone)
+
+
+def _amends(event: ev.Event) -> bool:
+    if isinstance(event, ev.ValueRecorded):
+        return event.previous is not None
+    return isinstance(event, ev.StatusSet | ev.AsRunSet | ev.SetupChanged | ev.WentBack)
+
+
+def _rows(event: ev.Event, state: State) -> Iterator[tuple[str, str, str]]:
+    def settings(point: Point | None) -> str:
+        return state.setup.space.describe(point) if point else "as planned"
+
+    match event:
+        case ev.Created():
+            yield "Campaign created", "", state.setup.name
+        case ev.ValueRecorded(run, response, value, previous, typed):
+            new = _value(value)
+            as_typed = f" (typed “{typed}”)" if typed and typed != new else ""
+            yield f"Run {run}: {response}", _value(previous), new + as_typed
+        case ev.StatusSet(run, status, previous):
+            yield f"Run {run}: status", previous, status
+        case ev.NoteSet(run, note, previous):
+            yield f"Run {run}: note", previous, note
+        case ev.AsRunSet(run, point, _, previous):
+            yield f"Run {run}: as-run settings", settings(previous), settings(point)
+        case ev.RunAdded(run, point, origin) if origin != "planned":
+            yield f"Run {run}: added ({origin})", "", settings(point)
+        case ev.SetupChanged(_, differences):
+            yield from differences
+        case ev.RoundOpened(sentence):
+            yield "Round planned", "", sentence
+        case ev.SearchEnded(_, sentence):
+            yield "Search ended", "", sentence
+        case ev.WentBack():
+            yield "Went back to an earlier move", "", ""
+
+
+def _value(value: float | None) -> str:
+    return "" if value is None else number(value)

@@ -1,0 +1,65 @@
+"""A few rolling copies of a campaign, in a folder beside it."""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from labopt.files import CAMPAIGN_SUFFIX
+from labopt.storage import file
+from labopt.storage.errors import StorageError
+
+KEPT = 5
+_STALE_SECONDS = 600
+_NAME = re.compile(rf"(\d+){re.escape(CAMPAIGN_SUFFIX)}")
+
+
+def folder_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}-backups")
+
+
+def newest_first(path: Path) -> list[Path]:
+    try:
+        names = [entry.name for entry in folder_of(path).iterdir()]
+    except OSError:
+        return []
+    numbered = [(int(match[1]), name) for name in names if (match := _NAME.fullmatch(name))]
+    return [folder_of(path) / name for _, name in sorted(numbered, reverse=True)]
+
+
+def back_up(path: Path, *, only_if_stale: bool = False) -> None:
+    """Never raises: the change itself is stored, and a failed copy must not deny that."""
+    with suppress(OSError, StorageError):
+        existing = newest_first(path)
+        if (
+            only_if_stale
+            and existing
+            and time.time() - existing[0].stat().st_mtime < _STALE_SECONDS
+        ):
+            return
+        folder_of(path).mkdir(exist_ok=True)
+        number = int(existing[0].stem) + 1 if existing else 1
+        file.copy(path, folder_of(path) / f"{number:04}{CAMPAIGN_SUFFIX}")
+        for old in existing[KEPT - 1 :]:
+            old.unlink()
+
+
+def latest_good(path: Path) -> Path | None:
+    for backup in newest_first(path):
+        with suppress(StorageError):
+            file.read(backup)
+            return backup
+    return None
+
+
+def free_name(path: Path, remark: str) -> Path:
+    """'name (remark).labopt' beside the campaign, numbered if that is taken."""
+
+    def names() -> Iterator[Path]:
+        yield path.with_name(f"{path.stem} ({remark}){CAMPAIGN_SUFFIX}")
+        for number in count(2):
+            yield path.with_name(f"{path.stem} ({remark} {number}){CAMPAIGN_SUFFIX}")
+
+    return next(name for name in names() if not name.exists())

@@ -1,0 +1,97 @@
+"""The tables of a campaign file, and changes as their rows. See docs/file-format.md."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import get_args
+
+import msgspec
+
+from labopt.record.events import Change, Event
+
+APPLICATION_ID = 0x4C424F50  # "LBOP"
+VERSION = 1
+
+SCHEMA = (
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {VERSION}",
+    """CREATE TABLE changes (
+        number INTEGER PRIMARY KEY,
+        time TEXT NOT NULL,
+        label TEXT NOT NULL,
+        reason TEXT NOT NULL,
+        version INTEGER NOT NULL,
+        checksum TEXT NOT NULL)""",
+    """CREATE TABLE events (
+        id INTEGER PRIMARY KEY,
+        change INTEGER NOT NULL REFERENCES changes,
+        kind TEXT NOT NULL,
+        body TEXT NOT NULL)""",
+    "CREATE INDEX events_by_change ON events (change)",
+    # The views are for people with plain sqlite3; labopt does not read them.
+    """CREATE VIEW live_events AS
+        SELECT * FROM events WHERE kind NOT IN ('Undone', 'Redone') AND change NOT IN (
+            SELECT json_extract(body, '$.change') FROM events WHERE kind IN ('Undone', 'Redone')
+            GROUP BY 1 HAVING sum(kind = 'Undone') > sum(kind = 'Redone'))""",
+    """CREATE VIEW results AS
+        WITH latest AS (
+            SELECT max(id), kind, body, json_extract(body, '$.run') AS run FROM live_events
+            WHERE kind IN ('RunAdded', 'ValueRecorded', 'StatusSet', 'AsRunSet')
+            GROUP BY run, kind, json_extract(body, '$.response'))
+        SELECT added.run,
+            json_extract(added.body, '$.point') AS planned,
+            json_extract(slip.body, '$.point') AS as_run,
+            json_extract(result.body, '$.response') AS response,
+            json_extract(result.body, '$.value') AS value,
+            coalesce(json_extract(mark.body, '$.status'), 'valid') AS status
+        FROM latest AS added
+        LEFT JOIN latest AS result ON result.run = added.run AND result.kind = 'ValueRecorded'
+        LEFT JOIN latest AS mark ON mark.run = added.run AND mark.kind = 'StatusSet'
+        LEFT JOIN latest AS slip ON slip.run = added.run AND slip.kind = 'AsRunSet'
+        WHERE added.kind = 'RunAdded' ORDER BY added.run""",
+)
+
+EventRow = tuple[str, str]  # kind, JSON body
+
+# MIGRATIONS[n] turns an event written in version n into one of version n + 1. It is applied on
+# reading, by the version that each change carries, so that what is stored is never rewritten.
+MIGRATIONS: dict[int, Callable[[EventRow], EventRow]] = {}
+
+_DECODERS = {kind.__name__: msgspec.json.Decoder(kind) for kind in get_args(Event)}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A change as it is stored."""
+
+    number: int
+    time: str
+    label: str
+    reason: str
+    version: int
+    checksum: str
+    events: tuple[EventRow, ...]
+
+    def follows(self, previous: "Row | None") -> bool:
+        """The checksums form a chain, which shows both damage and a history that has forked."""
+        content = (self.number, self.time, self.label, self.reason, self.version, self.events)
+        return self.checksum == _checksum(previous, content)
+
+
+def encode(change: Change, previous: Row | None) -> Row:
+    events = tuple((type(e).__name__, msgspec.json.encode(e).decode()) for e in change.events)
+    heading = (change.number, change.time, change.label, change.reason, VERSION)
+    return Row(*heading, _checksum(previous, (*heading, events)), events)
+
+
+def decode(row: Row) -> Change:
+    events = row.events
+    for version in range(row.version, VERSION):
+        events = tuple(map(MIGRATIONS[version], events))
+    decoded = tuple(_DECODERS[kind].decode(body) for kind, body in events)
+    return Change(row.number, row.time, row.label, row.reason, decoded)
+
+
+def _checksum(previous: Row | None, content: tuple[object, ...]) -> str:
+    chained = [previous.checksum if previous else "", *content]
+    return hashlib.sha256(msgspec.json.encode(chained)).hexdigest()[:16]
