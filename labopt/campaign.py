@@ -52,12 +52,17 @@ class Campaign:
         """A campaign with its first round planned; in memory unless a path is given."""
         if not isinstance(setup, Setup):
             raise InputError("A campaign needs a Setup, from Setup.from_dict or Setup.from_toml.")
-        created = ev.Created(secrets.token_hex(4), setup.to_dict())
-        blank = State(created.campaign_id, Setup.from_dict(created.setup))
-        campaign = cls(Store.new([created, *steps.begin(blank, blank.setup.space.start)]))
+        campaign = cls.in_memory(setup)
         if path is not None:
             campaign.save_as(path)
         return campaign
+
+    @classmethod
+    def in_memory(cls, setup: Setup, practice: str = "") -> Campaign:
+        """Internal. `practice` marks it, for good, as that simulated reaction's."""
+        created = ev.Created(secrets.token_hex(4), setup.to_dict(), practice)
+        blank = State(created.campaign_id, Setup.from_dict(created.setup))
+        return cls(Store.new([created, *steps.begin(blank, blank.setup.space.start)]))
 
     @classmethod
     def open(cls, path: PathLike) -> Campaign:

@@ -22,6 +22,7 @@ EndReason = Literal["budget", "resolution", "nowhere"]
 class Created:
     campaign_id: str
     setup: dict[str, Any]
+    practice: str = ""  # the simulated reaction that gives its results; empty for real work
 
 
 @dataclass(frozen=True)

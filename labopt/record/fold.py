@@ -37,7 +37,8 @@ class Journal:
                     undoable.append(change.number)
                     redoable.clear()
         issued = {e.run: e.point for c in changes for e in c.events if isinstance(e, ev.RunAdded)}
-        blank = State(created.campaign_id, Setup.from_dict(created.setup), undone_runs=issued)
+        setup = Setup.from_dict(created.setup)
+        blank = State(created.campaign_id, setup, undone_runs=issued, practice=created.practice)
         state = fold(blank, (changes[number - 1] for number in (1, *undoable)))
         return Journal(tuple(changes), state, tuple(undoable), tuple(redoable))
 
@@ -69,6 +70,7 @@ class _Folder:
         self.runs, self.undone_runs = dict(state.runs), dict(state.undone_runs)
         self.stages, self.open_stage = list(state.stages), state.open_stage
         self.moves, self.rounds = list(state.moves), list(state.rounds)
+        self.practice = state.practice
 
     def finish(self) -> State:
         return State(
@@ -81,6 +83,7 @@ class _Folder:
             tuple(self.rounds),
             self.ended,
             self.undone_runs,
+            self.practice,
         )
 
     def apply(self, event: ev.Event, change: int) -> None:

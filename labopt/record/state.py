@@ -84,6 +84,7 @@ class State:
     ended: SearchEnded | None = None
     # Runs that undo took back. Their ids may be on a printed plan, so no other point gets them.
     undone_runs: Mapping[int, Point] = field(default_factory=dict)
+    practice: str = ""  # see Created
 
     @property
     def round(self) -> int:

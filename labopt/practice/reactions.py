@@ -1,0 +1,91 @@
+"""Invented reactions with plausible kinetics. The rate constants describe no real compounds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from labopt.search.structures import Array
+
+_GAS_CONSTANT = 8.314e-3  # kJ / (mol K)
+_TIME_STEPS = 120
+
+
+@dataclass(frozen=True)
+class Reaction:
+    key: str
+    title: str
+    story: str
+    factors: tuple[dict[str, Any], ...]
+    true_yield: Callable[[Array], Array]  # from rows of settings
+    noise_sd: float
+    budget: int
+
+
+def _rate(at_80: float, energy: float, celsius: Array) -> Array:
+    inverse_kelvin = 1 / (celsius + 273.15) - 1 / 353.15
+    return np.asarray(at_80 * np.exp(-energy * inverse_kelvin / _GAS_CONSTANT))
+
+
+def _mono_hydrolysis(rows: Array) -> Array:
+    """Diester -> monoester -> diacid, in a reactor where cold, slow runs lose material."""
+    celsius, minutes = np.atleast_2d(rows).T
+    first, second = _rate(0.075, 48, celsius), _rate(0.0042, 88, celsius) + 0.0012
+    gap = np.where(np.abs(first - second) < 1e-9, 1e-9, first - second)
+    return np.asarray(100 * first / gap * (np.exp(-second * minutes) - np.exp(-first * minutes)))
+
+
+def _cross_coupling(rows: Array) -> Array:
+    """Halide + boronic acid -> product, while heat kills the catalyst and wastes the acid.
+
+    The catalyst also couples the product with more acid.
+    """
+    celsius, hours, loading, acid = np.atleast_2d(rows).T
+    couple, overcouple = _rate(0.75, 55, celsius), _rate(0.022, 62, celsius)
+    deboronate, die = _rate(0.12, 85, celsius), _rate(0.16, 95, celsius)
+    halide, product = np.ones_like(hours), np.zeros_like(hours)
+    for share in np.diff(np.linspace(0, 1, _TIME_STEPS + 1) ** 2):
+        span = share * hours
+        # Exponential decay over each step stays within bounds however fast the reaction is.
+        made = np.minimum(-halide * np.expm1(-couple * loading * acid * span), acid)
+        lost = np.minimum(-product * np.expm1(-overcouple * loading * acid * span), acid - made)
+        halide, product = halide - made, product + made - lost
+        acid = (acid - made - lost) * np.exp(-deboronate * span)
+        loading = loading * np.exp(-die * span)
+    return np.asarray(100 * product)
+
+
+def _factor(name: str, unit: str, *numbers: float) -> dict[str, Any]:
+    keys = ("low", "high", "start", "resolution")
+    return {"name": name, "unit": unit, **dict(zip(keys, numbers, strict=True))}
+
+
+REACTIONS = {
+    reaction.key: reaction
+    for reaction in (
+        Reaction(
+            "hydrolysis",
+            "Mono-hydrolysis of a diester",
+            "Too cold or too short leaves diester; too hot or too long gives the diacid.",
+            (_factor("Temperature", "°C", 20, 120, 30, 1), _factor("Time", "min", 5, 180, 20, 1)),
+            _mono_hydrolysis,
+            noise_sd=2.0,
+            budget=60,
+        ),
+        Reaction(
+            "coupling",
+            "Palladium cross-coupling",
+            "Heat speeds the coupling, but kills the catalyst and wastes the boronic acid.",
+            (
+                _factor("Temperature", "°C", 40, 130, 55, 1),
+                _factor("Time", "h", 0.5, 12, 2, 0.1),
+                _factor("Catalyst", "mol%", 0.2, 5, 1, 0.1),
+                _factor("Boronic acid", "equiv", 1, 2.5, 1.2, 0.05),
+            ),
+            _cross_coupling,
+            noise_sd=2.5,
+            budget=90,
+        ),
+    )
+}
