@@ -1,0 +1,44 @@
+"""Results that are kept as given, but deserve a second look."""
+
+from collections.abc import Sequence
+
+from labopt.exchange.units import is_percent
+from labopt.record.state import State
+from labopt.setup.model import Response
+from labopt.wording import number, with_unit
+
+_TYPO_RATIO = 5  # a slipped decimal mark gives 10; real progress seldom gives 5 in one run
+_SIGNED = ("ee", "de", "change", "error", "diff", "dev", "bias")  # percentages that may be negative
+
+
+def warning_for(state: State, response_index: int, value: float, run_id: int | None = None) -> str:
+    """A sentence, or "" if the value looks ordinary. `run_id` is the run that it is for."""
+    others = sizes_of(state, response_index, run_id)
+    return warning_among(
+        state.setup.responses[response_index], value, sorted([*others, abs(value)])
+    )
+
+
+def sizes_of(state: State, response_index: int, without: int | None = None) -> list[float]:
+    values = (run.values[response_index] for run in state.data if run.id != without)
+    return [abs(value) for value in values if value is not None]
+
+
+def warning_among(response: Response, value: float, sizes: Sequence[float]) -> str:
+    """`sizes` are the absolute values of all results, this one included, in rising order."""
+    percent = is_percent(response.unit)
+    if percent and 0 <= value <= 100:
+        return ""
+    shown = f"{response.name} {response.show(value)}"
+    # The top tenth is passed over, so that one typo does not hide another.
+    usual = sizes[-2 - len(sizes) // 10] if len(sizes) > 2 else 0
+    if usual and abs(value) > max(_TYPO_RATIO * usual, 100 if percent else 0):
+        reach = with_unit(number(usual), response.unit)
+        return f"{shown} may be a typo: other results reach about {reach}. It is kept as given."
+    if percent and value > 100:
+        typo = ", and may be a typo" if value > 150 else ""
+        return f"{shown} is above 100 %{typo}. It is kept as given."
+    words = f"{response.name} {response.unit}".casefold().replace("%", " ").split()
+    if percent and not any(word in _SIGNED for word in words):
+        return f"{shown} is below zero. It is kept as given."
+    return ""
