@@ -4,7 +4,7 @@ A `Search` is immutable and plain data, so it can be stored between `ask` and `t
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -15,7 +15,7 @@ Phase = Literal["structure", "reflection", "expansion"]
 MoveKind = Literal["reflect", "expand", "contract"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Search:
     phase: Phase  # what is being measured
     level: int
@@ -85,7 +85,7 @@ def tell(
     The figure measures U at level 0 although it cannot be accepted there. Those who pay for
     runs turn `try_futile_expansion` off.
     """
-    best = int(np.argmin(values))
+    best = int(values.argmin())
     value = float(values[best])
     record = min(search.record, value)
     if search.phase == "structure":
@@ -96,9 +96,10 @@ def tell(
         if not value < search.pivot_value:
             smaller = contraction(search)
             return Search("structure", search.level + 1, smaller, record=search.record), "contract"
-        search = replace(search, record=record, reflected_best=best, reflected_value=value)
+        kept = search.level, search.points, search.pivot, search.pivot_value
+        search = Search("expansion", *kept, record, best, value)
         if search.level > 0 or try_futile_expansion:
-            return replace(search, phase="expansion"), None
+            return search, None
     elif search.level > 0 and value < search.record - eta:
         return Search("reflection", search.level - 1, trial(search), best, value, value), "expand"
 

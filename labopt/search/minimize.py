@@ -1,5 +1,6 @@
 """The engine in a loop, for a function that a computer can evaluate."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -83,12 +84,16 @@ def _start_point(x0: ArrayLike) -> Array:
 
 def _measure(evaluate: Callable[[Array, float], ArrayLike], points: Array, sigma: float) -> Array:
     # A copy, so that a function that works in place cannot move the structure.
-    values = np.asarray(evaluate(points.copy(), sigma), dtype=float).reshape(-1)
+    returned = evaluate(points.copy(), sigma)
+    try:
+        values = np.asarray(returned, dtype=float).reshape(-1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"evaluate must return numbers, not {quoted(returned)}.") from error
     if len(values) != len(points):
         raise InputError(
             f"evaluate was given {len(points)} points and must return one value for each, "
             f"but it returned {len(values)}."
         )
-    if np.isnan(values).any():
+    if math.isnan(values[values.argmin()]):  # argmin finds a NaN first
         raise InputError(f"evaluate returned NaN at {points[np.isnan(values)][0].tolist()}.")
     return values
