@@ -19,7 +19,7 @@ from labopt.planning.assessment import assess
 from labopt.planning.doubts import Doubt, first_doubt
 from labopt.planning.entries import Entry
 from labopt.planning.evidence import evidence_of
-from labopt.planning.rescue import lost_results
+from labopt.planning.rescue import disputed_runs, lost_results
 from labopt.planning.strategy import Progress
 from labopt.record import events as ev
 from labopt.record.fold import Journal
@@ -27,7 +27,7 @@ from labopt.record.public import Best, Run, run_view
 from labopt.record.state import State
 from labopt.setup.model import Point, Setup, Value
 from labopt.storage.errors import ChangedMeanwhile
-from labopt.storage.store import Store
+from labopt.storage.store import Replacement, Store
 from labopt.wording import counted, listed, quoted, runs_named
 
 Results = float | Mapping[str, float]
@@ -139,10 +139,10 @@ class Campaign:
 
     def confirm(self, count: int = 3) -> None:
         """Add runs at the best settings, to check the estimate. They stay off the budget."""
-        if not (isinstance(count, int) and 1 <= count <= 100):
+        if isinstance(count, bool) or count not in range(1, 101):
             raise InputError(f"Ask for 1 to 100 confirmation runs, not {quoted(count)}.")
         entry = Entry(settings=self.best().settings, origin="confirmation")
-        self.enter([entry] * count, f"Add {counted(count, 'confirmation run')}")
+        self.enter([entry] * int(count), f"Add {counted(int(count), 'confirmation run')}")
 
     def step(self, *, skip_open: bool = False, progress: Progress | None = None) -> str:
         """Plan the next round, with a move if one is due, and say what happened.
@@ -168,7 +168,9 @@ class Campaign:
             if not state.budget_left and not state.pending:
                 raise InputError("The budget is spent. Raise it before restarting.")
             space = state.setup.space
-            centre: Point = entries.point_from(state.setup, around or self.best().settings)
+            centre: Point = entries.point_from(
+                state.setup, self.best().settings if around is None else around
+            )
             return steps.begin(state, space.nearest(space.rows([centre])[0]))
 
         self._apply("Restart", plan)
@@ -205,12 +207,18 @@ class Campaign:
 
     def refresh(self) -> bool:
         """Take in what other programs wrote to the file; say whether there was anything."""
-        with self._lock:
+        # A change under way in another thread does the same, and the window must not wait for it.
+        if not self._lock.acquire(blocking=False):
+            return False
+        try:
             before = self.journal
-            kept = self._store.catch_up()
-            if kept is not None:
-                self._rescue(before.state, kept)
+            with suppress(ChangedMeanwhile):  # another window is writing back what was lost
+                if replacement := self._store.catch_up():
+                    self._tell_of(replacement, before.state)
+                    return True
             return self.journal is not before
+        finally:
+            self._lock.release()
 
     @property
     def journal(self) -> Journal:
@@ -248,10 +256,8 @@ class Campaign:
         self, label: str, plan: Callable[[State], Sequence[ev.Event]], reason: str = ""
     ) -> list[ev.Event]:
         """Plan on the newest state and store it; if another program wrote first, plan again."""
-        label, reason = (
-            entries.checked_text(label, "A name"),
-            entries.checked_text(reason, "A reason"),
-        )
+        label = entries.checked_text(label, "A name")
+        reason = entries.checked_text(reason, "A reason")
         with self._lock:
             for _ in range(_ATTEMPTS):
                 self.refresh()
@@ -281,12 +287,18 @@ class Campaign:
             self._apply(f"{verb}: {change.label}", plan)
             return change.label
 
-    def _rescue(self, ours: State, kept: Path) -> None:
-        notice = (
-            "The campaign file was replaced, perhaps by a sync program, with a version that "
-            f"lacked changes made here. The campaign as it was here is kept in {kept}."
+    def _tell_of(self, replacement: Replacement, ours: State) -> None:
+        replaced = "The campaign file was replaced, perhaps by a sync program, with"
+        if replacement.kept is None:
+            changes = counted(replacement.written_back, "change")
+            self._notices.append(f"{replaced} an older version. labopt wrote back {changes}.")
+            return
+        self._notices.append(
+            f"{replaced} a version that lacked changes made here. The campaign as it was here "
+            f"is kept in {replacement.kept}."
         )
-        self._notices.append(notice)
+        if disputed := disputed_runs(ours, self.state):
+            self._notices[-1] += f" Check {runs_named(disputed)}, where the two disagree."
         with suppress(InputError):  # they are safe in the kept file in any case
             lost = lost_results(ours, self.state)
             if self._apply("Restore results", lambda state: entries.enter(state, lost)):

@@ -3,6 +3,7 @@
 import errno
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from labopt.errors import LabOptError
 
 CAMPAIGN_SUFFIX = ".labopt"
+DRAFT_PREFIX = ".labopt-"
 SQLITE_MAGIC = b"SQLite format 3\x00"
 PathLike = str | os.PathLike[str]
 
@@ -41,7 +43,7 @@ def is_read_only(path: Path) -> bool:
 @contextmanager
 def draft_of(path: Path) -> Iterator[Path]:
     """A free name beside `path`, with its suffix. Whatever is left there is removed."""
-    draft = path.parent / f".labopt-{secrets.token_hex(4)}{path.suffix}"
+    draft = path.parent / f"{DRAFT_PREFIX}{secrets.token_hex(4)}{path.suffix}"
     try:
         yield draft
     finally:
@@ -71,6 +73,8 @@ def exporting(target: PathLike) -> Iterator[Path]:
             yield draft
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
+            with suppress(OSError):  # there may be no old file, or no modes on this disk
+                shutil.copymode(path, draft)
             draft.replace(path)
     except OSError as error:
         raise LabOptError(f"Could not write {target}: {cause(error)}.") from error

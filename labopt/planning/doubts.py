@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from labopt.planning.evidence import evidence_of
-from labopt.record.state import Stage, State
+from labopt.record.state import RunRecord, Stage, State
 
 _DECISIONS = {
     "start": "the choice of the first pivot",
@@ -20,17 +20,28 @@ class Doubt:
 
 
 def first_doubt(state: State) -> Doubt | None:
+    data_by_stage: dict[int, list[RunRecord]] = {}
+    for run in state.data:
+        data_by_stage.setdefault(run.stage, []).append(run)
     for index, stage in enumerate(state.stages):
-        if not stage.abandoned and (sentence := _objection(state, stage)):
+        if sentence := _objection(state, stage, data_by_stage.get(index, [])):
             return Doubt(index, sentence)
     return None
 
 
-def _objection(state: State, stage: Stage) -> str:
+def _objection(state: State, stage: Stage, own_data: list[RunRecord]) -> str:
     judged = stage.judged
-    if judged is None:
+    if judged is None or stage.abandoned:
         return ""
-    groups = [(c.point, [state.runs[run] for run in c.runs]) for c in judged.contenders]
+    groups = []
+    for contender in judged.contenders:
+        # Skipped or excluded when the stage was judged, and valid since.
+        late = [
+            run
+            for run in own_data
+            if run.replicate_of == contender.point and run.id not in contender.runs
+        ]
+        groups.append((contender.point, [*(state.runs[run] for run in contender.runs), *late]))
     revised = [run.id for _, runs in groups for run in runs if run.revised > stage.judged_in]
     if not revised:
         return ""

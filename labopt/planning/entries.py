@@ -10,6 +10,7 @@ from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
 from labopt.setup.fields import finite
 from labopt.setup.model import MAX_MAGNITUDE, MAX_RUNS, Factor, Point, Setup, Value
+from labopt.setup.space import Grid
 from labopt.wording import listed, quoted
 
 MAX_TEXT = 10_000
@@ -65,7 +66,8 @@ def point_from(setup: Setup, settings: object, base: Point | None = None) -> Poi
     given = {**(setup.space.named(base) if base else {}), **settings}
     if missing := [name for name in names if name not in given]:
         raise InputError(f"The settings lack {listed(missing)}.")
-    return tuple(_setting(factor, given[factor.name]) for factor in setup.factors)
+    pairs = zip(setup.factors, setup.space.grids, strict=True)
+    return tuple(_setting(factor, grid, given[factor.name]) for factor, grid in pairs)
 
 
 def checked_text(text: object, what: str) -> str:
@@ -74,12 +76,12 @@ def checked_text(text: object, what: str) -> str:
     return text.encode(errors="replace").decode()  # half of a surrogate pair cannot be stored
 
 
-def _setting(factor: Factor, value: object) -> Value:
+def _setting(factor: Factor, grid: Grid, value: object) -> Value:
     if factor.choices:
         if isinstance(value, str) and value in factor.choices:
             return str(value)
         raise InputError(f"{factor.name} is {listed(factor.choices, 'or')}, not {quoted(value)}.")
-    return _number(value, factor.name)
+    return grid.canonical(_number(value, factor.name))
 
 
 def _number(value: object, what: str) -> float:
@@ -152,23 +154,30 @@ def _consequences(state: State, events: list[ev.Event]) -> list[ev.Event]:
     stranded = [r for r in after.pending if r.point in after.impossible and not r.has_result]
     withdrawn = steps.set_aside(stranded, "withdrawn", "Its point is impossible")
     lost = [
-        run.point
+        run
         for run in after.runs.values()
         if run.id in state.runs and _needs_repeat(after, state.runs[run.id], run)
     ]
-    after = preview(after, withdrawn)
-    return [*withdrawn, *steps.new_runs(after, lost[: after.budget_left])]
+    repeats: list[ev.Event] = []
+    for origin in dict.fromkeys(run.origin for run in lost):
+        now = preview(after, [*withdrawn, *repeats])
+        points = [run.point for run in lost if run.origin == origin]
+        affordable = points[: now.budget_left] if origin == "planned" else points
+        repeats += steps.new_runs(now, affordable, origin)
+    return [*withdrawn, *repeats]
 
 
 def _needs_repeat(state: State, old: RunRecord, new: RunRecord) -> bool:
     is_lost = new.status == "spoiled" or (new.status == "valid" and not new.is_replicate)
+    if new.origin == "planned":
+        is_wanted = new.stage == state.open_stage and not state.ended
+    else:
+        is_wanted = old.is_open
     return (
         old.status == "valid"
         and old.is_replicate
         and is_lost
-        and new.origin == "planned"
-        and new.stage == state.open_stage
-        and not state.ended
+        and is_wanted
         and new.point not in state.impossible
         and state.setup.space.allows(new.point)
     )

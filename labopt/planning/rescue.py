@@ -1,5 +1,6 @@
 """Carrying results over when a campaign's file was replaced by a version that lacks them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from labopt.planning.entries import Entry
@@ -13,10 +14,7 @@ def lost_results(ours: State, theirs: State) -> list[Entry]:
     """
     names = [response.name for response in ours.setup.responses]
     entries = []
-    for run in ours.runs.values():
-        twin = theirs.runs.get(run.id)
-        if twin is not None and twin.point != run.point:
-            twin = None
+    for run, twin in _twins(ours, theirs):
         missing = [
             index
             for index, value in enumerate(run.values)
@@ -29,6 +27,30 @@ def lost_results(ours: State, theirs: State) -> list[Entry]:
     return entries
 
 
+def disputed_runs(ours: State, theirs: State) -> list[int]:
+    """The runs of `theirs` for which `ours` has another value."""
+    return [
+        twin.id
+        for run, twin in _twins(ours, theirs)
+        if twin is not None
+        and any(None not in (a, b) and a != b for a, b in zip(run.values, twin.values, strict=True))
+    ]
+
+
+def _twins(ours: State, theirs: State) -> Iterator[tuple[RunRecord, RunRecord | None]]:
+    unmatched: dict[str, list[RunRecord]] = {}
+    for run in theirs.runs.values():
+        unmatched.setdefault(_identity(run), []).append(run)
+    for run in ours.runs.values():
+        candidates = unmatched.get(_identity(run))
+        yield run, candidates.pop(0) if candidates else None
+
+
+def _identity(run: RunRecord) -> str:
+    """A rescued run carries it as its source, so that no number of swaps can double a result."""
+    return run.source or f"run {run.id} at {list(run.point)}"
+
+
 def _details(ours: State, run: RunRecord, twin: RunRecord | None) -> Entry:
     is_marked = run.status in ("spoiled", "impossible", "excluded")
     keeps_settings = twin is None or (run.as_run and not twin.as_run)
@@ -39,5 +61,5 @@ def _details(ours: State, run: RunRecord, twin: RunRecord | None) -> Entry:
         mark=run.status if is_marked and (twin is None or twin.status == "valid") else None,
         mark_reason=run.reason if is_marked else "",
         origin="earlier" if run.origin == "earlier" else "own",
-        source=run.source,
+        source=_identity(run),
     )

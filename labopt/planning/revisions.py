@@ -1,6 +1,7 @@
 """Changing the setup of a campaign that is under way."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from labopt.errors import InputError
@@ -35,16 +36,19 @@ def with_start_released(old: Setup, data: dict[str, Any]) -> Setup:
     try:
         return Setup.from_dict(data)
     except InputError:
-        if not all(isinstance(factor, dict) for factor in data["factor"]):
+        factors = data.get("factor")
+        if not (isinstance(factors, list) and all(isinstance(part, dict) for part in factors)):
             raise
-        starts = {factor.name: factor.start for factor in old.factors}
-        released = [
-            factor | {"start": None}
-            if factor.get("start") == starts.get(factor["name"])
-            else factor
-            for factor in data["factor"]
-        ]
-        return Setup.from_dict(data | {"factor": released})
+    starts = [(factor.name, factor.start) for factor in old.factors]
+    released = [
+        factor | {"start": None} if (factor.get("name"), factor.get("start")) in starts else factor
+        for factor in factors
+    ]
+    for index in range(len(factors)):  # one is mostly enough, and then the others stay on record
+        with suppress(InputError):
+            one_released = [*factors[:index], released[index], *factors[index + 1 :]]
+            return Setup.from_dict(data | {"factor": one_released})
+    return Setup.from_dict(data | {"factor": released})
 
 
 def revise(state: State, new: Setup) -> list[ev.Event]:
@@ -57,8 +61,10 @@ def revise(state: State, new: Setup) -> list[ev.Event]:
     barred = [run for run in untouched if not new.space.allows(run.point)]
     made = state.spent - len(untouched)
     if new.budget < min(made, old.budget):
-        raise InputError(f"The budget cannot be {new.budget}: {counted(made, 'run')} are made.")
-    surplus = [run for run in untouched if run not in barred][max(new.budget - made, 0) :]
+        raise InputError(
+            f"The budget cannot be {new.budget}: it has paid for {counted(made, 'run')}."
+        )
+    surplus = [run for run in untouched if new.space.allows(run.point)][max(new.budget - made, 0) :]
     return [
         ev.SetupChanged(new.to_dict(), differences),
         *steps.set_aside(barred, "withdrawn", "The changed setup does not allow its settings"),

@@ -85,7 +85,9 @@ def cost_of_skipping(state: State) -> str:
     """The precision that is left if the chemist goes on without the open runs."""
     waiting = {run.point for run in state.pending}
     needs = [need for need in stage_needs(state) if need.point in waiting]
-    outcomes = [_left_with(state, need) for need in needs]
+    outcomes = [_left_with(state, need) for need in needs if need.summary.count]
+    if unmeasured := [state.point_names[need.point] for need in needs if not need.summary.count]:
+        outcomes.insert(0, f"{listed(unmeasured)} with no result")
     without = f"Going on without {counted(len(state.pending), 'open run')}"
     if not outcomes:
         return f"{without} does not change the precision of the points being compared."
@@ -94,8 +96,6 @@ def cost_of_skipping(state: State) -> str:
 
 def _left_with(state: State, need: Need) -> str:
     name = state.point_names[need.point]
-    if not need.summary.count:
-        return f"{name} with no result"
     required = f" (required {_sigma(state, need.sigma_required)})" if need.sigma_required else ""
     return f"{name} at σ = {_sigma(state, need.summary.errors[0])}{required}"
 

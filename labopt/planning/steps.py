@@ -12,7 +12,7 @@ from labopt.planning.structure import StructureStrategy
 from labopt.record import events as ev
 from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
-from labopt.setup.model import Point
+from labopt.setup.model import MAX_RUNS, Point
 from labopt.wording import runs_named
 
 
@@ -25,7 +25,7 @@ def strategy_named(name: str) -> Strategy:
 
 
 def begin(state: State, around: Point) -> list[ev.Event]:
-    """Start the search, or start it afresh. Open planned runs are withdrawn."""
+    """Start the search, or start it afresh. Open runs are withdrawn."""
     if around in state.impossible:
         raise InputError("The search cannot start at a point that is marked impossible.")
     closed = set_aside(state.pending, "withdrawn", "The search was started afresh")
@@ -41,7 +41,7 @@ def step(state: State, *, skip_open: bool, progress: Progress) -> list[ev.Event]
         raise InputError(
             f"The next round cannot be planned: {runs_named(ids)} "
             f"{'is' if len(ids) == 1 else 'are'} still open. "
-            "Enter the results, or choose to go on without them."
+            f"Enter the results, or choose to go on without. {sentences.cost_of_skipping(state)}"
         )
     closed = set_aside(state.pending, "skipped", "Went on without it")
     if state.ended:
@@ -99,7 +99,11 @@ def _generator(state: State) -> np.random.Generator:
 
 
 def _room(state: State) -> int:
-    return min(state.setup.runs_per_round, state.budget_left)
+    if state.budget_left and len(state.runs) >= MAX_RUNS:
+        raise InputError(
+            f"A campaign holds at most {MAX_RUNS:,} runs. Start a new one at the best settings."
+        )
+    return min(state.setup.runs_per_round, state.budget_left, MAX_RUNS - len(state.runs))
 
 
 def _round(state: State, plan: Plan, rng: np.random.Generator) -> list[ev.Event]:

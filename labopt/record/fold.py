@@ -6,7 +6,7 @@ from typing import Any
 
 from labopt.record import events as ev
 from labopt.record.state import Move, RunRecord, Stage, State
-from labopt.setup.model import Setup
+from labopt.setup.reading import read_setup
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Journal:
                     undoable.append(change.number)
                     redoable.clear()
         issued = {e.run: e.point for c in changes for e in c.events if isinstance(e, ev.RunAdded)}
-        setup = Setup.from_dict(created.setup)
+        setup = read_setup(created.setup, is_stored=True)
         blank = State(created.campaign_id, setup, undone_runs=issued, practice=created.practice)
         state = fold(blank, (changes[number - 1] for number in (1, *undoable)))
         return Journal(tuple(changes), state, tuple(undoable), tuple(redoable))
@@ -113,7 +113,7 @@ class _Folder:
             case ev.WentBack(stage):
                 self._go_back(stage)
             case ev.SetupChanged(setup):
-                self.setup, self.ended = Setup.from_dict(setup), None
+                self.setup, self.ended = read_setup(setup, is_stored=True), None
             case ev.SearchEnded():
                 self.ended = event
 

@@ -6,6 +6,7 @@ import numbers
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 from labopt.errors import InputError
@@ -29,11 +30,11 @@ class SetupError(InputError):
 
 def finite(value: object) -> float | None:
     """The value as a float, if it is a real number of a size that statistics can handle."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         return None
     try:
         result = float(value)
-    except OverflowError:
+    except (OverflowError, ValueError):
         return None
     return result if math.isfinite(result) and abs(result) <= MAX_MAGNITUDE else None
 

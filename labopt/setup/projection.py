@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from labopt.search.structures import Array
 
 _SWEEPS = 200
-_SOLVER_SECONDS = 2.0
+# The count of nodes is the limit that is meant to bite: it is the same on every machine.
+_SOLVER_NODES = 2000
+_SOLVER_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Region:
         return np.asarray(current * self.last)
 
     def nearest_whole(self, wanted: Array) -> Array | None:
-        rounded: Array = np.round(np.clip(wanted, 0, self.last))
+        rounded: Array = np.asarray(np.clip(wanted, 0, self.last)).round()
         if self.accepts(rounded):
             return rounded
         inside = self.project(wanted)
@@ -93,7 +95,11 @@ class Region:
                 LinearConstraint(np.hstack([eye, -eye]), -np.inf, wanted),
                 LinearConstraint(np.hstack([eye, eye]), wanted, np.inf),
             ],
-            options={"time_limit": _SOLVER_SECONDS, "mip_rel_gap": 0.05},
+            options={
+                "node_limit": _SOLVER_NODES,
+                "time_limit": _SOLVER_SECONDS,
+                "mip_rel_gap": 0.05,
+            },
         )
         if solution.x is None:
             return None

@@ -16,10 +16,11 @@ STRATEGIES = ("structure", "guided")
 _TOP_KEYS = ("name", "strategy", "seed", "budget", "runs_per_round", "search")
 _PARTS: dict[str, Any] = {"factor": Factor, "response": Response, "constraint": Constraint}
 _RESERVED_NAMES = ("run", "notes")  # every plan has these columns
-_MAX_GRID_POSITION = 1e11  # beyond it, neighbouring settings print alike
+_MAX_GRID_POSITION = 1e10  # beyond it, neighbouring settings print alike
 
 
-def read_setup(data: Mapping[str, Any]) -> Setup:
+def read_setup(data: Mapping[str, Any], *, is_stored: bool = False) -> Setup:
+    """A stored setup was shown to have room when it was made: opening a file solves nothing."""
     problems: list[Problem] = []
     top = Fields(data, (*_TOP_KEYS, *_PARTS), (), "Setup", problems)
     taken: set[str] = set()
@@ -44,7 +45,7 @@ def read_setup(data: Mapping[str, Any]) -> Setup:
             f"the structure search cannot step between the choices of {listed(categorical)}. "
             "Use the guided strategy",
         )
-    problems += [] if problems else _room_problems(setup)
+    problems += [] if problems or is_stored else _room_problems(setup)
     if problems:
         raise SetupError(problems)
     return setup
@@ -97,7 +98,7 @@ def _factor(fields: Fields, taken: set[str]) -> Factor:
         fields.refuse("step", f"step ({number(step)}) is larger than the range, {span}")
     if resolution is None:
         fine_enough = min((high - low) / 50, low / 10 if scale == "log" else math.inf)
-        resolution = 10.0 ** math.floor(math.log10(max(fine_enough, (high - low) * 1e-9)))
+        resolution = 10.0 ** math.floor(math.log10(max(fine_enough, max(-low, high) * 1e-8)))
     factor = Factor(name, unit, low, high, start, resolution, step, scale)
     if max(abs(low), abs(high)) / resolution > _MAX_GRID_POSITION:
         fields.refuse("resolution", f"resolution ({number(resolution)}) is too fine for {span}")

@@ -13,12 +13,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from labopt.errors import InputError
 from labopt.search.structures import Array
 from labopt.setup import projection
 from labopt.setup.model import Constraint, Factor, Point, Value
 from labopt.wording import number
 
 _SLACK = 1e-6  # of a grid step: room for the error of binary floats
+_RELATIVE_SLACK = 2e-11  # room for settings being cut to the 12 digits that are shown
 
 
 class Grid:
@@ -47,6 +49,12 @@ class Grid:
             return factor.choices[position]
         exact = float(number(float(self._first + position * self._spacing)))
         return min(max(exact, factor.low), factor.high)
+
+    def canonical(self, value: float) -> Value:
+        """The grid's own float for a value that is on the grid, such as 0.1 + 0.2; else as given."""
+        position = (value - self.first) / self._factor.resolution
+        is_on_grid = abs(position - round(position)) < _SLACK and 0 <= round(position) < self.size
+        return self.value(round(position)) if is_on_grid else value
 
 
 class Space:
@@ -104,12 +112,12 @@ class Space:
     def broken(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """For each constraint, whether the row breaks it."""
         total = np.asarray(rows) @ self.weights.T
-        slack = 1e-12 * (np.abs(rows) @ np.abs(self.weights).T)
+        slack = _RELATIVE_SLACK * (np.abs(rows) @ np.abs(self.weights).T)
         return np.asarray((total < self.at_least - slack) | (total > self.at_most + slack))
 
     def feasible(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """The one check: within the bounds, on the grid and within the constraints."""
-        slack = _SLACK * self.resolution + 1e-12 * np.abs(rows)
+        slack = _SLACK * self.resolution + _RELATIVE_SLACK * np.abs(rows)
         on_grid = (np.abs(self.snap(rows) - np.asarray(rows)) <= slack).all(axis=-1)
         return np.asarray(on_grid & ~self.broken(rows).any(axis=-1))
 
@@ -120,7 +128,7 @@ class Space:
         """The allowed point nearest to one row."""
         positions = self._nearest_positions(row)
         if positions is None:
-            # Only if the solver ran out of time: reading the setup proved that there is room.
+            # Only if the solver gave up: reading the setup proved that there is room.
             return self.start
         return self._point(positions)
 
@@ -134,7 +142,8 @@ class Space:
 
     @cached_property
     def start(self) -> Point:
-        assert self._start_positions is not None, "a checked setup has room"
+        if self._start_positions is None:
+            raise InputError("No settings that meet the constraints could be found. Loosen them.")
         return self._point(self._start_positions)
 
     def named(self, point: Point) -> dict[str, Value]:

@@ -2,14 +2,15 @@
 
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from labopt.files import CAMPAIGN_SUFFIX
+from labopt.files import CAMPAIGN_SUFFIX, DRAFT_PREFIX
 from labopt.storage import file
 from labopt.storage.errors import StorageError
+from labopt.storage.format import Row
 
 KEPT = 5
 _STALE_SECONDS = 600
@@ -29,21 +30,26 @@ def newest_first(path: Path) -> list[Path]:
     return [folder_of(path) / name for _, name in sorted(numbered, reverse=True)]
 
 
-def back_up(path: Path, *, only_if_stale: bool = False) -> None:
-    """Never raises: the change itself is stored, and a failed copy must not deny that."""
+def back_up(path: Path, rows: Sequence[Row], *, only_if_stale: bool = False) -> None:
+    """Written from memory, so that damage to the file cannot spread to its backups.
+
+    Never raises: the change itself is stored, and a failed copy must not deny that.
+    """
     with suppress(OSError, StorageError):
         existing = newest_first(path)
-        if (
-            only_if_stale
-            and existing
-            and time.time() - existing[0].stat().st_mtime < _STALE_SECONDS
-        ):
+        if only_if_stale and existing and not _is_stale(existing[0]):
             return
-        folder_of(path).mkdir(exist_ok=True)
+        folder = folder_of(path)
+        folder.mkdir(exist_ok=True)
         number = int(existing[0].stem) + 1 if existing else 1
-        file.copy(path, folder_of(path) / f"{number:04}{CAMPAIGN_SUFFIX}")
-        for old in existing[KEPT - 1 :]:
+        file.create(folder / f"{number:04}{CAMPAIGN_SUFFIX}", rows)
+        left_by_a_crash = filter(_is_stale, folder.glob(f"{DRAFT_PREFIX}*"))
+        for old in [*existing[KEPT - 1 :], *left_by_a_crash]:
             old.unlink()
+
+
+def _is_stale(backup: Path) -> bool:
+    return abs(time.time() - backup.stat().st_mtime) > _STALE_SECONDS
 
 
 def latest_good(path: Path) -> Path | None:

@@ -7,8 +7,9 @@ Windows too, and each call meets whatever is at the path now.
 import os
 import sqlite3
 import struct
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -26,6 +27,9 @@ from labopt.storage.format import Row
 MAX_FILE_BYTES = 500_000_000
 _LOCK_WAIT_SECONDS = 5.0
 _HEADER_BYTES = 100
+# On POSIX, closing any handle of a file drops all the process's locks on it, SQLite's included.
+# So no thread may look at a header while another is in a transaction.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 def create(path: Path, rows: Sequence[Row]) -> None:
@@ -34,10 +38,12 @@ def create(path: Path, rows: Sequence[Row]) -> None:
         if os.path.lexists(path):
             raise FileExistsError
         draft.touch()
-        with _transaction(draft, "IMMEDIATE") as database:
+        with _transaction(draft, "IMMEDIATE", is_draft=True) as database:
             for statement in format.SCHEMA:
                 database.execute(statement)
             _insert(database, rows)
+        # Left by a crash with an earlier file of this name, it would be played into the new one.
+        _journal_of(path).unlink(missing_ok=True)
         try:
             os.link(draft, path)
         except FileExistsError:
@@ -45,11 +51,12 @@ def create(path: Path, rows: Sequence[Row]) -> None:
         except OSError:  # memory sticks and many shares have no links
             path.touch(exist_ok=False)
             draft.replace(path)
+        _sync_folder(path.parent)
 
 
 def read(path: Path, known: Sequence[Row] = ()) -> list[Row]:
     """Every change. If the file continues what is `known`, only the rest is read."""
-    with _explained(path, "open"):
+    with _explained(path, "reach" if known else "open"):
         _check_header(path)
         with _transaction(path, "DEFERRED") as database:
             if not (known and _holds(database, known[-1])):
@@ -65,8 +72,8 @@ def read(path: Path, known: Sequence[Row] = ()) -> list[Row]:
     return rows
 
 
-def append(path: Path, last: Row, row: Row) -> None:
-    """Store `row`, provided that the file still ends with `last`."""
+def append(path: Path, last: Row, rows: Sequence[Row]) -> None:
+    """Store all of `rows` or none, provided that the file still ends with `last`."""
     with _explained(path, "write to"):
         _check_header(path)
         if is_read_only(path):
@@ -75,18 +82,7 @@ def append(path: Path, last: Row, row: Row) -> None:
             newest = database.execute("SELECT max(number) FROM changes").fetchone()[0]
             if newest != last.number or not _holds(database, last):
                 raise ChangedMeanwhile
-            _insert(database, [row])
-
-
-def copy(path: Path, target: Path) -> None:
-    """A consistent copy, even while another program writes."""
-    with _explained(target, "create"), draft_of(target) as draft:
-        draft.touch()
-        with _transaction(path, "DEFERRED") as source, closing(_connect(draft)) as duplicate:
-            # Take the read lock here, where waiting is limited: backup() would wait for ever.
-            source.execute("SELECT 1 FROM changes LIMIT 1").fetchall()
-            source.backup(duplicate)
-        draft.replace(target)
+            _insert(database, rows)
 
 
 def damaged(path: Path, how: str) -> DamagedFile:
@@ -119,8 +115,22 @@ def _check_header(path: Path) -> None:
         raise StorageError(f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB.")
     # While a journal lies beside it, a write is under way or will be rolled back. The size is
     # taken again after that look, because a write may have ended since the header was read.
-    if not Path(f"{path}-journal").exists() and path.stat().st_size < page_size * pages:
+    if not _journal_of(path).exists() and path.stat().st_size < page_size * pages:
         raise cut_short
+
+
+def _journal_of(path: Path) -> Path:
+    return Path(f"{os.path.realpath(path)}-journal")
+
+
+def _sync_folder(folder: Path) -> None:
+    """So that a new name outlasts a power cut. Windows neither needs nor allows it."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _header(path: Path) -> bytes:
@@ -137,9 +147,12 @@ def _connect(path: Path) -> sqlite3.Connection:
 
 
 @contextmanager
-def _transaction(path: Path, mode: str) -> Iterator[sqlite3.Connection]:
+def _transaction(path: Path, mode: str, *, is_draft: bool = False) -> Iterator[sqlite3.Connection]:
     with closing(_connect(path)) as database:  # closing without COMMIT rolls back
-        database.execute("PRAGMA synchronous = FULL")
+        if is_draft:  # thrown away if anything goes wrong, so it needs no journal on disk
+            database.execute("PRAGMA journal_mode = MEMORY")
+        # FULL, and the journal's removal is synced too: else a power cut could undo a commit.
+        database.execute("PRAGMA synchronous = EXTRA")
         database.execute("PRAGMA fullfsync = ON")  # macOS's plain fsync stops at the drive's cache
         database.execute(f"BEGIN {mode}")
         yield database
@@ -187,7 +200,8 @@ def _insert(database: sqlite3.Connection, rows: Sequence[Row]) -> None:
 @contextmanager
 def _explained(path: Path, action: str) -> Iterator[None]:
     try:
-        yield
+        with _ONE_AT_A_TIME:
+            yield
     except FileExistsError as error:
         message = f"{path} already exists, and labopt never overwrites it. Choose another name."
         raise StorageError(message) from error

@@ -1,6 +1,8 @@
 """A journal in memory, kept equal to its file if it has one."""
 
+import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
@@ -15,10 +17,18 @@ from labopt.storage.format import Row
 _MANY_EVENTS = 4  # more than typing one result makes
 
 
+@dataclass(frozen=True)
+class Replacement:
+    """Another version of the campaign took the file's place."""
+
+    written_back: int = 0  # it was simply older, and got back this many changes
+    kept: Path | None = None  # it had gone its own way, so what was in memory went to this file
+
+
 class Store:
     def __init__(self, rows: Sequence[Row], journal: Journal, path: Path | None = None) -> None:
         self._rows, self.journal, self.path = list(rows), journal, path
-        self._backed_up = len(rows)
+        self._is_backed_up = True
 
     @staticmethod
     def new(events: Sequence[ev.Event]) -> "Store":
@@ -30,17 +40,19 @@ class Store:
         try:
             rows = file.read(path)
             return Store(rows, _folded(rows, path), path.absolute())
-        except (DamagedFile, ForeignFile) as error:
-            backup = backups.latest_good(path)
-            offer = f" The latest good backup is {backup}: copy it and open the copy."
-            raise type(error)(f"{error}{offer if backup else ''}") from error
+        except StorageError as error:
+            is_lost = isinstance(error, DamagedFile | ForeignFile) or not os.path.lexists(path)
+            if not (is_lost and (backup := backups.latest_good(path))):
+                raise
+            offer = f"The latest good backup is {backup}: copy it and open the copy."
+            raise type(error)(f"{error} {offer}") from error
 
     def move_to(self, path: Path) -> None:
         """Write all that is in memory to a new file, and go on there."""
         file.create(path, self._rows)
         self.path = path.absolute()
-        backups.back_up(self.path)
-        self._backed_up = len(self._rows)
+        self._is_backed_up = False
+        self.back_up()
 
     def append(self, label: str, reason: str, events: Sequence[ev.Event]) -> None:
         change = ev.Change(len(self._rows) + 1, _now(), label, reason, tuple(events))
@@ -49,41 +61,43 @@ class Store:
         # again never reaches the file.
         journal = self.journal.after(format.decode(row))
         if self.path:
-            file.append(self.path, self._rows[-1], row)
+            file.append(self.path, self._rows[-1], [row])
+        completes_round = self.journal.state.pending and not journal.state.pending
         self._rows.append(row)
-        self.journal = journal
-        is_milestone = len(events) > _MANY_EVENTS or not journal.state.pending
-        is_milestone |= any(isinstance(event, ev.RoundOpened) for event in events)
-        if self.path:
-            backups.back_up(self.path, only_if_stale=not is_milestone)
-            self._backed_up = len(self._rows) if is_milestone else self._backed_up
+        self.journal, self._is_backed_up = journal, False
+        opens_round = any(isinstance(event, ev.RoundOpened) for event in events)
+        if completes_round or opens_round or len(events) > _MANY_EVENTS:
+            self.back_up()
+        elif self.path:
+            backups.back_up(self.path, self._rows, only_if_stale=True)
 
     def back_up(self) -> None:
-        """Copy the file, if it has changed since this store last did."""
-        if self.path and self._backed_up != len(self._rows):
-            backups.back_up(self.path)
-            self._backed_up = len(self._rows)
+        """Make a backup, if this store has written since its last one."""
+        if self.path and not self._is_backed_up:
+            backups.back_up(self.path, self._rows)
+            self._is_backed_up = True
 
-    def catch_up(self) -> Path | None:
-        """Take in what others wrote.
-
-        If the file was replaced by a version that lacks some of what is in memory, memory is
-        first written to a file beside it, whose path is returned.
-        """
+    def catch_up(self) -> Replacement | None:
+        """Take in what others wrote, and report if the file had lost some of what is in memory."""
         if self.path is None:
             return None
-        rows, known = file.read(self.path, self._rows), len(self._rows)
-        if rows[0].checksum != self._rows[0].checksum:
+        ours, theirs = self._rows, file.read(self.path, self._rows)
+        if theirs[0].checksum != ours[0].checksum:
             raise StorageError(f"{self.path} has been replaced by a different campaign.")
-        continues = len(rows) >= known and rows[known - 1].checksum == self._rows[-1].checksum
-        if continues and len(rows) == known:
+        shared = min(len(ours), len(theirs))
+        replacement = None
+        if theirs[shared - 1].checksum != ours[shared - 1].checksum:
+            replacement = Replacement(kept=backups.free_name(self.path, "before it was replaced"))
+        elif len(theirs) == len(ours):
             return None
-        journal, kept = _folded(rows, self.path), None
-        if not continues:
-            kept = backups.free_name(self.path, "before it was replaced")
-            file.create(kept, self._rows)
-        self._rows, self.journal = rows, journal
-        return kept
+        elif len(theirs) < len(ours):
+            file.append(self.path, theirs[-1], ours[shared:])
+            return Replacement(written_back=len(ours) - shared)
+        journal = _folded(theirs, self.path)
+        if replacement and replacement.kept:
+            file.create(replacement.kept, ours)
+        self._rows, self.journal = theirs, journal
+        return replacement
 
 
 def _folded(rows: Sequence[Row], path: Path) -> Journal:
