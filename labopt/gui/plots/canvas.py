@@ -1,0 +1,247 @@
+"""The widget that draws a chart, names what is under the mouse and lets it be selected."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent, QPalette, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication, QGraphicsItem, QGraphicsRectItem, QToolTip
+
+from labopt.gui.plots.items import MAKERS, colour_of, font_of, pen_of, show_mark
+from labopt.gui.widgets import tooltip
+from labopt.setup.model import Point
+from labopt.views import text
+from labopt.views.marks import Chart, Dots, Mark, Panel, Size
+from labopt.views.palette import DARK, LIGHT, Palette
+
+_REACH = 6.0  # pixels beyond a dot's edge at which it still answers
+_SMALLEST, _USUAL = Size(260, 180), Size(560, 420)
+
+
+class _Layer:
+    """The items of one panel, which clip to it."""
+
+    def __init__(self, scene: pg.GraphicsScene, order: int) -> None:
+        self._scene = scene
+        self._clip = QGraphicsRectItem()
+        self._clip.setPen(Qt.PenStyle.NoPen)
+        self._clip.setFlag(QGraphicsItem.GraphicsItemFlag.ItemClipsChildrenToShape)
+        self._clip.setZValue(order)
+        scene.addItem(self._clip)
+        self._axes: list[pg.AxisItem] = []
+        self._items: dict[tuple[type[Mark], int], QGraphicsItem] = {}
+        self._shown: dict[tuple[type[Mark], int], Mark] = {}
+        self._layout: object = None
+
+    def show(self, panel: Panel | None, palette: Palette) -> None:
+        self._clip.setVisible(panel is not None)
+        layout = panel and (panel.rect, panel.x, panel.y, panel.framed, palette)
+        if layout != self._layout:
+            self._layout, self._shown = layout, {}
+            self._frame(panel, palette)
+        if panel is None:
+            return
+        counts: Counter[type[Mark]] = Counter()
+        shown = {}
+        for order, mark in enumerate(panel.marks):
+            slot = type(mark), counts[type(mark)]
+            counts[type(mark)] += 1
+            if slot not in self._items:
+                self._items[slot] = MAKERS[type(mark)]()
+                self._items[slot].setParentItem(self._clip)
+            if self._shown.get(slot) is not mark:
+                show_mark(self._items[slot], mark, panel, palette)
+            self._items[slot].setZValue(order)
+            shown[slot] = mark
+        for slot, item in self._items.items():
+            item.setVisible(slot in shown)
+        self._shown = shown
+
+    def _frame(self, panel: Panel | None, palette: Palette) -> None:
+        for axis in self._axes:
+            axis.setVisible(panel is not None and panel.framed)
+        if panel is None:
+            return
+        left, top, width, height = panel.rect
+        self._clip.setRect(left, top, width, height)
+        if not panel.framed:
+            return
+        if not self._axes:
+            self._axes = [self._axis("bottom"), self._axis("left")]
+        places = QRectF(left, top + height, width, 22), QRectF(left - 130, top, 130, height)
+        for item, axis, place in zip(self._axes, (panel.x, panel.y), places, strict=True):
+            item.setPen(pen_of(palette, "rule"))
+            item.setTextPen(pen_of(palette, "muted"))
+            item.setGeometry(place)
+            item.setRange(axis.low, axis.high)
+            item.setTicks([list(axis.ticks)])
+
+    def _axis(self, side: str) -> pg.AxisItem:
+        axis = pg.AxisItem(side, maxTickLength=4)
+        axis.setStyle(tickFont=font_of(text.SMALL), hideOverlappingLabels=False, tickAlpha=255)
+        axis.setStyle(tickTextOffset=3, textFillLimits=[])
+        axis.setHeight(22) if side == "bottom" else axis.setWidth(130)
+        self._scene.addItem(axis)
+        return axis
+
+
+class Canvas(pg.GraphicsView):  # type: ignore[misc]
+    """It asks for its chart only when it is about to be painted, so a hidden one costs nothing."""
+
+    point_clicked = Signal(object)  # a point, or None for the background
+    pair_clicked = Signal(object)
+
+    def __init__(
+        self, source: Callable[[Size], Chart | None], name: str, preferred: Size = _USUAL
+    ) -> None:
+        self._is_stale = False
+        super().__init__(background=None)
+        self.chart: Chart | None = None
+        self._source, self._preferred = source, preferred
+        self._selected: Point | None = None
+        self._layers: list[_Layer] = []
+        self.setAccessibleName(name)
+        self.setAntialiasing(True)
+        self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
+        self.scene().setItemIndexMethod(self.scene().ItemIndexMethod.NoIndex)
+        self._follow_theme()
+
+    def refresh(self) -> None:
+        self._is_stale = True
+        self.viewport().update()
+
+    def select(self, point: Point | None) -> None:
+        if point != self._selected:
+            self._selected = point
+            if not self._is_stale:
+                self._show()
+            self.viewport().update()
+
+    def current_chart(self) -> Chart | None:
+        if self._is_stale:
+            self._is_stale = False
+            size = np.maximum((self.width(), self.height()), _SMALLEST).tolist()
+            self.chart = self._source(Size(*size))
+            words = f"{self.chart.title}. {self.chart.caption}" if self.chart else ""
+            if words != self.accessibleDescription():
+                self.setAccessibleDescription(words)
+            self._show()
+        return self.chart
+
+    def dot_at(self, position: QPointF) -> tuple[Dots, int] | None:
+        """The nearest dot that has something to say; of equals, the one in front."""
+        found, nearest = None, np.inf
+        for panel, dots in self._dots():
+            if dots.tip is not None and QRectF(*panel.rect).contains(position):
+                apart = np.hypot(*(panel.to_pixels(dots.at) - (position.x(), position.y())).T)
+                dot = len(apart) - 1 - int(np.argmin(apart[::-1]))
+                if apart[dot] <= min(dots.size / 2 + _REACH, nearest + 0.5):
+                    # The best settings' star must not hide a point beneath it from a click.
+                    if found and not dots.points and apart[dot] > nearest - 2:
+                        continue
+                    found, nearest = (dots, dot), apart[dot]
+        return found
+
+    def sizeHint(self) -> QSize:
+        return QSize(*map(int, self._preferred))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(*map(int, _SMALLEST))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.current_chart()
+        super().paintEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self.refresh()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "colours"):
+            self._follow_theme()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        found = self.dot_at(event.position())
+        words = found[0].tip(found[1]) if found and found[0].tip else ""
+        opens = self._pair_at(event.position()) is not None
+        if not words and opens:
+            words = "Click to see this pair alone."
+        QToolTip.showText(event.globalPosition().toPoint(), tooltip(words), self)
+        is_live = opens or bool(found and found[0].points)
+        self.viewport().setCursor(
+            Qt.CursorShape.PointingHandCursor if is_live else Qt.CursorShape.ArrowCursor
+        )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            event.ignore()
+            return
+        found, pair = self.dot_at(event.position()), self._pair_at(event.position())
+        if found and found[0].points:
+            self.point_clicked.emit(found[0].points[found[1]])
+        elif pair is not None:
+            self.pair_clicked.emit(pair)
+        elif not found:
+            self.point_clicked.emit(None)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """The arrow keys walk through the points, for those who use no mouse."""
+        steps = {Qt.Key.Key_Right: 1, Qt.Key.Key_Down: 1, Qt.Key.Key_Left: -1, Qt.Key.Key_Up: -1}
+        step = steps.get(Qt.Key(event.key()))
+        points = list(dict.fromkeys(point for _, dots in self._dots() for point in dots.points))
+        if step is None or not points:
+            event.ignore()
+            return
+        at = points.index(self._selected) + step if self._selected in points else min(step, 0)
+        self.point_clicked.emit(points[at % len(points)])
+
+    def _dots(self) -> Iterator[tuple[Panel, Dots]]:
+        chart = self.current_chart()
+        for panel in chart.panels if chart else ():
+            yield from ((panel, mark) for mark in panel.marks if isinstance(mark, Dots))
+
+    def _pair_at(self, position: QPointF) -> tuple[int, int] | None:
+        links = self.chart.links if self.chart else ()
+        return next((pair for rect, pair in links if QRectF(*rect).contains(position)), None)
+
+    def _follow_theme(self) -> None:
+        paper = QApplication.palette().color(QPalette.ColorRole.Base)
+        self.colours = (DARK if paper.lightness() < 128 else LIGHT).on(paper.name())
+        self.setBackground(colour_of(self.colours, "paper"))
+        self.refresh()
+
+    def _show(self) -> None:
+        panels = self.chart.panels if self.chart else ()
+        # The last panel, with the titles, keeps its own layer however many come before it.
+        panels = (*panels[-1:], *panels[:-1])
+        while len(self._layers) < len(panels):
+            self._layers.append(_Layer(self.scene(), 1 if self._layers else 2))
+        for number, layer in enumerate(self._layers):
+            panel = (
+                _with_selection(panels[number], self._selected) if number < len(panels) else None
+            )
+            layer.show(panel, self.colours)
+
+
+def _with_selection(panel: Panel, point: Point | None) -> Panel:
+    if point is None:
+        return panel
+    frames = [
+        Dots(
+            mark.at[[each == point for each in mark.points]],
+            "square",
+            mark.size * 1.2 + 9,
+            edge="select",
+            edge_width=2,
+        )
+        for mark in panel.marks
+        if isinstance(mark, Dots) and point in mark.points
+    ]
+    return replace(panel, marks=[*panel.marks, *frames])

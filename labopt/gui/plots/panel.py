@@ -1,0 +1,118 @@
+"""The tabs of live plots, as the window sees them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from labopt.gui.plots.source import Source
+from labopt.gui.widgets import tooltip
+from labopt.planning.assessment import Assessment
+from labopt.planning.strategy import Progress
+from labopt.record.state import State
+from labopt.setup.model import Point
+from labopt.views.structure import StructureView
+from labopt.views.subject import Truth
+
+if TYPE_CHECKING:
+    from labopt.gui.plots.pages import Page
+
+_TABS = {
+    "Structure": "Where the search is and how it got there. The pivot is the best point of the "
+    "present set; the level counts how often the step has been halved.",
+    "Progress": "Every result in the order it was run, and the best so far.",
+    "Response": "What each factor does to the results.",
+    "Precision": "How well each point is known. σ is how far its mean may be off by chance.",
+}
+
+
+class PlotsPanel(QTabWidget):
+    """A tab's contents are made when it is first shown with a campaign."""
+
+    point_selected = Signal(object)  # a point, or None
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setAccessibleName("Plots")
+        self.source = Source(self)
+        self._pages: dict[int, Page] = {}
+        self._selected: Point | None = None
+        self._holders = [QVBoxLayout(QWidget(self)) for _ in _TABS]
+        for holder, (name, tip) in zip(self._holders, _TABS.items(), strict=True):
+            holder.setContentsMargins(0, 0, 0, 0)
+            self.setTabToolTip(self.addTab(holder.parentWidget(), name), tooltip(tip))
+        self.currentChanged.connect(self._fill_tab)
+
+    def show_state(self, state: State) -> None:
+        before = self.source.subject
+        if before is not None and before.state.campaign_id != state.campaign_id:
+            self.select_point(None)
+        self.source.show_state(state)
+        self._fill_tab()
+
+    def show_assessment(self, state: State, assessment: Assessment | None) -> None:
+        self.source.show_assessment(state, assessment)
+
+    def select_point(self, point: Point | None) -> None:
+        self._selected = point
+        for page in self._pages.values():
+            page.canvas.select(point)
+
+    def reveal(self, truth: Truth | None) -> None:
+        self.source.reveal(truth)
+
+    def figure_job(self) -> Callable[[Path], None]:
+        view, subject = self.page().view(), self.source.snapshot()
+
+        def job(path: Path) -> None:
+            from labopt.report.figures import write_figure
+
+            write_figure(view, subject, path)
+
+        return job
+
+    def animation_job(self) -> Callable[[Path, Progress], None]:
+        view, subject = self.page(0).view(), self.source.snapshot()
+        assert isinstance(view, StructureView)
+
+        def job(path: Path, progress: Progress) -> None:
+            from labopt.report.figures import write_animation
+
+            write_animation(view, subject, path, progress)
+
+        return job
+
+    def shut_down(self) -> None:
+        self.source.stop()
+        for page in self._pages.values():
+            page.stop()
+
+    def page(self, index: int | None = None) -> Page:
+        """A tab's contents; by default those of the current one."""
+        from labopt.gui.plots import pages  # loads pyqtgraph, which the start screen does without
+
+        index = self.currentIndex() if index is None else index
+        if index not in self._pages:
+            kinds = pages.StructurePage, pages.ProgressPage, pages.ResponsePage, pages.PrecisionPage
+            page = self._pages[index] = kinds[index](self.source)
+            self._holders[index].addWidget(page)
+            page.canvas.select(self._selected)
+            page.canvas.point_clicked.connect(self._take_click)
+            page.follow()
+            before: QWidget = self.tabBar()
+            for control in page.controls:
+                self.setTabOrder(before, control)
+                before = control
+        return self._pages[index]
+
+    def _fill_tab(self) -> None:
+        if self.source.subject is not None:
+            self.page()
+
+    def _take_click(self, point: Point | None) -> None:
+        self.select_point(point)
+        self.point_selected.emit(point)

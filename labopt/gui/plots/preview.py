@@ -1,0 +1,33 @@
+"""A small plot of a campaign's first runs, for the New campaign dialog."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from labopt.record.state import State
+from labopt.views.marks import Chart, Size
+from labopt.views.sheet import message
+from labopt.views.structure import StructureView
+from labopt.views.subject import Subject
+
+
+class StructurePreview(QWidget):
+    def __init__(self, parent: QWidget | None = None) -> None:
+        from labopt.gui.plots.canvas import Canvas  # loads pyqtgraph
+
+        super().__init__(parent)
+        self._subject: Subject | None = None
+        self.canvas = Canvas(self._chart, "Preview of the first runs", Size(300, 220))
+        self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.canvas)
+
+    def show_state(self, state: State | None) -> None:
+        self._subject = Subject(state) if state else None
+        self.canvas.refresh()
+
+    def _chart(self, size: Size) -> Chart:
+        if self._subject is None:
+            return message(size, "", "The first runs appear here once the setup is complete.")
+        mode = "parallel" if len(self._subject.state.setup.factors) > 2 else "pair"
+        return StructureView(mode=mode, brief=True).chart(self._subject, size)

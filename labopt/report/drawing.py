@@ -1,0 +1,174 @@
+"""Draws a chart's marks with matplotlib."""
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
+
+from labopt.views import text
+from labopt.views.marks import (
+    DASHES,
+    OUTLINES,
+    Areas,
+    Chart,
+    Dots,
+    Image,
+    Labels,
+    Lines,
+    Mark,
+    Panel,
+    pieces_of,
+)
+from labopt.views.palette import LIGHT, Colour, ramp
+
+PIXELS_PER_INCH = 96
+_POINTS = 72 / PIXELS_PER_INCH
+# For the scripts that DejaVu Sans lacks; those that are installed are tried in turn.
+_FALLBACK_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "Source Han Sans", "Droid Sans Fallback"),
+    *("WenQuanYi Zen Hei", "Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI"),
+    *("Hiragino Sans", "PingFang SC", "Apple SD Gothic Neo", "Arial Unicode MS"),
+)
+_lock = threading.RLock()
+
+
+@contextmanager
+def style() -> Iterator[None]:
+    """Figures are made and saved inside this. matplotlib's settings are global, hence the lock."""
+    with _lock, matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(
+            {
+                "font.family": _fonts(),
+                "text.parse_math": False,
+                "pdf.fonttype": 42,  # journals refuse the default, Type 3
+                "svg.fonttype": "none",
+                "hatch.linewidth": 0.6,
+            }
+        )
+        yield
+
+
+def figure_of(chart: Chart) -> Figure:
+    width, height = chart.size
+    figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), PIXELS_PER_INCH)
+    FigureCanvasAgg(figure)
+    for panel in chart.panels:
+        left, top, across, up = panel.rect
+        axes = figure.add_axes((left / width, 1 - (top + up) / height, across / width, up / height))
+        _frame(axes, panel)
+        for order, mark in enumerate(panel.marks, start=3):
+            _draw(axes, mark, order)
+    return figure
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+
+
+def _colour(colour: Colour | None, opacity: float = 1.0) -> tuple[float, float, float, float]:
+    if colour is None:
+        return 0, 0, 0, 0
+    red, green, blue = LIGHT.rgb(colour)
+    return red / 255, green / 255, blue / 255, opacity
+
+
+def _frame(axes: Axes, panel: Panel) -> None:
+    if panel.framed:
+        for axis, given in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
+            axis.set_ticks([at for at, _ in given.ticks], [name for _, name in given.ticks])
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.spines[["left", "bottom"]].set_color(_colour("rule"))
+        size = text.SMALL * _POINTS
+        axes.tick_params(
+            color=_colour("rule"), labelcolor=_colour("muted"), labelsize=size, length=3, pad=2.5
+        )
+    else:
+        axes.set_axis_off()
+    axes.set(xlim=(panel.x.low, panel.x.high), ylim=(panel.y.low, panel.y.high), autoscale_on=False)
+
+
+def _draw(axes: Axes, mark: Mark, order: int) -> None:
+    match mark:
+        case Dots():
+            _draw_dots(axes, mark, order)
+        case Lines():
+            dashes = DASHES[mark.dash]
+            lines = LineCollection(
+                pieces_of(mark.at),
+                colors=[_colour(mark.colour, mark.opacity)],
+                linewidths=mark.width * _POINTS,
+                linestyles=[(0, dashes)] if dashes else "solid",
+                joinstyle="round",
+                zorder=order,
+            )
+            axes.add_collection(lines, autolim=False)
+        case Areas():
+            colour = _colour(mark.colour, mark.opacity)
+            areas = PolyCollection(pieces_of(mark.at), linewidths=0, zorder=order)
+            if mark.hatched:
+                areas.set(facecolor="none", edgecolor=colour, hatch="////")
+            else:
+                areas.set(facecolor=colour)
+            axes.add_collection(areas, autolim=False)
+        case Image():
+            axes.imshow(
+                mark.rgba(),
+                extent=mark.extent,
+                origin="lower",
+                aspect="auto",
+                interpolation="bilinear",
+                zorder=order,
+            )
+        case Labels():
+            backing = {"facecolor": _colour("paper", 0.75 * mark.opacity), "linewidth": 0, "pad": 1}
+            for (x, y), words in zip(mark.at, mark.texts, strict=True):
+                axes.text(
+                    x,
+                    y,
+                    words,
+                    color=_colour(mark.colour, mark.opacity),
+                    fontsize=mark.size * _POINTS,
+                    fontweight="bold" if mark.bold else "normal",
+                    horizontalalignment=mark.align,
+                    verticalalignment="center" if mark.upright else "center_baseline",
+                    rotation=90 * mark.upright,
+                    bbox=backing if mark.backed else None,
+                    clip_on=True,
+                    zorder=order,
+                )
+
+
+def _draw_dots(axes: Axes, dots: Dots, order: int) -> None:
+    marker, size = MarkerStyle("o"), dots.size * _POINTS
+    if dots.symbol in OUTLINES:
+        corners = OUTLINES[dots.symbol]
+        marker = MarkerStyle(Path(np.vstack([corners, corners[:1]]), closed=True))
+        size *= 2 * np.abs(corners).max()  # matplotlib scales every marker to one size
+    fill = np.array([_colour(dots.fill, dots.opacity)])
+    if dots.shades is not None:
+        fill = np.column_stack([ramp(dots.shades) / 255, np.full(len(dots.at), dots.opacity)])
+    axes.scatter(
+        dots.at[:, 0],
+        dots.at[:, 1],
+        s=size**2,
+        marker=marker,
+        facecolors=fill,
+        edgecolors=[_colour(dots.edge, dots.opacity)],
+        linewidths=dots.edge_width * _POINTS,
+        zorder=order,
+    )

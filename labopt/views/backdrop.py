@@ -1,0 +1,91 @@
+"""What lies behind the points in the plane of two factors: a surface, bounds and constraints.
+
+Positions are places, so the bounds are the square from 0 to 1.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from labopt.search.structures import Array
+from labopt.setup.model import Point
+from labopt.setup.space import Space
+from labopt.views.axes import places, rows_at, tick_text
+from labopt.views.marks import Areas, Image, Labels, Lines, Mark, band, box, joined
+from labopt.views.modelled import Pair, Surface
+from labopt.views.results import Scale
+from labopt.views.sheet import NOWHERE, Key
+
+BOUNDS = Key("Bounds", Lines(NOWHERE, "muted", 1.2))
+RULED_OUT = Key("Ruled out by a constraint", Areas(NOWHERE, "muted", 0.55, hatched=True))
+_CURVE_STEPS = 65
+_UNSUPPORTED = 0.1  # the opacity that is left far from data
+
+
+@lru_cache(maxsize=1)
+def bounds() -> Lines:
+    return Lines(box(0, 1, 0, 1), "muted", 1.2)
+
+
+@lru_cache(maxsize=64)
+def surface_marks(surface: Surface, scale: Scale, opacity: float) -> tuple[Image, Lines]:
+    strength = opacity * (_UNSUPPORTED + (1 - _UNSUPPORTED) * surface.support)
+    lines = joined(line for _, lines in surface.contours for line in lines)
+    return (
+        Image(scale.shades(surface.values), strength, (0, 1, 0, 1)),
+        Lines(lines, "ink", 0.8, opacity=0.3),
+    )
+
+
+def contour_labels(surface: Surface, pixel: Array, avoid: Array, window: Array) -> list[Mark]:
+    """A number on each contour, wherever it is farthest from points, edges and other numbers."""
+    taken, texts = avoid, []
+    for height, lines in surface.contours:
+        spots = np.vstack([NOWHERE, *lines])[::2]
+        if not len(spots):
+            continue
+        clear = 1.5 * (np.minimum(spots - window[0], window[1] - spots) / pixel).min(axis=1)
+        if len(taken):
+            apart = np.linalg.norm((spots[:, None] - taken) / pixel, axis=2).min(axis=1)
+            clear = np.minimum(clear, apart)
+        if clear.max() > 24:
+            taken = np.vstack([taken, spots[np.argmax(np.minimum(clear, 70))]])
+            texts.append(tick_text(height))
+    return [Labels(taken[len(avoid) :], texts, "ink", 10, opacity=0.8)]
+
+
+@lru_cache(maxsize=512)
+def ruled_out(space: Space, pair: Pair, through: Point) -> tuple[Array, Array]:
+    """The areas that constraints forbid, the other factors being held; and their edges."""
+    held = places(space, space.rows([through]))[0]
+    areas, edges = [], []
+    for weights, least, most in zip(space.weights, space.at_least, space.at_most, strict=True):
+        # Solve for the factor that the constraint leans on more, at each place of the other.
+        lean = np.abs(weights * (space.high - space.low))[list(pair)]
+        if not lean.any():
+            continue
+        order = slice(None, None, 1 if lean[1] >= lean[0] else -1)
+        free, solved = pair[order]
+        along = np.linspace(0, 1, _CURVE_STEPS)
+        at = np.tile(held, (_CURVE_STEPS, 1))
+        at[:, free] = along
+        rows = rows_at(space, at)
+        others = rows @ weights - rows[:, solved] * weights[solved]
+        for limit, side in ((most, 1), (least, -1)):
+            if np.isfinite(limit):
+                rows[:, solved] = (limit - others) / weights[solved]
+                edge = np.clip(places(space, rows)[:, solved], 0, 1)
+                beyond = np.full(_CURVE_STEPS, float(side * weights[solved] > 0))
+                areas.append(band(along, edge, beyond)[:, order])
+                inside = (edge > 0) & (edge < 1)
+                drawn = np.convolve(inside, np.ones(3), "same") > 0
+                edges.append(np.column_stack([along, edge])[drawn][:, order])
+    return joined(areas), joined(edges)
+
+
+def constraint_marks(areas: Array, edges: Array) -> list[Mark]:
+    return [
+        Areas(areas, "paper", 0.55),
+        Areas(areas, "muted", 0.55, hatched=True),
+        Lines(edges, "muted", 1.2),
+    ]

@@ -1,0 +1,178 @@
+"""What every chart has around its data: title, caption, axis labels and legend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from labopt.views import text
+from labopt.views.axes import round_values, tick_text
+from labopt.views.marks import (
+    Areas,
+    Axis,
+    Chart,
+    Dots,
+    Image,
+    Labels,
+    Lines,
+    Mark,
+    Panel,
+    Rect,
+    Size,
+    box,
+    joined,
+    segments,
+    xy,
+)
+from labopt.views.results import Scale
+
+NOWHERE = np.empty((0, 2))
+BELOW = 40.0  # pixels under a panel, for its ticks and label
+SIMULATED = "SIMULATED"
+_MARGIN, _ROW, _SAMPLE, _GAP, _BAR = 12.0, 19.0, 24.0, 14.0, 110.0
+_TITLE = 14.0
+
+
+@dataclass(frozen=True)
+class Key:
+    """A line of the legend. Its sample is a mark with no positions, which also serves as a style."""
+
+    label: str
+    sample: Dots | Lines | Areas
+
+
+class Sheet:
+    """Lays out one chart: take `area`, fill it with `add`, and `finish`."""
+
+    def __init__(
+        self,
+        size: Size,
+        title: str,
+        caption: str,
+        keys: Sequence[Key | Scale] = (),
+        *,
+        simulated: bool,
+        caption_lines: int = 0,  # kept free even if unused, so that an animation holds still
+    ) -> None:
+        self._size, self._title, self._caption = size, title, caption
+        self._panels: list[Panel] = []
+        room = size.width - 2 * _MARGIN
+        lines = text.wrap(caption, room, caption_lines or 3, text.SMALL)
+        self._legend, legend_height = _legend(tuple(keys), size)
+        title = text.elide(title, (room - 96 * simulated) / 1.13, _TITLE)
+        self._marks: list[Mark] = [
+            Labels(xy(_MARGIN, 17), [title], size=_TITLE, align="left", bold=True),
+            Labels(xy(_MARGIN, 36 + 14.5 * np.arange(len(lines))), lines, "muted", align="left"),
+        ]
+        if simulated:
+            right = size.width - _MARGIN
+            self._marks += [
+                Areas(box(right - 84, right, 8, 26), "trial", 0.22),
+                Labels(xy(right - 42, 17), [SIMULATED], size=10, bold=True),
+            ]
+        top = 36 + 14.5 * (caption_lines or len(lines)) if title or simulated else 8
+        self.area = Rect(0, 0, *size).inset(_MARGIN - 4, top, _MARGIN + 4, legend_height + 6)
+
+    def add(self, panel: Panel, marks: Sequence[Mark], *, grid: bool = True) -> None:
+        """The panel's axis labels go beside it, where `beside` and `BELOW` leave room."""
+        left, top, width, height = panel.rect
+        if panel.framed and panel.x.label:
+            label = text.elide(panel.x.label, width + 8)
+            self.write(Labels(xy(left + width / 2, top + height + 30), [label], size=text.SIZE))
+        if panel.framed and panel.y.label:
+            label = text.elide(panel.y.label, height + 30)
+            at = xy(self.area.left + 9, top + height / 2)
+            self.write(Labels(at, [label], size=text.SIZE, upright=True))
+        behind = [_grid(panel.x, panel.y)] if grid else []
+        self._panels.append(replace(panel, marks=[*behind, *filter(_shows, marks)]))
+
+    def write(self, *marks: Mark) -> None:
+        """Marks placed in pixels from the chart's top left corner."""
+        self._marks += marks
+
+    def say(self, message: str, within: Rect | None = None) -> None:
+        """A message in place of data."""
+        left, top, width, height = within or self.area
+        lines = text.wrap(message, min(width - 20, 380), 6)
+        down = top + height / 2 + (text.LINE + 2) * (np.arange(len(lines)) - (len(lines) - 1) / 2)
+        self.write(Labels(xy(left + width / 2, down), lines, "muted", text.SIZE, backed=True))
+
+    def finish(self, links: Sequence[tuple[Rect, tuple[int, int]]] = ()) -> Chart:
+        width, height = self._size
+        marks = [*self._legend, *filter(_shows, self._marks)]
+        over = Panel(Rect(0, 0, width, height), Axis(0, width), Axis(height, 0), marks, False)
+        return Chart(self._size, self._title, self._caption, (*self._panels, over), tuple(links))
+
+
+def beside(*axes: Axis) -> float:
+    """The pixels that these upright axes need to the left of their panels."""
+    widths = (text.width(name, text.SMALL) for axis in axes for _, name in axis.ticks)
+    return 30 + max([24.0, *widths])
+
+
+def message(size: Size, title: str, words: str, *, simulated: bool = False) -> Chart:
+    """A chart that has nothing to draw yet, and says what it is waiting for."""
+    sheet = Sheet(size, title, "", simulated=simulated)
+    sheet.say(words)
+    return replace(sheet.finish(), caption=words)
+
+
+def _shows(mark: Mark) -> bool:
+    return isinstance(mark, Image) or (len(mark.at) > 0 and mark.opacity > 0.004)
+
+
+@lru_cache(maxsize=64)
+def _grid(x: Axis, y: Axis) -> Lines:
+    across, up = np.array([at for at, _ in x.ticks]), np.array([at for at, _ in y.ticks])
+    upright = segments(xy(across, y.low), xy(across, y.high))
+    return Lines(joined([upright, segments(xy(x.low, up), xy(x.high, up))]), "grid")
+
+
+@lru_cache(maxsize=16)
+def _legend(keys: tuple[Key | Scale, ...], size: Size) -> tuple[list[Mark], float]:
+    """Cached, so that the window can tell that it need not redo these marks."""
+    room = size.width - 2 * _MARGIN
+    placed, x, row = [], 0.0, 0
+    for key in keys:
+        is_scale = isinstance(key, Scale)
+        label = text.elide(key.label, min(room - 60, 170 if is_scale else 330), text.SMALL)
+        needed = text.width(label, text.SMALL) + (_BAR + 8 if is_scale else _SAMPLE)
+        if x and x + needed > room:
+            x, row = 0.0, row + 1
+        placed.append((key, label, _MARGIN + x, row))
+        x += needed + _GAP
+    # A colour bar has its numbers beneath it, so it is listed last.
+    height = (row + 1) * _ROW + 9 * isinstance(keys[-1], Scale) if keys else 0.0
+    marks: list[Mark] = []
+    spots = []
+    for key, label, x, row in placed:
+        y = size.height - height + row * _ROW + 6
+        if isinstance(key, Scale):
+            marks += _colour_bar(key, x + text.width(label, text.SMALL) + 8, y)
+            spots.append((x, y))
+        else:
+            marks.append(_sample(key.sample, x, y))
+            spots.append((x + _SAMPLE, y))
+    labels = [label for _, label, _, _ in placed]
+    return [*marks, Labels(np.reshape(spots, (-1, 2)), labels, "muted", align="left")], height
+
+
+def _sample(style: Dots | Lines | Areas, x: float, y: float) -> Mark:
+    if isinstance(style, Dots):
+        return replace(style, at=xy(x + 10, y), size=min(style.size, 12))
+    if isinstance(style, Lines):
+        return replace(style, at=xy([x, x + 19], y))
+    return replace(style, at=box(x + 1, x + 19, y - 5, y + 5))
+
+
+def _colour_bar(scale: Scale, x: float, y: float) -> list[Mark]:
+    shades = scale.shades(np.linspace(scale.low, scale.high, 64))[None]
+    values = round_values(scale.low, scale.high, 4)
+    if max((len(tick_text(value)) for value in values), default=0) > 4:
+        values = [values[0], values[-1]]
+    across = x + _BAR * (np.array(values) - scale.low) / (scale.high - scale.low)
+    return [
+        Image(shades, 1.0, (x, x + _BAR, y + 4, y - 5)),
+        Labels(xy(across, y + 12), [tick_text(value) for value in values], "muted", 10),
+    ]
