@@ -27,6 +27,10 @@ class _Table:
     rows: list[list[Cell]]
     results: range  # the columns to be filled in
 
+    @property
+    def lines(self) -> list[Sequence[Cell]]:
+        return [self.headings, *self.rows]
+
 
 def write_plan(state: State, path: PathLike, *, decimal_comma: bool = False) -> None:
     _write(_plan(state), path, decimal_comma)
@@ -43,6 +47,10 @@ def plan_text(state: State, *, decimal_comma: bool = False, as_csv: bool = False
 
 def runs_text(state: State, *, decimal_comma: bool = False, as_csv: bool = False) -> str:
     return _text(_runs(state), decimal_comma, as_csv)
+
+
+def plan_headings(state: State) -> list[str]:
+    return _plan(state).headings
 
 
 def _plan(state: State) -> _Table:
@@ -107,7 +115,7 @@ def _write(table: _Table, path: PathLike, decimal_comma: bool) -> None:
 def _text(table: _Table, decimal_comma: bool, as_csv: bool, line_end: str = "\n") -> str:
     separator = "\t" if not as_csv else ";" if decimal_comma else ","
     lines = []
-    for row in (table.headings, *table.rows):
+    for row in table.lines:
         line = io.StringIO()
         # The writer quotes only the line breaks that its own line end holds.
         csv.writer(line, delimiter=separator).writerow(_shown(c, decimal_comma) for c in row)
@@ -133,7 +141,7 @@ def _workbook(table: _Table) -> bytes:
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes, sheet.print_title_rows = table.title, "B2", "1:1"
     bold, marked = Font(bold=True), PatternFill("solid", fgColor="FFFFF2CC")
-    for number, row in enumerate((table.headings, *table.rows), start=1):
+    for number, row in enumerate(table.lines, start=1):
         for column, value in enumerate(row):
             is_result = column in table.results
             if value in (None, "") and not is_result:
@@ -150,7 +158,7 @@ def _workbook(table: _Table) -> bytes:
                 cell.fill = marked
             if number == 1:
                 cell.font = bold
-    for column, cells in enumerate(zip(table.headings, *table.rows[:200], strict=True), start=1):
+    for column, cells in enumerate(zip(*table.lines[:200], strict=True), start=1):
         widest = 28 if cells[0] == own.NOTES else max(len(str(cell or "")) for cell in cells)
         sheet.column_dimensions[get_column_letter(column)].width = min(max(widest, 5) + 3, 45)
     packed = io.BytesIO()

@@ -1,0 +1,5 @@
+import sys
+
+from labopt.cli.main import main
+
+sys.exit(main())

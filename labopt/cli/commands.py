@@ -1,0 +1,102 @@
+"""What each command does."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable
+
+from labopt.campaign import Campaign
+from labopt.cli import console, status, tables
+from labopt.errors import InputError, LabOptError
+from labopt.exchange import export
+from labopt.setup.model import Setup
+from labopt.wording import counted
+
+Command = Callable[[Namespace], None]
+
+
+def _on_campaign(act: Callable[[Campaign, Namespace], None]) -> Command:
+    def command(arguments: Namespace) -> None:
+        campaign = Campaign.open(arguments.file)
+        try:
+            act(campaign, arguments)
+        finally:
+            for notice in campaign.take_notices():
+                console.complain(notice)
+
+    return command
+
+
+def _new(arguments: Namespace) -> None:
+    campaign = Campaign.create(Setup.from_toml(arguments.setup), arguments.file)
+    console.say(f"Made {arguments.file}. {campaign.state.sentence}", status.what_next(campaign))
+
+
+def _plan(campaign: Campaign, arguments: Namespace) -> None:
+    state, comma = campaign.state, arguments.decimal == "comma"
+    if arguments.output is None:
+        console.send(export.plan_text(state, decimal_comma=comma, as_csv=True))
+    else:
+        export.write_plan(state, arguments.output, decimal_comma=comma)
+        console.say(f"Wrote {counted(len(state.pending), 'run')} to {arguments.output}.")
+    if arguments.output and not state.pending:
+        console.say(status.what_next(campaign))
+
+
+def _export(campaign: Campaign, arguments: Namespace) -> None:
+    state, comma = campaign.state, arguments.decimal == "comma"
+    if arguments.output is None:
+        console.send(export.runs_text(state, decimal_comma=comma, as_csv=True))
+    else:
+        export.write_runs(state, arguments.output, decimal_comma=comma)
+        console.say(f"Wrote {counted(len(state.runs), 'run')} to {arguments.output}.")
+
+
+def _step(campaign: Campaign, arguments: Namespace) -> None:
+    try:
+        sentence = campaign.step(skip_open=arguments.skip_open)
+    except InputError as error:
+        if campaign.state.pending and not arguments.skip_open:
+            raise InputError(f"{error} To go on without, add --skip-open.") from error
+        raise
+    console.say(sentence, *status.warning_lines(campaign), status.what_next(campaign))
+
+
+def _status(campaign: Campaign, arguments: Namespace) -> None:
+    if arguments.json:
+        console.send(json.dumps(status.as_data(campaign), indent=2) + "\n")
+    else:
+        console.say(*status.as_lines(campaign))
+
+
+def _report(campaign: Campaign, arguments: Namespace) -> None:
+    try:
+        from labopt.report.pdf import write_report
+    except ImportError as error:
+        raise LabOptError(f"The report needs a library that is missing: {error}.") from error
+    write_report(campaign.journal, arguments.output)
+    console.say(f"Wrote {arguments.output}.")
+
+
+def _restart(campaign: Campaign, _: Namespace) -> None:
+    console.say(campaign.restart(), status.what_next(campaign))
+
+
+def _budget(campaign: Campaign, arguments: Namespace) -> None:
+    campaign.change_setup({"budget": arguments.runs})
+    console.say(f"The budget is {counted(arguments.runs, 'run')}.", status.what_next(campaign))
+
+
+COMMANDS: dict[str, Command] = {
+    "new": _new,
+    "plan": _on_campaign(_plan),
+    "record": _on_campaign(tables.bring_in),
+    "add": _on_campaign(tables.bring_in),
+    "step": _on_campaign(_step),
+    "status": _on_campaign(_status),
+    "export": _on_campaign(_export),
+    "report": _on_campaign(_report),
+    "restart": _on_campaign(_restart),
+    "budget": _on_campaign(_budget),
+    "undo": _on_campaign(lambda campaign, _: console.say(f"Took back: {campaign.undo()}.")),
+    "redo": _on_campaign(lambda campaign, _: console.say(f"Brought back: {campaign.redo()}.")),
+}

@@ -1,0 +1,75 @@
+"""Where a campaign stands, for a person and for a script."""
+
+from typing import Any
+
+from labopt.campaign import Campaign
+from labopt.errors import InputError
+from labopt.record.public import Best
+from labopt.wording import counted, rounded, runs_named, with_unit
+
+
+def as_lines(campaign: Campaign) -> list[str]:
+    state, setup, best = campaign.state, campaign.setup, _best(campaign)
+    lines = [
+        f"{setup.name}{' (simulated)' if state.practice else ''}: round {state.round}, "
+        f"level {state.stage.level}, {counted(len(state.data), 'run')} with results; "
+        f"{state.spent:,} of the budget's {setup.budget:,} handed out.",
+        state.sentence,
+        "",
+    ]
+    if best is None:
+        lines.append("Nothing is best yet: there is no result at allowed settings.")
+    else:
+        lines.append("Best so far:")
+        for response in setup.responses:
+            low, high = best.intervals[response.name]
+            estimate = best.estimates[response.name]
+            middle, least, most = (rounded(value, high - low) for value in (estimate, low, high))
+            shown = with_unit(middle, response.unit)
+            lines.append(f"  {response.name}: {shown} (95 % interval {least} to {most})")
+        if best.desirability is not None:
+            lines.append(f"  Overall desirability: {best.desirability:.2f} of 1")
+        lines.append("At these settings:")
+        lines += [f"  {f.name}: {f.show(best.settings[f.name])}" for f in setup.factors]
+        lines += ["", *best.advice]
+    return [*lines, "", *warning_lines(campaign), what_next(campaign)]
+
+
+def as_data(campaign: Campaign) -> dict[str, Any]:
+    state, best = campaign.state, _best(campaign)
+    keys = ("settings", "estimate", "interval", "estimates", "intervals", "desirability", "basis")
+    return {
+        "name": state.setup.name,
+        "strategy": state.setup.strategy,
+        "round": state.round,
+        "level": state.stage.level,
+        "budget": state.setup.budget,
+        "spent": state.spent,
+        "results": len(state.data),
+        "pending": [run.id for run in state.pending],
+        "finished": campaign.finished,
+        "message": state.sentence,
+        "best": best and {key: getattr(best, key) for key in (*keys, "advice")},
+        "warnings": campaign.warnings,
+    }
+
+
+def warning_lines(campaign: Campaign) -> list[str]:
+    return [f"Warning: {warning}" for warning in campaign.warnings]
+
+
+def what_next(campaign: Campaign) -> str:
+    state = campaign.state
+    if state.pending:
+        return f"Open: {runs_named([run.id for run in state.pending])}. See “labopt plan”."
+    if not state.ended:
+        return "No run is open. “labopt step” plans the next round."
+    way_on = "“labopt restart”" if state.budget_left else "“labopt budget”"
+    return f"The search has ended. To go on, use {way_on}."
+
+
+def _best(campaign: Campaign) -> Best | None:
+    try:
+        return campaign.best()
+    except InputError:
+        return None

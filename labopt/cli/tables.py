@@ -1,0 +1,158 @@
+"""`record` and `add`: flags answer what the window would ask."""
+
+import os
+import re
+from argparse import Namespace
+from collections.abc import Sequence
+from contextlib import suppress
+
+from labopt.campaign import Campaign
+from labopt.cli import console, status
+from labopt.cli.arguments import UsageError
+from labopt.errors import InputError
+from labopt.exchange import importing, loading, units
+from labopt.exchange.layout import wanted_in
+from labopt.exchange.own_columns import RUN
+from labopt.exchange.review import Answers, Key, Question
+from labopt.exchange.sheets import MAX_ROWS
+from labopt.setup.fields import name_key
+from labopt.setup.model import Quantity, Setup
+from labopt.wording import listed, quoted
+
+_MOST_QUESTIONS = 10
+_MOST_LINES = 40
+_MARKS = {"point": ".", "comma": ","}
+
+
+def bring_in(campaign: Campaign, arguments: Namespace) -> None:
+    answers = _answers(campaign.setup, arguments)
+    book = loading.load(arguments.table, campaign.setup, arguments.encoding)
+    campaign.refresh()
+    proposal = importing.propose(campaign.state, book, answers)
+    if questions := proposal.open_questions:
+        told = [_with_remedy(question) for question in questions[:_MOST_QUESTIONS]]
+        if len(questions) > len(told):
+            told.append(f"There are {len(questions) - len(told):,} more such.")
+        raise InputError("\n".join([f"Nothing was stored from {arguments.table}.", *told]))
+    earlier_warnings = set(status.warning_lines(campaign))
+    sentence = importing.store(campaign, proposal, f"Import {arguments.table.name}")
+    review = proposal.review
+    accepted = [f"{d}." for q in review.questions.values() if q.answer == "yes" for d in q.details]
+    warnings = [f"Warning: {warning}" for warning in review.warnings]
+    warnings += [line for line in status.warning_lines(campaign) if line not in earlier_warnings]
+    console.say(
+        sentence,
+        *_pairs(proposal),
+        *_cut(accepted),
+        *_cut(review.notices),
+        *_cut(warnings),
+        *_what_next(campaign, proposal),
+    )
+
+
+def _what_next(campaign: Campaign, proposal: importing.Proposal) -> list[str]:
+    state = campaign.state
+    if proposal.planned:
+        return [status.what_next(campaign)]
+    if proposal.outcome.counts["added"] and all(run.origin == "earlier" for run in state.data):
+        return ["To begin the search at the best of these runs, use “labopt restart”."]
+    return []
+
+
+def _pairs(proposal: importing.Proposal) -> list[str]:
+    """The columns that were taken for a name that their heading does not simply repeat."""
+    layout, setup = proposal.review.layout, proposal.state.setup
+    lines = []
+    for part in (*setup.factors, *setup.responses):
+        titles = [layout.title(column.index) for column in layout.columns.get(part.name, ())]
+        if titles and titles not in ([part.heading], [part.name]):
+            lines.append(f"{part.heading} was read from {listed(map(quoted, titles))}.")
+    return lines
+
+
+def _cut(lines: Sequence[str]) -> list[str]:
+    more = len(lines) - _MOST_LINES
+    return [*lines[:_MOST_LINES], f"… and {more:,} more."] if more > 1 else list(lines)
+
+
+def _with_remedy(question: Question) -> str:
+    topic, subject = question.key
+    answers = [answer for answer, _ in question.options]
+    text = subject.partition(":")[2] if topic == "value" else ""
+    if topic == "value":
+        offer = "CHOICE" if question.is_choice else answers[0] if answers[1:] else "NUMBER"
+        answers = [offer, answers[-1]]
+    remedy = {
+        "sheet": "--sheet NAME",
+        "column": f'--column "{subject}=HEADING"',
+        "unit": " or ".join(f'--unit "{subject}={unit}"' for unit in answers),
+        "decimal": "--decimal point or --decimal comma",
+        "value": " or ".join(f'--value "{text}={answer}"' for answer in answers),
+        "row": f"--skip-rows {','.join(map(str, question.rows[:_MOST_LINES]))} to leave it out",
+        "correction": f"--correct, or --correct no ({question.options[-1][1].lower()})"
+        if answers
+        else "",
+        "as-run": "--as-run to keep them beside the plan, or --as-run no to ignore them",
+    }.get(topic)
+    lines = [f"{question.text} Use {remedy}." if remedy else question.text]
+    if question.key == ("column", RUN):
+        lines[0] += " For runs that labopt did not plan, use “labopt add”."
+    return "\n  ".join(lines + _cut(question.details))
+
+
+def _answers(setup: Setup, arguments: Namespace) -> Answers:
+    pairing: dict[str, list[str]] = {}
+    for flag in arguments.column:
+        part, heading = _named(flag, "--column", wanted_in(setup))
+        pairing.setdefault(part.name, []).extend([heading] if heading else [])
+    given: dict[Key, str] = {}
+    for flag in arguments.unit:
+        part, unit = _named(flag, "--unit", [*setup.factors, *setup.responses])
+        if not units.converter(unit, part.unit):
+            target = part.unit or "a plain number"
+            raise UsageError(f"--unit: labopt cannot convert {quoted(unit)} to {target}.")
+        given["unit", part.name] = part.unit if units.same_unit(unit, part.unit) else unit
+    for flag in arguments.value:
+        text, _, value = _decoded(flag).rpartition("=")
+        if not text.strip() or not value.strip():
+            raise UsageError(f'--value takes TEXT=VALUE, such as "trace=0.5", not {quoted(flag)}.')
+        given["value", " ".join(text.split())] = value.strip()
+    simple: dict[Key, str | None] = {
+        ("decimal", ""): _MARKS.get(arguments.decimal),
+        ("correction", ""): arguments.correct,
+        ("as-run", ""): arguments.as_run,
+    }
+    return Answers(
+        planned=arguments.command == "record",
+        sheet=arguments.sheet and _decoded(arguments.sheet),
+        pairing=pairing,
+        skipped_rows=_rows(",".join(arguments.skip_rows)),
+        given=given | {key: answer for key, answer in simple.items() if answer},
+    )
+
+
+def _named(flag: str, option: str, parts: Sequence[Quantity]) -> tuple[Quantity, str]:
+    """Split NAME=TEXT, where either side may hold an equals sign."""
+    flag = _decoded(flag)
+    for sign in re.finditer("=", flag):
+        for part in parts:
+            if name_key(flag[: sign.start()]) in (name_key(part.name), name_key(part.heading)):
+                return part, flag[sign.end() :].strip()
+    names = listed((part.name for part in parts), "or", 40)
+    raise UsageError(f"{option} {quoted(flag)} must begin with {names}, and then “=”.")
+
+
+def _rows(text: str) -> frozenset[int]:
+    rows: set[int] = set()
+    for part in text.replace(" ", "").split(",") if text else ():
+        if not (span := re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", part)):
+            raise UsageError(f"--skip-rows takes numbers such as 7,12-14, not {quoted(part)}.")
+        rows.update(range(int(span[1]), int(span[2] or span[1]) + 1)[: 10 * MAX_ROWS])
+    return frozenset(rows)
+
+
+def _decoded(word: str) -> str:
+    """Under an ASCII locale, Python hands over the bytes of ° undecoded."""
+    with suppress(UnicodeError):
+        return word if word.isprintable() else os.fsencode(word).decode()
+    return word

@@ -1,0 +1,105 @@
+"""What reading a table has to ask and to say, and the user's answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from labopt.exchange.layout import Layout, Pairing
+from labopt.exchange.sheets import Place
+from labopt.setup.model import Value
+from labopt.wording import listed, quoted
+
+Topic = Literal[
+    "table", "sheet", "column", "unit", "decimal", "value", "row", "correction", "as-run"
+]
+Key = tuple[Topic, str]  # the topic, and what exactly is asked about
+Option = tuple[str, str]  # an answer, and its label
+
+YES, NO = "yes", "no"
+NO_RESULT, SKIP = "none", "skip"  # answers about a value; any other is a number or a choice
+LEAVE_OUT: Option = (SKIP, "Leave the row out")
+
+
+@dataclass(frozen=True)
+class Answers:
+    """All that the user has settled. None: labopt finds it out."""
+
+    planned: bool | None = None  # results of planned runs, or runs that labopt did not plan
+    sheet: str | None = None
+    header_row: int | None = None
+    pairing: Pairing = field(default_factory=dict)
+    skipped_rows: frozenset[int] = frozenset()
+    given: Mapping[Key, str] = field(default_factory=dict)
+
+
+@dataclass
+class Question:
+    """One without options is settled only by another pairing, sheet or table."""
+
+    key: Key
+    cause: str
+    options: Sequence[Option]
+    answer: str | None
+    where: str = ""  # the column, in words
+    places: list[Place] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)  # a line for each run concerned
+    is_choice: bool = False  # about the value of a factor with choices
+
+    @property
+    def takes_number(self) -> bool:
+        return self.key[0] == "value" and not self.is_choice
+
+    @property
+    def rows(self) -> list[int]:
+        return list(dict.fromkeys(row for row, _ in self.places))
+
+    @property
+    def text(self) -> str:
+        rows = f"row{'s' * (len(self.rows) > 1)} {listed(self.rows, most=6)}" if self.rows else ""
+        place = ", ".join(filter(None, (rows, self.where)))
+        return f"{place[0].upper()}{place[1:]}: {self.cause}" if place else self.cause
+
+
+class Review:
+    def __init__(self, layout: Layout, answers: Answers) -> None:
+        self.layout, self.answers = layout, answers
+        self.questions: dict[Key, Question] = {}
+        self.notices: list[str] = []
+        self.warnings: list[str] = []
+        self.doubts: dict[Place, str] = {}  # the cells that were warned of
+        self.understood: dict[Place, Value] = {}
+        self.left_out: dict[int, str] = {}  # rows, and why
+
+    def ask(
+        self,
+        key: Key,
+        cause: str,
+        options: Sequence[Option] = (),
+        *,
+        row: int | None = None,
+        column: int | None = None,
+        detail: str = "",
+        answer: str | None = None,
+    ) -> str | None:
+        """The answer, if there is one yet. Cells that raise one question share it."""
+        question = self.questions.get(key)
+        if question is None:
+            where = "" if column is None else self._column(column)
+            answer = self.answers.given.get(key, answer)
+            question = self.questions[key] = Question(key, cause, options, answer, where)
+        if row:
+            question.places.append((row, -1 if column is None else column))
+        if detail:
+            question.details.append(detail)
+        return question.answer
+
+    def refuse_row(self, row: int, column: int | None, cause: str) -> None:
+        if self.ask(("row", cause), cause, [LEAVE_OUT], row=row, column=column):
+            self.left_out[row] = "as you asked"
+
+    def warn(self, row: int, column: int, message: str) -> None:
+        self.doubts[row, column] = message
+        self.warnings.append(f"Row {row}, {self._column(column)}: {message}")
+
+    def _column(self, index: int) -> str:
+        return f"column {quoted(self.layout.title(index))}"

@@ -1,0 +1,231 @@
+"""Which rows of a table are runs, and what each of them says."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from labopt.exchange import own_columns as own
+from labopt.exchange.cells import Cell, ColumnReader, marks_in
+from labopt.exchange.headings import tidy
+from labopt.exchange.layout import holds_data, is_numeric, names_in_row
+from labopt.exchange.review import Review
+from labopt.exchange.values import plain_text, read_value
+from labopt.planning.entries import MAX_TEXT
+from labopt.record.state import RunRecord, State
+from labopt.setup.model import Factor, Quantity, Response
+from labopt.wording import quoted
+
+_MARKS = {
+    "spoiled": "spoiled",
+    "spoilt": "spoiled",
+    "impossible": "impossible",
+    "excluded": "excluded",
+}
+_TOTAL = (
+    r"(grand |sub)?totals?|sum|mean|average|avg|median|summe|gesamt|mittelwert|moyenne|media"
+    r"|合計|合计|总计|平均值?"
+)
+_SURE_SUMMARY = re.compile(rf"({_TOTAL})[.:]?")
+_SUMMARY = re.compile(
+    rf"({_TOTAL}|r?sd|st\.? ?dev|std|min(imum)?|max(imum)?|count|best)\b.{{0,20}}"
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    run: RunRecord | None  # None: labopt did not plan it
+    run_id: int | None  # as written, even if it is another campaign's
+    settings: dict[str, Cell]
+    results: dict[int, dict[str, Cell]]  # by replicate, then by response
+    note: str
+    mark: str | None
+    reason: str
+
+
+def read_rows(review: Review, state: State, planned: bool) -> list[Row]:
+    reader = _RowReader(review, state, planned)
+    rows = [reader.read(number) for number in reader.data_rows()]
+    return [row for row in rows if row and row.number not in review.left_out]
+
+
+def run_id_in(text: str) -> int | None:
+    value = read_value(re.sub(r"(?i)^(run|r)? ?#?", "", plain_text(text[:40]))).value
+    return int(value) if value is not None and value.is_integer() else None
+
+
+class _RowReader:
+    def __init__(self, review: Review, state: State, planned: bool) -> None:
+        self.review, self.layout, self.state, self.planned = review, review.layout, state, planned
+        self.sheet, setup = self.layout.sheet, state.setup
+        self.parts: list[Factor | Response] = [*setup.factors, *setup.responses]
+        self.keyed = [Quantity(own.RUN), *self.parts]
+        self.own = {h: own.own_heading(setup, h) for h in (own.STATUS, own.REASON, own.CAMPAIGN)}
+        self.used = {c.index: name for name, cs in self.layout.columns.items() for c in cs}
+        table_marks = cache(self._table_marks)
+        self.readers = {
+            part.name: {
+                column.replicate: ColumnReader(review, part, column, table_marks)
+                for column in self.layout.columns.get(part.name, ())
+            }
+            for part in self.parts
+        }
+        widths = Counter(len(self.sheet.rows[row]) for row in self.layout.body)
+        self.usual_width = max(widths, key=lambda width: (widths[width], -width), default=0)
+
+    def data_rows(self) -> Iterator[int]:
+        review, header = self.review, self.sheet.rows.get(self.layout.header_row, [])
+        for row in self.layout.body:
+            cells = self.sheet.rows[row]
+            if row in review.answers.skipped_rows:
+                review.left_out[row] = "as you asked"
+            elif self._is_summary(row):
+                review.left_out[row] = "as a total or a mean"
+            elif self._is_data(row):
+                if not self._is_misaligned(row, len(header)):
+                    yield row
+            elif names_in_row(cells, self.keyed) > 1 and _words(cells) != _words(header):
+                review.ask(
+                    ("table", "second header"),
+                    "another header begins here, with other columns or units. "
+                    "Give each table a file or a sheet of its own.",
+                    row=row,
+                )
+                return
+            else:
+                review.left_out[row] = "as text that is no run"
+
+    def read(self, row: int) -> Row | None:
+        layout, setup = self.layout, self.state.setup
+        run_id = run_id_in(layout.text(row, own.RUN))
+        mark = _MARKS.get(tidy(layout.text(row, self.own[own.STATUS])).casefold())
+        tag = layout.text(row, self.own[own.CAMPAIGN])
+        is_ours = own.tagged_id(tag) == self.state.campaign_id
+        run = None
+        if self.planned or (is_ours and run_id is not None):
+            run = self._run(row, run_id, tag, mark)
+            if run is None:
+                return None
+        results: dict[int, dict[str, Cell]] = {}
+        for at, response in enumerate(setup.responses):
+            for slot, reader in self.readers[response.name].items():
+                held = ([run.values[at]], run.typed[at]) if run and slot == 1 else ((), "")
+                if (cell := reader.read(row, *held)).text:
+                    results.setdefault(slot, {})[response.name] = cell
+        cells = [cell for replicate in results.values() for cell in replicate.values()]
+        if run is None and all(cell.is_failure for cell in cells):
+            for cell in cells:
+                self.review.warn(row, cell.column, f"{quoted(cell.text)} is no result.")
+            self.review.left_out.setdefault(row, "for want of a result")
+            return None
+        settings = self._settings(row, run)
+        note, reason = self._text(row, own.NOTES), self._text(row, self.own[own.REASON])
+        if settings is None:
+            return None
+        return Row(row, run, run_id, settings, results, note, mark, reason)
+
+    def _run(self, row: int, run_id: int | None, tag: str, mark: str | None) -> RunRecord | None:
+        review, state = self.review, self.state
+        text, column = self.layout.text(row, own.RUN), self.layout.columns[own.RUN][0].index
+        if own.tagged_id(tag) not in (None, state.campaign_id):
+            ours = own.campaign_tag(state)
+            cause = f"this is from another campaign, “{tidy(tag)}”; this one is “{ours}”."
+            review.ask(("table", "campaign"), cause, row=row)
+        elif run_id is not None and run_id in state.runs:
+            return state.runs[run_id]
+        elif run_id is None and not (mark or self._has_results(row)):
+            review.left_out[row] = "for want of a result"
+        elif run_id in state.undone_runs:
+            review.refuse_row(row, column, f"run {run_id} was taken back by Undo.")
+        elif text.strip():
+            review.refuse_row(row, column, f"this campaign has no run {quoted(text.strip())}.")
+        else:
+            review.refuse_row(row, column, "there is a result, but no run for it.")
+        return None
+
+    def _has_results(self, row: int) -> bool:
+        readers = [r for p in self.state.setup.responses for r in self.readers[p.name].values()]
+        return any(self.sheet.cell(row, reader.index).strip() for reader in readers)
+
+    def _settings(self, row: int, run: RunRecord | None) -> dict[str, Cell] | None:
+        settings = {}
+        for at, factor in enumerate(self.state.setup.factors):
+            for reader in self.readers[factor.name].values():
+                cell = reader.read(row, (run.actual[at], run.point[at]) if run else ())
+                if cell.value is not None:
+                    settings[factor.name] = cell
+                elif run is None and not cell.is_open:
+                    found = f"{quoted(cell.text)} is no setting" if cell.text else "it is blank"
+                    self.review.refuse_row(row, cell.column, f"{found}; {factor.name} is needed.")
+        return settings if run or len(settings) == len(self.state.setup.factors) else None
+
+    def _text(self, row: int, name: str) -> str:
+        text = str(self.layout.text(row, name))
+        if len(text) > MAX_TEXT:
+            column = self.layout.columns[name][0].index
+            self.review.refuse_row(row, column, f"it has more than {MAX_TEXT:,} characters.")
+        return text if text.strip() else ""
+
+    def _table_marks(self) -> set[str]:
+        """Those of the columns in use; failing that, of any."""
+        rows = [self.sheet.rows[row] for row in self.layout.body]
+        indices = [r.index for readers in self.readers.values() for r in readers.values()]
+        in_use = marks_in(cells[at] for cells in rows for at in indices if at < len(cells))
+        notes = {at for at, name in self.used.items() if name == own.NOTES}
+        return in_use or marks_in(c for cs in rows for at, c in enumerate(cs) if at not in notes)
+
+    def _is_data(self, row: int) -> bool:
+        has_id = run_id_in(self.layout.text(row, own.RUN)) is not None
+        return has_id or holds_data(self.layout, row, self.keyed)
+
+    def _is_summary(self, row: int) -> bool:
+        """By a label that stands where a run's id or settings would, or that leads the row."""
+        factors = {factor.name: factor for factor in self.state.setup.factors}
+        has_id = run_id_in(self.layout.text(row, own.RUN)) in self.state.runs and self.planned
+        filled = [(at, cell) for at, cell in enumerate(self.sheet.rows[row]) if cell.strip()]
+        for at, cell in [] if has_id else filled:
+            name, label = self.used.get(at), cell.strip().casefold()
+            if not _SUMMARY.fullmatch(label) or name == own.NOTES:
+                continue
+            if name in factors:
+                if not holds_data(self.layout, row, [factors[name]]):
+                    return True
+            elif not holds_data(self.layout, row, list(factors.values())) or (_SURE_SUMMARY.fullmatch(label) and (at == filled[0][0] or "total" in label)):
+                return True
+        return False
+
+    def _is_misaligned(self, row: int, width: int) -> bool:
+        """In a text table: a row that a stray separator has shifted, or that is cut short."""
+        cells, sheet = self.sheet.rows[row], self.sheet
+        if not sheet.separator or not width:
+            return False
+        is_odd = len(cells) != self.usual_width
+        spills = any(cell.strip() for cell in cells[width:])
+        if len(cells) > width and sheet.separator == ",":
+            spills = spills or is_odd or self._splits_a_result(cells)
+        if spills:
+            cause = (
+                f"there are more cells than the header's {width}. "
+                "A decimal comma or a comma in a note may have split one in two."
+                if sheet.separator == ","
+                else f"there are more cells than the header's {width}."
+            )
+            self.review.refuse_row(row, None, cause)
+            return True
+        is_last = row == self.layout.body[-1] and sheet.ends_mid_line
+        if is_last and len(cells) < width <= self.usual_width:
+            self.review.refuse_row(row, None, "the table breaks off in the middle of this row.")
+            return True
+        return False
+
+    def _splits_a_result(self, cells: list[str]) -> bool:
+        """Such as 71,5 without quotation marks, whose 5 has landed among the notes."""
+        numeric = {r.index for readers in self.readers.values() for r in readers.values()}
+        last = max(numeric)
+        return last + 1 < len(cells) and cells[last].isdigit() and is_numeric(cells[last + 1])
+
+
+def _words(cells: list[str]) -> str:
+    return "\t".join(tidy(cell).casefold() for cell in cells).rstrip()
