@@ -32,6 +32,7 @@ from labopt.views.marks import (
 )
 from labopt.views.palette import LIGHT, Colour, ramp
 
+FONT = "DejaVu Sans"  # it comes with matplotlib, so it is on every machine
 PIXELS_PER_INCH = 96
 _POINTS = 72 / PIXELS_PER_INCH
 # For the scripts that DejaVu Sans lacks; those that are installed are tried in turn.
@@ -74,10 +75,15 @@ def figure_of(chart: Chart) -> Figure:
     return figure
 
 
+def font_files() -> list[str]:
+    wanted = (font_manager.FontProperties([FONT], weight=weight) for weight in ("normal", "bold"))
+    return [str(font_manager.findfont(properties)) for properties in wanted]
+
+
 @cache
 def _fonts() -> list[str]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    return [FONT, *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
 def _colour(colour: Colour | None, opacity: float = 1.0) -> tuple[float, float, float, float]:

@@ -1,0 +1,86 @@
+"""A document as plain blocks, before it is laid out on pages. Sizes are in points (1/72 inch)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from labopt.record.state import State
+from labopt.views.marks import Chart
+from labopt.views.palette import Role
+
+
+@dataclass(frozen=True)
+class Style:
+    size: float
+    bold: bool = False
+    colour: Role = "ink"
+    above: float = 5
+    leads: bool = False  # stays on one page with what follows
+    tint: Role | None = None  # of a box behind it
+
+    @property
+    def line(self) -> float:
+        return 1.38 * self.size
+
+
+TITLE = Style(19, bold=True, above=0)
+HEADING = Style(13, bold=True, colour="accent", above=18, leads=True)
+SUBHEADING = Style(10, bold=True, above=12, leads=True)
+OUTCOME = Style(13, bold=True, tint="accent")
+WARNING = Style(9.5, tint="trial", above=7)
+BODY = Style(9.5)
+MUTED = Style(8.5, colour="muted")
+CELL = Style(8.5)
+
+
+@dataclass(frozen=True)
+class Text:
+    words: str
+    style: Style = BODY
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    is_number: bool = False  # set flush right, and never wrapped
+    least: float = 0  # its width, where people write in it
+    is_prose: bool = False  # takes the room that is left over
+
+
+@dataclass(frozen=True)
+class Table:
+    """One too wide for the page is cut into several, each beginning with its first column."""
+
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[str]]
+    style: Style = CELL
+    row_height: float = 0  # if set, it is a form: ruled all round, with room to write
+    is_whole: bool = False  # kept on one page
+
+
+@dataclass(frozen=True)
+class Picture:
+    chart: Chart
+    label: str
+
+
+Block = Text | Table | Picture
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    footer: str
+    blocks: Sequence[Block]
+    landscape: bool = False
+
+
+def opening(state: State, subtitle: str) -> list[Block]:
+    blocks: list[Block] = [Text(state.setup.name, TITLE), Text(subtitle, MUTED)]
+    if state.practice:
+        words = "SIMULATED. This is a practice reaction: its results are computed, not measured."
+        blocks.append(Text(words, WARNING))
+    return blocks
+
+
+def footer(state: State, what: str) -> str:
+    return f"{'SIMULATED · ' * bool(state.practice)}{what} · {state.setup.name}"

@@ -1,0 +1,130 @@
+"""What the report says, in order: the outcome first."""
+
+from datetime import date
+
+import numpy as np
+
+from labopt.planning.assessment import Assessment, assess
+from labopt.planning.doubts import first_doubt
+from labopt.record.fold import Journal
+from labopt.report import listings
+from labopt.report.blocks import (
+    HEADING,
+    OUTCOME,
+    WARNING,
+    Block,
+    Column,
+    Document,
+    Picture,
+    Style,
+    Table,
+    Text,
+    footer,
+    opening,
+)
+from labopt.report.methods import methods
+from labopt.views.marks import Size
+from labopt.views.modelled import Pair, Slices
+from labopt.views.precision import PrecisionView
+from labopt.views.progress import ProgressView
+from labopt.views.response import ContourView, SlicesView, TradeOffView
+from labopt.views.structure import StructureView
+from labopt.views.subject import Subject, View
+from labopt.wording import counted, listed, rounded, with_unit
+
+_HALF_PAGE, _LARGE = Size(720, 468), Size(720, 760)
+_MOST_WARNINGS = 6
+
+
+def report(journal: Journal) -> Document:
+    state = journal.state
+    subject = Subject(state, assess(state))
+    standing = "finished" if state.ended and not state.pending else "still under way"
+    subtitle = (
+        f"Report of {date.today().isoformat()} · begun {journal.changes[0].time[:10]} · "
+        f"{counted(len(state.data), 'result')} in {counted(state.round, 'round')} · {standing}"
+    )
+    sections = {
+        "Best settings": _outcome(subject),
+        "Setup": listings.setup_blocks(state.setup),
+        "Figures": _figures(subject),
+        "Moves": listings.move_blocks(state),
+        "Every run": listings.run_blocks(state),
+        "Corrections and exclusions": listings.amendment_blocks(journal),
+        "Methods": [Text(methods(journal, subject.assessment))],
+    }
+    blocks = opening(state, subtitle)
+    for heading, contents in sections.items():
+        blocks += [Text(heading, HEADING), *contents]
+    return Document(f"{state.setup.name}: report", footer(state, "labopt report"), blocks)
+
+
+def _outcome(subject: Subject) -> list[Block]:
+    state, found = subject.state, subject.assessment
+    if found is None:
+        return [Text("Nothing is best yet: there is no complete result at allowed settings.")]
+    settings = [
+        [factor.name, factor.show(value), listings.range_of(factor)]
+        for factor, value in zip(state.setup.factors, found.point, strict=True)
+    ]
+    columns = [Column("Factor"), Column("Best setting"), Column("Range allowed")]
+    made = len(state.replicates.get(found.point, ()))
+    tried = f"These settings were run {'once' if made == 1 else f'{made} times'}."
+    if not made:
+        tried = "These exact settings have not been run yet."
+    outliers = list(subject.results.evidence.outliers.items())
+    warnings = [sentence for _, sentence in outliers[:_MOST_WARNINGS]]
+    if more := [run for run, _ in outliers[_MOST_WARNINGS:]]:
+        warnings.append(f"Also far from their fellow replicates: run {listed(more)}.")
+    if doubt := first_doubt(state):
+        warnings.append(doubt.sentence)
+    return [
+        Text("\n".join(_estimates(subject, found)), OUTCOME),
+        Table(columns, settings, Style(10)),
+        Text(f"{found.basis_note} {tried}", Style(9.5, above=9)),
+        *(Text(sentence) for sentence in found.advice),
+        *(Text(sentence, WARNING) for sentence in warnings),
+    ]
+
+
+def _estimates(subject: Subject, found: Assessment) -> list[str]:
+    lines = []
+    for response, value, (low, high) in zip(
+        subject.state.setup.responses, found.estimates, found.intervals, strict=True
+    ):
+        value_text, low_text, high_text = (rounded(v, (high - low) / 2) for v in (value, low, high))
+        interval = with_unit(f"{low_text} to {high_text}", response.unit)
+        lines.append(
+            f"{response.name}: {with_unit(value_text, response.unit)} (95% interval {interval})"
+        )
+    if found.desirability is not None:
+        lines.append(f"Overall desirability: {found.desirability:.2f} of 1")
+    return lines
+
+
+def _figures(subject: Subject) -> list[Block]:
+    setup = subject.state.setup
+    count, responses = len(setup.factors), range(len(setup.responses))
+    pair, crowded = _telling_pair(subject), _LARGE if count > 6 else _HALF_PAGE
+    views: list[tuple[View, Size]] = [(StructureView(pair=pair), _HALF_PAGE)]
+    if count > 2:
+        views.append((StructureView(mode="matrix" if count <= 6 else "parallel"), crowded))
+    if subject.state.data:
+        views = [(ProgressView(response), _HALF_PAGE) for response in responses] + views
+        views += [(SlicesView(response), crowded) for response in responses]
+        views += [(ContourView(0, pair), _HALF_PAGE)] * (count > 1 and subject.has_model)
+        views += [(TradeOffView((0, other)), _HALF_PAGE) for other in responses[1:]]
+        views.append((PrecisionView(every_point=True), _HALF_PAGE))
+    return [
+        Picture(view.chart(subject, size), f"Figure {number}")
+        for number, (view, size) in enumerate(views, start=1)
+    ]
+
+
+def _telling_pair(subject: Subject) -> Pair:
+    """The two factors along which the model changes most; without a model, the first two."""
+    curves = subject.ask(Slices(None))
+    if not curves or len(curves) < 2:
+        return 0, 1
+    first, second = sorted(np.argsort([np.ptp(curve.values) for curve in curves])[-2:].tolist())
+    return first, second

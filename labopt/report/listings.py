@@ -1,0 +1,148 @@
+"""The report's tables: the setup, the moves, every run, and what was put right."""
+
+from labopt.record.fold import Journal
+from labopt.record.history import history
+from labopt.record.state import RunRecord, State
+from labopt.report.blocks import MUTED, Block, Column, Table, Text
+from labopt.setup.model import Factor, Response, Setup, Value
+from labopt.views.timeline import MOVE_NAMES
+from labopt.wording import counted, number
+
+_ORIGINS = {"own": "Added by hand", "confirmation": "Confirmation", "earlier": "Earlier data"}
+
+
+def cell(value: Value | None) -> str:
+    return "" if value is None else value if isinstance(value, str) else number(value)
+
+
+def range_of(factor: Factor) -> str:
+    if factor.choices:
+        return ", ".join(factor.choices)
+    return f"{number(factor.low)} to {number(factor.high)}" + ", log scale" * (
+        factor.scale == "log"
+    )
+
+
+def setup_blocks(setup: Setup) -> list[Block]:
+    factors = [
+        [
+            factor.heading,
+            range_of(factor),
+            cell(start),
+            "" if factor.choices else cell(factor.resolution),
+        ]
+        for factor, start in zip(setup.factors, setup.space.start, strict=True)
+    ]
+    columns = [Column("Factor"), Column("Range"), Column("Start"), Column("Resolution")]
+    several = len(setup.responses) > 1
+    headings = ["Response", "Goal", "Expected scatter (SD)", *["Limits", "Weight"] * several]
+    responses = [_response_row(response)[: len(headings)] for response in setup.responses]
+    return [
+        Table(columns, factors),
+        Table([Column(heading) for heading in headings], responses),
+        *(Text(f"Constraint: {constraint}") for constraint in setup.constraints),
+        Text(
+            f"Budget: {counted(setup.budget, 'run')}, at most {setup.runs_per_round} a round. "
+            f"Seed: {setup.seed}."
+        ),
+    ]
+
+
+def move_blocks(state: State) -> list[Block]:
+    rows = [
+        [
+            str(count),
+            str(move.last_run),
+            MOVE_NAMES[move.made.kind].capitalize(),
+            f"{move.made.level_before} → {move.made.level_after}",
+            "Set aside by going back. " * move.abandoned + move.made.sentence,
+        ]
+        for count, move in enumerate(state.moves, start=1)
+    ]
+    columns = [
+        Column("Move", is_number=True),
+        Column("After run", is_number=True),
+        Column("Kind"),
+        Column("Level"),
+        Column("Why, by the results at the time", is_prose=True),
+    ]
+    return [Table(columns, rows) if rows else Text("No move has been made yet.")]
+
+
+def run_blocks(state: State) -> list[Block]:
+    setup, runs = state.setup, list(state.runs.values())
+    remarks = [_remarks(run) for run in runs]
+    columns = [
+        Column("Run", is_number=True),
+        Column("Round", is_number=True),
+        Column("Point"),
+        *(Column(factor.heading, is_number=not factor.choices) for factor in setup.factors),
+        *(Column(response.heading, is_number=True) for response in setup.responses),
+        *[Column("Remarks", is_prose=True)] * any(remarks),
+    ]
+    rows = [
+        [
+            str(run.id),
+            str(run.round),
+            state.point_names[run.replicate_of],
+            *(_setting(was, planned) for was, planned in zip(run.actual, run.point, strict=True)),
+            *(_result(run, value) for value in run.values),
+            remark,
+        ][: len(columns)]
+        for run, remark in zip(runs, remarks, strict=True)
+    ]
+    legend = [
+        *["A result in square brackets does not count."]
+        * any(r.has_result and not r.is_data for r in runs),
+        *["Settings are as run; where that differs, the plan follows in brackets."]
+        * any(r.as_run for r in runs),
+    ]
+    return [*[Text(" ".join(legend), MUTED)] * bool(legend), Table(columns, rows)]
+
+
+def amendment_blocks(journal: Journal) -> list[Block]:
+    rows = [
+        [
+            entry.time[:16],
+            entry.what + " (undone)" * entry.undone,
+            entry.old,
+            entry.new,
+            entry.reason,
+        ]
+        for entry in history(journal)
+        if entry.is_amendment
+    ]
+    if not rows:
+        return [Text("No result was corrected or excluded, and the setup was not changed.")]
+    columns = [
+        Column("When"),
+        *(Column(name, is_prose=name == "Reason") for name in ("What", "Was", "Became", "Reason")),
+    ]
+    return [Table(columns, rows)]
+
+
+def _response_row(response: Response) -> list[str]:
+    goal = {"maximize": "As high as possible", "minimize": "As low as possible"}
+    limits = ["from the results" if v is None else number(v) for v in (response.low, response.high)]
+    return [
+        response.heading,
+        goal.get(response.goal, f"Target {cell(response.target)}"),
+        cell(response.replicate_sd) or "not stated",
+        " to ".join(dict.fromkeys(limits)),
+        number(response.weight),
+    ]
+
+
+def _setting(actual: Value, planned: Value) -> str:
+    return cell(actual) if actual == planned else f"{cell(actual)} ({cell(planned)})"
+
+
+def _result(run: RunRecord, value: float | None) -> str:
+    return cell(value) if value is None or run.status == "valid" else f"[{cell(value)}]"
+
+
+def _remarks(run: RunRecord) -> str:
+    standing = "" if run.standing == "done" else run.standing.capitalize()
+    if run.reason and run.status != "valid":
+        standing += f": {run.reason}"
+    return ". ".join(filter(None, [_ORIGINS.get(run.origin), standing, run.note]))

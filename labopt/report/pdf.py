@@ -1,0 +1,128 @@
+"""The report and the bench sheet as PDF files. Neither needs a display."""
+
+import sys
+from functools import cache
+from pathlib import Path
+
+from PIL.Image import Image
+from PySide6.QtCore import QBuffer, QCoreApplication, QLocale, QMarginsF, QPointF, QRectF
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QFontDatabase,
+    QFontMetricsF,
+    QImage,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+)
+from PySide6.QtWidgets import QApplication
+
+from labopt import __version__
+from labopt.files import PathLike, exporting
+from labopt.planning.strategy import Progress
+from labopt.record.fold import Journal
+from labopt.record.state import State
+from labopt.report.bench_sheet import bench_sheet
+from labopt.report.blocks import Document, Style
+from labopt.report.contents import report
+from labopt.report.drawing import FONT, font_files
+from labopt.report.figures import pixels_of
+from labopt.report.pages import Filled, Page, Pictured, Written, lay_out
+from labopt.views.marks import Rect, Size
+from labopt.views.palette import LIGHT
+
+_DOTS = 10  # a point; fonts come in whole dots only
+_FIGURE_DPI = 220
+_PREPARING = 0.25  # of the progress bar
+_ON_LETTER_PAPER = QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico
+
+
+def write_report(journal: Journal, path: PathLike, progress: Progress | None = None) -> None:
+    tell = progress or (lambda _: None)
+    with exporting(path) as draft:
+        tell(0.0)
+        _write(report(journal), draft, lambda done: tell(_PREPARING + (1 - _PREPARING) * done))
+
+
+def write_bench_sheet(state: State, path: PathLike) -> None:
+    document = bench_sheet(state)
+    with exporting(path) as draft:
+        _write(document, draft, lambda _: None)
+
+
+@cache
+def _application() -> QCoreApplication:
+    """Qt sets no text without one. Windows always has a desktop, and no fonts off it."""
+    platform = "windows" if sys.platform == "win32" else "offscreen"
+    application = QApplication.instance() or QApplication(["labopt", "-platform", platform])
+    if not QFontDatabase.hasFamily(FONT):
+        for file in font_files():
+            QFontDatabase.addApplicationFont(file)
+    return application
+
+
+def _write(document: Document, path: Path, progress: Progress) -> None:
+    _application()
+    # Into memory first: QPdfWriter does not tell when it fails to write a file.
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setTitle(document.title)
+    writer.setCreator(f"labopt {__version__}")
+    writer.setResolution(72 * _DOTS)
+    writer.setPageLayout(_page_layout(document.landscape))
+
+    @cache
+    def font(style: Style) -> tuple[QFont, QFontMetricsF]:
+        made = QFont(FONT)
+        made.setPixelSize(round(style.size * _DOTS))
+        made.setBold(style.bold)
+        made.setFeature(QFont.Tag("liga"), 0)  # so that a search for "confirm" finds it
+        return made, QFontMetricsF(made, writer)
+
+    paper = Size(writer.width() / _DOTS, writer.height() / _DOTS)
+    pages = lay_out(
+        document, paper, lambda words, style: font(style)[1].horizontalAdvance(words) / _DOTS
+    )
+    with QPainter(writer) as painter:
+        painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        for done, (page, share) in enumerate(zip(pages, _shares(pages), strict=True)):
+            progress(share)
+            if done:
+                writer.newPage()
+            for piece in page:
+                match piece:
+                    case Written(left, baseline, words, style):
+                        painter.setFont(font(style)[0])
+                        painter.setPen(QColor(*LIGHT.rgb(style.colour)))
+                        painter.drawText(QPointF(left * _DOTS, baseline * _DOTS), words)
+                    case Filled(rect, colour, strength):
+                        tint = (round(255 + (part - 255) * strength) for part in LIGHT.rgb(colour))
+                        painter.fillRect(_dots(rect), QColor(*tint))
+                    case Pictured(rect, chart):
+                        painter.drawImage(_dots(rect), _image(pixels_of(chart, _FIGURE_DPI)))
+    path.write_bytes(buffer.data().data())
+
+
+def _page_layout(landscape: bool) -> QPageLayout:
+    is_letter = QLocale.system().territory() in _ON_LETTER_PAPER
+    size = QPageSize(QPageSize.PageSizeId.Letter if is_letter else QPageSize.PageSizeId.A4)
+    turn = QPageLayout.Orientation.Landscape if landscape else QPageLayout.Orientation.Portrait
+    return QPageLayout(size, turn, QMarginsF())
+
+
+def _shares(pages: list[Page]) -> list[float]:
+    """Of the work that is done when each page begins. A figure costs as much as ten pages."""
+    costs = [1 + 10 * sum(isinstance(piece, Pictured) for piece in page) for page in pages]
+    return [sum(costs[:done]) / sum(costs) for done in range(len(costs))]
+
+
+def _dots(rect: Rect) -> QRectF:
+    return QRectF(*(_DOTS * part for part in rect))
+
+
+def _image(picture: Image) -> QImage:
+    width, height = picture.size
+    return QImage(picture.tobytes(), width, height, 3 * width, QImage.Format.Format_RGB888).copy()
