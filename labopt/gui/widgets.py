@@ -3,8 +3,8 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QLayout, QPushButton, QSizePolicy, QWidget
 
 
@@ -74,3 +74,41 @@ class ElidedLabel(QLabel):
         text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
         with QPainter(self) as painter:
             painter.drawText(area, int(self.alignment()), text)
+
+
+class WrappedLabel(QLabel):
+    """A few lines, cut short so that tables keep their room; the tooltip has it whole."""
+
+    def __init__(self, role: str, most_lines: int) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
+        self._most_lines, self.whole_text, self._tip = most_lines, "", ""
+
+    def show_text(self, text: str, tip: str = "") -> None:
+        if (text, tip) != (self.whole_text, self._tip):
+            self.whole_text, self._tip = text, tip
+            self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if event.size().width() != event.oldSize().width():
+            self._fit()
+
+    def _fit(self) -> None:
+        self.ensurePolished()
+        metrics, text = self.fontMetrics(), self.whole_text
+
+        def height(candidate: str) -> int:
+            room = QRect(0, 0, max(self.width(), 50), 0)
+            return metrics.boundingRect(room, int(Qt.TextFlag.TextWordWrap), candidate).height()
+
+        # The middle goes: it lists settings, while the end says what follows from them.
+        keep = len(text)
+        while keep > 20 and height(text) > self._most_lines * metrics.lineSpacing() + 2:
+            keep = keep * 9 // 10
+            text = f"{self.whole_text[: keep // 2]} … {self.whole_text[-(keep // 2) :]}"
+        self.setText(text)
+        self.setFixedHeight(height(text) + 2)
+        whole = self.whole_text if text != self.whole_text else ""
+        self.setToolTip(tooltip(f"{whole}\n\n{self._tip}".strip()))

@@ -12,7 +12,7 @@ _GAS_CONSTANT = 8.314e-3  # kJ / (mol K)
 _TIME_STEPS = 120
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reaction:
     key: str
     title: str
@@ -42,14 +42,16 @@ def _cross_coupling(rows: Array) -> Array:
     The catalyst also couples the product with more acid.
     """
     celsius, hours, loading, acid = np.atleast_2d(rows).T
-    couple, overcouple = _rate(0.75, 55, celsius), _rate(0.022, 62, celsius)
-    deboronate, die = _rate(0.12, 85, celsius), _rate(0.16, 95, celsius)
+    couple, overcouple = _rate(0.3, 80, celsius), _rate(0.005, 60, celsius)
+    deboronate, die = _rate(0.07, 105, celsius), _rate(0.1, 110, celsius)
     halide, product = np.ones_like(hours), np.zeros_like(hours)
     for share in np.diff(np.linspace(0, 1, _TIME_STEPS + 1) ** 2):
         span = share * hours
         # Exponential decay over each step stays within bounds however fast the reaction is.
         made = np.minimum(-halide * np.expm1(-couple * loading * acid * span), acid)
-        lost = np.minimum(-product * np.expm1(-overcouple * loading * acid * span), acid - made)
+        lost = np.minimum(
+            -product * np.expm1(-overcouple * loading**2 * acid**2 * span), acid - made
+        )
         halide, product = halide - made, product + made - lost
         acid = (acid - made - lost) * np.exp(-deboronate * span)
         loading = loading * np.exp(-die * span)

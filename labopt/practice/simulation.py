@@ -1,5 +1,7 @@
 """Running a practice reaction through a campaign."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from labopt.campaign import Campaign
@@ -8,9 +10,7 @@ from labopt.planning.entries import Entry
 from labopt.practice.reactions import REACTIONS, Reaction
 from labopt.record.state import State
 from labopt.setup.model import Point, Setup
-
-_SAMPLES = 2000
-_NARROWINGS = 4
+from labopt.views.modelled import peak_of
 
 
 def start(reaction: Reaction, strategy: str = "structure", seed: int = 0) -> Campaign:
@@ -43,14 +43,7 @@ def fill_round(campaign: Campaign) -> None:
     campaign.enter(entries, "Simulate the round")
 
 
-def true_best(state: State) -> tuple[Point, float]:
-    """The best allowed settings and their yield, by sampling ever closer to the best so far."""
-    reaction, space = reaction_of(state), state.setup.space
-    rng = np.random.default_rng(0)
-    best = space.rows([space.start])[0]
-    for narrowing in range(_NARROWINGS):
-        scatter = rng.uniform(-1, 1, (_SAMPLES, len(best))) * 0.4**narrowing
-        rows = np.vstack([best, space.snap(space.decode(space.code(best) + scatter))])
-        rows = rows[space.feasible(rows)]
-        best = rows[np.argmax(reaction.true_yield(rows))]
-    return space.nearest(best), float(reaction.true_yield(best)[0])
+@lru_cache(maxsize=4)
+def true_best(setup: Setup, reaction: Reaction) -> tuple[Point, float]:
+    peak = peak_of(setup.space, reaction.true_yield)
+    return peak, float(reaction.true_yield(setup.space.rows([peak]))[0])

@@ -1,0 +1,78 @@
+"""Starting the window, and keeping it up whatever goes wrong."""
+
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtWidgets import QApplication
+
+import labopt
+from labopt import log
+from labopt.errors import LabOptError
+from labopt.gui import prompts
+from labopt.gui.window import MainWindow
+
+
+class Application(QApplication):
+    file_opened = Signal(Path)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):  # how macOS passes a double-clicked file
+            self.file_opened.emit(Path(event.file()))
+            return True
+        return super().event(event)
+
+
+class CrashGuard(QObject):
+    """An exception hook that logs the error and tells the user, one dialog at a time."""
+
+    _caught = Signal(str)
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window, self._told = window, set[str]()
+        # Queued, since the error may come from a paint event or another thread.
+        self._caught.connect(self._tell, Qt.ConnectionType.QueuedConnection)
+
+    def __call__(
+        self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            QTimer.singleShot(0, self._window, self._window.close)
+            return
+        text = str(error)
+        if not isinstance(error, LabOptError):
+            path = log.write_crash(error)
+            text = (
+                "Something went wrong inside labopt. The results that it had stored are safe, "
+                f"and you can carry on.\n\n{f'The details are in {path}.' if path else ''}"
+            )
+        if text not in self._told:
+            self._told.add(text)
+            self._caught.emit(text)
+
+    def _tell(self, text: str) -> None:
+        prompts.tell(self._window, text.strip())
+        # An error in painting comes again when the dialog closes; it must not trap the user.
+        QTimer.singleShot(_QUIET_MS, self, lambda: self._told.discard(text))
+
+
+_QUIET_MS = 3000
+
+
+def run(path: Path | None = None) -> int:
+    application = QApplication.instance() or Application(sys.argv[:1])
+    QApplication.setApplicationName("labopt")
+    QApplication.setApplicationVersion(labopt.__version__)
+    QApplication.setDesktopFileName("labopt")
+    window = MainWindow()
+    QApplication.setWindowIcon(window.windowIcon())
+    sys.excepthook = CrashGuard(window)
+    if isinstance(application, Application):
+        application.file_opened.connect(window.open_path)
+    window.show()
+    if path is not None:
+        QTimer.singleShot(0, window, lambda: window.open_path(path))
+    return application.exec()

@@ -1,0 +1,166 @@
+"""An open campaign as the window sees it: changes go in here, and news of them comes out."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QWidget
+
+from labopt.campaign import Campaign
+from labopt.errors import Cancelled, LabOptError
+from labopt.files import is_read_only
+from labopt.gui import prompts
+from labopt.gui.preferences import Preferences
+from labopt.gui.work import Job, LatestJob, run_with_progress
+from labopt.planning.assessment import Assessment, assess
+from labopt.record.state import State
+from labopt.storage.errors import StorageError
+
+WATCH_MS = 1000
+_ASSESS_AFTER_MS = 150  # so that the model does not compete with painting, or with fast typing
+_STORE_ELSEWHERE = "Store elsewhere…"
+
+
+class Session(QObject):
+    changed = Signal()
+    assessed = Signal()
+    said = Signal(str, str)  # a passing message, and its role in the theme
+
+    def __init__(self, campaign: Campaign, window: QWidget, preferences: Preferences) -> None:
+        super().__init__(window)
+        self.campaign, self.window, self.preferences = campaign, window, preferences
+        self.journal = campaign.journal  # what the views show
+        self.assessment: Assessment | None = None
+        self.assessed_state: State | None = None
+        self.trouble = ""  # why the file cannot be written just now
+        self.unstored: dict[tuple[int, int], str] = {}  # typed text, by run and response
+        self.is_typing = False
+        self.is_busy = False
+        self._signature: tuple[object, ...] | None = None
+        self._assessor = LatestJob(self, _ASSESS_AFTER_MS)
+        self._assessor.finished.connect(self._take_assessment)
+        self._watcher = LatestJob(self)
+        self._watcher.finished.connect(self._take_signature)
+        self._timer = QTimer(self, interval=WATCH_MS)
+        self._timer.timeout.connect(self._watch)
+        self._timer.start()
+        self._request_assessment()
+
+    @property
+    def state(self) -> State:
+        return self.journal.state
+
+    @property
+    def is_free(self) -> bool:
+        """Whether something that the user did not ask for may change the campaign now."""
+        return not (self.is_busy or self.is_typing or QApplication.activeModalWidget())
+
+    @property
+    def is_read_only(self) -> bool:
+        return bool(self._signature and self._signature[-1])
+
+    def suggested_path(self, ending: str) -> Path:
+        path = self.campaign.path
+        folder = path.parent if path and path.parent.is_dir() else self.preferences.folder
+        return folder / f"{prompts.file_stem(self.state.setup.name)}{ending}"
+
+    def attempt(self, action: Callable[[], object]) -> bool:
+        """Do it, or tell the user why not. If the file fails, offer another and try again."""
+        was_busy, self.is_busy = self.is_busy, True
+        try:
+            while True:
+                try:
+                    action()
+                    return True
+                except Cancelled as error:
+                    self.said.emit(str(error), "muted")
+                except StorageError as error:
+                    if self._find_way_out(error):
+                        continue
+                except LabOptError as error:
+                    prompts.tell(self.window, str(error))
+                return False
+        finally:
+            self.is_busy = was_busy
+            self._show_news()
+
+    def attempt_slowly(self, title: str, job: Job[object]) -> bool:
+        return self.attempt(lambda: run_with_progress(self.window, title, job))
+
+    def store_elsewhere(self) -> bool:
+        title = "Store the campaign in a new file"
+        while path := prompts.pick_campaign_path(self.window, title, self.suggested_path("")):
+            try:
+                self.campaign.save_as(path)
+            except LabOptError as error:
+                prompts.tell(self.window, str(error))
+                continue
+            self.preferences.remember(path)
+            self.trouble = ""
+            self.changed.emit()
+            self.said.emit(f"The campaign is now stored in {path}.", "muted")
+            return True
+        return False
+
+    def close(self) -> None:
+        self._timer.stop()
+        self._assessor.stop()
+        self._watcher.stop()
+        self.campaign.back_up()
+
+    def _find_way_out(self, error: StorageError) -> bool:
+        text = f"{error}\n\nAll that was entered is still here, and can be stored in a new file."
+        answer = prompts.ask(self.window, text, [_STORE_ELSEWHERE, "Try again"], "Not now")
+        return self.store_elsewhere() if answer == _STORE_ELSEWHERE else answer is not None
+
+    def _show_news(self) -> None:
+        if self.campaign.journal is not self.journal:
+            self.journal = self.campaign.journal
+            self._request_assessment()
+            self.changed.emit()
+        for notice in self.campaign.take_notices():
+            prompts.tell(self.window, notice)
+
+    def _request_assessment(self) -> None:
+        state = self.state
+        self._assessor.request(lambda: (state, assess(state) if state.data else None))
+
+    def _take_assessment(self, result: tuple[State, Assessment | None]) -> None:
+        self.assessed_state, self.assessment = result
+        self.assessed.emit()
+
+    def _watch(self) -> None:
+        # Polled, because shares send no notifications; in a thread, because a lost one hangs.
+        path = self.campaign.path
+        if path and self._watcher.is_idle:
+            self._watcher.request(lambda: _signature(path))
+
+    def _take_signature(self, signature: tuple[object, ...]) -> None:
+        if (signature == self._signature and not self.trouble) or not self.is_free:
+            return
+        self._signature, trouble = signature, ""
+        try:
+            if self.campaign.refresh():
+                self.said.emit("Changes made by another window or command came in.", "muted")
+            if self.is_read_only:
+                trouble = f"{self.campaign.path} is read-only, so new results cannot go into it."
+        except LabOptError as error:
+            trouble = str(error)
+        if trouble != self.trouble:
+            self.trouble = trouble
+            self.changed.emit()
+        self._show_news()
+
+
+def _signature(path: Path) -> tuple[object, ...]:
+    """Differs after any write or replacement. Its last entry says whether it is read-only.
+
+    The file is not opened: closing it would release the locks of a write in another thread.
+    """
+    try:
+        status = path.stat()
+        read_only = is_read_only(path) or not os.access(path.parent, os.W_OK)
+    except OSError:
+        return ()
+    return status.st_mtime_ns, status.st_size, status.st_ino, read_only

@@ -1,0 +1,1 @@
+"""Internal. The New campaign dialog, which also changes a setup."""

@@ -1,0 +1,162 @@
+"""A table whose result cells are filled in by keyboard: type, Enter, type, Enter."""
+
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
+
+from labopt.gui import theme
+from labopt.gui.tables.base import Index, Table
+
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_ONWARD = (*_ENTER, Qt.Key.Key_Tab)
+
+
+class EntryTable(Table):
+    """Subclasses say what a cell's text is, and what to do with what was typed."""
+
+    ran_out = Signal()  # Enter was pressed, and no empty cell is left
+
+    def __init__(self, name: str, row_title: str) -> None:
+        super().__init__(name, row_title)
+        self.entry_columns = range(0)
+        self._editor: QLineEdit | None = None
+        self._editing: tuple[int, int] = (0, 0)  # key, and position among the entry columns
+        self.setItemDelegate(_EntryDelegate(self))
+        trigger = QTableView.EditTrigger
+        self.setEditTriggers(trigger.AnyKeyPressed | trigger.DoubleClicked | trigger.EditKeyPressed)
+
+    def entry_text(self, key: int, position: int) -> str:
+        raise NotImplementedError
+
+    def is_wanted(self, key: int, position: int) -> bool:
+        """Whether this cell waits for a value."""
+        raise NotImplementedError
+
+    def take(self, key: int, position: int, text: str) -> bool:
+        """Store the text; say whether the cursor may move on."""
+        raise NotImplementedError
+
+    def erase(self, key: int, position: int) -> None:
+        raise NotImplementedError
+
+    def typing_changed(self, is_typing: bool) -> None:
+        raise NotImplementedError
+
+    @property
+    def entry_position(self) -> int:
+        column = self.currentIndex().column()
+        return column - self.entry_columns.start if column in self.entry_columns else 0
+
+    def finish_typing(self) -> bool:
+        """Store what is being typed, as Enter would; say whether all is well."""
+        editor = self._editor
+        if editor is None:
+            return True
+        typed, self._editor = editor.text() if editor.isModified() else None, None
+        super().closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+        self.typing_changed(False)
+        return typed is None or self.take(*self._editing, typed)
+
+    def go_to_wanted(self, *, after_cursor: bool = False) -> bool:
+        cells = [(r, c) for r in range(len(self.rows.keys)) for c in self.entry_columns]
+        cursor = (self.currentIndex().row(), self.currentIndex().column())
+        if after_cursor:
+            cells = [c for c in cells if c > cursor] + [c for c in cells if c <= cursor]
+        for row, column in cells:
+            if self.is_wanted(self.rows.keys[row], column - self.entry_columns.start):
+                self.setCurrentIndex(self.rows.index(row, column))
+                return True
+        return False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key, text = self.current_key, event.text()
+        if key is None:
+            super().keyPressEvent(event)
+        elif event.key() in _ENTER:
+            self._move_on()
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            if self.currentIndex().column() in self.entry_columns:
+                self.erase(key, self.entry_position)
+        else:
+            if text.isprintable() and text.strip():  # typing anywhere in a row means its result
+                column = self.entry_columns[self.entry_position]
+                self.setCurrentIndex(self.currentIndex().siblingAtColumn(column))
+            super().keyPressEvent(event)
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        # Text is taken once the editor has gone: a question's dialog would else close it twice.
+        if editor is self._editor:
+            if hint == QAbstractItemDelegate.EndEditHint.RevertModelCache:  # Escape
+                self._editor.setModified(False)
+            self.finish_typing()
+
+    def begin_typing(self, editor: QLineEdit, index: Index) -> None:
+        self._editor = editor
+        self._editing = self.rows.keys[index.row()], index.column() - self.entry_columns.start
+        editor.setText(self.entry_text(*self._editing))
+        editor.setModified(self.is_wanted(*self._editing) and bool(editor.text()))
+        editor.setAccessibleName(self.rows.columns[index.column()].tip)
+        self.typing_changed(True)
+
+    def end_with_enter(self) -> None:
+        editing = self._editing
+        if self.finish_typing():
+            self.setFocus()
+            if self.current_key == editing[0]:
+                self._move_on()
+        else:
+            self.setFocus()
+
+    def _move_on(self) -> None:
+        if not self.go_to_wanted(after_cursor=True):
+            self.ran_out.emit()
+
+
+class _EntryDelegate(QStyledItemDelegate):
+    def __init__(self, table: EntryTable) -> None:
+        super().__init__(table)
+        self._table = table
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        editor = QLineEdit(parent, alignment=Qt.AlignmentFlag.AlignRight)
+        self._table.begin_typing(editor, index)
+        return editor
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """Done once, on creation: a repaint must not wipe what is being typed."""
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        """The table hands the text to the campaign; the model only shows."""
+
+    def eventFilter(self, editor: QObject, event: QEvent) -> bool:
+        # Qt would commit on a later turn of the event loop, by when a fast typist's next digit
+        # has joined this number.
+        is_press = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
+        if is_press and isinstance(event, QKeyEvent) and event.key() in _ONWARD:
+            self._table.end_with_enter()
+            return True
+        return super().eventFilter(editor, event)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        if index.column() not in self._table.entry_columns:
+            super().paint(painter, option, index)
+            return
+        inner = QStyleOptionViewItem(option)
+        inner.rect = option.rect.adjusted(0, 0, -5, 0)
+        colours = theme.colours()
+        if self._table.selectionModel().isSelected(index):
+            painter.fillRect(option.rect, QColor(colours.selection))
+        super().paint(painter, inner, index)
+        is_cursor = index == self._table.currentIndex() and self._table.hasFocus()
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(QColor(colours.accent if is_cursor else colours.line), 1 + is_cursor))
+        painter.drawRoundedRect(QRectF(option.rect).adjusted(3.5, 2.5, -2.5, -2.5), 3, 3)
+        painter.restore()

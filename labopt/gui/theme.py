@@ -1,0 +1,123 @@
+"""Light and dark colours, following the system unless the user chooses."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+THEMES = ("system", "light", "dark")
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    base: str
+    stripe: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    on_accent: str
+    selection: str
+    problem: str
+    warning: str
+    notice: str
+
+
+LIGHT = Colours(
+    window="#f3f5f7",
+    base="#ffffff",
+    stripe="#f7f9fb",
+    line="#c9d0d8",
+    text="#1b2027",
+    muted="#5a6572",
+    accent="#0b63a5",
+    on_accent="#ffffff",
+    selection="#d6e9f9",
+    problem="#b3261e",
+    warning="#8a5200",
+    notice="#fff3d1",
+)
+DARK = Colours(
+    window="#23272d",
+    base="#191c21",
+    stripe="#1e2228",
+    line="#48505b",
+    text="#e7eaee",
+    muted="#a2acb8",
+    accent="#6cb6f2",
+    on_accent="#0d1b27",
+    selection="#24435e",
+    problem="#ff9a91",
+    warning="#f2c166",
+    notice="#43391c",
+)
+
+
+def colours() -> Colours:
+    return DARK if QGuiApplication.palette().base().color().lightness() < 128 else LIGHT
+
+
+def apply(theme: str) -> None:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    chosen = DARK if theme == "dark" or (theme != "light" and system_is_dark) else LIGHT
+    sheet = _style_sheet(chosen, application.font().pointSizeF())
+    if application.styleSheet() == sheet:
+        return
+    # Widgets under a style sheet keep their old palette, so the sheet is lifted first.
+    application.setStyleSheet("")
+    application.setStyle("Fusion")  # the one style that obeys a palette on every system
+    application.setPalette(_palette(chosen))
+    application.setStyleSheet(sheet)
+
+
+def _palette(c: Colours) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(c.window), QColor(c.window))
+    texts = (role.WindowText, role.Text, role.ButtonText)
+    for roles, colour in (
+        ((*texts, role.ToolTipText, role.HighlightedText), c.text),
+        ((role.Base, role.ToolTipBase), c.base),
+        ((role.AlternateBase,), c.stripe),
+        ((role.Highlight,), c.selection),
+        ((role.Link, role.LinkVisited, role.Accent), c.accent),
+        ((role.Mid,), c.line),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    faint = QColor(c.muted)
+    faint.setAlpha(170)
+    palette.setColor(role.PlaceholderText, faint)
+    for each in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, faint)
+    return palette
+
+
+def _style_sheet(c: Colours, points: float) -> str:
+    return f"""
+        QLabel[role=brand] {{ font-size: {points * 2.8:.1f}pt; font-weight: 600; }}
+        QLabel[role=title] {{ font-size: {points * 1.35:.1f}pt; font-weight: 600; }}
+        QLabel[role=heading] {{ font-weight: 600; }}
+        QLabel[role=muted] {{ color: {c.muted}; }}
+        QLabel[role=problem] {{ color: {c.problem}; }}
+        QLabel[role=warning] {{ color: {c.warning}; }}
+        QFrame[role=notice] {{ background: {c.notice}; border-radius: 5px; }}
+        QLineEdit {{ border: 1px solid {c.line}; border-radius: 3px; padding: 3px;
+            background: {c.base}; }}
+        QLineEdit:disabled {{ background: {c.window}; }}
+        QLineEdit:focus {{ border: 2px solid {c.accent}; padding: 2px; }}
+        QLineEdit[role=problem] {{ border: 2px solid {c.problem}; padding: 2px; }}
+        QPushButton {{ border: 1px solid {c.line}; border-radius: 4px; padding: 5px 12px;
+            background: {c.base}; }}
+        QPushButton:hover, QPushButton:checked {{ background: {c.selection}; }}
+        QPushButton:focus {{ border: 2px solid {c.accent}; padding: 4px 11px; }}
+        QPushButton:disabled {{ background: {c.window}; }}
+        QPushButton[role=primary]:enabled, QPushButton:default:enabled {{
+            background: {c.accent}; color: {c.on_accent}; border-color: {c.accent}; }}
+        QPushButton[role=primary]:focus {{ border-color: {c.text}; }}
+        QProgressBar {{ border: 1px solid {c.line}; border-radius: 3px; text-align: center; }}
+        QProgressBar::chunk {{ background: {c.selection}; }}
+    """

@@ -1,0 +1,29 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+
+from tests.gui.user import User
+from tests.helpers import new_campaign
+
+
+@pytest.fixture
+def user(qtbot):
+    """A person at the start screen. A dialog that the test did not expect fails it."""
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    person = User(qtbot)
+    yield person
+    person.finish()
+
+
+@pytest.fixture
+def path(tmp_path):
+    (tmp_path / "lab").mkdir()
+    return tmp_path / "lab" / "campaign.labopt"
+
+
+@pytest.fixture
+def chemist(user, path):
+    """The same person, on the bench of a new two-factor campaign."""
+    new_campaign(path)
+    user.open(path)
+    return user

@@ -1,0 +1,139 @@
+import pytest
+from PySide6.QtWidgets import QApplication
+
+import labopt
+from tests.gui.user import CTRL, Key, cell, column_of
+from tests.helpers import YIELD, hill, new_campaign
+
+
+def stored(path):
+    return [run.values.get("Yield") for run in labopt.Campaign.open(path).runs]
+
+
+def test_each_result_is_on_disk_as_soon_as_it_is_typed(chemist, path):
+    chemist.type("71.5\n70,2\n 69 %\n0\n")
+    assert stored(path)[:5] == [71.5, 70.2, 69, 0, None]
+    assert "3 runs still open" in chemist.bench.hint.text()
+    assert "runs 5, 6 and 7" in chemist.bench.next_round.toolTip()
+
+
+def test_the_points_table_follows_each_value(chemist):
+    start = [
+        run.id for run in chemist.campaign.pending if run.settings == {"Temperature": 60, "Time": 4}
+    ]
+    for run, value in zip(start, ("70", "72"), strict=False):
+        chemist.click_cell(chemist.bench.runs, run - 1)
+        chemist.type(f"{value}\n")
+    points = chemist.bench.points
+    assert [cell(points, 0, c) for c in ("Mean", "Runs done", "Needs")] == [
+        "71.0",
+        "2 of 3",
+        "1 more",
+    ]
+    # s = sqrt((4 * 2^2 + 2) / 5) = 1.90
+    assert (cell(points, 0, "σ reached"), cell(points, 0, "σ required")) == ("1.3", "1.9")
+
+
+@pytest.mark.parametrize("text", ["7l.5", "71.5.2", "12-Mar"])
+def test_text_that_is_no_number_stays_in_its_cell_and_is_not_stored(chemist, path, text):
+    chemist.type(f"{text}\n")
+    assert text in chemist.message
+    assert "Nothing was stored" in chemist.message
+    assert cell(chemist.bench.runs, 0, "Yield") == f"⚠ {text}"
+    assert not any(stored(path))
+    chemist.type("71.5\n")
+    assert stored(path)[:2] == [71.5, None]
+
+
+def test_escape_drops_what_is_being_typed(chemist, path):
+    chemist.type("71")
+    chemist.press(Key.Key_Escape)
+    assert stored(path)[0] is None
+    assert cell(chemist.bench.runs, 0, "Yield") == ""
+
+
+def test_a_click_elsewhere_stores_the_value_for_its_own_run(chemist, path):
+    chemist.type("71")
+    chemist.click_cell(chemist.bench.runs, 3)
+    chemist.type("50\n")
+    assert stored(path)[:4] == [71, None, None, 50]
+
+
+def test_closing_stores_what_is_being_typed(chemist, path):
+    chemist.type("71.5")
+    chemist.window.close()
+    assert stored(path)[0] == 71.5
+
+
+def test_an_inexact_value_is_asked_about_and_its_text_kept(chemist):
+    chemist.expect("Store")
+    chemist.type("<5\n")
+    run = chemist.campaign.state.runs[1]
+    assert (run.values, run.typed) == ((2.5,), ("<5",))
+    chemist.expect("Cancel")
+    chemist.type("trace\n")
+    assert chemist.campaign.runs[1].values == {}
+
+
+def test_failed_is_a_note_and_the_run_stays_open(chemist):
+    chemist.type("failed\n")
+    run = chemist.campaign.runs[0]
+    assert (run.status, run.note) == ("open", "failed")
+
+
+def test_a_yield_over_100_is_kept_with_a_warning(chemist, path):
+    chemist.type("103\n")
+    assert stored(path)[0] == 103
+    assert chemist.workspace.message.property("role") == "warning"
+
+
+def test_retyping_erasing_and_undo(chemist, path):
+    chemist.type("17\n")
+    chemist.press(Key.Key_Up)
+    chemist.type("71\n")
+    assert "in place of 17" in chemist.message
+    chemist.press(Key.Key_Up)
+    chemist.press(Key.Key_Delete)
+    assert stored(path)[0] is None
+    chemist.press(Key.Key_Z, CTRL)
+    chemist.press(Key.Key_Z, CTRL)
+    assert stored(path)[0] == 17
+    chemist.click_tab("History")
+    chemist.click("Redo")
+    assert stored(path)[0] == 71
+    history = chemist.workspace.history
+    assert ("17", "71") in zip(column_of(history, "Old"), column_of(history, "New"), strict=True)
+
+
+def test_several_responses_are_typed_along_the_row(user, path):
+    new_campaign(path, response=[YIELD, {"name": "Impurity", "goal": "minimize"}])
+    user.open(path)
+    user.type("70\n1.5\n60\t2\n")
+    assert [run.values for run in user.campaign.runs[:2]] == [
+        {"Yield": 70, "Impurity": 1.5},
+        {"Yield": 60, "Impurity": 2},
+    ]
+
+
+def test_a_pasted_column_fills_the_bench_from_the_cursor(chemist, path):
+    chemist.type("50\n")
+    QApplication.clipboard().setText("51\r\n52.5\r\n53\r\n")
+    chemist.press(Key.Key_V, CTRL)
+    assert stored(path)[:5] == [50, 51, 52.5, 53, None]
+
+
+def test_the_plan_can_be_copied(chemist):
+    chemist.press(Key.Key_C, CTRL)
+    lines = QApplication.clipboard().text().splitlines()
+    assert lines[0].startswith("Run\tTemperature (°C)\tTime (min)\tYield (%)")
+    assert len(lines) == 8
+
+
+def test_choosing_a_run_chooses_its_point(chemist):
+    chemist.type_round(hill)
+    chemist.click_cell(chemist.bench.runs, 2)
+    point = chemist.campaign.state.runs[3].point
+    assert chemist.bench.points.current_key == point
+    chemist.click_tab("All runs")
+    rows = chemist.workspace.all_runs.selectionModel().selectedRows()
+    assert {chemist.campaign.state.runs[row.row() + 1].point for row in rows} == {point}

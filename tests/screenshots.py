@@ -1,0 +1,72 @@
+"""Regenerate the pictures of the README and the tutorial by working the real window.
+
+python -m tests.screenshots
+"""
+
+import os
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+from pytestqt.qtbot import QtBot
+
+from labopt.practice.reactions import REACTIONS
+from tests.gui.user import User
+from tests.helpers import noisy
+
+IMAGES = Path(__file__).parent.parent / "docs" / "images"
+SETTLE_MS = 2500  # for the model's plots and a move's animation
+
+
+def shoot(widget, name):
+    QTest.qWait(SETTLE_MS)
+    widget.grab().save(str(IMAGES / f"{name}.png"))
+
+
+def main(folder):
+    user = User(QtBot(None))
+    reaction = REACTIONS["hydrolysis"]
+    measure = noisy(lambda settings: reaction.true_yield([*settings.values()])[0], seed=4)
+
+    def set_up(dialog):
+        user.type("Mono-hydrolysis (simulated yields)\t")
+        user.type("Temperature\t°C\t\t20\t120\t40\t1\t\tTime\tmin\t\t5\t180\t30\t1")
+        user.fill("Scatter", "2")
+        user.fill("Campaign file", "Mono-hydrolysis.labopt")
+        user.field("Scatter").setFocus()
+        shoot(dialog, "new-campaign")
+        user.fill("Campaign file", str(folder / "Mono-hydrolysis.labopt"))
+        user.click("Create campaign")
+
+    user.expect(set_up)
+    user.click("New campaign")
+    for run in user.campaign.pending[:4]:
+        user.type(f"{measure(run.settings):.1f}\n")
+    user.wait_for_best()
+    shoot(user.window, "first-round")
+    while user.campaign.state.stage.kind != "contraction":
+        user.type_round(measure)
+        user.type("\n")
+    user.type_round(measure)
+    user.type("\n")
+    user.type(f"{measure(user.campaign.pending[0].settings):.1f}\n")
+    user.wait_for_best()
+    shoot(user.window, "window")
+    while not user.campaign.finished:
+        user.type_round(measure)
+        user.type("\n")
+    user.wait_for_best()
+    user.click_tab("Response", user.workspace.plots)
+    shoot(user.window, "best")
+    user.finish()
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    application = QApplication([])
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["LABOPT_HOME"] = scratch
+        main(Path(scratch))
