@@ -2,14 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+import numpy as np
+
+from labopt.planning import advice
 from labopt.planning.evidence import evidence_of
+from labopt.planning.model import DIRECTIONS, FAILURES, Model, has_contrast, points_with_results
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.model import Point
+from labopt.stats.process import Process
+from labopt.stats.threads import one_thread
+from labopt.wording import counted, listed
 
 # (lab-unit rows as Space.rows gives, response index) -> mean, and half-width of the 95% band
 Predict = Callable[[Array, int], tuple[Array, Array]]
+
+# Both in posterior SDs, and set by simulated campaigns (docs/model.md). The model's peak is
+# where its errors happen to be kindest, and its SD leaves out that its own form may be wrong.
+_WINNERS_CURSE = 0.3
+_HALF_WIDTH = 2.4
+_LEAST_POINTS = 5
+_MOST_MISS = 1.0  # of what the plain average of the other points misses by
+_MOST_SURPRISE = 2.0
+_LOYALTY = 0.3  # of a gain worth having: what it takes to leave confirmed settings
 
 
 @dataclass(frozen=True)
@@ -21,30 +38,129 @@ class Assessment:
     intervals: tuple[tuple[float, float], ...]  # 95%
     basis: str  # "model" or "means"
     basis_note: str  # one sentence: what the estimate rests on, and why if not on the model
-    advice: tuple[str, ...] = ()  # sentences: factors that matter, good region, limits, stopping
+    advice: tuple[str, ...] = ()  # sentences: stopping, factors that matter, good region, limits
     desirability: float | None = None  # with several responses
     predict: Predict | None = None  # None when the basis is the means
 
 
 def assess(state: State) -> Assessment | None:
-    """None until an allowed point has a value for every response. May be slow; it is pure."""
+    """None until there is something to recommend. May be slow; it is pure."""
+    if points_with_results(state) < max(_LEAST_POINTS, len(state.setup.factors) + 2):
+        return _from_means(state, "Too few settings have results for a model")
+    if not has_contrast(state):
+        return _from_means(state, "All results are equal, which leaves nothing to model")
+    try:
+        with one_thread(), np.errstate(over="raise", invalid="raise", divide="raise"):
+            model = Model(state)
+            if poor := _poorly_predicted(model):
+                return _from_means(state, f"The model predicts left-out runs of {poor} badly")
+            found = _from_model(model)
+    except FAILURES:
+        return _from_means(state, "The model could not be fitted")
+    return found or _from_means(state, "The model found no settings clear of impossible points")
+
+
+def _poorly_predicted(model: Model) -> str:
+    """The responses that rule the model out. A flat one among others does not."""
+
+    def lacks_skill(process: Process) -> bool:
+        return process.miss >= _MOST_MISS * process.plain_miss
+
+    none_has_skill = all(map(lacks_skill, model.processes))
+    return listed(
+        response.name
+        for response, process in zip(model.state.setup.responses, model.processes, strict=True)
+        if process.surprise > _MOST_SURPRISE
+        or (lacks_skill(process) and (none_has_skill or process.miss > 2 * process.noise_sd))
+    )
+
+
+def _from_model(model: Model) -> Assessment | None:
+    state, space = model.state, model.space
+    rng = np.random.default_rng([state.setup.seed, 0])
+    peak = model.peak(rng)
+    if peak is None:
+        return None
+    point = _confirmed_near(model, peak) or space.nearest(peak)
+    (means,), (sds,) = model.estimates(space.rows([point]))
+    directions = np.array([DIRECTIONS[response.goal] for response in state.setup.responses])
+    estimates = means - _WINNERS_CURSE * directions * sds
+    low, high = estimates - _HALF_WIDTH * sds, estimates + _HALF_WIDTH * sds
+    return Assessment(
+        point,
+        tuple(estimates.tolist()),
+        tuple(zip(low.tolist(), high.tolist(), strict=True)),
+        "model",
+        f"This rests on a model of all {counted(len(state.data), 'result')}, "
+        "and allows for the luck in picking a winner.",
+        (
+            *advice.from_model(model, point, rng),
+            *advice.open_wishes(state.setup),
+            *advice.confirmation(state, point),
+        ),
+        _desirability(state, tuple(estimates.tolist())),
+        partial(_predict, model),
+    )
+
+
+def _confirmed_near(model: Model, peak: Array) -> Point | None:
+    """Confirmed settings stay the best while they are as good as the peak, or nearly."""
+    state = model.state
+    confirmed = dict.fromkeys(r.replicate_of for r in state.data if r.origin == "confirmation")
+    points = [p for p in confirmed if p not in state.impossible and model.space.allows(p)]
+    if not points:
+        return None
+    merits = model.merit(np.vstack([peak, model.space.rows(points)]))
+    holds = merits[1:].max() >= merits[0] - _LOYALTY * model.worth_having(peak)
+    return points[int(merits[1:].argmax())] if holds else None
+
+
+def _predict(model: Model, rows: Array, response: int) -> tuple[Array, Array]:
+    with one_thread():
+        means, sds = model.processes[response].predict(model.space.code(rows))
+    return means, _HALF_WIDTH * sds
+
+
+def _from_means(state: State, why: str) -> Assessment | None:
     from scipy.special import stdtrit
 
-    evidence = evidence_of(state)
-    space = state.setup.space
-    candidates = {
+    evidence, space = evidence_of(state), state.setup.space
+    is_allowed = space.feasible(space.rows(evidence.points))
+    summaries = {
         point: summary
-        for point, summary in evidence.points.items()
-        if summary.count and point not in state.impossible and space.allows(point)
+        for (point, summary), allowed in zip(evidence.points.items(), is_allowed, strict=True)
+        if allowed and summary.count and point not in state.impossible
     }
-    if not candidates:
+    if not summaries:
         return None
-    point = max(candidates, key=lambda point: candidates[point].score)
-    summary = candidates[point]
-    widths = [
-        float(stdtrit(scatter.dof, 0.975)) * error
-        for scatter, error in zip(evidence.scatter, summary.errors, strict=True)
-    ]
-    intervals = tuple((m - w, m + w) for m, w in zip(summary.means, widths, strict=True))
-    note = "This is the best mean of replicates, which tends to flatter its point."
-    return Assessment(point, summary.means, intervals, "means", note)
+    point = max(summaries, key=lambda point: summaries[point].score)
+    best = summaries[point]
+    # The best of several close means is likely a lucky one: the more there are, the luckier.
+    close = best.score - 3 * evidence.score_error(best)
+    rivals = sum(summary.score >= close for summary in summaries.values())
+    intervals = []
+    for response, scatter, mean, error in zip(
+        state.setup.responses, evidence.scatter, best.means, best.errors, strict=True
+    ):
+        plain, wide = (float(stdtrit(scatter.dof, 1 - 0.025 / n)) * error for n in (1, rivals))
+        below = plain if response.goal == "minimize" else wide
+        above = plain if response.goal == "maximize" else wide
+        intervals.append((mean - below, mean + above))
+    return Assessment(
+        point,
+        best.means,
+        tuple(intervals),
+        "means",
+        f"{why}, so this is the best mean of replicates, which tends to flatter its point.",
+        (
+            "The data cannot yet tell which factors matter, or whether better settings exist.",
+            *advice.limits(state.setup, point, []),
+            *advice.open_wishes(state.setup),
+            *advice.confirmation(state, point),
+        ),
+        _desirability(state, best.means),
+    )
+
+
+def _desirability(state: State, values: tuple[float, ...]) -> float | None:
+    return float(evidence_of(state).objective.desirability(values)) if len(values) > 1 else None

@@ -1,0 +1,193 @@
+"""What the model can tell the chemist beyond the best settings, and no more than it knows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labopt.planning.model import Model
+from labopt.record.state import State
+from labopt.search.structures import Array
+from labopt.setup.model import Factor, Point, Setup
+from labopt.wording import counted, listed, number, with_unit
+
+_SURE, _PROBABLE = 0.95, 0.75  # shares of the worlds that fit the data
+_CAN_STOP, _GO_ON = 0.2, 0.5  # chances that something worth having is left
+_RUNS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
+_AT_LIMIT = 0.01  # of a range
+_CONFIRMING_RUNS = 3
+_CLOSE_BY = np.array([0.01, 0.02, 0.035, 0.05, 0.07])
+
+
+@dataclass(frozen=True, eq=False)
+class _Slice:
+    """One factor varied from the best settings."""
+
+    factor: Factor
+    settings: Array  # ascending
+    best: int  # the index of the best setting
+    losses: Array  # of score against the best: (worlds, settings)
+
+    @property
+    def effect(self) -> float:
+        """The largest loss that the data leave no doubt about, at its expected size."""
+        sure = (self.losses > 0).mean(axis=0) > 1 - (1 - _SURE) / 4  # several settings are tried
+        return float(self.losses.mean(axis=0)[sure].max(initial=0.0))
+
+    def is_idle(self, tolerance: float) -> bool:
+        return bool((np.abs(self.losses).max(axis=1) < 2 * tolerance).mean() > _PROBABLE)
+
+    def good_settings(self, tolerance: float) -> str:
+        good = (self.losses < tolerance).mean(axis=0) >= _PROBABLE
+        factor = self.factor
+        if factor.choices:
+            kept = [factor.choices[int(index)] for index in self.settings[good]]
+            return f"{factor.name} {listed(kept, 'or')}{' only' * (len(kept) == 1)}"
+        poor = np.flatnonzero(~good)
+        low = self.settings[poor[poor < self.best].max(initial=-1) + 1]
+        high = self.settings[poor[poor > self.best].min(initial=len(good)) - 1]
+        if low == high:
+            return f"{factor.name} {factor.show(float(low))} only"
+        return f"{factor.name} {number(low)} to {factor.show(float(high))}"
+
+
+def from_model(model: Model, point: Point, rng: np.random.Generator) -> list[str]:
+    setup, row = model.state.setup, model.space.rows([point])[0]
+    tolerance = model.worth_having(row)
+    slices = [_slice(model, row, index, rng) for index in range(len(row))]
+    slices = [part for part in slices if len(part.settings) > 1]
+    idle = [part.factor for part in slices if part.is_idle(tolerance) and part.effect < tolerance]
+    return [
+        _prospect(model, row, tolerance, rng),
+        *_effects(setup, slices, idle, tolerance),
+        *_good_region(setup, slices, tolerance),
+        *limits(setup, point, idle),
+    ]
+
+
+def limits(setup: Setup, point: Point, idle: list[Factor]) -> list[str]:
+    """The bounds and constraints that the best settings press against."""
+    space = setup.space
+    row = space.rows([point])[0]
+    room = _AT_LIMIT * space.axis_span
+    lower, upper = (space.from_axes(space.to_axes(row) + sign * room) for sign in (-1, 1))
+    lower = np.minimum(lower, row - 0.999 * space.resolution)
+    upper = np.maximum(upper, row + 0.999 * space.resolution)
+    pressed = []
+    for factor, below, above in zip(setup.factors, lower, upper, strict=True):
+        if factor.choices or factor in idle:
+            continue
+        if above > factor.high:
+            pressed.append(f"the upper bound of {factor.name} ({factor.show(factor.high)})")
+        elif below < factor.low and factor.low != 0:  # there is no less than none
+            pressed.append(f"the lower bound of {factor.name} ({factor.show(factor.low)})")
+    nudged = [np.where(axis, end, row) for axis in np.eye(len(row)) for end in (lower, upper)]
+    pressed += [
+        f"the constraint {constraint}"
+        for constraint, broken in zip(setup.constraints, space.broken(nudged).T, strict=True)
+        if broken.any() and constraint.at_least != constraint.at_most
+    ]
+    if not pressed:
+        return []
+    which = "that limit" if len(pressed) == 1 else "those limits"
+    return [
+        f"The best settings lie at {listed(pressed)}. "
+        f"If it is safe to widen {which}, better results may lie beyond."
+    ]
+
+
+def open_wishes(setup: Setup) -> list[str]:
+    unstated = [r.name for r in setup.responses if r.low is None or r.high is None]
+    if len(setup.responses) == 1 or not unstated:
+        return []
+    return [
+        f"State the limits for {listed(unstated)}. Until then they are taken from the results "
+        "so far, and the compromise between the responses shifts as those come in."
+    ]
+
+
+def confirmation(state: State, point: Point) -> list[str]:
+    done = len(state.replicates.get(point, ()))
+    if done >= _CONFIRMING_RUNS:
+        return []
+    record = f"have had only {counted(done, 'run')}" if done else "have not been run yet"
+    return [f"These exact settings {record}. Confirm them with a few runs before relying on them."]
+
+
+def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _Slice:
+    space = model.space
+    here, choices = space.code(row), space.choice_counts[index]
+    close = np.clip(here[index] + np.concatenate([-_CLOSE_BY, _CLOSE_BY]), 0, 1)
+    along = np.arange(choices) if choices else np.concatenate([np.linspace(0, 1, 26), close])
+    coded = np.tile(here, (len(along) + 1, 1))
+    coded[1:, index] = along
+    snapped = space.snap(space.decode(coded))
+    rows = np.unique(snapped[space.feasible(snapped)], axis=0)
+    best = int(np.abs(rows[:, index] - row[index]).argmin())
+    scores = model.belief(rows).scores(rng)
+    return _Slice(space.factors[index], rows[:, index], best, scores[:, [best]] - scores)
+
+
+def _prospect(model: Model, row: Array, tolerance: float, rng: np.random.Generator) -> str:
+    setup = model.state.setup
+    scores = model.belief(model.contenders(row, rng)).scores(rng)
+    gains = scores.max(axis=1) - scores[:, 0]
+    chance, worth = (gains > tolerance).mean(), _amount(setup, tolerance)
+    if chance > _GO_ON:
+        return (
+            "More runs are likely to pay: the data leave room for settings that are better by "
+            f"about {_amount(setup, float(np.median(gains)))}."
+        )
+    if chance > _CAN_STOP or model.processes[0].point_count < _points_to_stop(setup):
+        return f"More runs may still pay: a gain of {worth} or more cannot be ruled out yet."
+    return (
+        f"More runs within these limits are unlikely to gain more than {worth}, the scatter of "
+        "one run, so you could stop here. A narrow peak far from every run would have been missed."
+    )
+
+
+def _points_to_stop(setup: Setup) -> float:
+    sizes = [float(grid.size) for grid in setup.space.grids]
+    return float(min(_RUNS_TO_STOP * len(sizes), np.prod(sizes)))
+
+
+def _effects(setup: Setup, slices: list[_Slice], idle: list[Factor], tolerance: float) -> list[str]:
+    strong = sorted((s for s in slices if s.effect >= tolerance), key=lambda s: -s.effect)
+    unclear = [s.factor.name for s in slices if s not in strong and s.factor not in idle]
+    said = []
+    if strong:
+        costs = [f"{part.factor.name} (about {_figure(part.effect)})" for part in strong[1:]]
+        said.append(
+            f"{strong[0].factor.name} matters{' most' * bool(costs)}: a poor setting of it alone "
+            f"costs about {_amount(setup, strong[0].effect)}."
+        )
+        if costs:
+            said.append(f"{'Next comes' if len(costs) == 1 else 'Next come'} {listed(costs)}.")
+    if idle:
+        verb = "makes" if len(idle) == 1 else "make"
+        said.append(f"{listed(f.name for f in idle)} probably {verb} little difference here.")
+    if unclear:
+        said.append(f"The effect of {listed(unclear)} is not clear yet.")
+    return [" ".join(said)] if said else []
+
+
+def _good_region(setup: Setup, slices: list[_Slice], tolerance: float) -> list[str]:
+    if not slices:
+        return []
+    spans = "; ".join(part.good_settings(tolerance) for part in slices)
+    return [
+        f"Changing one factor at a time, you probably lose less than {_amount(setup, tolerance)} "
+        f"with: {spans}."
+    ]
+
+
+def _amount(setup: Setup, score: float) -> str:
+    """A difference in score, in the response's unit."""
+    if len(setup.responses) > 1:
+        return f"{_figure(score)} in desirability"
+    response = setup.responses[0]
+    unit = "percentage points" if response.unit == "%" else response.unit
+    return with_unit(_figure(score), unit or f"in {response.name}")
+
+
+def _figure(value: float) -> str:
+    return number(float(f"{value:.2g}"))

@@ -1,0 +1,102 @@
+"""How alike two settings are expected to be: a Matérn 5/2 kernel on a learnt map of the factors.
+
+The map has three parts. Each numeric factor is *bent*, because time and concentration act on
+something like a log scale. It is divided by its *length*. And the axes are *sheared*, because
+factors trade off: hotter and shorter is much like cooler and longer.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labopt.search.structures import Array
+
+_LENGTH = 0.3  # the prior's median, in ranges, for one factor; it grows with √(factors)
+_CHOICE_LENGTH = 1.3  # two choices are expected to correlate by about two thirds
+_LENGTH_SPREAD = 0.7
+_BEND_SPREAD = 1.2
+_SHEAR_SPREAD = 0.25
+_MOST_SHEARED = 6  # factors; beyond that the pairs outnumber what a campaign can tell apart
+_FARTHEST = 5.0  # ranges outside the bounds; earlier data may lie anywhere
+
+
+@dataclass(frozen=True, eq=False)
+class FactorMap:
+    """Its parameters are the log lengths, then the bends, then the shears."""
+
+    choice_counts: NDArray[np.int_]  # 0 for a numeric factor
+
+    @cached_property
+    def prior(self) -> tuple[Array, Array]:
+        """The mean and SD of each parameter."""
+        count = len(self.choice_counts)
+        lengths = np.log(np.where(self.choice_counts, _CHOICE_LENGTH, _LENGTH * count**0.5))
+        sizes = [count, len(self._numeric), len(self._pairs[0])]
+        spread = np.repeat([_LENGTH_SPREAD, _BEND_SPREAD, _SHEAR_SPREAD], sizes)
+        return np.concatenate([lengths, np.zeros(len(spread) - count)]), spread
+
+    def apply(self, parameters: Array, coded: Array) -> Array:
+        """Coded rows as places, for each row of parameters: (sets, rows, dimensions)."""
+        count, numeric = len(self.choice_counts), self._numeric
+        shrink = np.exp(-parameters[:, None, :count])
+        bends = parameters[:, None, count : count + len(numeric)]
+        places = _bent(coded[:, numeric], bends) * shrink[..., numeric]
+        if len(self._pairs[0]):
+            shear = np.zeros((len(parameters), len(numeric), len(numeric)))
+            shear[:, *self._pairs] = parameters[:, count + len(numeric) :]
+            shear += shear.swapaxes(1, 2)
+            # The start of exp(shear): unlike 1 + shear, it never flattens the space.
+            places = places @ (np.eye(len(numeric)) + shear + shear @ shear / 2)
+        corners = [
+            (coded[:, [index]] == np.arange(size)) * shrink[..., [index]] * 0.5**0.5
+            for index, size in enumerate(self.choice_counts)
+            if size
+        ]
+        return np.concatenate([places, *corners], axis=-1)
+
+    @cached_property
+    def _numeric(self) -> NDArray[np.intp]:
+        return np.flatnonzero(self.choice_counts == 0)
+
+    @cached_property
+    def _pairs(self) -> tuple[NDArray[np.intp], ...]:
+        count = len(self._numeric)
+        return np.triu_indices(count if count <= _MOST_SHEARED else 0, 1)
+
+
+def squared_distances(first: Array, second: Array) -> Array:
+    squares = first @ second.swapaxes(-1, -2)
+    squares *= -2
+    squares += (first * first).sum(axis=-1)[..., :, None]
+    squares += (second * second).sum(axis=-1)[..., None, :]
+    return np.asarray(np.abs(squares, out=squares))
+
+
+def correlation(first: Array, second: Array) -> Array:
+    """Between two sets of places. It works in place: most of the model's time is spent here."""
+    result = squared_distances(first, second)
+    result *= 5 / 3
+    decay = np.sqrt(result)
+    decay *= -(3**0.5)
+    result -= decay
+    result += 1
+    result *= np.exp(decay, out=decay)
+    return result
+
+
+def correlation_slope(places: Array) -> Array:
+    """The derivative of the correlation by the squared distance."""
+    distance = np.sqrt(5 * squared_distances(places, places))
+    return np.asarray(-5 / 6 * (1 + distance) * np.exp(-distance))
+
+
+def _bent(coded: Array, bends: Array) -> Array:
+    """A shifted logarithm that stretches the low end, or the high one for a negative bend."""
+    bends = np.where(np.abs(bends) < 1e-6, 1e-6, bends)
+    inside = np.clip(coded, 0, 1)
+    growth = np.expm1(np.abs(bends))
+    from_end = np.where(bends > 0, inside, 1 - inside)
+    bent = (np.log1p(growth * from_end) - np.log1p(growth / 2)) / bends
+    return np.asarray(bent + np.clip(coded - inside, -_FARTHEST, _FARTHEST))
