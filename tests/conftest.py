@@ -3,13 +3,16 @@
 import os
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-# HYPOTHESIS_PROFILE=long searches harder, with new examples each time.
+# HYPOTHESIS_PROFILE=long searches harder, with new examples each time, and shrinks what fails.
 _UNTIMED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=40, derandomize=True, **_UNTIMED)
+_NO_SHRINKING = (Phase.explicit, Phase.generate)
+settings.register_profile(
+    "quick", max_examples=40, derandomize=True, phases=_NO_SHRINKING, **_UNTIMED
+)
 settings.register_profile("long", max_examples=1000, **_UNTIMED)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 

@@ -37,7 +37,10 @@ def enter(state: State, entries: Sequence[Entry]) -> list[ev.Event]:
     events: list[ev.Event] = []
     ids = steps.fresh_ids(state)
     touched: set[int] = set()
+    sources = {run.source for run in state.runs.values() if run.source}
     for entry in entries:
+        if entry.run is None and entry.source in sources:
+            continue  # another program has just added the same table
         if entry.run is None:
             run = _new_run(state, entry, next(ids))
             events.append(ev.RunAdded(run.id, run.point, entry.origin, entry.source))

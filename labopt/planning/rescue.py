@@ -38,12 +38,8 @@ def disputed_runs(ours: State, theirs: State) -> list[int]:
 
 
 def _twins(ours: State, theirs: State) -> Iterator[tuple[RunRecord, RunRecord | None]]:
-    unmatched: dict[str, list[RunRecord]] = {}
-    for run in theirs.runs.values():
-        unmatched.setdefault(_identity(run), []).append(run)
-    for run in ours.runs.values():
-        candidates = unmatched.get(_identity(run))
-        yield run, candidates.pop(0) if candidates else None
+    by_identity = {_identity(run): run for run in theirs.runs.values()}
+    return ((run, by_identity.get(_identity(run))) for run in ours.runs.values())
 
 
 def _identity(run: RunRecord) -> str:

@@ -20,7 +20,8 @@ _ENDINGS = {
     "budget": "The budget of {} is spent. Raise it to go on.",
     "resolution": "The step is now finer than any factor can be set, so the search has ended. "
     "Restart around the best point, or set finer resolutions, to go on.",
-    "nowhere": "No point is left that can be run. Restart elsewhere, or change the bounds.",
+    "nowhere": "No point is left that can be run. Restart elsewhere, change the bounds, "
+    "or raise the replicate cap.",
 }
 
 

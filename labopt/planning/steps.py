@@ -54,6 +54,7 @@ def step(state: State, *, skip_open: bool, progress: Progress) -> list[ev.Event]
         space = state.setup.space
         pivot = space.nearest(space.rows([state.stage.pivot])[0])
         plan = strategy.begin(state, pivot, _room(state), rng)
+    progress(1.0)  # the last chance to cancel
     return [*closed, *_round(state, plan, rng)]
 
 

@@ -51,7 +51,7 @@ class Grid:
         return min(max(exact, factor.low), factor.high)
 
     def canonical(self, value: float) -> Value:
-        """The grid's own float for a value that is on the grid, such as 0.1 + 0.2; else as given."""
+        """The grid's own float for a value on the grid, such as 0.1 + 0.2; any other as given."""
         position = (value - self.first) / self._factor.resolution
         is_on_grid = abs(position - round(position)) < _SLACK and 0 <= round(position) < self.size
         return self.value(round(position)) if is_on_grid else value
