@@ -21,6 +21,7 @@ from labopt.report.listings import cell
 from labopt.wording import counted
 
 _MOST_COLUMNS = 8  # factors and responses; with more, each run gets a card of its own
+_MOST_UPRIGHT = 4
 _READABLE = Style(11)
 _WRITING_HEIGHT, _RESULT_WIDTH, _NOTES_WIDTH = 38.0, 66.0, 100.0
 
@@ -33,13 +34,19 @@ def bench_sheet(state: State) -> Document:
     subtitle = f"{what} · {counted(len(state.pending), 'run')} · printed {date.today().isoformat()}"
     advice = "Do the runs in this order. If a setting came out otherwise, write what it really was."
     blocks = [*opening(state, subtitle), Text(advice)]
-    fits = len(setup.factors) + len(setup.responses) <= _MOST_COLUMNS
+    count = len(setup.factors) + len(setup.responses)
+    fits = count <= _MOST_COLUMNS
     if fits:
         blocks.append(_table(state))
     else:
         blocks += [block for run in state.pending for block in _card(state, run)]
     blocks.append(Text(f"Run by: {'_' * 32}     Date: {'_' * 20}", Style(MUTED.size, above=22)))
-    return Document(f"{setup.name}: {what}", footer(state, what), blocks, landscape=fits)
+    return Document(
+        f"{setup.name}: {what}",
+        footer(state, what),
+        blocks,
+        landscape=fits and count > _MOST_UPRIGHT,
+    )
 
 
 def _table(state: State) -> Table:

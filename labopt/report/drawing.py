@@ -1,5 +1,6 @@
 """Draws a chart's marks with matplotlib."""
 
+import logging
 import threading
 import warnings
 from collections.abc import Iterator
@@ -42,6 +43,8 @@ _FALLBACK_FONTS = (
     *("Hiragino Sans", "PingFang SC", "Apple SD Gothic Neo", "Arial Unicode MS"),
 )
 _lock = threading.RLock()
+# It reports each fallback font that has no bold, which is no concern of the chemist's.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 
 
 @contextmanager

@@ -91,6 +91,10 @@ def run_blocks(state: State) -> list[Block]:
         ][: len(columns)]
         for run, remark in zip(runs, remarks, strict=True)
     ]
+    for index, column in enumerate(columns):
+        if column.is_number:
+            for row, aligned in zip(rows, _aligned([row[index] for row in rows]), strict=True):
+                row[index] = aligned
     legend = [
         *["A result in square brackets does not count."]
         * any(r.has_result and not r.is_data for r in runs),
@@ -130,6 +134,21 @@ def _response_row(response: Response) -> list[str]:
         cell(response.replicate_sd) or "not stated",
         " to ".join(dict.fromkeys(limits)),
         number(response.weight),
+    ]
+
+
+def _aligned(numbers: list[str]) -> list[str]:
+    """Padded with blanks as wide as a digit, so that the decimal points line up."""
+    plain = [
+        text.partition(".") if text.lstrip("-").replace(".", "").isdigit() else None
+        for text in numbers
+    ]
+    most = min(max((len(parts[2]) for parts in plain if parts), default=0), 4)
+    return [
+        text + "\u2008" * (not parts[1]) + "\u2007" * (most - len(parts[2]))
+        if parts and most
+        else text
+        for text, parts in zip(numbers, plain, strict=True)
     ]
 
 

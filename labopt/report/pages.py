@@ -11,7 +11,7 @@ from labopt.views.palette import Role
 
 Measure = Callable[[str, Style], float]
 MARGIN = 48.0
-_PAD, _PAD_DOWN = 4.0, 2.6  # inside a cell
+_PAD, _PAD_DOWN = 5.0, 2.4  # inside a cell
 _AFTER_HEADING = 64.0  # the least of a block that must follow its heading on the page
 _WORD, _WORDS, _PROSE = 72.0, 100.0, 130.0  # the most that a head, a cell and prose insist on
 _HAIR = 0.5

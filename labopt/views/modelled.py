@@ -14,7 +14,7 @@ from labopt.views.subject import Subject
 Pair = tuple[int, int]
 _SLICE_STEPS = 60
 _SAMPLES, _NARROWINGS = 2000, 4
-_NEAR, _FAR = 0.08, 0.3  # shares of the range from the nearest run: fading starts, and is full
+_NEAR = 0.14  # of each range: how far a run lends colour to a map
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,11 @@ class Surface:
     values: Array
     support: Array  # from 1 beside data to 0 where there is none
     contours: tuple[tuple[float, list[Array]], ...]
+
+    @property
+    def supported(self) -> Array:
+        """The values that a colour scale should cover."""
+        return self.values[self.support > 0.3]
 
 
 @dataclass(frozen=True)
@@ -115,10 +120,18 @@ class Surfaces:
             at = np.tile(centre, (steps * steps, 1))
             at[:, pair] = grid.reshape(-1, 2)
             values, spread = _evaluate(subject, rows_at(space, at), self.response, self.true)
-            support = np.ones(len(at))
-            if not self.true:
-                support = _support(space, pair, at, measured, spread / np.ptp(extent(values)))
-            found.append((values.reshape(steps, steps), support.reshape(steps, steps)))
+            values, doubt = (
+                values.reshape(steps, steps),
+                spread.reshape(steps, steps) / np.ptp(extent(values)),
+            )
+            found.append(
+                (
+                    values,
+                    np.ones_like(values)
+                    if self.true
+                    else _support(space, pair, along, measured, doubt),
+                )
+            )
         heights = round_values(*extent(*(v for v, _ in found), margin=0), 10 if steps > 60 else 6)
         return [
             Surface(values, support, _contours(along, values, heights))
@@ -168,17 +181,14 @@ def _evaluate(
     return objective.desirability(means), objective.score_error(means, spreads)
 
 
-def _support(space: Space, pair: Pair, at: Array, measured: Array, doubt: Array) -> Array:
+def _support(space: Space, pair: Pair, along: Array, measured: Array, doubt: Array) -> Array:
     """Low far from every run, and where the band is as wide as the surface is high."""
-    counts = space.choice_counts[list(pair)]
-    cells = places(space, rows_at(space, at))[:, pair]
-    runs = np.unique(measured[:, pair].round(3), axis=0)
-    nearest = np.full(len(cells), np.inf)
-    for run in runs:
-        apart = np.abs(cells - run)
-        nearest = np.minimum(nearest, np.hypot(*np.where(counts, apart > 1e-3, apart).T))
-    by_distance = (_FAR - nearest) / (_FAR - _NEAR)
-    return np.asarray(np.clip(by_distance, 0, 1) * np.clip(1.5 - 1.5 * doubt, 0.3, 1))
+    nearness = []
+    for index in pair:
+        apart, count = np.abs(along[:, None] - measured[:, index]), space.choice_counts[index]
+        nearness.append(apart < 0.5 / count if count else np.exp(-0.5 * (apart / _NEAR) ** 2))
+    runs_near = nearness[1].astype(float) @ nearness[0].T
+    return np.asarray(-np.expm1(-2.2 * runs_near) * np.clip(1.5 - 1.5 * doubt, 0.3, 1))
 
 
 def _contours(

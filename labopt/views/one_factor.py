@@ -38,7 +38,7 @@ def draw_one_factor(
 
     marks: list[Mark] = [
         Areas(box(window[0], window[1], floor, low), "grid", 0.7),
-        Lines(segments(xy([0, 1], floor), xy([0, 1], high)), "muted", 1.2),
+        Lines(segments(xy([0, 1], floor), xy([0, 1], high)), "rule", 1.4),
     ]
     for curve in curves or ():
         shape = band(curve.at, curve.values - curve.spread, curve.values + curve.spread)

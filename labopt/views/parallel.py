@@ -70,7 +70,9 @@ def draw_parallel(sheet: Sheet, subject: Subject, scene: Scene, scale: Scale) ->
     marks += [
         *symbols.earlier(results, scene, earlier, old[:, -1], scale, 7),
         *symbols.cast(results, scene, which, current[:, :-1].reshape(-1, 2), scale, size),
-        *symbols.cast(results, scene, measured, current[measured, -1], scale, 15),
+        *symbols.cast(
+            results, scene, measured, current[measured, -1], scale, 15 if len(measured) < 10 else 9
+        ),
         replace(symbols.PIVOT, at=current[0, :-1], size=size + 6, edge_width=1.4),
     ]
     if subject.assessment is not None and scene.step.kind == "now":

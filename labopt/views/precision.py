@@ -21,20 +21,22 @@ from labopt.views.marks import (
     Rect,
     Size,
     box,
+    joined,
     segments,
     xy,
 )
 from labopt.views.progress import RESULT, run_dots
+from labopt.views.results import Indices
 from labopt.views.sheet import BELOW, NOWHERE, Key, Sheet, beside, message
 from labopt.views.subject import Subject
-from labopt.wording import plus_minus, rounded, with_unit
+from labopt.wording import rounded, with_unit
 
 _MET = Dots(NOWHERE, size=11, fill="accent", edge="paper")
 _SHORT = Dots(NOWHERE, "down", 11, fill="trial", edge="paper")
 _LEFT = Dots(NOWHERE, "square", 9, fill="paper", edge="muted", edge_width=1.4)
 _REQUIRED = Lines(NOWHERE, "ink", 1.6, "dashed")
 _USUAL = Areas(NOWHERE, "accent", 0.1)
-_TREND = Lines(NOWHERE, "accent", 1.8)
+_TREND = Lines(NOWHERE, "accent", 1.2)
 _OUTLIER = Dots(NOWHERE, "up", 11, fill="rejected", edge="paper")
 _LEAST_FOR_TREND = 6  # degrees of freedom
 _DRIFT_ERRORS = 3.0  # it is looked at after every run, so the usual 2 would cry wolf
@@ -72,25 +74,29 @@ class PrecisionView:
         if np.isnan(results.values[:, self.response]).all():
             words = "Once there are results, this shows how well each point's mean is known."
             return message(size, title, words, simulated=subject.simulated)
-        reached = _reached(subject, self.response, self.every_point)
-        rows, residuals, drift = residuals_of(subject, self.response)
+        # A guided round is no comparison among its own points.
+        every_point = self.every_point or subject.state.stage.kind == "guided"
+        reached = _reached(subject, self.response, every_point)
+        rows, residuals = residuals_of(subject, self.response)
+        drift = drift_of(subject, self.response)
         sd, outliers = results.sds[self.response], results.evidence.outliers
         required = np.array([each.required for each in reached]) * sd / results.sds[0]
         counts = np.array([each.count for each in reached])
         sigma = sd / np.sqrt(np.where(counts, counts, np.nan))
         is_open = np.array([each.is_open for each in reached], dtype=bool)
         is_left = ~is_open & (sigma > required * (1 + 1e-9))
+        is_drifting = drift is not None and drift.is_evident
         asks = bool(np.isfinite(required).any())
         kinds = [
             (Key("σ met" if asks else "σ reached", _MET), ~is_open & ~is_left & (counts > 0)),
             (Key("More replicates to come", _SHORT), is_open & (counts > 0)),
-            (Key("Stopped short: beaten or capped", _LEFT), is_left),
+            (Key("Beaten, capped or stopped", _LEFT), is_left),
         ]
         keys = [
             *(key for key, chosen in kinds if chosen.any()),
             *[Key("σ required", _REQUIRED)] * asks,
             *[Key("Replicate", RESULT), Key("± 2 SD", _USUAL)] * bool(len(rows)),
-            *[Key("Trend", _TREND)] * bool(drift),
+            *[Key("Drift at a point", _TREND)] * is_drifting,
             *[Key("Far from its fellows", _OUTLIER)] * bool(outliers),
         ]
         caption = (
@@ -108,7 +114,7 @@ class PrecisionView:
 
         along = np.arange(len(reached), dtype=float)
         names = [subject.state.point_names[each.point] for each in reached]
-        label = "Point" if self.every_point else "Points now being compared"
+        label = "Points" if every_point else "Points now being compared"
         roomy = rect.width / max(len(reached), 1) >= 18
         ticks = list(zip(along.tolist(), names, strict=True))[:: len(names) // 40 + 1]
         x = named_axis(
@@ -143,7 +149,7 @@ class PrecisionView:
         sheet: Sheet,
         subject: Subject,
         panel: Panel,
-        rows: Array,
+        rows: Indices,
         residuals: Array,
         drift: Drift | None,
     ) -> None:
@@ -157,10 +163,11 @@ class PrecisionView:
             replace(_USUAL, at=box(x.low, x.high, -2 * sd, 2 * sd)),
             Lines(xy([x.low, x.high], 0), "rule"),
         ]
-        if drift:
-            ids = results.run_ids[rows]
-            ends = np.array([ids.min(), ids.max()])
-            marks.append(replace(_TREND, at=xy(ends, drift.slope * (ends - ids.mean()))))
+        if drift and drift.is_evident:
+            ids, points = results.run_ids[rows], results.run_points[rows]
+            spans = (ids[points == point] for point in np.unique(points))
+            trends = (xy(span, drift.slope * (span - span.mean())) for span in spans)
+            marks.append(replace(_TREND, at=joined(trends)))
         for style, chosen in (
             (replace(RESULT, size=7 if len(runs) < 120 else 5), ~far),
             (_OUTLIER, far),
@@ -176,24 +183,39 @@ class PrecisionView:
             sheet.say(words, Rect(*panel.rect))
 
 
-def residuals_of(subject: Subject, response: int) -> tuple[Array, Array, Drift | None]:
-    """The replicates' rows in the data, their distances from their means, and the drift.
+def residuals_of(subject: Subject, response: int) -> tuple[Indices, Array]:
+    """The replicates' rows in the data, and their distances from their points' means.
 
     A distance is scaled up for its share in its own mean, so that all compare with the one SD.
     """
     results, today = subject.results, subject.results.today
     counts = today.counts[results.run_points, response]
     rows = np.flatnonzero((counts > 1) & ~np.isnan(results.values[:, response]))
-    points, counts, ids = results.run_points[rows], counts[rows], results.run_ids[rows]
-    off = results.values[rows, response] - today.means[points, response]
-    later = ids - np.bincount(points, ids)[points] / counts
-    dof = len(rows) - len(np.unique(points)) - 1
-    drift = None
-    if dof >= _LEAST_FOR_TREND:
-        slope = float(later @ off / (later @ later))
-        variance = np.sum((off - slope * later) ** 2) / dof
-        drift = Drift(slope, float(np.sqrt(variance / (later @ later))))
-    return rows, off * np.sqrt(counts / (counts - 1)), drift
+    off = results.values[rows, response] - today.means[results.run_points[rows], response]
+    return rows, off * np.sqrt(counts[rows] / (counts[rows] - 1))
+
+
+def drift_of(subject: Subject, response: int) -> Drift | None:
+    """One slope through every point's replicates.
+
+    Each point's first result is left out: a lucky one is why the point was run again, and the
+    return to normal would pass for a fall.
+    """
+    results = subject.results
+    rows = np.flatnonzero(~np.isnan(results.values[:, response]))
+    rows = np.delete(rows, np.unique(results.run_points[rows], return_index=True)[1])
+    _, points, counts = np.unique(results.run_points[rows], return_inverse=True, return_counts=True)
+    dof = len(rows) - len(counts) - 1
+    if dof < _LEAST_FOR_TREND:
+        return None
+    later, off = (
+        values - (np.bincount(points, values) / counts)[points]
+        for values in (results.run_ids[rows], results.values[rows, response])
+    )
+    slope = float(later @ off / (later @ later))
+    variance = np.sum((off - slope * later) ** 2) / dof
+    # Widened as Student's t is, since an error that rests on little is often too small.
+    return Drift(slope, float(np.sqrt(variance / (later @ later))) * (1 + 3 / dof))
 
 
 def _verdict(drift: Drift | None, unit: str) -> str:
@@ -201,8 +223,8 @@ def _verdict(drift: Drift | None, unit: str) -> str:
         return ""
     if not drift.is_evident:
         return "The replicates show no clear drift."
-    change = with_unit(plus_minus(10 * abs(drift.slope), 20 * drift.error), unit)
-    return f"Repeats {'rise' if drift.slope > 0 else 'fall'} by {change} every ten runs: look for drift."
+    change = with_unit(f"{10 * abs(drift.slope):.2g}", unit)
+    return f"Repeats {'rise' if drift.slope > 0 else 'fall'} by about {change} every ten runs: look for drift."
 
 
 def _reached(subject: Subject, response: int, every_point: bool) -> list[Reached]:
@@ -233,9 +255,13 @@ def _reached(subject: Subject, response: int, every_point: bool) -> list[Reached
         count = counts[results.index.get(point, -1)]
         return Reached(point, count, sigmas.get(asked.get(point, np.nan), np.nan))
 
-    points = results.points if every_point else [*dict.fromkeys([state.stage.pivot, *now])]
-    found = [now.get(point) or past(point) for point in points if point in results.index]
-    return [each for each in found if each.count or each.is_open or not every_point]
+    points = (
+        results.points
+        if every_point
+        else [p for p in results.points if p in now or p == state.stage.pivot]
+    )
+    found = [now.get(point) or past(point) for point in points]
+    return [each for each in found if each.count or each.is_open]
 
 
 def _stretches(heights: Array) -> Array:

@@ -34,7 +34,7 @@ TARGET = Lines(NOWHERE, "trial", 1.4, "dashed")
 _LEADER = Lines(NOWHERE, "accent", 2.2)
 _BAND = Areas(NOWHERE, "accent", 0.18)
 _MOVES: dict[str, Symbol] = {"reflect": "diamond", "expand": "up", "contract": "down"}
-_MOST_BARS = 250
+_MOST_BARS = 130
 _LEVELS = 74.0  # pixels
 _NORMAL_95 = 1.96
 
@@ -61,7 +61,7 @@ class ProgressView:
             Key("Result ± replicate SD" if has_bars else "Result", RESULT),
             Key("Best point so far", _LEADER),
             Key("Its 95% band", _BAND),
-            *[Key("Best settings, 95% interval", symbols.BEST)] * bool(subject.assessment),
+            *[Key("Best settings", symbols.BEST)] * bool(subject.assessment),
             *[Key("Target", TARGET)] * (response.goal == "target"),
             *[Key("Not counted", EXCLUDED)] * bool(excluded),
             *[Key("Impossible", symbols.IMPOSSIBLE)] * bool(barred),
@@ -70,7 +70,8 @@ class ProgressView:
             * any(m.abandoned for m in state.moves),
         ]
         basis = "today's model" if is_modelled else "its mean, which tends to flatter it"
-        caption = f"The line follows the best of the points run so far, as estimated by {basis}."
+        best = "best" if len(results.sds) == 1 else "most desirable"
+        caption = f"The line follows the {best} of the points run so far, as estimated by {basis}."
         sheet = Sheet(
             size,
             f"{TITLE}: {response.name}",

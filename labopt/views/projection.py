@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labopt.search.structures import Array
 from labopt.views import symbols
-from labopt.views.marks import Areas, Dots, Lines, Mark, joined, segments
+from labopt.views.marks import Areas, Dots, Lines, Mark, joined, segments, xy
 from labopt.views.modelled import Pair
 from labopt.views.results import Indices, Results, Scale
 from labopt.views.scene import Part, Scene
 
 _DIRECTIONS = np.array([f(np.linspace(0, 2 * np.pi, 72, False) + 0.01) for f in (np.cos, np.sin)])
 _MOST_EARLIER = 1200  # dots over all planes
-_GOLDEN_ANGLE = 2.39996
+_MOST_FANNED_PLANES = 10
+_FEW = 8  # fanned points that still get a size with room for their count
+Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,7 @@ class Planes:
     corners: Array  # of each plane's square, along the panel's axes
     side: float
     pixel: Array
+    window: Array  # the lowest and highest corner that a dot may take, from the square's
 
     def of(self, at: Array) -> Array:
         """From rows of places to (plane, row, x and y)."""
@@ -37,7 +42,7 @@ class Planes:
 def outlines(scene: Scene, planes: Planes, weight: float = 1.0) -> list[Mark]:
     """Structures, trial and the pivot's path."""
     marks: list[Mark] = [
-        replace(symbols.FORMER, at=_hulls(planes.of(former)), opacity=0.75 * 0.6**age)
+        replace(symbols.FORMER, at=_hulls(planes.of(former)), opacity=0.55 * 0.65**age)
         for age, former in enumerate(scene.former[: 3 if weight == 1 else 1])
     ]
     shapes = []
@@ -56,12 +61,18 @@ def outlines(scene: Scene, planes: Planes, weight: float = 1.0) -> list[Mark]:
         ]
     for shape in shapes:
         edge_width = symbols.EDGE.width * weight
-        marks += [Areas(shape, "accent", 0.13), replace(symbols.EDGE, at=shape, width=edge_width)]
+        marks += [
+            Areas(shape, "accent", 0.05 if scene.step.is_guided else 0.13),
+            replace(symbols.EDGE, at=shape, width=edge_width),
+        ]
     if scene.rays is not None:
         rays = segments(planes.of(scene.rays[:, 0]), planes.of(scene.rays[:, 1]))
         marks.append(Lines(rays, "accent", 1, opacity=0.45))
-    path = joined(planes.of(scene.path))
-    return [*marks, replace(symbols.PATH, at=path, width=symbols.PATH.width * weight)]
+    path = planes.of(scene.path)
+    marks.append(replace(symbols.PATH, at=joined(path), width=symbols.PATH.width * weight))
+    if len(planes.pairs) == 1:
+        marks.append(Areas(_arrowheads(path[0], planes.pixel), "ink", 1))
+    return marks
 
 
 def earlier_dots(
@@ -74,47 +85,96 @@ def earlier_dots(
 
 
 def cast_dots(
-    results: Results, scene: Scene, planes: Planes, scale: Scale, size: float, room: float
-) -> tuple[list[Mark], Array]:
-    """The step's own points, and where each was drawn in the first plane.
+    results: Results, scene: Scene, planes: Planes, scale: Scale, size: float
+) -> tuple[list[Mark], Array, Flags]:
+    """The step's own points, and in the first plane where each was drawn and whether in full.
 
-    Points that share a spot are fanned out around it on spokes, within `room` pixels. Where
-    even that is too tight, they are stacked, and hovering names them all.
+    Points that share a spot are fanned out around it, smaller and on spokes. Where there is no room for
+    that they are stacked, and hovering names them all.
     """
     order = np.lexsort((-scene.tally.scores[scene.indices], scene.parts))
     true = planes.of(scene.at[order])
     # Exact overlaps only, so that points in flight do not push each other about.
     spots = (true * 1e5).round().astype(np.int64) @ (1 << 31, 1)
     same = spots[:, :, None] == spots[:, None, :]
-    rank, crowd = np.tril(same, -1).sum(axis=2), same.sum(axis=2)
-    offsets = _fan(rank, crowd, size + 2.5)
-    fits = np.abs(offsets).max() <= room
-    drawn = true + offsets * planes.pixel * scene.rest * fits
-    which = np.broadcast_to(order, rank.shape)
-    marks: list[Mark] = []
-    if fits:
-        spokes = segments(true[rank > 0], drawn[rank > 0])
-        marks.append(Lines(spokes, "muted", 0.8, opacity=0.7 * scene.rest))
-        marks += symbols.cast(results, scene, which.ravel(), drawn.reshape(-1, 2), scale, size)
+    is_top = same.argmax(axis=2) == np.arange(len(order))
+    which = np.broadcast_to(order, is_top.shape)
+    is_crowded = (~is_top).sum(axis=1).max() > _FEW or size < 17
+    small = round(size * (0.45 if is_crowded else 0.7))
+    offsets = _fans(true, same, is_top, planes, size, small)
+    if offsets is None:
+        drawn, stacks = true, same[is_top]
+        marks: list[Mark] = [
+            replace(symbols.STACK, at=true[is_top][stacks.sum(axis=1) > 1], size=size + 4),
+            *symbols.cast(
+                results,
+                scene,
+                which[is_top],
+                true[is_top],
+                scale,
+                size,
+                lambda dot: order[stacks[dot]],
+            ),
+        ]
     else:
-        top = rank == 0
-        stacks = [order[row] for row in same[top]]
-        marks.append(Dots(true[top & (crowd > 1)], size=size + 4, fill="paper", edge="ink"))
-        marks += symbols.cast(results, scene, which[top], true[top], scale, size, stacks)
+        drawn = true + offsets * scene.rest
+        marks = [
+            replace(symbols.SPOKE, at=segments(true[~is_top], drawn[~is_top]), opacity=scene.rest),
+            *symbols.cast(results, scene, which[~is_top], drawn[~is_top], scale, small),
+            *symbols.cast(results, scene, which[is_top], drawn[is_top], scale, size),
+        ]
     ring = planes.of(scene.ring).reshape(-1, 2)
-    marks.append(replace(symbols.PIVOT, at=ring, size=size * 1.25 + 5, edge_width=1 + size / 16))
-    return marks, drawn[0, np.argsort(order)]
+    marks.append(replace(symbols.PIVOT, at=ring, size=size * 1.2 + 5, edge_width=1 + size / 16))
+    back = np.argsort(order)
+    return marks, drawn[0, back], is_top[0, back] | (not is_crowded)
 
 
-def _fan(rank: Indices, crowd: Indices, pitch: float) -> Array:
-    """The first of a crowd stays put. Up to eight others ring it; more make a sunflower."""
-    ringed = crowd <= 9
-    ring = np.maximum(1.3, 0.5 / np.sin(np.pi / np.maximum(crowd - 1, 2)))
-    radius = pitch * np.where(ringed, ring, 0.6 * np.sqrt(rank + 3.5)) * (rank > 0)
-    angle = np.where(
-        ringed, 2 * np.pi * (rank - 1) / np.maximum(crowd - 1, 1), rank * _GOLDEN_ANGLE
-    )
-    return np.stack([radius * np.cos(angle + 0.785), radius * np.sin(angle + 0.785)], axis=-1)
+def _fans(
+    true: Array, same: Flags, is_top: Flags, planes: Planes, size: float, small: float
+) -> Array | None:
+    """The first at a spot stays put; the others take the nearest free seats within the plane."""
+    low, high = planes.window / planes.pixel
+    room = 0.38 * (high - low).min()
+    seats = _seats(size, small, round(room))
+    if len(planes.pairs) > _MOST_FANNED_PLANES or len(seats) < 6:
+        return None
+    offsets = np.zeros_like(true)
+    for plane, corner in enumerate(planes.corners):
+        pixels = (true[plane] - corner) / planes.pixel
+        taken = pixels[is_top[plane]]
+        clear = np.full(len(taken), (size + small) / 2 + 1)
+        for top in np.flatnonzero(is_top[plane] & (same[plane].sum(axis=1) > 1)):
+            others = np.flatnonzero(same[plane, top])[1:]
+            spots = pixels[top] + seats
+            is_free = (np.linalg.norm(spots[:, None] - taken, axis=2) > clear).all(axis=1)
+            is_free &= ((spots > low) & (spots < high)).all(axis=1)
+            free = np.flatnonzero(is_free)[: len(others)]
+            if len(free) < len(others):
+                return None
+            offsets[plane, others] = seats[free] * planes.pixel
+            taken, clear = np.vstack([taken, spots[free]]), np.r_[clear, [small] * len(free)]
+    return offsets
+
+
+@lru_cache(maxsize=64)
+def _seats(size: float, small: float, room: float) -> Array:
+    """Rings around a dot, the nearest first. Each begins on the diagonals: a cross has no arms there."""
+    rings = [np.empty((0, 2))]
+    for radius in np.arange(0.85 * size + small / 2 + 3, room, small + 1.5)[:5]:
+        count = 4 * int(2 * np.pi * radius / (small + 1.5) / 4)
+        angles = np.pi / 4 + 2 * np.pi * np.arange(count).reshape(4, -1).T.ravel() / max(count, 1)
+        rings.append(radius * xy(np.cos(angles), np.sin(angles)))
+    return np.vstack(rings)
+
+
+def _arrowheads(path: Array, pixel: Array) -> Array:
+    """One on each leg that is long enough to carry it."""
+    legs = np.diff(path, axis=0) / pixel
+    lengths = np.hypot(*legs.T)
+    ahead = legs[lengths > 34] / lengths[lengths > 34, None]
+    middles, aside = (path[:-1] + 0.45 * legs * pixel)[lengths > 34], ahead[:, ::-1] * (1, -1)
+    corners = np.stack([6 * ahead, 4 * (aside - ahead), -4 * (aside + ahead)], axis=1)
+    return joined(middles[:, None] + corners * pixel)
 
 
 def _hulls(at: Array) -> Array:

@@ -70,7 +70,7 @@ class SlicesView:
         span = extent(means, target, *(curve.values for curve in curves or ()), margin=0.12)
         columns = _columns(count, sheet.area)
         rows = math.ceil(count / columns)
-        height = sheet.area.height / rows - BELOW - 2
+        height = sheet.area.height / rows - BELOW - 5 * (rows > 1)
         y = number_axis("", span, height, upright=True)
         area = sheet.area.inset(beside(y), 0, -12, 0)
         label = text.elide(response.heading, area.height - BELOW)
@@ -125,7 +125,7 @@ class ContourView:
             words = "Once there are results, this maps them over two factors."
             return message(size, title, words, simulated=subject.simulated)
         surfaces = subject.ask(Surfaces((self.pair,), self.response)) if subject.has_model else None
-        scale = results.scale(self.response)
+        scale = results.scale(self.response, *(surface.supported for surface in surfaces or ()))
         held = " The other factors stay at the best settings; the points may have had others."
         caption = "The model's estimate, faded where there is little data." + held * (
             len(space.factors) > 2
@@ -249,7 +249,8 @@ def point_dots(subject: Subject, style: Dots, indices: Indices, at: Array) -> Do
 
 def _no_model(subject: Subject) -> str:
     note = subject.assessment.basis_note if subject.assessment else ""
-    return f"No model is drawn yet, only the results. {note}".strip()
+    why = note.partition(", so ")[0]
+    return "Only the results are drawn." + f" {why.rstrip('.')}." * bool(why)
 
 
 def _columns(count: int, area: Rect) -> int:

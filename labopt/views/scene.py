@@ -68,17 +68,21 @@ def scene_at(subject: Subject, position: float) -> Scene:
 
     members = step.after if has_arrived else step.before
     current = step.pivot if going >= 1 else step.stage.pivot
-    cast = {current: (Part.PIVOT, pivot if going >= 1 else hinge)}
+
+    is_carried = 0 < going < 1 and current in members
+    place = structure[members.index(current)] if is_carried else pivot if going >= 1 else hinge
+    cast = {current: (Part.PIVOT, place)}
     for point, place in zip(members, structure, strict=True):
-        if point != current or 0 < going < 1:
-            cast.setdefault(point, (Part.STRUCTURE, place))
+        cast.setdefault(point, (Part.STRUCTURE, place))
     # A rejected trial is marked as such only once it has landed.
     part = Part.TRIAL if step.trial or stretch < 1 else Part.REJECTED
     for point, place in zip(tested_points if tested_opacity else (), tested, strict=False):
         cast.setdefault(point, (part, place))
 
     ring = _between(came_from, hinge, _ease(_share(time, 0, _SETS_OFF)))
-    ring = _between(ring, pivot, _ease(_share(time, _ARRIVES - 0.1, 1)))
+    # The structure carries the pivot along; a guided round follows its pivot.
+    handover = going if step.is_guided else _share(time, _ARRIVES - 0.1, 1)
+    ring = _between(ring, pivot, _ease(handover))
     path = step.path if time >= 1 or step.pivot == step.stage.pivot else step.path[:-1]
     indices = results.indices(list(cast))
     # Results appear as the points land, not before.
@@ -105,10 +109,15 @@ def scene_at(subject: Subject, position: float) -> Scene:
     )
 
 
-def reach_of(setup: Setup, level: int) -> Array:
+def reach_of(setup: Setup, step: Step, level: int) -> Array:
     """How far a level's points lie from the pivot, as a share of each range."""
     space = setup.space
-    return np.where(space.choice_counts, 1.0, levels.step_at(setup, level) / space.axis_span)
+    reach = (
+        levels.reach(setup, level)
+        if step.is_guided
+        else levels.step_at(setup, level) / space.axis_span
+    )
+    return np.where(space.choice_counts, 1.0, reach)
 
 
 def _structure(
@@ -116,8 +125,7 @@ def _structure(
 ) -> tuple[Array, bool]:
     """The corners, and whether they stand for the points after the move."""
     if len(before) != len(after):
-        unfolded = 1.0 if step.is_guided else _ease(going)
-        return _between(hinge, after, unfolded), True
+        return _between(hinge, after, _ease(going)), True
     if step.kind == "expand":  # flipped first, and then stretched
         flipped = _between(before, (after + hinge) / 2, _ease(_share(going, 0, 0.5)))
         return _between(flipped, after, _ease(_share(going, 0.6, 1))), going > 0.25
@@ -141,7 +149,9 @@ def _former(steps: Sequence[Step]) -> list[tuple[Point, ...]]:
 
 
 def _reach(setup: Setup, step: Step, centre: Array, going: float) -> Array:
-    half = _between(reach_of(setup, step.stage.level), reach_of(setup, step.level), _ease(going))
+    half = _between(
+        reach_of(setup, step, step.stage.level), reach_of(setup, step, step.level), _ease(going)
+    )
     return np.asarray(np.clip([centre - half, centre + half], 0, 1))
 
 

@@ -79,7 +79,7 @@ class Sheet:
         left, top, width, height = panel.rect
         if panel.framed and panel.x.label:
             label = text.elide(panel.x.label, width + 8)
-            self.write(Labels(xy(left + width / 2, top + height + 30), [label], size=text.SIZE))
+            self.write(Labels(xy(left + width / 2, top + height + 28), [label], size=text.SIZE))
         if panel.framed and panel.y.label:
             label = text.elide(panel.y.label, height + 30)
             at = xy(self.area.left + 9, top + height / 2)

@@ -29,7 +29,7 @@ from labopt.views.one_factor import draw_one_factor
 from labopt.views.parallel import draw_parallel
 from labopt.views.projection import Planes
 from labopt.views.results import Scale
-from labopt.views.scene import Scene, scene_at
+from labopt.views.scene import Scene, reach_of, scene_at
 from labopt.views.sheet import BELOW, Key, Sheet, beside
 from labopt.views.subject import Subject
 
@@ -57,7 +57,7 @@ class StructureView:
         has_room = mode == "pair" or (mode == "matrix" and count <= MOST_FACTORS_WITH_SURFACES)
         behind = has_room and (true or (self.contours and subject.has_model))
         surfaces = subject.ask(Surfaces(pairs, None, true)) if behind and count > 1 else None
-        scale = subject.results.scale(None, *(s.values for s in surfaces or () if true))
+        scale = subject.results.scale(None, *(s.supported for s in surfaces or ()))
         step = scene.step
         sheet = Sheet(
             size,
@@ -78,8 +78,15 @@ class StructureView:
         if mode == "matrix":
             panel, planes, links = _matrix(sheet, subject, pairs)
         else:
-            panel, links = _plane(sheet, subject, self.pair, self._window(subject, self.pair)), []
-            planes = Planes(pairs, np.zeros((1, 2)), 1.0, panel.pixel)
+            window = self._window(subject, self.pair)
+            panel, links = _plane(sheet, subject, self.pair, window), []
+            planes = Planes(
+                pairs,
+                np.zeros((1, 2)),
+                1.0,
+                panel.pixel,
+                np.clip(window + 9 * panel.pixel * [[1], [-1]], -0.01, 1.01),
+            )
         marks: list[Mark] = []
         for surface, corner in zip(surfaces or (), planes.corners, strict=False):
             image, lines = backdrop.surface_marks(surface, scale, _BEHIND)
@@ -91,9 +98,8 @@ class StructureView:
         marks += _limits(subject, planes, through)
         points = _points(subject, scene, planes, panel, scale)
         if surfaces and mode == "pair":
-            window = np.clip([(panel.x.low, panel.y.low), (panel.x.high, panel.y.high)], 0, 1)
             visited = subject.results.places[:200, self.pair]  # all of them, to hold still
-            marks += backdrop.contour_labels(surfaces[0], panel.pixel, visited, window)
+            marks += backdrop.contour_labels(surfaces[0], panel.pixel, visited, planes.window)
         sheet.add(panel, marks + points, grid=mode == "pair" and not surfaces)
         return sheet.finish(links)
 
@@ -121,21 +127,33 @@ def _keys(subject: Subject, mode: Mode, behind: bool, brief: bool) -> list[Key]:
     state, steps = subject.state, subject.steps
     guided = [step.is_guided for step in steps]
     true = subject.truth is not None
-    counted = " (number: replicates)" if mode == "pair" and state.data else ""
+    counted = ", with replicates" if mode == "pair" and state.data else ""
     member = "Round" if all(guided) else "Structure"
+    is_unmeasured = any(p not in state.replicates for step in steps for p in step.after)
+    is_projected = len(state.setup.factors) > 2 and mode != "parallel"
     wanted = [
         (True, Key("Start" if brief else "Pivot", symbols.PIVOT)),
         (bool(state.data), Key(member + counted, symbols.MEMBER)),
-        (bool(state.pending), Key("To be run" if brief else "Not measured", symbols.UNMEASURED)),
+        (
+            bool(state.pending) or is_unmeasured,
+            Key("To be run" if brief else "Not measured", symbols.UNMEASURED),
+        ),
         (any(step.trial or step.rejected for step in steps), Key("Trial", symbols.TRIAL)),
         (any(step.rejected for step in steps), Key("Rejected", symbols.REJECTED)),
         (len(steps) > 1, Key("Earlier", symbols.EARLIER)),
         (len(steps) > 1 and mode != "parallel", Key("Pivot's path", symbols.PATH)),
+        (
+            is_projected and not all(guided),
+            Key(
+                "Same spot",
+                symbols.SPOKE if mode == "pair" or len(state.setup.factors) < 6 else symbols.STACK,
+            ),
+        ),
         (any(guided) and mode != "parallel", Key("Level's reach", symbols.EDGE)),
         (bool(state.impossible), Key("Impossible", symbols.IMPOSSIBLE)),
         (subject.assessment is not None, Key("Best so far", symbols.BEST)),
         (true, Key("True optimum", symbols.TRUE_BEST)),
-        (mode != "parallel" and len(state.setup.factors) > 1, backdrop.BOUNDS),
+        (mode == "pair", backdrop.BOUNDS),
         (bool(state.setup.constraints) and mode != "parallel", backdrop.RULED_OUT),
         (behind, Key(_behind(subject, true), Areas(np.empty((0, 2)), 0.55, _BEHIND))),
     ]
@@ -187,7 +205,7 @@ def _matrix(
             _matrix_ticks(sheet, subject, panel, index, pitch * _CELL)
     tops = panel.to_pixels(corners + np.array([0, _CELL]))
     links = [(Rect(*top, *pitch * _CELL), pair) for top, pair in zip(tops, pairs, strict=True)]
-    return panel, Planes(pairs, corners, _CELL, panel.pixel), links
+    return panel, Planes(pairs, corners, _CELL, panel.pixel, xy([0, _CELL], [0, _CELL])), links
 
 
 def _matrix_ticks(sheet: Sheet, subject: Subject, panel: Panel, index: int, cell: Array) -> None:
@@ -222,8 +240,13 @@ def _points(
     results, space = subject.results, subject.state.setup.space
     single = len(planes.pairs) == 1
     side = float((planes.side / planes.pixel).min())
-    size = float(np.clip(side / 11, 4.5, 14 if not single or len(space.factors) > 6 else 19))
-    size = round(size * 2) / 2
+    size = round(2 * min(max(side / 11, 4.5), 14)) / 2
+    if single:
+        step = (
+            reach_of(results.setup, scene.step, scene.step.level)[list(planes.pairs[0])]
+            / planes.pixel
+        ).min()
+        size = round(min(max((0.2 if scene.step.is_guided else 0.8) * step, 14), 20, side / 14))
 
     def locate(points: list[Point]) -> Array:
         return planes.of(places(space, space.rows(points))).reshape(-1, 2)
@@ -232,21 +255,24 @@ def _points(
         inside = ((results.places >= 0) & (results.places <= 1)).all(axis=1)
         scene = replace(scene, earlier=scene.earlier[inside[scene.earlier]])
     barred = [point for point in subject.state.impossible if point not in scene.points]
-    cast, drawn = projection.cast_dots(
-        results, scene, planes, scale, size, side * (0.3 if single else 0.2)
-    )
+    cast, drawn, is_large = projection.cast_dots(results, scene, planes, scale, size)
     marks = [
         *projection.outlines(scene, planes, 1.0 if single else 0.6 if side > 60 else 0.45),
-        *projection.earlier_dots(results, scene, planes, scale, max(round(size * 0.42), 3)),
-        symbols.impossible(results, barred, locate(barred), size * 0.5),
+        *projection.earlier_dots(results, scene, planes, scale, 8 if single else max(size // 2, 3)),
+        symbols.impossible(results, barred, locate(barred), size * 0.6),
         *cast,
     ]
     stars = []
     if subject.assessment is not None and scene.step.kind == "now":
-        stars.append(symbols.best(subject, locate([subject.assessment.point]), size * 0.85))
+        at = locate([subject.assessment.point])
+        if single and subject.assessment.point in scene.points:  # a badge, beside its count
+            at = drawn[[scene.points.index(subject.assessment.point)]] + 0.62 * size * planes.pixel
+        stars.append(symbols.best(subject, at, max(size * 0.8, 7)))
     if peak := subject.ask(TruePeak()) if subject.truth else None:
-        stars.append(symbols.true_best(subject, peak, locate([peak[0]]), size * 0.7))
+        stars.append(symbols.true_best(subject, peak, locate([peak[0]]), max(size * 0.7, 6)))
     if single and scene.rest > 0:
+        legs = planes.of(scene.path[-4:])[0]
+        path = np.linspace(legs[:-1], legs[1:], 16).reshape(-1, 2)
         avoid = np.vstack([drawn, *(star.at for star in stars)])
-        marks.append(symbols.scene_tags(panel, results, scene, drawn, size, avoid))
+        marks.append(symbols.scene_tags(panel, results, scene, drawn, size, avoid, is_large, path))
     return [*marks, *stars]

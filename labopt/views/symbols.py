@@ -1,9 +1,10 @@
 """How each kind of point and line looks. Shape tells the kinds apart; colour adds the result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labopt.search.structures import Array
 from labopt.setup.model import Point
@@ -14,25 +15,28 @@ from labopt.views.results import Indices, Results, Scale
 from labopt.views.scene import Part, Scene
 from labopt.views.sheet import NOWHERE
 from labopt.views.subject import Subject
-from labopt.wording import listed, plus_minus, with_unit
+from labopt.wording import listed, rounded, with_unit
 
 PIVOT = Dots(NOWHERE, size=13, edge="ink", edge_width=2)
 MEMBER = Dots(NOWHERE, size=10, fill=0.6, edge="accent", edge_width=1.4)
 TRIAL = Dots(NOWHERE, "diamond", 11, fill=0.6, edge="trial", edge_width=1.4)
 REJECTED = Dots(NOWHERE, "cross", 11, fill=0.6, edge="rejected")
 UNMEASURED = Dots(NOWHERE, size=10, fill="paper", edge="muted", edge_width=1.4)
-EARLIER = Dots(NOWHERE, size=7, fill=0.4, edge="rule", edge_width=0.7, opacity=0.85)
+EARLIER = Dots(NOWHERE, size=7, fill=0.4, edge="muted", edge_width=0.7, opacity=0.85)
 IMPOSSIBLE = Dots(NOWHERE, "square", 9, fill="ink", edge="paper")
 BEST = Dots(NOWHERE, "star", 15, fill="white", edge="black", edge_width=1.1)
 TRUE_BEST = Dots(NOWHERE, "up", 12, fill="select", edge="white", edge_width=1.1)
 EDGE = Lines(NOWHERE, "accent", 2)
 TRIAL_EDGE = Lines(NOWHERE, "trial", 1.6, "dashed")
 REJECTED_EDGE = Lines(NOWHERE, "rejected", 1.4, "dotted")
-FORMER = Lines(NOWHERE, "muted", 1, opacity=0.6)
-PATH = Lines(NOWHERE, "ink", 1.6, opacity=0.8)
+FORMER = Lines(NOWHERE, "accent", 1, opacity=0.5)
+SPOKE = Lines(NOWHERE, "muted", 0.9)
+STACK = Dots(NOWHERE, size=10, fill="paper", edge="muted")
+PATH = Lines(NOWHERE, "ink", 2)
 
 _STYLES = {Part.STRUCTURE: MEMBER, Part.TRIAL: TRIAL, Part.REJECTED: REJECTED, Part.PIVOT: MEMBER}
 _ROLES = ("pivot", "in the structure", "trial point", "rejected trial")
+_GUIDED_ROLES = ("pivot", "run in this round", "chosen for this round")
 _COUNTED_FROM = 13  # pixels: a smaller dot has no room for a digit
 _SHAPES: dict[Symbol, float] = {"circle": 1.0, "diamond": 1.12, "cross": 0.8}
 
@@ -44,7 +48,7 @@ def cast(
     at: Array,
     scale: Scale,
     size: float,
-    stacks: Sequence[Indices] | None = None,
+    stack: Callable[[int], Indices] | None = None,
 ) -> list[Mark]:
     """The scene's points numbered `which`, each with its count of replicates inside."""
     indices, parts = scene.indices[which], scene.parts[which]
@@ -52,16 +56,22 @@ def cast(
     counts = scene.tally.counts[indices].min(axis=1)
     barred = np.array([point in results.state.impossible for point in scene.points])[which]
 
+    # A guided pivot is the model's guess, and may be no run's point: then its ring stands alone.
+    is_guess = (
+        (parts == Part.PIVOT)
+        & (counts == 0)
+        & (scene.points[0] not in scene.step.after)
+        & scene.step.is_guided
+    )
+
     def dots(style: Dots, chosen: Array, shaded: bool) -> Dots:
         rows = np.flatnonzero(chosen)
 
         def tip(dot: int) -> str:
             number = which[rows[dot]]
-            role = _ROLES[scene.parts[number]].replace(
-                "in the structure", "this round" if scene.step.is_guided else "in the structure"
-            )
+            role = (_GUIDED_ROLES if scene.step.is_guided else _ROLES)[scene.parts[number]]
             words = results.point_tip(scene.points[number], scene.tally, role)
-            beneath = [scene.points[n] for n in stacks[rows[dot]][1:]] if stacks else []
+            beneath = [scene.points[n] for n in stack(rows[dot])[1:]] if stack else []
             names = [results.state.point_names.get(point, "an unplanned one") for point in beneath]
             return f"{words}\nBeneath it: {listed(names)}" if names else words
 
@@ -72,7 +82,7 @@ def cast(
 
     marks: list[Mark] = []
     for part in sorted(Part, reverse=True):
-        style, here = _STYLES[part], (parts == part) & ~barred
+        style, here = _STYLES[part], (parts == part) & ~barred & ~is_guess
         opacity = scene.tested_opacity if part >= Part.TRIAL else 1.0
         width = min(style.edge_width, size / 9)
         style = replace(style, size=size * _SHAPES[style.symbol], opacity=opacity, edge_width=width)
@@ -117,8 +127,8 @@ def best(subject: Subject, at: Array, size: float = BEST.size) -> Dots:
     for response, value, (low, high) in zip(
         setup.responses, found.estimates, found.intervals, strict=True
     ):
-        estimate = plus_minus(value, max(high - value, value - low))
-        lines.append(f"{response.name}: {with_unit(estimate, response.unit)}")
+        estimate, least, most = (rounded(v, (high - low) / 2) for v in (value, low, high))
+        lines.append(f"{response.name}: {with_unit(estimate, response.unit)} ({least} to {most})")
     return replace(BEST, at=at, size=size, tip=lambda _: "\n".join(lines))
 
 
@@ -136,8 +146,13 @@ def name_tags(
     size: float,
     opacity: float,
     avoid: Array = NOWHERE,
+    lines: Array = NOWHERE,
 ) -> Labels:
-    """Each text beside its dot, on the first side that is free. One with no room is left out."""
+    """Each text beside its dot, on the first side that is free. One with no room is left out.
+
+    It never covers a dot of `avoid`, and keeps off the spots of `lines` if it can.
+    """
+    crossing = panel.to_pixels(lines)
     dots = panel.to_pixels(at)
     others = np.vstack([dots, panel.to_pixels(avoid)])
     taken = np.hstack([others, np.full_like(others, size / 2)])  # centres, and half the sizes
@@ -151,7 +166,9 @@ def name_tags(
         centres = dot + sides * (half + size / 2 + (7 if row == 0 else 3))
         clash = (np.abs(centres[:, None] - taken[:, :2]) < half + taken[:, 2:]).all(axis=2)
         inside = (np.abs(centres - middle) + half <= np.array(panel.rect[2:]) / 2).all(axis=1)
-        free = centres[inside & ~clash.any(axis=1)]
+        crossed = (np.abs(centres[:, None] - crossing) < half).all(axis=2).any(axis=1)
+        is_free = inside & ~clash.any(axis=1)
+        free = np.vstack([centres[is_free & ~crossed], centres[is_free]])
         if len(free):
             taken = np.vstack([taken, [*free[0], *half]])
             spots.append(at[row] + (free[0] - dot) * panel.pixel * (1, -1))
@@ -160,14 +177,22 @@ def name_tags(
 
 
 def scene_tags(
-    panel: Panel, results: Results, scene: Scene, drawn: Array, size: float, avoid: Array
+    panel: Panel,
+    results: Results,
+    scene: Scene,
+    drawn: Array,
+    size: float,
+    avoid: Array,
+    wanted: NDArray[np.bool_] | None = None,
+    lines: Array = NOWHERE,
 ) -> Labels:
     """Name and mean, so that neither rests on colour or on hovering."""
     names, means = results.state.point_names, scene.tally.overall[scene.indices]
     tagged = [n for n, point in enumerate(scene.points) if point in names]
+    tagged = [n for n in tagged if wanted is None or wanted[n]]
     tagged = [n for n in tagged if scene.parts[n] < Part.TRIAL or scene.tested_opacity >= 1]
     texts = [
         names[scene.points[n]] + ("" if np.isnan(means[n]) else f": {results.brief(means[n])}")
         for n in tagged
     ]
-    return name_tags(panel, drawn[tagged], texts, size, scene.rest, avoid)
+    return name_tags(panel, drawn[tagged], texts, size, scene.rest, avoid, lines)

@@ -16,7 +16,7 @@ _DOING = {
     "reflection": "testing a reflection",
     "expansion": "testing an expansion",
     "contraction": "measuring the smaller structure",
-    "guided": "running the model's choice",
+    "guided": "measuring this round's points",
 }
 _EXPLAINED = {
     "start": "Every point of the structure is measured. The best becomes the pivot.",
@@ -24,7 +24,8 @@ _EXPLAINED = {
     "pivot, the search moves there; if none does, the step is halved.",
     "expansion": "A reflected point beat the pivot, so a step twice as long is tried.",
     "contraction": "The step was halved. The best point of the new structure becomes the pivot.",
-    "guided": "The model chose the points from which it expects to learn most.",
+    "guided": "The first runs are spread out. After that a model of the results picks those from "
+    "which it expects to learn most, within the level's reach of the pivot.",
 }
 
 
@@ -105,8 +106,8 @@ def _move(
     is_guided = stage.kind == "guided"
     last_run = move.last_run
     following = state.stages[move.stage + 1 :][:1]
-    if following and following[0].opened.kind == "contraction":
-        # The smaller structure is measured only after the move; show it with its results.
+    if following and following[0].opened.kind in ("contraction", "guided"):
+        # Its points are measured only after the move; show them with their results.
         last_run = max(last_run, last_runs.get(move.stage + 1, 0))
     return Step(
         made.kind,
@@ -115,7 +116,7 @@ def _move(
         stage,
         made.level_after,
         before=() if is_guided else made.before,
-        after=stage.trial if is_guided else made.after,
+        after=made.after,
         path=_path(steps, move.abandoned, made.pivot_before, made.pivot_after),
         came_from=steps[-1].pivot if steps else made.pivot_before,
         last_run=last_run,
@@ -126,17 +127,19 @@ def _move(
 
 def _now(state: State, steps: list[Step]) -> Step:
     stage, ended = state.stage, state.ended
-    structure = () if stage.kind == "guided" else stage.structure
+    structure = stage.structure
     trial = tuple(point for point in stage.trial if point not in structure)
+    is_new_round = stage.kind == "guided" and not (steps and steps[-1].after == structure)
+    where = state.setup.space.describe(stage.pivot)
     if ended:
         trial = tuple(point for point in trial if point in state.replicates)
     return Step(
         "now",
         "End of the search" if ended else f"Now: {_DOING[stage.kind]}",
-        ended.sentence if ended else _EXPLAINED[stage.kind],
+        f"The search ended with its pivot at {where}." if ended else _EXPLAINED[stage.kind],
         stage,
         stage.level,
-        before=structure,
+        before=() if is_new_round else structure,
         after=structure,
         path=_path(steps, False, stage.pivot),
         came_from=steps[-1].pivot if steps else stage.pivot,

@@ -1,5 +1,6 @@
 """Campaigns of every shape that the plots and reports must cope with."""
 
+from collections import namedtuple
 from functools import cache
 
 import numpy as np
@@ -14,6 +15,7 @@ from labopt.views.response import ContourView, SlicesView, TradeOffView
 from labopt.views.structure import StructureView
 from labopt.views.subject import Subject
 
+Planned = namedtuple("Planned", "id settings")
 YIELD = {"name": "Yield", "unit": "%", "replicate_sd": 2}
 TEMPERATURE = {"name": "Temperature", "unit": "°C", "low": 20, "high": 120, "start": 35}
 TIME = {"name": "Time", "unit": "min", "low": 1, "high": 300, "start": 5, "scale": "log"}

@@ -264,6 +264,11 @@ class PrecisionPage(Page):
     def arrange(self, setup: Setup) -> None:
         self.response.offer_each(setup.responses)
 
+    def follow(self) -> None:
+        super().follow()
+        subject = self._source.subject
+        self.every_point.setVisible(subject is not None and subject.state.stage.kind != "guided")
+
 
 def _response_choice() -> Choice:
     return Choice("Response", "Which of the measured results to show.")
