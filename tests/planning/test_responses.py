@@ -25,10 +25,10 @@ def test_the_score_slopes_even_where_desirability_is_flat():
 
 def test_a_run_is_open_until_it_has_every_response():
     campaign = new_campaign(factor=[X], response=[YIELD, {"name": "Impurity", "goal": "minimize"}])
-    with pytest.raises(LabOptError, match="by name.*Yield and Impurity"):
+    with pytest.raises(LabOptError, match=r"by name.*Yield and Impurity"):
         campaign.record(1, 50)
     campaign.record(1, {"Yield": 50})
-    with pytest.raises(LabOptError, match="Only some responses.*run 1"):
+    with pytest.raises(LabOptError, match=r"Only some responses.*run 1"):
         campaign.step(skip_open=True)
     assert (campaign.pending[0].id, campaign.pending[0].values) == (1, {"Yield": 50})
     campaign.record(1, {"Impurity": 2})

@@ -1,0 +1,38 @@
+"""The part of the smoke test that no command reaches, and so runs inside the bundle."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+
+from labopt import Campaign
+from labopt.cli.main import main
+from labopt.gui.app import Application
+from labopt.gui.manual import Manual
+from labopt.gui.window import MainWindow
+from labopt.report.figures import write_figure
+from labopt.views.progress import ProgressView
+from labopt.views.subject import Subject
+
+_LOOK_AFTER_MS = 3000  # time for the model and the plots, which come from another thread
+
+
+def run(campaign: Path) -> int:
+    """Open the window as a double click does, and leave what it shows beside the campaign."""
+    application = Application(["labopt"])
+
+    def look() -> None:
+        try:
+            (window,) = (w for w in application.topLevelWidgets() if isinstance(w, MainWindow))
+            window.grab().save(str(campaign.with_name("window.png")))
+            campaign.with_name("title.txt").write_text(window.windowTitle(), "utf-8")
+            Manual(window).grab().save(str(campaign.with_name("manual.png")))
+            window.close()
+        finally:
+            application.exit()
+
+    QTimer.singleShot(_LOOK_AFTER_MS, look)
+    status = main([str(campaign)])
+    subject = Subject(Campaign.open(campaign).state)
+    for ending in ("svg", "pdf", "png"):
+        write_figure(ProgressView(), subject, campaign.with_name(f"figure.{ending}"))
+    return status
