@@ -19,6 +19,11 @@ def rounded(value: float, error: float) -> str:
     return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
 
 
+def shown_mean(mean: float, error: float) -> str:
+    """Fewer digits than `rounded` gives, for a mean that is quoted without its error."""
+    return rounded(mean, 3 * error)
+
+
 def plus_minus(value: float, error: float) -> str:
     return f"{rounded(value, error)} ± {rounded(error, error)}"
 

@@ -8,12 +8,10 @@ import tempfile
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
-from pytestqt.qtbot import QtBot
 
 from labopt.practice.reactions import REACTIONS
-from tests.gui.user import User
+from tests.gui.user import User, wait
 from tests.helpers import noisy
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
@@ -21,12 +19,12 @@ SETTLE_MS = 2500  # for the model's plots and a move's animation
 
 
 def shoot(widget, name):
-    QTest.qWait(SETTLE_MS)
+    wait(SETTLE_MS)
     widget.grab().save(str(IMAGES / f"{name}.png"))
 
 
 def main(folder):
-    user = User(QtBot(None))
+    user = User()
     reaction = REACTIONS["hydrolysis"]
     measure = noisy(lambda settings: reaction.true_yield([*settings.values()])[0], seed=4)
 

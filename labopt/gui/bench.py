@@ -20,7 +20,7 @@ class Bench(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # a click anywhere ends the typing
         self.sentence = WrappedLabel("heading", most_lines=4)
         self.task = WrappedLabel("muted", most_lines=3)
-        self.runs = RunTable(session, "Runs of this round", with_round=False)
+        self.runs = RunTable(session, "Runs of this round", lists_all=False)
         self.points = PointTable()
         self.hint = label(role="muted")
         self.hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)

@@ -68,6 +68,7 @@ class Session(QObject):
     def attempt(self, action: Callable[[], object]) -> bool:
         """Do it, or tell the user why not. If the file fails, offer another and try again."""
         was_busy, self.is_busy = self.is_busy, True
+        self.said.emit("", "muted")
         try:
             while True:
                 try:

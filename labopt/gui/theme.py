@@ -118,6 +118,15 @@ def _style_sheet(c: Colours, points: float) -> str:
         QPushButton[role=primary]:enabled, QPushButton:default:enabled {{
             background: {c.accent}; color: {c.on_accent}; border-color: {c.accent}; }}
         QPushButton[role=primary]:focus {{ border-color: {c.text}; }}
+        QCheckBox::indicator:unchecked {{ border: 1px solid {c.muted}; border-radius: 2px;
+            background: {c.base}; }}
+        QCheckBox::indicator:unchecked:disabled {{ border-color: {c.line}; }}
+        QTableView::item {{ padding: 0 5px; }}
+        QTableView::item:selected {{ background: {c.selection}; }}
+        QHeaderView {{ background: {c.base}; }}
+        QHeaderView::section, QTableCornerButton::section {{ background: {c.window}; border: 0;
+            border-bottom: 1px solid {c.line}; color: {c.muted}; padding: 2px 7px; }}
+        QHeaderView::section:vertical {{ background: {c.base}; border: 0; color: {c.text}; }}
         QProgressBar {{ border: 1px solid {c.line}; border-radius: 3px; text-align: center; }}
         QProgressBar::chunk {{ background: {c.selection}; }}
     """

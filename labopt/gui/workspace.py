@@ -37,7 +37,7 @@ class Workspace(QWidget):
         self.message.setAccessibleName("Last message")
 
         self.bench = Bench(session, actions)
-        self.all_runs = RunTable(session, "All runs", with_round=True)
+        self.all_runs = RunTable(session, "All runs", lists_all=True)
         self.best_page, self.history = BestPage(session, actions), ChangeTable()
         self.tabs = QTabWidget()
         self.tabs.setAccessibleName("Tables")

@@ -11,7 +11,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.model import Point, Response
 from labopt.stats import replicates
 from labopt.stats.desirability import Objective, Wish
-from labopt.wording import rounded, with_unit
+from labopt.wording import shown_mean, with_unit
 
 _USUAL_PERCENT_SD = 3.0  # repeats of a reaction scatter by 1 to 6 points of yield
 
@@ -112,7 +112,7 @@ class Evidence:
             return "no result"
         if len(self._responses) > 1:
             return f"desirability {float(self.objective.desirability(summary.means)):.2f}"
-        return with_unit(rounded(summary.means[0], summary.errors[0]), self._responses[0].unit)
+        return with_unit(shown_mean(summary.means[0], summary.errors[0]), self._responses[0].unit)
 
     @cached_property
     def _groups(self) -> list[tuple[Response, list[list[RunRecord]]]]:

@@ -1,5 +1,7 @@
 """What the search is doing and why, in the chemist's units."""
 
+from functools import partial
+
 from labopt.planning import levels
 from labopt.planning.evidence import Summary, evidence_of
 from labopt.planning.needs import Need, stage_needs
@@ -9,6 +11,7 @@ from labopt.search.engine import MoveKind
 from labopt.setup.model import Point
 from labopt.wording import counted, listed, rounded, with_unit
 
+_LONGEST_PLACE = 60
 _TASKS = {
     "start": "Measuring the first structure around {}.",
     "reflection": "Testing the reflection around {}.",
@@ -25,10 +28,18 @@ _ENDINGS = {
 }
 
 
+def place(state: State, point: Point) -> str:
+    """The point's settings, or its name in the tables if they would swamp a sentence."""
+    settings = state.setup.space.describe(point)
+    if len(settings) > _LONGEST_PLACE and any(run.point == point for run in state.runs.values()):
+        return f"point {state.point_names[point]}"
+    return settings
+
+
 def move(
     state: State, kind: MoveKind, old: tuple[Point, Summary], new: tuple[Point, Summary]
 ) -> str:
-    show, describe = evidence_of(state).show, state.setup.space.describe
+    show, describe = evidence_of(state).show, partial(place, state)
     if kind == "contract":
         to_beat = show(old[1]) if old[1].count else "the pivot"
         return f"No reflected point beat {to_beat} at {describe(old[0])}, so the step is halved."
@@ -43,7 +54,7 @@ def stage_begun(state: State) -> str:
     stage = state.stage
     if stage.kind == "expansion":
         return "A reflected point beat the pivot, so a step twice as long is tried before moving."
-    where = state.setup.space.describe(stage.pivot)
+    where = place(state, stage.pivot)
     if stage.kind != "reflection":
         return f"The search starts around {where}."
     result = evidence_of(state).points.get(stage.pivot)
@@ -67,7 +78,7 @@ def ending(state: State, reason: EndReason) -> str:
 def task(state: State) -> str:
     """What the open stage is for, and the precision that it asks."""
     setup, stage = state.setup, state.stage
-    purpose = _TASKS[stage.kind].format(setup.space.describe(stage.pivot))
+    purpose = _TASKS[stage.kind].format(place(state, stage.pivot))
     if stage.kind == "guided":
         return purpose
     scatter = evidence_of(state).scatter[0]
@@ -79,7 +90,12 @@ def task(state: State) -> str:
             f"{purpose} This level asks for σ ≤ {sigma} ({counted(uncapped, 'replicate')}); "
             f"the cap of {count} reaches only {_sigma(state, scatter.error(count))}."
         )
-    return f"{purpose} Each point needs σ ≤ {sigma}: {counted(count, 'replicate')}."
+    needed = f"{purpose} Each point needs σ ≤ {sigma}: {counted(count, 'replicate')}."
+    if state.open_stage == 0 and count < levels.START_REPLICATES:
+        return f"{needed} The start is run {levels.START_REPLICATES} times, to learn the scatter."
+    if count > 1 and not setup.search.textbook:
+        return f"{needed} They go out a few at a time, so that a beaten point can be dropped."
+    return needed
 
 
 def cost_of_skipping(state: State) -> str:

@@ -136,10 +136,16 @@ class State:
 
     @cached_property
     def point_names(self) -> Mapping[Point, str]:
-        """P1, P2 ... in order of appearance; the open stage's unplanned points come last."""
-        points = [p for run in self.runs.values() for p in (run.point, run.replicate_of)]
+        """P1, P2 ... in order of appearance; the open stage's unplanned points come last.
+
+        Where run 7 slipped to is R7, so that no name on a printed plan ever shifts.
+        """
+        points = [run.point for run in self.runs.values()]
         points += self.stage.trial if self.stages else ()
-        return {point: f"P{n}" for n, point in enumerate(dict.fromkeys(points), start=1)}
+        names = {point: f"P{n}" for n, point in enumerate(dict.fromkeys(points), start=1)}
+        for run in self.runs.values():
+            names.setdefault(run.replicate_of, f"R{run.id}")
+        return names
 
     def run(self, run_id: object) -> RunRecord:
         if not isinstance(run_id, bool) and isinstance(run_id, Hashable):

@@ -85,13 +85,11 @@ def launch_times(path):
 
 def enter_times(path):
     """Milliseconds from Enter to a stored value and a painted window, for each plot on show."""
-    from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
-    from pytestqt.qtbot import QtBot
 
-    from tests.gui.user import User
+    from tests.gui.user import User, wait
 
-    user = User(QtBot(None))
+    user = User()
     user.open(path)
     plots, times = user.workspace.plots, {}
     for tab in range(plots.count()):
@@ -99,7 +97,7 @@ def enter_times(path):
         samples = times[plots.tabText(tab)] = []
         for _ in range(KEYSTROKES // plots.count()):
             user.wait_for_best()
-            QTest.qWait(700)  # a person's pause between values
+            wait(700)  # a person's pause between values
             user.type(f"{hill(user.campaign.pending[0].settings):.1f}")
             QApplication.processEvents()
             began = time.perf_counter()

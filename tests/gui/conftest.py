@@ -10,7 +10,7 @@ from tests.helpers import new_campaign
 def user(qtbot):
     """A person at the start screen. A dialog that the test did not expect fails it."""
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    person = User(qtbot)
+    person = User()
     yield person
     person.finish()
 

@@ -11,10 +11,8 @@ import labopt
 from labopt.errors import Cancelled
 from labopt.gui.app import CrashGuard
 from labopt.gui.work import run_with_progress
-from tests.gui.user import cell, column_of
+from tests.gui.user import cell, column_of, wait_until
 from tests.helpers import fill, new_campaign
-
-WAIT = 20_000
 
 
 def test_a_vanished_folder_loses_nothing(chemist, path, tmp_path):
@@ -29,7 +27,7 @@ def test_a_vanished_folder_loses_nothing(chemist, path, tmp_path):
 
 def test_a_value_that_cannot_be_stored_waits_in_its_cell(chemist, path, tmp_path):
     path.chmod(0o444)
-    chemist.qtbot.waitUntil(lambda: bool(chemist.workspace.notices.texts), timeout=WAIT)
+    wait_until(lambda: bool(chemist.workspace.notices.texts))
     assert "read-only" in chemist.workspace.notices.texts[0]
     chemist.expect("Not now")
     chemist.type("60\n")
@@ -45,7 +43,7 @@ def test_a_value_that_cannot_be_stored_waits_in_its_cell(chemist, path, tmp_path
 
 def test_another_programs_results_come_in(chemist, path):
     labopt.Campaign.open(path).record(2, 44)
-    chemist.qtbot.waitUntil(lambda: cell(chemist.bench.runs, 1, "Yield") == "44", timeout=WAIT)
+    wait_until(lambda: cell(chemist.bench.runs, 1, "Yield") == "44")
 
 
 def test_a_value_stored_elsewhere_meanwhile_is_not_overwritten(chemist, path):
@@ -64,7 +62,7 @@ def test_a_sync_program_that_replaces_the_file_loses_neither_side(chemist, path,
     chemist.type("11\n")
     chemist.expect("OK")
     theirs.replace(path)
-    chemist.qtbot.waitUntil(lambda: "replaced" in chemist.read[-1], timeout=WAIT)
+    wait_until(lambda: "replaced" in chemist.read[-1])
     assert column_of(chemist.bench.runs, "Yield")[:3] == ["11", "", "33"]
 
 
@@ -93,7 +91,7 @@ def test_an_unforeseen_error_gives_a_dialog_and_a_log(chemist, labopt_home, monk
     monkeypatch.setattr(sys, "excepthook", CrashGuard(chemist.window))
     chemist.expect("OK")
     QTimer.singleShot(0, lambda: 1 / 0)
-    chemist.qtbot.waitUntil(lambda: "went wrong" in chemist.read[-1], timeout=WAIT)
+    wait_until(lambda: "went wrong" in chemist.read[-1])
     assert "Traceback" not in chemist.read[-1]
     assert "ZeroDivisionError" in (labopt_home / "labopt.log").read_text(encoding="utf-8")
     chemist.activate(chemist.window)

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, 
 
 from labopt.gui import theme
 from labopt.gui.manual import Manual
-from tests.gui.user import LEFT, Key, words_in
+from tests.gui.user import LEFT, Key, wait_until, words_in
 from tests.helpers import TEMPERATURE, new_campaign, play
 
 
@@ -20,7 +20,7 @@ def test_a_practice_reaction_is_marked_and_plays_to_its_true_surface(user):
     assert not user.campaign.pending
     user.workspace.practice.timer.setInterval(0)
     user.click("Play to the end")
-    user.qtbot.waitUntil(user.workspace.practice.reveal.isChecked, timeout=120_000)
+    wait_until(user.workspace.practice.reveal.isChecked)
     assert user.campaign.finished
     assert "The true best is 83.0 %" in user.workspace.practice.text.whole_text
 
@@ -89,7 +89,7 @@ def test_a_dropped_table_is_imported(chemist, path):
     chemist.expect(lambda dialog: chemist.press(Key.Key_Return))
     QApplication.sendEvent(chemist.window, QDragEnterEvent(QPointF(9, 9), *details))
     QApplication.sendEvent(chemist.window, QDropEvent(QPointF(9, 9), *details))
-    chemist.qtbot.waitUntil(lambda: chemist.campaign.runs[0].values == {"Yield": 41.5})
+    wait_until(lambda: chemist.campaign.runs[0].values == {"Yield": 41.5})
 
 
 def test_ten_long_names_fit_a_small_screen_and_every_control_has_a_name(user, path):

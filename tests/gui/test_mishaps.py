@@ -134,3 +134,9 @@ def test_earlier_data_offers_its_best_point_as_the_start(chemist, path):
     chemist.expect(chemist.pick_file(table), lambda dialog: chemist.type("\n"), "Start there")
     chemist.click("Import")
     assert chemist.campaign.state.stage.pivot == (100, 7)
+
+
+def test_a_slip_renames_no_other_point(chemist):
+    before = column_of(chemist.bench.runs, "Point")
+    edit_run(chemist, 0, **{"As run: Temperature (°C)": "77"})
+    assert column_of(chemist.bench.runs, "Point")[:7] == ["R1", *before[1:]]

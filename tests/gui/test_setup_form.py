@@ -1,11 +1,10 @@
 import pytest
 
-from tests.gui.user import column_of, words_in
+from tests.gui.user import column_of, wait_until, words_in
 from tests.helpers import new_campaign
 
 
-def one_factor(user, dialog):
-    user.click("✕", dialog.form.factors[1])
+def one_factor(user):
     user.field("Factor").setFocus()
     user.type("Temperature\t°C\t\t30\t120")
 
@@ -30,7 +29,7 @@ def give_up(user):
 def test_a_mistake_is_flagged_beside_its_field_as_it_is_typed(user, path, name, text, message):
     def fill(dialog):
         assert "missing" not in words_in(dialog.form)
-        one_factor(user, dialog)
+        one_factor(user)
         user.fill("Campaign file", str(path))
         assert dialog.ok.isEnabled()
         user.fill(name, text)
@@ -46,9 +45,9 @@ def test_a_mistake_is_flagged_beside_its_field_as_it_is_typed(user, path, name, 
 
 def test_the_cost_of_each_level_is_previewed(user):
     def fill(dialog):
-        one_factor(user, dialog)
-        user.qtbot.waitUntil(lambda: dialog.outlook.planner.is_idle)
-        assert column_of(dialog.outlook.costs, "Replicates") == ["1", "5", "6*", "6*"]
+        one_factor(user)
+        wait_until(lambda: dialog.outlook.planner.is_idle)
+        assert column_of(dialog.outlook.costs, "Replicates") == ["1", "5", "6 (cap)", "6 (cap)"]
         assert column_of(dialog.outlook.costs, "Runs") == ["5", "15", "18", "18"]
         give_up(user)
 
@@ -58,7 +57,7 @@ def test_the_cost_of_each_level_is_previewed(user):
 
 def test_an_existing_campaign_is_never_offered_as_the_place(user, path):
     def fill(dialog):
-        one_factor(user, dialog)
+        one_factor(user)
         user.fill("Campaign file", str(path))
         assert "already exists" in dialog.why_not.whole_text
         assert not dialog.ok.isEnabled()
@@ -80,6 +79,9 @@ def test_choices_constraints_and_several_responses_need_no_toml(user, path):
         user.fill("Choices", "DMF, 1,4-dioxane, MeCN")
         assert "guided" in words_in(form.plan)
         user.fill("Strategy", "Guided")
+        user.click("Add a response")
+        user.type("Mistake")
+        user.click("✕", form.responses[1])
         user.click("Add a response")
         user.type("pH")
         user.fill("Goal", "Hit", form.responses[1])

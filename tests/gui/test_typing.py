@@ -85,6 +85,8 @@ def test_a_yield_over_100_is_kept_with_a_warning(chemist, path):
     chemist.type("103\n")
     assert stored(path)[0] == 103
     assert chemist.workspace.message.property("role") == "warning"
+    chemist.type("70\n")
+    assert cell(chemist.bench.runs, 0, "Remarks").startswith("⚠")
 
 
 def test_retyping_erasing_and_undo(chemist, path):

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPoint, Qt, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -22,6 +22,21 @@ CTRL = Qt.KeyboardModifier.ControlModifier
 LEFT = Qt.MouseButton.LeftButton
 
 
+def wait(milliseconds):
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
+
+
+def wait_until(condition):
+    """The limit is only there to end a test that hangs."""
+    for _ in range(24_000):
+        if condition():
+            return
+        wait(5)
+    raise TimeoutError
+
+
 def words_in(widget):
     return "\n".join(label.text() for label in widget.findChildren(QLabel) if label.isVisible())
 
@@ -38,8 +53,7 @@ def column_of(table, column):
 
 
 class User:
-    def __init__(self, qtbot):
-        self.qtbot = qtbot
+    def __init__(self):
         self.windows, self.read = [], []  # `read` holds the text of each dialog that came
         self._expected, self._seen, self._failures = [], [], []
         self._watch = QTimer(interval=5)
@@ -78,7 +92,7 @@ class User:
 
     def activate(self, window):
         window.activateWindow()
-        self.qtbot.waitUntil(window.isActiveWindow)
+        wait_until(window.isActiveWindow)
 
     def type(self, text):
         """Each key goes to whatever has the focus at that moment."""
@@ -162,7 +176,7 @@ class User:
 
     def wait_for_best(self):
         session = self.workspace.session
-        self.qtbot.waitUntil(lambda: session.assessed_state is session.state, timeout=60_000)
+        wait_until(lambda: session.assessed_state is session.state)
 
     def expect(self, *handlers):
         """What to do in each coming dialog: a function of the dialog, or a button's text."""

@@ -22,6 +22,7 @@ _BLANK = {
     "budget": model.Setup.budget,
     "runs_per_round": model.Setup.runs_per_round,
 }
+_EXAMPLE = {"name": "Temperature", "unit": "°C", "low": 20, "high": 120}
 _CONSTRAINT_HELP = (
     "Optional limits on a weighted sum of factors. To keep Temperature + 20 × Time at or below "
     "140, give the weights 1 and 20, and at most 140."
@@ -40,6 +41,7 @@ class SetupForm(QWidget):
         self._layout = QVBoxLayout(self)
         self.title = FieldGroup()
         name = self.title.text_field("name", "Campaign name", "For example, Suzuki step 3")
+        self.title.lines.setSpacing(8)
         self.title.lines.addLayout(row(label("Name", "heading", wrap=False), name))
         self._layout.addWidget(self.title)
         self._adders: dict[str, QPushButton] = {}
@@ -52,7 +54,7 @@ class SetupForm(QWidget):
         self._lists["constraint"].addWidget(self._constraint_help)
         self._layout.addSpacing(6)
         self._layout.addWidget(label("How to search", "heading"))
-        self.plan, self._strategy_note = FieldGroup(), label(role="muted")
+        self.plan = FieldGroup()
         self._lay_out_plan()
         self.advanced = QCheckBox("Advanced: the method's own settings")
         self.search, self.seed = FieldGroup(), FieldGroup()
@@ -72,13 +74,14 @@ class SetupForm(QWidget):
             **self.plan.values(),
             **self.seed.values(),
             "search": self.search.values(),
-            **{kind: [each.data() for each in rows] for kind, rows in self._rows.items()},
+            **{kind: [each.data() for each in _filled(rows)] for kind, rows in self._rows.items()},
         }
 
     def flag(self, problems: Sequence[Problem]) -> None:
         for kind, rows in self._rows.items():
-            for index, each in enumerate(rows):
-                each.flag([p for p in problems if p.place[:2] == (kind, index)])
+            places = {each: (kind, index) for index, each in enumerate(_filled(rows))}
+            for each in rows:
+                each.flag([p for p in problems if p.place[:2] == places.get(each)])
         self.search.flag([p for p in problems if p.place[0] == "search"])
         for group in (self.title, self.plan, self.seed):
             group.flag([p for p in problems if p.place[0] in group.fields])
@@ -131,7 +134,9 @@ class SetupForm(QWidget):
             plan.number_field("runs_per_round", "Runs per round"),
         )
         plan.lines.addLayout(_captioned(fields))
-        plan.lines.addWidget(self._strategy_note)
+        plan.lines.setSpacing(6)
+        for title, explanation in STRATEGIES.values():
+            plan.lines.addWidget(label(f"{title}. {explanation}", "muted"))
 
     def _lay_out_search(self) -> None:
         search, default = self.search, model.SearchOptions
@@ -161,6 +166,8 @@ class SetupForm(QWidget):
             for group in (self.title, self.plan, self.seed):
                 group.fill(data)
             self.search.fill(data.get("search", {}))
+        for key, example in _EXAMPLE.items():
+            self.factors[0].fields[key].setProperty("placeholderText", f"e.g. {example}")
         if not self._is_new:  # what the runs made so far rest on
             fixed = ("name", "unit", "kind", "start", "structure", "perturb", "textbook")
             for group in (*self.factors, *self.responses, self.search):
@@ -185,7 +192,6 @@ class SetupForm(QWidget):
                 each.show_captions(index == 0 or each.shown_keys() != rows[index - 1].shown_keys())
                 each.remove.setVisible(self._is_new and len(rows) > 1)
         self._constraint_help.setVisible(bool(self.constraints))
-        self._strategy_note.setText(STRATEGIES[self.plan.value("strategy")][1])
         self._order_tabs()
         self.edited.emit()
 
@@ -199,6 +205,12 @@ class SetupForm(QWidget):
             self.setTabOrder(first, second)
 
 
+def _filled(rows: Sequence[Row]) -> Sequence[Row]:
+    """A row left empty is no mistake, unless the setup cannot do without one."""
+    filled = [each for each in rows if any(map(each.text, each.fields))]
+    return filled or [each for each in rows[:1] if not isinstance(each, ConstraintRow)]
+
+
 def _captioned(fields: Sequence[QWidget]) -> QGridLayout:
     grid = QGridLayout()
     grid.setVerticalSpacing(1)
@@ -207,4 +219,5 @@ def _captioned(fields: Sequence[QWidget]) -> QGridLayout:
         caption.setToolTip(field.toolTip())
         grid.addWidget(caption, 0, column)
         grid.addWidget(field, 1, column)
+        grid.setColumnStretch(column, 1)
     return grid

@@ -1,5 +1,7 @@
 """What a setup will lead to: its first points, and the cost of each level."""
 
+import math
+
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from labopt.campaign import Campaign
@@ -19,8 +21,8 @@ _COLUMNS = [
     Column("Level", "How often the step has been halved, counting the first step as 1."),
     Column("Step", "As a share of the first step"),
     Column("σ required", SIGMA_TIP),
-    Column("Replicates", "For each point. * marks the cap, which leaves σ larger than required."),
-    Column("Runs", "To measure one structure, at most. Beaten points are dropped early."),
+    Column("Replicates", "For each point. At the cap, σ stays larger than required."),
+    Column("Runs, at most", "To measure one structure. Beaten points are dropped early."),
 ]
 
 
@@ -57,7 +59,7 @@ def _summary(state: State) -> str:
     setup = state.setup
     first = f"The first round has {counted(len(state.pending), 'run')}."
     if setup.strategy == "guided":
-        rounds = -(-setup.budget // setup.runs_per_round)
+        rounds = math.ceil(setup.budget / len(state.pending))
         return f"{first} The model picks the rest, in about {counted(rounds, 'round')} in all."
     return (
         f"{first} The structure has {counted(len(state.stage.trial), 'point')}; the start is run "
@@ -79,6 +81,6 @@ def _cost(state: State, level: int) -> list[Cell]:
         Cell(str(level)),
         Cell(f"1/{2**halvings}" if halvings else "1"),
         Cell(rounded(sigma, sigma) if is_known else f"{sigma / sd:.2f} SD"),
-        Cell(f"{count}*" if count < uncapped else str(count), f"σ would need {uncapped}."),
+        Cell(f"{count} (cap)" if count < uncapped else str(count), f"σ asks for {uncapped}."),
         Cell(f"{runs:,}", tone="warning" if runs > setup.budget else ""),
     ]

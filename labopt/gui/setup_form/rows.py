@@ -170,7 +170,7 @@ class ConstraintRow(Row):
         super().fill({**data, **{keys[name]: w for name, w in data.get("weights", {}).items()}})
 
     def _term(self, factor: FactorRow) -> tuple[QWidget, ElidedLabel]:
-        term, name = QWidget(), ElidedLabel()
+        term, name = QWidget(), ElidedLabel(cut=Qt.TextElideMode.ElideMiddle)
         weight = self.number_field(_key(factor), "Weight", "0")
         weight.setFixedWidth(self.fontMetrics().height() * 4)
         line = row(weight)

@@ -1,5 +1,6 @@
 """A table of text cells whose rows are built only when they are looked at."""
 
+import textwrap
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from labopt.gui import theme
@@ -26,8 +27,9 @@ _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
 _LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 _RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-_HEADING_LETTERS = 16
+_HEADING_LETTERS = 13
 _MEASURED_ROWS = 12
+_PADDING = 20
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class Column:
 
     @staticmethod
     def of(quantity: Quantity, prefix: str = "", least_letters: int = 3) -> "Column":
-        lines = (_shortened(prefix + quantity.name), _shortened(quantity.unit))
+        first, *rest = textwrap.wrap(prefix + quantity.name, _HEADING_LETTERS)
+        lines = (first, *([_shortened(" ".join(rest))] if rest else []), _shortened(quantity.unit))
         is_text = bool(getattr(quantity, "choices", ()))
         return Column("\n".join(lines).strip(), quantity.heading, is_text, least_letters)
 
@@ -185,6 +188,11 @@ class Table(QTableView):
         if current.isValid() and self.hasFocus() and not self._is_following:
             self.point_selected.emit(self.point_of(self.rows.keys[current.row()]))
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.hasFocus():
+            self.scrollTo(self.currentIndex())
+
     def _widen_columns(self) -> None:
         """Columns only grow, so that none jumps while results are typed."""
         metrics, count = self.fontMetrics(), len(self.rows.keys)
@@ -198,9 +206,9 @@ class Table(QTableView):
             width = min(max(widest, column.least_letters * letter), column.most_letters * letter)
             if width > self._widths.get(index, 0):
                 self._widths[index] = width
-                header.resizeSection(index, width + 2 * letter)
+                header.resizeSection(index, width + _PADDING)
 
 
 def _shortened(text: str) -> str:
     """The end is kept, since long names often differ only there."""
-    return text if len(text) <= _HEADING_LETTERS else f"{text[:10]}…{text[-5:]}"
+    return text if len(text) <= _HEADING_LETTERS else f"{text[:5]}…{text[-7:]}"

@@ -15,7 +15,11 @@ from labopt.gui import theme
 from labopt.gui.tables.base import Index, Table
 
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
-_ONWARD = (*_ENTER, Qt.Key.Key_Tab)
+
+
+def _ends_value(event: QKeyEvent) -> bool:
+    # A balance that types its readings may end them with a line feed.
+    return event.key() in (*_ENTER, Qt.Key.Key_Tab) or event.text() == "\n"
 
 
 class EntryTable(Table):
@@ -80,7 +84,7 @@ class EntryTable(Table):
         if key is None:
             super().keyPressEvent(event)
         elif event.key() in _ENTER:
-            self._move_on()
+            self.move_on()
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             if self.currentIndex().column() in self.entry_columns:
                 self.erase(key, self.entry_position)
@@ -106,15 +110,12 @@ class EntryTable(Table):
         self.typing_changed(True)
 
     def end_with_enter(self) -> None:
-        editing = self._editing
-        if self.finish_typing():
-            self.setFocus()
-            if self.current_key == editing[0]:
-                self._move_on()
-        else:
-            self.setFocus()
+        is_taken = self.finish_typing()
+        self.setFocus()
+        if is_taken:
+            self.move_on()
 
-    def _move_on(self) -> None:
+    def move_on(self) -> None:
         if not self.go_to_wanted(after_cursor=True):
             self.ran_out.emit()
 
@@ -138,22 +139,17 @@ class _EntryDelegate(QStyledItemDelegate):
     def eventFilter(self, editor: QObject, event: QEvent) -> bool:
         # Qt would commit on a later turn of the event loop, by when a fast typist's next digit
         # has joined this number.
-        is_press = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
-        if is_press and isinstance(event, QKeyEvent) and event.key() in _ONWARD:
+        is_press = event.type() == QEvent.Type.KeyPress
+        if is_press and isinstance(event, QKeyEvent) and _ends_value(event):
             self._table.end_with_enter()
             return True
         return super().eventFilter(editor, event)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
         if index.column() not in self._table.entry_columns:
-            super().paint(painter, option, index)
             return
-        inner = QStyleOptionViewItem(option)
-        inner.rect = option.rect.adjusted(0, 0, -5, 0)
         colours = theme.colours()
-        if self._table.selectionModel().isSelected(index):
-            painter.fillRect(option.rect, QColor(colours.selection))
-        super().paint(painter, inner, index)
         is_cursor = index == self._table.currentIndex() and self._table.hasFocus()
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -8,7 +8,7 @@ from labopt.planning.evidence import evidence_of
 from labopt.planning.needs import Need, stage_needs, stage_summaries
 from labopt.record.state import State
 from labopt.setup.model import Point
-from labopt.wording import number, rounded
+from labopt.wording import rounded, shown_mean
 
 SIGMA_TIP = (
     "σ says how far a point's mean may be from its true value. It shrinks as replicates are "
@@ -38,7 +38,7 @@ class PointTable(Table):
         others = [p for p in state.stage.structure if p != pivot and p not in needs]
         points = [*dict.fromkeys([pivot, *needs, *others])]
         columns = [
-            Column("Point", f"{POINT_TIP}\n★ {PIVOT_TIP}", is_text=True),
+            Column("Point", f"{POINT_TIP}\n◎ {PIVOT_TIP}", is_text=True),
             *(Column.of(response, "Mean ") for response in state.setup.responses),
             Column("σ\nreached", SIGMA_TIP),
             Column(
@@ -46,8 +46,8 @@ class PointTable(Table):
             ),
             Column("Runs\ndone", "Replicates with a result, of those that it needs."),
             Column("Needs", is_text=True, least_letters=7),
-            Column("Settings", is_text=True, most_letters=24),
-            Column("Results", "The first response of each replicate", True, 7, 14),
+            Column("Results", "The first response of each replicate", True, 7, 13),
+            Column("Settings", is_text=True, most_letters=16),
         ]
         self.show_rows(columns, points, lambda point: _cells(state, point, needs.get(point)))
 
@@ -67,8 +67,8 @@ def _cells(state: State, point: Point, need: Need | None) -> list[Cell]:
     error, required = summary.errors[0], need.sigma_required if need else None
     values = (state.runs[run].values[0] for run in summary.runs)
     return [
-        Cell(f"{name} ★" if is_pivot else name, PIVOT_TIP if is_pivot else "", tone),
-        *(Cell(rounded(mean, e) if count else "", tone=tone) for mean, e, count in means),
+        Cell(f"{name} ◎" if is_pivot else name, PIVOT_TIP if is_pivot else "", tone),
+        *(Cell(shown_mean(mean, e) if count else "", tone=tone) for mean, e, count in means),
         Cell(rounded(error, error) if summary.counts[0] else "", tone=tone),
         Cell(rounded(required, required) if required else ""),
         Cell(
@@ -76,8 +76,8 @@ def _cells(state: State, point: Point, need: Need | None) -> list[Cell]:
             tone=tone,
         ),
         _standing(need, is_pivot=is_pivot),
+        Cell("; ".join(f"{value:.6g}" for value in values if value is not None), tone="muted"),
         Cell(state.setup.space.describe(point), tone=tone),
-        Cell("; ".join(number(value) for value in values if value is not None), tone="muted"),
     ]
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 
+from labopt.exchange.plausibility import sizes_of, warning_among
 from labopt.gui import typed_results
 from labopt.gui.session import Session
 from labopt.gui.tables.base import Cell, Column
@@ -25,9 +26,9 @@ def setting_text(value: Value) -> str:
 class RunTable(EntryTable):
     block_typed = Signal(str)  # several cells were pasted into one
 
-    def __init__(self, session: Session, name: str, *, with_round: bool) -> None:
-        super().__init__(name, " Run {} ")
-        self._session, self._with_round = session, with_round
+    def __init__(self, session: Session, name: str, *, lists_all: bool) -> None:
+        super().__init__(name, "Run {}")
+        self._session, self._lists_all = session, lists_all
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     def show_runs(self, ids: Sequence[int]) -> None:
@@ -38,10 +39,11 @@ class RunTable(EntryTable):
             *map(Column.of, factors),
             *(Column.of(response, least_letters=8) for response in responses),
             Column("Point", POINT_TIP, is_text=True),
-            *([Column("Round")] if self._with_round else []),
+            *([Column("Round")] if self._lists_all else []),
             Column("Remarks", "Status, as-run settings and notes", True, 8, 30),
         ]
-        self.show_rows(columns, ids, lambda run: self._cells(state, state.runs[run]))
+        sizes = [sorted(sizes_of(state, index)) for index in range(len(responses))]
+        self.show_rows(columns, ids, lambda run: self._cells(state, state.runs[run], sizes))
 
     def point_of(self, key: Any) -> Point | None:
         run = self._session.state.runs.get(key)
@@ -67,10 +69,18 @@ class RunTable(EntryTable):
         typed_results.erase(self._session, key, position)
         self.show_runs(self.rows.keys)
 
+    def move_on(self) -> None:
+        """After a correction among all runs, a jump to the open ones would lose the place."""
+        here = self.currentIndex()
+        if not self._lists_all:
+            super().move_on()
+        elif (below := here.siblingAtRow(here.row() + 1)).isValid():
+            self.setCurrentIndex(below)
+
     def typing_changed(self, is_typing: bool) -> None:
         self._session.is_typing = is_typing
 
-    def _cells(self, state: State, run: RunRecord) -> list[Cell]:
+    def _cells(self, state: State, run: RunRecord, sizes: list[list[float]]) -> list[Cell]:
         tone = "" if run.status == "valid" else "muted"
         settings = [
             Cell(setting_text(planned), tone=tone)
@@ -78,16 +88,16 @@ class RunTable(EntryTable):
             else Cell(f"{setting_text(actual)}*", f"As run; planned {setting_text(planned)}", tone)
             for planned, actual in zip(run.point, run.actual, strict=True)
         ]
-        outlier = evidence_of(state).outliers.get(run.id, "")
+        flag, explanation = _doubt(state, run, sizes)
         results = [self._result(run, position, tone) for position in range(len(run.values))]
         rounds = [Cell("" if run.origin == "earlier" else str(run.round), tone="muted")]
-        remarks = _remarks(run, is_outlier=bool(outlier))
+        remarks = _remarks(run, flag)
         return [
             *settings,
             *results,
             Cell(state.point_names[run.replicate_of], tone="muted"),
-            *(rounds if self._with_round else []),
-            Cell(remarks, f"{remarks}\n{outlier}".strip(), "warning" if outlier else "muted"),
+            *(rounds if self._lists_all else []),
+            Cell(remarks, f"{remarks}\n{explanation}".strip(), "warning" if flag else "muted"),
         ]
 
     def _result(self, run: RunRecord, position: int, tone: str) -> Cell:
@@ -100,10 +110,20 @@ class RunTable(EntryTable):
         return Cell(text, f"Typed as {typed}" if typed not in ("", text) else "", tone, True)
 
 
-def _remarks(run: RunRecord, *, is_outlier: bool) -> str:
+def _doubt(state: State, run: RunRecord, sizes: list[list[float]]) -> tuple[str, str]:
+    """A short flag and its explanation, if a result that counts looks wrong."""
+    if outlier := evidence_of(state).outliers.get(run.id):
+        return "⚠ far from its fellows", outlier
+    for response, value, among in zip(state.setup.responses, run.values, sizes, strict=True):
+        if run.is_data and value is not None and (warning := warning_among(response, value, among)):
+            return "⚠ check this value", warning
+    return "", ""
+
+
+def _remarks(run: RunRecord, flag: str) -> str:
     status = f"{run.status}: {run.reason}" if run.reason else run.status
     remarks = (
-        "⚠ far from its fellows" if is_outlier else "",
+        flag,
         status if run.status != "valid" else "",
         _ORIGINS.get(run.origin, ""),
         "" if run.as_run is None else "small slip" if run.is_replicate else "run off its point",
