@@ -82,4 +82,4 @@ def _table_flags(command: argparse.ArgumentParser) -> None:
         ("--correct", "whether a result that differs from the stored one corrects it"),
         ("--as-run", "whether settings that differ from the plan are how it was run"),
     ):
-        flag(name, nargs="?", const="yes", choices=("yes", "no"), help=purpose)
+        flag(name, action=argparse.BooleanOptionalAction, help=purpose)

@@ -13,7 +13,7 @@ from labopt.errors import InputError
 from labopt.exchange import importing, loading, units
 from labopt.exchange.layout import wanted_in
 from labopt.exchange.own_columns import RUN
-from labopt.exchange.review import Answers, Key, Question
+from labopt.exchange.review import NO, YES, Answers, Key, Question
 from labopt.exchange.sheets import MAX_ROWS
 from labopt.setup.fields import name_key
 from labopt.setup.model import Quantity, Setup
@@ -21,6 +21,7 @@ from labopt.wording import listed, quoted
 
 _MOST_QUESTIONS = 10
 _MOST_LINES = 40
+_REPLIES = {True: YES, False: NO}
 _MARKS = {"point": ".", "comma": ","}
 
 
@@ -37,7 +38,7 @@ def bring_in(campaign: Campaign, arguments: Namespace) -> None:
     earlier_warnings = set(status.warning_lines(campaign))
     sentence = importing.store(campaign, proposal, f"Import {arguments.table.name}")
     review = proposal.review
-    accepted = [f"{d}." for q in review.questions.values() if q.answer == "yes" for d in q.details]
+    accepted = [f"{d}." for q in review.questions.values() if q.answer == YES for d in q.details]
     warnings = [f"Warning: {warning}" for warning in review.warnings]
     warnings += [line for line in status.warning_lines(campaign) if line not in earlier_warnings]
     console.say(
@@ -63,7 +64,7 @@ def _pairs(proposal: importing.Proposal) -> list[str]:
     """The columns that were taken for a name that their heading does not simply repeat."""
     layout, setup = proposal.review.layout, proposal.state.setup
     lines = []
-    for part in (*setup.factors, *setup.responses):
+    for part in wanted_in(setup):
         titles = [layout.title(column.index) for column in layout.columns.get(part.name, ())]
         if titles and titles not in ([part.heading], [part.name]):
             lines.append(f"{part.heading} was read from {listed(map(quoted, titles))}.")
@@ -84,15 +85,13 @@ def _with_remedy(question: Question) -> str:
         answers = [offer, answers[-1]]
     remedy = {
         "sheet": "--sheet NAME",
-        "column": f'--column "{subject}=HEADING"',
+        "column": f'--column "{subject}=HEADING", and likewise for others',
         "unit": " or ".join(f'--unit "{subject}={unit}"' for unit in answers),
         "decimal": "--decimal point or --decimal comma",
         "value": " or ".join(f'--value "{text}={answer}"' for answer in answers),
         "row": f"--skip-rows {','.join(map(str, question.rows[:_MOST_LINES]))} to leave it out",
-        "correction": f"--correct, or --correct no ({question.options[-1][1].lower()})"
-        if answers
-        else "",
-        "as-run": "--as-run to keep them beside the plan, or --as-run no to ignore them",
+        "correction": "--correct to correct it, or --no-correct to let the stored one stand",
+        "as-run": "--as-run to keep them beside the plan, or --no-as-run to ignore them",
     }.get(topic)
     lines = [f"{question.text} Use {remedy}." if remedy else question.text]
     if question.key == ("column", RUN):
@@ -119,8 +118,8 @@ def _answers(setup: Setup, arguments: Namespace) -> Answers:
         given["value", " ".join(text.split())] = value.strip()
     simple: dict[Key, str | None] = {
         ("decimal", ""): _MARKS.get(arguments.decimal),
-        ("correction", ""): arguments.correct,
-        ("as-run", ""): arguments.as_run,
+        ("correction", ""): _REPLIES.get(arguments.correct),
+        ("as-run", ""): _REPLIES.get(arguments.as_run),
     }
     return Answers(
         planned=arguments.command == "record",

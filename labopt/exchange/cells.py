@@ -85,8 +85,11 @@ class ColumnReader:
             return Cell(self.index, "")
         if reading.kind == "no_result" and self._answer_for(text) is None:
             return Cell(self.index, text, is_failure=True)
-        if stored and text.strip() == typed.strip() and self._answer_for(text) is None:
-            return Cell(self.index, text, stored[0])  # it was answered when it was first read
+        is_known = stored and (
+            text.strip() == typed.strip() or same(read_value(text).value, stored[0])
+        )
+        if is_known and self._answer_for(text) is None:
+            return Cell(self.index, text, stored[0])  # it was settled when it was stored
         offers = [convert(option) for option in reading.options]
         options = [(number(offer), f"Count as {self.part.show(offer)}") for offer in offers]
         return self._ask(row, text, reading.message, options)
@@ -137,7 +140,7 @@ class ColumnReader:
         if not is_asked and len(marks) == 1:
             if mark in marks:
                 return mark
-            if self._column_marks or self._is_plausible(large):
+            if self._is_plausible(large) or (self._column_marks and mark == ","):
                 return other
         elif not is_asked and mark == ".":
             separator = self.review.layout.sheet.separator
@@ -204,7 +207,7 @@ class ColumnReader:
         if answer == SKIP:
             self.review.left_out[row] = "as you asked"
         elif answer is not None:
-            value: Value | None = read_value(answer, self.part.unit).value
+            value: Value | None = read_value(answer.removesuffix(self.part.unit)).value
             value = self._choice_for(answer) if self._choices else value
             if value is not None:
                 return Cell(self.index, text, value)

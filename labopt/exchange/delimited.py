@@ -26,6 +26,7 @@ def split(text: str, names: Sequence[str], separator: str = "") -> Sheet:
     text = text[: last_break.start()] if last_break else text
     if declared := re.match(r'"?sep=([^\w\r\n"])"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
+    may_be_spaced = not separator
     separator = separator or max(_SEPARATORS, key=lambda s: _fit(text, s, names))
     if text.count(separator) > 2 * sheets.MAX_CELLS:
         raise too_many("cells", sheets.MAX_CELLS)
@@ -34,7 +35,7 @@ def split(text: str, names: Sequence[str], separator: str = "") -> Sheet:
     except csv.Error:
         rows = _rows_despite_quotes(text, separator)
     if not any(len(cells) > 1 for cells in rows.values()):
-        separator = "\t"
+        separator, rows = "\t", _split_at_spaces(rows) if may_be_spaced else rows
     return Sheet(rows=rows, separator=separator, ends_mid_line=not last_break)
 
 
@@ -43,7 +44,7 @@ def _records(text: str, separator: str, strict: bool = False) -> Iterator[list[s
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _fit(text: str, separator: str, names: Sequence[str]) -> tuple[int, int]:
+def _fit(text: str, separator: str, names: Sequence[str]) -> tuple[int, int, bool]:
     """How many cells begin with a name, and how many are numbers, when split like this."""
     starts = tuple(name.casefold() for name in names)
     named = numbers = 0
@@ -54,7 +55,7 @@ def _fit(text: str, separator: str, names: Sequence[str]) -> tuple[int, int]:
             numbers += count
             if len(cells) > 1 and not count:
                 named = max(named, sum(cell.casefold().startswith(starts) for cell in cells))
-    return named if named > 1 else 0, numbers
+    return named if named > 1 else 0, numbers, separator in text
 
 
 def _rows(text: str, separator: str, strict: bool) -> dict[int, list[str]]:
@@ -70,6 +71,20 @@ def _rows(text: str, separator: str, strict: bool) -> dict[int, list[str]]:
             raise too_many("rows", sheets.MAX_ROWS)
         if total > sheets.MAX_CELLS:
             raise too_many("cells", sheets.MAX_CELLS)
+    return rows
+
+
+def _split_at_spaces(rows: dict[int, list[str]]) -> dict[int, list[str]]:
+    """Only if every row then has as many cells: a blank cell would shift its neighbours."""
+    for gap in (r"\s{2,}", r"\s+"):
+        parts = {
+            n: re.split(gap, c[0].strip(), maxsplit=sheets.MAX_COLUMNS) for n, c in rows.items()
+        }
+        widths = set(map(len, parts.values()))
+        if len(widths) == 1 and 1 < max(widths) <= min(
+            sheets.MAX_COLUMNS, sheets.MAX_CELLS / len(rows)
+        ):
+            return parts
     return rows
 
 

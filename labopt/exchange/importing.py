@@ -8,13 +8,14 @@ from labopt.errors import InputError
 from labopt.exchange import own_columns as own
 from labopt.exchange.checks import check
 from labopt.exchange.decoding import CODE_PAGES
-from labopt.exchange.layout import Layout, holds_data, lay_out
+from labopt.exchange.layout import Layout, holds_data, is_numeric, lay_out
 from labopt.exchange.matching import Outcome, match_rows
 from labopt.exchange.review import Answers, Question, Review
 from labopt.exchange.rows import read_rows
 from labopt.exchange.sheets import Book
 from labopt.record.state import State
 from labopt.setup.model import MAX_NAME, MAX_RUNS
+from labopt.storage.errors import ChangedMeanwhile
 from labopt.wording import counted, listed, quoted
 
 # What an outcome counts: the verb before and after storing, and the thing counted.
@@ -84,6 +85,8 @@ def store(campaign: Campaign, proposal: Proposal, name: str) -> str:
     """Make one change of it, and say what was done. `name` labels it in the history."""
     if proposal.open_questions:
         raise InputError(proposal.open_questions[0].text)
+    if campaign.state is not proposal.state:
+        raise ChangedMeanwhile("The campaign has just changed, so nothing was stored. Try again.")
     if proposal.outcome.entries:
         campaign.enter(proposal.outcome.entries, name[:MAX_NAME])
     return proposal.sentence(done=True)
@@ -101,6 +104,9 @@ def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Prop
     if outcome.counts["added"] and total > MAX_RUNS:
         cause = f"That would make {total:,} runs; a campaign holds at most {MAX_RUNS:,}."
         review.ask(("table", "size"), cause)
+    for row, cells in layout.sheet.rows.items():
+        if row < layout.header_row and sum(map(is_numeric, cells)) > 1:
+            review.left_out[row] = "as standing above the header"
     reasons: dict[str, list[int]] = defaultdict(list)
     for row, reason in sorted(review.left_out.items()):
         reasons[reason].append(row)
@@ -132,12 +138,17 @@ def _check_columns(review: Review, state: State, planned: bool) -> None:
         review.ask(("column", missing[0]), f"{cause} {header if titles else 'There is no header.'}")
     elif responses and not review.questions:
         review.notices.append(f"No column was found for {listed(responses)}.")
+    unpaired = [factor.name for factor in setup.factors if factor.name not in layout.columns]
+    if unpaired and not review.questions and _spare_columns(layout):
+        review.notices.append(f"No column was found for {listed(unpaired)}: the plan stands.")
     owners: dict[int, str] = {}
     for name, columns in layout.columns.items():
         for column in columns:
-            if (owner := owners.setdefault(column.index, name)) != name:
-                cause = f"{quoted(layout.title(column.index))} cannot be both {owner} and {name}."
+            if column.index in owners:
+                uses = f"for {owners[column.index]} and for {name}"
+                cause = f"The column {quoted(layout.title(column.index))} is chosen twice, {uses}."
                 review.ask(("column", name), cause)
+            owners[column.index] = name
 
 
 def _likely_sheet(state: State, book: Book, answers: Answers) -> tuple[Layout, list[str]]:
@@ -149,7 +160,10 @@ def _likely_sheet(state: State, book: Book, answers: Answers) -> tuple[Layout, l
             names = listed(quoted(sheet.name) for sheet in sheets)
             raise InputError(f"There is no sheet {quoted(answers.sheet)}; there is {names}.")
         sheets = [s for s in named if s.name == answers.sheet] or named[:1]
-    layouts = [lay_out(sheet, setup, answers.pairing, answers.header_row) for sheet in sheets]
+    layouts = [
+        lay_out(sheet, setup, answers.pairing, answers.header_row, answers.skipped_rows)
+        for sheet in sheets
+    ]
     keys = [factor.name for factor in setup.factors]
 
     def promise(layout: Layout) -> tuple[bool, bool, bool, bool, int, int]:
@@ -183,14 +197,22 @@ def _looks_planned(state: State, layout: Layout, answers: Answers) -> bool:
     setup = state.setup
     if own.RUN not in layout.columns:
         return False
-    if any(factor.name not in layout.columns for factor in setup.factors):
-        return not layout.header_row or len(layout.headings) <= len(layout.columns) + 1
     tags = {
         own.tagged_id(layout.text(row, own.own_heading(setup, own.CAMPAIGN))) for row in layout.body
     }
     if tags - {None}:
         # Another campaign's export is earlier data; its plan was more likely picked by mistake.
         return state.campaign_id in tags or own.own_heading(setup, own.STATUS) not in layout.columns
+    unpaired = sum(factor.name not in layout.columns for factor in setup.factors)
+    if 0 < unpaired <= _spare_columns(layout):
+        return False  # the settings are likely there under other names
     trial = _read(state, replace(layout, body=layout.body[:50]), answers, True).review
     odd = {r for q in trial.questions.values() if q.key[0] in ("row", "as-run") for r in q.rows}
     return 2 * len(odd) < len(trial.layout.body)
+
+
+def _spare_columns(layout: Layout) -> int:
+    """How many columns begin with a number and are not used."""
+    used = {column.index for columns in layout.columns.values() for column in columns}
+    first = layout.sheet.rows[layout.body[0]] if layout.body else []
+    return sum(is_numeric(cell) for at, cell in enumerate(first) if at not in used)

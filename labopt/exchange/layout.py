@@ -1,7 +1,7 @@
 """Where a sheet's header is, and which column holds what."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
@@ -71,10 +71,16 @@ def names_in_row(cells: Sequence[str], wanted: Sequence[Quantity]) -> int:
     return sum(any(headings.match(word, part) for word in words) for part in wanted)
 
 
-def lay_out(sheet: Sheet, setup: Setup, pairing: Pairing, header_row: int | None = None) -> Layout:
+def lay_out(
+    sheet: Sheet,
+    setup: Setup,
+    pairing: Pairing,
+    header_row: int | None = None,
+    skipped: Container[int] = (),
+) -> Layout:
     wanted = wanted_in(setup)
     if header_row is None:
-        header_row = _header_row(sheet, [*wanted, *_given(pairing)])
+        header_row = _header_row(sheet, [*wanted, *_given(pairing)], skipped)
     width = max(map(len, sheet.rows.values()), default=0)
     above = sheet.rows.get(header_row - 1, [])
     titles = _joined(above, sheet.rows.get(header_row, []), width)
@@ -94,16 +100,19 @@ def _position(text: str) -> int | None:
     return int(text[1:]) - 1 if re.fullmatch(r"#[1-9][0-9]{0,3}", text) else None
 
 
-def _header_row(sheet: Sheet, wanted: Sequence[Quantity]) -> int:
-    best, best_score = 0, 0
+def _header_row(sheet: Sheet, wanted: Sequence[Quantity], skipped: Container[int]) -> int:
+    best, best_score, best_named, has_body = 0, 0, 0, False
     for row, cells in islice(sheet.rows.items(), _HEADER_SEARCH_ROWS):
-        filled = [cell for cell in cells if cell.strip()]
+        filled = [] if row in skipped else [cell for cell in cells if cell.strip()]
         numbers = sum(map(is_numeric, filled))
         named = names_in_row(filled, wanted)
         # A row of words with numbers among them is data, unless it names something.
         score = 5 * named + len(filled) - 2 * numbers if named or not numbers else 0
-        if score > best_score:
-            best, best_score = row, score
+        # A table further down must not hide this one just by having more columns.
+        if score > best_score and not (has_body and 1 < best_named >= named):
+            best, best_score, best_named, has_body = row, score, named, False
+        else:
+            has_body |= numbers > 1
     return best
 
 
@@ -238,6 +247,6 @@ def _chosen(layout: Layout, part: Quantity, given: Sequence[str]) -> tuple[list[
         indices += found
     columns = [
         Column(index, headings.other_unit_in(layout.headings[index], part.unit), slot)
-        for slot, index in enumerate(dict.fromkeys(indices), start=1)
+        for slot, index in enumerate(indices, start=1)
     ]
     return columns, is_clear and (len(columns) == 1 or isinstance(part, Response))

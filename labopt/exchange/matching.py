@@ -1,6 +1,7 @@
 """From rows to entries: what is new, what the campaign already has, and what contradicts it."""
 
 import hashlib
+import unicodedata
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -50,7 +51,10 @@ def _fingerprint(values: Iterable[Value | None]) -> str:
 
 def _joined_note(stored: str, written: str) -> str:
     """A table may be older than the note in the campaign, so it adds and never removes."""
-    old, new = " ".join(stored.split()), " ".join(written.split())
+    old, new = (
+        " ".join(unicodedata.normalize("NFC", t).replace("\0", "").split())
+        for t in (stored, written)
+    )
     if new in old:
         return stored
     return written if old in new else f"{stored}; {written}"[:MAX_TEXT]

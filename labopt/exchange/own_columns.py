@@ -9,7 +9,7 @@ from labopt.setup.model import Setup
 RUN, NOTES, STATUS, REASON, CAMPAIGN = "Run", "Notes", "Status", "Reason", "Campaign"
 
 _FORMULA = re.compile(r"['\s]*[=+\-@]|'*[\t\r]")
-_TAG = re.compile(r"(.*)\[([0-9a-f]{8})\]", re.IGNORECASE | re.DOTALL)
+_TAG = re.compile(r".*\[(simulated )?([0-9a-f]{8})\]", re.IGNORECASE | re.DOTALL)
 
 
 def own_heading(setup: Setup, heading: str) -> str:
@@ -23,12 +23,17 @@ def own_heading(setup: Setup, heading: str) -> str:
 
 def campaign_tag(state: State) -> str:
     """The brackets keep a spreadsheet from reading an id such as 12e45678 as a number."""
-    return f"{state.setup.name} [{state.campaign_id}]"
+    return f"{state.setup.name} [{'simulated ' if state.practice else ''}{state.campaign_id}]"
 
 
 def tagged_id(text: str) -> str | None:
     match = _TAG.fullmatch(text.strip())
     return match[2].lower() if match else None
+
+
+def is_simulated(tag: str) -> bool:
+    match = _TAG.fullmatch(tag.strip())
+    return bool(match and match[1])
 
 
 def guarded(text: str) -> str:

@@ -85,7 +85,7 @@ class Review:
         question = self.questions.get(key)
         if question is None:
             where = "" if column is None else self._column(column)
-            answer = self.answers.given.get(key, answer)
+            answer, cause = self.answers.given.get(key, answer), " ".join(cause.split())
             question = self.questions[key] = Question(key, cause, options, answer, where)
         if row:
             question.places.append((row, -1 if column is None else column))

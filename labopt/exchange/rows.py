@@ -1,6 +1,7 @@
 """Which rows of a table are runs, and what each of them says."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -73,7 +74,10 @@ class _RowReader:
             for part in self.parts
         }
         widths = Counter(len(self.sheet.rows[row]) for row in self.layout.body)
-        self.usual_width = max(widths, key=lambda width: (widths[width], -width), default=0)
+        self.header_width = len(self.sheet.rows.get(self.layout.header_row, ()))
+        self.usual_width = max(
+            widths, key=lambda width: (widths[width], width == self.header_width), default=0
+        )
 
     def data_rows(self) -> Iterator[int]:
         review, header = self.review, self.sheet.rows.get(self.layout.header_row, [])
@@ -84,13 +88,13 @@ class _RowReader:
             elif self._is_summary(row):
                 review.left_out[row] = "as a total or a mean"
             elif self._is_data(row):
-                if not self._is_misaligned(row, len(header)):
+                if not self._is_misaligned(row):
                     yield row
             elif names_in_row(cells, self.keyed) > 1 and _words(cells) != _words(header):
                 review.ask(
                     ("table", "second header"),
                     "another header begins here, with other columns or units. "
-                    "Give each table a file or a sheet of its own.",
+                    "Leave one table out, or give each a sheet of its own.",
                     row=row,
                 )
                 return
@@ -103,6 +107,10 @@ class _RowReader:
         mark = _MARKS.get(tidy(layout.text(row, self.own[own.STATUS])).casefold())
         tag = layout.text(row, self.own[own.CAMPAIGN])
         is_ours = own.tagged_id(tag) == self.state.campaign_id
+        if own.is_simulated(tag) and not self.state.practice:
+            cause = f"“{tidy(tag)}” is a practice campaign. Its results are no data for a real one."
+            self.review.ask(("table", "simulated"), cause, row=row)
+            return None
         run = None
         if self.planned or (is_ours and run_id is not None):
             run = self._run(row, run_id, tag, mark)
@@ -166,7 +174,7 @@ class _RowReader:
         if len(text) > MAX_TEXT:
             column = self.layout.columns[name][0].index
             self.review.refuse_row(row, column, f"it has more than {MAX_TEXT:,} characters.")
-        return text if text.strip() else ""
+        return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
 
     def _table_marks(self) -> set[str]:
         """Those of the columns in use; failing that, of any."""
@@ -181,24 +189,26 @@ class _RowReader:
         return has_id or holds_data(self.layout, row, self.keyed)
 
     def _is_summary(self, row: int) -> bool:
-        """By a label that stands where a run's id or settings would, or that leads the row."""
-        factors = {factor.name: factor for factor in self.state.setup.factors}
-        has_id = run_id_in(self.layout.text(row, own.RUN)) in self.state.runs and self.planned
+        """By a label that stands in place of settings, or that can hardly mean anything else."""
+        if self.planned and run_id_in(self.layout.text(row, own.RUN)) in self.state.runs:
+            return False
+        factors = self.state.setup.factors
         filled = [(at, cell) for at, cell in enumerate(self.sheet.rows[row]) if cell.strip()]
-        for at, cell in [] if has_id else filled:
+        for at, cell in filled:
             name, label = self.used.get(at), cell.strip().casefold()
-            if not _SUMMARY.fullmatch(label) or name == own.NOTES:
+            if name == own.NOTES or not _SUMMARY.fullmatch(label):
                 continue
-            if name in factors:
-                if not holds_data(self.layout, row, [factors[name]]):
-                    return True
-            elif not holds_data(self.layout, row, list(factors.values())) or (_SURE_SUMMARY.fullmatch(label) and (at == filled[0][0] or "total" in label)):
+            its_factor = [factor for factor in factors if factor.name == name]
+            if not holds_data(self.layout, row, its_factor or factors):
+                return True
+            is_prominent = at == filled[0][0] or "total" in label
+            if not its_factor and is_prominent and _SURE_SUMMARY.fullmatch(label):
                 return True
         return False
 
-    def _is_misaligned(self, row: int, width: int) -> bool:
+    def _is_misaligned(self, row: int) -> bool:
         """In a text table: a row that a stray separator has shifted, or that is cut short."""
-        cells, sheet = self.sheet.rows[row], self.sheet
+        cells, sheet, width = self.sheet.rows[row], self.sheet, self.header_width
         if not sheet.separator or not width:
             return False
         is_odd = len(cells) != self.usual_width

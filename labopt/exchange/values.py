@@ -47,7 +47,7 @@ _DATE = re.compile(
     r"|\d+[年月].*|\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?"
 )
 _BOUND = re.compile(
-    r"(<=?|[≤≦⩽]|less than|below)|(>=?|[≥≧⩾]|more than|above)|[~≈∼]|ca\.?|approx\.?"
+    r"(<=?|[≤≦⩽]|less than|below)|(>=?|[≥≧⩾]|more than|above)|[~≈∼]|ca\.?|approx\.?|about"
 )
 _SHEET_ERROR = re.compile(r"#[^\d#][^#]*|err:\d+")
 # Words are looked up without their dots and spaces.

@@ -1,10 +1,12 @@
 """The preview: what labopt understood of a table, and what it still has to ask."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -29,6 +31,7 @@ from labopt.gui.tables_in.questions import QuestionPanel, picker
 from labopt.gui.widgets import label, row, set_role
 from labopt.gui.work import run_with_progress
 from labopt.planning.strategy import Progress
+from labopt.storage.errors import StorageError
 from labopt.wording import counted
 
 READING = "Reading the table…"
@@ -55,11 +58,13 @@ class PreviewDialog(QDialog):
         buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
         self.ok = buttons.button(kinds.Ok)
         self.ok.setText("Store")
+        for each in buttons.buttons():
+            each.setIcon(QIcon())
 
         right = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         right.addWidget(self.table)
         right.addWidget(self.questions)
-        right.setSizes([330, 210])
+        right.setSizes([270, 290] if len(proposal.open_questions) > 2 else [390, 170])
         middle, bottom = QHBoxLayout(), QHBoxLayout()
         middle.addWidget(self.pairing)
         middle.addWidget(right, 1)
@@ -88,6 +93,8 @@ class PreviewDialog(QDialog):
     def accept(self) -> None:
         """Only what has been shown is stored, though another window may have written since."""
         shown = self.proposal
+        with suppress(StorageError):  # storing will meet it again, and offer a way out
+            self._campaign.refresh()
         if self._campaign.state is not shown.state:
             self._change(self.answers)
             if self.proposal.outcome.entries != shown.outcome.entries:
@@ -146,17 +153,13 @@ class PreviewDialog(QDialog):
         """Answers about the old columns would be wrong for the new ones, so they are dropped."""
         layout = self.proposal.review.layout
         chosen = [f"#{index + 1}" for index in indices]
-        pairing = {
-            other: [text for text in texts if text not in chosen]
-            for other, texts in self.answers.pairing.items()
-        }
         self._change(
             replace(
                 self.answers,
                 sheet=self._sheet_name(),
                 header_row=layout.header_row,
                 planned=self.proposal.planned,
-                pairing=pairing | {name: chosen},
+                pairing={**self.answers.pairing, name: chosen},
                 given={},
             )
         )

@@ -19,7 +19,8 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _WHOLE_ROW = -1  # as a column of the sheet: the tick box
-_WIDEST = 220
+_WIDEST = 220  # pixels
+_LONGEST = 24  # letters of a heading
 
 
 class PreviewRows(QAbstractTableModel):
@@ -70,7 +71,8 @@ class PreviewRows(QAbstractTableModel):
         if index == _WHOLE_ROW:
             return "Use"
         use = f"→ {self._uses[index]}" if index in self._uses else "not used"
-        return f"{self._review.layout.title(index)}\n{use}"
+        lines = self._review.layout.title(index), use
+        return "\n".join(f"{line[:_LONGEST]}…" if line[_LONGEST + 1 :] else line for line in lines)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = super().flags(index)
@@ -138,7 +140,6 @@ class PreviewTable(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.horizontalHeader().setMaximumSectionSize(_WIDEST)
         self.horizontalHeader().setResizeContentsPrecision(30)
-        self.horizontalHeader().setTextElideMode(Qt.TextElideMode.ElideRight)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
 
     def show_proposal(self, proposal: Proposal) -> None:

@@ -18,6 +18,7 @@ from labopt.gui.widgets import label, set_role
 
 _MOST_OPEN = 20  # shown at once; more follow as these are answered
 _MOST_LINES = 200
+_ANSWER_WIDTH, _NUMBER_WIDTH = 340, 110
 
 
 class _Picker(QComboBox):
@@ -48,11 +49,11 @@ class QuestionRow(QWidget):
     def __init__(self, question: Question) -> None:
         super().__init__()
         self.text = label()
-        self.options = picker(question.text, 30)
+        self.options = picker(question.text)
         self.options.setPlaceholderText("Choose…")
         self.number = _NumberField(placeholderText="or a number")
         self.number.setAccessibleName(f"Another number. {question.text}")
-        self.number.setFixedWidth(100)
+        self.number.setFixedWidth(_NUMBER_WIDTH)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 2, 0, 2)
         layout.addWidget(self.text, 1)
@@ -63,7 +64,8 @@ class QuestionRow(QWidget):
 
     def show_question(self, question: Question) -> None:
         self.question = question
-        self.text.setText("\n".join([question.text, *_cut(question.details)]))
+        remedy = ["Choose the columns on the left."] if question.key[0] == "column" else []
+        self.text.setText("\n".join([question.text, *_cut(question.details), *remedy]))
         set_role(self.text, "problem" if question.answer is None else "")
         self.options.clear()
         for answer, words in question.options:
@@ -73,6 +75,7 @@ class QuestionRow(QWidget):
         at = -1 if question.answer is None else self.options.findData(question.answer)
         self.options.setCurrentIndex(at)
         self.options.setVisible(bool(question.options))
+        self.options.setFixedWidth(_ANSWER_WIDTH - (_NUMBER_WIDTH + 6) * question.takes_number)
         self.number.setVisible(question.takes_number)
 
     def _typed(self) -> None:
