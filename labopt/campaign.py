@@ -46,6 +46,11 @@ class Campaign:
         self._store = store
         self._lock = threading.RLock()
         self._notices: list[str] = []
+        if store.backup_ahead:
+            self._notices.append(
+                f"The backup {store.backup_ahead} holds changes that this file lacks. Unless you "
+                "put an earlier version here on purpose, copy that backup now and open the copy."
+            )
 
     @classmethod
     def create(cls, setup: Setup, path: PathLike | None = None) -> Campaign:

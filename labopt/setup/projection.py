@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -11,8 +12,21 @@ from labopt.search.structures import Array
 
 _SWEEPS = 200
 # The count of nodes is the limit that is meant to bite: it is the same on every machine.
-_SOLVER_NODES = 2000
+_SOLVER_NODES = 300
 _SOLVER_SECONDS = 5.0
+_INFEASIBLE = 2
+
+
+class GaveUp(Exception):
+    """The region is so thin that the solver neither found a position nor ruled one out."""
+
+
+@cache
+def _small_moves(dimension: int) -> Array:
+    """No move, and one grid step in up to two factors."""
+    singles = np.vstack([np.eye(dimension), -np.eye(dimension)])
+    moves = [np.zeros(dimension), *singles, *(a + b for a, b in combinations(singles, 2))]
+    return np.unique(np.array(moves), axis=0)
 
 
 @dataclass(frozen=True)
@@ -28,22 +42,26 @@ class Region:
     def project(self, wanted: Array) -> Array:
         """Dykstra's alternating projections onto each constraint and the box."""
         normals = self.weights * self.last
-        lengths = np.abs(normals).max(axis=1, initial=0.0)
+        lengths = np.abs(normals).max(axis=1, initial=0.0)  # divided out first, against overflow
+        units = normals / lengths[:, None]
+        least, most = self.at_least / lengths, self.at_most / lengths
+        squares = (units**2).sum(axis=1)
         current = wanted / self.last
-        corrections = np.zeros((len(normals) + 1, *current.shape))
+        # What each constraint, and the box, took off in the last sweep.
+        excess, clipped = np.zeros((len(units), *current.shape[:-1])), np.zeros(current.shape)
         for _ in range(_SWEEPS):
-            before = corrections.copy()
-            for index, (normal, length) in enumerate(zip(normals, lengths, strict=True)):
-                shifted = current + corrections[index]
-                total = shifted @ normal
-                excess = total - np.clip(total, self.at_least[index], self.at_most[index])
-                unit = normal / length
-                corrections[index] = np.multiply.outer(excess / length, unit / (unit @ unit))
-                current = shifted - corrections[index]
-            shifted = current + corrections[-1]
-            current = np.clip(shifted, 0.0, 1.0)
-            corrections[-1] = shifted - current
-            if np.abs(corrections - before).max(initial=0.0) < 1e-10:
+            excess_before, clipped_before = excess.copy(), clipped
+            for index, unit in enumerate(units):
+                total = current @ unit + excess[index]
+                now = total - np.minimum(np.maximum(total, least[index]), most[index])
+                if (change := now - excess[index]).any():
+                    current = current - np.multiply.outer(change / squares[index], unit)
+                    excess[index] = now
+            shifted = current + clipped
+            current = shifted.clip(0.0, 1.0)
+            clipped = shifted - current
+            changes = (excess - excess_before, clipped - clipped_before)
+            if max(np.abs(change).max(initial=0.0) for change in changes) < 1e-10:
                 break
         return np.asarray(current * self.last)
 
@@ -70,10 +88,7 @@ class Region:
         return False
 
     def _accepted_neighbours(self, position: Array) -> Array:
-        """The position and all that differ by one grid step in up to two factors."""
-        singles = np.vstack([np.eye(len(position)), -np.eye(len(position))])
-        moves = [np.zeros_like(position), *singles, *(a + b for a, b in combinations(singles, 2))]
-        candidates = np.unique(position + np.array(moves), axis=0)
+        candidates = position + _small_moves(len(position))
         return np.asarray(candidates[self.accepts(candidates)])
 
     def _solve(self, wanted: Array, low: Array, high: Array) -> Array | None:
@@ -101,6 +116,8 @@ class Region:
                 "mip_rel_gap": 0.05,
             },
         )
+        if solution.x is None and solution.status != _INFEASIBLE:
+            raise GaveUp
         if solution.x is None:
             return None
         found = np.round(solution.x[:count])

@@ -191,8 +191,8 @@ def _room_problems(setup: Setup) -> list[Problem]:
         return []
     if not setup.space.has_room():
         message = (
-            f"The constraints leave no room to search: {listed(setup.constraints)} cannot be met "
-            "by two different settings within the bounds and resolutions."
+            "The constraints leave no room to search: no two settings within the bounds and "
+            f"resolutions were found that meet {listed(setup.constraints)}."
         )
         return [Problem(("constraint", len(setup.constraints) - 1, "at_most"), message)]
     starts = {f.name: f.start for f in setup.factors if isinstance(f.start, float)}

@@ -7,6 +7,7 @@ its index. Array methods take one row or many.
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
 
@@ -19,6 +20,7 @@ from labopt.setup import projection
 from labopt.setup.model import Constraint, Factor, Point, Value
 from labopt.wording import number
 
+_REMEMBERED_ROWS = 1000
 _SLACK = 1e-6  # of a grid step: room for the error of binary floats
 _RELATIVE_SLACK = 2e-11  # room for settings being cut to the 12 digits that are shown
 
@@ -73,6 +75,8 @@ class Space:
         self.weights = np.array(weights).reshape(len(constraints), len(factors))
         self.at_least = np.array([_or(c.at_least, -np.inf) for c in constraints])
         self.at_most = np.array([_or(c.at_most, np.inf) for c in constraints])
+        # A strategy asks for the same rows several times, and under constraints that is slow.
+        self._nearest: dict[bytes, Point] = {}
         self._axis_low = self.to_axes(self.low)
         self.axis_span = np.where(self.choice_counts, 1.0, self.to_axes(self.high) - self._axis_low)
 
@@ -126,11 +130,15 @@ class Space:
 
     def nearest(self, row: ArrayLike) -> Point:
         """The allowed point nearest to one row."""
-        positions = self._nearest_positions(row)
-        if positions is None:
-            # Only if the solver gave up: reading the setup proved that there is room.
-            return self.start
-        return self._point(positions)
+        key = np.asarray(row, dtype=float).tobytes()
+        point = self._nearest.get(key)
+        if point is None:
+            if len(self._nearest) > _REMEMBERED_ROWS:
+                self._nearest.clear()
+            positions = self._nearest_positions(row)
+            # None only if the solver gave up: reading the setup proved that there is room.
+            point = self._nearest[key] = self.start if positions is None else self._point(positions)
+        return point
 
     def pulled_inside(self, rows: ArrayLike) -> Array:
         """The nearest rows within bounds and constraints, before any rounding to the grid."""
@@ -138,7 +146,10 @@ class Space:
         return np.asarray(self._first + self._region.project(wanted) * self.resolution)
 
     def has_room(self) -> bool:
-        return self._start_positions is not None and self._region.has_other(self._start_positions)
+        start = self._start_positions
+        with suppress(projection.GaveUp):
+            return start is not None and self._region.has_other(start)
+        return False
 
     @cached_property
     def start(self) -> Point:
@@ -168,7 +179,9 @@ class Space:
 
     def _nearest_positions(self, row: ArrayLike) -> Array | None:
         wanted = (np.asarray(row) - self._first) / self.resolution
-        return self._region.nearest_whole(wanted)
+        with suppress(projection.GaveUp):
+            return self._region.nearest_whole(wanted)
+        return None
 
     @cached_property
     def _start_positions(self) -> Array | None:

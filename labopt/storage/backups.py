@@ -1,5 +1,6 @@
 """A few rolling copies of a campaign, in a folder beside it."""
 
+import os
 import re
 import time
 from collections.abc import Iterator, Sequence
@@ -52,6 +53,14 @@ def _is_stale(backup: Path) -> bool:
     return abs(time.time() - backup.stat().st_mtime) > _STALE_SECONDS
 
 
+def newest_outline(path: Path) -> tuple[Path, str, str] | None:
+    """The newest backup, with the checksums of its first and last change."""
+    for backup in newest_first(path)[:1]:
+        with suppress(StorageError):
+            return backup, *file.outline(backup)
+    return None
+
+
 def latest_good(path: Path) -> Path | None:
     for backup in newest_first(path):
         with suppress(StorageError):
@@ -68,4 +77,4 @@ def free_name(path: Path, remark: str) -> Path:
         for number in count(2):
             yield path.with_name(f"{path.stem} ({remark} {number}){CAMPAIGN_SUFFIX}")
 
-    return next(name for name in names() if not name.exists())
+    return next(name for name in names() if not os.path.lexists(name))

@@ -72,6 +72,16 @@ def read(path: Path, known: Sequence[Row] = ()) -> list[Row]:
     return rows
 
 
+def outline(path: Path) -> tuple[str, str]:
+    """The checksums of the first and the last change, without reading the rest."""
+    with _explained(path, "open"):
+        _check_header(path)
+        with _transaction(path, "DEFERRED") as database:
+            end = "(SELECT checksum FROM changes ORDER BY number {} LIMIT 1)".format
+            first, last = database.execute(f"SELECT {end('ASC')}, {end('DESC')}").fetchone()
+    return first, last
+
+
 def append(path: Path, last: Row, rows: Sequence[Row]) -> None:
     """Store all of `rows` or none, provided that the file still ends with `last`."""
     with _explained(path, "write to"):
@@ -82,6 +92,8 @@ def append(path: Path, last: Row, rows: Sequence[Row]) -> None:
             newest = database.execute("SELECT max(number) FROM changes").fetchone()[0]
             if newest != last.number or not _holds(database, last):
                 raise ChangedMeanwhile
+            if last.version < format.VERSION:  # from here on, an older labopt must keep out
+                database.execute(f"PRAGMA user_version = {format.VERSION}")
             _insert(database, rows)
 
 
@@ -115,7 +127,7 @@ def _check_header(path: Path) -> None:
         raise StorageError(f"{path} is over the limit of {MAX_FILE_BYTES // 10**6} MB.")
     # While a journal lies beside it, a write is under way or will be rolled back. The size is
     # taken again after that look, because a write may have ended since the header was read.
-    if not _journal_of(path).exists() and path.stat().st_size < page_size * pages:
+    if not os.path.lexists(_journal_of(path)) and path.stat().st_size < page_size * pages:
         raise cut_short
 
 

@@ -29,6 +29,8 @@ class Store:
     def __init__(self, rows: Sequence[Row], journal: Journal, path: Path | None = None) -> None:
         self._rows, self.journal, self.path = list(rows), journal, path
         self._is_backed_up = True
+        # A backup with changes that the file lacked when it was opened.
+        self.backup_ahead: Path | None = None
 
     @staticmethod
     def new(events: Sequence[ev.Event]) -> "Store":
@@ -37,15 +39,22 @@ class Store:
 
     @staticmethod
     def open(path: Path) -> "Store":
+        # Looked at first, so that a write under way elsewhere cannot put it ahead of the file.
+        newest = backups.newest_outline(path)
         try:
             rows = file.read(path)
-            return Store(rows, _folded(rows, path), path.absolute())
+            store = Store(rows, _folded(rows, path), path.absolute())
         except StorageError as error:
             is_lost = isinstance(error, DamagedFile | ForeignFile) or not os.path.lexists(path)
             if not (is_lost and (backup := backups.latest_good(path))):
                 raise
             offer = f"The latest good backup is {backup}: copy it and open the copy."
             raise type(error)(f"{error} {offer}") from error
+        if newest:
+            backup, first, last = newest
+            if first == rows[0].checksum and all(row.checksum != last for row in rows):
+                store.backup_ahead = backup
+        return store
 
     def move_to(self, path: Path) -> None:
         """Write all that is in memory to a new file, and go on there."""
@@ -96,6 +105,7 @@ class Store:
         journal = _folded(theirs, self.path)
         if replacement and replacement.kept:
             file.create(replacement.kept, ours)
+            backups.back_up(self.path, theirs)
         self._rows, self.journal = theirs, journal
         return replacement
 

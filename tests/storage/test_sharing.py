@@ -94,6 +94,15 @@ def test_an_older_version_gets_back_all_that_it_lacks(campaign):
     assert Campaign.open(campaign.path).journal == journal
 
 
+def test_an_older_version_that_came_while_it_was_closed_is_noticed(campaign):
+    older = campaign.path.read_bytes()
+    play(campaign, rounds=1)
+    assert Campaign.open(campaign.path).take_notices() == []
+    put_in_place(campaign.path, older)
+    (notice,) = Campaign.open(campaign.path).take_notices()
+    assert "holds changes that this file lacks" in notice
+
+
 def test_a_version_that_went_its_own_way_gets_our_results_and_ours_is_kept(campaign, tmp_path):
     other = elsewhere(campaign, tmp_path)
     other.record(1, 11)
@@ -109,6 +118,7 @@ def test_a_version_that_went_its_own_way_gets_our_results_and_ours_is_kept(campa
     (kept,) = campaign.path.parent.glob("*before it was replaced*")
     assert str(kept) in notice and "Check run 1" in notice
     assert Campaign.open(kept).journal == ours
+    assert Campaign.open(campaign.path).take_notices() == []
 
 
 def test_versions_swapped_back_and_forth_double_no_result(campaign, tmp_path):

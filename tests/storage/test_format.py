@@ -1,0 +1,102 @@
+"""Users' files must open for ever. Never make the sample again: add one for each new version."""
+
+import json
+import re
+import shutil
+import sqlite3
+from collections import Counter
+from contextlib import closing
+from dataclasses import fields
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+from labopt import Campaign
+from labopt.record.events import Event
+from labopt.record.history import history
+from labopt.storage import format
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "file-format.md").read_text("utf-8")
+
+
+@pytest.fixture
+def sample(tmp_path):
+    return Path(
+        shutil.copyfile(Path(__file__).with_name("version-1.labopt"), tmp_path / "c.labopt")
+    )
+
+
+def test_the_sample_holds_every_kind_of_event(sample):
+    changes = Campaign.open(sample).journal.changes
+    assert {type(event) for change in changes for event in change.events} == set(get_args(Event))
+
+
+def test_the_sample_reads_as_it_was_written(sample):
+    stored = sample.read_bytes()
+    campaign = Campaign.open(sample)
+    setup, state, first = campaign.setup, campaign.state, campaign.runs[0]
+    assert (setup.name, setup.strategy, setup.budget) == ("Sample of format 1", "guided", 26)
+    assert str(setup.constraints[0]) == "Temperature + 10 × Time ≤ 190"
+    assert (first.settings, first.as_run["Temperature"]) == ({"Temperature": 60, "Time": 4}, 60.5)
+    assert (first.values, first.note) == ({"Yield": 65, "Impurity": 1.2}, "5 µL short")
+    assert (state.runs[8].origin, state.runs[8].typed) == ("earlier", ("55,5 %", ""))
+    assert (state.runs[9].values, state.runs[2].reason) == ((42, 1.8), "Wet solvent")
+    assert Counter(run.status for run in campaign.runs) == Counter(
+        done=25, skipped=2, excluded=1, withdrawn=1, spoiled=1, impossible=1, open=1
+    )
+    assert [(move.made.kind, move.abandoned) for move in state.moves] == [
+        ("reflect", True),
+        ("reflect", False),
+        ("contract", False),
+        ("contract", False),
+    ]
+    assert (state.round, state.ended.reason) == (8, "budget")
+    assert history(campaign.journal)[-1].what == "Undo: Edit run 3"
+    assert sample.read_bytes() == stored
+
+
+@pytest.mark.parametrize(("undone", "strategy"), [(0, "guided"), (8, "structure")])
+def test_both_strategies_go_on_from_the_sample(sample, undone, strategy):
+    campaign = Campaign.open(sample)
+    for _ in range(undone):
+        campaign.undo()
+    assert campaign.setup.strategy == strategy
+    campaign.change_setup({"budget": 60})
+    campaign.step(skip_open=True)
+    assert campaign.pending
+
+
+def test_a_migration_converts_old_events_and_leaves_them_as_stored(sample, monkeypatch):
+    monkeypatch.setattr(format, "VERSION", 2)
+    monkeypatch.setitem(format.MIGRATIONS, 1, lambda e: (e[0], e[1].replace("short", "too little")))
+    Campaign.open(sample).amend(2, note="short")
+    assert [run.note for run in Campaign.open(sample).runs[:2]] == ["5 µL too little", "short"]
+    with closing(sqlite3.connect(sample)) as database:
+        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+
+
+def test_the_manuals_queries(sample):
+    with closing(sqlite3.connect(sample)) as database:
+        results, setup, corrections = (
+            database.execute(query).fetchall()
+            for query in re.findall(r"```sql\n(.*?)```", MANUAL, re.DOTALL)
+        )
+    campaign = Campaign.open(sample)
+    assert set(results) == {
+        (run.id, (run.as_run or run.settings)["Temperature"], *result)
+        for run in campaign.runs
+        for result in run.values.items()
+        if run.status == "done"
+    }
+    assert json.loads(setup[0][0]) == campaign.setup.to_dict()
+    assert [row[:4] for row in corrections] == [
+        (9, 86.4, 41, "Misread"),
+        (9, 41, 42, "Misread again"),
+    ]
+
+
+@pytest.mark.parametrize("kind", get_args(Event))
+def test_the_manual_lists_each_event_with_its_keys(kind):
+    (row,) = re.findall(rf"^\| `{kind.__name__}` \|(.*)", MANUAL, re.MULTILINE)
+    assert re.findall(r"`(\w+)`", row) == [field.name for field in fields(kind)]
