@@ -95,7 +95,7 @@ def _estimates(subject: Subject, found: Assessment) -> list[str]:
         value_text, low_text, high_text = (rounded(v, (high - low) / 2) for v in (value, low, high))
         interval = with_unit(f"{low_text} to {high_text}", response.unit)
         lines.append(
-            f"{response.name}: {with_unit(value_text, response.unit)} (95% interval {interval})"
+            f"{response.name}: {with_unit(value_text, response.unit)} (95 % interval {interval})"
         )
     if found.desirability is not None:
         lines.append(f"Overall desirability: {found.desirability:.2f} of 1")

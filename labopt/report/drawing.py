@@ -5,17 +5,22 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
+from itertools import zip_longest
+from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib import font_manager
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
+from numpy.typing import NDArray
 
 from labopt.views import text
 from labopt.views.marks import (
@@ -29,6 +34,7 @@ from labopt.views.marks import (
     Lines,
     Mark,
     Panel,
+    look_alike,
     pieces_of,
 )
 from labopt.views.palette import LIGHT, Colour, ramp
@@ -52,7 +58,7 @@ def style() -> Iterator[None]:
     """Figures are made and saved inside this. matplotlib's settings are global, hence the lock."""
     with _lock, matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        matplotlib.rcdefaults()
+
         matplotlib.rcParams.update(
             {
                 "font.family": _fonts(),
@@ -65,17 +71,51 @@ def style() -> Iterator[None]:
         yield
 
 
-def figure_of(chart: Chart) -> Figure:
+def figure_of(chart: Chart, dpi: float) -> Figure:
     width, height = chart.size
-    figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), PIXELS_PER_INCH)
-    FigureCanvasAgg(figure)
+    figure = Figure((width / PIXELS_PER_INCH, height / PIXELS_PER_INCH), dpi)
     for panel in chart.panels:
         left, top, across, up = panel.rect
         axes = figure.add_axes((left / width, 1 - (top + up) / height, across / width, up / height))
         _frame(axes, panel)
-        for order, mark in enumerate(panel.marks, start=3):
-            _draw(axes, mark, order)
+        _draw_marks(axes, panel)
     return figure
+
+
+class Camera:
+    """Turns charts into pixels. Axes, titles and legend are reused while they stay the same."""
+
+    def __init__(self, dpi: float) -> None:
+        self._dpi = dpi
+        self._chart: Chart | None = None
+
+    def pixels(self, chart: Chart) -> NDArray[np.uint8]:
+        """Rows of red, green and blue."""
+        *inner, over = chart.panels
+        with style():
+            if self._chart is None or not _have_one_frame(self._chart, chart):
+                bare = replace(chart, panels=(*(replace(p, marks=()) for p in inner), over))
+                self._canvas: Any = FigureCanvasAgg(figure_of(bare, self._dpi))
+                self._canvas.draw()
+                self._background = self._canvas.copy_from_bbox(self._canvas.figure.bbox)
+            self._chart = chart
+            self._canvas.restore_region(self._background)
+            for axes, panel in zip(self._canvas.figure.axes, inner, strict=False):
+                _draw_marks(axes, panel)
+                drawn = [*axes.collections, *axes.images, *axes.texts]
+                for artist in sorted(drawn, key=Artist.get_zorder):
+                    axes.draw_artist(artist)
+                    artist.remove()
+        return np.array(self._canvas.buffer_rgba())[..., :3]
+
+
+def _have_one_frame(one: Chart, other: Chart) -> bool:
+    layouts = [[(panel.rect, panel.x, panel.y) for panel in c.panels] for c in (one, other)]
+    overlays = one.panels[-1].marks, other.panels[-1].marks
+    return layouts[0] == layouts[1] and all(
+        type(mark) is type(rival) and look_alike(mark, rival)
+        for mark, rival in zip_longest(*overlays)
+    )
 
 
 def font_files() -> list[str]:
@@ -109,6 +149,11 @@ def _frame(axes: Axes, panel: Panel) -> None:
     else:
         axes.set_axis_off()
     axes.set(xlim=(panel.x.low, panel.x.high), ylim=(panel.y.low, panel.y.high), autoscale_on=False)
+
+
+def _draw_marks(axes: Axes, panel: Panel) -> None:
+    for order, mark in enumerate(panel.marks, start=3):  # above the axes' own lines
+        _draw(axes, mark, order)
 
 
 def _draw(axes: Axes, mark: Mark, order: int) -> None:

@@ -1,18 +1,22 @@
 """A view as a picture to keep, and the search as an animated GIF."""
 
-import io
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from numpy.typing import NDArray
 from PIL import Image
 
 from labopt.errors import InputError
 from labopt.files import PathLike, exporting
 from labopt.planning.strategy import Progress
-from labopt.report.drawing import PIXELS_PER_INCH, figure_of, style
+from labopt.report.drawing import Camera, figure_of, style
 from labopt.views.marks import Chart, Size
+from labopt.views.palette import LIGHT, ramp
+from labopt.views.results import Indices
 from labopt.views.structure import StructureView
 from labopt.views.subject import Subject, View
 from labopt.wording import quoted
@@ -21,6 +25,7 @@ PAPER = Size(672, 560)  # 7 inches: the two columns of a journal
 _FORMATS = ("png", "svg", "pdf")
 _PRINT_DPI = 300
 _GIF_DPI = 120
+_EXACT_COLOURS = 40
 _FRAMES_A_STEP = 18
 _MOST_FRAMES = 400  # a long campaign gets fewer for each move
 _FRAME_MS, _PAUSE_MS, _LAST_MS = 70, 1100, 3500
@@ -33,24 +38,17 @@ def write_figure(view: View, subject: Subject, path: PathLike) -> None:
         raise InputError(
             f"A figure's name must end in .png, .svg or .pdf, unlike {quoted(Path(path).name)}."
         )
-    picture = rendered(view.chart(subject, PAPER), ending, _PRINT_DPI)
-    with exporting(path) as draft:
-        draft.write_bytes(picture)
+    chart = view.chart(subject, PAPER)
+    with exporting(path) as draft, style():
+        figure_of(chart, _PRINT_DPI).savefig(draft, format=ending, dpi=_PRINT_DPI)
 
 
-def rendered(chart: Chart, file_format: str, dpi: float) -> bytes:
-    buffer = io.BytesIO()
+def pixels_of(chart: Chart, dpi: float) -> NDArray[np.uint8]:
+    """Rows of red, green and blue."""
     with style():
-        figure_of(chart).savefig(buffer, format=file_format, dpi=dpi)
-    return buffer.getvalue()
-
-
-def pixels_of(chart: Chart, dpi: float = PIXELS_PER_INCH) -> Image.Image:
-    size = (
-        round(chart.size.width * dpi / PIXELS_PER_INCH),
-        round(chart.size.height * dpi / PIXELS_PER_INCH),
-    )
-    return Image.frombytes("RGBA", size, rendered(chart, "rgba", dpi)).convert("RGB")
+        canvas: Any = FigureCanvasAgg(figure_of(chart, dpi))
+        canvas.draw()
+    return np.array(canvas.buffer_rgba())[..., :3]
 
 
 def write_animation(
@@ -68,21 +66,56 @@ def write_animation(
     positions = [*positions[: -1 : len(positions) // (_MOST_FRAMES + 2) + 1], float(last)]
     durations = [_FRAME_MS if at % 1 else _PAUSE_MS * (each + 6) // 24 for at in positions[:-1]]
 
-    def frame(position: float) -> Image.Image:
-        return pixels_of(replace(view, position=position).chart(subject, PAPER), _GIF_DPI)
+    camera = Camera(_GIF_DPI)
 
-    def all_frames() -> Iterator[Image.Image]:
+    def frame(position: float) -> NDArray[np.uint8]:
+        return camera.pixels(replace(view, position=position).chart(subject, PAPER))
+
+    def all_frames(colours: NDArray[np.uint8]) -> Iterator[Image.Image]:
         for done, position in enumerate(positions):
             progress(done / len(positions))
-            yield frame(position).quantize(palette=colours, dither=Image.Dither.NONE)
+            yield _indexed(frame(position), colours)
 
     with exporting(path) as draft:
-        # One palette for all frames: none flickers, and only what changes is stored.
-        samples = [np.asarray(frame(at)) for at in (last / 3, last / 2 + 0.3, last)]
-        colours = Image.fromarray(np.vstack(samples)).quantize(
-            255, Image.Quantize.MAXCOVERAGE, kmeans=1
-        )
-        rest = all_frames()
+        # A step of each look, so that every tint is seen.
+        looks = {
+            (bool(s.trial), bool(s.rejected), s.is_guided): n for n, s in enumerate(subject.steps)
+        }
+        samples = np.vstack([frame(at) for at in sorted({0, *looks.values()})])
+        rest = all_frames(_palette_for(samples))
         next(rest).save(
             draft, "GIF", save_all=True, append_images=rest, duration=[*durations, _LAST_MS], loop=0
         )
+
+
+def _palette_for(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """One for all frames, so that none flickers. The commonest colours are kept exactly."""
+    colours, _, counts = _distinct(pixels)
+    fixed = np.array([*map(LIGHT.rgb, LIGHT.codes), *ramp(np.linspace(0, 1, 32))], dtype=np.uint8)
+    spare = 255 - _EXACT_COLOURS - len(fixed)
+    reduced = Image.fromarray(colours[None]).quantize(spare, Image.Quantize.MAXCOVERAGE)
+    others = np.array(reduced.getpalette(), dtype=np.uint8).reshape(-1, 3)
+    return np.unique(
+        np.vstack([colours[np.argsort(-counts)[:_EXACT_COLOURS]], fixed, others]), axis=0
+    )
+
+
+def _indexed(pixels: NDArray[np.uint8], palette: NDArray[np.uint8]) -> Image.Image:
+    """Pillow's own matching is too coarse: it turns pale blue into grey."""
+    colours, which, _ = _distinct(pixels)
+    choices = palette.astype(np.float32)
+    nearest = np.argmin(
+        (choices**2).sum(axis=1) - 2 * colours.astype(np.float32) @ choices.T, axis=1
+    )
+    picture = Image.fromarray(nearest.astype(np.uint8)[which].reshape(pixels.shape[:2]))
+    picture.putpalette(palette.tobytes())
+    return picture
+
+
+def _distinct(pixels: NDArray[np.uint8]) -> tuple[NDArray[np.uint8], Indices, Indices]:
+    """Each colour once, which of them each pixel has, and how many have each."""
+    red, green, blue = pixels.reshape(-1, 3).T.astype(np.uint32)
+    codes = red << 16 | green << 8 | blue
+    found, counts = np.unique(codes, return_counts=True)
+    colours = np.column_stack([found >> 16, found >> 8, found]).astype(np.uint8)
+    return colours, np.searchsorted(found, codes), counts

@@ -52,8 +52,9 @@ def _strategies(journal: Journal) -> Iterator[str]:
 
 
 _GUIDED = (
-    "labopt's guided strategy, in which a Gaussian-process model of the results so far picks "
-    "each round's points and replicates."
+    "labopt's guided strategy: after a space-filling start, a Gaussian-process model of the "
+    "results so far picked each round's runs as those expected to tell most about which "
+    "settings are best."
 )
 
 
@@ -123,11 +124,13 @@ def _estimate(state: State, found: Assessment | None) -> Iterator[str]:
         return
     if found.basis == "model":
         yield (
-            "The best settings, their estimate and its 95% interval come from a Gaussian-process "
-            "model of all counted runs at their as-run settings."
+            "A Gaussian process (Matérn 5/2 kernel, with the replicate SD as the prior for its "
+            "noise) was fitted to all counted runs at their as-run settings. The best settings, "
+            "their estimate and its 95 % interval come from its posterior, shifted and widened to "
+            "allow for their having been selected as the best."
         )
     else:
         yield (
             "The best settings are the point with the best mean of replicates; no model was used "
-            "for them. The 95% interval rests on the replicate SD."
+            "for them. The 95 % interval is a t interval, widened for the number of close rivals."
         )

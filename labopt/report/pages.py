@@ -12,7 +12,7 @@ from labopt.views.palette import Role
 Measure = Callable[[str, Style], float]
 MARGIN = 48.0
 _PAD, _PAD_DOWN = 5.0, 2.4  # inside a cell
-_AFTER_HEADING = 64.0  # the least of a block that must follow its heading on the page
+_INSET = 7.0  # of a text in its box
 _WORD, _WORDS, _PROSE = 72.0, 100.0, 130.0  # the most that a head, a cell and prose insist on
 _HAIR = 0.5
 _ROWS_LOOKED_AT = 40
@@ -71,8 +71,10 @@ class _Flow:
         block = blocks[0] if blocks else None
         if isinstance(block, Picture):
             return self._picture_height(block) + 24
-        if not isinstance(block, Table):
-            return _AFTER_HEADING
+        if isinstance(block, Text):
+            return self._opening(block)[1] + block.style.above
+        if block is None:
+            return 0
         part, widths = next(self._parts(replace(block, rows=block.rows[:_ROWS_LOOKED_AT])))
         rows = part.rows if block.is_whole else part.rows[:2]
         heights = [self._height(self._cells(row, widths, part.style), part) for row in rows]
@@ -80,10 +82,9 @@ class _Flow:
         return min(self._head(part, widths)[1] + sum(heights) + 8 + following, self._bottom / 1.3)
 
     def text(self, block: Text, following: float) -> None:
-        style, inset = block.style, 7.0 if block.style.tint else 0.0
-        lines = self._wrapped(block.words, self._width - 2 * inset, style)
-        height = len(lines) * style.line + 1.4 * inset
-        self._make_room(min(height, 200) + following, style.above)
+        style, inset = block.style, _INSET * bool(block.style.tint)
+        lines, height = self._opening(block)
+        self._make_room(height + following, style.above)
         if style.tint:
             self.pages[-1].append(
                 Filled(Rect(MARGIN, self._y, self._width, height), style.tint, 0.13)
@@ -127,6 +128,12 @@ class _Flow:
             self.pages.append([])
             self._y = MARGIN
         self._y += above * (self._y > MARGIN)
+
+    def _opening(self, block: Text) -> tuple[list[str], float]:
+        """Its lines, and the height that must share a page: three lines, or all of a box."""
+        inset = _INSET * bool(block.style.tint)
+        lines = self._wrapped(block.words, self._width - 2 * inset, block.style)
+        return lines, len(lines if inset else lines[:3]) * block.style.line + 1.4 * inset
 
     def _picture_height(self, block: Picture) -> float:
         return self._width * block.chart.size.height / block.chart.size.width

@@ -4,7 +4,6 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from PIL.Image import Image
 from PySide6.QtCore import QBuffer, QCoreApplication, QLocale, QMarginsF, QPointF, QRectF
 from PySide6.QtGui import (
     QColor,
@@ -30,7 +29,7 @@ from labopt.report.contents import report
 from labopt.report.drawing import FONT, font_files
 from labopt.report.figures import pixels_of
 from labopt.report.pages import Filled, Page, Pictured, Written, lay_out
-from labopt.views.marks import Rect, Size
+from labopt.views.marks import Chart, Rect, Size
 from labopt.views.palette import LIGHT
 
 _DOTS = 10  # a point; fonts come in whole dots only
@@ -102,7 +101,7 @@ def _write(document: Document, path: Path, progress: Progress) -> None:
                         tint = (round(255 + (part - 255) * strength) for part in LIGHT.rgb(colour))
                         painter.fillRect(_dots(rect), QColor(*tint))
                     case Pictured(rect, chart):
-                        painter.drawImage(_dots(rect), _image(pixels_of(chart, _FIGURE_DPI)))
+                        painter.drawImage(_dots(rect), _image(chart))
     path.write_bytes(buffer.data().data())
 
 
@@ -123,6 +122,7 @@ def _dots(rect: Rect) -> QRectF:
     return QRectF(*(_DOTS * part for part in rect))
 
 
-def _image(picture: Image) -> QImage:
-    width, height = picture.size
-    return QImage(picture.tobytes(), width, height, 3 * width, QImage.Format.Format_RGB888).copy()
+def _image(chart: Chart) -> QImage:
+    pixels = pixels_of(chart, _FIGURE_DPI)
+    height, width, _ = pixels.shape
+    return QImage(pixels.tobytes(), width, height, 3 * width, QImage.Format.Format_RGB888).copy()

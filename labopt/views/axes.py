@@ -33,7 +33,8 @@ def rows_at(space: Space, at: Array) -> Array:
 
 def round_values(low: float, high: float, most: float, least_step: float = 0.0) -> list[float]:
     """Multiples of 1, 2 or 5 times a power of ten, with no more than `most` gaps between them."""
-    wanted = max((high - low) / max(most, 1), least_step, 1e-300)
+    most = max(most, 1)
+    wanted = max((high - low) / most, least_step, 1e-300)
     power = 10.0 ** math.floor(math.log10(wanted))
     step = next(power * m for m in (1, 2, 5, 10) if power * m >= wanted * (1 - 1e-9))
     first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)

@@ -16,15 +16,11 @@ from labopt.views.modelled import Pair, Surface
 from labopt.views.results import Scale
 from labopt.views.sheet import NOWHERE, Key
 
-BOUNDS = Key("Bounds", Lines(NOWHERE, "rule", 1.4))
+FRAME = Lines(box(0, 1, 0, 1), "rule", 1.4)
+BOUNDS = Key("Bounds", FRAME)
 RULED_OUT = Key("Ruled out", Areas(NOWHERE, "muted", 0.55, hatched=True))
 _CURVE_STEPS = 65
 _UNSUPPORTED = 0.1  # the opacity that is left far from data
-
-
-@lru_cache(maxsize=1)
-def bounds() -> Lines:
-    return Lines(box(0, 1, 0, 1), "rule", 1.4)
 
 
 @lru_cache(maxsize=64)

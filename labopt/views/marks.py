@@ -98,6 +98,19 @@ class Labels:
 Mark = Dots | Lines | Areas | Image | Labels
 
 
+def look_alike(one: Mark, other: Mark) -> bool:
+    """Whether two marks of one kind would be drawn the same."""
+    for (name, value), rival in zip(vars(one).items(), vars(other).values(), strict=True):
+        if value is rival or name in ("points", "tip"):
+            continue
+        if isinstance(value, np.ndarray) or isinstance(rival, np.ndarray):
+            if np.asarray(value).tobytes() != np.asarray(rival).tobytes():
+                return False
+        elif value != rival:
+            return False
+    return True
+
+
 class Size(NamedTuple):
     width: float
     height: float

@@ -23,7 +23,7 @@ class Curve:
 
     at: Array  # places
     values: Array
-    spread: Array  # half the 95% band; 0 for the truth
+    spread: Array  # half the 95 % band; 0 for the truth
     allowed: Array
 
 

@@ -27,7 +27,7 @@ def draw_one_factor(
     low, high = extent(
         results.today.overall, *(curve.values for curve in curves or ()), margin=0.12
     )
-    height = area.height - BELOW
+    height = max(area.height - BELOW, 20)
     lanes = min(_LANES, 0.6 * height)
     y = number_axis(results.overall.heading, (low, high), height - lanes, upright=True)
     floor = low - (high - low) * lanes / (height - lanes)

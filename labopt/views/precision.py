@@ -105,7 +105,7 @@ class PrecisionView:
         )
         sheet = Sheet(size, title, caption, keys, simulated=subject.simulated, caption_lines=2)
         area, unit = sheet.area, f" ({response.unit})" if response.unit else ""
-        height = area.height / 2 - BELOW - 3
+        height = max(area.height / 2 - BELOW - 3, 20)
         top = extent(sigma, required, [0, sd], margin=0)[1]
         upper = number_axis(f"σ{unit}", (0, 1.3 * top), height, upright=True)
         reach = extent(np.abs(residuals), [0, 2.3 * sd])[1]

@@ -60,7 +60,7 @@ class ProgressView:
         keys = [
             Key("Result ± replicate SD" if has_bars else "Result", RESULT),
             Key("Best point so far", _LEADER),
-            Key("Its 95% band", _BAND),
+            Key("Its 95 % band", _BAND),
             *[Key("Best settings", symbols.BEST)] * bool(subject.assessment),
             *[Key("Target", TARGET)] * (response.goal == "target"),
             *[Key("Not counted", EXCLUDED)] * bool(excluded),
@@ -88,7 +88,8 @@ class ProgressView:
         bars = np.array([values - sd, values + sd])
         span = extent(bars, leading - spread, leading + spread, final, target)
         area, last = sheet.area, max(state.runs)
-        height = area.height - BELOW - _LEVELS - 10
+        level_height = min(_LEVELS, area.height / 4.5)
+        height = max(area.height - BELOW - level_height - 10, 20)
         y = number_axis(response.heading, span, height, upright=True)
         rect = area.inset(beside(y), 0, 0, area.height - height)
         room = max(last, 8) * 26 / rect.width
@@ -128,7 +129,9 @@ class ProgressView:
             marks += [Lines(xy(at, final), "ink", 1.6), symbols.best(subject, xy(at, estimate))]
         sheet.add(panel, marks)
         _draw_levels(
-            sheet, subject, Panel(rect._replace(top=rect.top + height + 10, height=_LEVELS), x, y)
+            sheet,
+            subject,
+            Panel(rect._replace(top=rect.top + height + 10, height=level_height), x, y),
         )
         return sheet.finish()
 
@@ -155,7 +158,7 @@ def _leader(subject: Subject, response: int) -> tuple[Array, Array, Array, bool]
         means[rows], spreads[rows] = modelled[1:]
         scores = results.scores_of(means)
     else:
-        spreads *= _student_factor(results.evidence.scatter[response].dof)
+        spreads *= student_factor(results.evidence.scatter[response].dof)
     allowed = np.r_[results.setup.space.feasible(results.rows), False]
     allowed[results.indices(list(subject.state.impossible))] = False
     order = np.argsort(results.run_ids)
@@ -167,7 +170,7 @@ def _leader(subject: Subject, response: int) -> tuple[Array, Array, Array, bool]
     return since, means[leaders, response], spreads[leaders, response], bool(modelled)
 
 
-def _student_factor(dof: float) -> float:
+def student_factor(dof: float) -> float:
     """Student's 97.5% point over the normal one, within 3%: loading scipy would stall the window."""
     return 1 + 1.21 / dof + 1.13 / dof**2 + 3.1 / dof**3.6
 

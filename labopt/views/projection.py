@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from labopt.search.structures import Array
 from labopt.views import symbols
-from labopt.views.marks import Areas, Dots, Lines, Mark, joined, segments, xy
+from labopt.views.marks import Areas, Lines, Mark, joined, segments, xy
 from labopt.views.modelled import Pair
-from labopt.views.results import Indices, Results, Scale
+from labopt.views.results import Results, Scale
 from labopt.views.scene import Part, Scene
 
 _DIRECTIONS = np.array([f(np.linspace(0, 2 * np.pi, 72, False) + 0.01) for f in (np.cos, np.sin)])

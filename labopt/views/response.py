@@ -58,7 +58,7 @@ class SlicesView:
         caption = f"The model's estimate.{held}" if subject.has_model else _no_model(subject)
         target = [response.target or 0.0] * (response.goal == "target")
         keys = [
-            *[Key("Model", _MODEL), Key("95% band", _BAND)] * subject.has_model,
+            *[Key("Model", _MODEL), Key("95 % band", _BAND)] * subject.has_model,
             Key("Mean of a point" + " near the slice" * (count > 1), _NEAR),
             *[Key("Elsewhere", _ELSEWHERE)] * (count > 1),
             *[Key("Best so far", symbols.BEST)] * bool(found),
@@ -154,7 +154,7 @@ class ContourView:
         style = replace(
             _MEASURED, size=10 if len(at) < 100 else 6, shades=scale.shades(means[measured])
         )
-        marks += [backdrop.bounds(), point_dots(subject, style, measured, at)]
+        marks += [backdrop.FRAME, point_dots(subject, style, measured, at)]
         if found:
             marks.append(
                 symbols.best(subject, places(space, space.rows([found.point]))[:, self.pair], 18)
@@ -189,7 +189,7 @@ class TradeOffView:
         keys = [
             Key("Not beaten on both", leading),
             Key("Mean of another point", replace(symbols.EARLIER, size=8)),
-            *[Key("Best so far, 95% intervals", symbols.BEST)] * bool(found),
+            *[Key("Best so far, 95 % intervals", symbols.BEST)] * bool(found),
             *[Key("Your limits", limit)] * any(limits),
             *[Key("Target", TARGET)] * any(targets),
         ]

@@ -10,7 +10,7 @@ from labopt.planning import levels
 from labopt.search.structures import Array
 from labopt.setup.model import Point, Setup
 from labopt.views.axes import places
-from labopt.views.results import Indices, Results, Tally
+from labopt.views.results import Indices, Tally
 from labopt.views.subject import Subject
 from labopt.views.timeline import Step
 
@@ -86,8 +86,8 @@ def scene_at(subject: Subject, position: float) -> Scene:
     path = step.path if time >= 1 or step.pivot == step.stage.pivot else step.path[:-1]
     indices = results.indices(list(cast))
     # Results appear as the points land, not before.
-    known = step if going > 0.5 or not number or step.kind == "now" else steps[number - 1]
-    tally = results.tally(known.last_run)
+    so_far = steps[number - 1] if going < 1 and number and step.kind != "now" else step
+    tally = results.tally((step if going > 0.5 else so_far).last_run)
     is_moving = 0 < going < 1 and len(before) == len(structure)
     return Scene(
         step,
@@ -104,7 +104,7 @@ def scene_at(subject: Subject, position: float) -> Scene:
         np.stack([before, structure], axis=1) if is_moving else None,
         ring,
         np.vstack([locate(path), ring]),
-        _earlier(results, tally, indices),
+        _earlier(results.tally(so_far.last_run), indices),
         rest=1 - _share(time, 0, _SETS_OFF) + _share(time, _ARRIVES, 1),
     )
 
@@ -155,7 +155,7 @@ def _reach(setup: Setup, step: Step, centre: Array, going: float) -> Array:
     return np.asarray(np.clip([centre - half, centre + half], 0, 1))
 
 
-def _earlier(results: Results, tally: Tally, shown: Indices) -> Indices:
+def _earlier(tally: Tally, shown: Indices) -> Indices:
     others = tally.counts.any(axis=1)
     others[shown] = False
     indices = np.flatnonzero(others)

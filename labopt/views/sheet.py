@@ -36,7 +36,7 @@ _TITLE = 14.0
 
 @dataclass(frozen=True)
 class Key:
-    """A line of the legend. Its sample is a mark with no positions, which also serves as a style."""
+    """A line of the legend. Only its sample's style counts, not its positions."""
 
     label: str
     sample: Dots | Lines | Areas
@@ -131,7 +131,7 @@ def _grid(x: Axis, y: Axis) -> Lines:
 
 @lru_cache(maxsize=16)
 def _legend(keys: tuple[Key | Scale, ...], size: Size) -> tuple[list[Mark], float]:
-    """Cached, so that the window can tell that it need not redo these marks."""
+    """Its marks, and its height."""
     room = size.width - 2 * _MARGIN
     placed, x, row = [], 0.0, 0
     for key in keys:
@@ -168,7 +168,7 @@ def _sample(style: Dots | Lines | Areas, x: float, y: float) -> Mark:
 
 def _colour_bar(scale: Scale, x: float, y: float) -> list[Mark]:
     shades = scale.shades(np.linspace(scale.low, scale.high, 64))[None]
-    values = round_values(scale.low, scale.high, 4)
+    values = round_values(scale.low, scale.high, 4.5)
     if max((len(tick_text(value)) for value in values), default=0) > 4:
         values = [values[0], values[-1]]
     across = x + _BAR * (np.array(values) - scale.low) / (scale.high - scale.low)

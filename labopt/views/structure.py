@@ -30,7 +30,7 @@ from labopt.views.parallel import draw_parallel
 from labopt.views.projection import Planes
 from labopt.views.results import Scale
 from labopt.views.scene import Scene, reach_of, scene_at
-from labopt.views.sheet import BELOW, Key, Sheet, beside
+from labopt.views.sheet import BELOW, NOWHERE, Key, Sheet, beside
 from labopt.views.subject import Subject
 
 Mode = Literal["pair", "matrix", "parallel"]
@@ -38,6 +38,9 @@ MOST_FACTORS_WITH_SURFACES = 6  # beyond that, the matrix's cells are too small 
 _MARGIN = 0.05  # around the bounds, so that a point on one is drawn whole
 _CELL = 0.84  # of a matrix's pitch
 _BEHIND = 0.5  # a surface's opacity
+
+
+_SURFACE = Areas(NOWHERE, 0.55, _BEHIND)
 
 
 @dataclass(frozen=True)
@@ -155,7 +158,7 @@ def _keys(subject: Subject, mode: Mode, behind: bool, brief: bool) -> list[Key]:
         (true, Key("True optimum", symbols.TRUE_BEST)),
         (mode == "pair", backdrop.BOUNDS),
         (bool(state.setup.constraints) and mode != "parallel", backdrop.RULED_OUT),
-        (behind, Key(_behind(subject, true), Areas(np.empty((0, 2)), 0.55, _BEHIND))),
+        (behind, Key(_behind(subject, true), _SURFACE)),
     ]
     return [key for shown, key in wanted if shown]
 
@@ -223,7 +226,7 @@ def _matrix_ticks(sheet: Sheet, subject: Subject, panel: Panel, index: int, cell
 
 def _limits(subject: Subject, planes: Planes, through: Point) -> list[Mark]:
     space, single = subject.state.setup.space, len(planes.pairs) == 1
-    frame = backdrop.bounds() if single else Lines(joined(planes.each(box(0, 1, 0, 1))), "rule")
+    frame = backdrop.FRAME if single else Lines(joined(planes.each(box(0, 1, 0, 1))), "rule")
     if not space.constraints:
         return [frame]
     found = [

@@ -123,7 +123,7 @@ def impossible(results: Results, points: Sequence[Point], at: Array, size: float
 def best(subject: Subject, at: Array, size: float = BEST.size) -> Dots:
     found, setup = subject.assessment, subject.state.setup
     assert found is not None
-    lines = ["Best so far, with its 95% interval", setup.space.describe(found.point)]
+    lines = ["Best so far, with its 95 % interval", setup.space.describe(found.point)]
     for response, value, (low, high) in zip(
         setup.responses, found.estimates, found.intervals, strict=True
     ):

@@ -25,7 +25,18 @@ ODD_NAMES = ("<b>Base</b> & $x$", "=反応温度 (外浴)", LONG)
 
 
 def numbered(count):
-    names = "Temperature Time Catalyst Ligand Base Water Stirring Pressure Flow Dilution".split()
+    names = [
+        "Temperature",
+        "Time",
+        "Catalyst",
+        "Ligand",
+        "Base",
+        "Water",
+        "Stirring",
+        "Pressure",
+        "Flow",
+        "Dilution",
+    ]
     return [
         {"name": names[n % 10] + " 2" * (n > 9), "unit": "u", "low": 0, "high": 10 * (n + 1)}
         for n in range(count)

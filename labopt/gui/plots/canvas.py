@@ -14,11 +14,11 @@ from labopt.gui.plots.items import MAKERS, colour_of, font_of, pen_of, show_mark
 from labopt.gui.widgets import tooltip
 from labopt.setup.model import Point
 from labopt.views import text
-from labopt.views.marks import Chart, Dots, Mark, Panel, Size
+from labopt.views.marks import Chart, Dots, Mark, Panel, Size, look_alike
 from labopt.views.palette import DARK, LIGHT, Palette
 
 _REACH = 6.0  # pixels beyond a dot's edge at which it still answers
-_SMALLEST, _USUAL = Size(260, 180), Size(560, 420)
+_SMALLEST = Size(380, 320)
 
 
 class _Layer:
@@ -36,9 +36,9 @@ class _Layer:
         self._shown: dict[tuple[type[Mark], int], Mark] = {}
         self._layout: object = None
 
-    def show(self, panel: Panel | None, palette: Palette) -> None:
+    def show(self, panel: Panel | None, palette: Palette, pixel_ratio: float) -> None:
         self._clip.setVisible(panel is not None)
-        layout = panel and (panel.rect, panel.x, panel.y, panel.framed, palette)
+        layout = panel and (panel.rect, panel.x, panel.y, panel.framed, palette, pixel_ratio)
         if layout != self._layout:
             self._layout, self._shown = layout, {}
             self._frame(panel, palette)
@@ -52,8 +52,8 @@ class _Layer:
             if slot not in self._items:
                 self._items[slot] = MAKERS[type(mark)]()
                 self._items[slot].setParentItem(self._clip)
-            if self._shown.get(slot) is not mark:
-                show_mark(self._items[slot], mark, panel, palette)
+            if slot not in self._shown or not look_alike(self._shown[slot], mark):
+                show_mark(self._items[slot], mark, panel, palette, pixel_ratio)
             self._items[slot].setZValue(order)
             shown[slot] = mark
         for slot, item in self._items.items():
@@ -95,12 +95,12 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
     pair_clicked = Signal(object)
 
     def __init__(
-        self, source: Callable[[Size], Chart | None], name: str, preferred: Size = _USUAL
+        self, source: Callable[[Size], Chart | None], name: str, smallest: Size = _SMALLEST
     ) -> None:
         self._is_stale = False
         super().__init__(background=None)
         self.chart: Chart | None = None
-        self._source, self._preferred = source, preferred
+        self._source, self._smallest = source, smallest
         self._selected: Point | None = None
         self._layers: list[_Layer] = []
         self.setAccessibleName(name)
@@ -123,7 +123,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
     def current_chart(self) -> Chart | None:
         if self._is_stale:
             self._is_stale = False
-            size = np.maximum((self.width(), self.height()), _SMALLEST).tolist()
+            size = np.maximum((self.width(), self.height()), self._smallest).tolist()
             self.chart = self._source(Size(*size))
             words = f"{self.chart.title}. {self.chart.caption}" if self.chart else ""
             if words != self.accessibleDescription():
@@ -146,10 +146,10 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         return found
 
     def sizeHint(self) -> QSize:
-        return QSize(*map(int, self._preferred))
+        return self.minimumSizeHint() * 1.3
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(*map(int, _SMALLEST))
+        return QSize(*map(int, self._smallest))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.current_chart()
@@ -227,7 +227,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             panel = (
                 _with_selection(panels[number], self._selected) if number < len(panels) else None
             )
-            layer.show(panel, self.colours)
+            layer.show(panel, self.colours, self.devicePixelRatioF())
 
 
 def _with_selection(panel: Panel, point: Point | None) -> Panel:

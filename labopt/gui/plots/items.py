@@ -26,6 +26,7 @@ from labopt.views.palette import Colour, Palette
 
 _SHADES = 48  # dots of one shade share a picture in pyqtgraph's atlas
 _FAR = 1e5  # pixels: Qt draws nothing at all of a path that strays much farther
+_EVERYWHERE = QRectF(0, 0, _FAR, _FAR)
 _ALIGN = {"left": 0.0, "center": 0.5, "right": 1.0}
 
 
@@ -134,6 +135,13 @@ class _Text(pg.GraphicsObject):  # type: ignore[misc]
             painter.drawText(start, words)
 
 
+class _Scatter(pg.ScatterPlotItem):  # type: ignore[misc]
+    """Its panel clips it, which spares pyqtgraph's costly search for its bounds."""
+
+    def boundingRect(self) -> QRectF:
+        return _EVERYWHERE
+
+
 class _Picture(pg.ImageItem):  # type: ignore[misc]
     def paint(self, painter: QPainter, *others: object) -> None:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
@@ -141,7 +149,7 @@ class _Picture(pg.ImageItem):  # type: ignore[misc]
 
 
 MAKERS: dict[type[Mark], Callable[[], QGraphicsItem]] = {
-    Dots: lambda: pg.ScatterPlotItem(antialias=True),
+    Dots: lambda: _Scatter(antialias=True),
     Lines: QGraphicsPathItem,
     Areas: QGraphicsPathItem,
     Image: lambda: _Picture(axisOrder="row-major"),
@@ -149,10 +157,12 @@ MAKERS: dict[type[Mark], Callable[[], QGraphicsItem]] = {
 }
 
 
-def show_mark(item: pg.GraphicsObject, mark: Mark, panel: Panel, palette: Palette) -> None:
+def show_mark(
+    item: pg.GraphicsObject, mark: Mark, panel: Panel, palette: Palette, pixel_ratio: float
+) -> None:
     match mark:
         case Dots():
-            _show_dots(item, mark, panel, palette)
+            _show_dots(item, mark, panel, palette, pixel_ratio)
         case Lines():
             item.setPen(pen_of(palette, mark.colour, mark.width, DASHES[mark.dash]))
             item.setPath(_path(panel.to_pixels(mark.at)))
@@ -174,7 +184,9 @@ def show_mark(item: pg.GraphicsObject, mark: Mark, panel: Panel, palette: Palett
         item.setOpacity(mark.opacity)
 
 
-def _show_dots(item: pg.ScatterPlotItem, dots: Dots, panel: Panel, palette: Palette) -> None:
+def _show_dots(
+    item: pg.ScatterPlotItem, dots: Dots, panel: Panel, palette: Palette, pixel_ratio: float
+) -> None:
     brush: QBrush | list[QBrush] = _brush(palette, dots.fill)
     if dots.shades is not None:
         shades = np.round(np.nan_to_num(dots.shades) * _SHADES) / _SHADES
@@ -185,6 +197,7 @@ def _show_dots(item: pg.ScatterPlotItem, dots: Dots, panel: Panel, palette: Pale
         y=y,
         symbol=_symbol(dots.symbol),
         size=dots.size * _overhang(dots.symbol),
-        pen=_edge(palette, dots.edge, dots.edge_width),
+        # pyqtgraph counts this width in the screen's own pixels.
+        pen=_edge(palette, dots.edge, dots.edge_width * pixel_ratio),
         brush=brush,
     )

@@ -101,6 +101,7 @@ class Page(QWidget):
         self.column.setContentsMargins(6, 6, 6, 6)
         self.column.setSpacing(4)
         row = QHBoxLayout()
+        row.setSpacing(10)
         for control in controls:
             row.addWidget(control)
             if isinstance(control, QComboBox):

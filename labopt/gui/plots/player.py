@@ -88,10 +88,8 @@ class Player(QWidget):
         self.slider.blockSignals(False)
         if animate:
             # The old end has become the first new step, so that step is played from its start.
-            self.position = (
-                min(self.position, was_last) if self.is_playing and follows else was_last
-            )
-            self.position = max(min(self.position, was_last - 1, last - 1), 0)
+            start = max(min(was_last, last) - 1, 0)
+            self.position = min(self.position, start) if self.is_playing and follows else start
             self.glide_to(last)
         elif self._goal > last or (follows and last != was_last):
             self.go_to(last)

@@ -16,7 +16,7 @@ class StructurePreview(QWidget):
 
         super().__init__(parent)
         self._subject: Subject | None = None
-        self.canvas = Canvas(self._chart, "Preview of the first runs", Size(300, 220))
+        self.canvas = Canvas(self._chart, "Preview of the first runs", Size(260, 180))
         self.canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)

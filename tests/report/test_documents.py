@@ -1,0 +1,169 @@
+"""What the report and the bench sheet say, and how it falls on the pages."""
+
+from functools import cache
+
+import pytest
+
+from labopt.errors import InputError
+from labopt.planning.assessment import assess
+from labopt.report.bench_sheet import bench_sheet
+from labopt.report.blocks import HEADING, Column, Document, Picture, Table, Text
+from labopt.report.contents import report
+from labopt.report.methods import methods
+from labopt.report.pages import MARGIN, Pictured, Written, lay_out
+from labopt.views.marks import Size
+from labopt.views.text import width
+from tests.views import cases
+
+A4 = Size(595, 842)
+
+
+def measure(words, style):
+    return width(words, style.size)
+
+
+def pages_of(document):
+    return lay_out(document, Size(*A4[::-1]) if document.landscape else A4, measure)
+
+
+def words_on(page):
+    return [piece.words.strip() for piece in page if isinstance(piece, Written)]
+
+
+@cache
+def report_of(name):
+    return report(cases.campaign(name).journal)
+
+
+def section(name, heading):
+    blocks = report_of(name).blocks
+    after = blocks[blocks.index(Text(heading, HEADING)) + 1 :]
+    ends = [
+        n for n, block in enumerate(after) if isinstance(block, Text) and block.style == HEADING
+    ]
+    return after[: ends[0] if ends else None]
+
+
+def rows_of(name, heading):
+    return [[cell.strip() for cell in row] for row in section(name, heading)[-1].rows]
+
+
+def test_the_best_settings_and_their_interval_come_first():
+    headings = [
+        b.words for b in report_of("two").blocks if isinstance(b, Text) and b.style == HEADING
+    ]
+    assert headings == [
+        "Best settings",
+        "Setup",
+        "Figures",
+        "Moves",
+        "Every run",
+        "Corrections and exclusions",
+        "Methods",
+    ]
+    best, (outcome, settings, *_) = cases.campaign("two").best(), section("two", "Best settings")
+    numbers = [float(word) for word in outcome.words.split() if word[0].isdigit() and word != "95"]
+    assert numbers == pytest.approx([best.estimate, *best.interval], abs=0.051)
+    assert settings.rows[0][:2] == ["Temperature", f"{best.settings['Temperature']:g} °C"]
+    assert sum(isinstance(block, Picture) for block in section("two", "Figures")) == 5
+
+
+def test_every_run_and_mishap_is_disclosed():
+    rows = rows_of("mishaps", "Every run")
+    assert [int(row[0]) for row in rows] == list(cases.campaign("mishaps").state.runs)
+    assert (rows[1][5][0], rows[1][6]) == ("[", "Excluded: Wet solvent")
+    assert (rows[2][3], rows[2][6]) == ("26 (25)", "Bath ran warm")
+    amended = rows_of("mishaps", "Corrections and exclusions")
+    assert ["99", "Misread the <b>chromatogram</b>"] in [row[3:] for row in amended]
+    assert any(row[4].startswith("Set aside") for row in rows_of("mishaps", "Moves"))
+
+
+@pytest.mark.parametrize("name", ["fresh", "odd", "twenty", "mixed", "mishaps", "practice"])
+def test_nothing_leaves_the_page_and_each_is_numbered(name):
+    campaign = cases.campaign(name)
+    fresh = cases.new(name) if name in cases.SETUPS else campaign
+    for document in [report_of(name), *([bench_sheet(fresh.state)] if fresh.pending else [])]:
+        pages, paper = pages_of(document), Size(*A4[::-1]) if document.landscape else A4
+        for number, page in enumerate(pages, start=1):
+            *_, footer, count = words_on(page)
+            assert count == f"Page {number} of {len(pages)}"
+            assert footer.startswith("SIMULATED") == (name == "practice")
+            for piece in page[:-2]:
+                if isinstance(piece, Written):
+                    assert piece.left + 0.1 >= MARGIN
+                    assert (
+                        piece.left + measure(piece.words, piece.style) <= paper.width - MARGIN + 0.1
+                    )
+                    assert piece.baseline < paper.height - MARGIN
+                    assert piece.style.size >= 8
+                elif isinstance(piece, Pictured):
+                    assert piece.rect.top + piece.rect.height < paper.height - MARGIN
+            assert not (isinstance(page[-3], Written) and page[-3].style == HEADING)
+
+
+def test_a_long_wide_table_repeats_its_heads_and_its_first_column():
+    columns = [Column("Run"), *(Column(f"Factor{n}", is_number=True) for n in range(30))]
+    rows = [[f"r{row}", *(f"{row}.{n:02}" for n in range(30))] for row in range(100)]
+    pages = [set(words_on(page)) for page in pages_of(Document("", "", [Table(columns, rows)]))]
+    for name, *cells in rows:
+        for column, cell in zip(columns[1:], cells, strict=True):
+            (page,) = [page for page in pages if cell in page]
+            assert {name, column.heading} <= page
+
+
+def test_a_note_longer_than_a_page_is_kept_whole():
+    note = [f"word{n}" for n in range(3000)]
+    table = Table([Column("Run"), Column("Remarks", is_prose=True)], [["1", " ".join(note)]])
+    pages = pages_of(Document("", "", [table]))
+    assert [
+        w for page in pages for line in words_on(page) for w in line.split() if w.startswith("word")
+    ] == note
+
+
+def said(campaign):
+    return methods(campaign.journal, assess(campaign.state))
+
+
+def test_methods_state_only_what_was_used():
+    campaign = cases.new("two", search={"max_replicates": 4, "structure": "simplex"})
+    assert "Anderson" not in said(campaign)
+    cases.play(campaign, 1)
+    campaign.change_setup({"strategy": "guided"})
+    words = said(campaign)
+    assert all(
+        part in words for part in ("Anderson", "simplex", "at most 4 replicates", "no model")
+    )
+    assert not any(part in words for part in ("guided", "Textbook", "simulated", "Gaussian"))
+    words = said(cases.play(campaign, 3))
+    assert all(part in words for part in ("Anderson", "guided strategy", "posterior"))
+    assert "Anderson" not in said(cases.campaign("guided"))
+    assert "Derringer" in said(cases.campaign("mixed"))
+    assert said(cases.campaign("practice")).startswith("All results were simulated")
+
+
+def test_methods_follow_a_change_of_options():
+    campaign = cases.play(cases.new("two"), 1)
+    campaign.change_setup({"search": {"max_replicates": 2}})
+    words = said(cases.play(campaign, 3))
+    assert words.index("at most 6 replicates") < words.index("at most 2 replicates")
+    textbook = said(cases.play(cases.new("two", search={"textbook": True}), 1))
+    assert "Textbook mode" in textbook
+    assert "at most" not in textbook
+
+
+def test_the_bench_sheet_has_the_pending_runs_in_order_with_room_to_write():
+    state = cases.campaign("fresh").state
+    (table,) = [block for block in bench_sheet(state).blocks if isinstance(block, Table)]
+    assert [(int(row[0]), float(row[2]), float(row[3]), row[4]) for row in table.rows] == [
+        (run.id, *run.point, "") for run in state.pending
+    ]
+    assert table.row_height > 28  # a centimetre
+    with pytest.raises(InputError, match="No run is waiting"):
+        bench_sheet(cases.campaign("two").state)
+
+
+def test_with_many_factors_each_run_stays_on_one_page():
+    state = cases.new("twenty").state
+    for page in map(words_on, pages_of(bench_sheet(state))):
+        cards = sum(words.startswith("Run ") and "·" in words for words in page)
+        assert cards == page.count("Dilution 2 (u)") == page.count("Yield (%)") > 0
