@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import secrets
 import threading
+import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -32,7 +33,7 @@ from labopt.wording import counted, listed, quoted, runs_named
 
 Results = float | Mapping[str, float]
 Settings = Mapping[str, Value]
-_ATTEMPTS = 50  # to write, while other programs keep writing first
+_PATIENCE_SECONDS = 20  # while other programs keep writing first
 
 
 class Campaign:
@@ -264,7 +265,8 @@ class Campaign:
         label = entries.checked_text(label, "A name")
         reason = entries.checked_text(reason, "A reason")
         with self._lock:
-            for _ in range(_ATTEMPTS):
+            deadline = time.monotonic() + _PATIENCE_SECONDS
+            while time.monotonic() < deadline:
                 self.refresh()
                 events = list(plan(self.state))
                 with suppress(ChangedMeanwhile):

@@ -23,6 +23,11 @@ analysis = Analysis(
         *("rich", "pygments", "click", "tqdm", "pyqtgraph.examples", "pyqtgraph.opengl"),
     ],
 )
+if sys.platform == "linux":
+    # These must match the user's desktop and drivers. Without GTK, Qt uses the desktop's portal.
+    SYSTEMS_OWN = ("libstdc++", "libgcc_s", "libgbm", "libqgtk3", "libgtk", "libgdk", "libpango")
+    SYSTEMS_OWN += ("libcairo", "libatk", "libatspi", "libepoxy", "libpixman")
+    analysis.binaries = [b for b in analysis.binaries if not Path(b[0]).name.startswith(SYSTEMS_OWN)]
 notice_file = Path(workpath) / notices.NAME
 notice_file.write_text(
     notices.text(source for _, source, _ in [*analysis.pure, *analysis.binaries]), "utf-8"

@@ -42,11 +42,12 @@ class Journal:
         state = fold(blank, (changes[number - 1] for number in (1, *undoable)))
         return Journal(tuple(changes), state, tuple(undoable), tuple(redoable))
 
-    def after(self, change: ev.Change) -> "Journal":
-        changes = (*self.changes, change)
-        if isinstance(change.events[0], ev.Undone | ev.Redone):
+    def after(self, *news: ev.Change) -> "Journal":
+        changes = (*self.changes, *news)
+        if any(isinstance(change.events[0], ev.Undone | ev.Redone) for change in news):
             return Journal.of(changes)
-        return Journal(changes, fold(self.state, [change]), (*self.undoable, change.number), ())
+        undoable = (*self.undoable, *(change.number for change in news))
+        return Journal(changes, fold(self.state, news), undoable, ())
 
 
 def fold(state: State, changes: Iterable[ev.Change]) -> State:

@@ -130,7 +130,8 @@ class Fields:
     def items(self, key: str, least: int, most: int) -> Sequence[Any]:
         value = self.data[key] if self.has(key) else []
         if not isinstance(value, list | tuple):
-            self.refuse(key, f"{key} must be a list, not {quoted(value)}")
+            hint = f". In TOML, write [[{key}]]" if isinstance(value, Mapping) else ""
+            self.refuse(key, f"{key} must be a list, not {quoted(value)}{hint}")
         elif len(value) < least:
             self.refuse(key, f"{key} needs at least {least} {'entry' if least == 1 else 'entries'}")
         elif len(value) > most:

@@ -94,25 +94,25 @@ class Store:
         if theirs[0].checksum != ours[0].checksum:
             raise StorageError(f"{self.path} has been replaced by a different campaign.")
         shared = min(len(ours), len(theirs))
-        replacement = None
         if theirs[shared - 1].checksum != ours[shared - 1].checksum:
-            replacement = Replacement(kept=backups.free_name(self.path, "before it was replaced"))
-        elif len(theirs) == len(ours):
-            return None
-        elif len(theirs) < len(ours):
+            journal = _folded(theirs, self.path)
+            kept = backups.free_name(self.path, "before it was replaced")
+            file.create(kept, ours)
+            backups.back_up(self.path, theirs)
+            self._rows, self.journal = theirs, journal
+            return Replacement(kept=kept)
+        if len(theirs) < len(ours):
             file.append(self.path, theirs[-1], ours[shared:])
             return Replacement(written_back=len(ours) - shared)
-        journal = _folded(theirs, self.path)
-        if replacement and replacement.kept:
-            file.create(replacement.kept, ours)
-            backups.back_up(self.path, theirs)
-        self._rows, self.journal = theirs, journal
-        return replacement
+        if len(theirs) > len(ours):
+            self._rows, self.journal = theirs, _folded(theirs[shared:], self.path, self.journal)
+        return None
 
 
-def _folded(rows: Sequence[Row], path: Path) -> Journal:
+def _folded(rows: Sequence[Row], path: Path, earlier: Journal | None = None) -> Journal:
     try:
-        return Journal.of([format.decode(row) for row in rows])
+        changes = [format.decode(row) for row in rows]
+        return earlier.after(*changes) if earlier else Journal.of(changes)
     except (LookupError, ValueError, TypeError, msgspec.MsgspecError) as error:
         raise file.damaged(path, "its events do not make a campaign") from error
 
