@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from labopt.planning.assessment import Assessment, assess
+from labopt.planning.assessment import assess
 from labopt.planning.doubts import first_doubt
 from labopt.record.fold import Journal
 from labopt.report import listings
@@ -23,14 +23,17 @@ from labopt.report.blocks import (
     opening,
 )
 from labopt.report.methods import methods
+from labopt.views.contour import ContourView
+from labopt.views.dots import estimates
 from labopt.views.marks import Size
 from labopt.views.modelled import Pair, Slices
 from labopt.views.precision import PrecisionView
 from labopt.views.progress import ProgressView
-from labopt.views.response import ContourView, SlicesView, TradeOffView
-from labopt.views.structure import StructureView
+from labopt.views.slices import SlicesView
+from labopt.views.structure.view import StructureView
 from labopt.views.subject import Subject, View
-from labopt.wording import counted, listed, rounded, with_unit
+from labopt.views.trade_off import TradeOffView
+from labopt.wording import counted, listed
 
 _HALF_PAGE, _LARGE = Size(720, 468), Size(720, 760)
 _MOST_WARNINGS = 6
@@ -44,7 +47,7 @@ def report(journal: Journal) -> Document:
         f"Report of {date.today().isoformat()} · begun {journal.changes[0].time[:10]} · "
         f"{counted(len(state.data), 'result')} in {counted(state.round, 'round')} · {standing}"
     )
-    sections = {
+    sections: dict[str, list[Block]] = {
         "Best settings": _outcome(subject),
         "Setup": listings.setup_blocks(state.setup),
         "Figures": _figures(subject),
@@ -76,30 +79,18 @@ def _outcome(subject: Subject) -> list[Block]:
     warnings = [sentence for _, sentence in outliers[:_MOST_WARNINGS]]
     if more := [run for run, _ in outliers[_MOST_WARNINGS:]]:
         warnings.append(f"Also far from their fellow replicates: run {listed(more)}.")
+    outcome = estimates(state.setup, found)
+    if found.desirability is not None:
+        outcome.append(f"Overall desirability: {found.desirability:.2f} of 1")
     if doubt := first_doubt(state):
         warnings.append(doubt.sentence)
     return [
-        Text("\n".join(_estimates(subject, found)), OUTCOME),
+        Text("\n".join(outcome), OUTCOME),
         Table(columns, settings, Style(10)),
         Text(f"{found.basis_note} {tried}", Style(9.5, above=9)),
         *(Text(sentence) for sentence in found.advice),
         *(Text(sentence, WARNING) for sentence in warnings),
     ]
-
-
-def _estimates(subject: Subject, found: Assessment) -> list[str]:
-    lines = []
-    for response, value, (low, high) in zip(
-        subject.state.setup.responses, found.estimates, found.intervals, strict=True
-    ):
-        value_text, low_text, high_text = (rounded(v, (high - low) / 2) for v in (value, low, high))
-        interval = with_unit(f"{low_text} to {high_text}", response.unit)
-        lines.append(
-            f"{response.name}: {with_unit(value_text, response.unit)} (95 % interval {interval})"
-        )
-    if found.desirability is not None:
-        lines.append(f"Overall desirability: {found.desirability:.2f} of 1")
-    return lines
 
 
 def _figures(subject: Subject) -> list[Block]:

@@ -82,6 +82,12 @@ def figure_of(chart: Chart, dpi: float) -> Figure:
     return figure
 
 
+def drawn_canvas(chart: Chart, dpi: float) -> Any:
+    canvas: Any = FigureCanvasAgg(figure_of(chart, dpi))  # its methods have no annotations
+    canvas.draw()
+    return canvas
+
+
 class Camera:
     """Turns charts into pixels. Axes, titles and legend are reused while they stay the same."""
 
@@ -95,8 +101,8 @@ class Camera:
         with style():
             if self._chart is None or not _have_one_frame(self._chart, chart):
                 bare = replace(chart, panels=(*(replace(p, marks=()) for p in inner), over))
-                self._canvas: Any = FigureCanvasAgg(figure_of(bare, self._dpi))
-                self._canvas.draw()
+                self._canvas = drawn_canvas(bare, self._dpi)
+
                 self._background = self._canvas.copy_from_bbox(self._canvas.figure.bbox)
             self._chart = chart
             self._canvas.restore_region(self._background)

@@ -3,21 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from numpy.typing import NDArray
 from PIL import Image
 
 from labopt.errors import InputError
 from labopt.files import PathLike, exporting
 from labopt.planning.strategy import Progress
-from labopt.report.drawing import Camera, figure_of, style
+from labopt.report.drawing import Camera, drawn_canvas, figure_of, style
 from labopt.views.marks import Chart, Size
 from labopt.views.palette import LIGHT, ramp
 from labopt.views.results import Indices
-from labopt.views.structure import StructureView
+from labopt.views.structure.view import StructureView
 from labopt.views.subject import Subject, View
 from labopt.wording import quoted
 
@@ -46,9 +44,7 @@ def write_figure(view: View, subject: Subject, path: PathLike) -> None:
 def pixels_of(chart: Chart, dpi: float) -> NDArray[np.uint8]:
     """Rows of red, green and blue."""
     with style():
-        canvas: Any = FigureCanvasAgg(figure_of(chart, dpi))
-        canvas.draw()
-    return np.array(canvas.buffer_rgba())[..., :3]
+        return np.array(drawn_canvas(chart, dpi).buffer_rgba())[..., :3]
 
 
 def write_animation(

@@ -83,13 +83,13 @@ def _structure_search(options: SearchOptions) -> str:
 
 def _counts(state: State) -> Iterator[str]:
     runs = state.runs.values()
-    origins = Counter(run.origin for run in state.data)
+    origins: Counter[str] = Counter(run.origin for run in state.data)
     if others := [f"{origins[key]} {words}" for key, words in _ORIGINS.items() if origins[key]]:
         yield f"Further runs: {listed(others)}."
     if not state.data:
         yield "No result has been recorded yet."
         return
-    statuses = Counter(run.status for run in runs)
+    statuses: Counter[str] = Counter(run.status for run in runs)
     left_out = [
         f"{statuses[key]} {key}" for key in ("excluded", "spoiled", "impossible") if statuses[key]
     ]
@@ -105,7 +105,8 @@ def _scatter(state: State) -> Iterator[str]:
     if not state.data:
         return
     for response, scatter in zip(state.setup.responses, evidence_of(state).scatter, strict=True):
-        sd = f"The replicate SD of {response.name}, {with_unit(rounded(scatter.sd, scatter.sd), response.unit)},"
+        value = with_unit(rounded(scatter.sd, scatter.sd), response.unit)
+        sd = f"The replicate SD of {response.name}, {value},"
         freedom = f"{counted(scatter.measured_dof, 'degree')} of freedom"
         if not scatter.measured_dof:
             yield f"{sd} was {'stated' if response.replicate_sd else 'guessed'}, not measured."

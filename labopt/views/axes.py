@@ -5,12 +5,14 @@ with the choices spread evenly.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from labopt.search.structures import Array
+from labopt.setup.model import Point
 from labopt.setup.space import Space
 from labopt.views import text
 from labopt.views.marks import Axis
@@ -24,6 +26,10 @@ def places(space: Space, rows: ArrayLike) -> Array:
     coded = space.code(rows)
     counts = space.choice_counts
     return np.where(counts, (coded + 0.5) / np.maximum(counts, 1), coded)
+
+
+def places_of(space: Space, points: Iterable[Point]) -> Array:
+    return places(space, space.rows(points))
 
 
 def rows_at(space: Space, at: Array) -> Array:
@@ -80,6 +86,7 @@ def named_axis(
     return Axis(*span, label, _thinned(short, span, pixels, upright))
 
 
+@lru_cache(maxsize=128)
 def factor_axis(
     space: Space, index: int, span: tuple[float, float], pixels: float, *, upright: bool
 ) -> Axis:
@@ -99,6 +106,11 @@ def factor_axis(
     ticks = list(zip(at.tolist(), map(tick_text, values), strict=True))
     label = f"{factor.heading}, log scale" if is_log else factor.heading
     return Axis(*span, label, _thinned(ticks, span, pixels, upright))
+
+
+def unnumbered(axis: Axis) -> Axis:
+    """For a panel whose neighbour has the numbers and the label."""
+    return Axis(axis.low, axis.high, ticks=tuple((at, "") for at, _ in axis.ticks))
 
 
 def _log_values(low: float, high: float, most: float) -> list[float]:

@@ -1,8 +1,9 @@
-"""What lies behind the points in the plane of two factors: a surface, bounds and constraints.
+"""What lies behind the points in the plane of two factors: a surface, and constraints.
 
 Positions are places, so the bounds are the square from 0 to 1.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,15 +11,12 @@ import numpy as np
 from labopt.search.structures import Array
 from labopt.setup.model import Point
 from labopt.setup.space import Space
-from labopt.views.axes import places, rows_at, tick_text
-from labopt.views.marks import Areas, Image, Labels, Lines, Mark, band, box, joined
+from labopt.views import styles
+from labopt.views.axes import places, places_of, rows_at, tick_text
+from labopt.views.marks import NOWHERE, Areas, Image, Labels, Lines, Mark, band, box, joined
 from labopt.views.modelled import Pair, Surface
 from labopt.views.results import Scale
-from labopt.views.sheet import NOWHERE, Key
 
-FRAME = Lines(box(0, 1, 0, 1), "rule", 1.4)
-BOUNDS = Key("Bounds", FRAME)
-RULED_OUT = Key("Ruled out", Areas(NOWHERE, "muted", 0.55, hatched=True))
 _CURVE_STEPS = 65
 _UNSUPPORTED = 0.1  # the opacity that is left far from data
 
@@ -33,7 +31,7 @@ def surface_marks(surface: Surface, scale: Scale, opacity: float) -> tuple[Image
     )
 
 
-def contour_labels(surface: Surface, pixel: Array, avoid: Array, window: Array) -> list[Mark]:
+def contour_labels(surface: Surface, pixel: Array, avoid: Array, window: Array) -> Labels:
     """A number on each contour, wherever it is farthest from points, edges and other numbers."""
     taken, texts = avoid, []
     for height, lines in surface.contours:
@@ -47,21 +45,21 @@ def contour_labels(surface: Surface, pixel: Array, avoid: Array, window: Array) 
         if clear.max() > 24:
             taken = np.vstack([taken, spots[np.argmax(np.minimum(clear, 70))]])
             texts.append(tick_text(height))
-    return [Labels(taken[len(avoid) :], texts, "ink", 10, opacity=0.8)]
+    return Labels(taken[len(avoid) :], texts, "ink", 10, opacity=0.8)
 
 
 @lru_cache(maxsize=512)
 def ruled_out(space: Space, pair: Pair, through: Point) -> tuple[Array, Array]:
     """The areas that constraints forbid, the other factors being held; and their edges."""
-    held = places(space, space.rows([through]))[0]
+    held = places_of(space, [through])[0]
     areas, edges = [], []
     for weights, least, most in zip(space.weights, space.at_least, space.at_most, strict=True):
         # Solve for the factor that the constraint leans on more, at each place of the other.
         lean = np.abs(weights * (space.high - space.low))[list(pair)]
         if not lean.any():
             continue
-        order = slice(None, None, 1 if lean[1] >= lean[0] else -1)
-        free, solved = pair[order]
+        order = [0, 1] if lean[1] >= lean[0] else [1, 0]
+        free, solved = pair[order[0]], pair[order[1]]
         along = np.linspace(0, 1, _CURVE_STEPS)
         at = np.tile(held, (_CURVE_STEPS, 1))
         at[:, free] = along
@@ -79,9 +77,14 @@ def ruled_out(space: Space, pair: Pair, through: Point) -> tuple[Array, Array]:
     return joined(areas), joined(edges)
 
 
+def outside(first: float, last: float, span: tuple[float, float]) -> list[Mark]:
+    """What is ruled out along one factor, which is allowed from place `first` to `last`."""
+    return constraint_marks(joined([box(0, first, *span), box(last, 1, *span)]), NOWHERE)
+
+
 def constraint_marks(areas: Array, edges: Array) -> list[Mark]:
     return [
         Areas(areas, "paper", 0.55),
-        Areas(areas, "muted", 0.55, hatched=True),
+        replace(styles.RULED_OUT, at=areas),
         Lines(edges, "muted", 1.2),
     ]

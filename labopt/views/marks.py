@@ -5,6 +5,7 @@ Sizes are in pixels of 1/96 inch. Positions are rows of (x, y) along their panel
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from labopt.setup.model import Point
 from labopt.views import text
 from labopt.views.palette import Colour, ramp
 
+NOWHERE = np.empty((0, 2))  # the positions of a mark that serves as a style
+Flags = NDArray[np.bool_]
 Symbol = Literal["circle", "square", "diamond", "up", "down", "cross", "star", "dash"]
 Dash = Literal["solid", "dashed", "dotted"]
 DASHES: dict[Dash, tuple[float, ...]] = {"solid": (), "dashed": (4, 2.5), "dotted": (1.2, 2)}
@@ -143,11 +146,19 @@ class Panel:
     marks: Sequence[Mark] = ()
     framed: bool = True  # whether the axes and their ticks are drawn
 
-    @property
+    @cached_property
     def pixel(self) -> Array:
         """One pixel to the right and one up, along the axes."""
         spans = self.x.high - self.x.low, self.y.high - self.y.low
         return np.asarray(np.divide(spans, (self.rect.width, self.rect.height)))
+
+    def uprights(self, x: ArrayLike) -> Array:
+        """Lines from bottom to top."""
+        return segments(xy(x, self.y.low), xy(x, self.y.high))
+
+    def levels(self, y: ArrayLike) -> Array:
+        """Lines from side to side."""
+        return segments(xy(self.x.low, y), xy(self.x.high, y))
 
     def to_pixels(self, at: Array) -> Array:
         """From the chart's top left corner."""
@@ -165,7 +176,9 @@ class Chart:
 
 
 def xy(x: ArrayLike, y: ArrayLike) -> Array:
-    return np.stack(np.broadcast_arrays(np.atleast_1d(x), np.atleast_1d(y)), axis=-1).astype(float)
+    at = np.empty((*(np.broadcast(x, y).shape or (1,)), 2))
+    at[..., 0], at[..., 1] = x, y
+    return at
 
 
 def joined(pieces: Array | Iterable[ArrayLike]) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 from labopt.search.structures import Array
 from labopt.setup.model import Point
 from labopt.setup.space import Space
-from labopt.views.axes import extent, places, round_values, rows_at
+from labopt.views.axes import extent, places, places_of, round_values, rows_at
+from labopt.views.marks import Flags
 from labopt.views.subject import Subject
 
 Pair = tuple[int, int]
@@ -24,7 +25,7 @@ class Curve:
     at: Array  # places
     values: Array
     spread: Array  # half the 95 % band; 0 for the truth
-    allowed: Array
+    allowed: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +95,7 @@ class Slices:
             at[:, index] = along
             rows = rows_at(space, at)
             values, spread = _evaluate(subject, rows, self.response, self.true)
-            curves.append(Curve(along, values, spread, ~space.broken(rows).any(axis=1)))
+            curves.append(Curve(along, values, spread, np.asarray(~space.broken(rows).any(axis=1))))
         return curves
 
 
@@ -163,7 +164,7 @@ def held_at(subject: Subject, true: bool) -> Point | None:
 
 def _centre(subject: Subject, true: bool) -> Array | None:
     space, point = subject.state.setup.space, held_at(subject, true)
-    return None if point is None else places(space, space.rows([point]))[0]
+    return None if point is None else places_of(space, [point])[0]
 
 
 def _evaluate(

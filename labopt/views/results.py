@@ -43,7 +43,7 @@ class Scale:
 class Tally:
     """The replicates up to some run. A row for each point, a column for each response."""
 
-    counts: NDArray[np.int64]
+    counts: Indices
     means: Array  # NaN without a value
     overall: Array  # the only response, or the desirability
     scores: Array  # higher is better; -inf without a value for every response
@@ -88,6 +88,11 @@ class Results:
         several = len(self.setup.responses) > 1
         return self.evidence.objective.desirability(values) if several else values[..., 0]
 
+    def target(self, response: int) -> list[float]:
+        """Empty for a response that has none."""
+        wanted = self.setup.responses[response]
+        return [wanted.target or 0.0] if wanted.goal == "target" else []
+
     def scores_of(self, means: Array) -> Array:
         scores = self.evidence.objective.score(means)
         return np.where(np.isnan(means).any(axis=-1), -np.inf, scores)
@@ -108,7 +113,7 @@ class Results:
         if last_run not in self._tallies:
             known = ~np.isnan(self.values) & (self.run_ids <= last_run)[:, None]
             shape = len(self.points) + 1, self.values.shape[1]
-            counts, sums = np.zeros(shape, dtype=np.int64), np.zeros(shape)
+            counts, sums = np.zeros(shape, dtype=np.intp), np.zeros(shape)
             np.add.at(counts, self.run_points, known)
             np.add.at(sums, self.run_points, np.where(known, self.values, 0))
             means = sums / np.where(counts, counts, np.nan)

@@ -6,8 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from labopt.search.structures import Array
+from labopt.setup.space import Space
 from labopt.views import text
-from labopt.views.axes import round_values, tick_text
+from labopt.views.axes import factor_axis, round_values, tick_text
 from labopt.views.marks import (
     Areas,
     Axis,
@@ -21,13 +23,10 @@ from labopt.views.marks import (
     Rect,
     Size,
     box,
-    joined,
-    segments,
     xy,
 )
 from labopt.views.results import Scale
 
-NOWHERE = np.empty((0, 2))
 BELOW = 40.0  # pixels under a panel, for its ticks and label
 SIMULATED = "SIMULATED"
 _MARGIN, _ROW, _SAMPLE, _GAP, _BAR = 12.0, 19.0, 24.0, 14.0, 110.0
@@ -40,6 +39,7 @@ class Key:
 
     label: str
     sample: Dots | Lines | Areas
+    when: bool = True
 
 
 class Sheet:
@@ -50,8 +50,9 @@ class Sheet:
         size: Size,
         title: str,
         caption: str,
-        keys: Sequence[Key | Scale] = (),
+        keys: Sequence[Key] = (),
         *,
+        scale: Scale | None = None,
         simulated: bool,
         caption_lines: int = 0,  # kept free even if unused, so that an animation holds still
     ) -> None:
@@ -59,7 +60,8 @@ class Sheet:
         self._panels: list[Panel] = []
         room = size.width - 2 * _MARGIN
         lines = text.wrap(caption, room, caption_lines or 3, text.SMALL)
-        self._legend, legend_height = _legend(tuple(keys), size)
+        shown = (*(key for key in keys if key.when), *([scale] if scale else []))
+        self._legend, legend_height = _legend(shown, size)
         title = text.elide(title, (room - 96 * simulated) / 1.13, _TITLE)
         self._marks: list[Mark] = [
             Labels(xy(_MARGIN, 17), [title], size=_TITLE, align="left", bold=True),
@@ -84,7 +86,7 @@ class Sheet:
             label = text.elide(panel.y.label, height + 30)
             at = xy(self.area.left + 9, top + height / 2)
             self.write(Labels(at, [label], size=text.SIZE, upright=True))
-        behind = [_grid(panel.x, panel.y)] if grid else []
+        behind = [_grid(panel)] if grid else []
         self._panels.append(replace(panel, marks=[*behind, *filter(_shows, marks)]))
 
     def write(self, *marks: Mark) -> None:
@@ -111,6 +113,14 @@ def beside(*axes: Axis) -> float:
     return 30 + max([24.0, *widths])
 
 
+def factor_panel(sheet: Sheet, space: Space, pair: tuple[int, int], window: Array) -> Panel:
+    """The whole area, for two factors. `window` holds the lowest and the highest places."""
+    across, up = map(tuple, window.T.tolist())
+    y = factor_axis(space, pair[1], up, sheet.area.height - BELOW, upright=True)
+    rect = sheet.area.inset(beside(y), 0, 0, BELOW)
+    return Panel(rect, factor_axis(space, pair[0], across, rect.width, upright=False), y)
+
+
 def message(size: Size, title: str, words: str, *, simulated: bool = False) -> Chart:
     """A chart that has nothing to draw yet, and says what it is waiting for."""
     sheet = Sheet(size, title, "", simulated=simulated)
@@ -122,11 +132,9 @@ def _shows(mark: Mark) -> bool:
     return isinstance(mark, Image) or (len(mark.at) > 0 and mark.opacity > 0.004)
 
 
-@lru_cache(maxsize=64)
-def _grid(x: Axis, y: Axis) -> Lines:
-    across, up = np.array([at for at, _ in x.ticks]), np.array([at for at, _ in y.ticks])
-    upright = segments(xy(across, y.low), xy(across, y.high))
-    return Lines(joined([upright, segments(xy(x.low, up), xy(x.high, up))]), "grid")
+def _grid(panel: Panel) -> Lines:
+    across, up = ([at for at, _ in axis.ticks] for axis in (panel.x, panel.y))
+    return Lines(np.vstack([panel.uprights(across), panel.levels(up)]), "grid")
 
 
 @lru_cache(maxsize=16)

@@ -48,6 +48,12 @@ class Subject:
     def has_model(self) -> bool:
         return self.assessment is not None and self.assessment.predict is not None
 
+    @property
+    def without_model(self) -> str:
+        """A caption for a view that would have drawn the model; empty if there is one."""
+        why = self.assessment.basis_note if self.assessment else ""
+        return "" if self.has_model else f"Only the results are drawn. {why}".strip()
+
     def ask(self, question: Question[Answer]) -> Answer | None:
         if question not in self._answers:
             self._answers[question] = (
@@ -55,6 +61,10 @@ class Subject:
             )
         answer: Answer | None = self._answers[question]
         return answer
+
+    def ask_for_list(self, question: Question[list[Answer]], wanted: bool) -> list[Answer]:
+        """Empty if it is not wanted, or not there."""
+        return (self.ask(question) or []) if wanted else []
 
 
 class View(Protocol):

@@ -105,10 +105,11 @@ def _move(
     made, stage = move.made, state.stages[move.stage].opened
     is_guided = stage.kind == "guided"
     last_run = move.last_run
-    following = state.stages[move.stage + 1 :][:1]
-    if following and following[0].opened.kind in ("contraction", "guided"):
+    later = range(move.stage + 1, len(state.stages))
+    opened = next((n for n in later if state.stages[n].opened.structure == made.after), None)
+    if opened and state.stages[opened].opened.kind in ("contraction", "guided"):
         # Its points are measured only after the move; show them with their results.
-        last_run = max(last_run, last_runs.get(move.stage + 1, 0))
+        last_run = max(last_run, last_runs.get(opened, 0))
     return Step(
         made.kind,
         f"Move {number}: {MOVE_NAMES[made.kind]}{' (set aside by going back)' * move.abandoned}",

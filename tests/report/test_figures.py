@@ -9,7 +9,7 @@ from labopt.report.drawing import Camera
 from labopt.report.figures import PAPER, pixels_of, write_animation, write_figure
 from labopt.views.palette import ramp
 from labopt.views.progress import ProgressView
-from labopt.views.structure import StructureView
+from labopt.views.structure.view import StructureView
 from labopt.views.subject import Subject
 from tests.views import cases
 from tests.views.reading import dots_in

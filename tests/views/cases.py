@@ -9,11 +9,13 @@ from labopt import Campaign, Setup
 from labopt.planning.assessment import assess
 from labopt.practice import simulation
 from labopt.practice.reactions import REACTIONS
+from labopt.views.contour import ContourView
 from labopt.views.precision import PrecisionView
 from labopt.views.progress import ProgressView
-from labopt.views.response import ContourView, SlicesView, TradeOffView
-from labopt.views.structure import StructureView
+from labopt.views.slices import SlicesView
+from labopt.views.structure.view import StructureView
 from labopt.views.subject import Subject
+from labopt.views.trade_off import TradeOffView
 
 Planned = namedtuple("Planned", "id settings")
 YIELD = {"name": "Yield", "unit": "%", "replicate_sd": 2}

@@ -7,7 +7,7 @@ from labopt.planning.assessment import assess
 from labopt.views import text
 from labopt.views.marks import Dots, Labels, Size
 from labopt.views.sheet import SIMULATED
-from labopt.views.structure import StructureView
+from labopt.views.structure.view import StructureView
 from labopt.views.subject import Subject
 from tests.views import cases
 from tests.views.reading import PANEL, marks_of, words_in

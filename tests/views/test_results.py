@@ -9,11 +9,13 @@ from labopt.views.axes import places
 from labopt.views.marks import Areas, Dots, Lines
 from labopt.views.modelled import Slices, Surfaces
 from labopt.views.palette import DARK, LIGHT, ramp
-from labopt.views.precision import PrecisionView, drift_of
-from labopt.views.progress import ProgressView, student_factor
-from labopt.views.response import SlicesView, TradeOffView
+from labopt.views.precision import PrecisionView
+from labopt.views.progress import ProgressView, student_95
+from labopt.views.residuals import drift_of
+from labopt.views.slices import SlicesView
 from labopt.views.subject import Subject
 from labopt.views.text import elide, width, wrap
+from labopt.views.trade_off import TradeOffView
 from tests.views import cases
 from tests.views.reading import PANEL, dots_in, words_in
 
@@ -64,7 +66,7 @@ def test_the_band_follows_students_t():
     from scipy.special import stdtrit
 
     for dof in (1, 2, 3, 4, 7, 20, 500):
-        assert 1.96 * student_factor(dof) == pytest.approx(stdtrit(dof, 0.975), rel=0.03)
+        assert student_95(dof) == pytest.approx(stdtrit(dof, 0.975), rel=0.03)
 
 
 def test_slices_pass_through_the_best_settings_and_have_a_band():
@@ -113,7 +115,7 @@ def test_drift_is_reported_only_when_it_is_there(slope):
         value = 40 + 10 * (count % 4) + slope * count + rng.normal(0, 2)
         campaign.add_run({"Temperature": 50 + count % 4, "Time": 5}, value)
     subject = Subject(campaign.state)
-    assert drift_of(subject, 0).slope == pytest.approx(slope, abs=0.06)
+    assert drift_of(subject.results, 0).slope == pytest.approx(slope, abs=0.06)
     assert ("Repeats fall" if slope else "no clear drift") in PrecisionView().chart(
         subject, PANEL
     ).caption

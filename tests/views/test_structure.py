@@ -7,8 +7,8 @@ from labopt.views.axes import places, rows_at
 from labopt.views.backdrop import ruled_out
 from labopt.views.marks import Areas, Image, pieces_of
 from labopt.views.modelled import Surfaces, TruePeak
-from labopt.views.scene import scene_at
-from labopt.views.structure import StructureView
+from labopt.views.structure.scene import scene_at
+from labopt.views.structure.view import StructureView
 from labopt.views.subject import Subject
 from tests.views import cases
 from tests.views.reading import PANEL, dots_in, marks_of, read_off, words_in

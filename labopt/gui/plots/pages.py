@@ -20,13 +20,15 @@ from labopt.gui.plots.source import Source
 from labopt.gui.widgets import label, tooltip
 from labopt.record.state import State
 from labopt.setup.model import Quantity, Setup
+from labopt.views.contour import ContourView
 from labopt.views.marks import Chart, Size
 from labopt.views.modelled import Pair
-from labopt.views.precision import PrecisionView
+from labopt.views.precision import PrecisionView, is_comparing
 from labopt.views.progress import ProgressView
-from labopt.views.response import ContourView, SlicesView, TradeOffView
-from labopt.views.structure import MOST_FACTORS_WITH_SURFACES, StructureView
+from labopt.views.slices import SlicesView
+from labopt.views.structure.view import StructureView, has_room_for_surface
 from labopt.views.subject import Subject, View
+from labopt.views.trade_off import TradeOffView
 
 
 class Choice(QComboBox):
@@ -177,8 +179,7 @@ class StructurePage(Page):
         self.factors.offer(setup.factors)
         self.factors.setVisible(mode == "pair" and count > 1)
         self.zoom.setVisible(mode == "pair")
-        has_room = mode == "pair" or (mode == "matrix" and count <= MOST_FACTORS_WITH_SURFACES)
-        self.contours.setVisible(has_room)
+        self.contours.setVisible(has_room_for_surface(mode, count))
 
     def follow(self) -> None:
         super().follow()
@@ -268,7 +269,7 @@ class PrecisionPage(Page):
     def follow(self) -> None:
         super().follow()
         subject = self._source.subject
-        self.every_point.setVisible(subject is not None and subject.state.stage.kind != "guided")
+        self.every_point.setVisible(subject is not None and is_comparing(subject))
 
 
 def _response_choice() -> Choice:

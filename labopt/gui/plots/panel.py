@@ -15,7 +15,7 @@ from labopt.planning.assessment import Assessment
 from labopt.planning.strategy import Progress
 from labopt.record.state import State
 from labopt.setup.model import Point
-from labopt.views.structure import StructureView
+from labopt.views.structure.view import StructureView
 from labopt.views.subject import Truth
 
 if TYPE_CHECKING:
@@ -41,10 +41,12 @@ class PlotsPanel(QTabWidget):
         self.source = Source(self)
         self._pages: dict[int, Page] = {}
         self._selected: Point | None = None
-        self._holders = [QVBoxLayout(QWidget(self)) for _ in _TABS]
-        for holder, (name, tip) in zip(self._holders, _TABS.items(), strict=True):
-            holder.setContentsMargins(0, 0, 0, 0)
-            self.setTabToolTip(self.addTab(holder.parentWidget(), name), tooltip(tip))
+        self._holders: list[QVBoxLayout] = []
+        for name, tip in _TABS.items():
+            tab = QWidget()
+            self._holders.append(QVBoxLayout(tab))
+            self._holders[-1].setContentsMargins(0, 0, 0, 0)
+            self.setTabToolTip(self.addTab(tab, name), tooltip(tip))
         self.currentChanged.connect(self._fill_tab)
 
     def show_state(self, state: State) -> None:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from labopt.record.state import State
 from labopt.views.marks import Chart, Size
 from labopt.views.sheet import message
-from labopt.views.structure import StructureView
+from labopt.views.structure.view import Mode, StructureView
 from labopt.views.subject import Subject
 
 
@@ -29,5 +29,5 @@ class StructurePreview(QWidget):
     def _chart(self, size: Size) -> Chart:
         if self._subject is None:
             return message(size, "", "The first runs appear here once the setup is complete.")
-        mode = "parallel" if len(self._subject.state.setup.factors) > 2 else "pair"
-        return StructureView(mode=mode, brief=True).chart(self._subject, size)
+        mode: Mode = "parallel" if len(self._subject.state.setup.factors) > 2 else "pair"
+        return StructureView(mode=mode, is_preview=True).chart(self._subject, size)

@@ -9,7 +9,7 @@ import numpy as np
 from labopt.planning import levels
 from labopt.search.structures import Array
 from labopt.setup.model import Point, Setup
-from labopt.views.axes import places
+from labopt.views.axes import places_of
 from labopt.views.results import Indices, Tally
 from labopt.views.subject import Subject
 from labopt.views.timeline import Step
@@ -57,7 +57,7 @@ def scene_at(subject: Subject, position: float) -> Scene:
     setup = results.setup
 
     def locate(points: Sequence[Point]) -> Array:
-        return places(setup.space, setup.space.rows(points))
+        return places_of(setup.space, points)
 
     came_from, hinge, pivot = locate([step.came_from, step.stage.pivot, step.pivot])
     before, after = locate(step.before), locate(step.after)
@@ -79,10 +79,10 @@ def scene_at(subject: Subject, position: float) -> Scene:
     for point, place in zip(tested_points if tested_opacity else (), tested, strict=False):
         cast.setdefault(point, (part, place))
 
-    ring = _between(came_from, hinge, _ease(_share(time, 0, _SETS_OFF)))
+    ring = _between(came_from, hinge, ease(_share(time, 0, _SETS_OFF)))
     # The structure carries the pivot along; a guided round follows its pivot.
     handover = going if step.is_guided else _share(time, _ARRIVES - 0.1, 1)
-    ring = _between(ring, pivot, _ease(handover))
+    ring = _between(ring, pivot, ease(handover))
     path = step.path if time >= 1 or step.pivot == step.stage.pivot else step.path[:-1]
     indices = results.indices(list(cast))
     # Results appear as the points land, not before.
@@ -125,21 +125,21 @@ def _structure(
 ) -> tuple[Array, bool]:
     """The corners, and whether they stand for the points after the move."""
     if len(before) != len(after):
-        return _between(hinge, after, _ease(going)), True
+        return _between(hinge, after, ease(going)), True
     if step.kind == "expand":  # flipped first, and then stretched
-        flipped = _between(before, (after + hinge) / 2, _ease(_share(going, 0, 0.5)))
-        return _between(flipped, after, _ease(_share(going, 0.6, 1))), going > 0.25
+        flipped = _between(before, (after + hinge) / 2, ease(_share(going, 0, 0.5)))
+        return _between(flipped, after, ease(_share(going, 0.6, 1))), going > 0.25
     if step.rejected:  # a contraction follows its failed trial; a failed expansion comes last
         going = _share(going, 0.55, 1) if step.kind == "contract" else _share(going, 0, 0.55)
-    return _between(before, after, _ease(going)), going > 0.5
+    return _between(before, after, ease(going)), going > 0.5
 
 
 def _stretch(step: Step, going: float) -> tuple[float, float]:
-    """How far the tested points have come from the pivot (-1: not yet flipped), and their opacity."""
+    """How far the tested points are from the pivot (-1: not yet flipped), and their opacity."""
     if step.rejected:
         going = _share(going, 0, 0.45) if step.kind == "contract" else _share(going, 0.6, 1)
     start = {"reflection": -1.0, "expansion": 0.5}.get(step.stage.kind, 0.0)
-    return start + (1 - start) * _ease(going), min(5 * going, 1)
+    return start + (1 - start) * ease(going), min(5 * going, 1)
 
 
 def _former(steps: Sequence[Step]) -> list[tuple[Point, ...]]:
@@ -150,13 +150,13 @@ def _former(steps: Sequence[Step]) -> list[tuple[Point, ...]]:
 
 def _reach(setup: Setup, step: Step, centre: Array, going: float) -> Array:
     half = _between(
-        reach_of(setup, step, step.stage.level), reach_of(setup, step, step.level), _ease(going)
+        reach_of(setup, step, step.stage.level), reach_of(setup, step, step.level), ease(going)
     )
     return np.asarray(np.clip([centre - half, centre + half], 0, 1))
 
 
 def _earlier(tally: Tally, shown: Indices) -> Indices:
-    others = tally.counts.any(axis=1)
+    others = tally.counts.max(axis=1) > 0
     others[shown] = False
     indices = np.flatnonzero(others)
     return indices[np.argsort(-tally.scores[indices], kind="stable")]
@@ -166,7 +166,7 @@ def _share(time: float, start: float, end: float) -> float:
     return min(max((time - start) / (end - start), 0.0), 1.0)
 
 
-def _ease(share: float) -> float:
+def ease(share: float) -> float:
     return share * share * (3 - 2 * share)
 
 

@@ -1,0 +1,144 @@
+"""The Response view along each factor: the model through the best settings, and the data."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from labopt.search.structures import Array
+from labopt.setup.space import Space
+from labopt.views import backdrop, styles, text
+from labopt.views.axes import extent, factor_axis, number_axis, places_of, unnumbered
+from labopt.views.dots import best_star, point_dots
+from labopt.views.marks import (
+    NOWHERE,
+    Chart,
+    Dots,
+    Labels,
+    Mark,
+    Panel,
+    Rect,
+    Size,
+    band,
+    box,
+    joined,
+    segments,
+    xy,
+)
+from labopt.views.modelled import Curve, Slices
+from labopt.views.sheet import BELOW, Key, Sheet, beside, message
+from labopt.views.subject import Subject
+
+_NEAR = Dots(NOWHERE, size=7, fill="ink", edge="paper", edge_width=0.6)
+_ELSEWHERE = Dots(NOWHERE, size=5, edge="muted", edge_width=0.8, opacity=0.6)
+_NEARNESS = 0.1  # of every other factor's range
+_MOST_DOTS = 1500  # over all panels; the nearest are kept
+_GUTTER = 16.0
+
+
+@dataclass(frozen=True)
+class SlicesView:
+    response: int = 0
+
+    def chart(self, subject: Subject, size: Size) -> Chart:
+        results, setup, found = subject.results, subject.state.setup, subject.assessment
+        response, several = setup.responses[self.response], len(setup.factors) > 1
+        title = f"{response.name} along {'each factor' if several else setup.factors[0].name}"
+        means, target = results.today.means[:, self.response], results.target(self.response)
+        if np.isnan(means).all():
+            words = "Once there are results, this shows how each factor affects them."
+            return message(size, title, words, simulated=subject.simulated)
+        curves = subject.ask_for_list(Slices(self.response), subject.has_model)
+        caption = "The model's estimate."
+        caption += " One factor varies; the others stay at the best settings." if several else ""
+        keys = [
+            Key("Model", styles.ESTIMATE, when=subject.has_model),
+            Key("95 % band", styles.BAND, when=subject.has_model),
+            Key("Mean of a point near the slice" if several else "Mean of a point", _NEAR),
+            Key("Elsewhere", _ELSEWHERE, when=several),
+            Key("Best so far", styles.BEST, when=found is not None),
+            Key("Target", styles.TARGET, when=bool(target)),
+            Key("Ruled out", styles.RULED_OUT, when=any(not c.allowed.all() for c in curves)),
+        ]
+        sheet = Sheet(
+            size, title, subject.without_model or caption, keys, simulated=subject.simulated
+        )
+        # A band far from data can be huge, so it is cut off rather than squash the rest.
+        span = extent(means, target, *(curve.values for curve in curves), margin=0.12)
+        best = places_of(setup.space, [found.point if found else subject.state.stage.pivot])[0]
+        for index, panel in enumerate(_panels(sheet, setup.space, response.heading, span)):
+            marks = (
+                _curve(curves[index], span, bool(setup.factors[index].choices)) if curves else []
+            )
+            marks.append(replace(styles.TARGET, at=panel.levels(target)))
+            marks += self._data(subject, index, best)
+            if found:
+                at = xy(best[index], found.estimates[self.response])
+                marks.append(best_star(setup, found, at, 15 if panel.rect.height > 100 else 12))
+            sheet.add(panel, marks)
+        return sheet.finish()
+
+    def _data(self, subject: Subject, factor: int, centre: Array) -> list[Dots]:
+        results = subject.results
+        means = results.today.means[:, self.response]
+        measured = np.flatnonzero(~np.isnan(means))
+        apart = np.abs(results.places[measured] - centre)
+        apart = np.where(results.setup.space.choice_counts, apart > 0, apart)
+        distance = np.delete(apart, factor, axis=1).max(axis=1, initial=0)
+        closest = np.argsort(distance, kind="stable")[: _MOST_DOTS // len(centre)]
+        is_near, shown = distance[closest] <= _NEARNESS, measured[closest]
+        return [
+            point_dots(results, style, chosen, xy(results.places[chosen, factor], means[chosen]))
+            for style, chosen in ((_ELSEWHERE, shown[~is_near]), (_NEAR, shown[is_near]))
+        ]
+
+
+def _panels(sheet: Sheet, space: Space, label: str, span: tuple[float, float]) -> list[Panel]:
+    """One for each factor, in a grid that shares its upright axis."""
+    count = len(space.factors)
+    columns = _columns(count, sheet.area)
+    rows = math.ceil(count / columns)
+    height = max(sheet.area.height / rows - BELOW - 5 * (rows > 1), 8)
+    y = number_axis("", span, height, upright=True)
+    area = sheet.area.inset(beside(y), 0, 4 - _GUTTER, 0)
+    middle = xy(sheet.area.left + 9, area.top + (area.height - BELOW) / 2)
+    sheet.write(
+        Labels(middle, [text.elide(label, area.height - BELOW)], size=text.SIZE, upright=True)
+    )
+    width, panels = max(area.width / columns - _GUTTER, 8), []
+    for index in range(count):
+        row, column = divmod(index, columns)
+        corner = area.left + column * (width + _GUTTER), area.top + row * area.height / rows
+        margin = 0 if space.choice_counts[index] else 7 / width
+        x = factor_axis(space, index, (-margin, 1 + margin), width, upright=False)
+        panels.append(Panel(Rect(*corner, width, height), x, unnumbered(y) if column else y))
+    return panels
+
+
+def _columns(count: int, area: Rect) -> int:
+    """The number that makes the panels largest, at a pleasant shape."""
+
+    def side(columns: int) -> float:
+        height = area.height / math.ceil(count / columns) - BELOW
+        return min(((area.width - 50) / columns - _GUTTER) / 1.2, height)
+
+    return max(range(1, count + 1), key=side)
+
+
+def _curve(curve: Curve, span: tuple[float, float], is_choice: bool) -> list[Mark]:
+    lower, upper = curve.values - curve.spread, curve.values + curve.spread
+    if is_choice:
+        left, right = curve.at - 0.36 / len(curve.at), curve.at + 0.36 / len(curve.at)
+        return [
+            replace(styles.BAND, at=joined(map(box, left, right, lower, upper))),
+            replace(styles.ESTIMATE, at=segments(xy(left, curve.values), xy(right, curve.values))),
+        ]
+    marks: list[Mark] = [
+        replace(styles.BAND, at=band(curve.at, lower, upper)),
+        replace(styles.ESTIMATE, at=xy(curve.at, curve.values)),
+    ]
+    # Constraints are linear, so what they allow along a factor is one stretch.
+    allowed = curve.at[curve.allowed]
+    if 0 < len(allowed) < len(curve.at):
+        marks += backdrop.outside(allowed[0], allowed[-1], span)
+    return marks

@@ -1,0 +1,1 @@
+"""Internal. The Structure view: the search at one instant of its timeline."""

@@ -1,0 +1,106 @@
+"""Parallel coordinates: a scale for each factor and one for the result, and a line for each point.
+
+The scales lie on their sides, which leaves room for long names and for twenty of them.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from labopt.search.structures import Array
+from labopt.views import styles, text
+from labopt.views.axes import factor_axis, number_axis, places_of
+from labopt.views.marks import Axis, Labels, Lines, Mark, Panel, joined, segments, xy
+from labopt.views.sheet import Sheet
+from labopt.views.structure.cast import Cast
+from labopt.views.structure.scene import Part
+
+MOST_EARLIER = 200  # segments of line
+_SHADES = 5  # lines are drawn in groups of one colour
+_SPREAD = 14.0  # pixels over which the lines are parted, so that equal settings stay apart
+_ROOMY = 30.0  # pixels from scale to scale
+
+
+def draw_parallel(sheet: Sheet, cast: Cast) -> None:
+    scene, results, scale = cast.scene, cast.results, cast.scale
+    space, count = results.setup.space, len(results.setup.factors)
+    names = [*(factor.heading for factor in space.factors), results.overall.heading]
+    panel = _lay_out(sheet, names if cast.subject.state.data else names[:-1], count)
+    heights, is_roomy = np.arange(count, -1, -1.0), 1 / panel.pixel[1] > _ROOMY
+
+    def threads(at: Array, means: ArrayLike) -> Array:
+        result = np.clip((np.asarray(means) - scale.low) / (scale.high - scale.low), 0, 1)
+        return xy(np.column_stack([np.clip(at, 0, 1), result]), heights)
+
+    earlier = scene.earlier[~np.isnan(scene.tally.overall[scene.earlier])][: MOST_EARLIER // count]
+    old = threads(results.places[earlier], scene.tally.overall[earlier])
+    current = threads(scene.at, cast.means)
+    turn = np.arange(len(current))
+    parted = (turn + 1) // 2 * (-1) ** turn * min(_SPREAD / len(turn), 2.5)
+    current[:, :-1, 0] += parted[:, None] * panel.pixel[0]
+    measured, size = np.flatnonzero(~np.isnan(cast.means)), 7 if is_roomy else 5
+    marks = [
+        Lines(segments(xy(0, heights), xy(1, heights)), "rule", 1.2),
+        Lines(joined(old), "muted", opacity=0.22),
+        *_lines(cast, current),
+        *_ticks(cast, panel, is_roomy),
+        cast.earlier(earlier, old[:, -1], 7),
+        *cast.dots(np.repeat(turn, count), current[:, :-1].reshape(-1, 2), size),
+        *cast.dots(measured, current[measured, -1], 15 if len(measured) < 10 else 9),
+        replace(styles.PIVOT, at=current[0, :-1], size=size + 6, edge_width=1.4),
+        *cast.optima(lambda point, value: threads(places_of(space, [point]), [value])[0], 13),
+    ]
+    sheet.add(panel, marks, grid=False)
+
+
+def _lay_out(sheet: Sheet, names: list[str], top: int) -> Panel:
+    """The scales lie at the heights `top`, `top` - 1 and so on."""
+    room = min(max(map(text.width, names)), 0.3 * sheet.area.width)
+    rect = sheet.area.inset(room + 8, 0, 0, 0)
+    pitch = max(rect.height - 40, 8) / (len(names) - 1)
+    y = Axis(top - len(names) + 1 - 26 / pitch, top + 14 / pitch)
+    panel = Panel(rect, Axis(-24 / rect.width, 1 + 24 / rect.width), y, framed=False)
+    for index, name in enumerate(names):
+        lines = text.wrap(name, room, 2 if pitch > _ROOMY else 1)
+        middle = panel.to_pixels(xy(0, top - index))[0, 1]
+        down = middle + 14 * (np.arange(len(lines)) - (len(lines) - 1) / 2)
+        sheet.write(Labels(xy(rect.left - 4, down), lines, size=text.SIZE, align="right"))
+    return panel
+
+
+def _lines(cast: Cast, threads: Array) -> list[Mark]:
+    parts = cast.scene.parts
+    shades = np.round(cast.scale.shades(cast.means) * _SHADES) / _SHADES
+    members, is_measured = parts == Part.STRUCTURE, ~np.isnan(shades)
+    return [
+        replace(cast.tested_edge, at=joined(threads[parts >= Part.TRIAL]), width=1),
+        Lines(joined(threads[members & ~is_measured]), "accent"),
+        *(
+            Lines(joined(threads[members & (shades == shade)]), shade, 1.8)
+            for shade in np.unique(shades[members & is_measured]).tolist()
+        ),
+        Lines(joined(threads[:1]), "ink", 2.6),
+    ]
+
+
+def _ticks(cast: Cast, panel: Panel, is_roomy: bool) -> list[Mark]:
+    space, scale = cast.results.setup.space, cast.scale
+    count, width = len(space.factors), panel.rect.width * (0.9 if is_roomy else 0.4)
+    ticks = [
+        (at, count - index, name)
+        for index in range(count)
+        for at, name in factor_axis(space, index, (0, 1), width, upright=False).ticks
+    ]
+    if cast.subject.state.data:
+        values = number_axis("", (scale.low, scale.high), width, upright=False).ticks
+        ticks += [
+            ((value - scale.low) / (scale.high - scale.low), 0, name) for value, name in values
+        ]
+    at, down = np.array([tick[:2] for tick in ticks]), xy(0, -panel.pixel[1])
+    drop = np.where(at[:, 1:] == 0, 17, 12 if is_roomy else 8)
+    names = [name for *_, name in ticks]
+    return [
+        Lines(segments(at, at + 4 * down), "rule"),
+        Labels(at + drop * down, names, "muted", 10 if is_roomy else 9, backed=is_roomy),
+    ]
