@@ -109,10 +109,9 @@ class ColumnReader:
     def _written_unit(self, column: Column) -> str:
         part, review, written = self.part, self.review, column.other_unit
         key: Key = ("unit", part.name)
+        stated = {fellow.other_unit for fellow in review.layout.columns[part.name]} - {""}
         if not written:
-            fellows = review.layout.columns[part.name]
-            is_meant = not any(fellow.other_unit for fellow in fellows)
-            return review.answers.given.get(key, part.unit) if is_meant else part.unit
+            return part.unit if stated else review.answers.given.get(key, part.unit)
         options = [(part.unit, f"The numbers are in {part.unit} as they stand")]
         if units.converter(written, part.unit):
             options.insert(0, (written, f"Convert from {written} to {part.unit}"))
@@ -120,7 +119,9 @@ class ColumnReader:
         row = review.layout.header_row
         answer = review.ask(key, cause, options, row=row, column=column.index)
         # Replicate columns may each have a unit of their own.
-        return written if answer != part.unit and len(options) > 1 else answer or part.unit
+        if len(options) > 1 and (answer is None or answer in stated):
+            return written
+        return answer or part.unit
 
     @cached_property
     def _column_marks(self) -> set[str]:

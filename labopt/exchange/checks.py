@@ -118,8 +118,9 @@ def _warn_of_copies(review: Review, rows: Sequence[Row], outcome: Outcome) -> No
     ]
     if sum(len(group) - 1 for group in groups) >= _COPIES:
         numbers = sorted({row for group in groups for row in group})
-        review.warnings.append(
+        review.warnings.insert(
+            0,
             f"Row{'s' * (len(numbers) > 1)} {listed(numbers)}: identical settings and results "
             "look like copies. They are kept, but if they are not real repeats they make the "
-            "replicate SD too small: leave them out."
+            "replicate SD too small: leave them out.",
         )

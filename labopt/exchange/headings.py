@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 
@@ -35,16 +35,19 @@ _SYNONYMS = (
     (RUN.lower(), "run id", "run no", "run nr", "run number", "run #"),
     (NOTES.lower(), "note", "comments", "comment", "remarks", "remark"),
 )
-_METHOD = re.compile(
-    r"(by )?(q?nmr|hplc|uplc|gc|[lg]c-?ms|isolated|crude|assay|[a-b]|\*+)", re.IGNORECASE
-)
+_WRITTEN_T = ("temperature", "temp", "time")  # the unit tells which of them a T is
+_METHODS = r"q?nmr|hplc|uplc|gc|[lg]c-?ms|isolated|crude|assay"
+_METHOD = re.compile(rf"(by )?({_METHODS}|[ab]|\*+)", re.IGNORECASE)
+_LEADING_WORD = re.compile(rf"^(reaction|{_METHODS})[ _]", re.IGNORECASE)
+_FOOTNOTE = re.compile(r"\^[a-e]\b|(?<=[)\]])[a-c]$")
+_UNIT_LIKE = re.compile(r"[\w%°?/·.^ -]{1,15}")
 _BRACKETED = re.compile(r"[(\[{【]([^(\[{【]*?)[)\]}】]")
 _REPLICATE = re.compile(
     r"(?:^|(?<=[ _.,]))[-#. ]*(?:(?:replicate|repeat|rep|run|trial|no|r)[-#. _]*)?0?([1-9]\d?)"
     r"(?=$|[ _/,%])",
     re.IGNORECASE,
 )
-_LOOKALIKES = str.maketrans("˚º‐‑–−", "°°----")
+_LOOKALIKES = str.maketrans("˚º‐‑–−", "°°----", "ᵃᵇᶜᵈᵉ")
 
 
 @lru_cache(maxsize=4096)
@@ -62,12 +65,13 @@ def match(heading: str, quantity: Quantity) -> Match | None:
     text, name, unit = tidy(heading), tidy(quantity.name), tidy(quantity.unit)
     if text == tidy(quantity.heading):
         return Match(Fit.SAME_UNIT)
-    for spelling in (text, re.sub(r"^% ?(.*)", r"\1 %", text)):
+    for looseness, spelling in _spellings(text):
         for rank, pattern in enumerate(_patterns(name)):
             start = pattern.match(spelling)
             if start and (found := _qualifiers(spelling[start.end() :], unit)):
-                fit = max(found.fit, Fit.LOOSE) if rank else found.fit
-                return Match(fit, found.other_unit, found.replicate)
+                return replace(found, fit=max(found.fit, Fit.LOOSE if rank else looseness))
+    if name.lower() in _WRITTEN_T and unit and text[:1] in ("T", "t"):
+        return Match(Fit.LOOSE) if _qualifiers(text[1:], unit) == Match(Fit.SAME_UNIT) else None
     return None
 
 
@@ -76,8 +80,17 @@ def other_unit_in(heading: str, unit: str) -> str:
     text = tidy(heading)
     for cut in re.finditer(r" ?[(\[【/,]|[ _]", text):
         if cut.start() and (found := _qualifiers(text[cut.start() :], tidy(unit))):
-            return found.other_unit if unit else ""
+            return found.other_unit if _UNIT_LIKE.fullmatch(found.other_unit) else ""
     return text if unit and units.converter(text, unit) not in (None, float) and text[1:] else ""
+
+
+@lru_cache(maxsize=4096)
+def _spellings(text: str) -> list[tuple[Fit, str]]:
+    """The heading, and then without what may stand around a name; each with its best fit."""
+    bare = re.sub(r"^% ?(.*)", r"\1 %", text.strip("#'\" "))
+    plain = _FOOTNOTE.sub("", _LEADING_WORD.sub("", bare))
+    fits = {plain: Fit.LOOSE, bare: Fit.SAME_UNIT, text: Fit.SAME_UNIT}
+    return [(fit, spelling) for spelling, fit in reversed(fits.items())]
 
 
 @lru_cache(maxsize=256)

@@ -205,7 +205,8 @@ def _owner(title: str, wanted: Sequence[Quantity]) -> tuple[str, Match] | None:
 
 def _best(layout: Layout, part: Quantity, claims: dict[int, Match]) -> tuple[list[Column], bool]:
     """The columns that fit a name best, and whether that leaves no choice to be made."""
-    if len(claims) > 1:
+    is_alone = len(claims) == 1
+    if not is_alone:
         filled = {
             index: found
             for index, found in claims.items()
@@ -222,7 +223,7 @@ def _best(layout: Layout, part: Quantity, claims: dict[int, Match]) -> tuple[lis
         if found.fit == best or (found.replicate and found.replicate not in numbered)
     ]
     slots = {column.replicate for column in columns}
-    if len(columns) == 1 or (type(part) is Quantity and part.name != own.RUN):
+    if is_alone or (type(part) is Quantity and part.name != own.RUN):
         return [replace(column, replicate=1) for column in columns[:1]], True
     return columns, len(slots) == len(columns)
 

@@ -1,5 +1,6 @@
 """Which rows of a table are runs, and what each of them says."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
@@ -8,6 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from labopt.exchange import own_columns as own
+from labopt.exchange import units
 from labopt.exchange.cells import Cell, ColumnReader, marks_in
 from labopt.exchange.headings import tidy
 from labopt.exchange.layout import holds_data, is_numeric, names_in_row
@@ -49,7 +51,25 @@ class Row:
 def read_rows(review: Review, state: State, planned: bool) -> list[Row]:
     reader = _RowReader(review, state, planned)
     rows = [reader.read(number) for number in reader.data_rows()]
-    return [row for row in rows if row and row.number not in review.left_out]
+    kept = [row for row in rows if row and row.number not in review.left_out]
+    if len(kept) > 3 and _adds_up(kept):
+        review.left_out[kept.pop().number] = "as a total or a mean"
+    return kept
+
+
+def _adds_up(rows: list[Row]) -> bool:
+    """Whether the last row is a total that lacks its label."""
+    tables = [row.settings | row.results.get(1, {}) for row in rows]
+    totals = {name: c.value for name, c in tables[-1].items() if isinstance(c.value, float)}
+    above = [{n: c.value for n, c in t.items() if isinstance(c.value, float)} for t in tables[:-1]]
+    return (
+        rows[-1].run is None
+        and sum(map(bool, totals.values())) > 1
+        and all(
+            math.isclose(total, sum(numbers.get(name, 0) for numbers in above), rel_tol=1e-4)
+            for name, total in totals.items()
+        )
+    )
 
 
 def run_id_in(text: str) -> int | None:
@@ -73,6 +93,8 @@ class _RowReader:
             }
             for part in self.parts
         }
+        self.value_columns = [r.index for rs in self.readers.values() for r in rs.values()]
+        self.last_value = max(self.value_columns)
         widths = Counter(len(self.sheet.rows[row]) for row in self.layout.body)
         self.header_width = len(self.sheet.rows.get(self.layout.header_row, ()))
         self.usual_width = max(
@@ -80,9 +102,8 @@ class _RowReader:
         )
 
     def data_rows(self) -> Iterator[int]:
-        review, header = self.review, self.sheet.rows.get(self.layout.header_row, [])
+        review = self.review
         for row in self.layout.body:
-            cells = self.sheet.rows[row]
             if row in review.answers.skipped_rows:
                 review.left_out[row] = "as you asked"
             elif self._is_summary(row):
@@ -90,7 +111,7 @@ class _RowReader:
             elif self._is_data(row):
                 if not self._is_misaligned(row):
                     yield row
-            elif names_in_row(cells, self.keyed) > 1 and _words(cells) != _words(header):
+            elif self._is_other_header(row):
                 review.ask(
                     ("table", "second header"),
                     "another header begins here, with other columns or units. "
@@ -179,14 +200,26 @@ class _RowReader:
     def _table_marks(self) -> set[str]:
         """Those of the columns in use; failing that, of any."""
         rows = [self.sheet.rows[row] for row in self.layout.body]
-        indices = [r.index for readers in self.readers.values() for r in readers.values()]
-        in_use = marks_in(cells[at] for cells in rows for at in indices if at < len(cells))
+        in_use = marks_in(
+            cells[at] for cells in rows for at in self.value_columns if at < len(cells)
+        )
         notes = {at for at, name in self.used.items() if name == own.NOTES}
         return in_use or marks_in(c for cs in rows for at, c in enumerate(cs) if at not in notes)
 
     def _is_data(self, row: int) -> bool:
         has_id = run_id_in(self.layout.text(row, own.RUN)) is not None
         return has_id or holds_data(self.layout, row, self.keyed)
+
+    def _is_other_header(self, row: int) -> bool:
+        cells, header = self.sheet.rows[row], self.sheet.rows.get(self.layout.header_row, [])
+        if names_in_row(cells, self.keyed) > 1:
+            return _words(cells) != _words(header)
+        below = [
+            (self.sheet.cell(row, reader.index).strip("()[] "), part.unit)
+            for part in self.parts
+            for reader in self.readers[part.name].values()
+        ]
+        return any(units.converter(text, unit) not in (None, float) for text, unit in below)
 
     def _is_summary(self, row: int) -> bool:
         """By a label that stands in place of settings, or that can hardly mean anything else."""
@@ -224,6 +257,10 @@ class _RowReader:
             )
             self.review.refuse_row(row, None, cause)
             return True
+        if sheet.separator == "," and self._splits_a_result(cells):
+            for column in self.layout.columns.get(own.NOTES, ()):
+                if column.index == self.last_value + 1 and cells[column.index].isdigit():
+                    self.review.warn(row, column.index, "a decimal comma may have split this off.")
         is_last = row == self.layout.body[-1] and sheet.ends_mid_line
         if is_last and len(cells) < width <= self.usual_width:
             self.review.refuse_row(row, None, "the table breaks off in the middle of this row.")
@@ -232,8 +269,7 @@ class _RowReader:
 
     def _splits_a_result(self, cells: list[str]) -> bool:
         """Such as 71,5 without quotation marks, whose 5 has landed among the notes."""
-        numeric = {r.index for readers in self.readers.values() for r in readers.values()}
-        last = max(numeric)
+        last = self.last_value
         return last + 1 < len(cells) and cells[last].isdigit() and is_numeric(cells[last + 1])
 
 

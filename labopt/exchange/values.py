@@ -35,6 +35,7 @@ _NUMBER = re.compile(
     r"(?:e(?P<power>[-+]?[0-9]+)| ?[x×*·] ?10\^(?P<tens>[-+]?[0-9]+))? ?(?P<rest>.*)",
     re.IGNORECASE,
 )
+_ORDINARY = re.compile(r"[0-9]{1,4}(\.([0-9]{1,2}|[0-9]{4,15}))?")  # most cells; none in doubt
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])(?:[0-9]{2,3}\1)*[0-9]{3}")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MONTH = (
@@ -49,7 +50,7 @@ _DATE = re.compile(
 _BOUND = re.compile(
     r"(<=?|[≤≦⩽]|less than|below)|(>=?|[≥≧⩾]|more than|above)|[~≈∼]|ca\.?|approx\.?|about"
 )
-_SHEET_ERROR = re.compile(r"#[^\d#][^#]*|err:\d+")
+_SHEET_ERROR = re.compile(r"#[^\d# ][^#]*|err:\d+")
 # Words are looked up without their dots and spaces.
 _NO_RESULT = re.compile(
     r"-+|\?+|/|x|n/?a|k/?a|nan|<na>|[-+]?(inf|infinity|∞)|null|none|fail(ed|ure)?|error|lost"
@@ -64,6 +65,8 @@ _COMPLETE = re.compile(r"quant(itative?)?|full(conversion)?")
 
 def read_value(text: str, unit: str = "", decimal: str | None = None) -> Reading:
     """`decimal` is "." or ",", if it is known. It matters only for a number such as 1,234."""
+    if _ORDINARY.fullmatch(text):
+        return Reading("number", float(text))
     plain = plain_text(text)
     if not plain:
         return Reading("blank")
@@ -102,7 +105,7 @@ def plain_text(text: str) -> str:
 
 def both_readings(text: str) -> tuple[str, float, float] | None:
     """For a number such as 1,234: its mark, and its value if that is a decimal mark and if not."""
-    match = _NUMBER.fullmatch(plain_text(text)[:_MAX_LENGTH])
+    match = not _ORDINARY.fullmatch(text) and _NUMBER.fullmatch(plain_text(text)[:_MAX_LENGTH])
     if not match or not _is_either_way(match):
         return None
     digits = match["sign"] + match["digits"]

@@ -10,7 +10,8 @@ from typing import Any
 
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, WorkSheetParser
+from openpyxl.xml.constants import SHEET_MAIN_NS
 
 from labopt.errors import InputError, LabOptError
 from labopt.exchange import sheets
@@ -19,6 +20,7 @@ from labopt.planning.strategy import Progress
 
 _MAX_SHEETS = 200
 _MAX_TAGS = 4 * sheets.MAX_CELLS  # a cell takes two to five; parsing costs memory for each
+_PLAIN_TEXT = f"{INLINE_STRING}/{{{SHEET_MAIN_NS}}}t"
 _ESCAPE = re.compile(r"_x(00[0-9A-F]{2}|FFF[EF])_", re.IGNORECASE)
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # in a number format
 
@@ -27,6 +29,11 @@ class _Parser(WorkSheetParser):
     """openpyxl's public readers cannot stream merged cells, nor both a formula and its result."""
 
     def parse_cell(self, element: Any) -> Any:
+        # openpyxl takes longer to build one rich text than to read ten numbers.
+        plain = element.find(_PLAIN_TEXT) if element.get("t") == "inlineStr" else None
+        if plain is not None and len(element[-1]) == 1:
+            element.remove(element[-1])
+            return super().parse_cell(element) | {"value": plain.text}
         cell = super().parse_cell(element)
         if cell["value"] is None and cell["data_type"] != "str":
             formula = element.find(FORMULA_TAG)
@@ -59,11 +66,13 @@ def _check_archive(raw: bytes) -> None:
         if sum(part.file_size for part in archive.infolist()) > sheets.MAX_UNPACKED_BYTES:
             limit = sheets.MAX_UNPACKED_BYTES // 10**6
             raise InputError(f"It unpacks to more than {limit} MB, the limit for a workbook.")
-        tags = 0
+        tags = cells = 0
         for part in archive.infolist():
             with archive.open(part) as packed:
-                tags += packed.read(part.file_size).count(b"<")
-        if tags > _MAX_TAGS:
+                content = packed.read(part.file_size)
+            tags += content.count(b"<")
+            cells += sum(map(content.count, (b"<c ", b"<c>", b"<c/")))
+        if tags > _MAX_TAGS or cells > sheets.MAX_CELLS:
             raise too_many("cells", sheets.MAX_CELLS)
 
 

@@ -45,7 +45,7 @@ TABLES = {
     "far too long": lambda: b'a,b\n1,"' + b"x" * 19_000_000,
     "at most 10,000": lambda: (HEADER + "60,2,70\n" * 10_001).encode(),
     "unpacks to more than 60 MB": lambda: with_sheet(" " * 61_000_000),
-    "more than 1,000,000 cells": lambda: with_sheet(f"<row>{'<c/>' * 5_000_000}</row>"),
+    "more than 1,000,000 cells": lambda: with_sheet(f"<row>{'<c/>' * 2_000_000}</row>"),
     "more than 500 columns": lambda: with_sheet(f'<row r="1">{CELL.format("XFD1")}</row>'),
     "No column": lambda: with_sheet(f'<row r="999999999">{CELL.format("A999999999")}</row>'),
     "is damaged": lambda: with_sheet("&e9;", f'<!DOCTYPE x [<!ENTITY e0 "a">{ENTITIES}]>'),

@@ -41,6 +41,7 @@ FORMS = {
     "row of types": f"{HEADER}DATA,DATA,DATA\n{BODY}",
     "repeated header": f"{HEADER}60,2.5,71.5\n\n{CLEAN.replace('60,2.5,71.5', '')}",
     "totals and footnote": f"No,{HEADER}1,60,2.5,71.5\n2,80,4,0\nTotal,140,6.5,71.5\na) by NMR",
+    "as in a paper": f"T (°C),Reaction time (min)a,Isolated yieldᵇ (%)\n{BODY}",
     "mean": f"{CLEAN}Mean,,35.75",
     "units in cells": HEADER + "60 °C,2.5 min,71.5%\n80℃,4min,0 %",
     "other columns": "Yield SD,% yield,Time,time_min,TEMP\n1,71.5,9:30,2.5,60\n#REF!,0,9:50,4,80",
@@ -141,6 +142,7 @@ def test_merged_settings_count_for_each_row_and_a_merged_result_once():
         (HEADER + "60,2,71,5\n80,4,70\n", "Row 2: there are more cells"),
         ("Temperature,Time,Yield,Notes\n60,2,71,5,\n80,4,70,5,\n", "Rows 2 and 3: there are more"),
         ("Temperature,Time,Yield,Notes\n60,2,71.5,\n80,4,7", "Row 3: the table breaks off"),
+        (f"{CLEAN}°C,h,%\n60,2,70", "Row 4: another header"),
         (HEADER + "60,,70", "Row 2, column “Time (min)”: it is blank"),
         (HEADER + "rt,2,70", "Row 2, column “Temperature (°C)”: “rt” is not a number"),
         (HEADER + "60,2 h,70", "not a number in min"),
@@ -164,6 +166,20 @@ def test_a_truly_ambiguous_table_names_place_and_cause(table, words):
     with pytest.raises(InputError):
         bring(campaign, table)
     assert data(campaign) == []
+
+
+def test_a_total_without_a_label_is_no_run():
+    assert "Row 5 is left out as a total" in bring(new_campaign(), f"{CLEAN}50,1,9\n190,7.5,80.5")
+
+
+def test_a_note_that_may_be_the_decimals_of_a_result_is_pointed_out():
+    assert "decimal comma" in bring(new_campaign(), "Temperature,Time,Yield,Notes\n60,2,71,5")
+
+
+def test_a_stated_unit_overrules_the_heading():
+    campaign = new_campaign()
+    bring(campaign, "Temperature,Time (s),Yield\n60,0.1,70", given={("unit", "Time"): "h"})
+    assert data(campaign) == [(60, 6, 70)]
 
 
 def test_an_unclosed_quotation_mark_swallows_no_rows():

@@ -258,3 +258,10 @@ def test_simulated_results_never_reach_a_real_campaign():
 )
 def test_the_window_guesses_whether_runs_were_planned(table, planned):
     assert propose(new_campaign(), table, None).planned is planned
+
+
+def test_an_empty_replicate_column_does_not_renumber_the_next():
+    campaign = new_campaign()
+    campaign.record(1, 70)
+    record(campaign, "1,,71", "Run,Yield 1,Yield 2")
+    assert [run[2] for run in data(campaign)] == [70, 71]

@@ -1,10 +1,12 @@
+import shutil
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from labopt import Campaign
 from labopt.exchange.export import plan_text
 from tests.exchange.tables import HEADER, data, workbook
-from tests.gui.user import CTRL, Key, wait_until, words_in
+from tests.gui.user import CTRL, Key, wait, words_in
 from tests.helpers import new_campaign
 
 
@@ -62,7 +64,8 @@ def test_choosing_a_sheet_pairing_columns_and_leaving_out_a_row(chemist, path):
         chemist.click_cell(dialog.table, 1, 1)
         chemist.press(Key.Key_Left)
         chemist.press(Key.Key_Space)
-        wait_until(lambda: "add 2 runs" in dialog.summary.text())
+        wait(0)
+        assert "add 2 runs" in words_in(dialog)
         assert dialog.table.rows.index(1, 0).data(Qt.CheckStateRole) == Qt.Unchecked
         chemist.click("Store")
 
@@ -107,3 +110,14 @@ def test_a_clean_column_goes_straight_in_and_a_doubtful_one_is_shown(chemist, pa
     paste(chemist, "trace\n", "Cancel")
     paste(chemist, HEADER.replace(",", "\t") + "45\t3\t20", "Store")
     assert results(path) == [71.5, 60, 20]
+
+
+def test_answers_outlast_a_vanished_folder(chemist, path, tmp_path):
+    def answer(dialog):
+        chemist.press(Key.Key_Down)
+        shutil.rmtree(path.parent)
+        chemist.click("Store")
+
+    elsewhere = chemist.pick_file(tmp_path / "rescued.labopt")
+    paste(chemist, "trace\n70", answer, "Store elsewhere", elsewhere, "Store")
+    assert results(tmp_path / "rescued.labopt") == [0.5, 70]

@@ -16,6 +16,7 @@ from labopt.exchange.sheets import Book
 from labopt.files import PathLike
 from labopt.gui.tables_in.dialog import READING, PreviewDialog, Reload
 from labopt.gui.work import run_with_progress
+from labopt.planning.strategy import Progress
 from labopt.wording import counted
 
 # A table that could not be stored, so that its questions are not put twice.
@@ -54,7 +55,13 @@ def _propose(parent: QWidget, campaign: Campaign, book: Book, answers: Answers) 
     state = campaign.state
     if _unstored and _unstored[0][:2] == (state.campaign_id, book):
         answers = _unstored.pop()[2]
-    return run_with_progress(parent, READING, lambda _: importing.propose(state, book, answers))
+
+    def job(progress: Progress) -> Proposal:
+        proposal = importing.propose(state, book, answers)
+        progress(1.0)  # raises if the user has cancelled meanwhile
+        return proposal
+
+    return run_with_progress(parent, READING, job)
 
 
 def _preview(

@@ -49,7 +49,9 @@ class PreviewRows(QAbstractTableModel):
         unused = [index for index in range(len(layout.headings)) if index not in self._uses]
         shape = layout.body, [_WHOLE_ROW, *self._uses, *unused]
         if shape == (self.numbers, self.columns):
-            self.layoutChanged.emit()
+            last = self.index(len(self.numbers) - 1, len(self.columns) - 1)
+            self.dataChanged.emit(self.index(0, 0), last)
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.columns) - 1)
             return False
         self.beginResetModel()
         self.numbers, self.columns = shape
@@ -63,7 +65,7 @@ class PreviewRows(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.columns)
 
     def headerData(self, at: int, side: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if role != Role.DisplayRole:
+        if role not in (Role.DisplayRole, Role.ToolTipRole):
             return None
         if side == Qt.Orientation.Vertical:
             return str(self.numbers[at])
@@ -72,6 +74,8 @@ class PreviewRows(QAbstractTableModel):
             return "Use"
         use = f"→ {self._uses[index]}" if index in self._uses else "not used"
         lines = self._review.layout.title(index), use
+        if role == Role.ToolTipRole:
+            return tooltip("\n".join(lines))
         return "\n".join(f"{line[:_LONGEST]}…" if line[_LONGEST + 1 :] else line for line in lines)
 
     def flags(self, index: Index) -> Qt.ItemFlag:

@@ -18,12 +18,16 @@ from labopt.gui.widgets import label, set_role
 
 _MOST_OPEN = 20  # shown at once; more follow as these are answered
 _MOST_LINES = 200
-_ANSWER_WIDTH, _NUMBER_WIDTH = 340, 110
+_ANSWER_WIDTH, _NUMBER_WIDTH, _WIDEST_LIST = 340, 110, 600
 
 
 class _Picker(QComboBox):
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past a question must not answer it
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, _WIDEST_LIST))
+        super().showPopup()
 
 
 def picker(name: str, letters: int = 18) -> QComboBox:
@@ -138,6 +142,7 @@ class QuestionPanel(QScrollArea):
         if question.places:
             made.options.highlighted.connect(lambda: self.pointed_at.emit(*question.places[0]))
         self._column.addWidget(made)
+        made.show()
 
 
 def _cut(lines: list[str]) -> list[str]:
