@@ -1,5 +1,6 @@
 """What the model can tell the chemist beyond the best settings, and no more than it knows."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from labopt.wording import counted, listed, number, with_unit
 
 _SURE, _PROBABLE = 0.95, 0.75  # shares of the worlds that fit the data
 _CAN_STOP, _GO_ON = 0.2, 0.5  # chances that something worth having is left
+_DOUBT = 1.3  # the model's SDs are widened by this, as they are for the interval
 _RUNS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
 _AT_LIMIT = 0.01  # of a range
 _CONFIRMING_RUNS = 3
@@ -123,13 +125,13 @@ def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _S
     snapped = space.snap(space.decode(coded))
     rows = np.unique(snapped[space.feasible(snapped)], axis=0)
     best = int(np.abs(rows[:, index] - row[index]).argmin())
-    scores = model.belief(rows).scores(rng)
+    scores = model.belief(rows).scores(rng, _DOUBT)
     return _Slice(space.factors[index], rows[:, index], best, scores[:, [best]] - scores)
 
 
 def _prospect(model: Model, row: Array, tolerance: float, rng: np.random.Generator) -> str:
     setup = model.state.setup
-    scores = model.belief(model.contenders(row, rng)).scores(rng)
+    scores = model.belief(model.contenders(row, rng)).scores(rng, _DOUBT)
     gains = scores.max(axis=1) - scores[:, 0]
     chance, worth = (gains > tolerance).mean(), _amount(setup, tolerance)
     if chance > _GO_ON:
@@ -140,14 +142,14 @@ def _prospect(model: Model, row: Array, tolerance: float, rng: np.random.Generat
     if chance > _CAN_STOP or model.processes[0].point_count < _points_to_stop(setup):
         return f"More runs may still pay: a gain of {worth} or more cannot be ruled out yet."
     return (
-        f"More runs within these limits are unlikely to gain more than {worth}, the scatter of "
-        "one run, so you could stop here. A narrow peak far from every run would have been missed."
+        f"More runs within these limits are unlikely to gain more than {worth}, so you could "
+        "stop here. A separate peak far from every run cannot be ruled out."
     )
 
 
 def _points_to_stop(setup: Setup) -> float:
     sizes = [float(grid.size) for grid in setup.space.grids]
-    return float(min(_RUNS_TO_STOP * len(sizes), np.prod(sizes)))
+    return min(_RUNS_TO_STOP * len(sizes), math.prod(sizes))
 
 
 def _effects(setup: Setup, slices: list[_Slice], idle: list[Factor], tolerance: float) -> list[str]:

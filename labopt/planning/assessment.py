@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from labopt.planning import advice
+from labopt.planning.candidates import Hazards
 from labopt.planning.evidence import evidence_of
 from labopt.planning.model import DIRECTIONS, FAILURES, Model, has_contrast, points_with_results
 from labopt.record.state import State
@@ -125,16 +126,20 @@ def _from_means(state: State, why: str) -> Assessment | None:
     from scipy.special import stdtrit
 
     evidence, space = evidence_of(state), state.setup.space
-    is_allowed = space.feasible(space.rows(evidence.points))
+    rows = space.rows(evidence.points)
+    # Earlier data are often off the grid: half a step is as close as anyone could dial.
+    dialled = space.snap(rows)
+    is_near = (np.abs(dialled - rows) <= 0.500001 * space.resolution).all(axis=1)
+    usable = is_near & space.feasible(dialled) & Hazards(state).clear(dialled, margin=0)
     summaries = {
         point: summary
-        for (point, summary), allowed in zip(evidence.points.items(), is_allowed, strict=True)
-        if allowed and summary.count and point not in state.impossible
+        for (point, summary), is_usable in zip(evidence.points.items(), usable, strict=True)
+        if is_usable and summary.count and point not in state.impossible
     }
     if not summaries:
         return None
-    point = max(summaries, key=lambda point: summaries[point].score)
-    best = summaries[point]
+    measured = max(summaries, key=lambda point: summaries[point].score)
+    best, point = summaries[measured], space.nearest(space.rows([measured])[0])
     # The best of several close means is likely a lucky one: the more there are, the luckier.
     close = best.score - 3 * evidence.score_error(best)
     rivals = sum(summary.score >= close for summary in summaries.values())

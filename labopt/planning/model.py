@@ -23,7 +23,7 @@ _NARROWING = (0.25, 0.15, 0.1, 0.05, 0.03, 0.015, 0.007)
 _LEADERS, _FOLLOWERS = 4, 80
 _NEAR, _FAR, _CONTENDERS = 400, 200, 128
 _MOST_STARTS = 300
-_SAFE_MARGIN, _BOLD_MARGIN = 3.0, 1.4  # see Hazards.clear
+_SAFE_MARGIN, _BOLD_MARGIN = 10.0, 2.2  # to recommend and to try; see Hazards.clear
 _LEAST_DESIRABILITY = 0.02  # that is worth having
 
 
@@ -81,7 +81,9 @@ class Model:
 
     def worth_having(self, row: Array) -> float:
         """The least gain in score that counts: what one repeat of a run scatters by."""
-        noise = [process.noise_sd for process in self.processes]
+        # The model's noise also holds its own misfit, and the pooled SD may be a mere guess.
+        pairs = zip(self.processes, evidence_of(self.state).scatter, strict=True)
+        noise = [min(process.noise_sd, scatter.sd) for process, scatter in pairs]
         if len(noise) == 1:
             return noise[0]
         error = self.objective.score_error(self.estimates(row[None])[0][0], noise)

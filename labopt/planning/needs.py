@@ -10,7 +10,7 @@ from labopt.planning.evidence import Summary, evidence_of
 from labopt.record.state import RunRecord, State
 from labopt.setup.model import Point
 
-_BEATEN_BY = 2.0  # standard errors of the difference
+_BEATEN_BY = 1.5  # standard errors of the difference; at 2, more runs went to points that lost
 
 # reached: σ is met. capped: the cap keeps it out of reach. enough: the model asked for no more.
 Standing = Literal["measuring", "reached", "capped", "beaten", "enough", "skipped", "impossible"]

@@ -10,7 +10,6 @@ from labopt.stats.desirability import Objective
 from labopt.stats.process import Process
 
 _DRAWS = 256
-_BOLDNESS = 1.0
 _LEVEL_SHARE = 0.01  # the worth of knowing how good the winner is, beside knowing which it is
 
 
@@ -22,9 +21,9 @@ class Belief:
         self._means = np.array([mean for mean, _ in joints])
         self._covariances = np.array([covariance for _, covariance in joints])
 
-    def scores(self, rng: np.random.Generator) -> Array:
+    def scores(self, rng: np.random.Generator, widening: float = 1.0) -> Array:
         """The settings' true scores in many worlds that fit the data: (worlds, settings)."""
-        return self._objective.score(self._worlds(rng))
+        return self._objective.score(self._worlds(rng, widening))
 
     def most_telling(
         self,
@@ -39,7 +38,7 @@ class Belief:
         those winners' scores: a smooth form of the knowledge gradient. Each pick then counts as
         measured, so that the next one asks another question.
         """
-        worlds = self._worlds(rng, _BOLDNESS)
+        worlds = self._worlds(rng)
         winners = self._objective.score(worlds).argmax(axis=1)
         slopes = self._slopes(worlds[np.arange(len(worlds)), winners])
         shares = np.eye(len(allowance))[winners] / len(worlds)
@@ -57,10 +56,10 @@ class Belief:
             left[pick] -= 1
         return picks
 
-    def _worlds(self, rng: np.random.Generator, boldness: float = 1.0) -> Array:
+    def _worlds(self, rng: np.random.Generator, widening: float = 1.0) -> Array:
         """(worlds, settings, responses), in mirrored pairs."""
         normal = rng.normal(size=(*self._means.shape, _DRAWS // 2))
-        offsets = boldness * np.linalg.cholesky(self._covariances) @ normal
+        offsets = widening * np.linalg.cholesky(self._covariances) @ normal
         return np.asarray(self._means[..., None] + np.concatenate([offsets, -offsets], axis=-1)).T
 
     def _slopes(self, values: Array) -> Array:

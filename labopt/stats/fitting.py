@@ -5,6 +5,7 @@ A set of hyperparameters is the log amplitude, the log noise SD, and then the fa
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,9 +16,9 @@ OFFSET_VARIANCE = 0.1  # of the level that the response returns to, far from all
 JITTER = 1e-7
 _AMPLITUDE, _AMPLITUDE_SPREAD = 1.3, 0.7  # in SDs of the results, which seldom span the response
 _FARTHEST = 5.0  # prior SDs: beyond that the exponentials overflow before the data object
-_MOST_STEPS = 15
+_MOST_STEPS = 40
 _LONGEST_STEP = 1.5
-_SMALL_GAIN = 0.03  # in log posterior
+_SMALL_GAIN = 0.02  # in log posterior
 _NUDGE = 1e-4
 
 
@@ -38,14 +39,32 @@ class Fit:
     miss_variances: Array  # that the model expects of those
 
 
-@dataclass(frozen=True, eq=False)
 class _Trial:
-    parameters: Array
-    loss: float
-    places: Array
-    signal: Array
-    noise: Array
-    whitener: Array
+    """One set of hyperparameters. What only its derivatives need is worked out on demand."""
+
+    def __init__(self, factors: FactorMap, sample: Sample, parameters: Array, penalty: float):
+        self._factors, self._coded, self.parameters = factors, sample.coded, parameters
+        self.places = factors.apply(parameters[None, 2:], sample.coded)[0]
+        self.signal = np.exp(2 * parameters[0]) * correlation(self.places, self.places)
+        self.noise = np.exp(2 * parameters[1]) / sample.counts
+        self._white = whitener(self.signal + OFFSET_VARIANCE + np.diag(self.noise + JITTER))
+        misfit = np.square(self._white @ sample.means).sum() / 2
+        self.loss = float(misfit - np.log(self._white.diagonal()).sum() + penalty)
+
+    @cached_property
+    def precision(self) -> Array:
+        return self._white.T @ self._white
+
+    @cached_property
+    def slope(self) -> Array:
+        """Of the covariance, by the squared distance."""
+        return np.asarray(np.exp(2 * self.parameters[0]) * correlation_slope(self.places))
+
+    @cached_property
+    def motion(self) -> Array:
+        """Of the places, by each of the factor map's parameters."""
+        nudged = self.parameters[2:] + _NUDGE * np.eye(len(self.parameters) - 2)
+        return (self._factors.apply(nudged, self._coded) - self.places) / _NUDGE
 
 
 def whitener(covariance: Array) -> Array:
@@ -61,7 +80,7 @@ def whitener(covariance: Array) -> Array:
 def fit(
     factors: FactorMap, sample: Sample, noise: tuple[float, float], tick: Callable[[], None]
 ) -> Fit:
-    """Fisher scoring, which takes a few steps and ends with the curvature in hand.
+    """BFGS that starts from the Fisher information, and so needs only a few steps.
 
     `noise` is the prior's median for the SD of one run, and the SD of its logarithm.
     """
@@ -71,49 +90,57 @@ def fit(
 
     def tried(parameters: Array) -> _Trial:
         parameters = np.clip(parameters, lowest, highest)
-        places = factors.apply(parameters[None, 2:], sample.coded)[0]
-        signal = np.exp(2 * parameters[0]) * correlation(places, places)
-        variances = np.exp(2 * parameters[1]) / sample.counts
-        inverse = whitener(signal + OFFSET_VARIANCE + np.diag(variances + JITTER))
-        squares = np.square(inverse @ sample.means).sum()
-        squares += np.square((parameters - centre) / spread).sum()
-        loss = squares / 2 - np.log(inverse.diagonal()).sum()
-        return _Trial(parameters, loss, places, signal, variances, inverse)
+        penalty = np.square((parameters - centre) / spread).sum() / 2
+        return _Trial(factors, sample, parameters, penalty)
+
+    def gradient_at(trial: _Trial) -> Array:
+        return np.asarray(_gradient(sample, trial) + (trial.parameters - centre) / spread**2)
+
+    def curvature_at(trial: _Trial) -> Array:
+        return np.asarray(_information(trial) + np.diag(spread**-2.0))
 
     current = tried(centre)
+    gradient, curvature = gradient_at(current), curvature_at(current)
     for _ in range(_MOST_STEPS):
         tick()
-        gradient, curvature = _derivatives(factors, sample, current)
-        gradient += (current.parameters - centre) / spread**2
-        curvature += np.diag(spread**-2.0)
         step = -np.linalg.solve(curvature, gradient)
         step /= max(1.0, np.abs(step).max() / _LONGEST_STEP)
         if -gradient @ step < _SMALL_GAIN:
             break
-        trials = (tried(current.parameters + share * step) for share in (1, 0.4, 0.1))
+        trials = (tried(current.parameters + share * step) for share in (1, 0.4, 0.1, 0.02))
         better = next((trial for trial in trials if trial.loss < current.loss), None)
         if better is None:
             break
-        current = better
-    precision = current.whitener.T @ current.whitener
-    variances = 1 / precision.diagonal()
-    misses = precision @ sample.means * variances
-    return Fit(current.parameters, whitener(curvature).T, misses, variances)
+        moved, turned = better.parameters - current.parameters, gradient_at(better) - gradient
+        current, gradient = better, gradient + turned
+        if moved @ turned > 1e-9:
+            pushed = curvature @ moved
+            curvature += np.outer(turned, turned) / (moved @ turned)
+            curvature -= np.outer(pushed, pushed) / (moved @ pushed)
+    variances = 1 / current.precision.diagonal()
+    misses = current.precision @ sample.means * variances
+    return Fit(current.parameters, whitener(curvature_at(current)).T, misses, variances)
 
 
-def _derivatives(factors: FactorMap, sample: Sample, at: _Trial) -> tuple[Array, Array]:
-    """The gradient of the negative log likelihood, and its Fisher information."""
+def _gradient(sample: Sample, at: _Trial) -> Array:
+    """Of the negative log likelihood."""
+    weights = at.precision @ sample.means
+    pull = at.precision - np.outer(weights, weights)  # twice the derivative by the covariance
+    by_distance = pull * at.slope
+    by_places = 2 * (by_distance.sum(axis=1)[:, None] * at.places - by_distance @ at.places)
+    by_sizes = [(pull * at.signal).sum(), pull.diagonal() @ at.noise]
+    return np.concatenate([by_sizes, np.tensordot(at.motion, by_places)])
+
+
+def _information(at: _Trial) -> Array:
+    """Fisher's: the curvature that the negative log likelihood is expected to have."""
     count = len(at.parameters)
-    nudged = at.parameters[2:] + _NUDGE * np.eye(count - 2)
-    motion = (factors.apply(nudged, sample.coded) - at.places) / _NUDGE
-    half = (motion * at.places).sum(axis=-1)[:, :, None] - motion @ at.places.T
+    half = (at.motion * at.places).sum(axis=-1)[:, :, None] - at.motion @ at.places.T
     changes = np.empty((count, *at.signal.shape))  # of the covariance, by each parameter
     changes[0], changes[1] = 2 * at.signal, np.diag(2 * at.noise)
     np.add(half, half.swapaxes(1, 2), out=changes[2:])
-    changes[2:] *= 2 * np.exp(2 * at.parameters[0]) * correlation_slope(at.places)
-    precision = at.whitener.T @ at.whitener
-    weights = precision @ sample.means
-    relative = precision @ changes
-    gradient = np.trace(relative, axis1=1, axis2=2) - changes @ weights @ weights
-    information = relative.reshape(count, -1) @ relative.swapaxes(1, 2).reshape(count, -1).T
-    return gradient / 2, information / 2
+    changes[2:] *= 2 * at.slope
+    relative = at.precision @ changes
+    return np.asarray(
+        relative.reshape(count, -1) @ relative.swapaxes(1, 2).reshape(count, -1).T / 2
+    )

@@ -45,7 +45,7 @@ class FactorMap:
         places = _bent(coded[:, numeric], bends) * shrink[..., numeric]
         if len(self._pairs[0]):
             shear = np.zeros((len(parameters), len(numeric), len(numeric)))
-            shear[:, *self._pairs] = parameters[:, count + len(numeric) :]
+            shear[:, self._pairs[0], self._pairs[1]] = parameters[:, count + len(numeric) :]
             shear += shear.swapaxes(1, 2)
             # The start of exp(shear): unlike 1 + shear, it never flattens the space.
             places = places @ (np.eye(len(numeric)) + shear + shear @ shear / 2)

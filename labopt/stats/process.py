@@ -12,10 +12,10 @@ from labopt.stats.replicates import Scatter
 
 # Runs gather where results are good, so their mean flatters the settings that nobody has tried.
 _PESSIMISM = 1.0  # SDs of the results
-_MEMBERS = 8
 _TEMPER = 0.6  # Laplace's approximation has tails that the true posterior lacks
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
-_MOST_AVERAGED = 250  # points; with more, the mode stands alone
+_MOST_PAIRS = 4  # of hyperparameter sets, on either side of the mode
+_PAIRS_TIMES_POINTS = 400  # more points leave less doubt, and cost more: at last the mode will do
 _MOST_EXACT = 600  # points; with more, this many anchors carry them all
 _LEAST_NOISE = 1e-3  # SDs of the results
 _BLOCK = 200_000  # kernel entries worked on at once
@@ -57,8 +57,8 @@ class Process:
         self.surprise = _rms(found.misses / np.sqrt(found.miss_variances))  # 1 if calibrated
 
         members = found.mode[None]
-        if len(means) <= _MOST_AVERAGED:
-            offsets = _TEMPER * rng.normal(size=(_MEMBERS // 2, len(found.mode))) @ found.root.T
+        if pairs := min(_MOST_PAIRS, _PAIRS_TIMES_POINTS // len(means)):
+            offsets = _TEMPER * rng.normal(size=(pairs, len(found.mode))) @ found.root.T
             members = found.mode + np.vstack([offsets, -offsets])
         self._maps = members[:, 2:]
         self._variances = np.exp(2 * members[:, 0])[:, None, None]

@@ -1,0 +1,123 @@
+"""The Gaussian process, on bare arrays."""
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from labopt.stats import fitting
+from labopt.stats.belief import Belief
+from labopt.stats.desirability import Objective, Wish
+from labopt.stats.kernel import FactorMap, correlation
+from labopt.stats.process import Process
+from labopt.stats.replicates import Scatter
+from labopt.stats.threads import one_thread
+
+HIGHEST = Objective((Wish("maximize", 0, 100),))
+
+
+def wave(coded):
+    return 50 + 30 * np.sin(4 * coded[:, 0]) * np.cos(2 * coded[:, 1])
+
+
+def fitted(count, response=wave, factors=2, noise=2.0, stated=2.0):
+    rng = np.random.default_rng(count)
+    coded = rng.random((count, factors))
+    values = response(coded) + rng.normal(0, noise, count)
+    with one_thread():
+        return Process(coded, values, np.zeros(factors, dtype=int), Scatter(stated, 4, 0))
+
+
+def test_the_correlation_is_matern_five_halves():
+    expected = (1 + 5**0.5 * 0.5 + 5 * 0.25 / 3) * np.exp(-(5**0.5) * 0.5)
+    found = correlation(np.zeros((1, 2)), np.array([[0.0, 0.0], [0.3, 0.4]]))
+    assert found[0] == pytest.approx([1, expected])
+
+
+def test_all_choices_are_equally_far_apart():
+    factors = FactorMap(np.array([4]))
+    places = factors.apply(factors.prior[0][None], np.arange(4.0)[:, None])[0]
+    assert np.ptp(correlation(places, places)[np.triu_indices(4, 1)]) < 1e-12
+
+
+@pytest.mark.parametrize("bend", [-6, -1, 0, 1, 6])
+def test_a_bend_keeps_the_order_and_the_span_even_outside_the_bounds(bend):
+    coded = np.array([[-2], [-0.1], [0], [0.3], [1], [1.5]])
+    places = FactorMap(np.array([0])).apply(np.array([[0.0, bend]]), coded)[0, :, 0]
+    assert (np.diff(places) > 0).all()
+    assert places[4] - places[2] == pytest.approx(1)
+
+
+def test_the_gradient_is_that_of_the_loss():
+    rng, factors = np.random.default_rng(0), FactorMap(np.array([0, 3, 0]))
+    coded = rng.random((12, 3))
+    coded[:, 1] = np.arange(12) % 3
+    sample = fitting.Sample(coded, rng.normal(size=12), rng.integers(1, 4, 12).astype(float))
+    at = rng.normal(-0.3, 0.4, 2 + len(factors.prior[0]))
+
+    def trial(parameters):
+        return fitting._Trial(factors, sample, parameters, 0.0)
+
+    slopes = [(trial(at + h).loss - trial(at - h).loss) / 2e-5 for h in 1e-5 * np.eye(len(at))]
+    assert fitting._gradient(sample, trial(at)) == pytest.approx(slopes, abs=2e-3)
+
+
+@pytest.mark.parametrize(("count", "error"), [(40, 2.0), (450, 0.8), (1500, 0.5)])
+def test_it_finds_the_response_and_knows_how_well(count, error):
+    coded = np.random.default_rng(1).random((500, 2))
+    means, sds = fitted(count).predict(coded)
+    assert np.sqrt(np.mean((means - wave(coded)) ** 2)) < error
+    assert 0.5 < np.sqrt(np.mean(((means - wave(coded)) / sds) ** 2)) < 1.5
+
+
+@pytest.mark.parametrize("count", [30, 700])
+def test_the_joint_belief_agrees_with_the_single_ones(count):
+    process, coded = fitted(count), np.random.default_rng(1).random((20, 2))
+    (means, sds), (joint_means, covariance) = process.predict(coded), process.joint(coded)
+    assert joint_means == pytest.approx(means)
+    assert np.sqrt(covariance.diagonal()) == pytest.approx(sds, rel=0.01)
+
+
+def test_an_idle_factor_gets_a_long_length():
+    lengths = fitted(50, factors=3).lengths
+    assert lengths[2] > 3 * lengths[0]
+
+
+@pytest.mark.parametrize("stated", [1, 9])
+def test_the_data_correct_a_stated_sd_that_is_wrong_threefold(stated):
+    assert fitted(80, noise=3, stated=stated).noise_sd == pytest.approx(3, rel=0.3)
+
+
+def test_left_out_runs_tell_a_response_from_noise():
+    real, noise = fitted(40), fitted(40, lambda coded: 0 * coded[:, 0])
+    assert real.miss < 0.3 * real.plain_miss
+    assert noise.miss > 0.95 * noise.plain_miss
+
+
+def test_the_unit_of_the_response_does_not_matter():
+    coded = np.random.default_rng(1).random((5, 2))
+    means, sds = fitted(30).predict(coded)
+    scaled = fitted(30, lambda coded: 1e-6 * wave(coded) + 1, noise=2e-6, stated=2e-6)
+    scaled_means, scaled_sds = scaled.predict(coded)
+    assert (scaled_means - 1) * 1e6 == pytest.approx(means, rel=1e-3)
+    assert scaled_sds * 1e6 == pytest.approx(sds, rel=1e-2)
+
+
+def test_runs_go_to_the_settings_in_doubt_and_within_their_allowance():
+    settings = np.repeat([0.0, 1.0, 2.0], 2)[:, None]
+    values = np.array([20, 21, 70, 71, 70, 72.0])
+    process = Process(settings, values, np.array([3]), Scatter(3, 4, 0))
+    belief, rng = Belief([process], HIGHEST, settings[::2]), np.random.default_rng(0)
+    assert sorted(belief.most_telling(4, np.array([9, 9, 9]), rng, lambda: None)) == [1, 1, 2, 2]
+    assert sorted(belief.most_telling(4, np.array([1, 0, 2]), rng, lambda: None)) == [0, 2, 2]
+
+
+def test_the_thread_limit_is_lifted_afterwards():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    fitted(5)  # loads scipy's library
+    with threadpool_limits(2):
+        before = threads()
+        with one_thread():
+            assert threads() <= {1}
+        assert threads() == before
