@@ -1,7 +1,7 @@
 """A document as plain blocks, before it is laid out on pages. Sizes are in points (1/72 inch)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from labopt.record.state import State
 from labopt.views.marks import Chart
@@ -75,7 +75,8 @@ class Document:
 
 
 def opening(state: State, subtitle: str) -> list[Block]:
-    blocks: list[Block] = [Text(state.setup.name, TITLE), Text(subtitle, MUTED)]
+    style = TITLE if len(state.setup.name) <= 80 else replace(TITLE, size=14)
+    blocks: list[Block] = [Text(state.setup.name, style), Text(subtitle, MUTED)]
     if state.practice:
         words = "SIMULATED. This is a practice reaction: its results are computed, not measured."
         blocks.append(Text(words, WARNING))

@@ -71,10 +71,6 @@ def _outcome(subject: Subject) -> list[Block]:
         for factor, value in zip(state.setup.factors, found.point, strict=True)
     ]
     columns = [Column("Factor"), Column("Best setting"), Column("Range allowed")]
-    made = len(state.replicates.get(found.point, ()))
-    tried = f"These settings were run {'once' if made == 1 else f'{made} times'}."
-    if not made:
-        tried = "These exact settings have not been run yet."
     outliers = list(subject.results.evidence.outliers.items())
     warnings = [sentence for _, sentence in outliers[:_MOST_WARNINGS]]
     if more := [run for run, _ in outliers[_MOST_WARNINGS:]]:
@@ -87,7 +83,7 @@ def _outcome(subject: Subject) -> list[Block]:
     return [
         Text("\n".join(outcome), OUTCOME),
         Table(columns, settings, Style(10)),
-        Text(f"{found.basis_note} {tried}", Style(9.5, above=9)),
+        Text(found.basis_note, Style(9.5, above=9)),
         *(Text(sentence) for sentence in found.advice),
         *(Text(sentence, WARNING) for sentence in warnings),
     ]

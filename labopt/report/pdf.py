@@ -33,7 +33,7 @@ from labopt.views.marks import Chart, Rect, Size
 from labopt.views.palette import LIGHT
 
 _DOTS = 10  # a point; fonts come in whole dots only
-_FIGURE_DPI = 220
+_FIGURE_DPI = 200
 _PREPARING = 0.25  # of the progress bar
 _ON_LETTER_PAPER = QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico
 

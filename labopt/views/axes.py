@@ -18,7 +18,7 @@ from labopt.views import text
 from labopt.views.marks import Axis
 from labopt.wording import number
 
-_ACROSS, _UP = 70.0, 42.0  # pixels between ticks
+_ACROSS, _UP = 52.0, 38.0  # pixels between ticks
 _LOG_STEPS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 
 
@@ -70,7 +70,7 @@ def number_axis(
 ) -> Axis:
     values = round_values(*span, pixels / (_UP if upright else _ACROSS), float(whole))
     ticks = [(value, tick_text(value)) for value in values]
-    return Axis(*span, label, _thinned(ticks, span, pixels, upright))
+    return Axis(*span, label, thinned(ticks, span, pixels, upright))
 
 
 def named_axis(
@@ -81,9 +81,9 @@ def named_axis(
     *,
     upright: bool,
 ) -> Axis:
-    room = 110.0 if upright else max(pixels / max(len(ticks), 1) - 8, 36)
+    room = 110.0 if upright else max(pixels / max(len(ticks), 1) - 6, 36)
     short = [(at, text.elide(name, room, text.SMALL)) for at, name in ticks]
-    return Axis(*span, label, _thinned(short, span, pixels, upright))
+    return Axis(*span, label, thinned(short, span, pixels, upright))
 
 
 @lru_cache(maxsize=128)
@@ -99,13 +99,13 @@ def factor_axis(
     ends = np.array([factor.low, factor.high])
     origin, end = np.log(ends) if is_log else ends
     low, high = (float(origin + at * (end - origin)) for at in span)
-    most = pixels / (_UP if upright else _ACROSS - 10)
+    most = pixels / (_UP if upright else _ACROSS)
     values = _log_values(math.exp(low), math.exp(high), most) if is_log else []
     values = values or round_values(low, high, most)
     at = ((np.log(values) if is_log else np.array(values)) - origin) / (end - origin)
     ticks = list(zip(at.tolist(), map(tick_text, values), strict=True))
     label = f"{factor.heading}, log scale" if is_log else factor.heading
-    return Axis(*span, label, _thinned(ticks, span, pixels, upright))
+    return Axis(*span, label, thinned(ticks, span, pixels, upright))
 
 
 def unnumbered(axis: Axis) -> Axis:
@@ -125,7 +125,7 @@ def _log_values(low: float, high: float, most: float) -> list[float]:
     return next((values for values in options if len(values) <= most + 1), options[-1])
 
 
-def _thinned(
+def thinned(
     ticks: Sequence[tuple[float, str]], span: tuple[float, float], pixels: float, upright: bool
 ) -> tuple[tuple[float, str], ...]:
     """Every tick, or every second or third, so that no two texts touch."""

@@ -57,7 +57,7 @@ class ProgressView:
         state, results, found = subject.state, subject.results, subject.assessment
         response = state.setup.responses[self.response]
         if np.isnan(results.values[:, self.response]).all():
-            words = f"Enter a result for {response.name}, and each run will appear here in order."
+            words = "Once there are results, this shows them in the order in which they were run."
             return message(size, "Progress", words, simulated=subject.simulated)
         leaders = _leaders(subject, self.response)
         sheet = self._sheet(subject, size, leaders)

@@ -16,6 +16,7 @@ from labopt.wording import counted, plus_minus, rounded, with_unit
 
 Indices = NDArray[np.intp]
 _DESIRABILITY = Response("Desirability")
+_MOST_TALLIES = 8  # playback asks for one at every step
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,8 @@ class Results:
     def tally(self, last_run: float) -> Tally:
         """It has one more row than there are points, for the index -1."""
         if last_run not in self._tallies:
+            if len(self._tallies) > _MOST_TALLIES:
+                self._tallies.clear()
             known = ~np.isnan(self.values) & (self.run_ids <= last_run)[:, None]
             shape = len(self.points) + 1, self.values.shape[1]
             counts, sums = np.zeros(shape, dtype=np.intp), np.zeros(shape)
@@ -122,8 +125,8 @@ class Results:
         return self._tallies[last_run]
 
     def brief(self, value: float) -> str:
-        """An overall value, as short as its scatter allows."""
-        error = 10 * self.sds[0] if len(self.sds) == 1 else 0.1
+        """An overall value, with no decimals that its scatter does not support."""
+        error = min(10 * self.sds[0], 10) if len(self.sds) == 1 else 0.1
         return rounded(value, error).replace("-", "−")
 
     def point_tip(self, point: Point, tally: Tally, role: str = "") -> str:

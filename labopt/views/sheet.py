@@ -9,7 +9,7 @@ import numpy as np
 from labopt.search.structures import Array
 from labopt.setup.space import Space
 from labopt.views import text
-from labopt.views.axes import factor_axis, round_values, tick_text
+from labopt.views.axes import factor_axis, round_values, thinned, tick_text
 from labopt.views.marks import (
     Areas,
     Axis,
@@ -73,7 +73,7 @@ class Sheet:
                 Areas(box(right - 84, right, 8, 26), "trial", 0.22),
                 Labels(xy(right - 42, 17), [SIMULATED], size=10, bold=True),
             ]
-        top = 36 + 14.5 * (caption_lines or len(lines)) if title or simulated else 8
+        top = 38 + 14.5 * (caption_lines or len(lines)) if title or simulated else 8
         self.area = Rect(0, 0, *size).inset(_MARGIN - 4, top, _MARGIN + 4, legend_height + 6)
 
     def add(self, panel: Panel, marks: Sequence[Mark], *, grid: bool = True) -> None:
@@ -83,7 +83,7 @@ class Sheet:
             label = text.elide(panel.x.label, width + 8)
             self.write(Labels(xy(left + width / 2, top + height + 28), [label], size=text.SIZE))
         if panel.framed and panel.y.label:
-            label = text.elide(panel.y.label, height + 30)
+            label = text.elide(panel.y.label, max(height, 84))
             at = xy(self.area.left + 9, top + height / 2)
             self.write(Labels(at, [label], size=text.SIZE, upright=True))
         behind = [_grid(panel)] if grid else []
@@ -176,11 +176,12 @@ def _sample(style: Dots | Lines | Areas, x: float, y: float) -> Mark:
 
 def _colour_bar(scale: Scale, x: float, y: float) -> list[Mark]:
     shades = scale.shades(np.linspace(scale.low, scale.high, 64))[None]
-    values = round_values(scale.low, scale.high, 4.5)
-    if max((len(tick_text(value)) for value in values), default=0) > 4:
-        values = [values[0], values[-1]]
-    across = x + _BAR * (np.array(values) - scale.low) / (scale.high - scale.low)
+    span = scale.low, scale.high
+    ticks = thinned(
+        [(v, tick_text(v)) for v in round_values(*span, 4.5)], span, _BAR, upright=False
+    )
+    across = x + _BAR * (np.array([at for at, _ in ticks]) - scale.low) / (scale.high - scale.low)
     return [
         Image(shades, 1.0, (x, x + _BAR, y + 4, y - 5)),
-        Labels(xy(across, y + 12), [tick_text(value) for value in values], "muted", 10),
+        Labels(xy(across, y + 12), [name for _, name in ticks], "muted", 10),
     ]

@@ -96,7 +96,7 @@ class SlicesView:
 def _panels(sheet: Sheet, space: Space, label: str, span: tuple[float, float]) -> list[Panel]:
     """One for each factor, in a grid that shares its upright axis."""
     count = len(space.factors)
-    columns = _columns(count, sheet.area)
+    columns = _columns(space, sheet.area)
     rows = math.ceil(count / columns)
     height = max(sheet.area.height / rows - BELOW - 5 * (rows > 1), 8)
     y = number_axis("", span, height, upright=True)
@@ -115,12 +115,19 @@ def _panels(sheet: Sheet, space: Space, label: str, span: tuple[float, float]) -
     return panels
 
 
-def _columns(count: int, area: Rect) -> int:
-    """The number that makes the panels largest, at a pleasant shape."""
+def _columns(space: Space, area: Rect) -> int:
+    """The number that makes the panels largest, at a pleasant shape and with choices spelt out."""
+    count = len(space.factors)
+    for_choices = max(
+        len(factor.choices) * (text.width(name, text.SMALL) + 6)
+        for factor in space.factors
+        for name in factor.choices or [""]
+    )
 
     def side(columns: int) -> float:
         height = area.height / math.ceil(count / columns) - BELOW
-        return min(((area.width - 50) / columns - _GUTTER) / 1.2, height)
+        width = (area.width - 50) / columns - _GUTTER
+        return min(width / 1.2, height) * (1 if width >= for_choices else 0.6)
 
     return max(range(1, count + 1), key=side)
 

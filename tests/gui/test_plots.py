@@ -247,3 +247,18 @@ def test_the_preview_shows_the_first_runs(qtbot, name):
     assert shown >= {run.point for run in state.pending}
     preview.show_state(None)
     assert "once the setup is complete" in preview.canvas.current_chart().caption
+
+
+def test_a_small_structure_is_zoomed_until_the_user_says_otherwise(panel):
+    panel.show_state(cases.campaign("fresh").state)
+    zoom = panel.page().zoom
+    assert not zoom.isChecked()
+    fine = [cases.TEMPERATURE | {"step": 3}, cases.TIME | {"step": 0.5}]
+    state = cases.new("two", factor=fine).state
+    panel.show_state(state)
+    plot = chart_of(panel).panels[0]
+    assert plot.x.high - plot.x.low < 0.2
+    click(zoom)
+    panel.show_state(replace(state))
+    plot = chart_of(panel).panels[0]
+    assert plot.x.high - plot.x.low > 1

@@ -62,7 +62,11 @@ def test_the_best_settings_and_their_interval_come_first():
         "Methods",
     ]
     best, (outcome, settings, *_) = cases.campaign("two").best(), section("two", "Best settings")
-    numbers = [float(word.rstrip(")")) for word in outcome.words.split() if word[0].isdigit() and word != "95"]
+    numbers = [
+        float(word.rstrip(")"))
+        for word in outcome.words.split()
+        if word[0].isdigit() and word != "95"
+    ]
     assert numbers == pytest.approx([best.estimate, *best.interval], abs=0.051)
     assert settings.rows[0][:2] == ["Temperature", f"{best.settings['Temperature']:g} °C"]
     assert sum(isinstance(block, Picture) for block in section("two", "Figures")) == 5

@@ -26,7 +26,7 @@ from labopt.views.modelled import Pair
 from labopt.views.precision import PrecisionView, is_comparing
 from labopt.views.progress import ProgressView
 from labopt.views.slices import SlicesView
-from labopt.views.structure.view import StructureView, has_room_for_surface
+from labopt.views.structure.view import StructureView, has_room_for_surface, needs_zoom
 from labopt.views.subject import Subject, View
 from labopt.views.trade_off import TradeOffView
 
@@ -164,6 +164,8 @@ class StructurePage(Page):
         self.player.moved.connect(self.canvas.refresh)
         self.canvas.pair_clicked.connect(self._open_pair)
         self._state: State | None = None
+        self._zooms_by_itself = True  # until the user decides
+        self.zoom.clicked.connect(self._leave_zoom_alone)
 
     def view(self) -> StructureView:
         mode, pair = self.mode.currentData(), self.factors.pair
@@ -188,6 +190,8 @@ class StructurePage(Page):
             return
         self.contours.setEnabled(subject.has_model and subject.truth is None)
         self.contours.setToolTip(tooltip(_contours_tip(subject)))
+        if self._zooms_by_itself:
+            self.zoom.setChecked(needs_zoom(subject))
         state, before = subject.state, self._state
         if state is not before:
             self._state = state
@@ -203,6 +207,9 @@ class StructurePage(Page):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.stop()
+
+    def _leave_zoom_alone(self) -> None:
+        self._zooms_by_itself = False
 
     def _open_pair(self, pair: Pair) -> None:
         self.factors.choose(pair)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from labopt.search.structures import Array
 from labopt.views import styles, text
-from labopt.views.axes import factor_axis, number_axis, places_of
+from labopt.views.axes import factor_axis, number_axis, places_of, tick_text
 from labopt.views.marks import Axis, Labels, Lines, Mark, Panel, joined, segments, xy
 from labopt.views.sheet import Sheet
 from labopt.views.structure.cast import Cast
@@ -26,7 +26,8 @@ def draw_parallel(sheet: Sheet, cast: Cast) -> None:
     scene, results, scale = cast.scene, cast.results, cast.scale
     space, count = results.setup.space, len(results.setup.factors)
     names = [*(factor.heading for factor in space.factors), results.overall.heading]
-    panel = _lay_out(sheet, names if cast.subject.state.data else names[:-1], count)
+    names = names if cast.subject.state.data else names[:-1]
+    panel = _lay_out(sheet, names, count)
     heights, is_roomy = np.arange(count, -1, -1.0), 1 / panel.pixel[1] > _ROOMY
 
     def threads(at: Array, means: ArrayLike) -> Array:
@@ -41,7 +42,7 @@ def draw_parallel(sheet: Sheet, cast: Cast) -> None:
     current[:, :-1, 0] += parted[:, None] * panel.pixel[0]
     measured, size = np.flatnonzero(~np.isnan(cast.means)), 7 if is_roomy else 5
     marks = [
-        Lines(segments(xy(0, heights), xy(1, heights)), "rule", 1.2),
+        Lines(segments(xy(0, heights[: len(names)]), xy(1, heights[: len(names)])), "rule", 1.2),
         Lines(joined(old), "muted", opacity=0.22),
         *_lines(cast, current),
         *_ticks(cast, panel, is_roomy),
@@ -60,12 +61,17 @@ def _lay_out(sheet: Sheet, names: list[str], top: int) -> Panel:
     rect = sheet.area.inset(room + 8, 0, 0, 0)
     pitch = max(rect.height - 40, 8) / (len(names) - 1)
     y = Axis(top - len(names) + 1 - 26 / pitch, top + 14 / pitch)
-    panel = Panel(rect, Axis(-24 / rect.width, 1 + 24 / rect.width), y, framed=False)
+    margin = (24 if pitch > _ROOMY else 64) / rect.width
+    panel = Panel(rect, Axis(-margin, 1 + margin), y, framed=False)
     for index, name in enumerate(names):
         lines = text.wrap(name, room, 2 if pitch > _ROOMY else 1)
         middle = panel.to_pixels(xy(0, top - index))[0, 1]
         down = middle + 14 * (np.arange(len(lines)) - (len(lines) - 1) / 2)
-        sheet.write(Labels(xy(rect.left - 4, down), lines, size=text.SIZE, align="right"))
+        sheet.write(
+            Labels(
+                xy(rect.left - 4, down), lines, size=text.SIZE if pitch > 14 else 10, align="right"
+            )
+        )
     return panel
 
 
@@ -85,22 +91,29 @@ def _lines(cast: Cast, threads: Array) -> list[Mark]:
 
 
 def _ticks(cast: Cast, panel: Panel, is_roomy: bool) -> list[Mark]:
+    """Beneath each scale; where they lie close together, only their ends are named."""
     space, scale = cast.results.setup.space, cast.scale
-    count, width = len(space.factors), panel.rect.width * (0.9 if is_roomy else 0.4)
-    ticks = [
-        (at, count - index, name)
-        for index in range(count)
-        for at, name in factor_axis(space, index, (0, 1), width, upright=False).ticks
-    ]
+    count, width = len(space.factors), 0.8 * panel.rect.width
+    ticks, ends = [], []
+    for index, factor in enumerate(space.factors):
+        if is_roomy or factor.choices:
+            axis = factor_axis(
+                space, index, (0, 1), panel.rect.width if factor.choices else width, upright=False
+            )
+            ticks += [(at, count - index, name) for at, name in axis.ticks]
+        else:
+            ends.append((count - index, tick_text(factor.low), tick_text(factor.high)))
     if cast.subject.state.data:
         values = number_axis("", (scale.low, scale.high), width, upright=False).ticks
         ticks += [
             ((value - scale.low) / (scale.high - scale.low), 0, name) for value, name in values
         ]
-    at, down = np.array([tick[:2] for tick in ticks]), xy(0, -panel.pixel[1])
+    at, down = np.reshape([tick[:2] for tick in ticks], (-1, 2)), xy(0, -panel.pixel[1])
     drop = np.where(at[:, 1:] == 0, 17, 12 if is_roomy else 8)
-    names = [name for *_, name in ticks]
+    heights, gap = [height for height, *_ in ends], 10 * panel.pixel[0]
     return [
         Lines(segments(at, at + 4 * down), "rule"),
-        Labels(at + drop * down, names, "muted", 10 if is_roomy else 9, backed=is_roomy),
+        Labels(at + drop * down, [name for *_, name in ticks], "muted", 10, backed=is_roomy),
+        Labels(xy(-gap, heights), [low for _, low, _ in ends], "muted", 10, "right"),
+        Labels(xy(1 + gap, heights), [high for *_, high in ends], "muted", 10, "left"),
     ]

@@ -72,8 +72,10 @@ def scene_at(subject: Subject, position: float) -> Scene:
     is_carried = 0 < going < 1 and current in members
     place = structure[members.index(current)] if is_carried else pivot if going >= 1 else hinge
     cast = {current: (Part.PIVOT, place)}
+    is_over = step.kind == "now" and subject.state.ended is not None and not subject.state.pending
     for point, place in zip(members, structure, strict=True):
-        cast.setdefault(point, (Part.STRUCTURE, place))
+        if not is_over or point in subject.state.replicates:  # else it will never be run
+            cast.setdefault(point, (Part.STRUCTURE, place))
     # A rejected trial is marked as such only once it has landed.
     part = Part.TRIAL if step.trial or stretch < 1 else Part.REJECTED
     for point, place in zip(tested_points if tested_opacity else (), tested, strict=False):

@@ -16,7 +16,7 @@ from labopt.views.structure import crowds, parallel, projection
 from labopt.views.structure.cast import Cast
 from labopt.views.structure.one_factor import draw_one_factor
 from labopt.views.structure.planes import all_pairs, matrix, single_plane
-from labopt.views.structure.scene import ease, scene_at
+from labopt.views.structure.scene import ease, reach_of, scene_at
 from labopt.views.subject import Subject
 
 Mode = Literal["pair", "matrix", "parallel"]
@@ -26,6 +26,14 @@ _MARGIN = 0.05  # around the bounds, so that a point on one is drawn whole
 
 def has_room_for_surface(mode: Mode, factors: int) -> bool:
     return mode == "pair" or (mode == "matrix" and factors <= _MOST_FACTORS_WITH_SURFACES)
+
+
+def needs_zoom(subject: Subject) -> bool:
+    """Whether the points now being worked on would overlap when the whole range is in sight."""
+    now = subject.steps[-1]
+    reach = reach_of(subject.state.setup, now, now.level)
+    is_small = np.median(reach) < (0.1 if now.is_guided else 0.05)
+    return bool(is_small) and not subject.state.ended and subject.truth is None
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,9 @@ class StructureView:
         has_surface = true or (self.contours and subject.has_model)
         has_surface &= has_room_for_surface(self.mode, count)
         surfaces = subject.ask_for_list(Surfaces(pairs, None, true), has_surface and count > 1)
-        scale = subject.results.scale(None, *(surface.supported for surface in surfaces))
+        found = subject.assessment
+        best = subject.results.overall_of(np.array([found.estimates])) if found else np.nan
+        scale = subject.results.scale(None, best, *(surface.supported for surface in surfaces))
         longest = max((each.sentence for each in subject.steps), key=len)
         sheet = Sheet(
             size,
