@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from labopt.search.structures import Array
 
+_FURTHEST = 1e100  # so that the square of a score stays finite
 _SURPLUS = 0.01  # how much exceeding a limit counts: enough to break ties, no more
 
 
@@ -57,11 +58,11 @@ class Objective:
     def score_error(self, values: ArrayLike, errors: ArrayLike) -> Array:
         """The score's standard error, from those of the responses."""
         centre, spread = np.asarray(values, dtype=float), np.asarray(errors, dtype=float)
-        here, variance = self.score(centre), np.zeros(centre.shape[:-1])
+        here, error = self.score(centre), np.zeros(centre.shape[:-1])
         for axis in np.eye(len(self.wishes)):
             up, down = self.score(centre + axis * spread), self.score(centre - axis * spread)
-            variance = variance + np.maximum(np.abs(up - here), np.abs(down - here)) ** 2
-        return np.asarray(np.sqrt(variance))
+            error = np.hypot(error, np.maximum(np.abs(up - here), np.abs(down - here)))
+        return error
 
     @property
     def _shares(self) -> Array:
@@ -71,4 +72,6 @@ class Objective:
     def _progress(self, values: ArrayLike) -> Array:
         columns = np.moveaxis(np.asarray(values, dtype=float), -1, 0)
         pairs = zip(self.wishes, columns, strict=True)
-        return np.stack([wish.progress(column) for wish, column in pairs], axis=-1)
+        with np.errstate(over="ignore"):
+            progress = np.stack([wish.progress(column) for wish, column in pairs], axis=-1)
+        return np.asarray(progress.clip(-_FURTHEST, _FURTHEST))

@@ -23,6 +23,11 @@ def test_the_score_slopes_even_where_desirability_is_flat():
     assert scores == sorted(set(scores))
 
 
+def test_a_huge_value_against_narrow_limits_keeps_a_score_that_can_be_squared():
+    narrow = Objective((Wish("maximize", 0, 1e-100), Wish("minimize", 0, 1e-300)))
+    assert float(narrow.score([-1e100, 1e100])) ** 2 < float("inf")
+
+
 def test_a_run_is_open_until_it_has_every_response():
     campaign = new_campaign(factor=[X], response=[YIELD, {"name": "Impurity", "goal": "minimize"}])
     with pytest.raises(LabOptError, match=r"by name.*Yield and Impurity"):
