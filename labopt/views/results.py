@@ -131,7 +131,7 @@ class Results:
 
     def point_tip(self, point: Point, tally: Tally, role: str = "") -> str:
         index = self.index.get(point, -1)
-        name = self.state.point_names.get(point, "Not yet planned")
+        name = self.state.point_names.get(point, "Not a planned point")
         lines = [f"{name} · {role}" if role else name, self.setup.space.describe(point)]
         numbers = zip(self.setup.responses, tally.counts[index], tally.means[index], strict=True)
         for (response, count, mean), sd in zip(numbers, self.sds, strict=True):

@@ -139,7 +139,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
                 apart = np.hypot(*(panel.to_pixels(dots.at) - (position.x(), position.y())).T)
                 dot = len(apart) - 1 - int(np.argmin(apart[::-1]))
                 if apart[dot] <= min(dots.size / 2 + _REACH, nearest + 0.5):
-                    # The best settings' star must not hide a point beneath it from a click.
+                    # A star or a ring must not hide the point beneath it from a click.
                     if found and not dots.points and apart[dot] > nearest - 2:
                         continue
                     found, nearest = (dots, dot), apart[dot]

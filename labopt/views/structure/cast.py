@@ -98,6 +98,11 @@ class Cast:
             marks += _counts(at[counted], counts[counted], shades[counted], size)
         return marks
 
+    def ring(self, at: Array, size: float) -> Dots:
+        """Around the pivot. It speaks for one that has no dot of its own."""
+        style = replace(styles.PIVOT, at=at, size=1.2 * size + 5, edge_width=1 + size / 16)
+        return replace(style, tip=lambda _: self._tip(0, self.scene.indices[:0]))
+
     def earlier(self, indices: Indices, at: Array, size: float) -> Dots:
         tally = self.scene.tally
         style = replace(styles.EARLIER, size=size, shades=self.scale.shades(tally.overall[indices]))

@@ -89,6 +89,6 @@ def _lanes(cast: Cast, panel: Panel, floor: float, ceiling: float) -> list[Mark]
             results, styles.IMPOSSIBLE, cast.barred, xy(results.places[cast.barred, 0], lower)
         ),
         *cast.dots(np.arange(len(at)), at, _SIZE),
-        replace(styles.PIVOT, at=xy(scene.ring[0], upper), size=_SIZE + 10),
+        cast.ring(xy(scene.ring[0], upper), _SIZE),
         cast.tags(panel, at, _SIZE, np.full(len(at), True), at),
     ]

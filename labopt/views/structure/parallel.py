@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labopt.search.structures import Array
-from labopt.views import styles, text
+from labopt.views import text
 from labopt.views.axes import factor_axis, number_axis, places_of, tick_text
 from labopt.views.marks import Axis, Labels, Lines, Mark, Panel, joined, segments, xy
 from labopt.views.sheet import Sheet
@@ -49,7 +49,7 @@ def draw_parallel(sheet: Sheet, cast: Cast) -> None:
         cast.earlier(earlier, old[:, -1], 7),
         *cast.dots(np.repeat(turn, count), current[:, :-1].reshape(-1, 2), size),
         *cast.dots(measured, current[measured, -1], 15 if len(measured) < 10 else 9),
-        replace(styles.PIVOT, at=current[0, :-1], size=size + 6, edge_width=1.4),
+        cast.ring(current[0, :-1], size),
         *cast.optima(lambda point, value: threads(places_of(space, [point]), [value])[0], 13),
     ]
     sheet.add(panel, marks, grid=False)

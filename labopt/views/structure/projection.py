@@ -84,9 +84,7 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
             results, barred_style, np.tile(barred, count), everywhere(results.places[barred])
         ),
         *seating.marks,
-        replace(
-            styles.PIVOT, at=everywhere(scene.ring), size=1.2 * size + 5, edge_width=1 + size / 16
-        ),
+        cast.ring(everywhere(scene.ring), size),
     ]
     if planes.is_single:
         legs = planes.of(scene.path[-4:])[0]
