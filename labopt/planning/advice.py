@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labopt.planning.model import Model
+from labopt.planning.model import Model, possible
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.model import Factor, Point, Setup
 from labopt.wording import counted, listed, number, with_unit
 
 _SURE, _PROBABLE = 0.95, 0.75  # shares of the worlds that fit the data
-_CAN_STOP, _GO_ON = 0.2, 0.5  # chances that something worth having is left
+_CAN_STOP, _GO_ON = 0.1, 0.6  # chances that something worth having is left
 _DOUBT = 1.3  # the model's SDs are widened by this, as they are for the interval
 _RUNS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
 _AT_LIMIT = 0.01  # of a range
@@ -115,6 +115,11 @@ def confirmation(state: State, point: Point) -> list[str]:
     return [f"These exact settings {record}. Confirm them with a few runs before relying on them."]
 
 
+def _scores(model: Model, rows: Array, rng: np.random.Generator) -> Array:
+    """The rows' true scores in many worlds that fit the data: (worlds, rows)."""
+    return model.objective.score(possible(model.state, model.belief(rows).worlds(rng, _DOUBT)))
+
+
 def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _Slice:
     space = model.space
     here, choices = space.code(row), space.choice_counts[index]
@@ -125,13 +130,13 @@ def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _S
     snapped = space.snap(space.decode(coded))
     rows = np.unique(snapped[space.feasible(snapped)], axis=0)
     best = int(np.abs(rows[:, index] - row[index]).argmin())
-    scores = model.belief(rows).scores(rng, _DOUBT)
+    scores = _scores(model, rows, rng)
     return _Slice(space.factors[index], rows[:, index], best, scores[:, [best]] - scores)
 
 
 def _prospect(model: Model, row: Array, tolerance: float, rng: np.random.Generator) -> str:
     setup = model.state.setup
-    scores = model.belief(model.contenders(row, rng)).scores(rng, _DOUBT)
+    scores = _scores(model, model.contenders(row, rng), rng)
     gains = scores.max(axis=1) - scores[:, 0]
     chance, worth = (gains > tolerance).mean(), _amount(setup, tolerance)
     if chance > _GO_ON:

@@ -9,7 +9,14 @@ import numpy as np
 from labopt.planning import advice
 from labopt.planning.candidates import Hazards
 from labopt.planning.evidence import evidence_of
-from labopt.planning.model import DIRECTIONS, FAILURES, Model, has_contrast, points_with_results
+from labopt.planning.model import (
+    DIRECTIONS,
+    FAILURES,
+    Model,
+    has_contrast,
+    points_with_results,
+    possible,
+)
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.model import Point
@@ -22,10 +29,10 @@ Predict = Callable[[Array, int], tuple[Array, Array]]
 
 # Both in posterior SDs, and set by simulated campaigns (docs/model.md). The model's peak is
 # where its errors happen to be kindest, and its SD leaves out that its own form may be wrong.
-_WINNERS_CURSE = 0.3
-_HALF_WIDTH = 2.4
+_WINNERS_CURSE = 0.4
+_HALF_WIDTH = 2.35
 _LEAST_POINTS = 5
-_MOST_MISS = 1.0  # of what the plain average of the other points misses by
+_MOST_MISS = 0.9  # of what the plain average of the other points misses by
 _MOST_SURPRISE = 2.0
 _LOYALTY = 0.3  # of a gain worth having: what it takes to leave confirmed settings
 
@@ -86,7 +93,7 @@ def _from_model(model: Model) -> Assessment | None:
     (means,), (sds,) = model.estimates(space.rows([point]))
     directions = np.array([DIRECTIONS[response.goal] for response in state.setup.responses])
     estimates = means - _WINNERS_CURSE * directions * sds
-    low, high = estimates - _HALF_WIDTH * sds, estimates + _HALF_WIDTH * sds
+    low, estimates, high = possible(state, estimates + np.outer([-1, 0, 1], _HALF_WIDTH * sds))
     return Assessment(
         point,
         tuple(estimates.tolist()),
@@ -119,7 +126,7 @@ def _confirmed_near(model: Model, peak: Array) -> Point | None:
 def _predict(model: Model, rows: Array, response: int) -> tuple[Array, Array]:
     with one_thread():
         means, sds = model.processes[response].predict(model.space.code(rows))
-    return means, _HALF_WIDTH * sds
+    return possible(model.state, means[:, None])[:, response], _HALF_WIDTH * sds
 
 
 def _from_means(state: State, why: str) -> Assessment | None:
@@ -154,7 +161,7 @@ def _from_means(state: State, why: str) -> Assessment | None:
     return Assessment(
         point,
         best.means,
-        tuple(intervals),
+        tuple(map(tuple, possible(state, np.transpose(intervals)).T.tolist())),
         "means",
         f"{why}, so this is the best mean of replicates, which tends to flatter its point.",
         (

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from labopt.planning import candidates
 from labopt.planning.evidence import evidence_of
@@ -39,6 +40,17 @@ def has_contrast(state: State) -> bool:
     """Whether any response has given two different values."""
     columns = zip(*(run.values for run in state.data), strict=True)
     return any(len(set(column) - {None}) > 1 for column in columns)
+
+
+def possible(state: State, values: ArrayLike) -> Array:
+    """Values, a column for each response, with percentages held within 0 to 100 if the data are."""
+    lowest, highest = [], []
+    for index, response in enumerate(state.setup.responses):
+        seen = [value for run in state.data if (value := run.values[index]) is not None]
+        is_share = response.unit.startswith("%")
+        lowest.append(0 if is_share and min(seen) >= 0 else -np.inf)
+        highest.append(100 if is_share and max(seen) <= 100 else np.inf)
+    return np.asarray(np.clip(values, lowest, highest))
 
 
 class Model:

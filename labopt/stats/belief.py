@@ -21,9 +21,11 @@ class Belief:
         self._means = np.array([mean for mean, _ in joints])
         self._covariances = np.array([covariance for _, covariance in joints])
 
-    def scores(self, rng: np.random.Generator, widening: float = 1.0) -> Array:
-        """The settings' true scores in many worlds that fit the data: (worlds, settings)."""
-        return self._objective.score(self._worlds(rng, widening))
+    def worlds(self, rng: np.random.Generator, widening: float = 1.0) -> Array:
+        """True responses that fit the data, in mirrored pairs: (worlds, settings, responses)."""
+        normal = rng.normal(size=(*self._means.shape, _DRAWS // 2))
+        offsets = widening * np.linalg.cholesky(self._covariances) @ normal
+        return np.asarray(self._means[..., None] + np.concatenate([offsets, -offsets], axis=-1)).T
 
     def most_telling(
         self,
@@ -38,7 +40,7 @@ class Belief:
         those winners' scores: a smooth form of the knowledge gradient. Each pick then counts as
         measured, so that the next one asks another question.
         """
-        worlds = self._worlds(rng)
+        worlds = self.worlds(rng)
         winners = self._objective.score(worlds).argmax(axis=1)
         slopes = self._slopes(worlds[np.arange(len(worlds)), winners])
         shares = np.eye(len(allowance))[winners] / len(worlds)
@@ -55,12 +57,6 @@ class Belief:
             picks.append(pick)
             left[pick] -= 1
         return picks
-
-    def _worlds(self, rng: np.random.Generator, widening: float = 1.0) -> Array:
-        """(worlds, settings, responses), in mirrored pairs."""
-        normal = rng.normal(size=(*self._means.shape, _DRAWS // 2))
-        offsets = widening * np.linalg.cholesky(self._covariances) @ normal
-        return np.asarray(self._means[..., None] + np.concatenate([offsets, -offsets], axis=-1)).T
 
     def _slopes(self, values: Array) -> Array:
         """How the score answers to each response, per replicate SD: (responses, worlds)."""

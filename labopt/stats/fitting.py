@@ -14,8 +14,12 @@ from labopt.stats.kernel import FactorMap, correlation, correlation_slope
 
 OFFSET_VARIANCE = 0.1  # of the level that the response returns to, far from all data
 JITTER = 1e-7
-_AMPLITUDE, _AMPLITUDE_SPREAD = 1.3, 0.7  # in SDs of the results, which seldom span the response
-_FARTHEST = 5.0  # prior SDs: beyond that the exponentials overflow before the data object
+# A prior is a mode, and the SDs below and above it.
+_AMPLITUDE_PRIOR = (np.log(1.3), 0.7, 0.7)  # in SDs of the results, which seldom span the response
+# Too little noise makes the model believe its luck, which is far worse than too much.
+_NOISE_BELOW, _NOISE_ABOVE = 0.75, 3.0
+_START = 0.7  # of the way by which a prior leans to one side
+_FARTHEST = 6.0  # prior SDs: beyond that the exponentials overflow before the data object
 _MOST_STEPS = 40
 _LONGEST_STEP = 1.5
 _SMALL_GAIN = 0.02  # in log posterior
@@ -64,7 +68,7 @@ class _Trial:
     def motion(self) -> Array:
         """Of the places, by each of the factor map's parameters."""
         nudged = self.parameters[2:] + _NUDGE * np.eye(len(self.parameters) - 2)
-        return (self._factors.apply(nudged, self._coded) - self.places) / _NUDGE
+        return np.asarray(self._factors.apply(nudged, self._coded) - self.places) / _NUDGE
 
 
 def whitener(covariance: Array) -> Array:
@@ -82,24 +86,29 @@ def fit(
 ) -> Fit:
     """BFGS that starts from the Fisher information, and so needs only a few steps.
 
-    `noise` is the prior's median for the SD of one run, and the SD of its logarithm.
+    `noise` is the prior's mode for the SD of one run, and the SD of its logarithm.
     """
-    centre = np.concatenate([np.log([_AMPLITUDE, noise[0]]), factors.prior[0]])
-    spread = np.concatenate([[_AMPLITUDE_SPREAD, noise[1]], factors.prior[1]])
-    lowest, highest = centre - _FARTHEST * spread, centre + _FARTHEST * spread
+    noise_prior = np.log(noise[0]), _NOISE_BELOW * noise[1], _NOISE_ABOVE * noise[1]
+    centre, below, above = np.vstack([_AMPLITUDE_PRIOR, noise_prior, factors.prior]).T
+    lowest, highest = centre - _FARTHEST * below, centre + _FARTHEST * above
+
+    def spread(parameters: Array) -> Array:
+        return np.asarray(np.where(parameters < centre, below, above))
 
     def tried(parameters: Array) -> _Trial:
         parameters = np.clip(parameters, lowest, highest)
-        penalty = np.square((parameters - centre) / spread).sum() / 2
+        penalty = np.square((parameters - centre) / spread(parameters)).sum() / 2
         return _Trial(factors, sample, parameters, penalty)
 
     def gradient_at(trial: _Trial) -> Array:
-        return np.asarray(_gradient(sample, trial) + (trial.parameters - centre) / spread**2)
+        pull = (trial.parameters - centre) / spread(trial.parameters) ** 2
+        return np.asarray(_gradient(sample, trial) + pull)
 
     def curvature_at(trial: _Trial) -> Array:
-        return np.asarray(_information(trial) + np.diag(spread**-2.0))
+        return np.asarray(_information(trial) + np.diag(spread(trial.parameters) ** -2.0))
 
-    current = tried(centre)
+    # Starting noisy and smooth avoids the false optimum that threads a wiggle through every run.
+    current = tried(centre + (above - below) * _START)
     gradient, curvature = gradient_at(current), curvature_at(current)
     for _ in range(_MOST_STEPS):
         tick()

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from labopt.search.structures import Array
 
-_LENGTH = 0.3  # the prior's median, in ranges, for one factor; it grows with √(factors)
+_LENGTH = 0.3  # the prior's mode, in ranges, for one factor; it grows with √(factors)
 _CHOICE_LENGTH = 1.3  # two choices are expected to correlate by about two thirds
-_LENGTH_SPREAD = 0.7
+_LENGTH_SPREADS = (0.6, 1.1)  # below and above: a factor is more often idle than jagged
 _BEND_SPREAD = 1.2
 _SHEAR_SPREAD = 0.25
 _MOST_SHEARED = 6  # factors; beyond that the pairs outnumber what a campaign can tell apart
@@ -29,13 +29,13 @@ class FactorMap:
     choice_counts: NDArray[np.int_]  # 0 for a numeric factor
 
     @cached_property
-    def prior(self) -> tuple[Array, Array]:
-        """The mean and SD of each parameter."""
-        count = len(self.choice_counts)
-        lengths = np.log(np.where(self.choice_counts, _CHOICE_LENGTH, _LENGTH * count**0.5))
-        sizes = [count, len(self._numeric), len(self._pairs[0])]
-        spread = np.repeat([_LENGTH_SPREAD, _BEND_SPREAD, _SHEAR_SPREAD], sizes)
-        return np.concatenate([lengths, np.zeros(len(spread) - count)]), spread
+    def prior(self) -> Array:
+        """A row for each parameter: its mode, and its SDs below and above that."""
+        numeric_length = _LENGTH * len(self.choice_counts) ** 0.5
+        lengths = np.log(np.where(self.choice_counts, _CHOICE_LENGTH, numeric_length))
+        bends = [(0.0, _BEND_SPREAD, _BEND_SPREAD)] * len(self._numeric)
+        shears = [(0.0, _SHEAR_SPREAD, _SHEAR_SPREAD)] * len(self._pairs[0])
+        return np.array([*((length, *_LENGTH_SPREADS) for length in lengths), *bends, *shears])
 
     def apply(self, parameters: Array, coded: Array) -> Array:
         """Coded rows as places, for each row of parameters: (sets, rows, dimensions)."""

@@ -12,7 +12,7 @@ from labopt.stats.replicates import Scatter
 
 # Runs gather where results are good, so their mean flatters the settings that nobody has tried.
 _PESSIMISM = 1.0  # SDs of the results
-_TEMPER = 0.6  # Laplace's approximation has tails that the true posterior lacks
+_TEMPER = 0.7  # Laplace's approximation has tails that the true posterior lacks
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
 _MOST_PAIRS = 4  # of hyperparameter sets, on either side of the mode
 _PAIRS_TIMES_POINTS = 400  # more points leave less doubt, and cost more: at last the mode will do

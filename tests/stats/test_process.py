@@ -35,7 +35,7 @@ def test_the_correlation_is_matern_five_halves():
 
 def test_all_choices_are_equally_far_apart():
     factors = FactorMap(np.array([4]))
-    places = factors.apply(factors.prior[0][None], np.arange(4.0)[:, None])[0]
+    places = factors.apply(factors.prior[None, :, 0], np.arange(4.0)[:, None])[0]
     assert np.ptp(correlation(places, places)[np.triu_indices(4, 1)]) < 1e-12
 
 
@@ -52,7 +52,7 @@ def test_the_gradient_is_that_of_the_loss():
     coded = rng.random((12, 3))
     coded[:, 1] = np.arange(12) % 3
     sample = fitting.Sample(coded, rng.normal(size=12), rng.integers(1, 4, 12).astype(float))
-    at = rng.normal(-0.3, 0.4, 2 + len(factors.prior[0]))
+    at = rng.normal(-0.3, 0.4, 2 + len(factors.prior))
 
     def trial(parameters):
         return fitting._Trial(factors, sample, parameters, 0.0)
