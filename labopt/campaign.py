@@ -23,7 +23,7 @@ from labopt.planning.evidence import evidence_of
 from labopt.planning.rescue import disputed_runs, lost_results
 from labopt.planning.strategy import Progress
 from labopt.record import events as ev
-from labopt.record.fold import Journal
+from labopt.record.fold import Journal, preview
 from labopt.record.public import Best, Run, run_view
 from labopt.record.state import State
 from labopt.setup.model import Point, Setup, Value
@@ -236,13 +236,20 @@ class Campaign:
         """Internal. Immutable, so it can be handed to another thread."""
         return self._store.journal.state
 
-    def enter(self, news: Sequence[Entry], label: str = "", reason: str = "") -> list[ev.Event]:
-        """Internal. Store all these entries or none, as one change; return what was new."""
+    def enter(
+        self, news: Sequence[Entry], label: str = "", reason: str = "", *, replan: bool = False
+    ) -> list[ev.Event]:
+        """Internal. Store all these entries or none, as one change; return what was new.
+
+        With `replan` the same change restarts around the best, if earlier data is all there is.
+        """
         seen = self.state
 
         def plan(state: State) -> list[ev.Event]:
             events = entries.enter(state, news)
             _refuse_blind_changes(seen, state, events)
+            if replan and events:
+                events += _fresh_start(preview(state, events))
             return events
 
         named = [entry.run for entry in news if entry.run is not None]
@@ -319,6 +326,12 @@ class Campaign:
         if not named or any(result is None for result in named.values()):
             raise InputError("A result must be a number, but none was given.")
         return named
+
+
+def _fresh_start(state: State) -> list[ev.Event]:
+    is_begun = any(run.has_result and run.origin != "earlier" for run in state.runs.values())
+    found = None if is_begun else assess(state)
+    return steps.begin(state, found.point) if found else []
 
 
 def _doubt(state: State) -> Doubt:

@@ -7,6 +7,7 @@ import pytest
 
 import labopt
 from labopt import Campaign, LabOptError
+from labopt.planning.entries import Entry
 from tests.helpers import fill, new_campaign, play
 
 
@@ -71,6 +72,19 @@ def test_confirmation_runs_reopen_a_finished_campaign_outside_its_budget():
     assert [run.settings for run in campaign.pending] == [best, best] and not campaign.finished
     fill(campaign)
     assert campaign.finished and campaign.state.spent == 12
+
+
+def test_earlier_data_can_move_the_start_in_one_change_but_only_before_work_has_begun():
+    campaign = new_campaign()
+    planned, good = campaign.pending, {"Temperature": 100, "Time": 7}
+    earlier = [Entry(None, {"Yield": 90}, settings=good, origin="earlier")]
+    campaign.enter(earlier, "Import", replan=True)
+    assert campaign.state.stage.pivot == (100, 7)
+    campaign.undo()
+    assert campaign.runs == planned
+    campaign.record(1, 50)
+    campaign.enter(earlier, "Import", replan=True)
+    assert campaign.pending == planned[1:]
 
 
 def test_undo_and_redo_work_after_reopening_until_something_else_is_done(tmp_path):
