@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
 from labopt.errors import InputError
@@ -23,7 +23,6 @@ PAPER = Size(672, 560)  # 7 inches: the two columns of a journal
 _FORMATS = ("png", "svg", "pdf")
 _PRINT_DPI = 300
 _GIF_DPI = 120
-_EXACT_COLOURS = 40
 _FRAMES_A_STEP = 18
 _MOST_FRAMES = 400  # a long campaign gets fewer for each move
 _FRAME_MS, _PAUSE_MS, _LAST_MS = 70, 1100, 3500
@@ -85,15 +84,23 @@ def write_animation(
 
 
 def _palette_for(pixels: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """One for all frames, so that none flickers. The commonest colours are kept exactly."""
+    """One for all frames, so that none flickers. A GIF has room for 256 colours."""
     colours, _, counts = _distinct(pixels)
-    fixed = np.array([*map(LIGHT.rgb, LIGHT.codes), *ramp(np.linspace(0, 1, 32))], dtype=np.uint8)
-    spare = 255 - _EXACT_COLOURS - len(fixed)
-    reduced = Image.fromarray(colours[None]).quantize(spare, Image.Quantize.MAXCOVERAGE)
-    others = np.array(reduced.getpalette(), dtype=np.uint8).reshape(-1, 3)
-    return np.unique(
-        np.vstack([colours[np.argsort(-counts)[:_EXACT_COLOURS]], fixed, others]), axis=0
-    )
+    weighted = np.repeat(colours, np.minimum(counts, 60), axis=0)
+
+    def reduced(among: NDArray[np.uint8], count: int, method: Image.Quantize) -> ArrayLike:
+        return np.reshape(
+            Image.fromarray(among[None]).quantize(count, method).getpalette() or [], (-1, 3)
+        )
+
+    parts: list[ArrayLike] = [
+        [LIGHT.rgb(role) for role in LIGHT.codes],
+        ramp(np.linspace(0, 1, 24)),
+        colours[np.argsort(-counts)[:16]],  # flat tints, exactly
+        reduced(weighted, 156, Image.Quantize.MEDIANCUT),  # surfaces
+        reduced(colours, 48, Image.Quantize.MAXCOVERAGE),  # the edges of lines and letters
+    ]
+    return np.unique(np.vstack(parts), axis=0).astype(np.uint8)
 
 
 def _indexed(pixels: NDArray[np.uint8], palette: NDArray[np.uint8]) -> Image.Image:
