@@ -36,7 +36,9 @@ def bring_in(campaign: Campaign, arguments: Namespace) -> None:
             told.append(f"There are {len(questions) - len(told):,} more such.")
         raise InputError("\n".join([f"Nothing was stored from {arguments.table}.", *told]))
     earlier_warnings = set(status.warning_lines(campaign))
-    sentence = importing.store(campaign, proposal, f"Import {arguments.table.name}")
+    sentence = importing.store(
+        campaign, proposal, f"Import {arguments.table.name}", replan=_is_blind(proposal)
+    )
     review = proposal.review
     accepted = [f"{d}." for q in review.questions.values() if q.answer == YES for d in q.details]
     warnings = [f"Warning: {warning}" for warning in review.warnings]
@@ -51,8 +53,21 @@ def bring_in(campaign: Campaign, arguments: Namespace) -> None:
     )
 
 
+def _is_blind(proposal: importing.Proposal) -> bool:
+    """Whether the open round is the model's, yet was planned without the data that now comes."""
+    state = proposal.state
+    return (
+        state.setup.strategy == "guided"
+        and proposal.outcome.counts["added"] > 0
+        and all(run.origin == "planned" for run in state.pending)
+    )
+
+
 def _what_next(campaign: Campaign, proposal: importing.Proposal) -> list[str]:
     state = campaign.state
+    if state.round > proposal.state.round:
+        replanned = "The first round is withdrawn, and planned again with these runs in view."
+        return [replanned, status.what_next(campaign)]
     if proposal.planned:
         return [status.what_next(campaign)]
     if proposal.outcome.counts["added"] and all(run.origin == "earlier" for run in state.data):

@@ -81,14 +81,14 @@ def propose(state: State, book: Book, answers: Answers) -> Proposal:
     return proposal
 
 
-def store(campaign: Campaign, proposal: Proposal, name: str) -> str:
+def store(campaign: Campaign, proposal: Proposal, name: str, *, replan: bool = False) -> str:
     """Make one change of it, and say what was done. `name` labels it in the history."""
     if proposal.open_questions:
         raise InputError(proposal.open_questions[0].text)
     if campaign.state is not proposal.state:
         raise ChangedMeanwhile("The campaign has just changed, so nothing was stored. Try again.")
     if proposal.outcome.entries:
-        campaign.enter(proposal.outcome.entries, name[:MAX_NAME])
+        campaign.enter(proposal.outcome.entries, name[:MAX_NAME], replan=replan)
     return proposal.sentence(done=True)
 
 

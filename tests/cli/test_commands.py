@@ -105,6 +105,17 @@ def test_earlier_data_and_a_restart_at_its_best(run):
     assert campaign.setup.space.named(campaign.state.stage.pivot)["Temperature"] > 90
 
 
+def test_earlier_data_replans_a_guided_first_round_within_its_one_change(run):
+    labopt.Campaign.open("a.labopt").change_setup({"strategy": "guided"})
+    blind = run("plan")
+    table = "Temperature,Time,Yield\n100,6,88\n90,7,80\n40,3,10\n60,9,30"
+    assert "planned again" in run("add", table=table)
+    assert run("plan") != blind
+    assert "planned again" not in run("add", table=table)
+    run("undo")
+    assert (run("plan"), stored()) == (blind, [])
+
+
 @pytest.mark.parametrize(
     ("table", "flags", "result"),
     [
