@@ -56,11 +56,13 @@ def from_model(model: Model, point: Point, rng: np.random.Generator) -> list[str
     setup, row = model.state.setup, model.space.rows([point])[0]
     tolerance = model.worth_having(row)
     slices = [_slice(model, row, index, rng) for index in range(len(row))]
-    slices = [part for part in slices if len(part.settings) > 1]
+    tied = [part.factor for part in slices if len(part.settings) == 1]
+    slices = [part for part in slices if part.factor not in tied]
     idle = [part.factor for part in slices if part.is_idle(tolerance) and part.effect < tolerance]
     return [
         _prospect(model, row, tolerance, rng),
         *_effects(setup, slices, idle, tolerance),
+        *_tied(tied),
         *_good_region(setup, slices, tolerance),
         *limits(setup, point, idle),
     ]
@@ -127,7 +129,14 @@ def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _S
     along = np.arange(choices) if choices else np.concatenate([np.linspace(0, 1, 26), close])
     coded = np.tile(here, (len(along) + 1, 1))
     coded[1:, index] = along
-    snapped = space.snap(space.decode(coded))
+    rows = space.decode(coded)
+    if not choices:
+        # Round figures, but for the best setting and the bounds: the advice quotes them.
+        inner = np.flatnonzero((along > 0) & (along < 1)) + 1
+        fine = space.decode(coded + _CLOSE_BY[0])[inner, index] - rows[inner, index]
+        digit = 10 ** np.floor(np.log10(fine))
+        rows[inner, index] = np.round(rows[inner, index] / digit) * digit
+    snapped = space.snap(rows)
     rows = np.unique(snapped[space.feasible(snapped)], axis=0)
     best = int(np.abs(rows[:, index] - row[index]).argmin())
     scores = _scores(model, rows, rng)
@@ -175,6 +184,13 @@ def _effects(setup: Setup, slices: list[_Slice], idle: list[Factor], tolerance: 
     if unclear:
         said.append(f"The effect of {listed(unclear)} is not clear yet.")
     return [" ".join(said)] if said else []
+
+
+def _tied(factors: list[Factor]) -> list[str]:
+    if not factors:
+        return []
+    names = listed((factor.name for factor in factors), "or")
+    return [f"The constraints leave no room to change {names} alone, so no effect is given."]
 
 
 def _good_region(setup: Setup, slices: list[_Slice], tolerance: float) -> list[str]:

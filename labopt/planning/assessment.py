@@ -130,7 +130,7 @@ def _predict(model: Model, rows: Array, response: int) -> tuple[Array, Array]:
 
 
 def _from_means(state: State, why: str) -> Assessment | None:
-    from scipy.special import stdtrit
+    from scipy.special import ndtri, stdtrit
 
     evidence, space = evidence_of(state), state.setup.space
     rows = space.rows(evidence.points)
@@ -150,11 +150,13 @@ def _from_means(state: State, why: str) -> Assessment | None:
     # The best of several close means is likely a lucky one: the more there are, the luckier.
     close = best.score - 3 * evidence.score_error(best)
     rivals = sum(summary.score >= close for summary in summaries.values())
+    luck = float(ndtri(1 - 0.025 / rivals) - ndtri(0.975))
     intervals = []
     for response, scatter, mean, error in zip(
         state.setup.responses, evidence.scatter, best.means, best.errors, strict=True
     ):
-        plain, wide = (float(stdtrit(scatter.dof, 1 - 0.025 / n)) * error for n in (1, rivals))
+        plain = float(stdtrit(scatter.dof, 0.975)) * error
+        wide = plain + luck * error
         below = plain if response.goal == "minimize" else wide
         above = plain if response.goal == "maximize" else wide
         intervals.append((mean - below, mean + above))

@@ -84,7 +84,7 @@ class Hazards:
             return np.ones(len(rows), dtype=bool)
         coded = self._space.code(rows)
         danger, safety = (self._nearest(coded, rows) for rows in (self._impossible, self._worked))
-        return np.asarray(danger > margin**2 * safety + 1e-18)
+        return np.asarray(danger > (margin**2 * safety if margin else 0) + 1e-18)
 
     def _nearest(self, coded: Array, others: Array) -> Array:
         least = np.full(len(coded), np.inf)

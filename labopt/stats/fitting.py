@@ -68,7 +68,7 @@ class _Trial:
     def motion(self) -> Array:
         """Of the places, by each of the factor map's parameters."""
         nudged = self.parameters[2:] + _NUDGE * np.eye(len(self.parameters) - 2)
-        return np.asarray(self._factors.apply(nudged, self._coded) - self.places) / _NUDGE
+        return np.asarray((self._factors.apply(nudged, self._coded) - self.places) / _NUDGE)
 
 
 def whitener(covariance: Array) -> Array:
