@@ -32,6 +32,12 @@ def with_unit(text: str, unit: str) -> str:
     return f"{text} {unit}" if unit else text
 
 
+def outcome(estimate: float, interval: tuple[float, float], unit: str) -> str:
+    low, high = interval
+    shown, least, most = (rounded(value, high - low) for value in (estimate, low, high))
+    return f"{with_unit(shown, unit)} (95 % interval {least} to {most})"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 

@@ -15,7 +15,7 @@ from tests.gui.user import User, wait
 from tests.helpers import noisy
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
-SETTLE_MS = 2500  # for the model's plots and a move's animation
+SETTLE_MS = 6000  # for the model's plots and a move's animation
 
 
 def shoot(widget, name):

@@ -5,7 +5,7 @@ from typing import Any
 from labopt.campaign import Campaign
 from labopt.errors import InputError
 from labopt.record.public import Best
-from labopt.wording import counted, rounded, runs_named, with_unit
+from labopt.wording import counted, outcome, runs_named
 
 
 def as_lines(campaign: Campaign) -> list[str]:
@@ -22,11 +22,8 @@ def as_lines(campaign: Campaign) -> list[str]:
     else:
         lines.append("Best so far:")
         for response in setup.responses:
-            low, high = best.intervals[response.name]
-            estimate = best.estimates[response.name]
-            middle, least, most = (rounded(value, high - low) for value in (estimate, low, high))
-            shown = with_unit(middle, response.unit)
-            lines.append(f"  {response.name}: {shown} (95 % interval {least} to {most})")
+            estimate, interval = best.estimates[response.name], best.intervals[response.name]
+            lines.append(f"  {response.name}: {outcome(estimate, interval, response.unit)}")
         if best.desirability is not None:
             lines.append(f"  Overall desirability: {best.desirability:.2f} of 1")
         lines.append("At these settings:")

@@ -9,20 +9,13 @@ from labopt.gui.widgets import label, row
 from labopt.planning.assessment import Assessment
 from labopt.planning.evidence import evidence_of
 from labopt.record.state import State
-from labopt.setup.model import Response
-from labopt.wording import rounded, with_unit
+from labopt.wording import outcome, rounded, with_unit
 
 INTERVAL_TIP = (
     "The true average at these settings lies in this interval about 19 times in 20. "
     "Single runs scatter more widely."
 )
 NOTHING_YET = "Nothing is best yet. Type the first results on the bench."
-
-
-def outcome(response: Response, estimate: float, interval: tuple[float, float]) -> str:
-    low, high = interval
-    shown, least, most = (rounded(value, high - low) for value in (estimate, low, high))
-    return f"{with_unit(shown, response.unit)} (95 % interval {least} to {most})"
 
 
 class BestPage(QWidget):
@@ -77,7 +70,7 @@ class BestPage(QWidget):
 
 def _results(state: State, found: Assessment) -> list[str]:
     each = zip(state.setup.responses, found.estimates, found.intervals, strict=True)
-    lines = [f"{r.name}: {outcome(r, estimate, interval)}" for r, estimate, interval in each]
+    lines = [f"{r.name}: {outcome(estimate, interval, r.unit)}" for r, estimate, interval in each]
     if found.desirability is not None:
         lines.append(f"Overall desirability: {found.desirability:.2f} of 1")
     return lines

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from labopt.gui.actions import Actions
 from labopt.gui.bench import Bench
-from labopt.gui.best import INTERVAL_TIP, BestPage, outcome
+from labopt.gui.best import INTERVAL_TIP, BestPage
 from labopt.gui.notices import NoticeBar
 from labopt.gui.plots.panel import PlotsPanel
 from labopt.gui.practice import PracticeBar
@@ -16,6 +16,7 @@ from labopt.gui.tables.runs import RunTable
 from labopt.gui.widgets import ElidedLabel, WrappedLabel, row, set_role
 from labopt.practice.reactions import REACTIONS
 from labopt.setup.model import Point
+from labopt.wording import outcome
 
 _LEVEL_TIP = (
     "A round is the runs handed out together. The level counts how often the step has been "
@@ -146,7 +147,7 @@ class Workspace(QWidget):
             self.best_settings.show_text("No results yet")
         else:
             first = state.setup.responses[0]
-            result = outcome(first, found.estimates[0], found.intervals[0])
+            result = outcome(found.estimates[0], found.intervals[0], first.unit)
             named = f"{first.name} " if len(state.setup.responses) > 1 else ""
             self.best.show_text(
                 f"Best so far: {named}{result}", f"{INTERVAL_TIP} {found.basis_note}"
