@@ -26,7 +26,8 @@ from labopt.record import events as ev
 from labopt.record.fold import Journal, preview
 from labopt.record.public import Best, Run, run_view
 from labopt.record.state import State
-from labopt.setup.model import Point, Setup, Value
+from labopt.setup.model import Setup, Value
+from labopt.storage.conflicts import refuse_blind_changes
 from labopt.storage.errors import ChangedMeanwhile
 from labopt.storage.store import Replacement, Store
 from labopt.wording import counted, listed, quoted, runs_named
@@ -171,13 +172,8 @@ class Campaign:
         """Begin again with the first step, around the best settings unless others are given."""
 
         def plan(state: State) -> list[ev.Event]:
-            if not state.budget_left and not state.pending:
-                raise InputError("The budget is spent. Raise it before restarting.")
-            space = state.setup.space
-            centre: Point = entries.point_from(
-                state.setup, self.best().settings if around is None else around
-            )
-            return steps.begin(state, space.nearest(space.rows([centre])[0]))
+            centre = self.best().settings if around is None else around
+            return steps.restart(state, entries.point_from(state.setup, centre))
 
         self._apply("Restart", plan)
         return self.state.sentence
@@ -247,7 +243,7 @@ class Campaign:
 
         def plan(state: State) -> list[ev.Event]:
             events = entries.enter(state, news)
-            _refuse_blind_changes(seen, state, events)
+            refuse_blind_changes(seen, state, events)
             if replan and events:
                 events += _fresh_start(preview(state, events))
             return events
@@ -339,26 +335,3 @@ def _doubt(state: State) -> Doubt:
     if doubt is None:
         raise InputError("No past move is in doubt.")
     return doubt
-
-
-def _refuse_blind_changes(seen: State, now: State, events: Sequence[ev.Event]) -> None:
-    """Nobody overwrites what another program stored without having seen it."""
-    if seen is now:
-        return
-    names = [response.name for response in now.setup.responses]
-    for event in events:
-        if not isinstance(event, ev.ValueRecorded | ev.NoteSet | ev.AsRunSet | ev.StatusSet):
-            continue
-        old, new = seen.runs.get(event.run), now.runs.get(event.run)
-        if old is None or new is None:
-            continue
-        if isinstance(event, ev.ValueRecorded):
-            was: object = old.values[names.index(event.response)]
-        else:
-            was = {ev.NoteSet: old.note, ev.AsRunSet: old.as_run}.get(type(event), old.status)
-        if was != event.previous or old.point != new.point:
-            found = quoted(event.previous) if old.point == new.point else "other settings"
-            raise ChangedMeanwhile(
-                f"Another window or command has just given run {event.run} {found}. "
-                "Yours was not stored; enter it again to replace theirs."
-            )

@@ -49,7 +49,11 @@ class Evidence:
     def objective(self) -> Objective:
         return Objective(
             tuple(
-                _wish(response, [v for group in _values(groups, index) for v in group])
+                _wish(
+                    response,
+                    [v for group in _values(groups, index) for v in group],
+                    self.scatter[index].sd,
+                )
                 for index, (response, groups) in enumerate(self._groups)
             )
         )
@@ -150,12 +154,13 @@ def _usual_sd(response: Response) -> float | None:
     return _USUAL_PERCENT_SD if is_yield else None
 
 
-def _wish(response: Response, seen: list[float]) -> Wish:
+def _wish(response: Response, seen: list[float], sd: float) -> Wish:
     """Limits that the chemist left open are taken from the results so far, with some room."""
     target = response.target
     anchors = [*seen, *(v for v in (response.low, response.high, target) if v is not None)] or [0.0]
     least, most = min(anchors), max(anchors)
-    room = max(0.1 * (most - least), 1e-6 * abs(most), 1e-100)
+    # A response that has not varied says nothing yet, so its noise must not sway the others.
+    room = max(0.1 * (most - least) or 100 * sd, 1e-6 * abs(most), 1e-100)
     low, high = least - room, most + room
     if target is not None:
         reach = max(target - low, high - target)

@@ -1,12 +1,12 @@
 """From one round to the next, whichever strategy is in use."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 
 import numpy as np
 
 from labopt.errors import InputError
-from labopt.planning import sentences
+from labopt.planning import levels, sentences
 from labopt.planning.strategy import Plan, Progress, Strategy
 from labopt.planning.structure import StructureStrategy
 from labopt.record import events as ev
@@ -14,6 +14,8 @@ from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
 from labopt.setup.model import MAX_RUNS, Point
 from labopt.wording import runs_named
+
+_SIDESTEPS = 10
 
 
 def strategy_named(name: str) -> Strategy:
@@ -33,6 +35,25 @@ def begin(state: State, around: Point) -> list[ev.Event]:
     rng = _generator(state)
     plan = strategy_named(state.setup.strategy).begin(state, around, _room(state), rng)
     return [*closed, *_round(state, plan, rng)]
+
+
+def restart(state: State, around: Point) -> list[ev.Event]:
+    """Begin afresh. If that would only retrace what is measured, begin a little to one side."""
+    if not state.budget_left and not any(run.origin == "planned" for run in state.pending):
+        raise InputError("The budget is spent. Raise it before restarting.")
+    space, rng = state.setup.space, _generator(state)
+    centre = space.to_axes(space.rows([around])[0])
+    reach = levels.step_at(state.setup, levels.START_LEVEL) / 2
+    rows = space.from_axes(centre + reach * rng.uniform(-1, 1, (_SIDESTEPS, len(centre))))
+    beside = (point for point in map(space.nearest, rows) if point not in state.impossible)
+    for point in chain([space.nearest(space.rows([around])[0])], beside):
+        events = begin(state, point)
+        if not isinstance(events[-1], ev.SearchEnded):
+            return events
+    raise InputError(
+        "All that a restart here would try is measured already. Restart elsewhere, set finer "
+        "resolutions, or raise the replicate cap."
+    )
 
 
 def step(state: State, *, skip_open: bool, progress: Progress) -> list[ev.Event]:

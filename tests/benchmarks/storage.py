@@ -4,6 +4,7 @@ Each result is its own change in the file, as when it is typed.
 """
 
 import argparse
+import random
 import statistics
 import sys
 import tempfile
@@ -21,11 +22,12 @@ REPEATS = 7
 
 def grown(runs, path):
     campaign, measure = new_campaign(budget=runs, search={"max_replicates": 20}), noisy(hill)
+    rng = random.Random(0)
     while campaign.state.budget_left or campaign.pending:
         fill(campaign, measure)
         campaign.step()
         if campaign.finished and campaign.state.budget_left:
-            campaign.restart({"Temperature": 30 + campaign.state.round % 90, "Time": 2})
+            campaign.restart({"Temperature": rng.uniform(30, 120), "Time": rng.uniform(1, 10)})
     campaign.save_as(path)
     return campaign
 

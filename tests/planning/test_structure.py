@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from labopt import LabOptError
 from labopt.planning import levels, sentences
 from labopt.planning.needs import stage_needs
 from labopt.search.structures import flatness
@@ -121,6 +122,16 @@ def test_it_ends_when_the_step_is_below_the_resolution_and_can_be_taken_up_again
     campaign.undo()
     campaign.change_setup({"factor": [{"name": "x", "resolution": 1}]})
     assert play(campaign, peak).state.stage.pivot == (61,)
+
+
+def test_a_restart_always_plans_runs_or_says_that_none_are_left():
+    campaign = line({"resolution": 10}, budget=500)
+    with pytest.raises(LabOptError, match="measured already"):
+        for _ in range(20):
+            play(campaign, lambda settings: 90 - abs(settings["x"] - 50))
+            campaign.restart({"x": 50})
+            assert campaign.pending
+    assert "Restart" in [change.label for change in campaign.journal.changes]
 
 
 @pytest.mark.parametrize("structure", ["simplex", "cross", "S_A"])
