@@ -75,13 +75,10 @@ def _outcome(subject: Subject) -> list[Block]:
     warnings = [sentence for _, sentence in outliers[:_MOST_WARNINGS]]
     if more := [run for run, _ in outliers[_MOST_WARNINGS:]]:
         warnings.append(f"Also far from their fellow replicates: run {listed(more)}.")
-    outcome = estimates(state.setup, found)
-    if found.desirability is not None:
-        outcome.append(f"Overall desirability: {found.desirability:.2f} of 1")
     if doubt := first_doubt(state):
         warnings.append(doubt.sentence)
     return [
-        Text("\n".join(outcome), OUTCOME),
+        Text("\n".join(estimates(state.setup, found)), OUTCOME),
         Table(columns, settings, Style(10)),
         Text(found.basis_note, Style(9.5, above=9)),
         *(Text(sentence) for sentence in found.advice),

@@ -8,7 +8,7 @@ from labopt.setup.model import Factor, Response, Setup, Value
 from labopt.views.timeline import MOVE_NAMES
 from labopt.wording import counted, number
 
-_ORIGINS = {"own": "Added by hand", "confirmation": "Confirmation", "earlier": "Earlier data"}
+_ORIGINS = {"own": "added", "confirmation": "confirm", "earlier": "earlier"}
 
 
 def cell(value: Value | None) -> str:
@@ -83,10 +83,10 @@ def run_blocks(state: State) -> list[Block]:
     rows = [
         [
             str(run.id),
-            str(run.round),
+            str(run.round) if run.origin == "planned" else _ORIGINS[run.origin],
             state.point_names[run.replicate_of],
             *(_setting(was, planned) for was, planned in zip(run.actual, run.point, strict=True)),
-            *(_result(run, value) for value in run.values),
+            *_results(run),
             remark,
         ][: len(columns)]
         for run, remark in zip(runs, remarks, strict=True)
@@ -95,13 +95,24 @@ def run_blocks(state: State) -> list[Block]:
         if column.is_number:
             for row, aligned in zip(rows, _aligned([row[index] for row in rows]), strict=True):
                 row[index] = aligned
-    legend = [
-        *["A result in square brackets does not count."]
-        * any(r.has_result and not r.is_data for r in runs),
-        *["Settings are as run; where that differs, the plan follows in brackets."]
-        * any(r.as_run for r in runs),
-    ]
-    return [*[Text(" ".join(legend), MUTED)] * bool(legend), Table(columns, rows)]
+    return [*_run_legend(runs), Table(columns, rows)]
+
+
+def _run_legend(runs: list[RunRecord]) -> list[Text]:
+    origins = {run.origin for run in runs}
+    notes = {
+        "A result in square brackets does not count.": any(
+            r.has_result and not r.is_data for r in runs
+        ),
+        "Settings are as run; where that differs, the plan follows in brackets.": any(
+            r.as_run for r in runs
+        ),
+        "“earlier” is data from before the campaign.": "earlier" in origins,
+        "“added” is a run that labopt did not plan.": "own" in origins,
+        "“confirm” is a run to check the best settings.": "confirmation" in origins,
+    }
+    words = " ".join(note for note, applies in notes.items() if applies)
+    return [Text(words, MUTED)] if words else []
 
 
 def amendment_blocks(journal: Journal) -> list[Block]:
@@ -156,12 +167,16 @@ def _setting(actual: Value, planned: Value) -> str:
     return cell(actual) if actual == planned else f"{cell(actual)} ({cell(planned)})"
 
 
-def _result(run: RunRecord, value: float | None) -> str:
-    return cell(value) if value is None or run.status == "valid" else f"[{cell(value)}]"
+def _results(run: RunRecord) -> list[str]:
+    """A run with no result has its status in the first one's place."""
+    if not run.has_result:
+        return [run.standing, *[""] * (len(run.values) - 1)]
+    form = "{}" if run.status == "valid" else "[{}]"
+    return ["" if value is None else form.format(cell(value)) for value in run.values]
 
 
 def _remarks(run: RunRecord) -> str:
-    standing = "" if run.standing == "done" else run.standing.capitalize()
-    if run.reason and run.status != "valid":
-        standing += f": {run.reason}"
-    return ". ".join(filter(None, [_ORIGINS.get(run.origin), standing, run.note]))
+    status = ""
+    if run.status != "valid" and (run.reason or run.has_result):
+        status = ": ".join(filter(None, [run.status.capitalize(), run.reason]))
+    return ". ".join(filter(None, [status, run.note]))

@@ -22,11 +22,13 @@ _ORIGINS = {
 
 
 def methods(journal: Journal, found: Assessment | None) -> str:
-    state = journal.state
+    state, strategies = journal.state, list(_strategies(journal))
     sentences = [
         *["All results were simulated; no experiment was done."] * bool(state.practice),
-        f"Runs were planned with labopt {__version__}, in random order within each round.",
-        *_strategies(journal),
+        f"Runs were planned with labopt {__version__}, in random order within each round."
+        if strategies
+        else f"No run that labopt {__version__} planned has been done yet.",
+        *strategies,
         *_counts(state),
         *_scatter(state),
         *_estimate(state, found),
@@ -85,7 +87,7 @@ def _counts(state: State) -> Iterator[str]:
     runs = state.runs.values()
     origins: Counter[str] = Counter(run.origin for run in state.data)
     if others := [f"{origins[key]} {words}" for key, words in _ORIGINS.items() if origins[key]]:
-        yield f"Further runs: {listed(others)}."
+        yield f"Other runs: {listed(others)}."
     if not state.data:
         yield "No result has been recorded yet."
         return

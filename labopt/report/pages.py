@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import groupby
 
 from labopt.report.blocks import MUTED, Block, Document, Picture, Style, Table, Text
 from labopt.views.marks import Chart, Rect, Size
@@ -182,6 +183,8 @@ class _Flow:
             stretch = [1.0 + 5 * column.is_prose for column in columns]
             spare = (self._width - sum(widths)) / sum(stretch)
             rows = [[row[n] for n in group] for row in table.rows]
+            if group is not groups[0] and len(columns) == 2 and columns[1].is_prose:
+                rows, widths, spare = _merged(rows), [_WORD, self._width - _WORD], 0
             yield (
                 replace(table, columns=columns, rows=rows),
                 [w + spare * s for w, s in zip(widths, stretch, strict=True)],
@@ -229,6 +232,15 @@ class _Flow:
         self._y += height
         rule = Rect(MARGIN, self._y - _HAIR, self._width, _HAIR)
         page.append(Filled(rule, "muted") if table.row_height else Filled(rule, "rule", 0.6))
+
+
+def _merged(rows: list[list[str]]) -> list[list[str]]:
+    """Remarks that stand alone need no empty rows, and no row that repeats the one before."""
+    merged = []
+    for remark, alike in groupby(rows, key=lambda row: row[1]):
+        first, *others = (name for name, _ in alike)
+        merged += [[f"{first} to {others[-1]}" if others else first, remark]] if remark else []
+    return merged
 
 
 def _shared(room: float, least: list[float], most: list[float]) -> list[float]:

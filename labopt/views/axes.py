@@ -81,7 +81,7 @@ def named_axis(
     *,
     upright: bool,
 ) -> Axis:
-    room = 110.0 if upright else max(pixels / max(len(ticks), 1) - 6, 36)
+    room = 110.0 if upright else max(pixels / max(len(ticks), 1) - 3, 36)
     short = [(at, text.elide(name, room, text.SMALL)) for at, name in ticks]
     return Axis(*span, label, thinned(short, span, pixels, upright))
 
@@ -132,5 +132,5 @@ def thinned(
     if len(ticks) < 2:
         return tuple(ticks)
     gap = float(np.diff([at for at, _ in ticks]).min()) * pixels / (span[1] - span[0])
-    needed = 13.0 if upright else max(text.width(name, text.SMALL) for _, name in ticks) + 6
+    needed = 13.0 if upright else max(text.width(name, text.SMALL) for _, name in ticks) + 2
     return tuple(ticks[:: max(math.ceil(needed / max(gap, 1e-9)), 1)])

@@ -12,7 +12,7 @@ from labopt.setup.model import Point, Setup
 from labopt.views import styles
 from labopt.views.marks import Dots, xy
 from labopt.views.results import Indices, Results, Tally
-from labopt.wording import rounded, with_unit
+from labopt.wording import outcome, with_unit
 
 _MANY_RUNS = 120  # from here on their dots are drawn smaller
 
@@ -55,12 +55,9 @@ def true_best_mark(setup: Setup, peak: tuple[Point, float], at: Array, size: flo
 
 
 def estimates(setup: Setup, found: Assessment) -> list[str]:
-    """A line for each response, with its interval."""
-    lines = []
-    for response, value, ends in zip(
-        setup.responses, found.estimates, found.intervals, strict=True
-    ):
-        middle, low, high = (rounded(each, (ends[1] - ends[0]) / 2) for each in (value, *ends))
-        estimate = with_unit(middle, response.unit)
-        lines.append(f"{response.name}: {estimate} (95 % interval {low} to {high})")
+    """A line for each response, with its interval; and with several, their desirability."""
+    each = zip(setup.responses, found.estimates, found.intervals, strict=True)
+    lines = [f"{r.name}: {outcome(estimate, interval, r.unit)}" for r, estimate, interval in each]
+    if found.desirability is not None:
+        lines.append(f"Overall desirability: {found.desirability:.2f} of 1")
     return lines

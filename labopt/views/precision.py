@@ -102,7 +102,7 @@ class PrecisionView:
         reach = extent(np.abs(residuals), [0, 2.3 * sd])[1]
         lower = number_axis(f"Residual{unit}", (-reach, reach), height, upright=True)
         rect = area.inset(beside(upper, lower), 0, 0, area.height - height)
-        label = "Points" if every_point else "Points now being compared"
+        label = "Points" if every_point else "Points being compared"
         _draw_sigmas(sheet, results, sigmas, rect, upper, label)
 
         rect = rect._replace(top=area.top + area.height / 2 + 3)

@@ -169,7 +169,9 @@ def _leaders(subject: Subject, response: int) -> _Leaders:
         # A point that is newer than the model waits for the next fit.
         rows, means = results.indices(modelled[0]), np.full_like(means, np.nan)
         means[rows], spreads[rows] = modelled[1:]
-    allowed = np.r_[results.setup.space.feasible(results.rows), False]
+    # Earlier data is seldom on the grid, and is often weighed in just past a bound.
+    is_inside = (np.abs(results.places - 0.5) < 0.52).all(axis=1)
+    allowed = np.r_[is_inside & ~results.setup.space.broken(results.rows).any(axis=1), False]
     allowed[results.indices(list(subject.state.impossible))] = False
     order = np.argsort(results.run_ids)
     points = results.run_points[order]

@@ -119,7 +119,7 @@ def _columns(space: Space, area: Rect) -> int:
     """The number that makes the panels largest, at a pleasant shape and with choices spelt out."""
     count = len(space.factors)
     for_choices = max(
-        len(factor.choices) * (text.width(name, text.SMALL) + 6)
+        len(factor.choices) * (text.width(name, text.SMALL) + 3)
         for factor in space.factors
         for name in factor.choices or [""]
     )

@@ -44,9 +44,12 @@ def wrap(text: str, room: float, most: int, size: float = SIZE) -> tuple[str, ..
     rest = " ".join(text.split())
     while len(lines) < most - 1 and width(rest, size) > room:
         head = _head(rest, room, size) or rest[0]
-        if rest[len(head) :][:1] != " " and " " in head:
-            head = head.rpartition(" ")[0]
-        lines.append(head)
+        if rest[len(head) :][:1] != " ":
+            cut = head.rfind(" ") + 1 or max(map(head.rfind, "_-/")) + 1
+            if not cut and head[-1].isascii():
+                break  # a word is elided rather than broken; Chinese may break anywhere
+            head = head[: cut or None]
+        lines.append(head.rstrip())
         rest = rest[len(head) :].lstrip()
     return (*lines, elide(rest, room, size)) if rest else tuple(lines)
 

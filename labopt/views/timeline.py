@@ -16,7 +16,7 @@ _DOING = {
     "reflection": "testing a reflection",
     "expansion": "testing an expansion",
     "contraction": "measuring the smaller structure",
-    "guided": "measuring this round's points",
+    "guided": "measuring the guided points",
 }
 _EXPLAINED = {
     "start": "Every point of the structure is measured. The best becomes the pivot.",
@@ -136,7 +136,7 @@ def _now(state: State, steps: list[Step]) -> Step:
         trial = tuple(point for point in trial if point in state.replicates)
     return Step(
         "now",
-        "End of the search" if ended else f"Now: {_DOING[stage.kind]}",
+        "End of the search" if ended else f"Round {state.round}: {_DOING[stage.kind]}",
         f"The search ended with its pivot at {where}." if ended else _EXPLAINED[stage.kind],
         stage,
         stage.level,

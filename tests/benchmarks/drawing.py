@@ -108,7 +108,7 @@ def main():
     from PySide6.QtWidgets import QApplication
 
     application = QApplication([])
-    for factors, runs in ((2, 200), (4, 200), (10, 200), (4, 2000)):
+    for factors, runs in ((4, 200), (10, 200), (4, 2000)):
         time_plots(application, factors, runs)
     print()
     for factors in (4, 10):

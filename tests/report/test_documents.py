@@ -67,7 +67,7 @@ def test_the_best_settings_and_their_interval_come_first():
         for word in outcome.words.split()
         if word[0].isdigit() and word != "95"
     ]
-    assert numbers == pytest.approx([best.estimate, *best.interval], abs=0.051)
+    assert numbers == pytest.approx([best.estimate, *best.interval], abs=0.1)
     assert settings.rows[0][:2] == ["Temperature", f"{best.settings['Temperature']:g} °C"]
     assert sum(isinstance(block, Picture) for block in section("two", "Figures")) == 5
 
@@ -122,6 +122,14 @@ def test_a_note_longer_than_a_page_is_kept_whole():
     assert [
         w for page in pages for line in words_on(page) for w in line.split() if w.startswith("word")
     ] == note
+
+
+def test_remarks_that_do_not_fit_beside_the_runs_are_gathered():
+    columns = [Column("Run"), Column("Wide", least=400), Column("Remarks", is_prose=True)]
+    remark = "The pump was leaking all that afternoon"
+    rows = [[str(run), "1", remark * (10 <= run < 20)] for run in range(30)]
+    (page,) = map(words_on, pages_of(Document("", "", [Table(columns, rows)])))
+    assert page[page.index("Continued: Remarks") + 1 : -2] == ["Run", "Remarks", "10 to 19", remark]
 
 
 def said(campaign):

@@ -62,6 +62,13 @@ def test_the_better_a_mean_the_brighter(name):
     assert (np.diff(results.scale().shades(today.overall[order])) >= -1e-9).all()
 
 
+def test_a_result_off_the_grid_can_lead_but_not_one_beyond_the_bounds():
+    campaign = cases.new("two")
+    for temperature, value in ((50, 40), (60.37, 55), (150, 90)):
+        campaign.add_run({"Temperature": temperature, "Time": 5}, value)
+    assert set(leader_of(ProgressView().chart(Subject(campaign.state), PANEL))) == {40, 55}
+
+
 def test_the_band_follows_students_t():
     from scipy.special import stdtrit
 
@@ -152,3 +159,8 @@ def test_long_text_is_cut_to_fit_and_keeps_its_unit(words):
     lines = wrap(words, 200, 10)
     assert max(map(width, lines)) <= 200
     assert "".join(lines).replace(" ", "") == words.replace(" ", "")
+
+
+def test_a_word_is_never_broken_in_the_middle():
+    assert wrap("catalyst_loading", 80, 3) == ("catalyst_", "loading")
+    assert wrap("tetrabutylammonium", 80, 3) == (elide("tetrabutylammonium", 80),)

@@ -67,7 +67,7 @@ def matrix(sheet: Sheet, space: Space) -> Planes:
     """The lower triangle. A factor's name stands on the diagonal, for its row and its column."""
     area, cells, pairs = sheet.area, len(space.factors) - 1, all_pairs(len(space.factors))
     is_roomy = min(area.width - 150, area.height - 50) / cells >= _ROOMY
-    right = min(max(text.width(space.factors[-1].heading), 60), 0.2 * area.width)
+    right = min(text.width(space.factors[-1].heading), 0.2 * area.width) + _GAP * area.width / cells
     left = 60 if space.choice_counts[1:].any() else 36
     rect = area.inset(left, 20, 0, 20) if is_roomy else area.inset(4, 14, 0, 2)
     panel = Panel(rect.inset(0, 0, right, 0), Axis(0, cells), Axis(0, cells), framed=False)
