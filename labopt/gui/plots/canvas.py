@@ -107,7 +107,8 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         self.setAntialiasing(True)
         self.setViewportUpdateMode(self.ViewportUpdateMode.NoViewportUpdate)
         self.scene().setItemIndexMethod(self.scene().ItemIndexMethod.NoIndex)
-        self._follow_theme()
+        self.colours = LIGHT
+        self.setBackground(colour_of(LIGHT, "paper"))
 
     def refresh(self) -> None:
         self._is_stale = True
@@ -121,6 +122,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             self.viewport().update()
 
     def current_chart(self) -> Chart | None:
+        self._follow_theme()
         if self._is_stale:
             self._is_stale = False
             size = np.maximum((self.width(), self.height()), self._smallest).tolist()
@@ -161,8 +163,8 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and hasattr(self, "colours"):
-            self._follow_theme()
+        if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
+            self.viewport().update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         found = self.dot_at(event.position())
@@ -212,10 +214,12 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         return next((pair for rect, pair in links if QRectF(*rect).contains(position)), None)
 
     def _follow_theme(self) -> None:
+        """Asked before each paint: under a style sheet, no event tells of a new palette."""
         paper = QApplication.palette().color(QPalette.ColorRole.Base)
-        self.colours = (DARK if paper.lightness() < 128 else LIGHT).on(paper.name())
-        self.setBackground(colour_of(self.colours, "paper"))
-        self.refresh()
+        if paper != self.backgroundBrush().color():
+            self.colours = (DARK if paper.lightness() < 128 else LIGHT).on(paper.name())
+            self.setBackground(paper)
+            self._is_stale = True
 
     def _show(self) -> None:
         panels = self.chart.panels if self.chart else ()

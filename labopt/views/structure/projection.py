@@ -68,7 +68,9 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
 
     def locate(point: Point, _: float) -> Array:
         if planes.is_single and point in scene.points:  # as a badge, to leave its count in sight
-            return seating.at[[scene.points.index(point)]] + 0.62 * size * planes.panel.pixel
+            at = seating.at[[scene.points.index(point)]]
+            aside = 0.62 * size * planes.panel.pixel
+            return np.asarray(at + np.where(at + aside < planes.window[1], aside, -aside))
         return everywhere(places_of(results.setup.space, [point]))
 
     earlier, barred = scene.earlier, cast.barred

@@ -21,7 +21,7 @@ from labopt.views.subject import Subject
 
 Mode = Literal["pair", "matrix", "parallel"]
 _MOST_FACTORS_WITH_SURFACES = 6  # beyond that, the matrix's cells are too small for contours
-_MARGIN = 0.05  # around the bounds, so that a point on one is drawn whole
+_MARGIN = 0.06  # around the bounds, so that a point on one is drawn whole
 
 
 def has_room_for_surface(mode: Mode, factors: int) -> bool:
