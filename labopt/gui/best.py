@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 from labopt.gui.actions import Actions
 from labopt.gui.session import Session
 from labopt.gui.widgets import label, row
-from labopt.planning.assessment import Assessment
 from labopt.planning.evidence import evidence_of
 from labopt.record.state import State
-from labopt.wording import outcome, rounded, with_unit
+from labopt.views.dots import estimates
+from labopt.wording import rounded, with_unit
 
 INTERVAL_TIP = (
     "The true average at these settings lies in this interval about 19 times in 20. "
@@ -61,19 +61,11 @@ class BestPage(QWidget):
             self.results.setText("")
             self.basis.setText("Working it out…" if state is None else NOTHING_YET)
             return
-        self.results.setText("\n".join(_results(state, found)))
+        self.results.setText("\n".join(estimates(state.setup, found)))
         self.basis.setText(f"{INTERVAL_TIP} {found.basis_note}")
         pairs = zip(state.setup.factors, found.point, strict=True)
         self.settings.setText("\n".join(f"{f.name}: {f.show(value)}" for f, value in pairs))
         self.advice.setText("\n\n".join([*found.advice, *_scatter(state)]))
-
-
-def _results(state: State, found: Assessment) -> list[str]:
-    each = zip(state.setup.responses, found.estimates, found.intervals, strict=True)
-    lines = [f"{r.name}: {outcome(estimate, interval, r.unit)}" for r, estimate, interval in each]
-    if found.desirability is not None:
-        lines.append(f"Overall desirability: {found.desirability:.2f} of 1")
-    return lines
 
 
 def _scatter(state: State) -> list[str]:

@@ -13,10 +13,13 @@ from labopt.wording import number, quoted
 
 def take(session: Session, run_id: int, position: int, text: str) -> bool:
     """Say whether the text is dealt with. If it is not, it stays in its cell, marked."""
-    session.unstored[run_id, position] = text
-    is_dealt_with = _take(session, session.state.run(run_id), position, text.strip())
-    if is_dealt_with:
-        del session.unstored[run_id, position]
+    session.unstored.pop((run_id, position), None)
+    is_dealt_with = False
+    try:
+        is_dealt_with = _take(session, session.state.run(run_id), position, text.strip())
+    finally:
+        if not is_dealt_with:
+            session.unstored[run_id, position] = text
     return is_dealt_with
 
 

@@ -30,6 +30,7 @@ from labopt.gui.session import Session
 from labopt.gui.start import StartScreen
 from labopt.gui.transfers import Transfers
 from labopt.gui.widgets import menu_text
+from labopt.gui.work import keep_window_responsive
 from labopt.gui.workspace import Workspace
 from labopt.wording import listed, quoted
 
@@ -39,6 +40,7 @@ _TABS = ("show_bench", "show_runs", "show_best", "show_history")
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        keep_window_responsive()
         self.preferences = Preferences()
         self._apply_theme()
         self.setWindowIcon(QIcon(str(shipped("resources") / "icon.png")))

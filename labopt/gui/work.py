@@ -1,5 +1,6 @@
 """Slow work, kept off the window's thread."""
 
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -19,6 +20,11 @@ _UNNOTICED_SECONDS = 0.03
 _SHOW_AFTER_MS = 400
 _POLL_MS = 10
 _BAR_STEPS = 100
+
+
+def keep_window_responsive() -> None:
+    """Painting takes the interpreter's lock hundreds of times, and may wait this long for each."""
+    sys.setswitchinterval(0.0002)
 
 
 def run_with_progress(parent: QWidget, title: str, job: Job[Result]) -> Result:

@@ -19,7 +19,8 @@ from labopt.planning.entries import Entry
 from tests.helpers import TEMPERATURE, TIME, hill, new_campaign, noisy, play
 
 LAUNCHES = 9
-KEYSTROKES = 24
+SAMPLES = 6
+KEYSTROKES = 5 * SAMPLES
 
 BARE = """
 import os, pyqtgraph
@@ -92,12 +93,14 @@ def enter_times(path):
     user = User()
     user.open(path)
     plots, times = user.workspace.plots, {}
-    for tab in range(plots.count()):
+    cases = [(plots.tabText(tab), tab, True) for tab in range(plots.count())]
+    for name, tab, is_patient in [*cases, ("Structure, while the model is fitted", 0, False)]:
         plots.setCurrentIndex(tab)
-        samples = times[plots.tabText(tab)] = []
-        for _ in range(KEYSTROKES // plots.count()):
-            user.wait_for_best()
-            wait(700)  # a person's pause between values
+        samples = times[name] = []
+        for _ in range(SAMPLES):
+            if is_patient:
+                user.wait_for_best()
+            wait(700 if is_patient else 170)
             user.type(f"{hill(user.campaign.pending[0].settings):.1f}")
             QApplication.processEvents()
             began = time.perf_counter()
@@ -122,7 +125,7 @@ def main(folder):
     for runs, path in paths.items():
         for plot, samples in enter_times(path).items():
             middle, worst = statistics.median(samples), max(samples)
-            print(f"Enter, {runs:4} runs, {plot:9} median {middle:4.0f} ms  worst {worst:4.0f} ms")
+            print(f"Enter, {runs:4} runs, {plot:36} median {middle:4.0f} ms  worst {worst:4.0f} ms")
     application.quit()
 
 

@@ -190,8 +190,7 @@ class Table(QTableView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if self.hasFocus():
-            self.scrollTo(self.currentIndex())
+        self.scrollTo(self.currentIndex())
 
     def _widen_columns(self) -> None:
         """Columns only grow, so that none jumps while results are typed."""

@@ -61,8 +61,10 @@ class RunTable(EntryTable):
         if len(text.strip().splitlines()) > 1 or "\t" in text.strip():
             self.block_typed.emit(text)
             return False
+        before = self._session.journal
         is_taken = typed_results.take(self._session, key, position, text)
-        self.show_runs(self.rows.keys)
+        if not is_taken or self._session.journal is before:  # a change has shown itself already
+            self.show_runs(self.rows.keys)
         return is_taken
 
     def erase(self, key: int, position: int) -> None:
