@@ -18,5 +18,7 @@ cp "$here/_internal/labopt/resources/icon.svg" "$icons/labopt.svg"
 if command -v update-mime-database > /dev/null; then update-mime-database "$data/mime"; fi
 if command -v update-desktop-database > /dev/null; then
     update-desktop-database "$data/applications"
+elif command -v gio > /dev/null; then
+    gio mime application/x-labopt labopt.desktop > /dev/null || true
 fi
 echo "labopt is now in the menu, and opens .labopt files."

@@ -80,7 +80,9 @@ def test_a_missing_library_is_installed_by_root_and_explained_to_others(
 def test_the_desktop_entry_names_the_program_where_it_lies(tmp_path):
     bundle = shutil.copytree(PACKAGING / "linux", tmp_path / "my $5 lab")
     shutil.copytree(ROOT / "resources", bundle / "_internal" / "labopt" / "resources")
-    environment = os.environ | {"XDG_DATA_HOME": str(tmp_path / "data")}
+    environment = os.environ | dict.fromkeys(
+        ["XDG_DATA_HOME", "XDG_CONFIG_HOME"], f"{tmp_path}/data"
+    )
     subprocess.run([bundle / "install.sh"], env=environment, check=True, capture_output=True)
     desktop = configparser.ConfigParser(interpolation=None)
     desktop.read(tmp_path / "data" / "applications" / "labopt.desktop")
