@@ -1,9 +1,11 @@
 """Starting the window, and keeping it up whatever goes wrong."""
 
+import gc
 import sys
 from pathlib import Path
 from types import TracebackType
 
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
@@ -72,7 +74,12 @@ def run(path: Path | None = None) -> int:
     sys.excepthook = CrashGuard(window)
     if isinstance(application, Application):
         application.file_opened.connect(window.open_path)
+    # Left alone, Python may collect a dropped widget in a worker thread, which crashes Qt.
+    collector = GarbageCollector()
+    gc.freeze()  # what is loaded by now stays, and need not be searched each time
     window.show()
     if path is not None:
         QTimer.singleShot(0, window, lambda: window.open_path(path))
-    return application.exec()
+    status = application.exec()
+    collector.timer.stop()
+    return status

@@ -70,7 +70,7 @@ class Workspace(QWidget):
 
         for table in (self.bench.runs, self.all_runs):
             table.addActions([actions.by_name[name] for name in _RUN_MENU])
-        for source in (*self._tables, self.plots):
+        for source in self._linked_views:
             source.point_selected.connect(self._select)
         self.tabs.currentChanged.connect(self._refresh_tab)
         session.changed.connect(self.refresh)
@@ -122,8 +122,8 @@ class Workspace(QWidget):
         self.plots.shut_down()
 
     @property
-    def _tables(self) -> tuple[Table, ...]:
-        return self.bench.runs, self.bench.points, self.all_runs
+    def _linked_views(self) -> tuple[Table | PlotsPanel, ...]:
+        return self.bench.runs, self.bench.points, self.all_runs, self.plots
 
     def _refresh_tab(self) -> None:
         """Only the tab on show, so that typing costs the same however long the campaign is."""
@@ -159,7 +159,7 @@ class Workspace(QWidget):
 
     def _select(self, point: Point | None) -> None:
         self.selected, source = point, self.sender()
-        for view in (*self._tables, self.plots):
+        for view in self._linked_views:
             if view is not source and view.isVisible():
                 view.select_point(point)
 

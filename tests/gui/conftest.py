@@ -1,9 +1,20 @@
+import gc
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.user import User
 from tests.helpers import new_campaign
+
+
+@pytest.fixture(autouse=True)
+def collect_on_this_thread():
+    """As the application does: a widget collected in a worker thread would crash Qt."""
+    gc.disable()
+    yield
+    gc.collect(0)  # all that the test made is still in the youngest generation
+    gc.enable()
 
 
 @pytest.fixture
@@ -13,6 +24,7 @@ def user(qtbot):
     person = User()
     yield person
     person.finish()
+    QApplication.instance().setStyleSheet("")
 
 
 @pytest.fixture
