@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NoReturn
 
 import labopt
+from labopt.cli import console
 from labopt.errors import LabOptError
 
 
@@ -15,6 +16,10 @@ class UsageError(LabOptError):
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{self.prog}: {message}. See {self.prog} --help.")
+
+    def _print_message(self, message: str, file: object = None) -> None:
+        # Early releases of Python 3.11 fail here when there is no console.
+        console.say(message.rstrip("\n"))
 
 
 def parser() -> argparse.ArgumentParser:

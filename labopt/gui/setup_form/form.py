@@ -23,6 +23,11 @@ _BLANK = {
     "runs_per_round": model.Setup.runs_per_round,
 }
 _EXAMPLE = {"name": "Temperature", "unit": "°C", "low": 20, "high": 120}
+_LIMITS_HELP = (
+    "Give each response its limits: the value that is of no use, and the one that fully satisfies "
+    "you (for a target, how far it may stray). They decide the compromise; left empty, they merely "
+    "follow the results."
+)
 _CONSTRAINT_HELP = (
     "Optional limits on a weighted sum of factors. To keep Temperature + 20 × Time at or below "
     "140, give the weights 1 and 20, and at most 140."
@@ -50,6 +55,8 @@ class SetupForm(QWidget):
             "response": self._section("What you measure", "response", self.add_response),
             "constraint": self._section("Constraints", "constraint", self.add_constraint),
         }
+        self._limits_help = label(_LIMITS_HELP, "muted")
+        self._lists["response"].addWidget(self._limits_help)
         self._constraint_help = label(_CONSTRAINT_HELP, "muted")
         self._lists["constraint"].addWidget(self._constraint_help)
         self._layout.addSpacing(6)
@@ -191,6 +198,7 @@ class SetupForm(QWidget):
             for index, each in enumerate(rows):
                 each.show_captions(index == 0 or each.shown_keys() != rows[index - 1].shown_keys())
                 each.remove.setVisible(self._is_new and len(rows) > 1)
+        self._limits_help.setVisible(len(self.responses) > 1)
         self._constraint_help.setVisible(bool(self.constraints))
         self._order_tabs()
         self.edited.emit()
