@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from labopt.search.structures import Array
 
-_LENGTH = 0.3  # the prior's mode, in ranges, for one factor; it grows with √(factors)
+_LENGTH = 0.26  # the prior's mode, in ranges, for one factor; it grows with √(factors)
 _CHOICE_LENGTH = 1.3  # two choices are expected to correlate by about two thirds
 _LENGTH_SPREADS = (0.6, 1.1)  # below and above: a factor is more often idle than jagged
 _BEND_SPREAD = 1.2
