@@ -9,6 +9,7 @@ from labopt.wording import number, with_unit
 
 _TYPO_RATIO = 5  # a slipped decimal mark gives 10; real progress seldom gives 5 in one run
 _SIGNED = ("ee", "de", "change", "error", "diff", "dev", "bias")  # percentages that may be negative
+_KEPT = " It is kept as given."
 
 
 def warning_for(state: State, response_index: int, value: float, run_id: int | None = None) -> str:
@@ -17,6 +18,18 @@ def warning_for(state: State, response_index: int, value: float, run_id: int | N
     return warning_among(
         state.setup.responses[response_index], value, sorted([*others, abs(value)])
     )
+
+
+def doubtful_values(state: State) -> dict[int, str]:
+    """By run, what is odd about the results that count. The sentences do not name the run."""
+    found: dict[int, str] = {}
+    for index, response in enumerate(state.setup.responses):
+        sizes = sorted(sizes_of(state, index))
+        for run in state.data:
+            value = run.values[index]
+            if value is not None and (warning := warning_among(response, value, sizes)):
+                found[run.id] = f"{found.get(run.id, '').removesuffix(_KEPT)} {warning}".lstrip()
+    return dict(sorted(found.items()))
 
 
 def sizes_of(state: State, response_index: int, without: int | None = None) -> list[float]:
@@ -34,11 +47,11 @@ def warning_among(response: Response, value: float, sizes: Sequence[float]) -> s
     usual = sizes[-2 - len(sizes) // 10] if len(sizes) > 2 else 0
     if usual and abs(value) > max(_TYPO_RATIO * usual, 100 if percent else 0):
         reach = with_unit(number(usual), response.unit)
-        return f"{shown} may be a typo: other results reach about {reach}. It is kept as given."
+        return f"{shown} may be a typo: other results reach about {reach}.{_KEPT}"
     if percent and value > 100:
         typo = ", and may be a typo" if value > 150 else ""
-        return f"{shown} is above 100 %{typo}. It is kept as given."
+        return f"{shown} is above 100 %{typo}.{_KEPT}"
     words = f"{response.name} {response.unit}".casefold().replace("%", " ").split()
     if percent and not any(word in _SIGNED for word in words):
-        return f"{shown} is below zero. It is kept as given."
+        return f"{shown} is below zero.{_KEPT}"
     return ""
