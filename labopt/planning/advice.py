@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from labopt.planning.evidence import evidence_of
 from labopt.planning.model import Model, possible
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.model import Factor, Point, Setup
 from labopt.wording import counted, listed, number, with_unit
 
-_SURE, _PROBABLE = 0.95, 0.75  # shares of the worlds that fit the data
+_SURE, _PROBABLE = 0.99, 0.75  # shares of the worlds that fit the data
 _CAN_STOP, _GO_ON = 0.1, 0.6  # chances that something worth having is left
 _DOUBT = 1.3  # the model's SDs are widened by this, as they are for the interval
 _RUNS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
@@ -32,24 +33,29 @@ class _Slice:
     @property
     def effect(self) -> float:
         """The largest loss that the data leave no doubt about, at its expected size."""
-        sure = (self.losses > 0).mean(axis=0) > 1 - (1 - _SURE) / 4  # several settings are tried
+        sure = (self.losses > 0).mean(axis=0) >= _SURE
         return float(self.losses.mean(axis=0)[sure].max(initial=0.0))
 
     def is_idle(self, tolerance: float) -> bool:
         return bool((np.abs(self.losses).max(axis=1) < 2 * tolerance).mean() > _PROBABLE)
 
     def good_settings(self, tolerance: float) -> str:
-        good = (self.losses < tolerance).mean(axis=0) >= _PROBABLE
-        factor = self.factor
+        """Empty if it is only for want of data that no other setting is known to be good."""
+        chances = (self.losses < tolerance).mean(axis=0)
+        factor, index = self.factor, np.arange(len(chances))
+        poor = index[chances < _PROBABLE]
+        first = poor[poor < self.best].max(initial=-1) + 1
+        last = poor[poor > self.best].min(initial=len(index)) - 1
         if factor.choices:
-            kept = [factor.choices[int(index)] for index in self.settings[good]]
-            return f"{factor.name} {listed(kept, 'or')}{' only' * (len(kept) == 1)}"
-        poor = np.flatnonzero(~good)
-        low = self.settings[poor[poor < self.best].max(initial=-1) + 1]
-        high = self.settings[poor[poor > self.best].min(initial=len(good)) - 1]
-        if low == high:
-            return f"{factor.name} {factor.show(float(low))} only"
-        return f"{factor.name} {number(low)} to {factor.show(float(high))}"
+            kept = [factor.choices[int(at)] for at in np.delete(self.settings, poor)]
+            span, is_alone, rivals = listed(kept, "or"), len(kept) == 1, poor
+        else:
+            low, high = self.settings[[first, last]].tolist()
+            is_alone, rivals = low == high, poor[np.abs(poor - self.best) == 1]
+            span = factor.show(high) if is_alone else f"{number(low)} to {factor.show(high)}"
+        if is_alone and (chances[rivals] > 1 - _PROBABLE).any():
+            return ""
+        return f"{factor.name} {span}{' only' * is_alone}"
 
 
 def from_model(model: Model, point: Point, rng: np.random.Generator) -> list[str]:
@@ -115,6 +121,22 @@ def confirmation(state: State, point: Point) -> list[str]:
         return []
     record = f"have had only {counted(done, 'run')}" if done else "have not been run yet"
     return [f"These exact settings {record}. Confirm them with a few runs before relying on them."]
+
+
+def failed_confirmation(state: State, point: Point) -> list[str]:
+    """Said until a later round has results, if the best has left the settings being confirmed."""
+    latest = max(run.round for run in state.data)
+    checks = [run for run in state.data if run.origin == "confirmation" and run.round == latest]
+    if not checks or checks[-1].replicate_of == point:
+        return []
+    checked, evidence = checks[-1].replicate_of, evidence_of(state)
+    (found,) = evidence.summaries([(checked, [r for r in checks if r.replicate_of == checked])])
+    if not found.count:
+        return []
+    return [
+        f"Confirmation at {state.setup.space.describe(checked)} gave {evidence.show(found)} in "
+        f"{counted(found.count, 'run')}, and those settings are no longer the best."
+    ]
 
 
 def _scores(model: Model, rows: Array, rng: np.random.Generator) -> Array:
@@ -194,12 +216,12 @@ def _tied(factors: list[Factor]) -> list[str]:
 
 
 def _good_region(setup: Setup, slices: list[_Slice], tolerance: float) -> list[str]:
-    if not slices:
+    spans = [span for part in slices if (span := part.good_settings(tolerance))]
+    if not spans:
         return []
-    spans = "; ".join(part.good_settings(tolerance) for part in slices)
     return [
         f"Changing one factor at a time, you probably lose less than {_amount(setup, tolerance)} "
-        f"with: {spans}."
+        f"with: {'; '.join(spans)}. The good region may be wider than the data can show."
     ]
 
 

@@ -10,10 +10,11 @@ from labopt.planning import advice
 from labopt.planning.candidates import Hazards
 from labopt.planning.evidence import evidence_of
 from labopt.planning.model import (
-    DIRECTIONS,
     FAILURES,
+    HALF_WIDTH,
     Model,
     has_contrast,
+    is_percentage,
     points_with_results,
     possible,
 )
@@ -27,14 +28,10 @@ from labopt.wording import counted, listed
 # (lab-unit rows as Space.rows gives, response index) -> mean, and half-width of the 95% band
 Predict = Callable[[Array, int], tuple[Array, Array]]
 
-# Both in posterior SDs, and set by simulated campaigns (docs/model.md). The model's peak is
-# where its errors happen to be kindest, and its SD leaves out that its own form may be wrong.
-_WINNERS_CURSE = 0.4
-_HALF_WIDTH = 2.35
 _LEAST_POINTS = 5
 _MOST_MISS = 0.9  # of what the plain average of the other points misses by
 _MOST_SURPRISE = 2.0
-_LOYALTY = 0.3  # of a gain worth having: what it takes to leave confirmed settings
+_LEAST_PERCENT_DOF = 3  # a percentage scatters by a few points, even where none has been repeated
 
 
 @dataclass(frozen=True)
@@ -84,16 +81,11 @@ def _poorly_predicted(model: Model) -> str:
 
 
 def _from_model(model: Model) -> Assessment | None:
-    state, space = model.state, model.space
-    rng = np.random.default_rng([state.setup.seed, 0])
-    peak = model.peak(rng)
-    if peak is None:
+    state, point = model.state, model.best_point()
+    if point is None:
         return None
-    point = _confirmed_near(model, peak) or space.nearest(peak)
-    (means,), (sds,) = model.estimates(space.rows([point]))
-    directions = np.array([DIRECTIONS[response.goal] for response in state.setup.responses])
-    estimates = means - _WINNERS_CURSE * directions * sds
-    low, estimates, high = possible(state, estimates + np.outer([-1, 0, 1], _HALF_WIDTH * sds))
+    low, estimates, high = model.outlook(point)
+    rng = np.random.default_rng([state.setup.seed, 0])
     return Assessment(
         point,
         tuple(estimates.tolist()),
@@ -102,6 +94,7 @@ def _from_model(model: Model) -> Assessment | None:
         f"This rests on a model of all {counted(len(state.data), 'result')}, "
         "and allows for the luck in picking a winner.",
         (
+            *advice.failed_confirmation(state, point),
             *advice.from_model(model, point, rng),
             *advice.open_wishes(state.setup),
             *advice.confirmation(state, point),
@@ -111,22 +104,10 @@ def _from_model(model: Model) -> Assessment | None:
     )
 
 
-def _confirmed_near(model: Model, peak: Array) -> Point | None:
-    """Confirmed settings stay the best while they are as good as the peak, or nearly."""
-    state = model.state
-    confirmed = dict.fromkeys(r.replicate_of for r in state.data if r.origin == "confirmation")
-    points = [p for p in confirmed if p not in state.impossible and model.space.allows(p)]
-    if not points:
-        return None
-    merits = model.merit(np.vstack([peak, model.space.rows(points)]))
-    holds = merits[1:].max() >= merits[0] - _LOYALTY * model.worth_having(peak)
-    return points[int(merits[1:].argmax())] if holds else None
-
-
 def _predict(model: Model, rows: Array, response: int) -> tuple[Array, Array]:
     with one_thread():
         means, sds = model.processes[response].predict(model.space.code(rows))
-    return possible(model.state, means[:, None])[:, response], _HALF_WIDTH * sds
+    return possible(model.state, means[:, None])[:, response], HALF_WIDTH * sds
 
 
 def _from_means(state: State, why: str) -> Assessment | None:
@@ -155,7 +136,8 @@ def _from_means(state: State, why: str) -> Assessment | None:
     for response, scatter, mean, error in zip(
         state.setup.responses, evidence.scatter, best.means, best.errors, strict=True
     ):
-        plain = float(stdtrit(scatter.dof, 0.975)) * error
+        dof = max(scatter.dof, _LEAST_PERCENT_DOF) if is_percentage(response) else scatter.dof
+        plain = float(stdtrit(dof, 0.975)) * error
         wide = plain + luck * error
         below = plain if response.goal == "minimize" else wide
         above = plain if response.goal == "maximize" else wide
@@ -167,6 +149,7 @@ def _from_means(state: State, why: str) -> Assessment | None:
         "means",
         f"{why}, so this is the best mean of replicates, which tends to flatter its point.",
         (
+            *advice.failed_confirmation(state, point),
             "The data cannot yet tell which factors matter, or whether better settings exist.",
             *advice.limits(state.setup, point, []),
             *advice.open_wishes(state.setup),

@@ -97,22 +97,21 @@ def _choose(
     setup, space = state.setup, state.setup.space
     with one_thread(), np.errstate(over="raise", invalid="raise", divide="raise"):
         fitted = model.Model(state, tick)
-        peak = fitted.peak(rng)
-        if peak is None:
+        pivot = fitted.best_point()
+        if pivot is None:
             return None, level, (), ""
+        peak = space.rows([pivot])[0]
         widest = max(level - 1, levels.START_LEVEL)
         rows = fitted.contenders(peak, rng, levels.reach(setup, widest))
         counts = Counter(map(tuple, space.snap(space.rows(_repeats(state))).tolist()))
         done = np.array([counts[tuple(row)] for row in rows.tolist()])
         allowance = setup.search.max_replicates - done
         picks = fitted.belief(rows).most_telling(size - len(first), allowance, rng, tick)
-        estimates = fitted.estimates(peak[None])
+        verdict = _verdict(fitted, pivot)
     needed = np.abs(space.code(rows[picks]) - space.code(peak)).max(axis=0, initial=0.0)
     needed[space.choice_counts > 0] = 0
     narrowest = level + 1 if (space.choice_counts == 0).any() else widest
     holding = [n for n in range(widest, narrowest + 1) if (needed <= levels.reach(setup, n)).all()]
-    pivot = space.nearest(peak)
-    verdict = _verdict(fitted, pivot, estimates[0][0].tolist(), estimates[1][0].tolist())
     runs = (*first, *(space.nearest(row) for row in rows[picks]))
     return pivot, max(holding, default=widest), runs, verdict
 
@@ -124,12 +123,13 @@ def _repeats(state: State) -> list[Point]:
     return [p for p, ok in zip(points, space.feasible(space.rows(points)), strict=True) if ok]
 
 
-def _verdict(fitted: model.Model, pivot: Point, means: list[float], sds: list[float]) -> str:
+def _verdict(fitted: model.Model, pivot: Point) -> str:
+    low, means, high = fitted.outlook(pivot).tolist()
     if len(means) > 1:
         outcome = f"a desirability of about {float(fitted.objective.desirability(means)):.2f}"
     else:
         unit = fitted.state.setup.responses[0].unit
-        outcome = f"about {with_unit(rounded(means[0], 4 * sds[0]), unit)}"
+        outcome = f"about {with_unit(rounded(means[0], high[0] - low[0]), unit)}"
     return f"The model's best guess is now {fitted.space.describe(pivot)}, with {outcome}."
 
 

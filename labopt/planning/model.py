@@ -10,21 +10,28 @@ from labopt.planning import candidates
 from labopt.planning.evidence import evidence_of
 from labopt.record.state import State
 from labopt.search.structures import Array
+from labopt.setup.model import Point, Response
 from labopt.stats.belief import Belief
 from labopt.stats.process import Process
 
 LEAST_POINTS = 4
 # What a fit or a search on hopeless numbers can raise.
 FAILURES = (np.linalg.LinAlgError, FloatingPointError)
-DIRECTIONS = {"maximize": 1.0, "minimize": -1.0, "target": 0.0}
+_DIRECTIONS = {"maximize": 1.0, "minimize": -1.0, "target": 0.0}
 
+# Both in posterior SDs, and set by simulated campaigns (docs/model.md). The model's peak is
+# where its errors happen to be kindest, and its SD leaves out that its own form may be wrong.
+_WINNERS_CURSE = 0.4
+HALF_WIDTH = 2.35
+_LOYALTY = 0.3  # of a gain worth having: what it takes to leave confirmed settings
+_OVERRUN = 10.0  # percentage points past 0 or 100 that scatter can explain
 _CAUTION = 0.4  # SDs taken off a score, so that of two equal settings the surer one is best
 _HOPE = 3.0  # SDs added to it, to find the settings that could be best
 _NARROWING = (0.25, 0.15, 0.1, 0.05, 0.03, 0.015, 0.007)
 _LEADERS, _FOLLOWERS = 4, 80
 _NEAR, _FAR, _CONTENDERS = 400, 200, 128
 _MOST_STARTS = 300
-_SAFE_MARGIN, _BOLD_MARGIN = 10.0, 2.2  # to recommend and to try; see Hazards.clear
+_SAFE_MARGIN, _BOLD_MARGIN = 10.0, 3.0  # to recommend and to try; see Hazards.clear
 _LEAST_DESIRABILITY = 0.02  # that is worth having
 
 
@@ -42,14 +49,21 @@ def has_contrast(state: State) -> bool:
     return any(len(set(column) - {None}) > 1 for column in columns)
 
 
+def is_percentage(response: Response) -> bool:
+    return response.unit.startswith("%")
+
+
 def possible(state: State, values: ArrayLike) -> Array:
-    """Values, a column for each response, with percentages held within 0 to 100 if the data are."""
+    """Values, a column for each response, with a percentage held within 0 to 100.
+
+    Results a little outside move that end to themselves. Results far outside lift it.
+    """
     lowest, highest = [], []
     for index, response in enumerate(state.setup.responses):
-        seen = [value for run in state.data if (value := run.values[index]) is not None]
-        is_share = response.unit.startswith("%")
-        lowest.append(0 if is_share and min(seen) >= 0 else -np.inf)
-        highest.append(100 if is_share and max(seen) <= 100 else np.inf)
+        seen = [0, 100, *(value for run in state.data if (value := run.values[index]) is not None)]
+        is_held = is_percentage(response)
+        lowest.append(min(seen) if is_held and min(seen) >= -_OVERRUN else -np.inf)
+        highest.append(max(seen) if is_held and max(seen) <= 100 + _OVERRUN else np.inf)
     return np.asarray(np.clip(values, lowest, highest))
 
 
@@ -70,7 +84,7 @@ class Model:
                 values[~np.isnan(values)],
                 self.space.choice_counts,
                 scatter,
-                DIRECTIONS[response.goal],
+                _DIRECTIONS[response.goal],
                 tick,
             )
             for response, scatter, values in zip(
@@ -104,24 +118,25 @@ class Model:
     def belief(self, rows: Array) -> Belief:
         return Belief(self.processes, self.objective, self.space.code(rows))
 
-    def peak(self, rng: np.random.Generator) -> Array | None:
-        """The allowed row of highest merit, if there is one clear of the impossible points."""
-        space = self.space
-        tried = candidates.distinct(self._rows)
-        if len(tried) > _MOST_STARTS:
-            tried = tried[np.argsort(-self.merit(tried))[:_MOST_STARTS]]
-        starts = np.vstack([space.code(tried), candidates.anywhere(space, _FOLLOWERS, rng)])
-        rows = self._safe(np.vstack([self._allowed(starts, rng), space.rows([space.start])]))
-        if not len(rows):
+    def best_point(self) -> Point | None:
+        """The peak, or confirmed settings that are nearly as good. None if nowhere is safe."""
+        state, peak = self.state, self._peak()
+        if peak is None:
             return None
-        for width in _NARROWING:
-            leaders = rows[np.argsort(-self.merit(rows))[:_LEADERS]]
-            centres = space.code(leaders)[rng.integers(len(leaders), size=_FOLLOWERS)]
-            moved = candidates.around(space, centres, np.array(width), rng)
-            # Some factors stay, so that a leader on a bound is not always pulled off it.
-            moved = np.where(rng.random(centres.shape) < 0.7, moved, centres)
-            rows = np.vstack([leaders, self._safe(self._allowed(moved, rng))])
-        return np.asarray(rows[self.merit(rows).argmax()])
+        confirmed = dict.fromkeys(r.replicate_of for r in state.data if r.origin == "confirmation")
+        points = [p for p in confirmed if p not in state.impossible and self.space.allows(p)]
+        if points:
+            merits = self.merit(np.vstack([peak, self.space.rows(points)]))
+            if merits[1:].max() >= merits[0] - _LOYALTY * self.worth_having(peak):
+                return points[int(merits[1:].argmax())]
+        return self.space.nearest(peak)
+
+    def outlook(self, best: Point) -> Array:
+        """Rows: the interval's low end, the estimate and the high end. A column a response."""
+        (means,), (sds,) = self.estimates(self.space.rows([best]))
+        directions = np.array([_DIRECTIONS[r.goal] for r in self.state.setup.responses])
+        estimates = means - _WINNERS_CURSE * directions * sds
+        return possible(self.state, estimates + np.outer([-1, 0, 1], HALF_WIDTH * sds))
 
     def contenders(
         self, peak: Array, rng: np.random.Generator, reach: Array | None = None
@@ -140,6 +155,25 @@ class Model:
         count = max(_CONTENDERS, min(2 * self.state.setup.runs_per_round, _NEAR))
         hopeful = rows[np.argsort(-self.merit(rows, _HOPE))[: count - 1]]
         return candidates.distinct(np.vstack([peak, hopeful]))
+
+    def _peak(self) -> Array | None:
+        # A generator of its own, so that a round's pivot is the best that the window shows.
+        space, rng = self.space, np.random.default_rng([self.state.setup.seed, 0])
+        tried = candidates.distinct(self._rows)
+        if len(tried) > _MOST_STARTS:
+            tried = tried[np.argsort(-self.merit(tried))[:_MOST_STARTS]]
+        starts = np.vstack([space.code(tried), candidates.anywhere(space, _FOLLOWERS, rng)])
+        rows = self._safe(np.vstack([self._allowed(starts, rng), space.rows([space.start])]))
+        if not len(rows):
+            return None
+        for width in _NARROWING:
+            leaders = rows[np.argsort(-self.merit(rows))[:_LEADERS]]
+            centres = space.code(leaders)[rng.integers(len(leaders), size=_FOLLOWERS)]
+            moved = candidates.around(space, centres, np.array(width), rng)
+            # Some factors stay, so that a leader on a bound is not always pulled off it.
+            moved = np.where(rng.random(centres.shape) < 0.7, moved, centres)
+            rows = np.vstack([leaders, self._safe(self._allowed(moved, rng))])
+        return np.asarray(rows[self.merit(rows).argmax()])
 
     def _allowed(self, coded: Array, rng: np.random.Generator) -> Array:
         return candidates.allowed(self.space, coded, rng)

@@ -194,3 +194,33 @@ def test_nothing_is_best_while_the_only_result_is_at_an_impossible_point():
     campaign.add_run(settings, 40)
     campaign.amend(campaign.add_run(settings), status="impossible")
     assert assess(campaign.state) is None
+
+
+def test_a_lack_of_data_is_not_told_as_a_knife_edge():
+    solvent = {"name": "Solvent", "choices": ["DMF", "MeCN", "THF"]}
+    for seed in range(5):
+        campaign = new_campaign(strategy="guided", seed=seed, factor=[TEMPERATURE, TIME, solvent])
+        assert not re.search(r" only[;.]", said(play(campaign, noisy(hill), rounds=1)))
+    campaign = new_campaign(strategy="guided", budget=32, factor=[TEMPERATURE, TIME, solvent])
+    play(campaign, noisy(lambda s: hill(s) - 30 * (s["Solvent"] != "DMF")))
+    assert "Solvent DMF only" in said(campaign)
+
+
+def test_a_failed_confirmation_is_said():
+    campaign = play(new_campaign(strategy="guided", budget=24), noisy(hill))
+    campaign.confirm(3)
+    fill(campaign, lambda _: 31)
+    assert re.search(r"gave 31\.0 % in 3 runs, and those settings are no longer", said(campaign))
+
+
+def test_a_guided_rounds_pivot_and_sentence_agree_with_the_best():
+    campaign = play(new_campaign(strategy="guided"), noisy(hill), rounds=2)
+    best = campaign.best()
+    assert campaign.state.stage.pivot == tuple(best.settings.values())
+    assert f"about {best.estimate:.1f} %" in campaign.state.sentence
+
+
+def test_one_yield_without_a_stated_sd_gets_a_usable_interval():
+    campaign = new_campaign(response=[{"name": "Yield", "unit": "%"}])
+    campaign.record(1, 103)
+    assert campaign.best().interval == pytest.approx((103 - 3 * 3.182, 103), abs=0.01)
