@@ -34,7 +34,9 @@ def with_unit(text: str, unit: str) -> str:
 
 def outcome(estimate: float, interval: tuple[float, float], unit: str) -> str:
     low, high = interval
-    shown, least, most = (rounded(value, high - low) for value in (estimate, low, high))
+    # However wide the interval, two digits stay: 75 is not to be shown as 80.
+    error = min(high - low, abs(estimate)) if abs(estimate) > (high - low) / 100 else high - low
+    shown, least, most = (rounded(value, error) for value in (estimate, low, high))
     return f"{with_unit(shown, unit)} (95 % interval {least} to {most})"
 
 

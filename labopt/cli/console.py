@@ -24,7 +24,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # a table's text must n
 def keep_output_clean() -> None:
     """scipy's integer solver can print past Python, which would spoil a piped plan or JSON."""
     old = sys.stdout
-    if old is None or old is not sys.__stdout__ or old.isatty():
+    if old is not sys.__stdout__ or old is None or old.isatty():
         return
     with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
         old.flush()

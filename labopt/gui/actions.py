@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QMenu, QPushButton
 
 from labopt.gui.widgets import button, tooltip
@@ -82,13 +82,16 @@ _ROLES = {"quit": QAction.MenuRole.QuitRole, "about": QAction.MenuRole.AboutRole
 
 
 class Actions(QObject):
-    triggered = Signal(str)
+    triggered = Signal(str)  # also by the keys of a disabled command: see `why_not`
 
     def __init__(self, window: QMainWindow) -> None:
         super().__init__(window)
         self.by_name: dict[str, QAction] = {}
         self.submenus: dict[str, QMenu] = {}
         self._commands: dict[str, Command] = {}
+        self.why_not: dict[str, str] = {}
+        self._stand_ins: dict[str, QShortcut] = {}
+        self._window = window
         for title, entries in MENUS.items():
             menu = window.menuBar().addMenu(title)
             menu.setToolTipsVisible(True)
@@ -105,9 +108,12 @@ class Actions(QObject):
         action = self.by_name[name]
         action.setToolTip(tooltip(why_not or self._commands[name].tip))
         action.setEnabled(not why_not)
+        self.why_not[name] = why_not
+        self._stand_ins[name].setEnabled(bool(why_not))
 
     def button(self, name: str, text: str, role: str = "") -> QPushButton:
         made = button(text, self.by_name[name].trigger, role=role)
+        made.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing goes on where it was
         _Mirror(self.by_name[name], made)
         return made
 
@@ -120,6 +126,9 @@ class Actions(QObject):
         # macOS would otherwise guess from the text, and take "Change setup" for Preferences.
         action.setMenuRole(_ROLES.get(command.name, QAction.MenuRole.NoRole))
         action.triggered.connect(lambda: self.triggered.emit(command.name))
+        stand_in = self._stand_ins[command.name] = QShortcut(self._window)
+        stand_in.setKeys(action.shortcuts())
+        stand_in.activated.connect(lambda: self.triggered.emit(command.name))
         self.by_name[command.name], self._commands[command.name] = action, command
         self.allow(command.name)
         return action

@@ -1,13 +1,15 @@
 """The Bench tab: what to run next, and where its results are typed."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
+from labopt.gui import prompts
 from labopt.gui.actions import Actions
 from labopt.gui.session import Session
 from labopt.gui.tables.points import SIGMA_TIP, PointTable
 from labopt.gui.tables.runs import RunTable
-from labopt.gui.widgets import WrappedLabel, label, row, tooltip
+from labopt.gui.widgets import WrappedLabel, is_typing, label, row, tooltip
 from labopt.planning import sentences
 from labopt.record.state import State
 from labopt.wording import counted
@@ -21,6 +23,7 @@ class Bench(QWidget):
         self.sentence = WrappedLabel("heading", most_lines=4)
         self.task = WrappedLabel("muted", most_lines=3)
         self.runs = RunTable(session, "Runs of this round", lists_all=False)
+        self.setFocusProxy(self.runs)
         self.points = PointTable()
         self.hint = label(role="muted")
         self.hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -28,6 +31,7 @@ class Bench(QWidget):
         self.next_round.setAutoDefault(True)  # Enter presses it
         self.go_on = actions.button("change_setup", "Raise the budget…", "primary")
         self.restart = actions.button("restart", "Restart around the best", "primary")
+        self.next_round.installEventFilter(self)
         self.runs.ran_out.connect(self._offer_next_round)
 
         points = QWidget()
@@ -65,6 +69,7 @@ class Bench(QWidget):
         self.runs.show_runs(ids)
         if ids != shown:
             self.runs.go_to_wanted()
+            self.runs.announce_selection()
         self.points.show_state(state)
         still_open = len(state.pending)
         self.hint.setText(f"{counted(still_open, 'run')} still open" if still_open else "")
@@ -72,6 +77,14 @@ class Bench(QWidget):
         self.next_round.setVisible(not ending)
         self.go_on.setVisible(ending == "budget")
         self.restart.setVisible(ending not in ("", "budget"))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """One value too many must not press Next round with its Enter."""
+        is_press = event.type() == QEvent.Type.KeyPress
+        if is_press and isinstance(event, QKeyEvent) and is_typing(event):
+            prompts.tell(self, "Every run of this round has its result.", typed=event.text())
+            return True
+        return False
 
     def _offer_next_round(self) -> None:
         if self.next_round.isEnabled():

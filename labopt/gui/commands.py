@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
+from labopt.exchange.plausibility import doubtful_values
 from labopt.gui import prompts, typed_results
 from labopt.gui.actions import Actions, Handlers
 from labopt.gui.notices import Notice
@@ -17,6 +18,7 @@ from labopt.planning import sentences
 from labopt.planning.doubts import first_doubt
 from labopt.planning.entries import Entry
 from labopt.planning.evidence import evidence_of
+from labopt.record.state import State
 from labopt.wording import counted, runs_named
 
 
@@ -25,7 +27,6 @@ class CampaignCommands(QObject):
         super().__init__(workspace)
         self._workspace, self._actions = workspace, actions
         self._session, self._campaign = workspace.session, workspace.session.campaign
-        self._accepted_outliers: set[int] = set()
         self.handlers: Handlers = {
             "next_round": self._next_round,
             "skip_open": self._skip_open,
@@ -56,8 +57,9 @@ class CampaignCommands(QObject):
         allow("next_round", why_no_step)
         for name in ("skip_open", "export_plan", "copy_plan", "bench_sheet"):
             allow(name, none_open)
-        for name in ("confirm", "restart"):
-            allow(name, no_results)
+        allow("confirm", no_results)
+        has_runs_left = state.budget_left or any(run.origin == "planned" for run in state.pending)
+        allow("restart", no_results if has_runs_left else "The budget is spent. Raise it first.")
         allow("save_animation", "" if state.moves else "No move has been made yet.")
         for name, stack in (("undo", journal.undoable), ("redo", journal.redoable)):
             allow(name, "" if stack else f"There is nothing to {name}.")
@@ -74,19 +76,18 @@ class CampaignCommands(QObject):
             keep = partial(self._session.attempt, self._campaign.keep_course)
             choices = (("Go back to it…", self._go_back), ("Keep the course", keep))
             notices.append(Notice(doubt.sentence, choices))
-        # Older outliers keep their mark under All runs; this bar is for what is being decided.
-        current = {state.stage.pivot, *state.stage.trial}
-        for run, sentence in evidence_of(state).outliers.items():
-            if run not in self._accepted_outliers and state.runs[run].replicate_of in current:
-                edit, accept = partial(self._edit_run, run), partial(self._accept_outlier, run)
-                notices.append(
-                    Notice(sentence, ((f"Edit run {run}…", edit), ("It is right", accept)))
-                )
-                break
+        accepted = self._session.preferences.text(f"accepted/{state.campaign_id}").split()
+        for run, sentence in _suspects(state).items():
+            if _token(state, run) not in accepted:
+                edit, accept = partial(self._edit_run, run), partial(self._accept, run)
+                ways = ((f"Edit run {run}…", edit), ("It is right", accept))
+                return [*notices, Notice(sentence, ways)]
         return notices
 
-    def _accept_outlier(self, run: int) -> None:
-        self._accepted_outliers.add(run)
+    def _accept(self, run: int) -> None:
+        state, preferences = self._session.state, self._session.preferences
+        key = f"accepted/{state.campaign_id}"
+        preferences.set(key, f"{preferences.text(key)} {_token(state, run)}")
         self.refresh()
 
     def _plan(self, job: Job[str]) -> None:
@@ -162,7 +163,9 @@ class CampaignCommands(QObject):
         if run is not None:
             dialog = EditRunDialog(self._workspace, state, state.runs[run])
             if dialog.run() and self._enter(dialog.entry(), f"Edit run {run}"):
-                self._workspace.say(f"Run {run} is stored. {dialog.consequences}".strip())
+                self._workspace.say(f"Run {run}: {dialog.consequences or 'stored.'}")
+                if state.runs[run].is_open and not self._session.state.runs[run].is_open:
+                    self._workspace.run_table.move_on()
 
     def _add_replicate(self) -> None:
         run, state = self._selected_run(), self._session.state
@@ -184,3 +187,20 @@ class CampaignCommands(QObject):
         if self._session.store_elsewhere():
             typed_results.retry_unstored(self._session)
             self._workspace.refresh()
+
+
+def _suspects(state: State) -> dict[int, str]:
+    """Results worth a second look now. Others keep their mark under All runs."""
+    current = {state.stage.pivot, *state.stage.trial}
+    current |= {run.point for run in state.data if run.round == state.round}
+    outliers = evidence_of(state).outliers.items()
+    return {
+        run: f"Run {run}: {sentence}"
+        for run, sentence in doubtful_values(state).items()
+        if state.runs[run].origin != "earlier"  # the import has warned of those
+    } | {run: sentence for run, sentence in outliers if state.runs[run].replicate_of in current}
+
+
+def _token(state: State, run: int) -> str:
+    """With the values, so that a retyped one is looked at afresh."""
+    return "=".join(map(str, (run, *state.runs[run].values)))

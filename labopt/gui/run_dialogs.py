@@ -1,6 +1,6 @@
 """Dialogs about one run: a mishap or a note, or a run of the chemist's own."""
 
-from PySide6.QtWidgets import QComboBox, QFrame, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
 from labopt.errors import InputError
 from labopt.exchange.values import read_value
@@ -19,6 +19,12 @@ _STATUSES = {
     "skipped": "Skipped: you went on without it",
     "withdrawn": "Withdrawn: the plan changed",
 }
+_EFFECTS = {
+    "valid": "It counts.",
+    "spoiled": "It is spoiled, and does not count.",
+    "impossible": "Its point is impossible, and the search keeps away.",
+    "excluded": "It is excluded: its result is kept, and does not count.",
+}
 _SLIP_RULE = (
     "A slip of up to a tenth of the step still counts as a replicate. A larger one is kept as "
     "data at its own settings."
@@ -33,7 +39,6 @@ class _RunDialog(FormDialog):
         self.state = state
         self.settings: list[QLineEdit | QComboBox] = []
         self.note = QPlainTextEdit(tabChangesFocus=True)
-        self.note.setFrameShape(QFrame.Shape.StyledPanel)
         self.note.setFixedHeight(self.fontMetrics().height() * 3 + 12)
 
     def entry(self) -> Entry:
@@ -79,7 +84,7 @@ class EditRunDialog(_RunDialog):
         self._run, self.consequences = run, ""
         self.status = QComboBox()
         for status, text in _STATUSES.items():
-            if status not in ("skipped", "withdrawn") or status == run.status:
+            if status in _EFFECTS or status == run.status:
                 self.status.addItem(text, status)
         self.status.setCurrentIndex(self.status.findData(run.status))
         self.reason = QLineEdit(run.reason, placeholderText="Needed to exclude a run")
@@ -103,7 +108,7 @@ class EditRunDialog(_RunDialog):
             self._run.id,
             settings=settings,
             note=self.note.toPlainText().strip(),
-            mark=None if status in ("skipped", "withdrawn") else status,
+            mark=status if status in _EFFECTS else None,
             mark_reason=self.reason.text(),
         )
 
@@ -117,7 +122,9 @@ class EditRunDialog(_RunDialog):
                 )
             elif isinstance(event, ev.RunAdded):
                 remarks.append(f"It is planned again, as run {event.run}.")
-            elif isinstance(event, ev.StatusSet) and event.run != self._run.id:
+            elif isinstance(event, ev.StatusSet) and event.run == self._run.id:
+                remarks.append(_EFFECTS[event.status])
+            elif isinstance(event, ev.StatusSet):
                 remarks.append(f"Run {event.run}, at the same point, is withdrawn.")
         self.consequences = " ".join(remarks)
         return self.consequences or _SLIP_RULE

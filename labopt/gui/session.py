@@ -35,6 +35,7 @@ class Session(QObject):
         self.assessed_state: State | None = None
         self.trouble = ""  # why the file cannot be written just now
         self.unstored: dict[tuple[int, int], str] = {}  # typed text, by run and response
+        self.typed_here: dict[tuple[int, int], float] = {}  # likewise, values that were stored
         self.is_typing = False
         self.is_busy = False
         self._signature: tuple[object, ...] | None = None

@@ -107,6 +107,7 @@ def _style_sheet(c: Colours, points: float) -> str:
         QFrame[role=notice] {{ background: {c.notice}; border-radius: 5px; }}
         QLineEdit {{ border: 1px solid {c.line}; border-radius: 3px; padding: 3px;
             background: {c.base}; }}
+        QPlainTextEdit {{ border: 1px solid {c.line}; border-radius: 3px; }}
         QLineEdit:disabled {{ background: {c.window}; }}
         QLineEdit:focus {{ border: 2px solid {c.accent}; padding: 2px; }}
         QLineEdit[role=problem] {{ border: 2px solid {c.problem}; padding: 2px; }}

@@ -4,8 +4,19 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import QRect, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QLayout, QPushButton, QSizePolicy, QWidget
+
+ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
+def is_typing(event: QKeyEvent) -> bool:
+    """Whether the key writes a visible character."""
+    is_shortcut = event.modifiers() in (
+        Qt.KeyboardModifier.ControlModifier,
+        Qt.KeyboardModifier.AltModifier,
+    )
+    return event.text().isprintable() and bool(event.text().strip()) and not is_shortcut
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:

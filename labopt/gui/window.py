@@ -149,7 +149,10 @@ class MainWindow(QMainWindow):
             self.workspace.session.is_busy or not self.workspace.finish_typing()
         ):
             return
-        (self._own_handlers | self._campaign_handlers)[name]()
+        if not self.commands.why_not[name]:
+            (self._own_handlers | self._campaign_handlers)[name]()
+        elif self.workspace:
+            self.workspace.say(self.commands.why_not[name], "warning")
 
     def _may_drop_unstored(self, session: Session) -> bool:
         typed = [f"{quoted(text)} for run {run}" for (run, _), text in session.unstored.items()]
@@ -159,7 +162,7 @@ class MainWindow(QMainWindow):
             problem = f"{session.trouble}\n\nThis window may hold the only whole copy."
         else:
             return True
-        return prompts.ask(self, problem, ["Stay here", "Close anyway"]) == "Close anyway"
+        return bool(prompts.ask(self, problem, ["Close anyway"], "Stay here", is_risky=True))
 
     def _show_page(self) -> None:
         self._pages.setCurrentWidget(self.workspace or self.start)

@@ -45,7 +45,9 @@ class Workspace(QWidget):
         self.tabs.addTab(self.bench, "Bench")
         self.tabs.addTab(_page(self.all_runs, actions, _RUN_BUTTONS), "All runs")
         self.tabs.addTab(self.best_page, "Best")
-        self.tabs.addTab(_page(self.history, actions, _HISTORY_BUTTONS), "History")
+        self.tabs.addTab(
+            _page(self.history, actions, _HISTORY_BUTTONS, self.history.detail), "History"
+        )
         self.plots = PlotsPanel()
         self.splitter = QSplitter(childrenCollapsible=False)
         self.splitter.addWidget(self.tabs)
@@ -69,6 +71,7 @@ class Workspace(QWidget):
         layout.addWidget(self.message)
 
         for table in (self.bench.runs, self.all_runs):
+            table.edit_wanted.connect(actions.by_name["edit_run"].trigger)
             table.addActions([actions.by_name[name] for name in _RUN_MENU])
         for source in self._linked_views:
             source.point_selected.connect(self._select)
@@ -174,9 +177,10 @@ _RUN_BUTTONS = {
 _HISTORY_BUTTONS = {"undo": "Undo", "redo": "Redo"}
 
 
-def _page(table: Table, actions: Actions, buttons: dict[str, str]) -> QWidget:
+def _page(table: Table, actions: Actions, buttons: dict[str, str], *below: QWidget) -> QWidget:
     page = QWidget()
     layout = QVBoxLayout(page)
-    layout.addWidget(table)
+    for part in (table, *below):
+        layout.addWidget(part)
     layout.addLayout(row(*(actions.button(name, text) for name, text in buttons.items()), None))
     return page

@@ -112,7 +112,8 @@ def _news(state: State, run: RunRecord, entry: Entry) -> list[ev.Event]:
     mark = entry.mark
     if mark is not None and mark not in MARKS:
         raise InputError(f"A run can be {listed(MARKS, 'or')}, not {quoted(mark)}.")
-    if mark is None and events and run.status in ("skipped", "withdrawn"):
+    is_correction = all(getattr(event, "previous", None) is not None for event in events)
+    if mark is None and run.is_set_aside and not is_correction:
         mark = "valid"  # it was run after all
     reason = checked_text(entry.mark_reason, "A reason").strip()
     if mark == "excluded" and run.status != mark and not reason:

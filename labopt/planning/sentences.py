@@ -103,8 +103,11 @@ def cost_of_skipping(state: State) -> str:
     waiting = {run.point for run in state.pending}
     needs = [need for need in stage_needs(state) if need.point in waiting]
     outcomes = [_left_with(state, need) for need in needs if need.summary.count]
-    if unmeasured := [state.point_names[need.point] for need in needs if not need.summary.count]:
-        outcomes.insert(0, f"{listed(unmeasured)} with no result")
+    unmeasured = [need for need in needs if not need.summary.count]
+    for has_some, lack in ((True, "with a response missing"), (False, "with no result")):
+        points = {need.point for need in unmeasured if any(need.summary.counts) == has_some}
+        if names := [name for point, name in state.point_names.items() if point in points]:
+            outcomes.insert(0, f"{listed(names)} {lack}")
     without = f"Going on without {counted(len(state.pending), 'open run')}"
     if not outcomes:
         return f"{without} does not change the precision of the points being compared."

@@ -87,13 +87,6 @@ def go_back(state: State, stage: int) -> list[ev.Event]:
 
 
 def set_aside(runs: Iterable[RunRecord], status: ev.Status, reason: str) -> list[ev.Event]:
-    """Close open runs. One that has some of its results would lose them, so it is refused."""
-    runs = list(runs)
-    if partial := [run.id for run in runs if run.has_result]:
-        raise InputError(
-            f"Only some responses have been entered for {runs_named(partial)}. "
-            "Enter the others, or exclude the run, first."
-        )
     return [ev.StatusSet(run.id, status, run.status, reason) for run in runs]
 
 

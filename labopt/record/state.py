@@ -38,8 +38,13 @@ class RunRecord:
         return self.status == "valid" and None in self.values and self.origin != "earlier"
 
     @property
+    def is_set_aside(self) -> bool:
+        """No longer waited for. Any responses that it has by then still count."""
+        return self.status in ("skipped", "withdrawn")
+
+    @property
     def is_data(self) -> bool:
-        return self.status == "valid" and self.has_result
+        return (self.status == "valid" or self.is_set_aside) and self.has_result
 
     @property
     def actual(self) -> Point:
@@ -112,7 +117,7 @@ class State:
     def spent(self) -> int:
         """The runs that count against the budget, open ones included."""
         return sum(
-            run.origin == "planned" and run.status not in ("skipped", "withdrawn")
+            run.origin == "planned" and (run.has_result or not run.is_set_aside)
             for run in self.runs.values()
         )
 

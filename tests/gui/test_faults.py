@@ -11,7 +11,7 @@ import labopt
 from labopt.errors import Cancelled
 from labopt.gui.app import CrashGuard
 from labopt.gui.work import run_with_progress
-from tests.gui.user import cell, column_of, wait_until
+from tests.gui.user import Key, cell, column_of, wait_until
 from tests.helpers import fill, new_campaign
 
 
@@ -44,6 +44,15 @@ def test_a_value_that_cannot_be_stored_waits_in_its_cell(chemist, path, tmp_path
 def test_another_programs_results_come_in(chemist, path):
     labopt.Campaign.open(path).record(2, 44)
     wait_until(lambda: cell(chemist.bench.runs, 1, "Yield") == "44")
+    chemist.press(Key.Key_Down)
+    chemist.expect("Cancel")
+    chemist.type("58\n")
+    assert "already has 44 %" in chemist.read[-1]
+    assert labopt.Campaign.open(path).runs[1].values == {"Yield": 44}
+    chemist.click_cell(chemist.bench.runs, 1)
+    chemist.expect("Replace")
+    chemist.type("58\n")
+    assert labopt.Campaign.open(path).runs[1].values == {"Yield": 58}
 
 
 def test_a_value_stored_elsewhere_meanwhile_is_not_overwritten(chemist, path):

@@ -1,3 +1,5 @@
+from PySide6.QtCore import Qt
+
 from tests.gui.user import CTRL, Key, cell, column_of, words_in
 from tests.helpers import hill, new_campaign, play
 
@@ -140,3 +142,10 @@ def test_a_slip_renames_no_other_point(chemist):
     before = column_of(chemist.bench.runs, "Point")
     edit_run(chemist, 0, **{"As run: Temperature (°C)": "77"})
     assert column_of(chemist.bench.runs, "Point")[:7] == ["R1", *before[1:]]
+
+
+def test_the_cursor_leaves_a_run_that_cannot_count(chemist):
+    edit_run(chemist, 0, Status="Impossible")
+    chemist.type("47\n")
+    assert [run.values for run in chemist.campaign.runs if run.status == "done"] == [{"Yield": 47}]
+    assert chemist.bench.runs.model().headerData(0, Qt.Orientation.Vertical) == "Run 1 ✕"

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.gui.user import column_of, wait_until, words_in
+from tests.gui.user import Key, column_of, wait_until, words_in
 from tests.helpers import new_campaign
 
 
@@ -11,7 +11,7 @@ def one_factor(user):
 
 def give_up(user):
     user.expect("Close it")
-    user.click("Cancel")
+    user.press(Key.Key_Escape)
 
 
 @pytest.mark.parametrize(

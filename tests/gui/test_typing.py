@@ -1,8 +1,9 @@
 import pytest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QWidget
 
 import labopt
-from tests.gui.user import CTRL, Key, cell, column_of
+from tests.gui.user import CTRL, LEFT, Key, cell, column_of, words_in
 from tests.helpers import YIELD, hill, new_campaign
 
 
@@ -36,6 +37,7 @@ def test_the_points_table_follows_each_value(chemist):
 
 @pytest.mark.parametrize("text", ["7l.5", "71.5.2", "12-Mar"])
 def test_text_that_is_no_number_stays_in_its_cell_and_is_not_stored(chemist, path, text):
+    chemist.expect(lambda dialog: chemist.type("\n"))
     chemist.type(f"{text}\n")
     assert text in chemist.message
     assert "Nothing was stored" in chemist.message
@@ -66,13 +68,67 @@ def test_closing_stores_what_is_being_typed(chemist, path):
 
 
 def test_an_inexact_value_is_asked_about_and_its_text_kept(chemist):
-    chemist.expect("Store")
+    chemist.expect("Count as 2.5")
     chemist.type("<5\n")
     run = chemist.campaign.state.runs[1]
     assert (run.values, run.typed) == ((2.5,), ("<5",))
-    chemist.expect("Cancel")
+    assert cell(chemist.bench.runs, 0, "Remarks") == "typed <5"
+    chemist.expect("Leave it open")
     chemist.type("trace\n")
     assert chemist.campaign.runs[1].values == {}
+    chemist.expect("Another value", lambda dialog: chemist.type("0.2\n"))
+    chemist.type("trace\n")
+    assert chemist.campaign.runs[1].values == {"Yield": 0.2}
+
+
+def typing_on_blindly(user):
+    """The next two values of the notebook go into a dialog that the user has not seen."""
+
+    def type_on(dialog):
+        user.type("66\n77\n")
+        assert dialog.isVisible()
+        assert "66; 77" in words_in(dialog)
+        user.press(Key.Key_Escape)
+
+    user.expect(type_on)
+
+
+@pytest.mark.parametrize("stumble", ["5o", "<5"])
+def test_typing_on_past_a_question_shifts_no_result(chemist, path, stumble):
+    typing_on_blindly(chemist)
+    chemist.type(f"44\n{stumble}\n")
+    assert stored(path)[:3] == [44, None, None]
+
+
+def test_one_value_too_many_does_not_start_the_next_round(chemist):
+    chemist.type_round(hill)
+    typing_on_blindly(chemist)
+    chemist.type("6")
+    assert chemist.campaign.state.round == 1
+
+
+def test_typing_in_a_settings_cell_never_becomes_the_result(chemist, path):
+    chemist.type("55\n")
+    chemist.click_cell(chemist.bench.runs, 0, column=0)
+    typing_on_blindly(chemist)
+    chemist.type("1")
+    assert stored(path)[:2] == [55, None]
+
+
+def test_a_look_at_another_window_does_not_split_a_number(chemist, path, qtbot):
+    other = QWidget()
+    qtbot.addWidget(other)
+    chemist.type("4")
+    other.show()
+    chemist.activate(other)
+    chemist.activate(chemist.window)
+    chemist.type("7.5\n")
+    assert stored(path)[:2] == [47.5, None]
+
+
+def test_the_keys_of_a_disabled_command_say_why(chemist):
+    chemist.press(Key.Key_Return, CTRL)
+    assert chemist.message.startswith("First enter the results of runs 1, 2")
 
 
 def test_failed_is_a_note_and_the_run_stays_open(chemist):
@@ -87,6 +143,10 @@ def test_a_yield_over_100_is_kept_with_a_warning(chemist, path):
     assert chemist.workspace.message.property("role") == "warning"
     chemist.type("70\n")
     assert cell(chemist.bench.runs, 0, "Remarks").startswith("⚠")
+    assert "above 100 %" in chemist.workspace.notices.texts[0]
+    chemist.click("It is right")
+    chemist.open(path)
+    assert not chemist.workspace.notices.texts
 
 
 def test_retyping_erasing_and_undo(chemist, path):
@@ -139,3 +199,22 @@ def test_choosing_a_run_chooses_its_point(chemist):
     chemist.click_tab("All runs")
     rows = chemist.workspace.all_runs.selectionModel().selectedRows()
     assert {chemist.campaign.state.runs[row.row() + 1].point for row in rows} == {point}
+
+
+def test_a_mistyped_correction_keeps_the_value_and_the_cursor(chemist, path):
+    chemist.type("17\n")
+    chemist.press(Key.Key_Up)
+    chemist.expect("OK")
+    chemist.type("7l\n")
+    assert cell(chemist.bench.runs, 0, "Yield") == "17"
+    chemist.type("71\n")
+    assert stored(path)[:2] == [71, None]
+
+
+def test_a_click_on_the_waiting_button_stores_the_last_value(chemist, path):
+    chemist.type("1\n2\n3\n4\n5\n6\n7")
+    middle = chemist.bench.next_round.mapTo(
+        chemist.window, chemist.bench.next_round.rect().center()
+    )
+    QTest.mouseClick(chemist.window.windowHandle(), LEFT, pos=middle)
+    assert stored(path)[:7] == [1, 2, 3, 4, 5, 6, 7]

@@ -127,7 +127,9 @@ class User:
         QTest.mouseClick(target, LEFT, pos=QPoint(10, target.height() // 2))
         self._settle()
 
-    def click_cell(self, table, row, column=0):
+    def click_cell(self, table, row, column=None):
+        """By default its first result cell, if it has one."""
+        column = getattr(table, "entry_columns", [0])[0] if column is None else column
         index = table.model().index(row, column, table.rootIndex())
         table.scrollTo(index)
         QTest.mouseClick(table.viewport(), LEFT, pos=table.visualRect(index).center())

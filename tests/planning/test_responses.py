@@ -33,8 +33,18 @@ def test_a_run_is_open_until_it_has_every_response():
     with pytest.raises(LabOptError, match=r"by name.*Yield and Impurity"):
         campaign.record(1, 50)
     campaign.record(1, {"Yield": 50})
-    with pytest.raises(LabOptError, match=r"Only some responses.*run 1"):
-        campaign.step(skip_open=True)
     assert (campaign.pending[0].id, campaign.pending[0].values) == (1, {"Yield": 50})
+    campaign.record(1, {"Impurity": 2})
+    assert campaign.runs[0].status == "done"
+
+
+def test_going_on_without_one_response_keeps_the_other_as_data():
+    campaign = new_campaign(factor=[X], response=[YIELD, {"name": "Impurity", "goal": "minimize"}])
+    campaign.record(1, {"Yield": 50})
+    campaign.step(skip_open=True)
+    campaign.record(1, {"Yield": 51})
+    assert (campaign.runs[0].status, campaign.runs[0].values) == ("skipped", {"Yield": 51})
+    assert [run.id for run in campaign.state.data] == [1]
+    assert campaign.state.spent == 1 + len(campaign.pending)
     campaign.record(1, {"Impurity": 2})
     assert campaign.runs[0].status == "done"

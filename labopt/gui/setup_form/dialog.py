@@ -92,7 +92,9 @@ class SetupDialog(QDialog):
 
     def reject(self) -> None:
         question = "Close this form, and lose what you have typed into it?"
-        if self.data() == self._untouched or prompts.ask(self, question, ["Close it"], "Stay"):
+        if self.data() == self._untouched or prompts.ask(
+            self, question, ["Close it"], "Stay", is_risky=True
+        ):
             super().reject()
 
     def _finish(self) -> None:

@@ -79,13 +79,16 @@ class FactorRow(Row):
         self.number_field("resolution", "Resolution", "auto")
         self.number_field("step", "First step", "auto")
         widths = {"name": 20, "unit": 8, "kind": 14, "low": 9, "high": 9, "choices": 30}
-        self.lay_out(widths | {"start": 10, "resolution": 11, "step": 10})
+        self.lay_out(widths | {"start": 10, "resolution": 12, "step": 10})
 
     @property
     def has_choices(self) -> bool:
         return bool(self.value("kind") == "choices")
 
     def arrange(self, *, advanced: bool) -> None:
+        self.fields["start"].setProperty(
+            "placeholderText", "first" if self.has_choices else "middle"
+        )
         numeric = ["low", "high", "resolution", *["step"] * advanced]
         self.show_only(
             ["name", "unit", "kind", "start", *(["choices"] if self.has_choices else numeric)]

@@ -63,7 +63,7 @@ class _Rows(QAbstractTableModel):
         self.keys: Sequence[Any] = ()
         self.build: Callable[[Any], Sequence[Cell]] = lambda _: ()
         self.built: dict[int, Sequence[Cell]] = {}
-        self.row_title = "{}"
+        self.row_title: Callable[[Any], str] = str
 
     def cell(self, row: int, column: int) -> Cell:
         if row not in self.built:
@@ -98,7 +98,7 @@ class _Rows(QAbstractTableModel):
         if role not in _CELL_ROLES:
             return None
         if orientation == Qt.Orientation.Vertical:
-            return self.row_title.format(self.keys[section]) if role == _Role.DisplayRole else None
+            return self.row_title(self.keys[section]) if role == _Role.DisplayRole else None
         column = self.columns[section]
         if role == _Role.TextAlignmentRole:
             return _LEFT if column.is_text else _RIGHT
@@ -117,10 +117,9 @@ _CELL_ROLES = frozenset(
 class Table(QTableView):
     point_selected = Signal(object)
 
-    def __init__(self, name: str, row_title: str = "") -> None:
+    def __init__(self, name: str) -> None:
         super().__init__()
         self.rows = _Rows(self)
-        self.rows.row_title = row_title
         self._is_following = False
         self._widths: dict[int, int] = {}
         self.setModel(self.rows)
@@ -136,7 +135,7 @@ class Table(QTableView):
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
         side = self.verticalHeader()
-        side.setVisible(bool(row_title))
+        side.hide()
         side.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         side.setDefaultSectionSize(self.fontMetrics().height() + 11)
 
@@ -144,6 +143,11 @@ class Table(QTableView):
     def current_key(self) -> Any:
         index = self.currentIndex()
         return self.rows.keys[index.row()] if index.isValid() else None
+
+    @property
+    def cursor_column(self) -> int:
+        """Where the cursor goes in a row that is chosen for it."""
+        return max(self.currentIndex().column(), 0)
 
     def point_of(self, key: Any) -> Point | None:
         return None
@@ -159,6 +163,8 @@ class Table(QTableView):
         if (columns, keys) == (rows.columns, rows.keys):
             rows.build, rows.built = build, {}
             self.viewport().update()
+            if keys and self.verticalHeader().isVisible():
+                rows.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(keys) - 1)
         else:
             rows.beginResetModel()
             rows.columns, rows.keys, rows.build, rows.built = columns, keys, build, {}
@@ -176,7 +182,7 @@ class Table(QTableView):
             return
         self._is_following = True
         if self.currentIndex().row() not in found:
-            self.setCurrentIndex(self.rows.index(found[0], max(self.currentIndex().column(), 0)))
+            self.setCurrentIndex(self.rows.index(found[0], self.cursor_column))
         selection, last = QItemSelection(), len(self.rows.columns) - 1
         for row in found:
             selection.select(self.rows.index(row, 0), self.rows.index(row, last))
@@ -185,8 +191,12 @@ class Table(QTableView):
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
-        if current.isValid() and self.hasFocus() and not self._is_following:
-            self.point_selected.emit(self.point_of(self.rows.keys[current.row()]))
+        if self.hasFocus() and not self._is_following:
+            self.announce_selection()
+
+    def announce_selection(self) -> None:
+        key = self.current_key
+        self.point_selected.emit(None if key is None else self.point_of(key))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

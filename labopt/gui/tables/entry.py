@@ -1,7 +1,7 @@
 """A table whose result cells are filled in by keyboard: type, Enter, type, Enter."""
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPen
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QLineEdit,
@@ -13,13 +13,14 @@ from PySide6.QtWidgets import (
 
 from labopt.gui import theme
 from labopt.gui.tables.base import Index, Table
+from labopt.gui.widgets import ENTER_KEYS, is_typing
 
-_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_LOOKING_AWAY = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
 
 
 def _ends_value(event: QKeyEvent) -> bool:
     # A balance that types its readings may end them with a line feed.
-    return event.key() in (*_ENTER, Qt.Key.Key_Tab) or event.text() == "\n"
+    return event.key() in (*ENTER_KEYS, Qt.Key.Key_Tab) or event.text() == "\n"
 
 
 class EntryTable(Table):
@@ -27,12 +28,14 @@ class EntryTable(Table):
 
     ran_out = Signal()  # Enter was pressed, and no empty cell is left
 
-    def __init__(self, name: str, row_title: str) -> None:
-        super().__init__(name, row_title)
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.verticalHeader().show()
         self.entry_columns = range(0)
         self._editor: QLineEdit | None = None
         self._editing: tuple[int, int] = (0, 0)  # key, and position among the entry columns
         self.setItemDelegate(_EntryDelegate(self))
+        self.verticalHeader().sectionClicked.connect(self.go_to_entry)
         trigger = QTableView.EditTrigger
         self.setEditTriggers(trigger.AnyKeyPressed | trigger.DoubleClicked | trigger.EditKeyPressed)
 
@@ -50,8 +53,19 @@ class EntryTable(Table):
     def erase(self, key: int, position: int) -> None:
         raise NotImplementedError
 
-    def typing_changed(self, is_typing: bool) -> None:
+    def typed_elsewhere(self, key: int, text: str) -> None:
+        """In a cell that takes no entry: it may be meant as a result, a setting or a note."""
         raise NotImplementedError
+
+    def typing_changed(self, is_under_way: bool) -> None:
+        raise NotImplementedError
+
+    @property
+    def cursor_column(self) -> int:
+        return self.entry_columns[self.entry_position]
+
+    def go_to_entry(self, row: int) -> None:
+        self.setCurrentIndex(self.rows.index(row, self.cursor_column))
 
     @property
     def entry_position(self) -> int:
@@ -80,18 +94,17 @@ class EntryTable(Table):
         return False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, text = self.current_key, event.text()
+        key = self.current_key
         if key is None:
             super().keyPressEvent(event)
-        elif event.key() in _ENTER:
+        elif event.key() in ENTER_KEYS:
             self.move_on()
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             if self.currentIndex().column() in self.entry_columns:
                 self.erase(key, self.entry_position)
+        elif is_typing(event) and self.currentIndex().column() not in self.entry_columns:
+            self.typed_elsewhere(key, event.text())
         else:
-            if text.isprintable() and text.strip():  # typing anywhere in a row means its result
-                column = self.entry_columns[self.entry_position]
-                self.setCurrentIndex(self.currentIndex().siblingAtColumn(column))
             super().keyPressEvent(event)
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
@@ -143,6 +156,8 @@ class _EntryDelegate(QStyledItemDelegate):
         if is_press and isinstance(event, QKeyEvent) and _ends_value(event):
             self._table.end_with_enter()
             return True
+        if isinstance(event, QFocusEvent) and event.lostFocus() and event.reason() in _LOOKING_AWAY:
+            return False  # the number is not finished: its next digit is in the other window
         return super().eventFilter(editor, event)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:

@@ -62,7 +62,7 @@ def _cells(state: State, point: Point, need: Need | None) -> list[Cell]:
     # Before the first structure is measured its centre is only where the search stands.
     is_pivot = point == state.stage.pivot and state.stage.kind != "start"
     tone = "" if need or is_pivot else "muted"
-    name = state.point_names.get(point, "")
+    name = state.point_names.get(point, "not run")
     means = zip(summary.means, summary.errors, summary.counts, strict=True)
     error, required = summary.errors[0], need.sigma_required if need else None
     values = (state.runs[run].values[0] for run in summary.runs)
@@ -70,22 +70,24 @@ def _cells(state: State, point: Point, need: Need | None) -> list[Cell]:
         Cell(f"{name} ◎" if is_pivot else name, PIVOT_TIP if is_pivot else "", tone),
         *(Cell(shown_mean(mean, e) if count else "", tone=tone) for mean, e, count in means),
         Cell(rounded(error, error) if summary.counts[0] else "", tone=tone),
-        Cell(rounded(required, required) if required else ""),
+        Cell(rounded(required, required) if required else "–", tone="" if required else "muted"),
         Cell(
             f"{summary.count} of {need.wanted}" if need and need.more else str(summary.count),
             tone=tone,
         ),
-        _standing(need, is_pivot=is_pivot),
+        _standing(need, is_pivot=is_pivot, has_ended=state.ended is not None),
         Cell("; ".join(f"{value:.6g}" for value in values if value is not None), tone="muted"),
         Cell(state.setup.space.describe(point), tone=tone),
     ]
 
 
-def _standing(need: Need | None, *, is_pivot: bool) -> Cell:
+def _standing(need: Need | None, *, is_pivot: bool, has_ended: bool) -> Cell:
     if need is None:
         if is_pivot:
             return Cell("pivot", PIVOT_TIP)
         return Cell("measured", "A point of the current structure; it needs nothing now.", "muted")
+    if need.more and has_ended:
+        return Cell("stopped", "The search ended before this point had all its runs.", "muted")
     if need.more:
         return Cell(f"{need.more} more")
     text, tip = _STANDINGS[need.standing]

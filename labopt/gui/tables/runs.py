@@ -5,15 +5,18 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 
-from labopt.exchange.plausibility import sizes_of, warning_among
-from labopt.gui import typed_results
+from labopt.exchange.plausibility import doubtful_values
+from labopt.exchange.values import read_value
+from labopt.gui import prompts, typed_results
 from labopt.gui.session import Session
-from labopt.gui.tables.base import Cell, Column
+from labopt.gui.tables.base import Cell, Column, Index
 from labopt.gui.tables.entry import EntryTable
 from labopt.planning.evidence import evidence_of
 from labopt.record.state import RunRecord, State
 from labopt.setup.model import Point, Value
 from labopt.wording import number
+
+Doubts = dict[int, tuple[str, str]]  # by run: a short flag, and its explanation
 
 POINT_TIP = "Runs at the same settings are replicates of one point."
 _ORIGINS = {"own": "your own", "confirmation": "confirmation", "earlier": "earlier data"}
@@ -24,11 +27,13 @@ def setting_text(value: Value) -> str:
 
 
 class RunTable(EntryTable):
+    edit_wanted = Signal()
     block_typed = Signal(str)  # several cells were pasted into one
 
     def __init__(self, session: Session, name: str, *, lists_all: bool) -> None:
-        super().__init__(name, "Run {}")
+        super().__init__(name)
         self._session, self._lists_all = session, lists_all
+        self.doubleClicked.connect(self._edit_unless_entry)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     def show_runs(self, ids: Sequence[int]) -> None:
@@ -42,8 +47,9 @@ class RunTable(EntryTable):
             *([Column("Round")] if self._lists_all else []),
             Column("Remarks", "Status, as-run settings and notes", True, 8, 30),
         ]
-        sizes = [sorted(sizes_of(state, index)) for index in range(len(responses))]
-        self.show_rows(columns, ids, lambda run: self._cells(state, state.runs[run], sizes))
+        doubts = _doubts(state)
+        self.rows.row_title = lambda run: _title(state.runs[run], doubts)
+        self.show_rows(columns, ids, lambda run: self._cells(state, state.runs[run], doubts))
 
     def point_of(self, key: Any) -> Point | None:
         run = self._session.state.runs.get(key)
@@ -79,21 +85,36 @@ class RunTable(EntryTable):
         elif (below := here.siblingAtRow(here.row() + 1)).isValid():
             self.setCurrentIndex(below)
 
-    def typing_changed(self, is_typing: bool) -> None:
-        self._session.is_typing = is_typing
+    def typed_elsewhere(self, key: int, text: str) -> None:
+        question = (
+            f"This cell of run {key} is not for its result. Results go in the boxed cell; "
+            "as-run settings and notes go under Edit run."
+        )
+        answer = prompts.ask(self, question, ["Go to its result", "Edit run…"], typed=text)
+        if answer == "Edit run…":
+            self.edit_wanted.emit()
+        elif answer:
+            self.go_to_entry(self.currentIndex().row())
 
-    def _cells(self, state: State, run: RunRecord, sizes: list[list[float]]) -> list[Cell]:
-        tone = "" if run.status == "valid" else "muted"
+    def typing_changed(self, is_under_way: bool) -> None:
+        self._session.is_typing = is_under_way
+
+    def _edit_unless_entry(self, index: Index) -> None:
+        if index.column() not in self.entry_columns:
+            self.edit_wanted.emit()
+
+    def _cells(self, state: State, run: RunRecord, doubts: Doubts) -> list[Cell]:
+        tone = "" if run.is_open or run.is_data else "muted"
         settings = [
             Cell(setting_text(planned), tone=tone)
             if planned == actual
             else Cell(f"{setting_text(actual)}*", f"As run; planned {setting_text(planned)}", tone)
             for planned, actual in zip(run.point, run.actual, strict=True)
         ]
-        flag, explanation = _doubt(state, run, sizes)
+        flag, explanation = doubts.get(run.id, ("", ""))
         results = [self._result(run, position, tone) for position in range(len(run.values))]
         rounds = [Cell("" if run.origin == "earlier" else str(run.round), tone="muted")]
-        remarks = _remarks(run, flag)
+        remarks = _remarks(state, run, flag)
         return [
             *settings,
             *results,
@@ -112,21 +133,30 @@ class RunTable(EntryTable):
         return Cell(text, f"Typed as {typed}" if typed not in ("", text) else "", tone, True)
 
 
-def _doubt(state: State, run: RunRecord, sizes: list[list[float]]) -> tuple[str, str]:
-    """A short flag and its explanation, if a result that counts looks wrong."""
-    if outlier := evidence_of(state).outliers.get(run.id):
-        return "⚠ far from its fellows", outlier
-    for response, value, among in zip(state.setup.responses, run.values, sizes, strict=True):
-        if run.is_data and value is not None and (warning := warning_among(response, value, among)):
-            return "⚠ check this value", warning
-    return "", ""
+def _doubts(state: State) -> Doubts:
+    odd = {run: ("⚠ check this value", why) for run, why in doubtful_values(state).items()}
+    outliers = evidence_of(state).outliers.items()
+    return odd | {run: ("⚠ far from its fellows", why) for run, why in outliers}
 
 
-def _remarks(run: RunRecord, flag: str) -> str:
+def _title(run: RunRecord, doubts: Doubts) -> str:
+    """With a mark, since the remarks may be scrolled out of sight."""
+    if not (run.is_open or run.is_data):
+        return f"Run {run.id} ✕"
+    return f"Run {run.id} ⚠" if run.id in doubts else f"Run {run.id}"
+
+
+def _remarks(state: State, run: RunRecord, flag: str) -> str:
     status = f"{run.status}: {run.reason}" if run.reason else run.status
+    texts = zip(run.typed, (response.unit for response in state.setup.responses), strict=True)
     remarks = (
         flag,
         status if run.status != "valid" else "",
+        *(
+            f"typed {typed}"
+            for typed, unit in texts
+            if typed and read_value(typed, unit).kind == "ask"
+        ),
         _ORIGINS.get(run.origin, ""),
         "" if run.as_run is None else "small slip" if run.is_replicate else "run off its point",
         " ".join(run.note.split()),
