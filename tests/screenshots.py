@@ -29,6 +29,7 @@ def main(folder):
     measure = noisy(lambda settings: reaction.true_yield([*settings.values()])[0], seed=4)
 
     def set_up(dialog):
+        dialog.resize(1180, 620)  # the off-screen display is smaller than any real one
         user.type("Mono-hydrolysis (simulated yields)\t")
         user.type("Temperature\t°C\t\t20\t120\t40\t1\t\tTime\tmin\t\t5\t180\t30\t1")
         user.fill("Scatter", "2")

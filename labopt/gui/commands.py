@@ -79,8 +79,11 @@ class CampaignCommands(QObject):
         accepted = self._session.preferences.text(f"accepted/{state.campaign_id}").split()
         for run, sentence in _suspects(state).items():
             if _token(state, run) not in accepted:
-                edit, accept = partial(self._edit_run, run), partial(self._accept, run)
-                ways = ((f"Edit run {run}…", edit), ("It is right", accept))
+                ways = (
+                    ("Retype it", partial(self._workspace.show_run, run)),
+                    (f"Edit run {run}…", partial(self._edit_run, run)),
+                    ("It is right", partial(self._accept, run)),
+                )
                 return [*notices, Notice(sentence, ways)]
         return notices
 

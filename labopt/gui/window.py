@@ -145,9 +145,8 @@ class MainWindow(QMainWindow):
                 prompts.tell(self, f"Open or create a campaign first, then drop {path.name} on it.")
 
     def _run(self, name: str) -> None:
-        if self.workspace and (
-            self.workspace.session.is_busy or not self.workspace.finish_typing()
-        ):
+        workspace = None if name in ("manual", "about") else self.workspace
+        if workspace and (workspace.session.is_busy or not workspace.finish_typing()):
             return
         if not self.commands.why_not[name]:
             (self._own_handlers | self._campaign_handlers)[name]()

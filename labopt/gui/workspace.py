@@ -98,6 +98,15 @@ class Workspace(QWidget):
         self.bench.runs.setFocus()
         self.bench.runs.go_to_wanted()
 
+    def show_run(self, run: int) -> None:
+        """Put the cursor on its result: on the bench if it is there."""
+        self.tabs.setCurrentWidget(self.bench)
+        if run not in self.bench.runs.rows.keys:
+            self.tabs.setCurrentIndex(self.tabs.indexOf(self.bench) + 1)
+        table = self.run_table
+        table.setFocus()
+        table.go_to_entry(table.rows.keys.index(run))
+
     def show_next_plot(self) -> None:
         self.plots.setCurrentIndex((self.plots.currentIndex() + 1) % self.plots.count())
 

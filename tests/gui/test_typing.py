@@ -144,6 +144,9 @@ def test_a_yield_over_100_is_kept_with_a_warning(chemist, path):
     chemist.type("70\n")
     assert cell(chemist.bench.runs, 0, "Remarks").startswith("⚠")
     assert "above 100 %" in chemist.workspace.notices.texts[0]
+    chemist.click("Retype it")
+    chemist.type("104\n")
+    assert stored(path)[:3] == [104, 70, None]
     chemist.click("It is right")
     chemist.open(path)
     assert not chemist.workspace.notices.texts
