@@ -34,6 +34,7 @@ class NoticeBar(QWidget):
         self._frames = [_frame(notice) for notice in notices]
         for frame in self._frames:
             self._layout.addWidget(frame)
+            frame.show()
         self.setVisible(bool(notices))
 
 

@@ -41,8 +41,10 @@ def move(
 ) -> str:
     show, describe = evidence_of(state).show, partial(place, state)
     if kind == "contract":
-        to_beat = show(old[1]) if old[1].count else "the pivot"
-        return f"No reflected point beat {to_beat} at {describe(old[0])}, so the step is halved."
+        if not old[1].count or old[0] in state.impossible:
+            return f"No point around {describe(old[0])} has a result, so the step is halved."
+        beaten = f"{show(old[1])} at {describe(old[0])}"
+        return f"No reflected point beat {beaten}, so the step is halved."
     gain = f"gave {show(new[1])} at {describe(new[0])}, against {show(old[1])} at the pivot"
     if kind == "expand":
         return f"The expansion {gain}, so the structure moves there and the step is doubled."

@@ -19,7 +19,7 @@ _NAME = re.compile(rf"(\d+){re.escape(CAMPAIGN_SUFFIX)}")
 
 
 def folder_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}-backups")
+    return path.parent / f"{path.name}-backups"
 
 
 def newest_first(path: Path) -> list[Path]:
