@@ -58,7 +58,7 @@ def _step(campaign: Campaign, arguments: Namespace) -> None:
         if campaign.state.pending and not arguments.skip_open:
             raise InputError(f"{error} To go on without, add --skip-open.") from error
         raise
-    console.say(sentence, *status.warning_lines(campaign), status.what_next(campaign))
+    console.say(sentence, *status.warning_lines(campaign.state), status.what_next(campaign))
 
 
 def _status(campaign: Campaign, arguments: Namespace) -> None:

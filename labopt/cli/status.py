@@ -4,7 +4,9 @@ from typing import Any
 
 from labopt.campaign import Campaign
 from labopt.errors import InputError
+from labopt.exchange.plausibility import caveats
 from labopt.record.public import Best
+from labopt.record.state import State
 from labopt.wording import counted, outcome, runs_named
 
 
@@ -17,8 +19,9 @@ def as_lines(campaign: Campaign) -> list[str]:
         state.sentence,
         "",
     ]
+    warnings = warning_lines(state)
     if best is None:
-        lines.append("Nothing is best yet: there is no result at allowed settings.")
+        lines += ["Nothing is best yet: there is no result at allowed settings.", *warnings]
     else:
         lines.append("Best so far:")
         for response in setup.responses:
@@ -28,8 +31,8 @@ def as_lines(campaign: Campaign) -> list[str]:
             lines.append(f"  Overall desirability: {best.desirability:.2f} of 1")
         lines.append("At these settings:")
         lines += [f"  {f.name}: {f.show(best.settings[f.name])}" for f in setup.factors]
-        lines += ["", *best.advice]
-    return [*lines, "", *warning_lines(campaign), what_next(campaign)]
+        lines += [*warnings, "", *best.advice]
+    return [*lines, "", what_next(campaign)]
 
 
 def as_data(campaign: Campaign) -> dict[str, Any]:
@@ -47,12 +50,12 @@ def as_data(campaign: Campaign) -> dict[str, Any]:
         "finished": campaign.finished,
         "message": state.sentence,
         "best": best and {key: getattr(best, key) for key in (*keys, "advice")},
-        "warnings": campaign.warnings,
+        "warnings": caveats(state),
     }
 
 
-def warning_lines(campaign: Campaign) -> list[str]:
-    return [f"Warning: {warning}" for warning in campaign.warnings]
+def warning_lines(state: State) -> list[str]:
+    return [f"Warning: {caveat}" for caveat in caveats(state)]
 
 
 def what_next(campaign: Campaign) -> str:

@@ -13,7 +13,7 @@ from labopt.errors import InputError
 from labopt.exchange import importing, loading, units
 from labopt.exchange.layout import wanted_in
 from labopt.exchange.own_columns import RUN
-from labopt.exchange.review import NO, YES, Answers, Key, Question
+from labopt.exchange.review import COMPLETION, CORRECTION, NO, YES, Answers, Key, Question
 from labopt.exchange.sheets import MAX_ROWS
 from labopt.setup.fields import name_key
 from labopt.setup.model import Quantity, Setup
@@ -35,14 +35,14 @@ def bring_in(campaign: Campaign, arguments: Namespace) -> None:
         if len(questions) > len(told):
             told.append(f"There are {len(questions) - len(told):,} more such.")
         raise InputError("\n".join([f"Nothing was stored from {arguments.table}.", *told]))
-    earlier_warnings = set(status.warning_lines(campaign))
+    earlier_warnings = set(campaign.warnings)
     sentence = importing.store(
         campaign, proposal, f"Import {arguments.table.name}", replan=_is_blind(proposal)
     )
     review = proposal.review
     accepted = [f"{d}." for q in review.questions.values() if q.answer == YES for d in q.details]
-    warnings = [f"Warning: {warning}" for warning in review.warnings]
-    warnings += [line for line in status.warning_lines(campaign) if line not in earlier_warnings]
+    news = [warning for warning in campaign.warnings if warning not in earlier_warnings]
+    warnings = [f"Warning: {warning}" for warning in (*review.warnings, *news)]
     console.say(
         sentence,
         *_pairs(proposal),
@@ -58,9 +58,14 @@ def _is_blind(proposal: importing.Proposal) -> bool:
     state = proposal.state
     return (
         state.setup.strategy == "guided"
-        and proposal.outcome.counts["added"] > 0
+        and _brings_earlier_data(proposal)
         and all(run.origin == "planned" for run in state.pending)
     )
+
+
+def _brings_earlier_data(proposal: importing.Proposal) -> bool:
+    counts = proposal.outcome.counts
+    return bool(counts["added"] or (counts["recorded"] and not proposal.planned))
 
 
 def _what_next(campaign: Campaign, proposal: importing.Proposal) -> list[str]:
@@ -70,7 +75,7 @@ def _what_next(campaign: Campaign, proposal: importing.Proposal) -> list[str]:
         return [replanned, status.what_next(campaign)]
     if proposal.planned:
         return [status.what_next(campaign)]
-    if proposal.outcome.counts["added"] and all(run.origin == "earlier" for run in state.data):
+    if _brings_earlier_data(proposal) and all(run.origin == "earlier" for run in state.data):
         return ["To begin the search at the best of these runs, use “labopt restart”."]
     return []
 
@@ -108,6 +113,8 @@ def _with_remedy(question: Question) -> str:
         "correction": "--correct to correct it, or --no-correct to let the stored one stand",
         "as-run": "--as-run to keep them beside the plan, or --no-as-run to ignore them",
     }.get(topic)
+    if question.key == COMPLETION:
+        remedy = "--correct to complete the stored runs, or --no-correct to add further ones"
     lines = [f"{question.text} Use {remedy}." if remedy else question.text]
     if question.key == ("column", RUN):
         lines[0] += " For runs that labopt did not plan, use “labopt add”."
@@ -133,7 +140,8 @@ def _answers(setup: Setup, arguments: Namespace) -> Answers:
         given["value", " ".join(text.split())] = value.strip()
     simple: dict[Key, str | None] = {
         ("decimal", ""): _MARKS.get(arguments.decimal),
-        ("correction", ""): _REPLIES.get(arguments.correct),
+        CORRECTION: _REPLIES.get(arguments.correct),
+        COMPLETION: _REPLIES.get(arguments.correct),
         ("as-run", ""): _REPLIES.get(arguments.as_run),
     }
     return Answers(

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from labopt.exchange import units
 from labopt.exchange.matching import Outcome
 from labopt.exchange.plausibility import sizes_of, warning_among
+from labopt.exchange.remarks import rows_named
 from labopt.exchange.review import Key, Review
 from labopt.exchange.rows import Row
 from labopt.record.state import State
-from labopt.wording import listed, number
+from labopt.wording import number
 
 _ABOUT_ONE = 1.2
 _COPIES = 2  # rows beyond the first of their kind, from which on chance is unlikely
@@ -67,7 +68,8 @@ def _warn_of_results(review: Review, state: State, outcome: Outcome) -> None:
         sizes = sorted(sizes_of(state, index) + [abs(value) for _, _, value in fresh])
         for row, column, value in fresh:
             if warning := warning_among(response, value, sizes):
-                review.warn(row, column, warning)
+                alike = warning.replace(f" {response.show(value)}", "", 1)
+                review.warn(row, column, warning, alike, value)
 
 
 def _warn_of_settings(review: Review, state: State, outcome: Outcome) -> None:
@@ -85,8 +87,9 @@ def _warn_of_settings(review: Review, state: State, outcome: Outcome) -> None:
                     if value < factor.low
                     else ("above the upper", factor.high)
                 )
-                message = f"{name} {factor.show(value)} is {side} bound, {factor.show(bound)}."
-                review.warn(row, column, f"{message} It is kept as data.")
+                beyond = f"is {side} bound, {factor.show(bound)}."
+                message = f"{name} {factor.show(value)} {beyond} It is kept as data."
+                review.warn(row, column, message, f"{name} {beyond} They are kept as data.", value)
         if state.setup.constraints:
             _warn_of_constraints(review, state, row, given)
 
@@ -118,9 +121,8 @@ def _warn_of_copies(review: Review, rows: Sequence[Row], outcome: Outcome) -> No
     ]
     if sum(len(group) - 1 for group in groups) >= _COPIES:
         numbers = sorted({row for group in groups for row in group})
-        review.warnings.insert(
-            0,
-            f"Row{'s' * (len(numbers) > 1)} {listed(numbers)}: identical settings and results "
+        review.cautions.append(
+            f"{rows_named(numbers, most=10).capitalize()}: identical settings and results "
             "look like copies. They are kept, but if they are not real repeats they make the "
-            "replicate SD too small: leave them out.",
+            "replicate SD too small: leave them out."
         )

@@ -49,10 +49,6 @@ def runs_text(state: State, *, decimal_comma: bool = False, as_csv: bool = False
     return _text(_runs(state), decimal_comma, as_csv)
 
 
-def plan_headings(state: State) -> list[str]:
-    return _plan(state).headings
-
-
 def _plan(state: State) -> _Table:
     points: list[Cell] = [state.point_names[run.replicate_of] for run in state.pending]
     return _table("Plan", state, state.pending, {"Point": points})
@@ -71,13 +67,13 @@ def _runs(state: State) -> _Table:
         if any(run.actual[index] != run.point[index] for run in runs):
             extras[f"Planned {factor.heading}"] = [run.point[index] for run in runs]
     for index, response in enumerate(state.setup.responses):
-        typed: list[Cell] = [_remark(run.typed[index], run.values[index]) for run in runs]
+        typed: list[Cell] = [typed_remark(run.typed[index], run.values[index]) for run in runs]
         if any(typed):
             extras[f"Typed {response.name}"] = typed
     return _table("Runs", state, runs, extras)
 
 
-def _remark(typed: str, value: float | None) -> str:
+def typed_remark(typed: str, value: float | None) -> str:
     """What was typed, such as <5, where the number does not say it all."""
     try:
         return "" if float(typed.replace(",", ".").rstrip("% ")) == value else typed

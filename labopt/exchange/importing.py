@@ -1,6 +1,7 @@
 """What a table would change in a campaign. Nothing is stored until `store` is called."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from labopt.campaign import Campaign
@@ -14,7 +15,7 @@ from labopt.exchange.review import Answers, Question, Review
 from labopt.exchange.rows import read_rows
 from labopt.exchange.sheets import Book
 from labopt.record.state import State
-from labopt.setup.model import MAX_NAME, MAX_RUNS
+from labopt.setup.model import MAX_NAME, MAX_RUNS, Quantity
 from labopt.storage.errors import ChangedMeanwhile
 from labopt.wording import counted, listed, quoted
 
@@ -48,6 +49,8 @@ class Proposal:
             if counts[deed]
         ]
         text = listed(deeds)
+        if counts["added"] and (lack := _unpaired(self.review.layout, self.state.setup.responses)):
+            text += f", with no {listed(lack, 'or')}"
         parts = [f"{text[0].upper()}{text[1:]}." if done else f"This will {text}."] if deeds else []
         if not deeds:
             parts.append("Nothing changed." if done else "Nothing will change.")
@@ -74,7 +77,7 @@ def propose(state: State, book: Book, answers: Answers) -> Proposal:
         review.notices.insert(0, f"The sheet {quoted(layout.sheet.name)} was read.")
     texts = [f"{entry.note}{entry.mark_reason}" for entry in proposal.outcome.entries]
     if book.guessed_encoding and not all(text.isascii() for text in texts):
-        review.warnings.append(
+        review.cautions.append(
             "The file does not say how its letters are stored. It was read as "
             f"{CODE_PAGES[book.guessed_encoding]}, {book.guessed_encoding}: check the notes."
         )
@@ -127,20 +130,19 @@ def _check_columns(review: Review, state: State, planned: bool) -> None:
             review.ask(("column", name), f"The columns {listed(titles)} could each be {name}.")
     absent = [name for name in pairing if pairing[name] and name not in layout.columns]
     needed = [own.RUN] if planned else [factor.name for factor in setup.factors]
-    responses = [r.name for r in setup.responses if r.name not in layout.columns]
+    responses = _unpaired(layout, setup.responses)
     needed += responses if len(responses) == len(setup.responses) else []
     missing = [n for n in dict.fromkeys(absent + needed) if n not in layout.columns | layout.rivals]
     if missing:
         asked = [f"{n} ({listed(map(quoted, pairing[n]))})" if n in absent else n for n in missing]
         titles = [quoted(title) for title in layout.headings if title]
-        header = f"Row {layout.header_row} has {listed(titles, most=30)}."
-        cause = f"No column was found for {listed(asked, most=30)}."
-        review.ask(("column", missing[0]), f"{cause} {header if titles else 'There is no header.'}")
-    elif responses and not review.questions:
-        review.notices.append(f"No column was found for {listed(responses)}.")
-    unpaired = [factor.name for factor in setup.factors if factor.name not in layout.columns]
-    if unpaired and not review.questions and _spare_columns(layout):
-        review.notices.append(f"No column was found for {listed(unpaired)}: the plan stands.")
+        cause = f"There is no header to say which column holds {listed(asked, most=30)}."
+        if layout.header_row and titles:
+            header = f"Row {layout.header_row} has {listed(titles, most=30)}."
+            cause = f"No column was found for {listed(asked, most=30)}. {header}"
+        review.ask(("column", missing[0]), cause)
+    if not review.questions:
+        _warn_of_unpaired(review, state)
     owners: dict[int, str] = {}
     for name, columns in layout.columns.items():
         for column in columns:
@@ -149,6 +151,22 @@ def _check_columns(review: Review, state: State, planned: bool) -> None:
                 cause = f"The column {quoted(layout.title(column.index))} is chosen twice, {uses}."
                 review.ask(("column", name), cause)
             owners[column.index] = name
+
+
+def _warn_of_unpaired(review: Review, state: State) -> None:
+    layout, setup = review.layout, state.setup
+    spare = [quoted(layout.title(index)) for index in _spare_columns(layout)]
+    unused = f" The numbers in {listed(spare)} are not used." if spare else ""
+    factors, responses = (_unpaired(layout, parts) for parts in (setup.factors, setup.responses))
+    if responses:
+        review.cautions.append(f"No column was found for {listed(responses)}.{unused}")
+    if factors and spare:
+        lacking = f"No column was found for {listed(factors)}"
+        review.cautions.append(f"{lacking}, so the planned settings stand.{unused}")
+
+
+def _unpaired(layout: Layout, parts: Sequence[Quantity]) -> list[str]:
+    return [part.name for part in parts if part.name not in layout.columns]
 
 
 def _likely_sheet(state: State, book: Book, answers: Answers) -> tuple[Layout, list[str]]:
@@ -203,16 +221,14 @@ def _looks_planned(state: State, layout: Layout, answers: Answers) -> bool:
     if tags - {None}:
         # Another campaign's export is earlier data; its plan was more likely picked by mistake.
         return state.campaign_id in tags or own.own_heading(setup, own.STATUS) not in layout.columns
-    unpaired = sum(factor.name not in layout.columns for factor in setup.factors)
-    if 0 < unpaired <= _spare_columns(layout):
+    if 0 < len(_unpaired(layout, setup.factors)) <= len(_spare_columns(layout)):
         return False  # the settings are likely there under other names
     trial = _read(state, replace(layout, body=layout.body[:50]), answers, True).review
     odd = {r for q in trial.questions.values() if q.key[0] in ("row", "as-run") for r in q.rows}
     return 2 * len(odd) < len(trial.layout.body)
 
 
-def _spare_columns(layout: Layout) -> int:
-    """How many columns begin with a number and are not used."""
-    used = {column.index for columns in layout.columns.values() for column in columns}
-    first = layout.sheet.rows[layout.body[0]] if layout.body else []
-    return sum(is_numeric(cell) for at, cell in enumerate(first) if at not in used)
+def _spare_columns(layout: Layout) -> list[int]:
+    """Those that are not used, and have a number near their top."""
+    top = layout.body[:3]
+    return [at for at in layout.unused if any(is_numeric(layout.sheet.cell(r, at)) for r in top)]

@@ -35,6 +35,11 @@ class Layout:
     columns: dict[str, tuple[Column, ...]]  # by name; several are replicates
     rivals: dict[str, tuple[Column, ...]]  # names that several columns fit equally
 
+    @property
+    def unused(self) -> list[int]:
+        used = {column.index for columns in self.columns.values() for column in columns}
+        return [index for index in range(len(self.headings)) if index not in used]
+
     def title(self, index: int) -> str:
         return self.headings[index] or f"#{index + 1}"
 

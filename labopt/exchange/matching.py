@@ -1,13 +1,13 @@
 """From rows to entries: what is new, what the campaign already has, and what contradicts it."""
 
-import hashlib
 import unicodedata
-from collections import Counter, defaultdict, deque
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from labopt.exchange.cells import Cell, same
-from labopt.exchange.review import NO, YES, Review
+from labopt.exchange.recognising import ReadBefore, Values, content_of, fingerprint
+from labopt.exchange.review import COMPLETION, CORRECTION, NO, YES, Review
 from labopt.exchange.rows import Row
 from labopt.planning.entries import MAX_TEXT, Entry
 from labopt.record.events import Origin
@@ -31,6 +31,7 @@ class _Candidate:
     row: Row
     point: Point
     cells: dict[str, Cell]
+    values: Values
     content: str
 
 
@@ -41,12 +42,6 @@ def match_rows(review: Review, state: State, rows: Sequence[Row]) -> Outcome:
             matcher.planned(row, row.run)
     matcher.unplanned([row for row in rows if not row.run])
     return matcher.outcome
-
-
-def _fingerprint(values: Iterable[Value | None]) -> str:
-    """To nine digits, so that a table saved again by a spreadsheet is still recognised."""
-    parts = [f"{value:.9g}" if isinstance(value, float) else value for value in values]
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
 
 
 def _joined_note(stored: str, written: str) -> str:
@@ -86,59 +81,66 @@ class _Matcher:
                 self._add(row, point, cells, source, "own" if whole else "earlier")
 
     def unplanned(self, rows: Sequence[Row]) -> None:
-        held: dict[str, deque[RunRecord]] = defaultdict(deque)
-        sourced = [run for run in self.by_source.values() if run.source.startswith("row ")]
-        for run in sourced:  # as it was read, and as it stands after any correction
-            for content in {run.source.split()[1], _fingerprint((*run.actual, *run.values))}:
-                held[content].append(run)
-        used: set[int] = set()
-        new = []
-        for candidate in self._candidates(rows):
-            queue = held[candidate.content]
-            while queue and queue[0].id in used:
-                queue.popleft()
-            twin = queue[0] if queue else self._planned_twin(candidate, used)
-            if twin is None:
-                new.append(candidate)
-            else:
-                used.add(twin.id)
-                self.outcome.counts["known"] += 1
-                self._update(candidate.row, twin, {})
-        # Where the rest of the table is known, a run that it no longer holds was likely edited.
-        edited: dict[str, deque[RunRecord]] = defaultdict(deque)
-        for run in sourced if used else ():
-            if run.id not in used:
-                edited[_fingerprint(run.actual)].append(run)
-        copies = Counter(run.source.split()[1] for run in sourced)
+        known = ReadBefore(self.state)
+        # Each kind of likeness has its turn over all rows, so that a weaker one takes no run away.
+        new = [each for each in self._candidates(rows) if not self._is_known(each, known)]
+        new = [each for each in new if not self._overlaps(each, known)]
+        is_read_again = bool(known.taken)
+        copies = Counter(map(content_of, known.runs))
         for candidate in new:
-            row, cells, queue = (
-                candidate.row,
-                candidate.cells,
-                edited[_fingerprint(candidate.point)],
-            )
-            if not (queue and self._update(row, queue.popleft(), cells, may_be_new=True)):
+            if not self._revises(candidate, known, is_read_again):
                 copies[candidate.content] += 1
                 source = f"row {candidate.content} {copies[candidate.content]}"
-                self._add(row, candidate.point, cells, source, "earlier")
+                self._add(candidate.row, candidate.point, candidate.cells, source, "earlier")
+
+    def _is_known(self, candidate: _Candidate, known: ReadBefore) -> bool:
+        twin = known.same(candidate.content) or self._planned_twin(candidate, known.taken)
+        if twin:
+            known.taken.add(twin.id)
+            self.outcome.counts["known"] += 1
+            self._update(candidate.row, twin, {})
+        return twin is not None
+
+    def _overlaps(self, candidate: _Candidate, known: ReadBefore) -> bool:
+        run = known.overlapping(candidate.point, candidate.values)
+        return run is not None and self._update(candidate.row, run, candidate.cells)
+
+    def _revises(self, candidate: _Candidate, known: ReadBefore, is_read_again: bool) -> bool:
+        row, cells = candidate.row, candidate.cells
+        if run := known.complementary(candidate.point, candidate.values):
+            answer = self.review.ask(
+                COMPLETION,
+                "runs at these settings are stored with other responses only. Are these the same?",
+                [(YES, "The same runs: complete them"), (NO, "Further runs: add them")],
+                row=row.number,
+            )
+            return answer != NO and self._update(row, run, cells)
+        # Where the rest of the table is known, a run that it no longer holds was likely edited.
+        run = known.at(candidate.point) if is_read_again else None
+        return run is not None and self._update(row, run, cells, may_be_new=True)
 
     def _candidates(self, rows: Sequence[Row]) -> Iterable[_Candidate]:
         for row in rows:
             point = tuple(cell.value for cell in row.settings.values() if cell.value is not None)
             for _, cells in sorted(row.results.items()):
-                self._say_failures(row, cells, "")
+                self._say_failures(row, cells)
                 if self._values(cells):
-                    yield _Candidate(row, point, cells, self._content(point, cells))
+                    values = self._in_order(cells)
+                    yield _Candidate(row, point, cells, values, fingerprint((*point, *values)))
 
-    def _planned_twin(self, candidate: _Candidate, used: set[int]) -> RunRecord | None:
+    def _planned_twin(self, candidate: _Candidate, taken: set[int]) -> RunRecord | None:
         """A recorded plan that has lost its Campaign column must not count twice."""
         run = self.state.runs.get(candidate.row.run_id or 0)
-        if run and run.id not in used and run.origin != "earlier":
-            return run if _fingerprint((*run.actual, *run.values)) == candidate.content else None
+        if run and run.id not in taken and run.origin != "earlier":
+            return run if fingerprint((*run.actual, *run.values)) == candidate.content else None
         return None
 
     def _content(self, point: Point, cells: dict[str, Cell]) -> str:
+        return fingerprint((*point, *self._in_order(cells)))
+
+    def _in_order(self, cells: dict[str, Cell]) -> Values:
         values = self._values(cells)
-        return _fingerprint((*point, *(values.get(response.name) for response in self.responses)))
+        return tuple(values.get(response.name) for response in self.responses)
 
     def _values(self, cells: dict[str, Cell]) -> dict[str, Value]:
         return {name: cell.value for name, cell in cells.items() if cell.value is not None}
@@ -147,7 +149,7 @@ class _Matcher:
         self, row: Row, point: Point, cells: dict[str, Cell], source: str, origin: Origin
     ) -> None:
         if row.run:
-            self._say_failures(row, cells, "")
+            self._say_failures(row, cells)
         if not (values := self._values(cells)):
             return
         outcome = self.outcome
@@ -200,15 +202,13 @@ class _Matcher:
                 values[response.name] = cell.value
                 outcome.fresh.append((row.number, response.name, cell))
         if row.run:
-            self._say_failures(
-                row, cells, f" Run {run.id} {'stays open' if run.is_open else 'is left as it was'}."
-            )
+            self._say_failures(row, cells, run)
         note = _joined_note(run.note, _with_failures(row.note, cells))
         mark = row.mark if row.mark != run.status else None
         if values and (mark or run.status) in ("spoiled", "impossible", "excluded"):
             column = cells[next(iter(values))].column
-            message = f"run {run.id} is marked {mark or run.status}, so its result will not count."
-            self.review.warn(row.number, column, message)
+            why = f"is marked {mark or run.status}, so its result will not count."
+            self.review.warn(row.number, column, f"run {run.id} {why}", f"the run {why}")
         if values:
             outcome.runs.append((row.number, self._content(run.actual, cells)))
         if values or as_run or mark or note != run.note:
@@ -221,7 +221,7 @@ class _Matcher:
     def _ask_to_correct(self, row: Row, cell: Cell, detail: str, may_be_new: bool) -> str | None:
         other = "Keep both: these are further runs" if may_be_new else "Keep the stored values"
         return self.review.ask(
-            ("correction", ""),
+            CORRECTION,
             "a result is stored already, and this is another.",
             [(YES, "Correct the stored values"), (NO, other)],
             row=row.number,
@@ -251,11 +251,16 @@ class _Matcher:
                     self.outcome.fresh.append((row.number, factor.name, cell))
         return actual if answer == YES else None
 
-    def _say_failures(self, row: Row, cells: dict[str, Cell], sequel: str) -> None:
+    def _say_failures(self, row: Row, cells: dict[str, Cell], run: RunRecord | None = None) -> None:
+        one, several = "", ""
+        if run and run.is_open:
+            one, several = f" Run {run.id} stays open.", " Their runs stay open."
+        elif run:
+            one, several = f" Run {run.id} is left as it was.", " Their runs are left as they were."
         for cell in cells.values():
             if cell.is_failure:
-                message = f"{quoted(cell.text.strip())} is no result.{sequel}"
-                self.review.warn(row.number, cell.column, message)
+                said = f"{quoted(cell.text.strip())} is no result."
+                self.review.warn(row.number, cell.column, said + one, said + several)
 
 
 def _with_failures(note: str, cells: dict[str, Cell]) -> str:

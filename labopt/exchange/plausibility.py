@@ -1,14 +1,17 @@
 """Results that are kept as given, but deserve a second look."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from labopt.exchange.units import is_percent
+from labopt.planning.doubts import first_doubt
+from labopt.planning.evidence import evidence_of
 from labopt.record.state import State
 from labopt.setup.model import Response
-from labopt.wording import number, with_unit
+from labopt.wording import number, runs_named, with_unit
 
 _TYPO_RATIO = 5  # a slipped decimal mark gives 10; real progress seldom gives 5 in one run
 _SIGNED = ("ee", "de", "change", "error", "diff", "dev", "bias")  # percentages that may be negative
+_MOST_CAVEATS = 5  # of one kind
 _KEPT = " It is kept as given."
 
 
@@ -30,6 +33,22 @@ def doubtful_values(state: State) -> dict[int, str]:
             if value is not None and (warning := warning_among(response, value, sizes)):
                 found[run.id] = f"{found.get(run.id, '').removesuffix(_KEPT)} {warning}".lstrip()
     return dict(sorted(found.items()))
+
+
+def caveats(state: State) -> list[str]:
+    """All that should be looked into before the best result is believed."""
+    doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state).items()}
+    doubt = first_doubt(state)
+    return [
+        *_first_few(doubtful, "Also to be checked"),
+        *_first_few(evidence_of(state).outliers, "Also far from their fellow replicates"),
+        *([doubt.sentence] if doubt else []),
+    ]
+
+
+def _first_few(sentences: Mapping[int, str], others: str) -> list[str]:
+    lines, more = list(sentences.values()), list(sentences)[_MOST_CAVEATS:]
+    return [*lines[:_MOST_CAVEATS], f"{others}: {runs_named(more)}."] if more[1:] else lines
 
 
 def sizes_of(state: State, response_index: int, without: int | None = None) -> list[float]:

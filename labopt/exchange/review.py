@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from labopt.exchange.layout import Layout, Pairing
+from labopt.exchange.remarks import Remark, gathered, rows_named
 from labopt.exchange.sheets import Place
 from labopt.setup.model import Value
 from labopt.wording import listed, quoted
@@ -15,6 +16,8 @@ Topic = Literal[
 Key = tuple[Topic, str]  # the topic, and what exactly is asked about
 Option = tuple[str, str]  # an answer, and its label
 
+CORRECTION: Key = ("correction", "")
+COMPLETION: Key = ("correction", "missing responses")
 YES, NO = "yes", "no"
 NO_RESULT, SKIP = "none", "skip"  # answers about a value; any other is a number or a choice
 LEAVE_OUT: Option = (SKIP, "Leave the row out")
@@ -40,7 +43,7 @@ class Question:
     cause: str
     options: Sequence[Option]
     answer: str | None
-    where: str = ""  # the column, in words
+    columns: dict[int, str] = field(default_factory=dict)  # those concerned, with their titles
     places: list[Place] = field(default_factory=list)
     details: list[str] = field(default_factory=list)  # a line for each run concerned
     is_choice: bool = False  # about the value of a factor with choices
@@ -55,8 +58,8 @@ class Question:
 
     @property
     def text(self) -> str:
-        rows = f"row{'s' * (len(self.rows) > 1)} {listed(self.rows, most=6)}" if self.rows else ""
-        place = ", ".join(filter(None, (rows, self.where)))
+        rows = rows_named(self.rows, most=6) if self.rows else ""
+        place = ", ".join(filter(None, (rows, _columns_named(list(self.columns.values())))))
         return f"{place[0].upper()}{place[1:]}: {self.cause}" if place else self.cause
 
 
@@ -65,10 +68,15 @@ class Review:
         self.layout, self.answers = layout, answers
         self.questions: dict[Key, Question] = {}
         self.notices: list[str] = []
-        self.warnings: list[str] = []
+        self.cautions: list[str] = []  # warnings about the table as a whole
+        self._remarks: list[Remark] = []
         self.doubts: dict[Place, str] = {}  # the cells that were warned of
         self.understood: dict[Place, Value] = {}
         self.left_out: dict[int, str] = {}  # rows, and why
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.cautions, *gathered(self._remarks)]
 
     def ask(
         self,
@@ -84,9 +92,10 @@ class Review:
         """The answer, if there is one yet. Cells that raise one question share it."""
         question = self.questions.get(key)
         if question is None:
-            where = "" if column is None else self._column(column)
             answer, cause = self.answers.given.get(key, answer), " ".join(cause.split())
-            question = self.questions[key] = Question(key, cause, options, answer, where)
+            question = self.questions[key] = Question(key, cause, options, answer)
+        if column is not None:
+            question.columns[column] = self.layout.title(column)
         if row:
             question.places.append((row, -1 if column is None else column))
         if detail:
@@ -97,9 +106,14 @@ class Review:
         if self.ask(("row", cause), cause, [LEAVE_OUT], row=row, column=column):
             self.left_out[row] = "as you asked"
 
-    def warn(self, row: int, column: int, message: str) -> None:
+    def warn(
+        self, row: int, column: int, message: str, alike: str = "", value: float | None = None
+    ) -> None:
+        """`alike` puts the message for several rows, without this one's `value`."""
         self.doubts[row, column] = message
-        self.warnings.append(f"Row {row}, {self._column(column)}: {message}")
+        where = _columns_named([self.layout.title(column)])
+        self._remarks.append(Remark(row, where, message, alike or message, value))
 
-    def _column(self, index: int) -> str:
-        return f"column {quoted(self.layout.title(index))}"
+
+def _columns_named(titles: Sequence[str]) -> str:
+    return f"column{'s' * (len(titles) > 1)} {listed(map(quoted, titles))}" if titles else ""

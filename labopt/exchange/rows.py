@@ -20,7 +20,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.model import Factor, Quantity, Response
 from labopt.wording import quoted
 
-_MARKS = {
+MARKS = {
     "spoiled": "spoiled",
     "spoilt": "spoiled",
     "impossible": "impossible",
@@ -125,7 +125,7 @@ class _RowReader:
     def read(self, row: int) -> Row | None:
         layout, setup = self.layout, self.state.setup
         run_id = run_id_in(layout.text(row, own.RUN))
-        mark = _MARKS.get(tidy(layout.text(row, self.own[own.STATUS])).casefold())
+        mark = MARKS.get(tidy(layout.text(row, self.own[own.STATUS])).casefold())
         tag = layout.text(row, self.own[own.CAMPAIGN])
         is_ours = own.tagged_id(tag) == self.state.campaign_id
         if own.is_simulated(tag) and not self.state.practice:
@@ -146,7 +146,7 @@ class _RowReader:
         cells = [cell for replicate in results.values() for cell in replicate.values()]
         if run is None and all(cell.is_failure for cell in cells):
             for cell in cells:
-                self.review.warn(row, cell.column, f"{quoted(cell.text)} is no result.")
+                self.review.warn(row, cell.column, f"{quoted(cell.text.strip())} is no result.")
             self.review.left_out.setdefault(row, "for want of a result")
             return None
         settings = self._settings(row, run)

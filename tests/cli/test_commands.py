@@ -204,3 +204,11 @@ def test_a_closed_pipe_a_full_disk_and_no_display(run):
         assert (ended.returncode, ended.stderr.count(b"\n")) == (1, 1)
     ended = process(env=dict.fromkeys(("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"), ""))
     assert (ended.returncode, b"no display" in ended.stderr) == (1, True)
+
+
+def test_status_puts_a_doubtful_value_beside_the_best(run):
+    assert run("record", table="Run,Yield\n1,70\n2,715\n3,71\n").count("may be a typo") == 1
+    best = run("status").split("\n\n")[1]
+    assert best.startswith("Best so far")
+    assert "Warning: Run 2: Yield 715 % may be a typo" in best
+    assert json.loads(run("status", "--json"))["warnings"][0].startswith("Run 2: Yield 715 %")

@@ -47,7 +47,7 @@ TABLES = {
     "unpacks to more than 60 MB": lambda: with_sheet(" " * 61_000_000),
     "more than 1,000,000 cells": lambda: with_sheet(f"<row>{'<c/>' * 2_000_000}</row>"),
     "more than 500 columns": lambda: with_sheet(f'<row r="1">{CELL.format("XFD1")}</row>'),
-    "No column": lambda: with_sheet(f'<row r="999999999">{CELL.format("A999999999")}</row>'),
+    "no header": lambda: with_sheet(f'<row r="999999999">{CELL.format("A999999999")}</row>'),
     "is damaged": lambda: with_sheet("&e9;", f'<!DOCTYPE x [<!ENTITY e0 "a">{ENTITIES}]>'),
     "not an XLSX workbook": lambda: workbook(A=[[1]])[:-300],
     "old XLS": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),

@@ -3,9 +3,8 @@
 import pytest
 
 import labopt
-from labopt.exchange import importing
 from labopt.exchange.export import plan_text, runs_text
-from labopt.exchange.pasting import pasted
+from labopt.exchange.review import COMPLETION
 from labopt.practice import simulation
 from labopt.practice.reactions import REACTIONS
 from tests.exchange.tables import HEADER, bring, data, propose, question, solvent_campaign
@@ -213,32 +212,6 @@ def test_another_campaigns_export_is_earlier_data_and_keeps_its_exclusions():
     assert [run.reason for run in new.state.runs.values() if run.status == "excluded"] == ["spilt"]
 
 
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("71,5\r\n\r\n60\r\n", [None, 71.5, None, 60]),
-        ("\n70", [None, None, 70, None]),
-        ("Yield (%)\n70\n71", [None, 70, 71, None]),
-        ("70\tcloudy\n71\t", [None, 70, 71, None]),
-        ("Run\tYield\n4\t70", [None, None, None, 70]),
-    ],
-)
-def test_pasted_cells_go_down_from_the_cursor(text, expected):
-    campaign = new_campaign()
-    book, answers = pasted(campaign.state, text, [2, 3, 4], 0)
-    importing.store(campaign, importing.propose(campaign.state, book, answers), "Paste")
-    assert yields(campaign)[:4] == expected
-
-
-@pytest.mark.parametrize(
-    ("text", "words"), [("70\n71\n72", "no run for it"), ("2\t70", "No column")]
-)
-def test_a_paste_that_does_not_fit_is_not_guessed_at(text, words):
-    state = new_campaign().state
-    (asked,) = importing.propose(state, *pasted(state, text, [2, 3], 0)).open_questions
-    assert words in asked.text
-
-
 def test_simulated_results_never_reach_a_real_campaign():
     practice = simulation.start(next(iter(REACTIONS.values())))
     simulation.fill_round(practice)
@@ -265,3 +238,71 @@ def test_an_empty_replicate_column_does_not_renumber_the_next():
     campaign.record(1, 70)
     record(campaign, "1,,71", "Run,Yield 1,Yield 2")
     assert [run[2] for run in data(campaign)] == [70, 71]
+
+
+def test_a_question_names_every_column_that_it_is_about():
+    asked = question(
+        new_campaign(), "Run,Temperature,Time,Yield\n1,31,,70\n2,,9.93,60", planned=True
+    )
+    assert asked.text.startswith("Rows 2 and 3, columns “Temperature” and “Time”: the settings")
+
+
+SCREEN = "Solvent,Temp,TON,yld\nDMSO,60,12,70\nDMSO,60,14,75\nMeCN,80,3,20"
+WHOLE_SCREEN = [("DMSO", 60, 70, 12), ("DMSO", 60, 75, 14), ("MeCN", 80, 20, 3)]
+PAIRED = {"Yield": ["yld"]}
+
+
+def test_a_response_without_a_column_is_warned_of_first():
+    proposal = propose(solvent_campaign(), SCREEN + "\nMeCN,150,1,1")
+    assert proposal.review.warnings[0] == (
+        "No column was found for Yield. The numbers in “yld” are not used."
+    )
+    assert proposal.sentence(done=False) == "This will add 4 runs, with no Yield."
+
+
+@pytest.mark.parametrize("pairings", [({}, PAIRED, {}), (PAIRED, {}, PAIRED)])
+def test_a_table_read_again_with_more_or_fewer_responses_holds_the_same_runs(pairings):
+    campaign, (header, *rows) = solvent_campaign(), SCREEN.splitlines()
+    bring(campaign, SCREEN, pairing=pairings[0])
+    for pairing in pairings[1:]:
+        bring(campaign, "\n".join([header, *reversed(rows)]), pairing=pairing)
+        assert data(campaign) == WHOLE_SCREEN
+
+
+@pytest.mark.parametrize(("answer", "count"), [("yes", 3), ("no", 6)])
+def test_other_responses_at_known_settings_are_asked_about(answer, count):
+    campaign, only_yield = solvent_campaign(), PAIRED | {"TON": []}
+    bring(campaign, SCREEN)
+    assert question(campaign, SCREEN, pairing=only_yield).key == COMPLETION
+    bring(campaign, SCREEN, pairing=only_yield, given={COMPLETION: answer})
+    assert len(data(campaign)) == count
+    assert (data(campaign) == WHOLE_SCREEN) is (answer == "yes")
+
+
+def test_like_warnings_are_gathered_behind_those_that_stand_alone():
+    table = HEADER + "121,2,70\n125,3,60\n121,4,50\n60,5,103\n" + "60,2,n/a\n" * 3
+    assert propose(new_campaign(), table).review.warnings == [
+        "Row 5, column “Yield (%)”: Yield 103 % is above 100 %. It is kept as given.",
+        "Rows 6, 7 and 8, column “Yield (%)”: “n/a” is no result.",
+        "3 rows, column “Temperature (°C)”: Temperature is above the upper bound, 120 °C. "
+        "They are kept as data. They hold 121 (rows 2 and 4); 125 (row 3).",
+    ]
+
+
+def test_the_farthest_value_is_named_however_many_are_out_of_bounds():
+    rows = [f"{950 if n == 50 else 121 + n},2,{n}" for n in range(100)]
+    (warning,) = propose(new_campaign(), HEADER + "\n".join(rows)).review.warnings
+    assert "950 (row 52)" in warning
+    assert len(warning) < 500
+
+
+def test_a_run_left_with_only_some_responses_travels_as_data():
+    old, new = solvent_campaign(), solvent_campaign()
+    old.record(1, {"Yield": 70, "TON": 5})
+    old.record(2, {"Yield": 40})
+    old.step(skip_open=True)
+    table = runs_text(old.state)
+    for planned in (True, False):
+        assert bring(old, table, planned=planned).startswith("Nothing changed")
+    bring(new, table, planned=None)
+    assert [run.values for run in new.state.data] == [(70, 5), (40, None)]

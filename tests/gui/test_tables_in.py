@@ -121,3 +121,13 @@ def test_answers_outlast_a_vanished_folder(chemist, path, tmp_path):
     elsewhere = chemist.pick_file(tmp_path / "rescued.labopt")
     paste(chemist, "trace\n70", answer, "Store elsewhere", elsewhere, "Store")
     assert results(tmp_path / "rescued.labopt") == [0.5, 70]
+
+
+def test_pasted_run_numbers_are_shown_and_honoured(chemist, path):
+    def look(dialog):
+        assert (shown(dialog, 1), shown(dialog, 2)) == (["3", "1", "2"], ["61", "52", "48"])
+        assert dialog.table.rows.columnCount() == 3
+        chemist.click("Store")
+
+    paste(chemist, "3\t61\n1\t52\n2\t48\n", look)
+    assert results(path) == [52, 48, 61]

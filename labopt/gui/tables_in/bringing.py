@@ -44,7 +44,7 @@ def paste(
         )
         proposal = _propose(parent, campaign, book, answers)
         review = proposal.review
-        is_bare_column = answers.planned and len(review.layout.headings) == 2
+        is_bare_column = answers.pairing and len(review.layout.headings) == 2
         if is_bare_column and not (review.questions or review.warnings or review.notices):
             return _store(parent, campaign, "Paste results", proposal)
         return _preview(parent, campaign, "Paste results", book, proposal, None)

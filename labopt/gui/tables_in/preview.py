@@ -46,8 +46,7 @@ class PreviewRows(QAbstractTableModel):
             for question in sorted(self._review.questions.values(), key=lambda q: not q.answer)
             for place in question.places
         }
-        unused = [index for index in range(len(layout.headings)) if index not in self._uses]
-        shape = layout.body, [_WHOLE_ROW, *self._uses, *unused]
+        shape = layout.body, [_WHOLE_ROW, *self._uses, *layout.unused]
         if shape == (self.numbers, self.columns):
             last = self.index(len(self.numbers) - 1, len(self.columns) - 1)
             self.dataChanged.emit(self.index(0, 0), last)
