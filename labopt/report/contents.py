@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
+from labopt.exchange.plausibility import caveats
 from labopt.planning.assessment import assess
-from labopt.planning.doubts import first_doubt
 from labopt.record.fold import Journal
 from labopt.report import listings
 from labopt.report.blocks import (
@@ -33,10 +33,9 @@ from labopt.views.slices import SlicesView
 from labopt.views.structure.view import StructureView
 from labopt.views.subject import Subject, View
 from labopt.views.trade_off import TradeOffView
-from labopt.wording import counted, listed
+from labopt.wording import counted
 
 _HALF_PAGE, _LARGE = Size(720, 468), Size(720, 760)
-_MOST_WARNINGS = 6
 
 
 def report(journal: Journal) -> Document:
@@ -71,18 +70,12 @@ def _outcome(subject: Subject) -> list[Block]:
         for factor, value in zip(state.setup.factors, found.point, strict=True)
     ]
     columns = [Column("Factor"), Column("Best setting"), Column("Range allowed")]
-    outliers = list(subject.results.evidence.outliers.items())
-    warnings = [sentence for _, sentence in outliers[:_MOST_WARNINGS]]
-    if more := [run for run, _ in outliers[_MOST_WARNINGS:]]:
-        warnings.append(f"Also far from their fellow replicates: run {listed(more)}.")
-    if doubt := first_doubt(state):
-        warnings.append(doubt.sentence)
     return [
         Text("\n".join(estimates(state.setup, found)), OUTCOME),
+        *(Text(sentence, WARNING) for sentence in caveats(state)),
         Table(columns, settings, Style(10)),
         Text(found.basis_note, Style(9.5, above=9)),
         *(Text(sentence) for sentence in found.advice),
-        *(Text(sentence, WARNING) for sentence in warnings),
     ]
 
 

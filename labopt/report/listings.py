@@ -1,13 +1,19 @@
 """The report's tables: the setup, the moves, every run, and what was put right."""
 
+from string import ascii_uppercase
+
+from labopt.exchange.export import typed_remark
+from labopt.exchange.plausibility import doubtful_values
+from labopt.planning.evidence import evidence_of
 from labopt.record.fold import Journal
 from labopt.record.history import history
 from labopt.record.state import RunRecord, State
 from labopt.report.blocks import MUTED, Block, Column, Table, Text
 from labopt.setup.model import Factor, Response, Setup, Value
 from labopt.views.timeline import MOVE_NAMES
-from labopt.wording import counted, number
+from labopt.wording import counted, number, quoted
 
+_ROOM_FOR_FACTORS = 64  # letters across the table of runs
 _ORIGINS = {"own": "added", "confirmation": "confirm", "earlier": "earlier"}
 
 
@@ -71,12 +77,16 @@ def move_blocks(state: State) -> list[Block]:
 
 def run_blocks(state: State) -> list[Block]:
     setup, runs = state.setup, list(state.runs.values())
-    remarks = [_remarks(run) for run in runs]
+    flags, letters = _flags(state), _letters(setup)
+    remarks = [_remarks(setup, run, flags.get(run.id, "")) for run in runs]
     columns = [
         Column("Run", is_number=True),
         Column("Round", is_number=True),
         Column("Point"),
-        *(Column(factor.heading, is_number=not factor.choices) for factor in setup.factors),
+        *(
+            Column(letters.get(factor.heading, factor.heading), is_number=not factor.choices)
+            for factor in setup.factors
+        ),
         *(Column(response.heading, is_number=True) for response in setup.responses),
         *[Column("Remarks", is_prose=True)] * any(remarks),
     ]
@@ -84,7 +94,7 @@ def run_blocks(state: State) -> list[Block]:
         [
             str(run.id),
             str(run.round) if run.origin == "planned" else _ORIGINS[run.origin],
-            state.point_names[run.replicate_of],
+            state.point_names[run.replicate_of] + " ⚠" * (run.id in flags),
             *(_setting(was, planned) for was, planned in zip(run.actual, run.point, strict=True)),
             *_results(run),
             remark,
@@ -95,12 +105,25 @@ def run_blocks(state: State) -> list[Block]:
         if column.is_number:
             for row, aligned in zip(rows, _aligned([row[index] for row in rows]), strict=True):
                 row[index] = aligned
-    return [*_run_legend(runs), Table(columns, rows)]
+    key = "; ".join(f"{letter}: {heading}" for heading, letter in letters.items())
+    return [
+        *_run_legend(runs, bool(flags)),
+        *[Text(f"{key}.", MUTED)] * bool(key),
+        Table(columns, rows),
+    ]
 
 
-def _run_legend(runs: list[RunRecord]) -> list[Text]:
+def _letters(setup: Setup) -> dict[str, str]:
+    """Headings for factors whose names would push the results off the page."""
+    headings = [factor.heading for factor in setup.factors]
+    needed = sum(max(map(len, heading.split())) for heading in headings)
+    return dict(zip(headings, ascii_uppercase, strict=False)) if needed > _ROOM_FOR_FACTORS else {}
+
+
+def _run_legend(runs: list[RunRecord], has_flags: bool) -> list[Text]:
     origins = {run.origin for run in runs}
     notes = {
+        "⚠ marks a result to check; Remarks says why.": has_flags,
         "A result in square brackets does not count.": any(
             r.has_result and not r.is_data for r in runs
         ),
@@ -171,12 +194,23 @@ def _results(run: RunRecord) -> list[str]:
     """A run with no result has its status in the first one's place."""
     if not run.has_result:
         return [run.standing, *[""] * (len(run.values) - 1)]
-    form = "{}" if run.status == "valid" else "[{}]"
+    form = "{}" if run.is_data else "[{}]"
     return ["" if value is None else form.format(cell(value)) for value in run.values]
 
 
-def _remarks(run: RunRecord) -> str:
+def _flags(state: State) -> dict[int, str]:
+    far = dict.fromkeys(evidence_of(state).outliers, "⚠ Far from its fellows")
+    return far | dict.fromkeys(doubtful_values(state), "⚠ Check this value")
+
+
+def _remarks(setup: Setup, run: RunRecord, flag: str) -> str:
     status = ""
     if run.status != "valid" and (run.reason or run.has_result):
         status = ": ".join(filter(None, [run.status.capitalize(), run.reason]))
-    return ". ".join(filter(None, [status, run.note]))
+        status += ". Its results count" * run.is_data
+    typed = [
+        f"{response.name if setup.responses[1:] else 'Result'} typed as {quoted(text)}"
+        for response, text, value in zip(setup.responses, run.typed, run.values, strict=True)
+        if value is not None and typed_remark(text, value)
+    ]
+    return ". ".join(filter(None, [flag, *typed, status, run.note]))

@@ -65,25 +65,22 @@ def extent(*values: ArrayLike, margin: float = 0.07) -> tuple[float, float]:
     return low - margin * (high - low), high + margin * (high - low)
 
 
-def number_axis(
-    label: str, span: tuple[float, float], pixels: float, *, upright: bool, whole: bool = False
-) -> Axis:
-    values = round_values(*span, pixels / (_UP if upright else _ACROSS), float(whole))
+def number_axis(label: str, span: tuple[float, float], pixels: float, *, upright: bool) -> Axis:
+    values = round_values(*span, pixels / (_UP if upright else _ACROSS))
     ticks = [(value, tick_text(value)) for value in values]
     return Axis(*span, label, thinned(ticks, span, pixels, upright))
 
 
-def named_axis(
-    label: str,
-    span: tuple[float, float],
-    pixels: float,
-    ticks: Sequence[tuple[float, str]],
-    *,
-    upright: bool,
-) -> Axis:
-    room = 110.0 if upright else max(pixels / max(len(ticks), 1) - 3, 36)
-    short = [(at, text.elide(name, room, text.SMALL)) for at, name in ticks]
-    return Axis(*span, label, thinned(short, span, pixels, upright))
+def run_axis(ids: ArrayLike, span: tuple[float, float], pixels: float) -> Axis:
+    """Runs stand at 1, 2, 3 and so on, so the ids that Undo took back leave no gap."""
+    known = np.asarray(ids)
+    every = np.r_[0, known, known[-1] + 1 : known[-1] + math.floor(span[1]) - len(known) + 1]
+    step = np.diff(round_values(*span, pixels / _ACROSS, 1)).min(initial=len(every))
+    ticks: list[tuple[float, str]] = []
+    for at in np.flatnonzero(every % step == 0).tolist():
+        if at >= span[0] and (not ticks or at - ticks[-1][0] > 0.7 * step):
+            ticks.append((at, str(every[at])))
+    return Axis(*span, "Run", tuple(ticks))
 
 
 @lru_cache(maxsize=128)
@@ -94,7 +91,8 @@ def factor_axis(
     if factor.choices:
         ticks = [((n + 0.5) / len(factor.choices), name) for n, name in enumerate(factor.choices)]
         ticks = [tick for tick in ticks if span[0] <= tick[0] <= span[1]]
-        return named_axis(factor.heading, span, pixels, ticks, upright=upright)
+        bare, names = tuple((at, "") for at, _ in ticks), tuple(name for _, name in ticks)
+        return Axis(*span, factor.heading, bare, names)
     is_log = factor.scale == "log"
     ends = np.array([factor.low, factor.high])
     origin, end = np.log(ends) if is_log else ends

@@ -29,10 +29,10 @@ def point_dots(
 
 
 def run_dots(results: Results, style: Dots, runs: Sequence[RunRecord], heights: ArrayLike) -> Dots:
-    """By run number."""
+    """In the order of the runs."""
     return replace(
         style,
-        at=xy([run.id for run in runs], heights),
+        at=xy(results.turns([run.id for run in runs]), heights),
         size=style.size if len(runs) < _MANY_RUNS else 5,
         points=[run.replicate_of for run in runs],
         tip=lambda dot: results.run_tip(runs[dot]),

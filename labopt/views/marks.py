@@ -136,6 +136,13 @@ class Axis:
     high: float
     label: str = ""
     ticks: tuple[tuple[float, str], ...] = ()
+    choices: tuple[str, ...] = ()  # one for each tick, which then has no text of its own
+
+    def pitch(self, pixels: float) -> float:
+        """From one tick to the next, on an axis of this length."""
+        if len(self.ticks) < 2:
+            return pixels
+        return (self.ticks[1][0] - self.ticks[0][0]) * pixels / (self.high - self.low)
 
 
 @dataclass(frozen=True, eq=False)

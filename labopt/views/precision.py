@@ -8,7 +8,7 @@ from labopt.planning import levels
 from labopt.planning.needs import stage_needs
 from labopt.search.structures import Array
 from labopt.views import styles
-from labopt.views.axes import extent, named_axis, number_axis
+from labopt.views.axes import extent, number_axis, run_axis, thinned
 from labopt.views.dots import point_dots, run_dots
 from labopt.views.marks import (
     NOWHERE,
@@ -106,8 +106,8 @@ class PrecisionView:
         _draw_sigmas(sheet, results, sigmas, rect, upper, label)
 
         rect = rect._replace(top=area.top + area.height / 2 + 3)
-        runs = extent([1, 8, max(state.runs)], margin=0.03)
-        panel = Panel(rect, number_axis("Run", runs, rect.width, upright=False, whole=True), lower)
+        runs = extent([1, 8, len(state.runs)], margin=0.03)
+        panel = Panel(rect, run_axis(results.every_run, runs, rect.width), lower)
         usual = replace(_USUAL, at=box(*runs, -2 * sd, 2 * sd))
         marks = _residual_marks(results, rows, residuals, drift)
         sheet.add(panel, [usual, Lines(panel.levels([0]), "rule"), *marks])
@@ -152,7 +152,8 @@ def _draw_sigmas(
         (n, names[results.points[sigmas.indices[n]]]) for n in range(0, count, count // 40 + 1)
     ]
     label += ", with their replicates" if is_roomy else ""
-    panel = Panel(rect, named_axis(label, (-0.6, count - 0.4), rect.width, ticks, upright=False), y)
+    span = -0.6, count - 0.4
+    panel = Panel(rect, Axis(*span, label, thinned(ticks, span, rect.width, upright=False)), y)
     marks: list[Mark] = [
         Lines(segments(xy(at[:, 0], 0), at) if is_roomy else NOWHERE, "rule", 2),
         replace(_REQUIRED, at=_stretches(sigmas.required)),
@@ -181,7 +182,7 @@ def _residual_marks(
     ids, points = results.run_ids[rows], results.run_points[rows]
     marks: list[Mark] = []
     if drift and drift.is_evident:
-        spans = (ids[points == point] for point in np.unique(points))
+        spans = (results.turns(ids[points == point]) for point in np.unique(points))
         trends = (xy(span, drift.slope * (span - span.mean())) for span in spans)
         marks.append(replace(_TREND, at=joined(trends)))
     is_far = np.isin(ids, list(results.evidence.outliers))

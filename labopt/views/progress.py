@@ -8,7 +8,7 @@ import numpy as np
 from labopt.record.state import RunRecord, State
 from labopt.search.structures import Array
 from labopt.views import styles
-from labopt.views.axes import extent, number_axis, unnumbered
+from labopt.views.axes import extent, number_axis, run_axis, unnumbered
 from labopt.views.dots import best_star, run_dots
 from labopt.views.marks import (
     NOWHERE,
@@ -24,6 +24,7 @@ from labopt.views.marks import (
     xy,
 )
 from labopt.views.modelled import AtPoints
+from labopt.views.results import Results
 from labopt.views.sheet import BELOW, Key, Sheet, beside, message
 from labopt.views.subject import Subject
 from labopt.views.timeline import MOVE_NAMES
@@ -43,7 +44,7 @@ _LEVELS, _FOR_THE_STAR = 74.0, 26.0  # pixels
 class _Leaders:
     """The points that were each the best when first run, by what is known of them today."""
 
-    since: Array  # run numbers
+    since: Array  # the runs' turns
     values: Array
     spread: Array  # half the 95 % band
     is_modelled: bool
@@ -66,20 +67,21 @@ class ProgressView:
         ends = leaders.values - leaders.spread, leaders.values + leaders.spread
         span = extent(values - sd, values + sd, *ends, final, results.target(self.response))
 
-        area, last = sheet.area, max(state.runs)
+        area, last = sheet.area, len(state.runs)
         levels_height = min(_LEVELS, area.height / 4.5)
         height = max(area.height - BELOW - levels_height - 10, 20)
         y = number_axis(response.heading, span, height, upright=True)
         rect = area.inset(beside(y), 0, 0, area.height - height)
         room = max(last, 8) * _FOR_THE_STAR / rect.width
         runs = 0.5 - room / 4, max(last, 8) + room + 0.5
-        x = number_axis("Run", runs, rect.width, upright=False, whole=True)
+        x = run_axis(results.every_run, runs, rect.width)
         panel = Panel(rect, unnumbered(x), y)
 
         moves = state.moves if len(state.moves) <= _MOST_RULED_MOVES else ()
+        ruled = results.turns([move.last_run for move in moves]) + 0.5
         edges = _stairs(leaders.since, last + 0.5)
         marks = [
-            Lines(panel.uprights([move.last_run + 0.5 for move in moves]), "rule", 1, "dotted"),
+            Lines(panel.uprights(ruled), "rule", 1, "dotted"),
             replace(styles.BAND, at=band(edges, *np.repeat(ends, 2, axis=1))),
             replace(styles.TARGET, at=panel.levels(results.target(self.response))),
             replace(styles.ESTIMATE, at=xy(edges, np.repeat(leaders.values, 2))),
@@ -91,20 +93,21 @@ class ProgressView:
             marks.append(best_star(state.setup, found, xy(at, found.estimates[self.response])))
         sheet.add(panel, marks)
         beneath = rect._replace(top=rect.top + height + 10, height=levels_height)
-        sheet.add(Panel(beneath, x, _level_axis(state)), _level_marks(state))
+        sheet.add(Panel(beneath, x, _level_axis(state)), _level_marks(results))
         return sheet.finish()
 
     def _sheet(self, subject: Subject, size: Size, leaders: _Leaders) -> Sheet:
         state, response = subject.state, subject.state.setup.responses[self.response]
         uncounted, barred = self._mishaps(state)
+        has_line = len(leaders.since) > 0
         kinds = {move.made.kind for move in state.moves}
         keys = [
             Key(
                 "Result ± replicate SD" if len(state.data) <= _MOST_BARS else "Result",
                 styles.RESULT,
             ),
-            Key("Best point so far", styles.ESTIMATE),
-            Key("Its 95 % band", styles.BAND),
+            Key("Best point so far", styles.ESTIMATE, when=has_line),
+            Key("Its 95 % band", styles.BAND, when=has_line),
             Key("Best settings", styles.BEST, when=subject.assessment is not None),
             Key("Target", styles.TARGET, when=response.goal == "target"),
             Key("Not counted", _UNCOUNTED, when=bool(uncounted)),
@@ -120,11 +123,13 @@ class ProgressView:
         basis = "today's model" if leaders.is_modelled else "its mean, which tends to flatter it"
         best = "best" if len(state.setup.responses) == 1 else "most desirable"
         caption = f"The line follows the {best} of the points run so far, as estimated by {basis}."
+        if not has_line:
+            caption = "No run within the limits has every response yet, so none is the best."
         return Sheet(size, f"Progress: {response.name}", caption, keys, simulated=subject.simulated)
 
     def _mishaps(self, state: State) -> tuple[list[RunRecord], list[RunRecord]]:
         """The runs whose result does not count, and the impossible ones that have none."""
-        runs = [run for run in state.runs.values() if run.status != "valid"]
+        runs = [run for run in state.runs.values() if not run.is_data]
         return (
             [run for run in runs if run.values[self.response] is not None],
             [
@@ -137,7 +142,7 @@ class ProgressView:
     def _runs(self, subject: Subject, panel: Panel) -> list[Mark]:
         state, results = subject.state, subject.results
         rows = np.flatnonzero(~np.isnan(results.values[:, self.response]))
-        at = xy(results.run_ids[rows], results.values[rows, self.response])
+        at = xy(results.turns(results.run_ids[rows]), results.values[rows, self.response])
         error = xy(0, results.sds[self.response])
         uncounted, barred = self._mishaps(state)
         # A slip of the pen may be far off the scale, so such a value stands at its edge.
@@ -177,7 +182,7 @@ def _leaders(subject: Subject, response: int) -> _Leaders:
     points = results.run_points[order]
     scores = np.where(allowed, results.scores_of(means), -np.inf)[points]
     records = np.flatnonzero(scores > np.r_[-np.inf, np.maximum.accumulate(scores)[:-1]])
-    since, leaders = results.run_ids[order][records].astype(float), points[records]
+    since, leaders = results.turns(results.run_ids[order][records]), points[records]
     return _Leaders(since, means[leaders, response], spreads[leaders, response], bool(modelled))
 
 
@@ -195,10 +200,11 @@ def _level_axis(state: State) -> Axis:
     return Axis(-bottom - room, -top + room, "Level", ticks)
 
 
-def _level_marks(state: State) -> list[Mark]:
+def _level_marks(results: Results) -> list[Mark]:
+    state = results.state
     planned = [run for run in state.runs.values() if run.origin == "planned"]
-    end = max(state.runs) + 0.5
-    starts = np.array([*(run.id - 0.5 for run in planned), end])
+    end = len(state.runs) + 0.5
+    starts = np.r_[results.turns([run.id for run in planned]) - 0.5, end]
     levels = np.array(
         [*(state.stages[run.stage].opened.level for run in planned), state.stage.level]
     )
@@ -208,17 +214,19 @@ def _level_marks(state: State) -> list[Mark]:
     for number, move in enumerate(state.moves):
         style = (_SET_ASIDE if move.abandoned else _MOVES)[move.made.kind]
         groups.setdefault(style, []).append(number)
-    return [line, *(_move_dots(state, style, numbers) for style, numbers in groups.items())]
+    return [line, *(_move_dots(results, style, numbers) for style, numbers in groups.items())]
 
 
-def _move_dots(state: State, style: Dots, numbers: Sequence[int]) -> Dots:
+def _move_dots(results: Results, style: Dots, numbers: Sequence[int]) -> Dots:
+    state = results.state
     moves = [state.moves[number] for number in numbers]
 
     def tip(dot: int) -> str:
         made = moves[dot].made
         return f"Move {numbers[dot] + 1}: {MOVE_NAMES[made.kind]}\n{made.sentence}"
 
-    at = xy([move.last_run + 0.5 for move in moves], [-move.made.level_after for move in moves])
+    across = results.turns([move.last_run for move in moves]) + 0.5
+    at = xy(across, [-move.made.level_after for move in moves])
     return replace(
         style, at=at, size=style.size if len(state.moves) <= _MOST_RULED_MOVES else 6, tip=tip
     )

@@ -54,7 +54,7 @@ def drift_of(results: Results, response: int) -> Drift | None:
         return None
     later, off = (
         values - (np.bincount(points, values) / counts)[points]
-        for values in (results.run_ids[rows], results.values[rows, response])
+        for values in (results.turns(results.run_ids[rows]), results.values[rows, response])
     )
     slope = float(later @ off / (later @ later))
     variance = np.sum((off - slope * later) ** 2) / dof

@@ -59,6 +59,7 @@ class Results:
         self.points = list(state.point_names)
         self.index = {point: n for n, point in enumerate(self.points)}
         self.run_ids = np.array([run.id for run in state.data], dtype=int)
+        self.every_run = np.sort(list(state.runs))
         self.run_points = self.indices([run.replicate_of for run in state.data])
         values = np.array([run.values for run in state.data], dtype=float)
         self.values = values.reshape(-1, len(self.setup.responses))
@@ -104,6 +105,10 @@ class Results:
             return Scale(self.overall, *extent(self.today.overall, *also, margin=0))
         means = self.today.means[:, response]
         return Scale(self.setup.responses[response], *extent(means, *also, margin=0))
+
+    def turns(self, run_ids: ArrayLike) -> Array:
+        """Each run's place among all runs, from 1. Ids have gaps where Undo took runs back."""
+        return np.asarray(np.searchsorted(self.every_run, run_ids, "right"), dtype=float)
 
     def indices(self, points: Sequence[Point]) -> Indices:
         """-1 for a point that was never planned."""
@@ -151,6 +156,6 @@ class Results:
         lines = [f"Run {run.id} · {name}", self.setup.space.describe(run.actual)]
         pairs = zip(self.setup.responses, run.values, strict=True)
         lines += [f"{r.name}: {r.show(value)}" for r, value in pairs if value is not None]
-        if run.status != "valid":
+        if not run.is_data and run.status != "valid":
             lines.append(": ".join(filter(None, [run.status.capitalize(), run.reason])))
         return "\n".join([*lines, *filter(None, [run.note[:200]])])

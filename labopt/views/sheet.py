@@ -10,6 +10,7 @@ from labopt.search.structures import Array
 from labopt.setup.space import Space
 from labopt.views import text
 from labopt.views.axes import factor_axis, round_values, thinned, tick_text
+from labopt.views.choices import lettering, shortened, size_for
 from labopt.views.marks import (
     Areas,
     Axis,
@@ -31,6 +32,7 @@ BELOW = 40.0  # pixels under a panel, for its ticks and label
 SIMULATED = "SIMULATED"
 _MARGIN, _ROW, _SAMPLE, _GAP, _BAR = 12.0, 19.0, 24.0, 14.0, 110.0
 _TITLE = 14.0
+_WIDEST = 110.0  # of the texts beside an upright axis
 
 
 @dataclass(frozen=True)
@@ -77,11 +79,14 @@ class Sheet:
         self.area = Rect(0, 0, *size).inset(_MARGIN - 4, top, _MARGIN + 4, legend_height + 6)
 
     def add(self, panel: Panel, marks: Sequence[Mark], *, grid: bool = True) -> None:
-        """The panel's axis labels go beside it, where `beside` and `BELOW` leave room."""
+        """The panel's axis labels go beside it, where `beside` and `below` leave room."""
         left, top, width, height = panel.rect
         if panel.framed and panel.x.label:
             label = text.elide(panel.x.label, width + 8)
-            self.write(Labels(xy(left + width / 2, top + height + 28), [label], size=text.SIZE))
+            at = xy(left + width / 2, top + height + below(panel.x, width) - 12)
+            self.write(Labels(at, [label], size=text.SIZE))
+        if panel.framed:
+            self.write(*_choice_names(panel))
         if panel.framed and panel.y.label:
             label = text.elide(panel.y.label, max(height, 84))
             at = xy(self.area.left + 9, top + height / 2)
@@ -109,16 +114,22 @@ class Sheet:
 
 def beside(*axes: Axis) -> float:
     """The pixels that these upright axes need to the left of their panels."""
-    widths = (text.width(name, text.SMALL) for axis in axes for _, name in axis.ticks)
-    return 30 + max([24.0, *widths])
+    names = [name for axis in axes for name in (*axis.choices, *(name for _, name in axis.ticks))]
+    return 30 + min(max([24.0, *(text.width(name, text.SMALL) for name in names)]), _WIDEST)
+
+
+def below(axis: Axis, pixels: float) -> float:
+    """The pixels that an axis of this length needs under its panel."""
+    return BELOW + lettering(axis.choices, axis.pitch(pixels)).depth
 
 
 def factor_panel(sheet: Sheet, space: Space, pair: tuple[int, int], window: Array) -> Panel:
     """The whole area, for two factors. `window` holds the lowest and the highest places."""
     across, up = map(tuple, window.T.tolist())
     y = factor_axis(space, pair[1], up, sheet.area.height - BELOW, upright=True)
-    rect = sheet.area.inset(beside(y), 0, 0, BELOW)
-    return Panel(rect, factor_axis(space, pair[0], across, rect.width, upright=False), y)
+    rect = sheet.area.inset(beside(y), 0, 0, 0)
+    x = factor_axis(space, pair[0], across, rect.width, upright=False)
+    return Panel(rect.inset(0, 0, 0, below(x, rect.width)), x, y)
 
 
 def message(size: Size, title: str, words: str, *, simulated: bool = False) -> Chart:
@@ -130,6 +141,22 @@ def message(size: Size, title: str, words: str, *, simulated: bool = False) -> C
 
 def _shows(mark: Mark) -> bool:
     return isinstance(mark, Image) or (len(mark.at) > 0 and mark.opacity > 0.004)
+
+
+def _choice_names(panel: Panel) -> list[Labels]:
+    left, top, width, height = panel.rect
+    x, y, marks = panel.x, panel.y, []
+    if x.choices:
+        across = panel.to_pixels(xy([at for at, _ in x.ticks], 0))[:, 0]
+        marks.append(lettering(x.choices, x.pitch(width)).labels(across, top + height + 6))
+    if y.choices:
+        down, size = (
+            panel.to_pixels(xy(0, [at for at, _ in y.ticks]))[:, 1],
+            size_for(y.pitch(height)),
+        )
+        names = shortened(y.choices, _WIDEST, size)
+        marks.append(Labels(xy(left - 7, down), names, "muted", size, "right"))
+    return marks
 
 
 def _grid(panel: Panel) -> Lines:

@@ -26,7 +26,7 @@ from labopt.views.marks import (
     xy,
 )
 from labopt.views.modelled import Curve, Slices
-from labopt.views.sheet import BELOW, Key, Sheet, beside, message
+from labopt.views.sheet import BELOW, Key, Sheet, below, beside, message
 from labopt.views.subject import Subject
 
 _NEAR = Dots(NOWHERE, size=7, fill="ink", edge="paper", edge_width=0.6)
@@ -98,20 +98,24 @@ def _panels(sheet: Sheet, space: Space, label: str, span: tuple[float, float]) -
     count = len(space.factors)
     columns = _columns(space, sheet.area)
     rows = math.ceil(count / columns)
-    height = max(sheet.area.height / rows - BELOW - 5 * (rows > 1), 8)
-    y = number_axis("", span, height, upright=True)
+    y = number_axis("", span, sheet.area.height / rows - BELOW, upright=True)
     area = sheet.area.inset(beside(y), 0, 4 - _GUTTER, 0)
     middle = xy(sheet.area.left + 9, area.top + (area.height - BELOW) / 2)
     sheet.write(
         Labels(middle, [text.elide(label, area.height - BELOW)], size=text.SIZE, upright=True)
     )
-    width, panels = max(area.width / columns - _GUTTER, 8), []
-    for index in range(count):
-        row, column = divmod(index, columns)
-        corner = area.left + column * (width + _GUTTER), area.top + row * area.height / rows
-        margin = 0 if space.choice_counts[index] else 7 / width
-        x = factor_axis(space, index, (-margin, 1 + margin), width, upright=False)
-        panels.append(Panel(Rect(*corner, width, height), x, unnumbered(y) if column else y))
+    width = max(area.width / columns - _GUTTER, 8)
+    margins = np.where(space.choice_counts, 0, 7 / width).tolist()
+    axes = [factor_axis(space, n, (-m, 1 + m), width, upright=False) for n, m in enumerate(margins)]
+    grid = [axes[start : start + columns] for start in range(0, count, columns)]
+    gaps = [max(below(x, width) for x in row) + 5 * (rows > 1) for row in grid]
+    height = max((area.height - sum(gaps)) / rows, 8)
+    y, top, panels = number_axis("", span, height, upright=True), area.top, []
+    for row, gap in zip(grid, gaps, strict=True):
+        for column, x in enumerate(row):
+            rect = Rect(area.left + column * (width + _GUTTER), top, width, height)
+            panels.append(Panel(rect, x, unnumbered(y) if column else y))
+        top += height + gap
     return panels
 
 

@@ -8,8 +8,9 @@ from labopt.search.structures import Array
 from labopt.views import text
 from labopt.views.marks import NOWHERE, Labels, Panel
 
-_BESIDE = [(1, 0), (-1, 0), (0, -1), (0, 1)]
-_SIDES = np.array([*_BESIDE, (0.9, -0.8), (-0.9, -0.8), (0.9, 0.8), (-0.9, 0.8)])
+_ASLANT = [(0.9, -0.8), (-0.9, -0.8), (0.9, 0.8), (-0.9, 0.8)]
+ALL_ROUND = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), *_ASLANT])
+OFF_THE_LINE = np.array([(0, 0.92), (0, -0.92), *_ASLANT])  # for dots on a level line
 
 
 def name_tags(
@@ -19,6 +20,7 @@ def name_tags(
     size: float,
     others: Array = NOWHERE,
     lines: Array = NOWHERE,
+    sides: Array = ALL_ROUND,
 ) -> Labels:
     """Each text on the first free side of its dot. One with no room is left out.
 
@@ -33,7 +35,7 @@ def name_tags(
     for row, (dot, words) in enumerate(zip(dots, texts, strict=True)):
         half = np.array([text.width(words, text.SMALL) / 2 + 1, 7])
         gap = 7 if row == 0 else 3  # the first may wear the pivot's ring
-        seats = dot + _SIDES * (half + size / 2 + gap)
+        seats = dot + sides * (half + size / 2 + gap)
         is_free = (np.abs(seats - middle) + half <= half_panel).all(axis=1)
         is_free &= ~(np.abs(seats[:, None] - centres) < half + halves).all(axis=2).any(axis=1)
         is_crossed = (np.abs(seats[:, None] - crossing) < half).all(axis=2).any(axis=1)

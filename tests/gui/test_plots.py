@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
+from labopt.gui import theme
 from labopt.gui.plots import player
 from labopt.gui.plots.panel import PlotsPanel
 from labopt.gui.plots.preview import StructurePreview
@@ -225,6 +226,18 @@ def test_the_plots_follow_the_theme(panel, qapp):
     finally:
         qapp.setPalette(light)
         qapp.setStyleSheet(sheet)
+
+
+def test_the_timelines_handle_stands_out_on_the_dark_theme(panel):
+    show(panel, "two")
+    slider = panel.findChild(player.Player).slider
+    try:
+        theme.apply("dark")
+        QApplication.processEvents()
+        middle = slider.grab().toImage().pixelColor(slider.width() - 8, slider.height() // 2 - 4)
+        assert middle.name() == theme.DARK.accent
+    finally:
+        theme.apply("light")
 
 
 def test_a_figure_is_what_was_on_screen_when_it_was_asked_for(panel, tmp_path):

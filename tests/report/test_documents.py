@@ -9,10 +9,13 @@ from labopt.planning.assessment import assess
 from labopt.report.bench_sheet import bench_sheet
 from labopt.report.blocks import HEADING, Column, Document, Picture, Table, Text
 from labopt.report.contents import report
+from labopt.report.listings import run_blocks
 from labopt.report.methods import methods
 from labopt.report.pages import MARGIN, Pictured, Written, lay_out
 from labopt.views.marks import Size
 from labopt.views.text import width
+from tests.exchange.tables import bring, solvent_campaign
+from tests.helpers import new_campaign
 from tests.views import cases
 
 A4 = Size(595, 842)
@@ -179,3 +182,36 @@ def test_with_many_factors_each_run_stays_on_one_page():
     for page in map(words_on, pages_of(bench_sheet(state))):
         cards = sum(words.startswith("Run ") and "·" in words for words in page)
         assert cards == page.count("Dilution 2 (u)") == page.count("Yield (%)") > 0
+
+
+def test_doubtful_values_stand_beside_the_best_and_in_the_table_of_runs():
+    campaign = new_campaign()
+    table = "Run,Yield\n1,70\n2,715\n3,<5\n4,103"
+    bring(campaign, table, planned=True, given={("value", "<5"): "2.5"})
+    blocks = report(campaign.journal).blocks
+    at = blocks.index(Text("Best settings", HEADING))
+    assert blocks[at + 2].words.startswith("Run 2: Yield 715 % may be a typo")
+    assert blocks[at + 3].words.startswith("Run 4: Yield 103 % is above 100 %")
+    flag = "⚠ Check this value"
+    remarks = [row[-1] for row in run_rows(campaign)]
+    assert [run for run, remark in enumerate(remarks, start=1) if flag in remark] == [2, 4]
+    assert remarks[2].endswith("Result typed as “<5”")
+
+
+def test_a_run_left_with_only_some_responses_counts():
+    campaign = solvent_campaign()
+    campaign.record(1, {"Yield": 70, "TON": 5})
+    campaign.record(2, {"Yield": 40})
+    campaign.step(skip_open=True)
+    assert run_rows(campaign)[1][5:7] == ["40", ""]
+
+
+def test_long_factor_names_give_way_to_letters_in_the_table_of_runs():
+    factors = [f | {"name": f"{f['name']} of tetrabutylammonium"} for f in cases.numbered(10)]
+    key, table = run_blocks(cases.new("ten", factor=factors).state)
+    assert [column.heading for column in table.columns[3:]] == [*"ABCDEFGHIJ", "Yield (%)"]
+    assert "; B: Time of tetrabutylammonium (u); C: " in key.words
+
+
+def run_rows(campaign):
+    return run_blocks(campaign.state)[-1].rows

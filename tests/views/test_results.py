@@ -84,7 +84,7 @@ def test_slices_pass_through_the_best_settings_and_have_a_band():
         there = np.interp(places(space, row)[0, index], curve.at, curve.values)
         assert there == pytest.approx(found.predict(row, 1)[0][0], abs=0.02)
     *panels, _ = SlicesView(1).chart(subject, PANEL).panels
-    assert [name for _, name in panels[2].x.ticks] == cases.SOLVENT["choices"]
+    assert list(panels[2].x.choices) == cases.SOLVENT["choices"]
     assert all(any(isinstance(mark, Areas) for mark in panel.marks) for panel in panels)
 
 

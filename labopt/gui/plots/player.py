@@ -13,6 +13,15 @@ _PAUSE = 0.5  # seconds on each step while playing, to read its sentence
 _NOTCHES = 40  # of the slider for each step, so that dragging it animates the move
 _FRAME_MS = 16
 _LONGEST_CATCH_UP = 4.0  # seconds, however many moves arrive at once
+# The style's own handle has the window's colour, which is lost on a dark theme.
+_SLIDER = """
+    QSlider { min-height: 18px; }
+    QSlider::groove { height: 4px; border-radius: 2px; background: palette(mid); }
+    QSlider::handle { width: 12px; margin: -6px 0; border-radius: 8px;
+        border: 2px solid palette(link); background: palette(link); }
+    QSlider::handle:focus { border-color: palette(text); }
+    QSlider::handle:disabled { border-color: palette(mid); background: palette(mid); }
+"""
 
 _AHEAD = ((4, 3), (4, 13), (11, 8))
 _BAR = ((11, 3), (13, 3), (13, 13), (11, 13))
@@ -48,6 +57,7 @@ class Player(QWidget):
         self._timer = QTimer(self, interval=_FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._advance)
         self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setStyleSheet(_SLIDER)
         self.slider.setSingleStep(_NOTCHES)
         self.slider.setPageStep(_NOTCHES)
         self.slider.setAccessibleName("Timeline")

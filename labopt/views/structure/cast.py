@@ -10,12 +10,12 @@ from labopt.setup.model import Point
 from labopt.views import styles
 from labopt.views.dots import best_star, point_dots, true_best_mark
 from labopt.views.marks import NOWHERE, Dots, Flags, Labels, Lines, Mark, Panel
-from labopt.views.modelled import TruePeak
+from labopt.views.modelled import Pair, TruePeak
 from labopt.views.palette import DARK_INK_FROM, Role
 from labopt.views.results import Indices, Results, Scale
 from labopt.views.structure.scene import Part, Scene
 from labopt.views.subject import Subject
-from labopt.views.tags import name_tags
+from labopt.views.tags import ALL_ROUND, name_tags
 from labopt.wording import listed
 
 Stacks = Callable[[int], Indices]  # from a dot to the scene's points that share its spot
@@ -128,6 +128,7 @@ class Cast:
         wanted: Flags,
         others: Array,
         lines: Array = NOWHERE,
+        sides: Array = ALL_ROUND,
     ) -> Labels:
         """Name and mean beside each point, so that neither rests on colour or on hovering."""
         scene, names, means = self.scene, self.subject.state.point_names, self.means
@@ -138,7 +139,26 @@ class Cast:
             + ("" if np.isnan(means[n]) else f": {self.results.brief(means[n])}")
             for n in tagged
         ]
-        return replace(name_tags(panel, at[tagged], texts, size, others, lines), opacity=scene.rest)
+        tags = name_tags(panel, at[tagged], texts, size, others, lines, sides)
+        return replace(tags, opacity=scene.rest)
+
+    def with_earlier_named(self, dots: Dots, pair: Pair) -> Dots:
+        """Hovering also names the earlier points that the projection puts on a dot's spot."""
+        results, earlier, tip = self.results, self.scene.earlier, dots.tip
+        if tip is None or not dots.points:
+            return dots
+
+        def fuller(dot: int) -> str:
+            point, names = dots.points[dot], self.subject.state.point_names
+            others = [
+                names[other] + ("" if np.isnan(mean) else f" ({results.brief(mean)})")
+                for index, mean in zip(earlier, self.scene.tally.overall[earlier], strict=True)
+                if (other := results.points[index]) != point
+                and all(other[factor] == point[factor] for factor in pair)
+            ]
+            return f"{tip(dot)}\nEarlier, at this spot: {listed(others)}" if others else tip(dot)
+
+        return replace(dots, tip=fuller)
 
     def _tip(self, number: int, beneath: Indices) -> str:
         scene, names = self.scene, self.subject.state.point_names

@@ -10,11 +10,12 @@ from labopt.views.axes import extent, factor_axis, number_axis, places, places_o
 from labopt.views.dots import point_dots
 from labopt.views.marks import NOWHERE, Areas, Labels, Lines, Mark, Panel, band, box, segments, xy
 from labopt.views.modelled import Slices
-from labopt.views.sheet import BELOW, Sheet, beside
+from labopt.views.sheet import Sheet, below, beside
 from labopt.views.structure.cast import Cast
 from labopt.views.structure.scene import Part
+from labopt.views.tags import OFF_THE_LINE
 
-_LANES = 96.0  # pixels
+_LANES = 112.0  # pixels
 _SIZE = 19.0
 
 
@@ -22,13 +23,15 @@ def draw_one_factor(sheet: Sheet, cast: Cast, window: Array, has_curve: bool) ->
     subject, results, space = cast.subject, cast.results, cast.results.setup.space
     curves = subject.ask_for_list(Slices(None, subject.truth is not None), has_curve)
     low, high = extent(results.today.overall, *(curve.values for curve in curves), margin=0.12)
-    height = max(sheet.area.height - BELOW, 20)
+    across, guess = (window[0], window[1]), sheet.area.width - beside()
+    foot = below(factor_axis(space, 0, across, guess, upright=False), guess)
+    height = max(sheet.area.height - foot, 20)
     lanes = min(_LANES, 0.6 * height)
     y = number_axis(results.overall.heading, (low, high), height - lanes, upright=True)
     floor = low - (high - low) * lanes / (height - lanes)
     y = replace(y, low=floor, ticks=y.ticks if subject.state.data else ())
-    rect = sheet.area.inset(beside(y), 0, 0, BELOW)
-    panel = Panel(rect, factor_axis(space, 0, (window[0], window[1]), rect.width, upright=False), y)
+    rect = sheet.area.inset(beside(y), 0, 0, foot)
+    panel = Panel(rect, factor_axis(space, 0, across, rect.width, upright=False), y)
 
     marks: list[Mark] = [
         Areas(box(window[0], window[1], floor, low), "grid", 0.7),
@@ -72,7 +75,7 @@ def _results(cast: Cast) -> list[Mark]:
 def _lanes(cast: Cast, panel: Panel, floor: float, ceiling: float) -> list[Mark]:
     """The structure in the upper one, and what is tested against it in the lower."""
     scene, results = cast.scene, cast.results
-    upper, lower = (floor + (ceiling - floor) * share for share in (0.62, 0.24))
+    upper, lower = (floor + (ceiling - floor) * share for share in (0.68, 0.28))
 
     def bracket(corners: Array, lane: float) -> Array:
         return xy([corners.min(), corners.max()], lane) if corners.size else NOWHERE
@@ -90,5 +93,5 @@ def _lanes(cast: Cast, panel: Panel, floor: float, ceiling: float) -> list[Mark]
         ),
         *cast.dots(np.arange(len(at)), at, _SIZE),
         cast.ring(xy(scene.ring[0], upper), _SIZE),
-        cast.tags(panel, at, _SIZE, np.full(len(at), True), at),
+        cast.tags(panel, at, _SIZE + 6, np.full(len(at), True), at, sides=OFF_THE_LINE),
     ]

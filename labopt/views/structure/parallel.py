@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from labopt.search.structures import Array
 from labopt.views import text
 from labopt.views.axes import factor_axis, number_axis, places_of, tick_text
+from labopt.views.choices import shortened
 from labopt.views.marks import Axis, Labels, Lines, Mark, Panel, joined, segments, xy
 from labopt.views.sheet import Sheet
 from labopt.views.structure.cast import Cast
@@ -97,10 +98,12 @@ def _ticks(cast: Cast, panel: Panel, is_roomy: bool) -> list[Mark]:
     ticks, ends = [], []
     for index, factor in enumerate(space.factors):
         if is_roomy or factor.choices:
-            axis = factor_axis(
-                space, index, (0, 1), panel.rect.width if factor.choices else width, upright=False
-            )
-            ticks += [(at, count - index, name) for at, name in axis.ticks]
+            axis = factor_axis(space, index, (0, 1), width, upright=False)
+            names = shortened(axis.choices, axis.pitch(1 / panel.pixel[0]) - 2, 10)
+            ticks += [
+                (at, count - index, names[n] if names else name)
+                for n, (at, name) in enumerate(axis.ticks)
+            ]
         else:
             ends.append((count - index, tick_text(factor.low), tick_text(factor.high)))
     if cast.subject.state.data:

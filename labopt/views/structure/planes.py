@@ -11,12 +11,14 @@ from labopt.setup.model import Factor
 from labopt.setup.space import Space
 from labopt.views import text
 from labopt.views.axes import factor_axis, tick_text
+from labopt.views.choices import Lettering, lettering, shortened, size_for
 from labopt.views.marks import Axis, Labels, Panel, Rect, xy
 from labopt.views.modelled import Pair
 from labopt.views.sheet import Sheet, factor_panel
 
 _CELL = 0.84  # of the matrix's pitch
 _GAP = (1 - _CELL) / 2
+_WIDEST = 60.0  # pixels, of a choice's name
 _ROOMY = 52.0  # pixels of pitch from which the cells get ticks
 
 
@@ -68,9 +70,12 @@ def matrix(sheet: Sheet, space: Space) -> Planes:
     area, cells, pairs = sheet.area, len(space.factors) - 1, all_pairs(len(space.factors))
     is_roomy = min(area.width - 150, area.height - 50) / cells >= _ROOMY
     right = min(text.width(space.factors[-1].heading), 0.2 * area.width) + _GAP * area.width / cells
-    left = 60 if space.choice_counts[1:].any() else 36
-    rect = area.inset(left, 20, 0, 20) if is_roomy else area.inset(4, 14, 0, 2)
-    panel = Panel(rect.inset(0, 0, right, 0), Axis(0, cells), Axis(0, cells), framed=False)
+    left = _WIDEST if space.choice_counts[1:].any() else 36
+    rect = area.inset(left, 20, right, 20) if is_roomy else area.inset(4, 14, right, 2)
+    if is_roomy:
+        width = _CELL * rect.width / cells
+        rect = rect.inset(0, 0, 0, max(_lettering(f, width).depth for f in space.factors[:-1]))
+    panel = Panel(rect, Axis(0, cells), Axis(0, cells), framed=False)
     for index, factor in enumerate(space.factors):
         x, y = panel.to_pixels(xy(index + _GAP, cells - index + _GAP))[0]
         room = area.left + area.width + 8 - x
@@ -94,23 +99,28 @@ def _brief(factor: Factor, room: float) -> str:
     return with_range if fits else text.elide(factor.heading, room, 10)
 
 
+def _lettering(factor: Factor, width: float) -> Lettering:
+    return lettering(factor.choices, width / max(len(factor.choices), 1), 10, _WIDEST)
+
+
 def _ticks(space: Space, panel: Panel, index: int) -> list[Labels]:
     """Under the factor's column, and beside its row."""
-    cells, (width, height) = panel.x.high, _CELL / panel.pixel
+    cells, (width, height), factor = panel.x.high, _CELL / panel.pixel, space.factors[index]
 
     def along(pixels: float, *, upright: bool) -> tuple[Array, list[str]]:
         ticks = factor_axis(space, index, (0, 1), pixels, upright=upright).ticks
-        names = [text.elide(name, 60, 10) for _, name in ticks]
-        return _GAP + _CELL * np.array([at for at, _ in ticks]), names
+        return _GAP + _CELL * np.array([at for at, _ in ticks]), [name for _, name in ticks]
 
     marks = []
     if index < cells:
-        across, names = along(width, upright=False)
-        marks.append(
-            Labels(panel.to_pixels(xy(index + across, _GAP)) + xy(0, 13), names, "muted", 10)
-        )
+        across, numbers = along(width, upright=False)
+        letters = _lettering(factor, width) if factor.choices else Lettering(tuple(numbers), 10)
+        bottom = panel.to_pixels(xy(0, _GAP))[0, 1]
+        marks.append(letters.labels(panel.to_pixels(xy(index + across, 0))[:, 0], bottom + 6))
     if index > 0:
-        up, names = along(height, upright=True)
+        up, numbers = along(height, upright=True)
+        size = size_for(height / len(factor.choices), 10) if factor.choices else 10
         at = panel.to_pixels(xy(_GAP, cells - index + up)) - xy(7, 0)
-        marks.append(Labels(at, names, "muted", 10, "right"))
+        names = shortened(factor.choices, _WIDEST, size) or numbers
+        marks.append(Labels(at, names, "muted", size, "right"))
     return marks

@@ -11,7 +11,7 @@ from labopt.setup.space import Space
 from labopt.views import backdrop, styles
 from labopt.views.axes import places_of
 from labopt.views.dots import point_dots
-from labopt.views.marks import Mark, box, joined
+from labopt.views.marks import NOWHERE, Dots, Mark, box, joined, xy
 from labopt.views.modelled import Surface
 from labopt.views.sheet import Sheet
 from labopt.views.structure.cast import Cast
@@ -67,11 +67,17 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
         return planes.of(at).reshape(-1, 2)
 
     def locate(point: Point, _: float) -> Array:
-        if planes.is_single and point in scene.points:  # as a badge, to leave its count in sight
-            at = seating.at[[scene.points.index(point)]]
-            aside = 0.62 * size * planes.panel.pixel
-            return np.asarray(at + np.where(at + aside < planes.window[1], aside, -aside))
-        return everywhere(places_of(results.setup.space, [point]))
+        """As a badge beside any dot that it would hide."""
+        at = everywhere(places_of(results.setup.space, [point]))
+        if not planes.is_single:
+            return at
+        if point in scene.points:
+            at, covered = seating.at[[scene.points.index(point)]], size
+        else:
+            near = (np.abs(old - at) / planes.panel.pixel).max(axis=1) < 0.3 * size
+            covered = (styles.EARLIER.size + 0.35 * size) * near.any()
+        aside = 0.62 * covered * planes.panel.pixel
+        return np.asarray(at + np.where(at + aside < planes.window[1], aside, -aside))
 
     earlier, barred = scene.earlier, cast.barred
     if not planes.is_single:  # one beyond the bounds would stand in the next cell
@@ -79,9 +85,11 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
     earlier = earlier[: MOST_EARLIER // count][::-1]
     earlier_size = styles.EARLIER.size if planes.is_single else max(size // 2, 3)
     barred_style = replace(styles.IMPOSSIBLE, size=0.6 * size)
+    old = everywhere(results.places[earlier])
     optima = cast.optima(locate, max(0.8 * size, 7))
     marks = [
-        cast.earlier(np.tile(earlier, count), everywhere(results.places[earlier]), earlier_size),
+        replace(styles.STACK, at=_shared(old) if planes.is_single else NOWHERE, size=13),
+        cast.earlier(np.tile(earlier, count), old, earlier_size),
         point_dots(
             results, barred_style, np.tile(barred, count), everywhere(results.places[barred])
         ),
@@ -89,11 +97,19 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
         cast.ring(everywhere(scene.ring), size),
     ]
     if planes.is_single:
+        pair = planes.pairs[0]
+        marks = [cast.with_earlier_named(m, pair) if isinstance(m, Dots) else m for m in marks]
         legs = planes.of(scene.path[-4:])[0]
         path = np.linspace(legs[:-1], legs[1:], 16).reshape(-1, 2)
         others = np.vstack([seating.at, *(mark.at for mark in optima)])
         marks.append(cast.tags(planes.panel, seating.at, size, seating.is_legible, others, path))
     return [*marks, *optima]
+
+
+def _shared(at: Array) -> Array:
+    """The spots that more than one dot stands on."""
+    spots, counts = np.unique(at @ (1, 1j), return_counts=True)
+    return xy(spots[counts > 1].real, spots[counts > 1].imag)
 
 
 def _dot_size(cast: Cast, planes: Planes) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Literal
 
 import numpy as np
@@ -98,6 +99,13 @@ class StructureView:
         share = ease(min(2.5 * (position % 1), 1))
         return np.asarray(windows[0] + (windows[1] - windows[0]) * share)
 
+    def _hides(self, subject: Subject) -> bool:
+        """Whether measured points fall on one another in the plane of the pair."""
+        points = subject.state.replicates
+        if len(subject.state.setup.factors) < 3:
+            return False
+        return len(set(map(itemgetter(*self.pair), points))) < len(points)
+
     def _keys(self, subject: Subject, planes: int, has_surface: bool) -> list[Key]:
         """For the whole timeline, so that the legend holds still while it plays."""
         state, steps = subject.state, subject.steps
@@ -129,6 +137,7 @@ class StructureView:
             ),
             Key("Pivot's path", styles.PATH, when=is_plane and len(steps) > 1),
             Key("Same spot", same_spot, when=is_plane and is_sliced and not all(is_guided)),
+            Key("Several points", styles.STACK, when=self.mode == "pair" and self._hides(subject)),
             Key("Level's reach", styles.EDGE, when=is_plane and any(is_guided)),
             Key("Impossible", styles.IMPOSSIBLE, when=bool(state.impossible)),
             Key("Best so far", styles.BEST, when=subject.assessment is not None),
