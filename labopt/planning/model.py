@@ -22,7 +22,8 @@ _DIRECTIONS = {"maximize": 1.0, "minimize": -1.0, "target": 0.0}
 # Both in posterior SDs, and set by simulated campaigns (docs/model.md). The model's peak is
 # where its errors happen to be kindest, and its SD leaves out that its own form may be wrong.
 _WINNERS_CURSE = 0.4
-HALF_WIDTH = 2.35
+HALF_WIDTH = 2.3
+_UPSIDE = 1.5  # further SDs on the good side: far from data, the model's pessimism shows
 _LOYALTY = 0.3  # of a gain worth having: what it takes to leave confirmed settings
 _OVERRUN = 10.0  # percentage points past 0 or 100 that scatter can explain
 _CAUTION = 0.4  # SDs taken off a score, so that of two equal settings the surer one is best
@@ -136,7 +137,9 @@ class Model:
         (means,), (sds,) = self.estimates(self.space.rows([best]))
         directions = np.array([_DIRECTIONS[r.goal] for r in self.state.setup.responses])
         estimates = means - _WINNERS_CURSE * directions * sds
-        return possible(self.state, estimates + np.outer([-1, 0, 1], HALF_WIDTH * sds))
+        remoteness = np.clip(sds / [process.noise_sd for process in self.processes] - 0.5, 0, 1)
+        below, above = HALF_WIDTH + _UPSIDE * remoteness * [1 - directions, 1 + directions] / 2
+        return possible(self.state, [estimates - below * sds, estimates, estimates + above * sds])
 
     def contenders(
         self, peak: Array, rng: np.random.Generator, reach: Array | None = None

@@ -65,7 +65,7 @@ def table_row(surfaces, conditions, outcomes):
         f"{every.covered.mean():.0%}",
         f"{every.overstatement.mean():.1f}",
         f"{every.told_to_stop.mean():.0%}",
-        f"{(stopped > conditions.noise).mean():.0%}" if len(stopped) else "–",
+        f"{(stopped > conditions.noise).sum()} of {len(stopped)}",
         *(f"{outcomes[n].shortfall.mean():.2f}" if n in outcomes else "–" for n in surfaces),
     ]
 
