@@ -19,7 +19,7 @@ from labopt.planning import entries, revisions, sentences, steps
 from labopt.planning.assessment import assess
 from labopt.planning.doubts import Doubt, first_doubt
 from labopt.planning.entries import Entry
-from labopt.planning.evidence import evidence_of
+from labopt.planning.plausibility import caveats
 from labopt.planning.rescue import disputed_runs, lost_results
 from labopt.planning.strategy import Progress
 from labopt.record import events as ev
@@ -100,9 +100,8 @@ class Campaign:
 
     @property
     def warnings(self) -> list[str]:
-        """Outlying replicates, and a past move that a correction has put in doubt."""
-        doubt = first_doubt(self.state)
-        return [*evidence_of(self.state).outliers.values(), *([doubt.sentence] if doubt else [])]
+        """Doubtful values, own runs out of bounds, outlying replicates and a move in doubt."""
+        return caveats(self.state)
 
     def best(self) -> Best:
         setup, found = self.setup, assess(self.state)

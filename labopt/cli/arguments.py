@@ -86,5 +86,6 @@ def _table_flags(command: argparse.ArgumentParser) -> None:
     for name, purpose in (
         ("--correct", "whether a result that differs from the stored one corrects it"),
         ("--as-run", "whether settings that differ from the plan are how it was run"),
+        ("--repeats", "whether rows just like stored runs are repeats, and so are added"),
     ):
         flag(name, action=argparse.BooleanOptionalAction, help=purpose)

@@ -8,6 +8,7 @@ from labopt.campaign import Campaign
 from labopt.cli import console, status, tables
 from labopt.errors import InputError, LabOptError
 from labopt.exchange import export
+from labopt.exchange.overwriting import sparing_results
 from labopt.setup.model import Setup
 from labopt.wording import counted
 
@@ -36,8 +37,10 @@ def _plan(campaign: Campaign, arguments: Namespace) -> None:
     if arguments.output is None:
         console.send(export.plan_text(state, decimal_comma=comma, as_csv=True))
     else:
-        export.write_plan(state, arguments.output, decimal_comma=comma)
-        console.say(f"Wrote {counted(len(state.pending), 'run')} to {arguments.output}.")
+        kept = export.write_plan(state, arguments.output, decimal_comma=comma)
+        console.say(
+            f"Wrote {counted(len(state.pending), 'run')} to {arguments.output}. {kept}".strip()
+        )
     if arguments.output and not state.pending:
         console.say(status.what_next(campaign))
 
@@ -47,8 +50,10 @@ def _export(campaign: Campaign, arguments: Namespace) -> None:
     if arguments.output is None:
         console.send(export.runs_text(state, decimal_comma=comma, as_csv=True))
     else:
-        export.write_runs(state, arguments.output, decimal_comma=comma)
-        console.say(f"Wrote {counted(len(state.runs), 'run')} to {arguments.output}.")
+        kept = export.write_runs(state, arguments.output, decimal_comma=comma)
+        console.say(
+            f"Wrote {counted(len(state.runs), 'run')} to {arguments.output}. {kept}".strip()
+        )
 
 
 def _step(campaign: Campaign, arguments: Namespace) -> None:
@@ -73,8 +78,9 @@ def _report(campaign: Campaign, arguments: Namespace) -> None:
         from labopt.report.pdf import write_report
     except ImportError as error:
         raise LabOptError(f"The report needs a library that is missing: {error}.") from error
-    write_report(campaign.journal, arguments.output)
-    console.say(f"Wrote {arguments.output}.")
+    path = arguments.output
+    kept = sparing_results(campaign.state, path, lambda: write_report(campaign.journal, path))
+    console.say(f"Wrote {path}. {kept}".strip())
 
 
 def _restart(campaign: Campaign, _: Namespace) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from labopt.campaign import Campaign
 from labopt.errors import InputError
-from labopt.exchange.plausibility import caveats
+from labopt.planning.plausibility import capped_precision, caveats
 from labopt.record.public import Best
 from labopt.record.state import State
 from labopt.wording import counted, outcome, runs_named
@@ -17,6 +17,7 @@ def as_lines(campaign: Campaign) -> list[str]:
         f"level {state.stage.level}, {counted(len(state.data), 'run')} with results; "
         f"{state.spent:,} of the budget's {setup.budget:,} handed out.",
         state.sentence,
+        *filter(None, [capped_precision(state)]),
         "",
     ]
     warnings = warning_lines(state)

@@ -10,11 +10,25 @@ from labopt.campaign import Campaign
 from labopt.cli import console, status
 from labopt.cli.arguments import UsageError
 from labopt.errors import InputError
-from labopt.exchange import importing, loading, units
+from labopt.exchange import importing, loading
 from labopt.exchange.layout import wanted_in
 from labopt.exchange.own_columns import RUN
-from labopt.exchange.review import COMPLETION, CORRECTION, NO, YES, Answers, Key, Question
+from labopt.exchange.review import (
+    COMPLETION,
+    CORRECTION,
+    LABELLED_REPEATS,
+    NO,
+    REPEATS,
+    STATUS_CHANGE,
+    YES,
+    Answers,
+    Key,
+    Question,
+)
+from labopt.exchange.rows import UNDONE
 from labopt.exchange.sheets import MAX_ROWS
+from labopt.planning.plausibility import conflicts
+from labopt.setup import units
 from labopt.setup.fields import name_key
 from labopt.setup.model import Quantity, Setup
 from labopt.wording import listed, quoted
@@ -35,13 +49,13 @@ def bring_in(campaign: Campaign, arguments: Namespace) -> None:
         if len(questions) > len(told):
             told.append(f"There are {len(questions) - len(told):,} more such.")
         raise InputError("\n".join([f"Nothing was stored from {arguments.table}.", *told]))
-    earlier_warnings = set(campaign.warnings)
+    earlier_warnings = set(conflicts(campaign.state))
     sentence = importing.store(
         campaign, proposal, f"Import {arguments.table.name}", replan=_is_blind(proposal)
     )
     review = proposal.review
     accepted = [f"{d}." for q in review.questions.values() if q.answer == YES for d in q.details]
-    news = [warning for warning in campaign.warnings if warning not in earlier_warnings]
+    news = [warning for warning in conflicts(campaign.state) if warning not in earlier_warnings]
     warnings = [f"Warning: {warning}" for warning in (*review.warnings, *news)]
     console.say(
         sentence,
@@ -73,6 +87,8 @@ def _what_next(campaign: Campaign, proposal: importing.Proposal) -> list[str]:
     if state.round > proposal.state.round:
         replanned = "The first round is withdrawn, and planned again with these runs in view."
         return [replanned, status.what_next(campaign)]
+    if REPEATS in proposal.review.questions and not proposal.outcome.entries:
+        return ["If these are real repeats with the very same results, add --repeats."]
     if proposal.planned:
         return [status.what_next(campaign)]
     if _brings_earlier_data(proposal) and all(run.origin == "earlier" for run in state.data):
@@ -112,11 +128,13 @@ def _with_remedy(question: Question) -> str:
         "row": f"--skip-rows {','.join(map(str, question.rows[:_MOST_LINES]))} to leave it out",
         "correction": "--correct to correct it, or --no-correct to let the stored one stand",
         "as-run": "--as-run to keep them beside the plan, or --no-as-run to ignore them",
+        "status": " or ".join(f'--value "{subject}={answer}"' for answer in answers),
+        "repeat": "--repeats to add them as repeats, or --no-repeats if they are the same runs",
     }.get(topic)
     if question.key == COMPLETION:
         remedy = "--correct to complete the stored runs, or --no-correct to add further ones"
     lines = [f"{question.text} Use {remedy}." if remedy else question.text]
-    if question.key == ("column", RUN):
+    if question.key == ("column", RUN) or UNDONE in question.cause:
         lines[0] += " For runs that labopt did not plan, use “labopt add”."
     return "\n  ".join(lines + _cut(question.details))
 
@@ -142,6 +160,9 @@ def _answers(setup: Setup, arguments: Namespace) -> Answers:
         ("decimal", ""): _MARKS.get(arguments.decimal),
         CORRECTION: _REPLIES.get(arguments.correct),
         COMPLETION: _REPLIES.get(arguments.correct),
+        STATUS_CHANGE: _REPLIES.get(arguments.correct),
+        REPEATS: _REPLIES.get(arguments.repeats),
+        LABELLED_REPEATS: _REPLIES.get(arguments.repeats),
         ("as-run", ""): _REPLIES.get(arguments.as_run),
     }
     return Answers(

@@ -2,16 +2,17 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from labopt.exchange import units
 from labopt.exchange.headings import tidy
 from labopt.exchange.layout import Column
+from labopt.exchange.own_columns import unguarded
 from labopt.exchange.review import LEAVE_OUT, NO_RESULT, SKIP, Key, Option, Review
 from labopt.exchange.sheets import Dated, Exact, Uncomputed
 from labopt.exchange.values import Reading, as_date, both_readings, decimal_mark_in, read_value
+from labopt.setup import units
 from labopt.setup.model import Factor, Response, Value
 from labopt.wording import listed, number, quoted
 
@@ -55,14 +56,14 @@ class ColumnReader:
         self._unit = part.unit if self._choices else self._written_unit(column)
         self._convert = units.converter(self._unit, part.unit) or float
 
-    def read(self, row: int, known: Iterable[Value | None] = (), typed: str = "") -> Cell:
+    def read(self, row: int, known: Sequence[Value | None] = (), typed: str = "") -> Cell:
         """`known` is what the campaign holds for this cell, and `typed` how that was written."""
         cell = self._read(row, known, typed)
         if cell.value is not None:
             self.review.understood[row, self.index] = cell.value
         return cell
 
-    def _read(self, row: int, known: Iterable[Value | None], typed: str) -> Cell:
+    def _read(self, row: int, known: Sequence[Value | None], typed: str) -> Cell:
         sheet = self.review.layout.sheet
         text = sheet.cell(row, self.index)
         if isinstance(self.part, Factor):
@@ -72,7 +73,7 @@ class ColumnReader:
         if self._choices:
             return self._choice(row, text)
         stored = [value for value in known if value is not None]
-        decimal = "." if isinstance(text, Exact) else self._decimal(row, text, stored)
+        decimal = "." if isinstance(text, Exact) else self._decimal(row, text, known)
         if decimal is None:
             return Cell(self.index, text, is_open=True)
         reading, convert = self._reading(text, decimal)
@@ -92,7 +93,14 @@ class ColumnReader:
             return Cell(self.index, text, stored[0])  # it was settled when it was stored
         offers = [convert(option) for option in reading.options]
         options = [(number(offer), f"Count as {self.part.show(offer)}") for offer in offers]
-        return self._ask(row, text, reading.message, options)
+        cell = self._ask(row, text, reading.message, options)
+        if isinstance(cell.value, float) and offers:
+            # The answer may be in the column's unit or the campaign's; the cell shows which.
+            value = min(cell.value, convert(cell.value), key=lambda v: abs(v - max(offers)))
+            if value != cell.value:
+                self.review.questions[self._key(text)].answer = number(value)
+                return replace(cell, value=value)
+        return cell
 
     def _reading(self, text: str, decimal: str) -> tuple[Reading, Callable[[float], float]]:
         if isinstance(text, Dated):
@@ -128,24 +136,27 @@ class ColumnReader:
         layout = self.review.layout
         return marks_in(layout.sheet.cell(row, self.index) for row in layout.body)
 
-    def _decimal(self, row: int, text: str, stored: list[Value]) -> str | None:
+    def _decimal(self, row: int, text: str, known: Sequence[Value | None]) -> str | None:
         either = both_readings(text)
         if either is None:
             return "."
         mark, small, large = either
         other = "," if mark == "." else "."
         is_asked = ("decimal", "") in self.review.answers.given
-        if not is_asked and any(same(small, value) for value in stored):
+        if not is_asked and any(same(small, value) for value in known):
             return mark
         marks = self._column_marks or self._table_marks()
+        separator = self.review.layout.sheet.separator
         if not is_asked and len(marks) == 1:
             if mark in marks:
                 return mark
-            if self._is_plausible(large) or (self._column_marks and mark == ","):
+            # The rest of a plan was written by labopt, and says nothing of how the chemist types.
+            is_proved = self._column_marks or not known or separator == ","
+            if (is_proved and self._is_plausible(large)) or (self._column_marks and mark == ","):
                 return other
         elif not is_asked and mark == ".":
-            separator = self.review.layout.sheet.separator
-            if (separator == "," and not marks) or not self._is_plausible(large):
+            is_english = separator == "," and not marks
+            if is_english or not self._is_plausible(large):
                 return mark
         cause = (
             f"{quoted(text)} may be {number(small)} or {number(large)}: "
@@ -167,8 +178,9 @@ class ColumnReader:
         return self._ask(row, text, cause, [(c, f"It is {c}") for c in self._choices])
 
     def _choice_for(self, text: str) -> str | None:
-        if text in self._choices:
-            return str(text)
+        for written in (text, unguarded(text)):  # a CSV that was saved as XLSX keeps its guard
+            if written in self._choices:
+                return str(written)
         for simple in (tidy, _folded, lambda t: _folded(t).rstrip(".")):
             fits = [choice for choice in self._choices if simple(choice) == simple(text)]
             if len(fits) == 1:

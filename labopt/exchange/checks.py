@@ -4,13 +4,13 @@ import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 
-from labopt.exchange import units
 from labopt.exchange.matching import Outcome
-from labopt.exchange.plausibility import sizes_of, warning_among
 from labopt.exchange.remarks import rows_named
 from labopt.exchange.review import Key, Review
 from labopt.exchange.rows import Row
+from labopt.planning.plausibility import beyond_bounds, sizes_of, warning_among
 from labopt.record.state import State
+from labopt.setup import units
 from labopt.wording import number
 
 _ABOUT_ONE = 1.2
@@ -81,13 +81,7 @@ def _warn_of_settings(review: Review, state: State, outcome: Outcome) -> None:
     for row, given in settings.items():
         for name, (column, value) in given.items():
             factor = factors[name]
-            if not factor.low <= value <= factor.high:
-                side, bound = (
-                    ("below the lower", factor.low)
-                    if value < factor.low
-                    else ("above the upper", factor.high)
-                )
-                beyond = f"is {side} bound, {factor.show(bound)}."
+            if beyond := beyond_bounds(factor, value):
                 message = f"{name} {factor.show(value)} {beyond} It is kept as data."
                 review.warn(row, column, message, f"{name} {beyond} They are kept as data.", value)
         if state.setup.constraints:

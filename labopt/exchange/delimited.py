@@ -31,7 +31,7 @@ def split(text: str, names: Sequence[str], separator: str = "") -> Sheet:
     if text.count(separator) > 2 * sheets.MAX_CELLS:
         raise too_many("cells", sheets.MAX_CELLS)
     try:
-        rows = _rows(text, separator, strict=True)
+        rows = _rows_with_dittos(text, separator)
     except csv.Error:
         rows = _rows_despite_quotes(text, separator)
     if not any(len(cells) > 1 for cells in rows.values()):
@@ -72,6 +72,23 @@ def _rows(text: str, separator: str, strict: bool) -> dict[int, list[str]]:
         if total > sheets.MAX_CELLS:
             raise too_many("cells", sheets.MAX_CELLS)
     return rows
+
+
+def _rows_with_dittos(text: str, separator: str) -> dict[int, list[str]]:
+    """Two ditto marks look like the quotation marks of one cell that holds the rows between."""
+    edge = rf"{re.escape(separator)}\r\n"
+    literal = re.sub(rf'(?<![^{edge}]) ?" ?(?![^{edge}])', '""""', text)
+
+    def has_swallowed(cell: str) -> bool:
+        inner = cell.strip(" ")
+        is_cut = {inner[:1], inner[-1:]} <= {separator, "\r", "\n"} and separator in inner
+        return is_cut and len(inner.splitlines()) > 1 and any(map(str.isalnum, inner))
+
+    with suppress(csv.Error):
+        rows = _rows(text, separator, strict=True)
+        if literal == text or not any(has_swallowed(c) for cells in rows.values() for c in cells):
+            return rows
+    return _rows(literal, separator, strict=True)
 
 
 def _split_at_spaces(rows: dict[int, list[str]]) -> dict[int, list[str]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from labopt.errors import InputError
 from labopt.exchange import own_columns as own
+from labopt.exchange.overwriting import sparing_results
 from labopt.exchange.values import both_readings
 from labopt.files import PathLike, exporting
 from labopt.record.state import RunRecord, State
@@ -32,12 +33,13 @@ class _Table:
         return [self.headings, *self.rows]
 
 
-def write_plan(state: State, path: PathLike, *, decimal_comma: bool = False) -> None:
-    _write(_plan(state), path, decimal_comma)
+def write_plan(state: State, path: PathLike, *, decimal_comma: bool = False) -> str:
+    """Returns a sentence for the user if the old file had to be kept, and otherwise nothing."""
+    return sparing_results(state, path, lambda: _write(_plan(state), path, decimal_comma))
 
 
-def write_runs(state: State, path: PathLike, *, decimal_comma: bool = False) -> None:
-    _write(_runs(state), path, decimal_comma)
+def write_runs(state: State, path: PathLike, *, decimal_comma: bool = False) -> str:
+    return sparing_results(state, path, lambda: _write(_runs(state), path, decimal_comma))
 
 
 def plan_text(state: State, *, decimal_comma: bool = False, as_csv: bool = False) -> str:
@@ -88,7 +90,7 @@ def _table(
     extras = {**extras, own.CAMPAIGN: [own.campaign_tag(state)] * len(runs)}
     headings = [own.RUN, *(part.heading for part in (*setup.factors, *setup.responses)), own.NOTES]
     rows: list[list[Cell]] = [
-        [run.id, *run.actual, *run.values, run.note, *more]
+        [run.id, *run.actual, *run.values, run.note.strip(), *more]
         for run, *more in zip(runs, *extras.values(), strict=True)
     ]
     results = range(1 + len(setup.factors), len(headings) - 1)

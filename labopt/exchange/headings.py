@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 
-from labopt.exchange import units
 from labopt.exchange.own_columns import NOTES, RUN
+from labopt.setup import units
 from labopt.setup.model import MAX_NAME, Quantity
 
 
@@ -73,6 +73,15 @@ def match(heading: str, quantity: Quantity) -> Match | None:
     if name.lower() in _WRITTEN_T and unit and text[:1] in ("T", "t"):
         return Match(Fit.LOOSE) if _qualifiers(text[1:], unit) == Match(Fit.SAME_UNIT) else None
     return None
+
+
+def mentions(heading: str, quantity: Quantity) -> bool:
+    """Whether the name stands anywhere in it, as in "Actual temp"."""
+    text = tidy(heading)
+    starts = [word.start() for word in re.finditer(r"[^\W_]+", text)]
+    return any(
+        pattern.match(text, at) for pattern in _patterns(tidy(quantity.name)) for at in starts
+    )
 
 
 def other_unit_in(heading: str, unit: str) -> str:

@@ -1,13 +1,13 @@
 """What a table would change in a campaign. Nothing is stored until `store` is called."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from labopt.campaign import Campaign
 from labopt.errors import InputError
 from labopt.exchange import own_columns as own
 from labopt.exchange.checks import check
+from labopt.exchange.coverage import check_columns, spare_columns, unpaired
 from labopt.exchange.decoding import CODE_PAGES
 from labopt.exchange.layout import Layout, holds_data, is_numeric, lay_out
 from labopt.exchange.matching import Outcome, match_rows
@@ -15,7 +15,7 @@ from labopt.exchange.review import Answers, Question, Review
 from labopt.exchange.rows import read_rows
 from labopt.exchange.sheets import Book
 from labopt.record.state import State
-from labopt.setup.model import MAX_NAME, MAX_RUNS, Quantity
+from labopt.setup.model import MAX_NAME, MAX_RUNS
 from labopt.storage.errors import ChangedMeanwhile
 from labopt.wording import counted, listed, quoted
 
@@ -49,7 +49,7 @@ class Proposal:
             if counts[deed]
         ]
         text = listed(deeds)
-        if counts["added"] and (lack := _unpaired(self.review.layout, self.state.setup.responses)):
+        if counts["added"] and (lack := unpaired(self.review.layout, self.state.setup.responses)):
             text += f", with no {listed(lack, 'or')}"
         parts = [f"{text[0].upper()}{text[1:]}." if done else f"This will {text}."] if deeds else []
         if not deeds:
@@ -97,7 +97,7 @@ def store(campaign: Campaign, proposal: Proposal, name: str, *, replan: bool = F
 
 def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Proposal:
     review = Review(layout, answers)
-    _check_columns(review, state, planned)
+    check_columns(review, state, planned)
     if review.questions:
         return Proposal(state, planned, review, Outcome())
     rows = read_rows(review, state, planned)
@@ -117,56 +117,6 @@ def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Prop
         subject = f"Rows {listed(numbers)} are" if numbers[1:] else f"Row {numbers[0]} is"
         review.notices.append(f"{subject} left out {reason}.")
     return Proposal(state, planned, review, outcome)
-
-
-def _check_columns(review: Review, state: State, planned: bool) -> None:
-    layout, setup, pairing = review.layout, state.setup, review.answers.pairing
-    if layout.sheet.problem:
-        review.ask(("table", "sheet"), f"Sheet {quoted(layout.sheet.name)}: {layout.sheet.problem}")
-        return
-    for name, columns in layout.rivals.items():
-        if planned or name != own.RUN:
-            titles = [f"{quoted(layout.title(c.index))} (#{c.index + 1})" for c in columns]
-            review.ask(("column", name), f"The columns {listed(titles)} could each be {name}.")
-    absent = [name for name in pairing if pairing[name] and name not in layout.columns]
-    needed = [own.RUN] if planned else [factor.name for factor in setup.factors]
-    responses = _unpaired(layout, setup.responses)
-    needed += responses if len(responses) == len(setup.responses) else []
-    missing = [n for n in dict.fromkeys(absent + needed) if n not in layout.columns | layout.rivals]
-    if missing:
-        asked = [f"{n} ({listed(map(quoted, pairing[n]))})" if n in absent else n for n in missing]
-        titles = [quoted(title) for title in layout.headings if title]
-        cause = f"There is no header to say which column holds {listed(asked, most=30)}."
-        if layout.header_row and titles:
-            header = f"Row {layout.header_row} has {listed(titles, most=30)}."
-            cause = f"No column was found for {listed(asked, most=30)}. {header}"
-        review.ask(("column", missing[0]), cause)
-    if not review.questions:
-        _warn_of_unpaired(review, state)
-    owners: dict[int, str] = {}
-    for name, columns in layout.columns.items():
-        for column in columns:
-            if column.index in owners:
-                uses = f"for {owners[column.index]} and for {name}"
-                cause = f"The column {quoted(layout.title(column.index))} is chosen twice, {uses}."
-                review.ask(("column", name), cause)
-            owners[column.index] = name
-
-
-def _warn_of_unpaired(review: Review, state: State) -> None:
-    layout, setup = review.layout, state.setup
-    spare = [quoted(layout.title(index)) for index in _spare_columns(layout)]
-    unused = f" The numbers in {listed(spare)} are not used." if spare else ""
-    factors, responses = (_unpaired(layout, parts) for parts in (setup.factors, setup.responses))
-    if responses:
-        review.cautions.append(f"No column was found for {listed(responses)}.{unused}")
-    if factors and spare:
-        lacking = f"No column was found for {listed(factors)}"
-        review.cautions.append(f"{lacking}, so the planned settings stand.{unused}")
-
-
-def _unpaired(layout: Layout, parts: Sequence[Quantity]) -> list[str]:
-    return [part.name for part in parts if part.name not in layout.columns]
 
 
 def _likely_sheet(state: State, book: Book, answers: Answers) -> tuple[Layout, list[str]]:
@@ -221,14 +171,8 @@ def _looks_planned(state: State, layout: Layout, answers: Answers) -> bool:
     if tags - {None}:
         # Another campaign's export is earlier data; its plan was more likely picked by mistake.
         return state.campaign_id in tags or own.own_heading(setup, own.STATUS) not in layout.columns
-    if 0 < len(_unpaired(layout, setup.factors)) <= len(_spare_columns(layout)):
+    if 0 < len(unpaired(layout, setup.factors)) <= len(spare_columns(layout)):
         return False  # the settings are likely there under other names
     trial = _read(state, replace(layout, body=layout.body[:50]), answers, True).review
     odd = {r for q in trial.questions.values() if q.key[0] in ("row", "as-run") for r in q.rows}
     return 2 * len(odd) < len(trial.layout.body)
-
-
-def _spare_columns(layout: Layout) -> list[int]:
-    """Those that are not used, and have a number near their top."""
-    top = layout.body[:3]
-    return [at for at in layout.unused if any(is_numeric(layout.sheet.cell(r, at)) for r in top)]

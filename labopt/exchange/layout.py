@@ -5,11 +5,12 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
-from labopt.exchange import headings, units
+from labopt.exchange import headings
 from labopt.exchange import own_columns as own
 from labopt.exchange.headings import Fit, Match, tidy
 from labopt.exchange.sheets import Sheet
 from labopt.exchange.values import plain_text, read_value
+from labopt.setup import units
 from labopt.setup.model import Factor, Quantity, Response, Setup
 
 # For a name, the headings that the user gave it; "#3" is the third column. None at all: unused.

@@ -1,15 +1,25 @@
 """From rows to entries: what is new, what the campaign already has, and what contradicts it."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from labopt.exchange.cells import Cell, same
-from labopt.exchange.recognising import ReadBefore, Values, content_of, fingerprint
-from labopt.exchange.review import COMPLETION, CORRECTION, NO, YES, Review
+from labopt.exchange.notes import joined_note, with_failures
+from labopt.exchange.recognising import ReadBefore, Values, fingerprint, labels_of
+from labopt.exchange.review import (
+    COMPLETION,
+    CORRECTION,
+    LABELLED_REPEATS,
+    NO,
+    REPEATS,
+    STATUS_CHANGE,
+    YES,
+    Review,
+)
 from labopt.exchange.rows import Row
-from labopt.planning.entries import MAX_TEXT, Entry
+from labopt.exchange.statuses import MARKS
+from labopt.planning.entries import Entry
 from labopt.record.events import Origin
 from labopt.record.state import RunRecord, State
 from labopt.setup.model import Point, Value
@@ -44,17 +54,6 @@ def match_rows(review: Review, state: State, rows: Sequence[Row]) -> Outcome:
     return matcher.outcome
 
 
-def _joined_note(stored: str, written: str) -> str:
-    """A table may be older than the note in the campaign, so it adds and never removes."""
-    old, new = (
-        " ".join(unicodedata.normalize("NFC", t).replace("\0", "").split())
-        for t in (stored, written)
-    )
-    if new in old:
-        return stored
-    return written if old in new else f"{stored}; {written}"[:MAX_TEXT]
-
-
 class _Matcher:
     def __init__(self, review: Review, state: State) -> None:
         self.review, self.state, self.outcome = review, state, Outcome()
@@ -83,23 +82,47 @@ class _Matcher:
     def unplanned(self, rows: Sequence[Row]) -> None:
         known = ReadBefore(self.state)
         # Each kind of likeness has its turn over all rows, so that a weaker one takes no run away.
-        new = [each for each in self._candidates(rows) if not self._is_known(each, known)]
+        new = list(self._candidates(rows))
+        for by_label in (True, False):
+            new = [each for each in new if not self._has_twin(each, known, by_label=by_label)]
         new = [each for each in new if not self._overlaps(each, known)]
         is_read_again = bool(known.taken)
-        copies = Counter(map(content_of, known.runs))
         for candidate in new:
             if not self._revises(candidate, known, is_read_again):
-                copies[candidate.content] += 1
-                source = f"row {candidate.content} {copies[candidate.content]}"
-                self._add(candidate.row, candidate.point, candidate.cells, source, "earlier")
+                self._add_earlier(candidate, known)
 
-    def _is_known(self, candidate: _Candidate, known: ReadBefore) -> bool:
-        twin = known.same(candidate.content) or self._planned_twin(candidate, known.taken)
-        if twin:
-            known.taken.add(twin.id)
-            self.outcome.counts["known"] += 1
-            self._update(candidate.row, twin, {})
-        return twin is not None
+    def _add_earlier(self, candidate: _Candidate, known: ReadBefore) -> None:
+        source = known.new_source(candidate.content, candidate.row.labels)
+        self._add(candidate.row, candidate.point, candidate.cells, source, "earlier")
+
+    def _has_twin(self, candidate: _Candidate, known: ReadBefore, *, by_label: bool) -> bool:
+        row = candidate.row
+        if by_label:
+            twin = known.same(candidate.content, row.labels) if row.labels else None
+            twin = twin or self._planned_twin(candidate, known.taken)
+        else:
+            twin = known.same(candidate.content)
+        if twin is None:
+            return False
+        if not by_label and self._is_repeat(row, twin):
+            self._add_earlier(candidate, known)
+            return True
+        known.taken.add(twin.id)
+        self.outcome.counts["known"] += 1
+        return self._update(row, twin, {})
+
+    def _is_repeat(self, row: Row, twin: RunRecord) -> bool:
+        """A real repeat can give the very same result, but only another label suggests one."""
+        differs = bool(row.labels - labels_of(twin) and labels_of(twin) - row.labels)
+        cause = "the campaign has the same settings and results already"
+        answer = self.review.ask(
+            LABELLED_REPEATS if differs else REPEATS,
+            f"{cause}{', under another number or date' * differs}.",
+            [(NO, "The same runs: add nothing"), (YES, "Repeats: add them")],
+            row=row.number,
+            answer=None if differs else NO,
+        )
+        return answer == YES
 
     def _overlaps(self, candidate: _Candidate, known: ReadBefore) -> bool:
         run = known.overlapping(candidate.point, candidate.values)
@@ -158,7 +181,7 @@ class _Matcher:
                 values=values,
                 typed={name: str(cells[name].text) for name in values},
                 settings=self.state.setup.space.named(point),
-                note=_with_failures(row.note, cells),
+                note=with_failures(row.note, cells),
                 mark=row.mark,
                 mark_reason=_reason(row),
                 origin=origin,
@@ -203,9 +226,9 @@ class _Matcher:
                 outcome.fresh.append((row.number, response.name, cell))
         if row.run:
             self._say_failures(row, cells, run)
-        note = _joined_note(run.note, _with_failures(row.note, cells))
-        mark = row.mark if row.mark != run.status else None
-        if values and (mark or run.status) in ("spoiled", "impossible", "excluded"):
+        note = joined_note(run.note, with_failures(row.note, cells))
+        mark = self._new_mark(row, run)
+        if values and (mark or run.status) in MARKS:
             column = cells[next(iter(values))].column
             why = f"is marked {mark or run.status}, so its result will not count."
             self.review.warn(row.number, column, f"run {run.id} {why}", f"the run {why}")
@@ -217,6 +240,21 @@ class _Matcher:
             outcome.entries.append(Entry(run.id, values, typed, as_run, note, mark, reason))
             outcome.counts.update(noted=note != run.note, marked=bool(mark), slipped=bool(as_run))
         return True
+
+    def _new_mark(self, row: Row, run: RunRecord) -> str | None:
+        """A table of labopt's own may be older than the lifting of its mark."""
+        if row.mark in (None, run.status):
+            return None
+        if not (row.is_exported and run.is_data):
+            return row.mark
+        answer = self.review.ask(
+            STATUS_CHANGE,
+            "a result counts in the campaign, and not in the table.",
+            [(YES, "Mark the runs as the table says"), (NO, "Let the results count")],
+            row=row.number,
+            detail=f"Run {run.id} is {row.mark} in the table",
+        )
+        return None if answer == NO else row.mark
 
     def _ask_to_correct(self, row: Row, cell: Cell, detail: str, may_be_new: bool) -> str | None:
         other = "Keep both: these are further runs" if may_be_new else "Keep the stored values"
@@ -263,16 +301,8 @@ class _Matcher:
                 self.review.warn(row.number, cell.column, said + one, said + several)
 
 
-def _with_failures(note: str, cells: dict[str, Cell]) -> str:
-    """What was typed in place of a result has no value to be kept with, so the note keeps it."""
-    for name, cell in cells.items():
-        if cell.is_failure:
-            note = _joined_note(note, f"{name}: {cell.text.strip()}")
-    return note
-
-
 def _reason(row: Row) -> str:
-    return (row.reason or "Marked so in the table") if row.mark else ""
+    return (row.reason or "Marked so in the table") if row.mark in MARKS else ""
 
 
 def _said(row: Row) -> object:

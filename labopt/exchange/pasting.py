@@ -13,8 +13,9 @@ from labopt.exchange import delimited, loading
 from labopt.exchange import own_columns as own
 from labopt.exchange.layout import Layout, is_numeric, lay_out
 from labopt.exchange.review import Answers
-from labopt.exchange.rows import MARKS, run_id_in
+from labopt.exchange.rows import run_id_in
 from labopt.exchange.sheets import Book, Sheet
+from labopt.exchange.statuses import MARKS
 from labopt.exchange.values import read_value
 from labopt.record.state import State
 from labopt.setup.model import Value

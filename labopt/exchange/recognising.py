@@ -1,16 +1,24 @@
 """Which stored run a row stands for, where it has no run id to say so."""
 
 import hashlib
-from collections import defaultdict, deque
+import re
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from itertools import compress
 
+from labopt.exchange.layout import Layout
 from labopt.record.state import RunRecord, State
 from labopt.setup.model import Point, Value
 
 Values = tuple[Value | None, ...]  # one for each response
+Labels = frozenset[str]  # fingerprints of a row's notebook number, date and the like
 _Mask = tuple[bool, ...]  # a flag for each response
 _Queues = dict[str, deque[RunRecord]]
+
+_LABEL = re.compile(
+    r"(?i)(?<![a-z])(exp[a-z]*|id|entry|sample|notebook|eln|page|batch|vial|code|date|datum)(?![a-z])"
+)
+_DATE = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})")
 
 
 def fingerprint(values: Iterable[Value | None]) -> str:
@@ -25,16 +33,24 @@ class ReadBefore:
     def __init__(self, state: State) -> None:
         self.runs = [run for run in state.runs.values() if run.source.startswith("row ")]
         self.taken: set[int] = set()
+        self._copies = Counter(map(_content_of, self.runs))
         self._by_content: _Queues = defaultdict(deque)
         self._by_mask: dict[_Mask, list[RunRecord]] = defaultdict(list)
         self._queues: dict[tuple[_Mask | None, _Mask], _Queues] = {}
         for run in self.runs:  # as it was read, and as it stands after any correction
-            for content in {content_of(run), fingerprint((*run.actual, *run.values))}:
-                self._by_content[content].append(run)
+            for content in {_content_of(run), fingerprint((*run.actual, *run.values))}:
+                for key in {content, " ".join([content, *sorted(labels_of(run))])}:
+                    self._by_content[key].append(run)
             self._by_mask[_mask(run.values)].append(run)
 
-    def same(self, content: str) -> RunRecord | None:
-        return self._take(self._by_content[content])
+    def new_source(self, content: str, labels: Labels) -> str:
+        """What a run is stored with, so that its row is known next time."""
+        self._copies[content] += 1
+        return " ".join(["row", content, str(self._copies[content]), *sorted(labels)])
+
+    def same(self, content: str, labels: Labels = frozenset()) -> RunRecord | None:
+        """With `labels`, only one that has just these."""
+        return self._take(self._by_content[" ".join([content, *sorted(labels)])])
 
     def overlapping(self, point: Point, values: Values) -> RunRecord | None:
         """One with more or fewer responses, and the same results in those that both have."""
@@ -77,9 +93,31 @@ class ReadBefore:
         return None
 
 
-def content_of(run: RunRecord) -> str:
+def _content_of(run: RunRecord) -> str:
     """The fingerprint of the row that it came from."""
     return run.source.split()[1]
+
+
+def labels_of(run: RunRecord) -> Labels:
+    return frozenset(run.source.split()[3:] if run.source.startswith("row ") else ())
+
+
+def label_columns(layout: Layout) -> list[int]:
+    """The unused ones by which a chemist tells runs apart."""
+    return [at for at in layout.unused if _LABEL.search(layout.headings[at])]
+
+
+def labels_in(cells: Iterable[str]) -> Labels:
+    """A date counts by its numbers alone, as a spreadsheet may write it in another order."""
+    texts = [cell.strip().casefold() for cell in cells if cell.strip()]
+    return frozenset(
+        fingerprint(
+            sorted(float(part) % 100 for part in date.groups())
+            if (date := _DATE.match(text))
+            else [text]
+        )[:6]
+        for text in texts
+    )
 
 
 def _mask(values: Values) -> _Mask:

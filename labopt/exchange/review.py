@@ -11,13 +11,26 @@ from labopt.setup.model import Value
 from labopt.wording import listed, quoted
 
 Topic = Literal[
-    "table", "sheet", "column", "unit", "decimal", "value", "row", "correction", "as-run"
+    "table",
+    "sheet",
+    "column",
+    "unit",
+    "decimal",
+    "value",
+    "row",
+    "correction",
+    "as-run",
+    "status",
+    "repeat",
 ]
 Key = tuple[Topic, str]  # the topic, and what exactly is asked about
 Option = tuple[str, str]  # an answer, and its label
 
 CORRECTION: Key = ("correction", "")
 COMPLETION: Key = ("correction", "missing responses")
+STATUS_CHANGE: Key = ("correction", "status")
+REPEATS: Key = ("repeat", "")
+LABELLED_REPEATS: Key = ("repeat", "labelled")
 YES, NO = "yes", "no"
 NO_RESULT, SKIP = "none", "skip"  # answers about a value; any other is a number or a choice
 LEAVE_OUT: Option = (SKIP, "Leave the row out")

@@ -9,23 +9,23 @@ from dataclasses import dataclass
 from functools import cache
 
 from labopt.exchange import own_columns as own
-from labopt.exchange import units
 from labopt.exchange.cells import Cell, ColumnReader, marks_in
 from labopt.exchange.headings import tidy
 from labopt.exchange.layout import holds_data, is_numeric, names_in_row
+from labopt.exchange.recognising import Labels, label_columns, labels_in
 from labopt.exchange.review import Review
+from labopt.exchange.statuses import MARKS, mark_in
 from labopt.exchange.values import plain_text, read_value
 from labopt.planning.entries import MAX_TEXT
 from labopt.record.state import RunRecord, State
+from labopt.setup import units
 from labopt.setup.model import Factor, Quantity, Response
 from labopt.wording import quoted
 
-MARKS = {
-    "spoiled": "spoiled",
-    "spoilt": "spoiled",
-    "impossible": "impossible",
-    "excluded": "excluded",
-}
+UNDONE = (
+    "was taken back by Undo. Redo brings it back; if it was made all the same, "
+    "bring it in as a run that labopt did not plan."
+)
 _TOTAL = (
     r"(grand |sub)?totals?|sum|mean|average|avg|median|summe|gesamt|mittelwert|moyenne|media"
     r"|合計|合计|总计|平均值?"
@@ -46,6 +46,8 @@ class Row:
     note: str
     mark: str | None
     reason: str
+    labels: Labels
+    is_exported: bool  # it has a campaign's tag
 
 
 def read_rows(review: Review, state: State, planned: bool) -> list[Row]:
@@ -94,7 +96,8 @@ class _RowReader:
             for part in self.parts
         }
         self.value_columns = [r.index for rs in self.readers.values() for r in rs.values()]
-        self.last_value = max(self.value_columns)
+        self.last_value = max(self.value_columns, default=0)
+        self.label_columns = label_columns(self.layout)
         widths = Counter(len(self.sheet.rows[row]) for row in self.layout.body)
         self.header_width = len(self.sheet.rows.get(self.layout.header_row, ()))
         self.usual_width = max(
@@ -125,7 +128,7 @@ class _RowReader:
     def read(self, row: int) -> Row | None:
         layout, setup = self.layout, self.state.setup
         run_id = run_id_in(layout.text(row, own.RUN))
-        mark = MARKS.get(tidy(layout.text(row, self.own[own.STATUS])).casefold())
+        is_marked = tidy(layout.text(row, self.own[own.STATUS])).casefold() in MARKS
         tag = layout.text(row, self.own[own.CAMPAIGN])
         is_ours = own.tagged_id(tag) == self.state.campaign_id
         if own.is_simulated(tag) and not self.state.practice:
@@ -133,8 +136,10 @@ class _RowReader:
             self.review.ask(("table", "simulated"), cause, row=row)
             return None
         run = None
-        if self.planned or (is_ours and run_id is not None):
-            run = self._run(row, run_id, tag, mark)
+        if self.planned or (
+            is_ours and run_id is not None and run_id not in self.state.undone_runs
+        ):
+            run = self._run(row, run_id, tag, is_marked)
             if run is None:
                 return None
         results: dict[int, dict[str, Cell]] = {}
@@ -153,9 +158,13 @@ class _RowReader:
         note, reason = self._text(row, own.NOTES), self._text(row, self.own[own.REASON])
         if settings is None:
             return None
-        return Row(row, run, run_id, settings, results, note, mark, reason)
+        has_result = any(cell.value is not None for cell in cells) or bool(run and run.has_result)
+        mark = mark_in(self.review, row, self.own[own.STATUS], run, has_result)
+        labels = labels_in(self.sheet.cell(row, at) for at in self.label_columns)
+        is_exported = own.tagged_id(tag) is not None
+        return Row(row, run, run_id, settings, results, note, mark, reason, labels, is_exported)
 
-    def _run(self, row: int, run_id: int | None, tag: str, mark: str | None) -> RunRecord | None:
+    def _run(self, row: int, run_id: int | None, tag: str, is_marked: bool) -> RunRecord | None:
         review, state = self.review, self.state
         text, column = self.layout.text(row, own.RUN), self.layout.columns[own.RUN][0].index
         if own.tagged_id(tag) not in (None, state.campaign_id):
@@ -164,10 +173,10 @@ class _RowReader:
             review.ask(("table", "campaign"), cause, row=row)
         elif run_id is not None and run_id in state.runs:
             return state.runs[run_id]
-        elif run_id is None and not (mark or self._has_results(row)):
+        elif run_id is None and not (is_marked or self._has_results(row)):
             review.left_out[row] = "for want of a result"
         elif run_id in state.undone_runs:
-            review.refuse_row(row, column, f"run {run_id} was taken back by Undo.")
+            review.refuse_row(row, column, f"run {run_id} {UNDONE}")
         elif text.strip():
             review.refuse_row(row, column, f"this campaign has no run {quoted(text.strip())}.")
         else:

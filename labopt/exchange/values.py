@@ -5,8 +5,8 @@ import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
-from labopt.exchange.units import is_percent, same_unit
 from labopt.setup.model import MAX_MAGNITUDE
+from labopt.setup.units import is_percent, same_unit
 from labopt.wording import number, quoted
 
 Kind = Literal["number", "blank", "no_result", "ask", "refused"]

@@ -5,7 +5,6 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from labopt.exchange.plausibility import doubtful_values
 from labopt.gui import prompts, typed_results
 from labopt.gui.actions import Actions, Handlers
 from labopt.gui.notices import Notice
@@ -18,6 +17,7 @@ from labopt.planning import sentences
 from labopt.planning.doubts import first_doubt
 from labopt.planning.entries import Entry
 from labopt.planning.evidence import evidence_of
+from labopt.planning.plausibility import doubtful_values
 from labopt.record.state import State
 from labopt.wording import counted, runs_named
 

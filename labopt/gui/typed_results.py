@@ -4,11 +4,11 @@ from typing import Literal
 
 from PySide6.QtWidgets import QLineEdit
 
-from labopt.exchange.plausibility import warning_for
 from labopt.exchange.values import Reading, read_value
 from labopt.gui import prompts
 from labopt.gui.session import Session
 from labopt.planning.entries import Entry
+from labopt.planning.plausibility import warning_for
 from labopt.record.state import RunRecord
 from labopt.wording import number, quoted
 

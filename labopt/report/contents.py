@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
-from labopt.exchange.plausibility import caveats
 from labopt.planning.assessment import assess
+from labopt.planning.plausibility import capped_precision, caveats
 from labopt.record.fold import Journal
 from labopt.report import listings
 from labopt.report.blocks import (
@@ -75,7 +75,7 @@ def _outcome(subject: Subject) -> list[Block]:
         *(Text(sentence, WARNING) for sentence in caveats(state)),
         Table(columns, settings, Style(10)),
         Text(found.basis_note, Style(9.5, above=9)),
-        *(Text(sentence) for sentence in found.advice),
+        *(Text(sentence) for sentence in (*found.advice, capped_precision(state)) if sentence),
     ]
 
 

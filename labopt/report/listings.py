@@ -3,8 +3,8 @@
 from string import ascii_uppercase
 
 from labopt.exchange.export import typed_remark
-from labopt.exchange.plausibility import doubtful_values
 from labopt.planning.evidence import evidence_of
+from labopt.planning.plausibility import doubtful_values
 from labopt.record.fold import Journal
 from labopt.record.history import history
 from labopt.record.state import RunRecord, State

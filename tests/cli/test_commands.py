@@ -212,3 +212,35 @@ def test_status_puts_a_doubtful_value_beside_the_best(run):
     assert best.startswith("Best so far")
     assert "Warning: Run 2: Yield 715 % may be a typo" in best
     assert json.loads(run("status", "--json"))["warnings"][0].startswith("Run 2: Yield 715 %")
+
+
+def test_own_runs_beyond_a_bound_and_doubtful_values_are_among_the_warnings(run):
+    campaign = labopt.Campaign.open("a.labopt")
+    own = campaign.add_run({"Temperature": 150, "Time": 2}, 103)
+    assert campaign.warnings == [
+        f"Run {own}: Yield 103 % is above 100 %. It is kept as given.",
+        f"Run {own}: Temperature 150 °C is above the upper bound, 120 °C.",
+    ]
+    assert run("status").count("Warning: ") == 2
+
+
+def test_status_says_where_the_cap_keeps_sigma_out_of_reach(run):
+    assert "cap" not in run("status")
+    labopt.Campaign.open("a.labopt").change_setup({"search": {"start_sigma": 0.2}})
+    assert "the cap of 6 reaches only" in run("status")
+
+
+def test_the_flags_that_a_refusal_suggests_settle_it(run):
+    table = "Run,Yield,Status\n1,70,\n2,3,failed"
+    assert '--value "Status:failed=excluded"' in run("record", table=table, code=1)
+    assert "marked 1 run" in run("record", "--value", "Status:failed=excluded", table=table)
+    table = "Temperature,Time,Yield\n50,2,60"
+    run("add", table=table)
+    assert "--repeats" in run("add", table=table)
+    assert "Added 1 run" in run("add", "--repeats", table=table)
+
+
+def test_a_new_plan_does_not_destroy_a_filled_in_one(run):
+    Path("plan.csv").write_text(filled := filled_in(run("plan")), encoding="utf-8", newline="")
+    assert "kept as plan (filled in).csv" in run("plan", "-o", "plan.csv")
+    assert Path("plan (filled in).csv").read_bytes() == filled.encode()

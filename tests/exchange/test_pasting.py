@@ -88,8 +88,7 @@ def test_settings_that_differ_from_the_plan_are_asked_about(start):
 
 def test_rows_of_an_export_keep_their_marks():
     campaign = new_campaign()
-    campaign.record(1, 70)
-    row = runs_text(campaign.state).splitlines()[1].replace("done\t", "excluded\tspilt")
+    row = runs_text(campaign.state).splitlines()[1].replace("open\t", "excluded\tspilt")
     paste(campaign, row)
     assert (campaign.runs[0].status, campaign.state.runs[1].reason) == ("excluded", "spilt")
 

@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labopt.exchange.plausibility import warning_for
-from labopt.exchange.units import converter, same_unit
 from labopt.exchange.values import read_value
+from labopt.planning.plausibility import warning_for
+from labopt.setup.units import converter, same_unit
 from tests.helpers import new_campaign
 
 

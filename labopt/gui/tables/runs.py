@@ -5,13 +5,13 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 
-from labopt.exchange.plausibility import doubtful_values
 from labopt.exchange.values import read_value
 from labopt.gui import prompts, typed_results
 from labopt.gui.session import Session
 from labopt.gui.tables.base import Cell, Column, Index
 from labopt.gui.tables.entry import EntryTable
 from labopt.planning.evidence import evidence_of
+from labopt.planning.plausibility import doubtful_values
 from labopt.record.state import RunRecord, State
 from labopt.setup.model import Point, Value
 from labopt.wording import number

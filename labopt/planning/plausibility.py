@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from labopt.exchange.units import is_percent
+from labopt.planning import levels, sentences
 from labopt.planning.doubts import first_doubt
 from labopt.planning.evidence import evidence_of
 from labopt.record.state import State
-from labopt.setup.model import Response
+from labopt.setup.model import Factor, Response
+from labopt.setup.units import is_percent
 from labopt.wording import number, runs_named, with_unit
 
 _TYPO_RATIO = 5  # a slipped decimal mark gives 10; real progress seldom gives 5 in one run
@@ -38,16 +39,51 @@ def doubtful_values(state: State) -> dict[int, str]:
 def caveats(state: State) -> list[str]:
     """All that should be looked into before the best result is believed."""
     doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state).items()}
-    doubt = first_doubt(state)
     return [
         *_first_few(doubtful, "Also to be checked"),
-        *_first_few(evidence_of(state).outliers, "Also far from their fellow replicates"),
-        *([doubt.sentence] if doubt else []),
+        *_first_few(_strays(state), "Also outside the bounds"),
+        *conflicts(state),
     ]
 
 
-def _first_few(sentences: Mapping[int, str], others: str) -> list[str]:
-    lines, more = list(sentences.values()), list(sentences)[_MOST_CAVEATS:]
+def conflicts(state: State) -> list[str]:
+    """The caveats that come of results set against each other: outliers, and a move in doubt."""
+    doubt = first_doubt(state)
+    outliers = _first_few(evidence_of(state).outliers, "Also far from their fellow replicates")
+    return [*outliers, *([doubt.sentence] if doubt else [])]
+
+
+def capped_precision(state: State) -> str:
+    """What the latest stage asks and reaches, if the replicate cap stands between the two."""
+    setup, stage, sd = state.setup, state.stage, evidence_of(state).scatter[0].sd
+    capped, asked = (
+        levels.replicates_at(setup, stage.sigma_level, sd, capped=c) for c in (True, False)
+    )
+    if stage.kind == "guided" or capped == asked:
+        return ""
+    return f"{'The last stage' if state.ended else 'Now'}: {sentences.task(state)}"
+
+
+def _strays(state: State) -> dict[int, str]:
+    """The chemist's own runs beyond a bound. Earlier data had its warning when it came in."""
+    found = {}
+    for run in state.runs.values():
+        if run.origin == "own" and (run.is_open or run.is_data):
+            for factor, value in zip(state.setup.factors, run.actual, strict=True):
+                if isinstance(value, float) and (beyond := beyond_bounds(factor, value)):
+                    found[run.id] = f"Run {run.id}: {factor.name} {factor.show(value)} {beyond}"
+    return found
+
+
+def beyond_bounds(factor: Factor, value: float) -> str:
+    """The end of a sentence about the value; empty if it is within them."""
+    if value < factor.low:
+        return f"is below the lower bound, {factor.show(factor.low)}."
+    return f"is above the upper bound, {factor.show(factor.high)}." if value > factor.high else ""
+
+
+def _first_few(by_run: Mapping[int, str], others: str) -> list[str]:
+    lines, more = list(by_run.values()), list(by_run)[_MOST_CAVEATS:]
     return [*lines[:_MOST_CAVEATS], f"{others}: {runs_named(more)}."] if more[1:] else lines
 
 
