@@ -139,7 +139,7 @@ class Session(QObject):
             self._watcher.request(lambda: _signature(path))
 
     def _take_signature(self, signature: tuple[object, ...]) -> None:
-        if (signature == self._signature and not self.trouble) or not self.is_free:
+        if signature == self._signature or not self.is_free:
             return
         self._signature, trouble = signature, ""
         try:

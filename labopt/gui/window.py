@@ -14,7 +14,7 @@ from PySide6.QtGui import (
     QKeySequence,
     QShortcut,
 )
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QMessageBox, QStackedWidget
 
 import labopt
 from labopt import log
@@ -105,6 +105,9 @@ class MainWindow(QMainWindow):
         workspace = self.workspace
         if workspace is None:
             return True
+        # The system can ask to quit, or to open a file, while a job or a dialog is under way.
+        if workspace.session.is_busy or QApplication.activeModalWidget():
+            return False
         workspace.finish_typing()
         if not self._may_drop_unstored(workspace.session):
             return False
@@ -120,8 +123,7 @@ class MainWindow(QMainWindow):
         return True
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        is_busy = self.workspace is not None and self.workspace.session.is_busy
-        event.setAccepted(not is_busy and self.close_campaign())
+        event.setAccepted(self.close_campaign())
         self.preferences.set_layout("window", self.saveGeometry())
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
