@@ -15,6 +15,8 @@ from labopt.gui.workspace import Workspace
 from labopt.planning.assessment import assess
 from labopt.planning.strategy import Progress
 
+Writer = Callable[[Path, str, Progress], str | None]  # takes the kind of file; may return a remark
+
 _POINT_CSV = "CSV with commas and decimal points (*.csv)"
 _COMMA_CSV = "CSV with semicolons and decimal commas (*.csv)"
 _TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm)"
@@ -66,7 +68,7 @@ class Transfers:
         self._session.attempt(lambda: self._workspace.say(read() or "Nothing was changed."))
         state = self._session.state
         has_begun = any(run.origin == "planned" for run in state.data)
-        if len(state.runs) > len(before.runs) and state.data and not has_begun:
+        if state.data and state.data != before.data and not has_begun:
             self._offer_start()
         if self._workspace.bench.isVisible():
             self._workspace.show_bench()
@@ -84,7 +86,7 @@ class Transfers:
             around = state.setup.space.named(found.point)
             session.attempt_slowly("Planning…", lambda _: session.campaign.restart(around))
 
-    def _export(self, what: str, write: Callable[..., object]) -> None:
+    def _export(self, what: str, write: Callable[..., str]) -> None:
         csvs = [_COMMA_CSV, _POINT_CSV] if uses_decimal_comma() else [_POINT_CSV, _COMMA_CSV]
         kinds = dict.fromkeys(csvs, ".csv") | {"Excel workbook (*.xlsx)": ".xlsx"}
         state = self._session.state
@@ -127,13 +129,18 @@ class Transfers:
         job, kinds = self._workspace.plots.animation_job(), {"Animated GIF (*.gif)": ".gif"}
         self._save("animation", kinds, lambda path, kind, progress: job(path, progress))
 
-    def _save(
-        self, what: str, kinds: Mapping[str, str], write: Callable[[Path, str, Progress], object]
-    ) -> None:
+    def _save(self, what: str, kinds: Mapping[str, str], write: Writer) -> None:
         suggestion = self._session.suggested_path(f" {what}")
         picked = prompts.pick_to_save(self._workspace, f"Save the {what}", suggestion, kinds)
         if picked is None:
             return
         path, kind = picked
-        if self._session.attempt_slowly(f"Writing the {what}…", partial(write, path, kind)):
-            self._workspace.say(f"Saved as {path}.")
+
+        def save() -> None:
+            job = partial(write, path, kind)
+            remark = run_with_progress(self._workspace, f"Writing the {what}…", job)
+            self._workspace.say(
+                f"Saved as {path}. {remark or ''}", "warning" if remark else "muted"
+            )
+
+        self._session.attempt(save)

@@ -46,7 +46,7 @@ def _strategies(journal: Journal) -> Iterator[str]:
                 options = SearchOptions(**event.setup.get("search", {}))
             elif isinstance(event, ev.RunAdded) and event.origin == "planned":
                 run = state.runs[event.run]
-                if run.status not in ("skipped", "withdrawn") and not run.is_open:
+                if (run.has_result or not run.is_set_aside) and not run.is_open:
                     used[None if state.stages[run.stage].opened.kind == "guided" else options] += 1
     for each, count in used.items():
         runs = f"{counted(count, 'run')} {'was' if count == 1 else 'were'} chosen by"

@@ -105,3 +105,12 @@ def test_ten_long_names_fit_a_small_screen_and_every_control_has_a_name(user, pa
             is_named = control.accessibleName() or getattr(control, "text", str)()
             is_qts_own = control.inherits("QHeaderView") or control.objectName().startswith("qt_")
             assert is_named or is_qts_own or not control.isVisible(), control
+
+
+def test_exporting_over_a_filled_in_plan_keeps_it_and_says_so(chemist, path):
+    filled = "Run,Yield\n1,41.5\n"
+    path.with_name("plan.csv").write_text(filled, encoding="utf-8")
+    chemist.expect(chemist.pick_file(path.with_name("plan.csv")), "Yes")
+    chemist.click("Export plan")
+    assert "plan (filled in).csv" in chemist.message
+    assert path.with_name("plan (filled in).csv").read_text(encoding="utf-8") == filled
