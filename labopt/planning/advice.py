@@ -36,8 +36,8 @@ class _Slice:
         sure = (self.losses > 0).mean(axis=0) >= _SURE
         return float(self.losses.mean(axis=0)[sure].max(initial=0.0))
 
-    def is_idle(self, tolerance: float) -> bool:
-        return bool((np.abs(self.losses).max(axis=1) < 2 * tolerance).mean() > _PROBABLE)
+    def stays_within(self, change: float) -> bool:
+        return bool((np.abs(self.losses).max(axis=1) < change).mean() > _PROBABLE)
 
     def good_settings(self, tolerance: float) -> str:
         """Empty if it is only for want of data that no other setting is known to be good."""
@@ -64,7 +64,9 @@ def from_model(model: Model, point: Point, rng: np.random.Generator) -> list[str
     slices = [_slice(model, row, index, rng) for index in range(len(row))]
     tied = [part.factor for part in slices if len(part.settings) == 1]
     slices = [part for part in slices if part.factor not in tied]
-    idle = [part.factor for part in slices if part.is_idle(tolerance) and part.effect < tolerance]
+    # Only beside a clear effect, or wide scatter that hides every effect would read as none.
+    little = min(2 * tolerance, max((part.effect for part in slices), default=0.0) / 3)
+    idle = [part.factor for part in slices if part.stays_within(little) and part.effect < tolerance]
     return [
         _prospect(model, row, tolerance, rng),
         *_effects(setup, slices, idle, tolerance),
@@ -115,6 +117,22 @@ def open_wishes(setup: Setup) -> list[str]:
     ]
 
 
+def unacceptable(state: State, estimates: tuple[float, ...]) -> list[str]:
+    """With several responses, those that give the best settings a desirability of 0."""
+    responses, wishes = state.setup.responses, evidence_of(state).objective.wishes
+    missed = [
+        response.name
+        for response, wish, estimate in zip(responses, wishes, estimates, strict=True)
+        if len(responses) > 1 and wish.progress(np.array(estimate)) <= 0
+    ]
+    if not missed:
+        return []
+    return [
+        "No settings are known to be acceptable for every response. These come closest, but miss "
+        f"the limit for {listed(missed)}. Go on, widen the factors' ranges, or relax a limit."
+    ]
+
+
 def confirmation(state: State, point: Point) -> list[str]:
     done = len(state.replicates.get(point, ()))
     if done >= _CONFIRMING_RUNS:
@@ -141,7 +159,11 @@ def failed_confirmation(state: State, point: Point) -> list[str]:
 
 def _scores(model: Model, rows: Array, rng: np.random.Generator) -> Array:
     """The rows' true scores in many worlds that fit the data: (worlds, rows)."""
-    return model.objective.score(possible(model.state, model.belief(rows).worlds(rng, _DOUBT)))
+    worlds, objective = (
+        possible(model.state, model.belief(rows).worlds(rng, _DOUBT)),
+        model.objective,
+    )
+    return objective.score(worlds) if len(model.processes) == 1 else objective.desirability(worlds)
 
 
 def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _Slice:

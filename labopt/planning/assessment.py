@@ -86,20 +86,16 @@ def _from_model(model: Model) -> Assessment | None:
         return None
     low, estimates, high = model.outlook(point)
     rng = np.random.default_rng([state.setup.seed, 0])
+    values = tuple(estimates.tolist())
     return Assessment(
         point,
-        tuple(estimates.tolist()),
+        values,
         tuple(zip(low.tolist(), high.tolist(), strict=True)),
         "model",
         f"This rests on a model of all {counted(len(state.data), 'result')}, "
         "and allows for the luck in picking a winner.",
-        (
-            *advice.failed_confirmation(state, point),
-            *advice.from_model(model, point, rng),
-            *advice.open_wishes(state.setup),
-            *advice.confirmation(state, point),
-        ),
-        _desirability(state, tuple(estimates.tolist())),
+        _advice(state, point, values, advice.from_model(model, point, rng)),
+        _desirability(state, values),
         partial(_predict, model),
     )
 
@@ -142,21 +138,26 @@ def _from_means(state: State, why: str) -> Assessment | None:
         below = plain if response.goal == "minimize" else wide
         above = plain if response.goal == "maximize" else wide
         intervals.append((mean - below, mean + above))
+    unknown = "The data cannot yet tell which factors matter, or whether better settings exist."
     return Assessment(
         point,
         best.means,
         tuple(map(tuple, possible(state, np.transpose(intervals)).T.tolist())),
         "means",
         f"{why}, so this is the best mean of replicates, which tends to flatter its point.",
-        (
-            *advice.failed_confirmation(state, point),
-            "The data cannot yet tell which factors matter, or whether better settings exist.",
-            *advice.limits(state.setup, point, []),
-            *advice.open_wishes(state.setup),
-            *advice.confirmation(state, point),
-        ),
+        _advice(state, point, best.means, [unknown, *advice.limits(state.setup, point, [])]),
         _desirability(state, best.means),
     )
+
+
+def _advice(
+    state: State, point: Point, estimates: tuple[float, ...], findings: list[str]
+) -> tuple[str, ...]:
+    if refusal := advice.unacceptable(state, estimates):
+        findings = [*refusal, *advice.limits(state.setup, point, [])]
+    else:
+        findings = [*findings, *advice.confirmation(state, point)]
+    return (*advice.failed_confirmation(state, point), *findings, *advice.open_wishes(state.setup))
 
 
 def _desirability(state: State, values: tuple[float, ...]) -> float | None:

@@ -9,6 +9,7 @@ import pytest
 
 from labopt.planning.assessment import assess
 from labopt.planning.entries import Entry
+from labopt.wording import rounded
 from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
 
 STIRRING = {"name": "Stirring", "unit": "rpm", "low": 100, "high": 900, "resolution": 10}
@@ -217,10 +218,29 @@ def test_a_guided_rounds_pivot_and_sentence_agree_with_the_best():
     campaign = play(new_campaign(strategy="guided"), noisy(hill), rounds=2)
     best = campaign.best()
     assert campaign.state.stage.pivot == tuple(best.settings.values())
-    assert f"about {best.estimate:.1f} %" in campaign.state.sentence
+    shown = rounded(best.estimate, np.ptp(best.interval))
+    assert f"about {shown} %" in campaign.state.sentence
 
 
 def test_one_yield_without_a_stated_sd_gets_a_usable_interval():
     campaign = new_campaign(response=[{"name": "Yield", "unit": "%"}])
     campaign.record(1, 103)
     assert campaign.best().interval == pytest.approx((103 - 3 * 3.182, 103), abs=0.01)
+
+
+def test_wide_scatter_is_not_read_as_no_effect():
+    campaign = new_campaign(response=[{"name": "Yield", "unit": "%"}])
+    for run, value in zip(campaign.pending, [20, 60, 50, 80, 40, 55, 50], strict=True):
+        campaign.record(run.id, value)
+    assert "little difference" not in said(campaign)
+
+
+@pytest.mark.parametrize(("most_tar", "is_met"), [(1, False), (9, True)])
+def test_limits_that_no_settings_meet_are_called_so(most_tar, is_met):
+    tar = {"name": "Tar", "goal": "minimize", "low": 0, "high": most_tar, "replicate_sd": 0.1}
+    responses = [YIELD | {"low": 80, "high": 90}, tar]
+    campaign = surveyed(lambda s: {"Yield": hill(s), "Tar": s["Time"]}, response=responses)
+    advice = said(campaign)
+    assert (campaign.best().desirability > 0) == ("Confirm them" in advice) == is_met
+    assert ("miss the limit for" in advice) != is_met
+    assert all(float(cost) <= 1 for cost in re.findall(r"about ([\d.]+)", advice))
