@@ -64,6 +64,12 @@ class CrashGuard(QObject):
 _QUIET_MS = 3000
 
 
+def collect_on_this_thread() -> GarbageCollector:
+    """Left alone, Python may collect a dropped widget in a worker thread, which crashes Qt."""
+    gc.freeze()  # what is loaded by now stays, and need not be searched each time
+    return GarbageCollector()
+
+
 def run(path: Path | None = None) -> int:
     application = QApplication.instance() or Application(sys.argv[:1])
     QApplication.setApplicationName("labopt")
@@ -74,9 +80,7 @@ def run(path: Path | None = None) -> int:
     sys.excepthook = CrashGuard(window)
     if isinstance(application, Application):
         application.file_opened.connect(window.open_path)
-    # Left alone, Python may collect a dropped widget in a worker thread, which crashes Qt.
-    collector = GarbageCollector()
-    gc.freeze()  # what is loaded by now stays, and need not be searched each time
+    collector = collect_on_this_thread()
     window.show()
     if path is not None:
         QTimer.singleShot(0, window, lambda: window.open_path(path))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 THEMES = ("system", "light", "dark")
@@ -53,10 +53,11 @@ DARK = Colours(
     warning="#f2c166",
     notice="#43391c",
 )
+_applied = [LIGHT]
 
 
 def colours() -> Colours:
-    return DARK if QGuiApplication.palette().base().color().lightness() < 128 else LIGHT
+    return _applied[0]
 
 
 def apply(theme: str) -> None:
@@ -64,6 +65,7 @@ def apply(theme: str) -> None:
     assert isinstance(application, QApplication)
     system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
     chosen = DARK if theme == "dark" or (theme != "light" and system_is_dark) else LIGHT
+    _applied[0] = chosen
     sheet = _style_sheet(chosen, application.font().pointSizeF())
     if application.styleSheet() == sheet:
         return
@@ -122,8 +124,6 @@ def _style_sheet(c: Colours, points: float) -> str:
         QCheckBox::indicator:unchecked {{ border: 1px solid {c.muted}; border-radius: 2px;
             background: {c.base}; }}
         QCheckBox::indicator:unchecked:disabled {{ border-color: {c.line}; }}
-        QTableView::item {{ padding: 0 5px; }}
-        QTableView::item:selected {{ background: {c.selection}; }}
         QHeaderView {{ background: {c.base}; }}
         QHeaderView::section, QTableCornerButton::section {{ background: {c.window}; border: 0;
             border-bottom: 1px solid {c.line}; color: {c.muted}; padding: 2px 7px; }}

@@ -121,6 +121,8 @@ class WrappedLabel(QLabel):
             keep = keep * 9 // 10
             text = f"{self.whole_text[: keep // 2]} … {self.whole_text[-(keep // 2) :]}"
         self.setText(text)
-        self.setFixedHeight(height(text) + 2)
+        # In whole lines: a pixel more for some letter would lay out and paint the window again.
+        line = metrics.lineSpacing()
+        self.setFixedHeight(max(round(height(text) / line), 1) * line + 3)
         whole = self.whole_text if text != self.whole_text else ""
         self.setToolTip(tooltip(f"{whole}\n\n{self._tip}".strip()))

@@ -1,6 +1,6 @@
 """An open campaign on screen: its headline, the tabs of tables, and the plots."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from labopt.gui.actions import Actions
@@ -24,6 +24,12 @@ _LEVEL_TIP = (
 )
 
 
+class _SteadyTabs(QTabWidget):
+    def event(self, event: QEvent) -> bool:
+        # Qt would lay out and paint the whole page again for each label in it that changes.
+        return event.type() == QEvent.Type.LayoutRequest or super().event(event)
+
+
 class Workspace(QWidget):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
@@ -40,7 +46,7 @@ class Workspace(QWidget):
         self.bench = Bench(session, actions)
         self.all_runs = RunTable(session, "All runs", lists_all=True)
         self.best_page, self.history = BestPage(session, actions), ChangeTable()
-        self.tabs = QTabWidget()
+        self.tabs = _SteadyTabs()
         self.tabs.setAccessibleName("Tables")
         self.tabs.addTab(self.bench, "Bench")
         self.tabs.addTab(_page(self.all_runs, actions, _RUN_BUTTONS), "All runs")

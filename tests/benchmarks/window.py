@@ -5,6 +5,7 @@ python -m tests.benchmarks.window
 It uses the display if there is one. Both figures include painting.
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -15,11 +16,12 @@ from pathlib import Path
 
 import numpy as np
 
+import labopt
 from labopt.planning.entries import Entry
 from tests.helpers import TEMPERATURE, TIME, hill, new_campaign, noisy, play
 
 LAUNCHES = 9
-SAMPLES = 6
+SAMPLES = 9
 KEYSTROKES = 5 * SAMPLES
 
 BARE = """
@@ -75,6 +77,7 @@ def launch_times(path):
         "start screen": [LABOPT],
         "200-run campaign": [LABOPT, path],
     }
+    compileall.compile_dir(Path(labopt.__file__).parent, quiet=1)  # as installing it does
     times = {name: [] for name in commands}
     for _ in range(LAUNCHES):  # in turn, so that a busy spell hits all alike
         for name, command in commands.items():
@@ -88,9 +91,11 @@ def enter_times(path):
     """Milliseconds from Enter to a stored value and a painted window, for each plot on show."""
     from PySide6.QtWidgets import QApplication
 
+    from labopt.gui.app import collect_on_this_thread
     from tests.gui.user import User, wait
 
     user = User()
+    collector = collect_on_this_thread()
     user.open(path)
     plots, times = user.workspace.plots, {}
     cases = [(plots.tabText(tab), tab, True) for tab in range(plots.count())]
@@ -109,6 +114,7 @@ def enter_times(path):
                 QApplication.processEvents()
             samples.append(1000 * (time.perf_counter() - began))
     user.finish()
+    collector.timer.stop()
     return times
 
 

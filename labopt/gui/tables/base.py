@@ -14,8 +14,14 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QResizeEvent
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtGui import QColor, QPainter, QResizeEvent
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+)
 
 from labopt.gui import theme
 from labopt.gui.widgets import tooltip
@@ -29,7 +35,10 @@ _LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 _RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 _HEADING_LETTERS = 13
 _MEASURED_ROWS = 12
-_PADDING = 20
+_MARGIN = 8
+_PADDING = 2 * _MARGIN + 4
+_ELIDE = Qt.TextElideMode.ElideRight
+_ONE_LINE = int(Qt.TextFlag.TextSingleLine)
 
 
 @dataclass(frozen=True)
@@ -86,11 +95,7 @@ class _Rows(QAbstractTableModel):
         cell = self.cell(index.row(), index.column())
         if role == _Role.DisplayRole:
             return cell.text
-        if role == _Role.TextAlignmentRole:
-            return _LEFT if self.columns[index.column()].is_text else _RIGHT
-        if role == _Role.ToolTipRole:
-            return tooltip(cell.tip or cell.text)
-        return QColor(getattr(theme.colours(), cell.tone)) if cell.tone else None
+        return tooltip(cell.tip or cell.text) if role == _Role.ToolTipRole else None
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
@@ -109,9 +114,7 @@ class _Rows(QAbstractTableModel):
 
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _ENTRY_FLAGS = _FLAGS | Qt.ItemFlag.ItemIsEditable
-_CELL_ROLES = frozenset(
-    map(int, (_Role.DisplayRole, _Role.TextAlignmentRole, _Role.ToolTipRole, _Role.ForegroundRole))
-)
+_CELL_ROLES = frozenset(map(int, (_Role.DisplayRole, _Role.TextAlignmentRole, _Role.ToolTipRole)))
 
 
 class Table(QTableView):
@@ -123,6 +126,7 @@ class Table(QTableView):
         self._is_following = False
         self._widths: dict[int, int] = {}
         self.setModel(self.rows)
+        self.setItemDelegate(CellDelegate(self))
         self.setAccessibleName(name)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
@@ -161,18 +165,30 @@ class Table(QTableView):
         """The cursor stays on its row, if that is still there."""
         rows, was, column = self.rows, self.current_key, self.currentIndex().column()
         if (columns, keys) == (rows.columns, rows.keys):
-            rows.build, rows.built = build, {}
-            self.viewport().update()
-            if keys and self.verticalHeader().isVisible():
-                rows.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(keys) - 1)
-        else:
-            rows.beginResetModel()
-            rows.columns, rows.keys, rows.build, rows.built = columns, keys, build, {}
-            rows.endResetModel()
-            self._widths.clear()
-            if was in keys:
-                self.setCurrentIndex(rows.index(keys.index(was), min(column, len(columns) - 1)))
-        self._widen_columns()
+            self._refresh_rows(build)
+            return
+        rows.beginResetModel()
+        rows.columns, rows.keys, rows.build, rows.built = columns, keys, build, {}
+        rows.endResetModel()
+        if was in keys:
+            self.setCurrentIndex(rows.index(keys.index(was), min(column, len(columns) - 1)))
+        self._widths.clear()
+        first, everything = max(self.rowAt(0), 0), range(len(keys))
+        self._widen_columns([*everything[first : first + _MEASURED_ROWS], *everything[-3:]])
+
+    def _refresh_rows(self, build: Callable[[Any], Sequence[Cell]]) -> None:
+        """Painting is the slow part, so only rows that differ are painted again."""
+        rows, old = self.rows, self.rows.built
+        first, last = max(self.rowAt(0), 0), self.rowAt(self.viewport().height())
+        in_sight = range(first, len(rows.keys) if last < 0 else last + 1)
+        rows.build, rows.built = build, {row: build(rows.keys[row]) for row in in_sight}
+        changed = [row for row in in_sight if rows.built[row] != old.get(row)]
+        for row in changed:
+            top, height = self.rowViewportPosition(row), self.rowHeight(row)
+            self.viewport().update(0, top, self.viewport().width(), height)
+        if changed:
+            rows.headerDataChanged.emit(Qt.Orientation.Vertical, changed[0], changed[-1])
+            self._widen_columns(changed)
 
     def select_point(self, point: Point | None) -> None:
         """Follow a selection made elsewhere."""
@@ -202,12 +218,10 @@ class Table(QTableView):
         super().resizeEvent(event)
         self.scrollTo(self.currentIndex())
 
-    def _widen_columns(self) -> None:
+    def _widen_columns(self, sample: Sequence[int]) -> None:
         """Columns only grow, so that none jumps while results are typed."""
-        metrics, count = self.fontMetrics(), len(self.rows.keys)
+        metrics = self.fontMetrics()
         letter = metrics.horizontalAdvance("0")
-        first = max(self.rowAt(0), 0)
-        sample = {*range(first, min(first + _MEASURED_ROWS, count)), *range(count)[-3:]}
         header = self.horizontalHeader()
         for index, column in enumerate(self.rows.columns):
             texts = {*column.title.split("\n"), *(self.rows.cell(r, index).text for r in sample)}
@@ -221,3 +235,23 @@ class Table(QTableView):
 def _shortened(text: str) -> str:
     """The end is kept, since long names often differ only there."""
     return text if len(text) <= _HEADING_LETTERS else f"{text[:5]}…{text[-7:]}"
+
+
+class CellDelegate(QStyledItemDelegate):
+    """Draws a cell in one call. Qt's own would ask the model, in Python, seven times for each."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(table)
+        self._rows = table.rows
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        column, colours, area = index.column(), theme.colours(), option.rect
+        cell = self._rows.cell(index.row(), column)
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(area, QColor(colours.selection))
+        if cell.text:
+            area = area.adjusted(_MARGIN, 0, -_MARGIN, 0)
+            text = option.fontMetrics.elidedText(cell.text[:200], _ELIDE, area.width())
+            painter.setPen(QColor(getattr(colours, cell.tone or "text")))
+            alignment = _LEFT if self._rows.columns[column].is_text else _RIGHT
+            painter.drawText(area, alignment | _ONE_LINE, text)

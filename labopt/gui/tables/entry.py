@@ -5,14 +5,13 @@ from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPen
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QLineEdit,
-    QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
     QWidget,
 )
 
 from labopt.gui import theme
-from labopt.gui.tables.base import Index, Table
+from labopt.gui.tables.base import CellDelegate, Index, Table
 from labopt.gui.widgets import ENTER_KEYS, is_typing
 
 _LOOKING_AWAY = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
@@ -28,13 +27,15 @@ class EntryTable(Table):
 
     ran_out = Signal()  # Enter was pressed, and no empty cell is left
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, entry_columns: range) -> None:
         super().__init__(name)
         self.verticalHeader().show()
-        self.entry_columns = range(0)
+        self.entry_columns = entry_columns
         self._editor: QLineEdit | None = None
         self._editing: tuple[int, int] = (0, 0)  # key, and position among the entry columns
-        self.setItemDelegate(_EntryDelegate(self))
+        delegate = _EntryDelegate(self)
+        for column in entry_columns:
+            self.setItemDelegateForColumn(column, delegate)
         self.verticalHeader().sectionClicked.connect(self.go_to_entry)
         trigger = QTableView.EditTrigger
         self.setEditTriggers(trigger.AnyKeyPressed | trigger.DoubleClicked | trigger.EditKeyPressed)
@@ -133,7 +134,7 @@ class EntryTable(Table):
             self.ran_out.emit()
 
 
-class _EntryDelegate(QStyledItemDelegate):
+class _EntryDelegate(CellDelegate):
     def __init__(self, table: EntryTable) -> None:
         super().__init__(table)
         self._table = table
@@ -162,8 +163,6 @@ class _EntryDelegate(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        if index.column() not in self._table.entry_columns:
-            return
         colours = theme.colours()
         is_cursor = index == self._table.currentIndex() and self._table.hasFocus()
         painter.save()

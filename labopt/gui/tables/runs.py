@@ -31,7 +31,8 @@ class RunTable(EntryTable):
     block_typed = Signal(str)  # several cells were pasted into one
 
     def __init__(self, session: Session, name: str, *, lists_all: bool) -> None:
-        super().__init__(name)
+        factors, responses = len(session.state.setup.factors), len(session.state.setup.responses)
+        super().__init__(name, range(factors, factors + responses))
         self._session, self._lists_all = session, lists_all
         self.doubleClicked.connect(self._edit_unless_entry)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -39,7 +40,6 @@ class RunTable(EntryTable):
     def show_runs(self, ids: Sequence[int]) -> None:
         state = self._session.state
         factors, responses = state.setup.factors, state.setup.responses
-        self.entry_columns = range(len(factors), len(factors) + len(responses))
         columns = [
             *map(Column.of, factors),
             *(Column.of(response, least_letters=8) for response in responses),
