@@ -41,7 +41,7 @@ class Figures(NamedTuple):
 
 def published_rows():
     with Path(__file__).with_suffix(".csv").open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+        return list(csv.DictReader(line for line in file if not line.startswith("#")))
 
 
 def published(row):

@@ -15,6 +15,7 @@ SIGMA_TIP = (
     "added: four times as many halve it."
 )
 PIVOT_TIP = "The pivot is the best point of the structure. The next move turns about it."
+_REQUIRED = "σ\nrequired"
 _STANDINGS = {
     "reached": ("✓ done", "Its mean is as precise as this level asks."),
     "capped": ("at the cap", "It has as many replicates as the setup allows; σ stays too large."),
@@ -41,15 +42,16 @@ class PointTable(Table):
             Column("Point", f"{POINT_TIP}\n◎ {PIVOT_TIP}", is_text=True),
             *(Column.of(response, "Mean ") for response in state.setup.responses),
             Column("σ\nreached", SIGMA_TIP),
-            Column(
-                "σ\nrequired", "Smaller steps give smaller differences, which need a smaller σ."
-            ),
+            Column(_REQUIRED, "Smaller steps give smaller differences, which need a smaller σ."),
             Column("Runs\ndone", "Replicates with a result, of those that it needs."),
             Column("Needs", is_text=True, least_letters=7),
             Column("Results", "The first response of each replicate", True, 7, 13),
             Column("Settings", is_text=True, most_letters=16),
         ]
         self.show_rows(columns, points, lambda point: _cells(state, point, needs.get(point)))
+        # The model decides a guided round's replicates, so no σ is required of them.
+        required = [column.title for column in columns].index(_REQUIRED)
+        self.setColumnHidden(required, state.stage.kind == "guided")
 
 
 def _cells(state: State, point: Point, need: Need | None) -> list[Cell]:
@@ -70,7 +72,7 @@ def _cells(state: State, point: Point, need: Need | None) -> list[Cell]:
         Cell(f"{name} ◎" if is_pivot else name, PIVOT_TIP if is_pivot else "", tone),
         *(Cell(shown_mean(mean, e) if count else "", tone=tone) for mean, e, count in means),
         Cell(rounded(error, error) if summary.counts[0] else "", tone=tone),
-        Cell(rounded(required, required) if required else "–", tone="" if required else "muted"),
+        Cell(rounded(required, required) if required else ""),
         Cell(
             f"{summary.count} of {need.wanted}" if need and need.more else str(summary.count),
             tone=tone,
