@@ -3,7 +3,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 import labopt
-from tests.gui.user import CTRL, LEFT, Key, cell, column_of, words_in
+from tests.gui.user import CTRL, LEFT, Key, cell, column_of, wait, wait_until, words_in
 from tests.helpers import YIELD, hill, new_campaign
 
 
@@ -220,4 +220,13 @@ def test_a_click_on_the_waiting_button_stores_the_last_value(chemist, path):
         chemist.window, chemist.bench.next_round.rect().center()
     )
     QTest.mouseClick(chemist.window.windowHandle(), LEFT, pos=middle)
+    wait(0)
     assert stored(path)[:7] == [1, 2, 3, 4, 5, 6, 7]
+
+
+def test_clicking_away_from_a_typo_asks_once_the_click_is_over(chemist, path):
+    chemist.type("7l")
+    chemist.expect("OK")
+    chemist.click_cell(chemist.bench.points, 1)
+    wait_until(lambda: cell(chemist.bench.runs, 0, "Yield") == "⚠ 7l")
+    assert not any(stored(path))

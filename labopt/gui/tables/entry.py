@@ -1,6 +1,6 @@
 """A table whose result cells are filled in by keyboard: type, Enter, type, Enter."""
 
-from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QRectF, Qt, Signal
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPen
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
@@ -33,6 +33,7 @@ class EntryTable(Table):
         self.entry_columns = entry_columns
         self._editor: QLineEdit | None = None
         self._editing: tuple[int, int] = (0, 0)  # key, and position among the entry columns
+        self._closed: list[tuple[QLineEdit, tuple[int, int]]] = []  # their text is yet to be taken
         delegate = _EntryDelegate(self)
         for column in entry_columns:
             self.setItemDelegateForColumn(column, delegate)
@@ -75,13 +76,14 @@ class EntryTable(Table):
 
     def finish_typing(self) -> bool:
         """Store what is being typed, as Enter would; say whether all is well."""
-        editor = self._editor
-        if editor is None:
-            return True
-        typed, self._editor = editor.text() if editor.isModified() else None, None
-        super().closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
-        self.typing_changed(False)
-        return typed is None or self.take(*self._editing, typed)
+        self._close_editor()
+        return self._take_closed()
+
+    def _close_editor(self) -> None:
+        editor, self._editor = self._editor, None
+        if editor is not None:
+            self._closed.append((editor, self._editing))
+            super().closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
     def go_to_wanted(self, *, after_cursor: bool = False) -> bool:
         cells = [(r, c) for r in range(len(self.rows.keys)) for c in self.entry_columns]
@@ -95,6 +97,7 @@ class EntryTable(Table):
         return False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        self._take_closed()
         key = self.current_key
         if key is None:
             super().keyPressEvent(event)
@@ -109,11 +112,23 @@ class EntryTable(Table):
             super().keyPressEvent(event)
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        # Text is taken once the editor has gone: a question's dialog would else close it twice.
+        # The text may raise a question, which must not open in the middle of a change of focus.
         if editor is self._editor:
             if hint == QAbstractItemDelegate.EndEditHint.RevertModelCache:  # Escape
                 self._editor.setModified(False)
-            self.finish_typing()
+            self._close_editor()
+            QTimer.singleShot(0, self, self._take_closed)
+
+    def _take_closed(self) -> bool:
+        is_well = True
+        while self._closed:
+            editor, cell = self._closed.pop(0)
+            self.typing_changed(self._editor is not None)
+            try:
+                is_well &= not editor.isModified() or self.take(*cell, editor.text())
+            finally:
+                editor.deleteLater()  # not before: a dialog could delete it under its own key
+        return is_well
 
     def begin_typing(self, editor: QLineEdit, index: Index) -> None:
         self._editor = editor
@@ -149,6 +164,9 @@ class _EntryDelegate(CellDelegate):
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
         """The table hands the text to the campaign; the model only shows."""
+
+    def destroyEditor(self, editor: QWidget, index: Index) -> None:
+        """The table deletes it, once its text is taken."""
 
     def eventFilter(self, editor: QObject, event: QEvent) -> bool:
         # Qt would commit on a later turn of the event loop, by when a fast typist's next digit
