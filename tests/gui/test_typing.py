@@ -230,3 +230,10 @@ def test_clicking_away_from_a_typo_asks_once_the_click_is_over(chemist, path):
     chemist.click_cell(chemist.bench.points, 1)
     wait_until(lambda: cell(chemist.bench.runs, 0, "Yield") == "⚠ 7l")
     assert not any(stored(path))
+
+
+def test_rows_that_change_under_the_cursor_lose_no_typing(chemist, path):
+    chemist.type("71")
+    chemist.workspace.session.attempt(lambda: chemist.campaign.amend(5, status="spoiled"))
+    wait_until(lambda: cell(chemist.bench.runs, 0, "Yield") == "71")
+    assert stored(path)[0] == 71

@@ -37,6 +37,8 @@ class EntryTable(Table):
         delegate = _EntryDelegate(self)
         for column in entry_columns:
             self.setItemDelegateForColumn(column, delegate)
+        # New rows would do away with the editor and its text.
+        self.rows.modelAboutToBeReset.connect(self._take_soon)
         self.verticalHeader().sectionClicked.connect(self.go_to_entry)
         trigger = QTableView.EditTrigger
         self.setEditTriggers(trigger.AnyKeyPressed | trigger.DoubleClicked | trigger.EditKeyPressed)
@@ -116,8 +118,11 @@ class EntryTable(Table):
         if editor is self._editor:
             if hint == QAbstractItemDelegate.EndEditHint.RevertModelCache:  # Escape
                 self._editor.setModified(False)
-            self._close_editor()
-            QTimer.singleShot(0, self, self._take_closed)
+            self._take_soon()
+
+    def _take_soon(self) -> None:
+        self._close_editor()
+        QTimer.singleShot(0, self, self._take_closed)
 
     def _take_closed(self) -> bool:
         is_well = True
