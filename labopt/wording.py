@@ -9,6 +9,11 @@ def number(value: float) -> str:
     return f"{value + 0.0:.12g}"
 
 
+def cell(value: float | str | None) -> str:
+    """A setting or a result in a table, whose heading has the unit."""
+    return "" if value is None else value if isinstance(value, str) else number(value)
+
+
 def rounded(value: float, error: float) -> str:
     """The value to the digits that its error supports."""
     if not (error > 0 and math.isfinite(error) and math.isfinite(value)):

@@ -9,6 +9,7 @@ from labopt.cli import console, status, tables
 from labopt.errors import InputError, LabOptError
 from labopt.exchange import export
 from labopt.exchange.overwriting import sparing_results
+from labopt.record.state import State
 from labopt.setup.model import Setup
 from labopt.wording import counted
 
@@ -33,27 +34,30 @@ def _new(arguments: Namespace) -> None:
 
 
 def _plan(campaign: Campaign, arguments: Namespace) -> None:
-    state, comma = campaign.state, arguments.decimal == "comma"
-    if arguments.output is None:
-        console.send(export.plan_text(state, decimal_comma=comma, as_csv=True))
-    else:
-        kept = export.write_plan(state, arguments.output, decimal_comma=comma)
-        console.say(
-            f"Wrote {counted(len(state.pending), 'run')} to {arguments.output}. {kept}".strip()
-        )
+    state = campaign.state
+    _send_table(state, arguments, len(state.pending), export.plan_text, export.write_plan)
     if arguments.output and not state.pending:
         console.say(status.what_next(campaign))
 
 
 def _export(campaign: Campaign, arguments: Namespace) -> None:
-    state, comma = campaign.state, arguments.decimal == "comma"
+    state = campaign.state
+    _send_table(state, arguments, len(state.runs), export.runs_text, export.write_runs)
+
+
+def _send_table(
+    state: State,
+    arguments: Namespace,
+    runs: int,
+    text_of: Callable[..., str],
+    write: Callable[..., str],
+) -> None:
+    comma = arguments.decimal == "comma"
     if arguments.output is None:
-        console.send(export.runs_text(state, decimal_comma=comma, as_csv=True))
+        console.send(text_of(state, decimal_comma=comma, as_csv=True))
     else:
-        kept = export.write_runs(state, arguments.output, decimal_comma=comma)
-        console.say(
-            f"Wrote {counted(len(state.runs), 'run')} to {arguments.output}. {kept}".strip()
-        )
+        kept = write(state, arguments.output, decimal_comma=comma)
+        console.say(f"Wrote {counted(runs, 'run')} to {arguments.output}. {kept}".strip())
 
 
 def _step(campaign: Campaign, arguments: Namespace) -> None:

@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 from labopt.errors import InputError
 from labopt.exchange.values import read_value
 from labopt.gui.prompts import FormDialog
-from labopt.gui.tables.runs import setting_text
 from labopt.planning.entries import Entry, enter, point_from
 from labopt.record import events as ev
 from labopt.record.state import RunRecord, State
 from labopt.setup.model import Point, Quantity, Value
+from labopt.wording import cell
 
 _STATUSES = {
     "valid": "Valid: its result counts",
@@ -56,7 +56,7 @@ class _RunDialog(FormDialog):
                 field.setCurrentText(str(value))
                 field.currentIndexChanged.connect(self.check)
             else:
-                field = QLineEdit(setting_text(value))
+                field = QLineEdit(cell(value))
                 field.textChanged.connect(self.check)
             self.settings.append(field)
             self.add(prefix + factor.heading, field)
@@ -102,7 +102,7 @@ class EditRunDialog(_RunDialog):
         status = self.status.currentData()
         settings = self.read_settings()
         for factor, value in zip(self.state.setup.factors, self._run.actual, strict=True):
-            if setting_text(settings[factor.name]) == setting_text(value):
+            if cell(settings[factor.name]) == cell(value):
                 settings[factor.name] = value  # showing it may have rounded it
         return Entry(
             self._run.id,

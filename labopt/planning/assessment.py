@@ -8,13 +8,12 @@ import numpy as np
 
 from labopt.planning import advice
 from labopt.planning.candidates import Hazards
-from labopt.planning.evidence import evidence_of
+from labopt.planning.evidence import evidence_of, is_percentage
 from labopt.planning.model import (
     FAILURES,
     HALF_WIDTH,
     Model,
     has_contrast,
-    is_percentage,
     points_with_results,
     possible,
 )
@@ -123,7 +122,7 @@ def _from_means(state: State, why: str) -> Assessment | None:
     if not summaries:
         return None
     measured = max(summaries, key=lambda point: summaries[point].score)
-    best, point = summaries[measured], space.nearest(space.rows([measured])[0])
+    best, point = summaries[measured], space.nearest_to(measured)
     # The best of several close means is likely a lucky one: the more there are, the luckier.
     close = best.score - 3 * evidence.score_error(best)
     rivals = sum(summary.score >= close for summary in summaries.values())

@@ -148,9 +148,13 @@ def _values(groups: Sequence[Sequence[RunRecord]], index: int) -> list[list[floa
     return [[v for run in runs if (v := run.values[index]) is not None] for runs in groups]
 
 
+def is_percentage(response: Response) -> bool:
+    return response.unit.startswith("%")
+
+
 def _usual_sd(response: Response) -> float | None:
     # A percentage to be minimised is an impurity, whose scatter is nothing like a yield's.
-    is_yield = response.unit.startswith("%") and response.goal == "maximize"
+    is_yield = is_percentage(response) and response.goal == "maximize"
     return _USUAL_PERCENT_SD if is_yield else None
 
 

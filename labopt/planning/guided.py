@@ -139,7 +139,7 @@ def _without_model(state: State, why: str, size: int, rng: np.random.Generator) 
     if not runs:
         return Plan((), (), end="nowhere")
     best = max(points, key=lambda point: points[point].score, default=state.stage.pivot)
-    stage = _stage(levels.START_LEVEL, space.nearest(space.rows([best])[0]), runs)
+    stage = _stage(levels.START_LEVEL, space.nearest_to(best), runs)
     return Plan((stage,), runs, f"{why}, so this round is spread over the ranges.")
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labopt.planning import candidates
-from labopt.planning.evidence import evidence_of
+from labopt.planning.evidence import evidence_of, is_percentage
 from labopt.record.state import State
 from labopt.search.structures import Array
-from labopt.setup.model import Point, Response
+from labopt.setup.model import Point
 from labopt.stats.belief import Belief
 from labopt.stats.process import Process
 
@@ -48,10 +48,6 @@ def has_contrast(state: State) -> bool:
     """Whether any response has given two different values."""
     columns = zip(*(run.values for run in state.data), strict=True)
     return any(len(set(column) - {None}) > 1 for column in columns)
-
-
-def is_percentage(response: Response) -> bool:
-    return response.unit.startswith("%")
 
 
 def possible(state: State, values: ArrayLike) -> Array:

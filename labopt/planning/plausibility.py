@@ -68,7 +68,7 @@ def _strays(state: State) -> dict[int, str]:
     """The chemist's own runs beyond a bound. Earlier data had its warning when it came in."""
     found = {}
     for run in state.runs.values():
-        if run.origin == "own" and (run.is_open or run.is_data):
+        if run.origin == "own" and run.is_live:
             for factor, value in zip(state.setup.factors, run.actual, strict=True):
                 if isinstance(value, float) and (beyond := beyond_bounds(factor, value)):
                     found[run.id] = f"Run {run.id}: {factor.name} {factor.show(value)} {beyond}"

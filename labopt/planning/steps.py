@@ -46,7 +46,7 @@ def restart(state: State, around: Point) -> list[ev.Event]:
     reach = levels.step_at(state.setup, levels.START_LEVEL) / 2
     rows = space.from_axes(centre + reach * rng.uniform(-1, 1, (_SIDESTEPS, len(centre))))
     beside = (point for point in map(space.nearest, rows) if point not in state.impossible)
-    for point in chain([space.nearest(space.rows([around])[0])], beside):
+    for point in chain([space.nearest_to(around)], beside):
         events = begin(state, point)
         if not isinstance(events[-1], ev.SearchEnded):
             return events
@@ -73,7 +73,7 @@ def step(state: State, *, skip_open: bool, progress: Progress) -> list[ev.Event]
         plan = strategy.advance(state, _room(state), rng, progress)
     else:
         space = state.setup.space
-        pivot = space.nearest(space.rows([state.stage.pivot])[0])
+        pivot = space.nearest_to(state.stage.pivot)
         plan = strategy.begin(state, pivot, _room(state), rng)
     progress(1.0)  # the last chance to cancel
     return [*closed, *_round(state, plan, rng)]

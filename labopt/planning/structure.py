@@ -5,7 +5,7 @@ settings, and the structure shifts onto the pivot's real settings; so it keeps i
 full dimension, however hard it is pressed against a bound.
 """
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -37,7 +37,7 @@ class StructureStrategy:
             search = replace(_recall(stage.memory), phase="structure")
             return _proceed(state, [_stage(state.setup, "start", search, {})], room, rng)
         if stage.memory["limits"] != _limits(state.setup):
-            pivot = space.nearest(space.rows([stage.pivot])[0])
+            pivot = space.nearest_to(stage.pivot)
             return _proceed(state, [first_stage(state.setup, pivot, rng, stage.level)], room, rng)
         return _proceed(state, [], room, rng)
 
@@ -106,11 +106,8 @@ def _judge(state: State, rng: np.random.Generator) -> list[Decision]:
     accepted = not rival or move == "expand" or (stage.kind == "reflection" and move != "contract")
     if accepted:
         memory["leader_since"] = state.open_stage
-        if (
-            values[best] <= search.record
-            if rival
-            else top[1].score >= _record_holder(state)[1].score
-        ):
+        record = search.record if rival else -_record_holder(state)[1].score
+        if values[best] <= record:
             memory["record"] = [list(top[0]), list(top[1].runs)]
     judged = _judgement(setup, stage, rival, list(zip(asked, results, strict=True)), best, accepted)
 
@@ -228,7 +225,7 @@ def _stage(
     trial = dict.fromkeys(_dialled(setup, ideal))
     if search.phase != "structure":
         trial.pop(pivot, None)  # it keeps its value, even where a bound folds a point onto it
-    kept = {key: asdict(search)[key] for key in ("phase", "level", "pivot", "reflected_best")}
+    kept = {key: getattr(search, key) for key in ("phase", "level", "pivot", "reflected_best")}
     memory = memory | kept | {"points": search.points.tolist(), "limits": _limits(setup)}
     return StageOpened(kind, search.level, sigma_level, pivot, structure, tuple(trial), memory)
 

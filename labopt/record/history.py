@@ -8,7 +8,7 @@ from labopt.record import events as ev
 from labopt.record.fold import Journal
 from labopt.record.state import State
 from labopt.setup.model import Point
-from labopt.wording import number
+from labopt.wording import cell
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,9 @@ def _rows(event: ev.Event, state: State) -> Iterator[tuple[str, str, str]]:
         case ev.Created():
             yield "Campaign created", "", state.setup.name
         case ev.ValueRecorded(run, response, value, previous, typed):
-            new = _value(value)
+            new = cell(value)
             as_typed = f" (typed “{typed}”)" if typed and typed != new else ""
-            yield f"Run {run}: {response}", _value(previous), new + as_typed
+            yield f"Run {run}: {response}", cell(previous), new + as_typed
         case ev.StatusSet(run, status, previous):
             yield f"Run {run}: status", previous, status
         case ev.NoteSet(run, note, previous):
@@ -88,7 +88,3 @@ def _rows(event: ev.Event, state: State) -> Iterator[tuple[str, str, str]]:
             yield "Search ended", "", sentence
         case ev.WentBack():
             yield "Went back to an earlier move", "", ""
-
-
-def _value(value: float | None) -> str:
-    return "" if value is None else number(value)

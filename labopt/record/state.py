@@ -47,6 +47,11 @@ class RunRecord:
         return (self.status == "valid" or self.is_set_aside) and self.has_result
 
     @property
+    def is_live(self) -> bool:
+        """Whether it counts, or will once it has a result."""
+        return self.is_open or self.is_data
+
+    @property
     def actual(self) -> Point:
         return self.as_run or self.point
 

@@ -17,8 +17,7 @@ from labopt.report.blocks import (
     footer,
     opening,
 )
-from labopt.report.listings import cell
-from labopt.wording import counted
+from labopt.wording import cell, counted
 
 _MOST_COLUMNS = 8  # factors and responses; with more, each run gets a card of its own
 _MOST_UPRIGHT = 4

@@ -11,14 +11,10 @@ from labopt.record.state import RunRecord, State
 from labopt.report.blocks import MUTED, Block, Column, Table, Text
 from labopt.setup.model import Factor, Response, Setup, Value
 from labopt.views.timeline import MOVE_NAMES
-from labopt.wording import counted, number, quoted
+from labopt.wording import cell, counted, number, quoted
 
 _ROOM_FOR_FACTORS = 64  # letters across the table of runs
 _ORIGINS = {"own": "added", "confirmation": "confirm", "earlier": "earlier"}
-
-
-def cell(value: Value | None) -> str:
-    return "" if value is None else value if isinstance(value, str) else number(value)
 
 
 def range_of(factor: Factor) -> str:

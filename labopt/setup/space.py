@@ -140,6 +140,9 @@ class Space:
             point = self._nearest[key] = self.start if positions is None else self._point(positions)
         return point
 
+    def nearest_to(self, point: Point) -> Point:
+        return self.nearest(self.rows([point])[0])
+
     def pulled_inside(self, rows: ArrayLike) -> Array:
         """The nearest rows within bounds and constraints, before any rounding to the grid."""
         wanted = (np.asarray(rows) - self._first) / self.resolution

@@ -13,17 +13,13 @@ from labopt.gui.tables.entry import EntryTable
 from labopt.planning.evidence import evidence_of
 from labopt.planning.plausibility import doubtful_values
 from labopt.record.state import RunRecord, State
-from labopt.setup.model import Point, Value
-from labopt.wording import number
+from labopt.setup.model import Point
+from labopt.wording import cell
 
 Doubts = dict[int, tuple[str, str]]  # by run: a short flag, and its explanation
 
 POINT_TIP = "Runs at the same settings are replicates of one point."
 _ORIGINS = {"own": "your own", "confirmation": "confirmation", "earlier": "earlier data"}
-
-
-def setting_text(value: Value) -> str:
-    return value if isinstance(value, str) else number(value)
 
 
 class RunTable(EntryTable):
@@ -57,7 +53,7 @@ class RunTable(EntryTable):
 
     def entry_text(self, key: int, position: int) -> str:
         value = self._session.state.runs[key].values[position]
-        return self._session.unstored.get((key, position), "" if value is None else number(value))
+        return self._session.unstored.get((key, position), cell(value))
 
     def is_wanted(self, key: int, position: int) -> bool:
         run = self._session.state.runs[key]
@@ -104,11 +100,11 @@ class RunTable(EntryTable):
             self.edit_wanted.emit()
 
     def _cells(self, state: State, run: RunRecord, doubts: Doubts) -> list[Cell]:
-        tone = "" if run.is_open or run.is_data else "muted"
+        tone = "" if run.is_live else "muted"
         settings = [
-            Cell(setting_text(planned), tone=tone)
+            Cell(cell(planned), tone=tone)
             if planned == actual
-            else Cell(f"{setting_text(actual)}*", f"As run; planned {setting_text(planned)}", tone)
+            else Cell(f"{cell(actual)}*", f"As run; planned {cell(planned)}", tone)
             for planned, actual in zip(run.point, run.actual, strict=True)
         ]
         flag, explanation = doubts.get(run.id, ("", ""))
@@ -125,7 +121,7 @@ class RunTable(EntryTable):
 
     def _result(self, run: RunRecord, position: int, tone: str) -> Cell:
         value, typed = run.values[position], run.typed[position]
-        text = "" if value is None else number(value)
+        text = cell(value)
         unstored = self._session.unstored.get((run.id, position))
         if unstored is not None:
             tip = f"This is not stored. {f'The stored value is {text}.' if text else ''}"
@@ -141,7 +137,7 @@ def _doubts(state: State) -> Doubts:
 
 def _title(run: RunRecord, doubts: Doubts) -> str:
     """With a mark, since the remarks may be scrolled out of sight."""
-    if not (run.is_open or run.is_data):
+    if not run.is_live:
         return f"Run {run.id} ✕"
     return f"Run {run.id} ⚠" if run.id in doubts else f"Run {run.id}"
 
