@@ -57,6 +57,11 @@ def listed(items: Iterable[object], last: str = "and", most: int = 10) -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def first_lines(lines: Sequence[str], most: int) -> list[str]:
+    more = len(lines) - most
+    return [*lines[:most], f"… and {more:,} more."] if more > 1 else list(lines)
+
+
 def runs_named(ids: Sequence[int]) -> str:
     return f"run {ids[0]}" if len(ids) == 1 else f"runs {listed(ids)}"
 

@@ -31,7 +31,7 @@ from labopt.planning.plausibility import conflicts
 from labopt.setup import units
 from labopt.setup.fields import name_key
 from labopt.setup.model import Quantity, Setup
-from labopt.wording import listed, quoted
+from labopt.wording import first_lines, listed, quoted
 
 _MOST_QUESTIONS = 10
 _MOST_LINES = 40
@@ -60,9 +60,9 @@ def bring_in(campaign: Campaign, arguments: Namespace) -> None:
     console.say(
         sentence,
         *_pairs(proposal),
-        *_cut(accepted),
-        *_cut(review.notices),
-        *_cut(warnings),
+        *first_lines(accepted, _MOST_LINES),
+        *first_lines(review.notices, _MOST_LINES),
+        *first_lines(warnings, _MOST_LINES),
         *_what_next(campaign, proposal),
     )
 
@@ -107,11 +107,6 @@ def _pairs(proposal: importing.Proposal) -> list[str]:
     return lines
 
 
-def _cut(lines: Sequence[str]) -> list[str]:
-    more = len(lines) - _MOST_LINES
-    return [*lines[:_MOST_LINES], f"… and {more:,} more."] if more > 1 else list(lines)
-
-
 def _with_remedy(question: Question) -> str:
     topic, subject = question.key
     answers = [answer for answer, _ in question.options]
@@ -136,7 +131,7 @@ def _with_remedy(question: Question) -> str:
     lines = [f"{question.text} Use {remedy}." if remedy else question.text]
     if question.key == ("column", RUN) or UNDONE in question.cause:
         lines[0] += " For runs that labopt did not plan, use “labopt add”."
-    return "\n  ".join(lines + _cut(question.details))
+    return "\n  ".join(lines + first_lines(question.details, _MOST_LINES))
 
 
 def _answers(setup: Setup, arguments: Namespace) -> Answers:

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 from labopt.exchange.importing import Proposal
 from labopt.exchange.review import Key, Question
 from labopt.gui.widgets import label, set_role
+from labopt.wording import first_lines
 
 _MOST_OPEN = 20  # shown at once; more follow as these are answered
 _MOST_LINES = 200
@@ -69,7 +70,9 @@ class QuestionRow(QWidget):
     def show_question(self, question: Question) -> None:
         self.question = question
         remedy = ["Choose the columns on the left."] if question.key[0] == "column" else []
-        self.text.setText("\n".join([question.text, *_cut(question.details), *remedy]))
+        self.text.setText(
+            "\n".join([question.text, *first_lines(question.details, _MOST_LINES), *remedy])
+        )
         set_role(self.text, "problem" if question.answer is None else "")
         self.options.clear()
         for answer, words in question.options:
@@ -129,11 +132,14 @@ class QuestionPanel(QScrollArea):
         for each in self.rows.values():
             QWidget.setTabOrder(before, each.options)
             QWidget.setTabOrder(each.options, before := each.number)
-        self.warnings.setText("\n".join(_cut([f"⚠ {line}" for line in review.warnings])))
+        warnings = [f"⚠ {line}" for line in review.warnings]
+        self.warnings.setText("\n".join(first_lines(warnings, _MOST_LINES)))
         self.warnings.setVisible(bool(review.warnings))
         is_quiet = not (shown or review.warnings or review.notices)
         self.notices.setText(
-            "Nothing is in doubt." if is_quiet else "\n".join(_cut(review.notices))
+            "Nothing is in doubt."
+            if is_quiet
+            else "\n".join(first_lines(review.notices, _MOST_LINES))
         )
 
     def _add(self, question: Question) -> None:
@@ -143,8 +149,3 @@ class QuestionPanel(QScrollArea):
             made.options.highlighted.connect(lambda: self.pointed_at.emit(*question.places[0]))
         self._column.addWidget(made)
         made.show()
-
-
-def _cut(lines: list[str]) -> list[str]:
-    more = len(lines) - _MOST_LINES
-    return [*lines[:_MOST_LINES], f"… and {more:,} more"] if more > 1 else lines
