@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from labopt.campaign import Campaign
 from labopt.errors import Cancelled, LabOptError
+from labopt.exchange.values import read_value
 from labopt.files import is_read_only
 from labopt.gui import prompts
 from labopt.gui.preferences import Preferences
@@ -119,10 +120,19 @@ class Session(QObject):
     def _show_news(self) -> None:
         if self.campaign.journal is not self.journal:
             self.journal = self.campaign.journal
+            self._drop_text_now_stored()
             self._request_assessment()
             self.changed.emit()
         for notice in self.campaign.take_notices():
             prompts.tell(self.window, notice)
+
+    def _drop_text_now_stored(self) -> None:
+        """A waiting number may have come in by another way: an import, or another window."""
+        for (run_id, position), text in list(self.unstored.items()):
+            run = self.state.runs.get(run_id)
+            reading = read_value(text, self.state.setup.responses[position].unit)
+            if run and reading.kind == "number" and reading.value == run.values[position]:
+                del self.unstored[run_id, position]
 
     def _request_assessment(self) -> None:
         state = self.state

@@ -62,7 +62,30 @@ def test_a_value_stored_elsewhere_meanwhile_is_not_overwritten(chemist, path):
     chemist.type("\n")
     assert "44" in chemist.read[-1]
     assert labopt.Campaign.open(path).runs[0].values == {"Yield": 44}
-    assert cell(chemist.bench.runs, 0, "Yield") == "⚠ 60"
+    assert cell(chemist.bench.runs, 0, "Yield") == "44 stored ⚠ 60"
+
+
+def test_waiting_text_does_not_hide_a_value_that_comes_in_later(chemist, path):
+    chemist.expect("OK")
+    chemist.type("6o\n")
+    assert cell(chemist.bench.runs, 0, "Yield") == "⚠ 6o"
+    labopt.Campaign.open(path).record(1, 44)
+    wait_until(lambda: chemist.workspace.session.state.runs[1].values == (44,))
+    assert cell(chemist.bench.runs, 0, "Yield") == "44 stored ⚠ 6o"
+    chemist.press(Key.Key_Delete)
+    assert cell(chemist.bench.runs, 0, "Yield") == "44"
+
+
+def test_a_number_stops_waiting_once_another_program_has_stored_it(chemist, path):
+    path.chmod(0o444)
+    chemist.expect("Not now")
+    chemist.type("60,5\n")
+    assert cell(chemist.bench.runs, 0, "Yield") == "⚠ 60,5"
+    path.chmod(0o644)
+    labopt.Campaign.open(path).record(1, 60.5)
+    wait_until(lambda: chemist.workspace.session.state.runs[1].values == (60.5,))
+    assert cell(chemist.bench.runs, 0, "Yield") == "60.5"
+    assert chemist.window.close()  # without a question about lost text
 
 
 def test_a_sync_program_that_replaces_the_file_loses_neither_side(chemist, path, tmp_path):

@@ -14,7 +14,7 @@ from labopt.planning.evidence import evidence_of
 from labopt.planning.plausibility import doubtful_values
 from labopt.record.state import RunRecord, State
 from labopt.setup.model import Point
-from labopt.wording import cell
+from labopt.wording import cell, quoted
 
 Doubts = dict[int, tuple[str, str]]  # by run: a short flag, and its explanation
 
@@ -124,8 +124,10 @@ class RunTable(EntryTable):
         text = cell(value)
         unstored = self._session.unstored.get((run.id, position))
         if unstored is not None:
-            tip = f"This is not stored. {f'The stored value is {text}.' if text else ''}"
-            return Cell(f"⚠ {unstored}", tip, "problem", is_entry=True)
+            # The stored value comes first: a long text is cut short at its end.
+            shown = f"{text} stored ⚠ {unstored}" if text else f"⚠ {unstored}"
+            tip = f"{quoted(unstored)} is not stored. Retype it, or press Delete to drop it."
+            return Cell(shown, tip, "problem", is_entry=True)
         return Cell(text, f"Typed as {typed}" if typed not in ("", text) else "", tone, True)
 
 
