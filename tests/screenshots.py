@@ -7,7 +7,6 @@ import os
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from labopt.practice.reactions import REACTIONS
@@ -64,7 +63,6 @@ def main(folder):
 
 if __name__ == "__main__":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     application = QApplication([])
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["LABOPT_HOME"] = scratch

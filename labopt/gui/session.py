@@ -1,7 +1,7 @@
 """An open campaign as the window sees it: changes go in here, and news of them comes out."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -61,6 +61,13 @@ class Session(QObject):
     @property
     def is_read_only(self) -> bool:
         return bool(self._signature and self._signature[-1])
+
+    def waiting_numbers(self) -> Iterator[tuple[int, int, str, float | None]]:
+        """Run, response, text and value of all unstored text that could be stored as it is."""
+        for (run_id, position), text in list(self.unstored.items()):
+            reading = read_value(text, self.state.setup.responses[position].unit)
+            if run_id in self.state.runs and reading.kind == "number":
+                yield run_id, position, text, reading.value
 
     def suggested_path(self, ending: str) -> Path:
         path = self.campaign.path
@@ -128,10 +135,8 @@ class Session(QObject):
 
     def _drop_text_now_stored(self) -> None:
         """A waiting number may have come in by another way: an import, or another window."""
-        for (run_id, position), text in list(self.unstored.items()):
-            run = self.state.runs.get(run_id)
-            reading = read_value(text, self.state.setup.responses[position].unit)
-            if run and reading.kind == "number" and reading.value == run.values[position]:
+        for run_id, position, _, value in self.waiting_numbers():
+            if value == self.state.runs[run_id].values[position]:
                 del self.unstored[run_id, position]
 
     def _request_assessment(self) -> None:

@@ -31,10 +31,8 @@ def take(session: Session, run_id: int, position: int, text: str) -> bool:
 
 def retry_unstored(session: Session) -> None:
     """After a failed file has been put right, store the numbers that waited for it."""
-    for (run_id, position), text in list(session.unstored.items()):
-        unit = session.state.setup.responses[position].unit
-        is_ready = run_id in session.state.runs and read_value(text, unit).kind == "number"
-        if is_ready and not take(session, run_id, position, text):
+    for run_id, position, text, _ in session.waiting_numbers():
+        if not take(session, run_id, position, text):
             return
 
 
@@ -53,7 +51,7 @@ def erase(session: Session, run_id: int, position: int) -> None:
 def _take(session: Session, run: RunRecord, position: int, text: str) -> Fate:
     response = session.state.setup.responses[position]
     reading, previous = read_value(text, response.unit), run.values[position]
-    unread: Fate = "waiting" if previous is None else "dropped"  # it must not hide a stored value
+    unread: Fate = "waiting" if previous is None else "dropped"  # a stored value stands
     if reading.kind == "blank":
         return "taken"
     if reading.kind == "no_result" and previous is None:

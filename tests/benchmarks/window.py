@@ -119,14 +119,12 @@ def enter_times(path):
 
 
 def main(folder):
-    from PySide6.QtCore import Qt
     from PySide6.QtWidgets import QApplication
 
     paths = {runs: campaign_of(runs, folder / f"{runs}.labopt") for runs in (200, 2000)}
     times = launch_times(paths[200])
     for name, seconds in times.items():
         print(f"Window up, {name:17} {seconds:.2f} s  {seconds / times['bare pyqtgraph']:.2f} x")
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     application = QApplication([])
     for runs, path in paths.items():
         for plot, samples in enter_times(path).items():

@@ -1,7 +1,6 @@
 import gc
 
 import pytest
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from tests.gui.user import User
@@ -20,7 +19,6 @@ def collect_on_this_thread():
 @pytest.fixture
 def user(qtbot):
     """A person at the start screen. A dialog that the test did not expect fails it."""
-    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     person = User()
     yield person
     person.finish()

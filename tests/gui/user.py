@@ -54,8 +54,10 @@ def column_of(table, column):
 
 class User:
     def __init__(self):
+        QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
         self.windows, self.read = [], []  # `read` holds the text of each dialog that came
         self._expected, self._seen, self._failures = [], [], []
+        self.on_stray_dialog = None  # a handler; without one, such a dialog is a failure
         self._watch = QTimer(interval=5)
         self._watch.timeout.connect(self._look_for_dialog)
         self._watch.start()
@@ -113,7 +115,7 @@ class User:
 
     def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
         QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
-        self._settle()
+        self.settle()
 
     def button(self, text, within=None):
         within = within or QApplication.activeModalWidget() or self.window
@@ -125,7 +127,7 @@ class User:
         assert target.isEnabled(), f"{text} is disabled"
         # A check box answers only on its box and text, which are at the left.
         QTest.mouseClick(target, LEFT, pos=QPoint(10, target.height() // 2))
-        self._settle()
+        self.settle()
 
     def click_cell(self, table, row, column=None):
         """By default its first result cell, if it has one."""
@@ -151,7 +153,7 @@ class User:
         assert action.isEnabled(), f"{text} is disabled"
         menu.popup(self.window.pos())
         QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
-        self._settle()
+        self.settle()
 
     def field(self, name, within=None):
         within = within or QApplication.activeModalWidget()
@@ -210,7 +212,7 @@ class User:
         self._raise_failure()
         assert not left_over, "an expected dialog never came"
 
-    def _settle(self):
+    def settle(self):
         self._raise_failure()
         front = QApplication.activeModalWidget() or self.window
         if front.isVisible() and not front.isActiveWindow():
@@ -229,8 +231,8 @@ class User:
     def _handle(self, dialog):
         self.read.append(words_in(dialog))
         try:
-            assert self._expected, f"stray dialog: {self.read[-1]}"
-            handler = self._expected.pop(0)
+            handler = self._expected.pop(0) if self._expected else self.on_stray_dialog
+            assert handler, f"stray dialog: {self.read[-1]}"
             self.activate(dialog)
             self.click(handler, dialog) if isinstance(handler, str) else handler(dialog)
             assert not dialog.isVisible(), f"the dialog stayed open: {words_in(dialog)}"
