@@ -6,7 +6,7 @@ The names in ``__all__`` are public and described in docs/scripting.md. Every su
 from labopt.campaign import Campaign
 from labopt.errors import LabOptError
 from labopt.search.minimize import minimize
-from labopt.setup.model import Setup
+from labopt.setup.definition import Setup
 
 __version__ = "1.0.0"
 __all__ = ["Campaign", "LabOptError", "Setup", "minimize"]

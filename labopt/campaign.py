@@ -13,23 +13,25 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from labopt.analysis.best import assess
+from labopt.analysis.moves_in_doubt import Doubt, first_doubt
+from labopt.analysis.warnings import caveats
+from labopt.editing import entries, setup_changes
+from labopt.editing.entries import Entry
+from labopt.editing.lost_results import disputed_runs, lost_results
 from labopt.errors import InputError
 from labopt.files import PathLike
-from labopt.planning import entries, revisions, sentences, steps
-from labopt.planning.assessment import assess
-from labopt.planning.doubts import Doubt, first_doubt
-from labopt.planning.entries import Entry
-from labopt.planning.plausibility import caveats
-from labopt.planning.rescue import disputed_runs, lost_results
-from labopt.planning.strategy import Progress
 from labopt.record import events as ev
 from labopt.record.fold import Journal, preview
 from labopt.record.public import Best, Run, run_view
 from labopt.record.state import State
-from labopt.setup.model import Setup, Value
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Value
 from labopt.storage.conflicts import refuse_blind_changes
 from labopt.storage.errors import ChangedMeanwhile
 from labopt.storage.store import Replacement, Store
+from labopt.strategies import rounds, sentences
+from labopt.strategies.interface import Progress
 from labopt.wording import counted, listed, quoted, runs_named
 
 Results = float | Mapping[str, float]
@@ -69,7 +71,7 @@ class Campaign:
         """Internal. `practice` marks it, for good, as that simulated reaction's."""
         created = ev.Created(secrets.token_hex(4), setup.to_dict(), practice)
         blank = State(created.campaign_id, Setup.from_dict(created.setup))
-        return cls(Store.new([created, *steps.begin(blank, blank.setup.space.start)]))
+        return cls(Store.new([created, *rounds.begin(blank, blank.setup.space.start)]))
 
     @classmethod
     def open(cls, path: PathLike) -> Campaign:
@@ -162,7 +164,7 @@ class Campaign:
             nonlocal cost
             skips = skip_open and all(run.id in seen for run in state.pending)
             cost = f"{sentences.cost_of_skipping(state)} " if skips and state.pending else ""
-            return steps.step(state, skip_open=skips, progress=progress or (lambda _: None))
+            return rounds.step(state, skip_open=skips, progress=progress or (lambda _: None))
 
         self._apply("Next round", plan)
         return cost + self.state.sentence
@@ -172,14 +174,14 @@ class Campaign:
 
         def plan(state: State) -> list[ev.Event]:
             centre = self.best().settings if around is None else around
-            return steps.restart(state, entries.point_from(state.setup, centre))
+            return rounds.restart(state, entries.point_from(state.setup, centre))
 
         self._apply("Restart", plan)
         return self.state.sentence
 
     def go_back(self) -> str:
         """Decide again the first move that a correction has put in doubt. All runs stay as data."""
-        self._apply("Go back", lambda state: steps.go_back(state, _doubt(state).stage))
+        self._apply("Go back", lambda state: rounds.go_back(state, _doubt(state).stage))
         return self.state.sentence
 
     def keep_course(self) -> None:
@@ -190,7 +192,7 @@ class Campaign:
         """Replace some of the setup's keys. Factors and responses are matched by name."""
 
         def plan(state: State) -> list[ev.Event]:
-            return revisions.revise(state, revisions.merged(state.setup, changes))
+            return setup_changes.revise(state, setup_changes.merged(state.setup, changes))
 
         self._apply("Change the setup", plan, reason)
 
@@ -326,7 +328,7 @@ class Campaign:
 def _fresh_start(state: State) -> list[ev.Event]:
     is_begun = any(run.has_result and run.origin != "earlier" for run in state.runs.values())
     found = None if is_begun else assess(state)
-    return steps.begin(state, found.point) if found else []
+    return rounds.begin(state, found.point) if found else []
 
 
 def _doubt(state: State) -> Doubt:

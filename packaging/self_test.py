@@ -5,13 +5,13 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 
 from labopt import Campaign
+from labopt.charts.progress.view import ProgressView
+from labopt.charts.shared.subject import Subject
 from labopt.cli.main import main
 from labopt.gui.app import Application
-from labopt.gui.manual import Manual
-from labopt.gui.window import MainWindow
+from labopt.gui.frame.manual import Manual
+from labopt.gui.frame.window import MainWindow
 from labopt.report.figures import write_figure
-from labopt.views.progress import ProgressView
-from labopt.views.subject import Subject
 
 _LOOK_AFTER_MS = 3000  # time for the model and the plots, which come from another thread
 

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from labopt.campaign import Campaign
 from labopt.cli import console, status, tables
 from labopt.errors import InputError, LabOptError
-from labopt.exchange import export
-from labopt.exchange.overwriting import sparing_results
 from labopt.record.state import State
-from labopt.setup.model import Setup
+from labopt.setup.definition import Setup
+from labopt.tables import export
+from labopt.tables.overwriting import sparing_results
 from labopt.wording import counted
 
 Command = Callable[[Namespace], None]

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from labopt.analysis.warnings import caveats
 from labopt.campaign import Campaign
 from labopt.errors import InputError
-from labopt.planning.plausibility import capped_precision, caveats
 from labopt.record.public import Best
 from labopt.record.state import State
+from labopt.strategies.sentences import capped_precision
 from labopt.wording import counted, outcome, runs_named
 
 

@@ -6,14 +6,21 @@ from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 
+from labopt.analysis.warnings import conflicts
 from labopt.campaign import Campaign
 from labopt.cli import console, status
 from labopt.cli.arguments import UsageError
 from labopt.errors import InputError
-from labopt.exchange import importing, loading
-from labopt.exchange.layout import wanted_in
-from labopt.exchange.own_columns import RUN
-from labopt.exchange.review import (
+from labopt.setup import units
+from labopt.setup.definition import Setup
+from labopt.setup.fields import name_key
+from labopt.setup.parts import Quantity
+from labopt.tables.formats import loading
+from labopt.tables.formats.grid import MAX_ROWS
+from labopt.tables.merging import importing
+from labopt.tables.own_columns import RUN
+from labopt.tables.reading.header_and_columns import wanted_in
+from labopt.tables.reading.questions import (
     COMPLETION,
     CORRECTION,
     LABELLED_REPEATS,
@@ -25,12 +32,7 @@ from labopt.exchange.review import (
     Key,
     Question,
 )
-from labopt.exchange.rows import UNDONE
-from labopt.exchange.sheets import MAX_ROWS
-from labopt.planning.plausibility import conflicts
-from labopt.setup import units
-from labopt.setup.fields import name_key
-from labopt.setup.model import Quantity, Setup
+from labopt.tables.reading.rows import UNDONE
 from labopt.wording import first_lines, listed, quoted
 
 _MOST_QUESTIONS = 10

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QMenu, QPushButton
 
-from labopt.gui.widgets import button, tooltip
+from labopt.gui.widgets.basic import button, tooltip
 
 _Key = QKeySequence.StandardKey
 

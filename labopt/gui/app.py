@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QApplication
 import labopt
 from labopt import log
 from labopt.errors import LabOptError
-from labopt.gui import prompts
-from labopt.gui.window import MainWindow
+from labopt.gui.frame.window import MainWindow
+from labopt.gui.widgets import prompts
 
 
 class Application(QApplication):

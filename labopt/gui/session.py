@@ -7,16 +7,16 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
+from labopt.analysis.best import Assessment, assess
 from labopt.campaign import Campaign
 from labopt.errors import Cancelled, LabOptError
-from labopt.exchange.values import read_value
 from labopt.files import is_read_only
-from labopt.gui import prompts
 from labopt.gui.preferences import Preferences
-from labopt.gui.work import Job, LatestJob, run_with_progress
-from labopt.planning.assessment import Assessment, assess
+from labopt.gui.widgets import prompts
+from labopt.gui.widgets.background import Job, LatestJob, run_with_progress
 from labopt.record.state import State
 from labopt.storage.errors import StorageError
+from labopt.tables.values import read_value
 
 WATCH_MS = 1000
 _ASSESS_AFTER_MS = 150  # so that the model does not compete with painting, or with fast typing

@@ -5,12 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from labopt.campaign import Campaign
+from labopt.charts.shared.modelled import peak_of
+from labopt.editing.entries import Entry
 from labopt.errors import InputError
-from labopt.planning.entries import Entry
 from labopt.practice.reactions import REACTIONS, Reaction
 from labopt.record.state import State
-from labopt.setup.model import Point, Setup
-from labopt.views.modelled import peak_of
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Point
 
 
 def start(reaction: Reaction, strategy: str = "structure", seed: int = 0) -> Campaign:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from labopt.search.engine import MoveKind
-from labopt.setup.model import Point
+from labopt.setup.parts import Point
 
 # skipped: the chemist went on without it. withdrawn: the plan changed before it was run.
 Status = Literal["valid", "spoiled", "impossible", "excluded", "skipped", "withdrawn"]

@@ -6,7 +6,7 @@ from typing import Any
 
 from labopt.record import events as ev
 from labopt.record.state import Move, RunRecord, Stage, State
-from labopt.setup.reading import read_setup
+from labopt.setup.definition import read_setup
 
 
 @dataclass(frozen=True)

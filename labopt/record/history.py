@@ -7,7 +7,7 @@ from datetime import datetime
 from labopt.record import events as ev
 from labopt.record.fold import Journal
 from labopt.record.state import State
-from labopt.setup.model import Point
+from labopt.setup.parts import Point
 from labopt.wording import cell
 
 

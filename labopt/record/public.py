@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from labopt.record.state import RunRecord
-from labopt.setup.model import Setup, Value
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Value
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from typing import cast
 
 from labopt.errors import InputError
 from labopt.record.events import MoveMade, Origin, SearchEnded, StageJudged, StageOpened, Status
-from labopt.setup.model import Point, Setup
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Point
 from labopt.wording import quoted
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from labopt.charts.drawing.marks import Chart
+from labopt.charts.drawing.palette import Role
 from labopt.record.state import State
-from labopt.views.marks import Chart
-from labopt.views.palette import Role
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,18 @@ from datetime import date
 
 import numpy as np
 
-from labopt.planning.assessment import assess
-from labopt.planning.plausibility import capped_precision, caveats
+from labopt.analysis.best import assess
+from labopt.analysis.warnings import caveats
+from labopt.charts.checks.precision import PrecisionView
+from labopt.charts.drawing.marks import Size
+from labopt.charts.progress.view import ProgressView
+from labopt.charts.response.contour import ContourView
+from labopt.charts.response.slices import SlicesView
+from labopt.charts.response.trade_off import TradeOffView
+from labopt.charts.shared.dots import estimates
+from labopt.charts.shared.modelled import Pair, Slices
+from labopt.charts.shared.subject import Subject, View
+from labopt.charts.structure.view import StructureView
 from labopt.record.fold import Journal
 from labopt.report import listings
 from labopt.report.blocks import (
@@ -23,16 +33,7 @@ from labopt.report.blocks import (
     opening,
 )
 from labopt.report.methods import methods
-from labopt.views.contour import ContourView
-from labopt.views.dots import estimates
-from labopt.views.marks import Size
-from labopt.views.modelled import Pair, Slices
-from labopt.views.precision import PrecisionView
-from labopt.views.progress import ProgressView
-from labopt.views.slices import SlicesView
-from labopt.views.structure.view import StructureView
-from labopt.views.subject import Subject, View
-from labopt.views.trade_off import TradeOffView
+from labopt.strategies.sentences import capped_precision
 from labopt.wording import counted
 
 _HALF_PAGE, _LARGE = Size(720, 468), Size(720, 760)

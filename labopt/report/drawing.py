@@ -22,8 +22,8 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from numpy.typing import NDArray
 
-from labopt.views import text
-from labopt.views.marks import (
+from labopt.charts.drawing import text
+from labopt.charts.drawing.marks import (
     DASHES,
     OUTLINES,
     Areas,
@@ -37,7 +37,7 @@ from labopt.views.marks import (
     look_alike,
     pieces_of,
 )
-from labopt.views.palette import LIGHT, Colour, ramp
+from labopt.charts.drawing.palette import LIGHT, Colour, ramp
 
 FONT = "DejaVu Sans"  # it comes with matplotlib, so it is on every machine
 PIXELS_PER_INCH = 96

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
+from labopt.charts.drawing.marks import Chart, Size
+from labopt.charts.drawing.palette import LIGHT, ramp
+from labopt.charts.shared.results import Indices
+from labopt.charts.shared.subject import Subject, View
+from labopt.charts.structure.view import StructureView
 from labopt.errors import InputError
 from labopt.files import PathLike, exporting
-from labopt.planning.strategy import Progress
 from labopt.report.drawing import Camera, drawn_canvas, figure_of, style
-from labopt.views.marks import Chart, Size
-from labopt.views.palette import LIGHT, ramp
-from labopt.views.results import Indices
-from labopt.views.structure.view import StructureView
-from labopt.views.subject import Subject, View
+from labopt.strategies.interface import Progress
 from labopt.wording import quoted
 
 PAPER = Size(672, 560)  # 7 inches: the two columns of a journal

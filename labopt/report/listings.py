@@ -2,15 +2,16 @@
 
 from string import ascii_uppercase
 
-from labopt.exchange.export import typed_remark
-from labopt.planning.evidence import evidence_of
-from labopt.planning.plausibility import doubtful_values
+from labopt.analysis.means import evidence_of
+from labopt.analysis.warnings import doubtful_values
+from labopt.charts.shared.timeline import MOVE_NAMES
 from labopt.record.fold import Journal
 from labopt.record.history import history
 from labopt.record.state import RunRecord, State
 from labopt.report.blocks import MUTED, Block, Column, Table, Text
-from labopt.setup.model import Factor, Response, Setup, Value
-from labopt.views.timeline import MOVE_NAMES
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Factor, Response, Value
+from labopt.tables.export import typed_remark
 from labopt.wording import cell, counted, number, quoted
 
 _ROOM_FOR_FACTORS = 64  # letters across the table of runs

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from labopt import __version__
-from labopt.planning.assessment import Assessment
-from labopt.planning.evidence import evidence_of
+from labopt.analysis.best import Assessment
+from labopt.analysis.means import evidence_of
 from labopt.record import events as ev
 from labopt.record.fold import Journal
 from labopt.record.state import State
-from labopt.setup.model import SearchOptions
+from labopt.setup.parts import SearchOptions
 from labopt.wording import counted, listed, number, rounded, with_unit
 
 _PAPER = "Anderson and Ferris (SIAM J. Optim. 11(3), 2001)"

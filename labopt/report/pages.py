@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
 
+from labopt.charts.drawing.marks import Chart, Rect, Size
+from labopt.charts.drawing.palette import Role
 from labopt.report.blocks import MUTED, Block, Document, Picture, Style, Table, Text
-from labopt.views.marks import Chart, Rect, Size
-from labopt.views.palette import Role
 
 Measure = Callable[[str, Style], float]
 MARGIN = 48.0

@@ -19,8 +19,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication
 
 from labopt import __version__
+from labopt.charts.drawing.marks import Chart, Rect, Size
+from labopt.charts.drawing.palette import LIGHT
 from labopt.files import PathLike, exporting
-from labopt.planning.strategy import Progress
 from labopt.record.fold import Journal
 from labopt.record.state import State
 from labopt.report.bench_sheet import bench_sheet
@@ -29,8 +30,7 @@ from labopt.report.contents import report
 from labopt.report.drawing import FONT, font_files
 from labopt.report.figures import pixels_of
 from labopt.report.pages import Filled, Page, Pictured, Written, lay_out
-from labopt.views.marks import Chart, Rect, Size
-from labopt.views.palette import LIGHT
+from labopt.strategies.interface import Progress
 
 _DOTS = 10  # a point; fonts come in whole dots only
 _FIGURE_DPI = 200

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from labopt.errors import InputError
-from labopt.setup.model import MAX_MAGNITUDE, MAX_NAME
+from labopt.setup.parts import MAX_MAGNITUDE, MAX_NAME
 from labopt.wording import listed, quoted
 
 Place = tuple[str | int, ...]  # ("factor", 0, "low"), ("budget",), ("search", "k2")

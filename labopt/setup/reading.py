@@ -1,4 +1,4 @@
-"""From a user's keys and values to a checked `Setup`."""
+"""From a user's keys and values to the checked fields of a `Setup`."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,49 +6,51 @@ from dataclasses import fields as dataclass_fields
 from typing import Any
 
 from labopt.search.structures import STRUCTURES
-from labopt.setup import model
+from labopt.setup import parts
 from labopt.setup.fields import Fields, Problem, SetupError, finite, is_one_line, name_key
-from labopt.setup.model import Constraint, Factor, Response, SearchOptions, Setup
+from labopt.setup.parts import Constraint, Factor, Response, SearchOptions
 from labopt.setup.space import Grid
 from labopt.wording import listed, number, quoted
 
 STRATEGIES = ("structure", "guided")
+DEFAULT_NAME = "Campaign"
+DEFAULT_STRATEGY = "structure"
+DEFAULT_BUDGET = 60
+DEFAULT_RUNS_PER_ROUND = 8
 _TOP_KEYS = ("name", "strategy", "seed", "budget", "runs_per_round", "search")
 _PARTS: dict[str, Any] = {"factor": Factor, "response": Response, "constraint": Constraint}
 _RESERVED_NAMES = ("run", "notes")  # every plan has these columns
 _MAX_GRID_POSITION = 1e10  # beyond it, neighbouring settings print alike
 
 
-def read_setup(data: Mapping[str, Any], *, is_stored: bool = False) -> Setup:
-    """A stored setup was shown to have room when it was made: opening a file solves nothing."""
+def checked_fields(data: Mapping[str, Any]) -> dict[str, Any]:
     problems: list[Problem] = []
     top = Fields(data, (*_TOP_KEYS, *_PARTS), (), "Setup", problems)
     taken: set[str] = set()
-    factors = tuple(_factor(f, taken) for f in _parts(top, "factor", 1, model.MAX_FACTORS))
-    responses = tuple(_response(f, taken) for f in _parts(top, "response", 1, model.MAX_RESPONSES))
-    constraints = _parts(top, "constraint", 0, model.MAX_CONSTRAINTS)
-    setup = Setup(
-        factors=factors,
-        responses=responses,
-        constraints=tuple(_constraint(f, factors) for f in constraints),
-        name=top.text("name", Setup.name),
-        strategy=top.one_of("strategy", STRATEGIES, Setup.strategy),
-        seed=top.whole("seed", Setup.seed, 0, 2**63 - 1),
-        budget=top.whole("budget", Setup.budget, 1, model.MAX_RUNS),
-        runs_per_round=top.whole("runs_per_round", Setup.runs_per_round, 1, model.MAX_RUNS),
-        search=_search(top),
-    )
+    factors = tuple(_factor(f, taken) for f in _parts(top, "factor", 1, parts.MAX_FACTORS))
+    responses = tuple(_response(f, taken) for f in _parts(top, "response", 1, parts.MAX_RESPONSES))
+    constraints = _parts(top, "constraint", 0, parts.MAX_CONSTRAINTS)
+    checked = {
+        "factors": factors,
+        "responses": responses,
+        "constraints": tuple(_constraint(f, factors) for f in constraints),
+        "name": top.text("name", DEFAULT_NAME),
+        "strategy": top.one_of("strategy", STRATEGIES, DEFAULT_STRATEGY),
+        "seed": top.whole("seed", 0, 0, 2**63 - 1),
+        "budget": top.whole("budget", DEFAULT_BUDGET, 1, parts.MAX_RUNS),
+        "runs_per_round": top.whole("runs_per_round", DEFAULT_RUNS_PER_ROUND, 1, parts.MAX_RUNS),
+        "search": _search(top),
+    }
     categorical = [quoted(factor.name) for factor in factors if factor.choices]
-    if categorical and setup.strategy == "structure":
+    if categorical and checked["strategy"] == "structure":
         top.refuse(
             "strategy",
             f"the structure search cannot step between the choices of {listed(categorical)}. "
             "Use the guided strategy",
         )
-    problems += [] if problems or is_stored else _room_problems(setup)
     if problems:
         raise SetupError(problems)
-    return setup
+    return checked
 
 
 def _keys(part: Any) -> list[str]:
@@ -65,7 +67,7 @@ def _parts(top: Fields, kind: str, least: int, most: int) -> Iterator[Fields]:
 
 def _name_and_unit(fields: Fields, taken: set[str]) -> tuple[str, str]:
     name, unit = fields.text("name"), fields.text("unit", "")
-    heading = model.Quantity(name, unit).heading
+    heading = parts.Quantity(name, unit).heading
     spellings = {name_key(name), heading if len(name) == 1 else name_key(heading)}
     if name_key(name) in _RESERVED_NAMES:
         fields.refuse("name", "plans use this name for a column of their own; choose another")
@@ -86,10 +88,10 @@ def _factor(fields: Fields, taken: set[str]) -> Factor:
     if low is None or high is None:
         return Factor(name, unit)
     span = f"{number(low)} to {number(high)}"
-    if high - low < 1 / model.MAX_MAGNITUDE:
+    if high - low < 1 / parts.MAX_MAGNITUDE:
         fields.refuse("high", f"low ({number(low)}) must be below high ({number(high)})")
         return Factor(name, unit)
-    if scale == "log" and low < 1 / model.MAX_MAGNITUDE:
+    if scale == "log" and low < 1 / parts.MAX_MAGNITUDE:
         fields.refuse("low", f"low must be above 0 on a log scale, not {number(low)}")
         return Factor(name, unit)
     if start is not None and not low <= start <= high:
@@ -113,9 +115,9 @@ def _categorical(fields: Fields, name: str, unit: str) -> Factor:
         if fields.has(key):
             fields.refuse(key, f"a factor with choices takes no {key}")
     choices: dict[str, str] = {}
-    for given in fields.items("choices", 2, model.MAX_CHOICES):
+    for given in fields.items("choices", 2, parts.MAX_CHOICES):
         choice = given.strip() if isinstance(given, str) else ""
-        if not choice or len(choice) > model.MAX_NAME or not is_one_line(choice):
+        if not choice or len(choice) > parts.MAX_NAME or not is_one_line(choice):
             fields.refuse("choices", f"each choice must be a short line of text: {quoted(given)}")
         elif name_key(choice) in choices:
             fields.refuse("choices", f"the choice {quoted(choice)} is listed twice")
@@ -155,7 +157,7 @@ def _constraint(fields: Fields, factors: Sequence[Factor]) -> Constraint:
             fields.refuse("weights", f"{quoted(name)} is not a factor with a numeric range")
         elif weight is None:
             fields.refuse("weights", f"the weight of {quoted(name)} is no number: {quoted(value)}")
-        elif abs(weight) >= 1 / model.MAX_MAGNITUDE:
+        elif abs(weight) >= 1 / parts.MAX_MAGNITUDE:
             weights.append((name, weight))
     if not weights and fields.sound:
         fields.refuse("weights", "weights must give at least one factor a number other than 0")
@@ -184,23 +186,3 @@ def _search(top: Fields) -> SearchOptions:
         k2=SearchOptions.k2 if k2 is None else k2,
         eta=SearchOptions.eta if eta is None else eta,
     )
-
-
-def _room_problems(setup: Setup) -> list[Problem]:
-    if not setup.constraints:
-        return []
-    if not setup.space.has_room():
-        message = (
-            "The constraints leave no room to search: no two settings within the bounds and "
-            f"resolutions were found that meet {listed(setup.constraints)}."
-        )
-        return [Problem(("constraint", len(setup.constraints) - 1, "at_most"), message)]
-    starts = {f.name: f.start for f in setup.factors if isinstance(f.start, float)}
-    problems = []
-    for index, constraint in enumerate(setup.constraints):
-        if all(name in starts for name, _ in constraint.weights):
-            row = [starts.get(factor.name, factor.low) for factor in setup.factors]
-            if setup.space.broken(row)[index]:
-                message = f"Constraint {index + 1}: the start settings break {constraint}."
-                problems.append(Problem(("constraint", index, "at_most"), message))
-    return problems

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from labopt.errors import InputError
 from labopt.search.structures import Array
 from labopt.setup import projection
-from labopt.setup.model import Constraint, Factor, Point, Value
+from labopt.setup.parts import Constraint, Factor, Point, Value
 from labopt.wording import number
 
 _REMEMBERED_ROWS = 1000

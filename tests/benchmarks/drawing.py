@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
-from labopt.planning.assessment import assess
-from labopt.planning.entries import Entry
-from tests.views import cases
+from labopt.analysis.best import assess
+from labopt.editing.entries import Entry
+from tests.charts import cases
 
 FRAMES, EDITS, REPORTS = 90, 15, 3
 

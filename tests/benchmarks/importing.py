@@ -10,8 +10,10 @@ from pathlib import Path
 import numpy as np
 
 import labopt
-from labopt.exchange import export, importing, loading
-from labopt.exchange.review import Answers
+from labopt.tables import export
+from labopt.tables.formats import loading
+from labopt.tables.merging import importing
+from labopt.tables.reading.questions import Answers
 
 ROWS = (200, 2000)
 REPEATS = 5

@@ -16,7 +16,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import labopt
-from labopt.planning.entries import Entry
+from labopt.editing.entries import Entry
 
 SIZES = ((40, 4), (200, 4), (200, 10), (2000, 4), (2000, 10), (9980, 20))  # runs, factors
 ROUND = 8

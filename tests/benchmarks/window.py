@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 import labopt
-from labopt.planning.entries import Entry
+from labopt.editing.entries import Entry
 from tests.helpers import TEMPERATURE, TIME, hill, new_campaign, noisy, play
 
 LAUNCHES = 9

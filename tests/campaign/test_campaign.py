@@ -7,7 +7,7 @@ import pytest
 
 import labopt
 from labopt import Campaign, LabOptError
-from labopt.planning.entries import Entry
+from labopt.editing.entries import Entry
 from tests.helpers import fill, new_campaign, play
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from labopt import Campaign, Setup
 from labopt.record.public import Best, Run
-from labopt.setup import model
+from labopt.setup import parts
 
 DOCS = Path(__file__).parents[2] / "docs"
 SCRIPTING, SETUP = ((DOCS / name).read_text("utf-8") for name in ("scripting.md", "setup.md"))
@@ -39,5 +39,5 @@ def test_every_public_name_is_described():
 def test_the_setup_page_has_a_sound_example_and_every_key():
     (example,) = blocks(SETUP, "toml")
     assert Setup.from_dict(tomllib.loads(example)).space.start == (70, 1.6)
-    for part in (model.Factor, model.Response, model.Constraint, model.SearchOptions):
+    for part in (parts.Factor, parts.Response, parts.Constraint, parts.SearchOptions):
         assert [field.name for field in fields(part) if f"`{field.name}`" not in SETUP] == []

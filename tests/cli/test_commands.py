@@ -10,8 +10,8 @@ import pytest
 
 import labopt
 from labopt.cli.main import main
-from tests.exchange.tables import data, workbook
 from tests.helpers import hill
+from tests.tables.samples import data, workbook
 
 SETUP = """
 budget = 12

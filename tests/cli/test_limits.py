@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.exchange.tables import HEADER, workbook
 from tests.helpers import new_campaign
+from tests.tables.samples import HEADER, workbook
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 CAPPED = """

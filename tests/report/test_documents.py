@@ -4,19 +4,19 @@ from functools import cache
 
 import pytest
 
+from labopt.analysis.best import assess
+from labopt.charts.drawing.marks import Size
+from labopt.charts.drawing.text import width
 from labopt.errors import InputError
-from labopt.planning.assessment import assess
 from labopt.report.bench_sheet import bench_sheet
 from labopt.report.blocks import HEADING, Column, Document, Picture, Table, Text
 from labopt.report.contents import report
 from labopt.report.listings import run_blocks
 from labopt.report.methods import methods
 from labopt.report.pages import MARGIN, Pictured, Written, lay_out
-from labopt.views.marks import Size
-from labopt.views.text import width
-from tests.exchange.tables import bring, solvent_campaign
+from tests.charts import cases
 from tests.helpers import new_campaign
-from tests.views import cases
+from tests.tables.samples import bring, solvent_campaign
 
 A4 = Size(595, 842)
 

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from labopt.charts.drawing.palette import ramp
+from labopt.charts.progress.view import ProgressView
+from labopt.charts.shared.subject import Subject
+from labopt.charts.structure.view import StructureView
 from labopt.errors import Cancelled, LabOptError
 from labopt.report.drawing import Camera
 from labopt.report.figures import PAPER, pixels_of, write_animation, write_figure
-from labopt.views.palette import ramp
-from labopt.views.progress import ProgressView
-from labopt.views.structure.view import StructureView
-from labopt.views.subject import Subject
-from tests.views import cases
-from tests.views.reading import dots_in
+from tests.charts import cases
+from tests.charts.reading import dots_in
 
 
 def test_a_png_is_fit_for_print_and_has_each_point_in_its_colour(tmp_path):

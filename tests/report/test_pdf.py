@@ -9,7 +9,7 @@ import pytest
 
 from labopt.errors import Cancelled, LabOptError
 from labopt.report.pdf import write_bench_sheet, write_report
-from tests.views import cases
+from tests.charts import cases
 
 
 def page_count(path):

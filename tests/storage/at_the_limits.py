@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from labopt import Campaign, LabOptError, Setup
-from labopt.planning.entries import Entry
-from labopt.setup.model import MAX_FACTORS, MAX_RUNS
+from labopt.editing.entries import Entry
+from labopt.setup.parts import MAX_FACTORS, MAX_RUNS
 from labopt.storage.file import MAX_FILE_BYTES
 from tests.helpers import TIME, fill, new_campaign, setup_keys
 

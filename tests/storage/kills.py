@@ -12,7 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 from labopt import Campaign
-from labopt.planning.entries import Entry
+from labopt.editing.entries import Entry
 from tests.helpers import hill, new_campaign
 
 IMPORTED_ROWS = 150

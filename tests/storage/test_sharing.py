@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from labopt import Campaign, LabOptError
-from labopt.planning.entries import Entry
+from labopt.editing.entries import Entry
 from labopt.storage.errors import ChangedMeanwhile
 from tests.helpers import fill, new_campaign, play
 

@@ -10,12 +10,12 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent, QPalette, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QGraphicsItem, QGraphicsRectItem, QToolTip
 
+from labopt.charts.drawing import text
+from labopt.charts.drawing.marks import Chart, Dots, Mark, Panel, Size, look_alike
+from labopt.charts.drawing.palette import DARK, LIGHT, Palette
 from labopt.gui.plots.items import MAKERS, colour_of, font_of, pen_of, show_mark
-from labopt.gui.widgets import tooltip
-from labopt.setup.model import Point
-from labopt.views import text
-from labopt.views.marks import Chart, Dots, Mark, Panel, Size, look_alike
-from labopt.views.palette import DARK, LIGHT, Palette
+from labopt.gui.widgets.basic import tooltip
+from labopt.setup.parts import Point
 
 _REACH = 6.0  # pixels beyond a dot's edge at which it still answers
 _SMALLEST = Size(380, 320)

@@ -9,8 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem
 
-from labopt.search.structures import Array
-from labopt.views.marks import (
+from labopt.charts.drawing.marks import (
     DASHES,
     OUTLINES,
     Areas,
@@ -22,7 +21,8 @@ from labopt.views.marks import (
     Panel,
     Symbol,
 )
-from labopt.views.palette import Colour, Palette
+from labopt.charts.drawing.palette import Colour, Palette
+from labopt.search.structures import Array
 
 _SHADES = 48  # dots of one shade share a picture in pyqtgraph's atlas
 _FAR = 1e5  # pixels: Qt draws nothing at all of a path that strays much farther

@@ -14,21 +14,22 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from labopt.charts.checks.precision import PrecisionView, is_comparing
+from labopt.charts.drawing.marks import Chart, Size
+from labopt.charts.progress.view import ProgressView
+from labopt.charts.response.contour import ContourView
+from labopt.charts.response.slices import SlicesView
+from labopt.charts.response.trade_off import TradeOffView
+from labopt.charts.shared.modelled import Pair
+from labopt.charts.shared.subject import Subject, View
+from labopt.charts.structure.view import StructureView, has_room_for_surface, needs_zoom
 from labopt.gui.plots.canvas import Canvas
 from labopt.gui.plots.player import Player
 from labopt.gui.plots.source import Source
-from labopt.gui.widgets import label, tooltip
+from labopt.gui.widgets.basic import label, tooltip
 from labopt.record.state import State
-from labopt.setup.model import Quantity, Setup
-from labopt.views.contour import ContourView
-from labopt.views.marks import Chart, Size
-from labopt.views.modelled import Pair
-from labopt.views.precision import PrecisionView, is_comparing
-from labopt.views.progress import ProgressView
-from labopt.views.slices import SlicesView
-from labopt.views.structure.view import StructureView, has_room_for_surface, needs_zoom
-from labopt.views.subject import Subject, View
-from labopt.views.trade_off import TradeOffView
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Quantity
 
 
 class Choice(QComboBox):

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
+from labopt.analysis.best import Assessment
+from labopt.charts.shared.subject import Truth
+from labopt.charts.structure.view import StructureView
 from labopt.gui.plots.source import Source
-from labopt.gui.widgets import tooltip
-from labopt.planning.assessment import Assessment
-from labopt.planning.strategy import Progress
+from labopt.gui.widgets.basic import tooltip
 from labopt.record.state import State
-from labopt.setup.model import Point
-from labopt.views.structure.view import StructureView
-from labopt.views.subject import Truth
+from labopt.setup.parts import Point
+from labopt.strategies.interface import Progress
 
 if TYPE_CHECKING:
     from labopt.gui.plots.pages import Page

@@ -6,7 +6,7 @@ from PySide6.QtCore import QElapsedTimer, QEvent, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QIcon, QPainter, QPixmap, QPolygonF
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
-from labopt.gui.widgets import label, tooltip
+from labopt.gui.widgets.basic import label, tooltip
 
 SECONDS_A_STEP = 1.5
 _PAUSE = 0.5  # seconds on each step while playing, to read its sentence

@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from labopt.charts.drawing.marks import Chart, Size
+from labopt.charts.shared.sheet import message
+from labopt.charts.shared.subject import Subject
+from labopt.charts.structure.view import Mode, StructureView
 from labopt.record.state import State
-from labopt.views.marks import Chart, Size
-from labopt.views.sheet import message
-from labopt.views.structure.view import Mode, StructureView
-from labopt.views.subject import Subject
 
 
 class StructurePreview(QWidget):

@@ -4,10 +4,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from labopt.gui.work import LatestJob
-from labopt.planning.assessment import Assessment
+from labopt.analysis.best import Assessment
+from labopt.charts.shared.subject import Question, Subject, Truth
+from labopt.gui.widgets.background import LatestJob
 from labopt.record.state import State
-from labopt.views.subject import Question, Subject, Truth
 
 Answers = dict[Question[Any], Any]
 _MOST_ANSWERS = 24

@@ -1,0 +1,1 @@
+"""Internal. State in, findings out: means, the model, the best, advice and warnings."""

@@ -1,0 +1,178 @@
+"""What the replicates say, before any model: means, scatter and scores."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from labopt.record.state import RunRecord, State
+from labopt.setup.parts import Point, Response
+from labopt.stats import replicates
+from labopt.stats.desirability import Objective, Wish
+from labopt.wording import shown_mean, with_unit
+
+_USUAL_PERCENT_SD = 3.0  # repeats of a reaction scatter by 1 to 6 points of yield
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Some runs taken together. Each tuple has an entry for each response."""
+
+    runs: tuple[int, ...]
+    counts: tuple[int, ...]
+    means: tuple[float, ...]  # NaN without a value
+    errors: tuple[float, ...]  # of the means, from the pooled SD
+    score: float  # higher is better; -inf unless every response has a value
+
+    @property
+    def count(self) -> int:
+        return min(self.counts)
+
+
+class Evidence:
+    """Get one from `evidence_of`, which shares it between all who look at a state."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self._responses = state.setup.responses
+
+    @cached_property
+    def scatter(self) -> tuple[replicates.Scatter, ...]:
+        return tuple(
+            replicates.pooled(_values(groups, index), response.replicate_sd, _usual_sd(response))
+            for index, (response, groups) in enumerate(self._groups)
+        )
+
+    @cached_property
+    def objective(self) -> Objective:
+        return Objective(
+            tuple(
+                _wish(
+                    response,
+                    [v for group in _values(groups, index) for v in group],
+                    self.scatter[index].sd,
+                )
+                for index, (response, groups) in enumerate(self._groups)
+            )
+        )
+
+    @cached_property
+    def points(self) -> Mapping[Point, Summary]:
+        """Every point with data. An impossible one scores -inf."""
+        groups = self.state.replicates
+        return dict(zip(groups, self.summaries(groups.items()), strict=True))
+
+    @cached_property
+    def outliers(self) -> Mapping[int, str]:
+        """For each run that lies far from its fellow replicates, a sentence that says so."""
+        found = {}
+        for index, (response, groups) in enumerate(self._groups):
+            values = _values(groups, index)
+            prior = response.replicate_sd, _usual_sd(response)
+            for group, far in replicates.outliers(values, *prior):
+                fellows = [f"{v:g}" for at, v in enumerate(values[group]) if at != far]
+                run = groups[group][far].id
+                found[run] = (
+                    f"Run {run}: {response.name} {response.show(values[group][far])} is far from "
+                    f"the other results at its point ({', '.join(fellows[:8])}). "
+                    "It counts until you correct or exclude it."
+                )
+        return found
+
+    def summaries(self, groups: Iterable[tuple[Point, Sequence[RunRecord]]]) -> list[Summary]:
+        """A summary of the given runs at each point."""
+        listed = list(groups)
+        indices = range(len(self._responses))
+        columns = [
+            [[value for run in runs if (value := run.values[i]) is not None] for i in indices]
+            for _, runs in listed
+        ]
+        means = [tuple(replicates.mean(c) if c else math.nan for c in cs) for cs in columns]
+        table = np.array(means).reshape(-1, len(indices))
+        scores = np.where(np.isnan(table).any(axis=1), -np.inf, self.objective.score(table))
+        return [
+            Summary(
+                tuple(run.id for run in runs),
+                tuple(map(len, cs)),
+                mean,
+                tuple(s.error(len(c)) for s, c in zip(self.scatter, cs, strict=True)),
+                -math.inf if point in self.state.impossible else score,
+            )
+            for (point, runs), cs, mean, score in zip(
+                listed, columns, means, scores.tolist(), strict=True
+            )
+        ]
+
+    def score_error(self, summary: Summary) -> float:
+        if not summary.count:
+            return math.inf
+        return float(self.objective.score_error(summary.means, summary.errors))
+
+    def show(self, summary: Summary) -> str:
+        """The result as a sentence would quote it: in the response's unit, with its true sign."""
+        if not summary.count:
+            return "no result"
+        if len(self._responses) > 1:
+            return f"desirability {float(self.objective.desirability(summary.means)):.2f}"
+        return with_unit(shown_mean(summary.means[0], summary.errors[0]), self._responses[0].unit)
+
+    @cached_property
+    def _groups(self) -> list[tuple[Response, list[list[RunRecord]]]]:
+        return [
+            (
+                response,
+                [
+                    [run for run in runs if run.values[index] is not None]
+                    for runs in self.state.replicates.values()
+                ],
+            )
+            for index, response in enumerate(self._responses)
+        ]
+
+
+_latest: list[Evidence] = []
+
+
+def evidence_of(state: State) -> Evidence:
+    for known in tuple(_latest):
+        if known.state is state:
+            return known
+    fresh = Evidence(state)
+    _latest[:] = [fresh, *_latest[:2]]
+    return fresh
+
+
+def _values(groups: Sequence[Sequence[RunRecord]], index: int) -> list[list[float]]:
+    return [[v for run in runs if (v := run.values[index]) is not None] for runs in groups]
+
+
+def is_percentage(response: Response) -> bool:
+    return response.unit.startswith("%")
+
+
+def _usual_sd(response: Response) -> float | None:
+    # A percentage to be minimised is an impurity, whose scatter is nothing like a yield's.
+    is_yield = is_percentage(response) and response.goal == "maximize"
+    return _USUAL_PERCENT_SD if is_yield else None
+
+
+def _wish(response: Response, seen: list[float], sd: float) -> Wish:
+    """Limits that the chemist left open are taken from the results so far, with some room."""
+    target = response.target
+    anchors = [*seen, *(v for v in (response.low, response.high, target) if v is not None)] or [0.0]
+    least, most = min(anchors), max(anchors)
+    # A response that has not varied says nothing yet, so its noise must not sway the others.
+    room = max(0.1 * (most - least) or 100 * sd, 1e-6 * abs(most), 1e-100)
+    low, high = least - room, most + room
+    if target is not None:
+        reach = max(target - low, high - target)
+        low, high = target - reach, target + reach
+    return Wish(
+        response.goal,
+        low if response.low is None else response.low,
+        high if response.high is None else response.high,
+        target or 0.0,
+        response.weight,
+    )

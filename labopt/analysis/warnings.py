@@ -1,0 +1,100 @@
+"""Results that are kept as given, but deserve a second look."""
+
+from collections.abc import Mapping, Sequence
+
+from labopt.analysis.means import evidence_of
+from labopt.analysis.moves_in_doubt import first_doubt
+from labopt.record.state import State
+from labopt.setup.parts import Factor, Response
+from labopt.setup.units import is_percent
+from labopt.wording import number, runs_named, with_unit
+
+_TYPO_RATIO = 5  # a slipped decimal mark gives 10; real progress seldom gives 5 in one run
+_SIGNED = ("ee", "de", "change", "error", "diff", "dev", "bias")  # percentages that may be negative
+_MOST_CAVEATS = 5  # of one kind
+_KEPT = " It is kept as given."
+
+
+def warning_for(state: State, response_index: int, value: float, run_id: int | None = None) -> str:
+    """A sentence, or "" if the value looks ordinary. `run_id` is the run that it is for."""
+    others = sizes_of(state, response_index, run_id)
+    return warning_among(
+        state.setup.responses[response_index], value, sorted([*others, abs(value)])
+    )
+
+
+def doubtful_values(state: State) -> dict[int, str]:
+    """By run, what is odd about the results that count. The sentences do not name the run."""
+    found: dict[int, str] = {}
+    for index, response in enumerate(state.setup.responses):
+        sizes = sorted(sizes_of(state, index))
+        for run in state.data:
+            value = run.values[index]
+            if value is not None and (warning := warning_among(response, value, sizes)):
+                found[run.id] = f"{found.get(run.id, '').removesuffix(_KEPT)} {warning}".lstrip()
+    return dict(sorted(found.items()))
+
+
+def caveats(state: State) -> list[str]:
+    """All that should be looked into before the best result is believed."""
+    doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state).items()}
+    return [
+        *_first_few(doubtful, "Also to be checked"),
+        *_first_few(_strays(state), "Also outside the bounds"),
+        *conflicts(state),
+    ]
+
+
+def conflicts(state: State) -> list[str]:
+    """The caveats that come of results set against each other: outliers, and a move in doubt."""
+    doubt = first_doubt(state)
+    outliers = _first_few(evidence_of(state).outliers, "Also far from their fellow replicates")
+    return [*outliers, *([doubt.sentence] if doubt else [])]
+
+
+def _strays(state: State) -> dict[int, str]:
+    """The chemist's own runs beyond a bound. Earlier data had its warning when it came in."""
+    found = {}
+    for run in state.runs.values():
+        if run.origin == "own" and run.is_live:
+            for factor, value in zip(state.setup.factors, run.actual, strict=True):
+                if isinstance(value, float) and (beyond := beyond_bounds(factor, value)):
+                    found[run.id] = f"Run {run.id}: {factor.name} {factor.show(value)} {beyond}"
+    return found
+
+
+def beyond_bounds(factor: Factor, value: float) -> str:
+    """The end of a sentence about the value; empty if it is within them."""
+    if value < factor.low:
+        return f"is below the lower bound, {factor.show(factor.low)}."
+    return f"is above the upper bound, {factor.show(factor.high)}." if value > factor.high else ""
+
+
+def _first_few(by_run: Mapping[int, str], others: str) -> list[str]:
+    lines, more = list(by_run.values()), list(by_run)[_MOST_CAVEATS:]
+    return [*lines[:_MOST_CAVEATS], f"{others}: {runs_named(more)}."] if more[1:] else lines
+
+
+def sizes_of(state: State, response_index: int, without: int | None = None) -> list[float]:
+    values = (run.values[response_index] for run in state.data if run.id != without)
+    return [abs(value) for value in values if value is not None]
+
+
+def warning_among(response: Response, value: float, sizes: Sequence[float]) -> str:
+    """`sizes` are the absolute values of all results, this one included, in rising order."""
+    percent = is_percent(response.unit)
+    if percent and 0 <= value <= 100:
+        return ""
+    shown = f"{response.name} {response.show(value)}"
+    # The top tenth is passed over, so that one typo does not hide another.
+    usual = sizes[-2 - len(sizes) // 10] if len(sizes) > 2 else 0
+    if usual and abs(value) > max(_TYPO_RATIO * usual, 100 if percent else 0):
+        reach = with_unit(number(usual), response.unit)
+        return f"{shown} may be a typo: other results reach about {reach}.{_KEPT}"
+    if percent and value > 100:
+        typo = ", and may be a typo" if value > 150 else ""
+        return f"{shown} is above 100 %{typo}.{_KEPT}"
+    words = f"{response.name} {response.unit}".casefold().replace("%", " ").split()
+    if percent and not any(word in _SIGNED for word in words):
+        return f"{shown} is below zero.{_KEPT}"
+    return ""

@@ -1,0 +1,62 @@
+"""How replicates differ from their fellows, and whether that drifts with the run number."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labopt.charts.shared.results import Indices, Results
+from labopt.search.structures import Array
+from labopt.wording import with_unit
+
+_LEAST_DOF = 6
+_DRIFT_ERRORS = 3.0  # it is looked at after every run, so the usual 2 would cry wolf
+
+
+@dataclass(frozen=True)
+class Drift:
+    slope: float  # for each run
+    error: float
+
+    @property
+    def is_evident(self) -> bool:
+        return abs(self.slope) > _DRIFT_ERRORS * self.error
+
+    def verdict(self, unit: str) -> str:
+        if not self.is_evident:
+            return "The replicates show no clear drift."
+        way = "rise" if self.slope > 0 else "fall"
+        change = with_unit(f"{10 * abs(self.slope):.2g}", unit)
+        return f"Repeats {way} by about {change} every ten runs: look for drift."
+
+
+def residuals_of(results: Results, response: int) -> tuple[Indices, Array]:
+    """The replicates' rows in the data, and their distances from their points' means.
+
+    A distance is scaled up for its share in its own mean, so that all compare with the one SD.
+    """
+    counts = results.today.counts[results.run_points, response]
+    rows = np.flatnonzero((counts > 1) & ~np.isnan(results.values[:, response]))
+    off = results.values[rows, response] - results.today.means[results.run_points[rows], response]
+    return rows, off * np.sqrt(counts[rows] / (counts[rows] - 1))
+
+
+def drift_of(results: Results, response: int) -> Drift | None:
+    """One slope through every point's replicates; None while there are too few.
+
+    Each point's first result is left out: a lucky one is why the point was run again, and the
+    return to normal would pass for a fall.
+    """
+    rows = np.flatnonzero(~np.isnan(results.values[:, response]))
+    rows = np.delete(rows, np.unique(results.run_points[rows], return_index=True)[1])
+    _, points, counts = np.unique(results.run_points[rows], return_inverse=True, return_counts=True)
+    dof = len(rows) - len(counts) - 1
+    if dof < _LEAST_DOF:
+        return None
+    later, off = (
+        values - (np.bincount(points, values) / counts)[points]
+        for values in (results.turns(results.run_ids[rows]), results.values[rows, response])
+    )
+    slope = float(later @ off / (later @ later))
+    variance = np.sum((off - slope * later) ** 2) / dof
+    # Widened as Student's t is, since an error that rests on little is often too small.
+    return Drift(slope, float(np.sqrt(variance / (later @ later))) * (1 + 3 / dof))

@@ -1,0 +1,1 @@
+"""Marks, axes, colours and text. Nothing here knows of campaigns."""

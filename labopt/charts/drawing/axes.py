@@ -1,0 +1,134 @@
+"""Axes and their ticks, in the lab's units.
+
+A factor is drawn by its *place*: 0 at low and 1 at high, through the logarithm on a log scale,
+with the choices spread evenly.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from labopt.charts.drawing import text
+from labopt.charts.drawing.marks import Axis
+from labopt.search.structures import Array
+from labopt.setup.parts import Point
+from labopt.setup.space import Space
+from labopt.wording import number
+
+_ACROSS, _UP = 52.0, 38.0  # pixels between ticks
+_LOG_STEPS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
+
+
+def places(space: Space, rows: ArrayLike) -> Array:
+    coded = space.code(rows)
+    counts = space.choice_counts
+    return np.where(counts, (coded + 0.5) / np.maximum(counts, 1), coded)
+
+
+def places_of(space: Space, points: Iterable[Point]) -> Array:
+    return places(space, space.rows(points))
+
+
+def rows_at(space: Space, at: Array) -> Array:
+    counts = space.choice_counts
+    return space.decode(np.where(counts, np.clip(np.floor(at * counts), 0, counts - 1), at))
+
+
+def round_values(low: float, high: float, most: float, least_step: float = 0.0) -> list[float]:
+    """Multiples of 1, 2 or 5 times a power of ten, with no more than `most` gaps between them."""
+    most = max(most, 1)
+    wanted = max((high - low) / most, least_step, 1e-300)
+    power = 10.0 ** math.floor(math.log10(wanted))
+    step = next(power * m for m in (1, 2, 5, 10) if power * m >= wanted * (1 - 1e-9))
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    if last <= first and most < 8 and step > least_step:
+        return round_values(low, high, most * 1.5 + 0.5, least_step)
+    return [float(number(step * n)) for n in range(first, last + 1)]
+
+
+def tick_text(value: float) -> str:
+    short = f"{value + 0.0:.6g}"
+    return (short if float(short) == value else number(value)).replace("-", "−")
+
+
+def extent(*values: ArrayLike, margin: float = 0.07) -> tuple[float, float]:
+    """A range that holds every finite value, and is never empty."""
+    every = np.concatenate([np.ravel(np.asarray(v, dtype=float)) for v in values])
+    every = every[np.isfinite(every)]
+    low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
+    if high - low <= max(1e-9 * abs(high), 1e-200):
+        room = abs(high) / 10 if abs(high) > 1e-100 else 1.0
+        return low - room, high + room
+    return low - margin * (high - low), high + margin * (high - low)
+
+
+def number_axis(label: str, span: tuple[float, float], pixels: float, *, upright: bool) -> Axis:
+    values = round_values(*span, pixels / (_UP if upright else _ACROSS))
+    ticks = [(value, tick_text(value)) for value in values]
+    return Axis(*span, label, thinned(ticks, span, pixels, upright))
+
+
+def run_axis(ids: ArrayLike, span: tuple[float, float], pixels: float) -> Axis:
+    """Runs stand at 1, 2, 3 and so on, so the ids that Undo took back leave no gap."""
+    known = np.asarray(ids)
+    every = np.r_[0, known, known[-1] + 1 : known[-1] + math.floor(span[1]) - len(known) + 1]
+    step = np.diff(round_values(*span, pixels / _ACROSS, 1)).min(initial=len(every))
+    ticks: list[tuple[float, str]] = []
+    for at in np.flatnonzero(every % step == 0).tolist():
+        if at >= span[0] and (not ticks or at - ticks[-1][0] > 0.7 * step):
+            ticks.append((at, str(every[at])))
+    return Axis(*span, "Run", tuple(ticks))
+
+
+@lru_cache(maxsize=128)
+def factor_axis(
+    space: Space, index: int, span: tuple[float, float], pixels: float, *, upright: bool
+) -> Axis:
+    factor = space.factors[index]
+    if factor.choices:
+        ticks = [((n + 0.5) / len(factor.choices), name) for n, name in enumerate(factor.choices)]
+        ticks = [tick for tick in ticks if span[0] <= tick[0] <= span[1]]
+        bare, names = tuple((at, "") for at, _ in ticks), tuple(name for _, name in ticks)
+        return Axis(*span, factor.heading, bare, names)
+    is_log = factor.scale == "log"
+    ends = np.array([factor.low, factor.high])
+    origin, end = np.log(ends) if is_log else ends
+    low, high = (float(origin + at * (end - origin)) for at in span)
+    most = pixels / (_UP if upright else _ACROSS)
+    values = _log_values(math.exp(low), math.exp(high), most) if is_log else []
+    values = values or round_values(low, high, most)
+    at = ((np.log(values) if is_log else np.array(values)) - origin) / (end - origin)
+    ticks = list(zip(at.tolist(), map(tick_text, values), strict=True))
+    label = f"{factor.heading}, log scale" if is_log else factor.heading
+    return Axis(*span, label, thinned(ticks, span, pixels, upright))
+
+
+def unnumbered(axis: Axis) -> Axis:
+    """For a panel whose neighbour has the numbers and the label."""
+    return Axis(axis.low, axis.high, ticks=tuple((at, "") for at, _ in axis.ticks))
+
+
+def _log_values(low: float, high: float, most: float) -> list[float]:
+    if high / low < 5:
+        return round_values(low, high, most)
+    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    options = [
+        [v for p in powers for m in steps if low <= (v := float(f"{m}e{p}")) <= high]
+        for steps in _LOG_STEPS
+    ]
+    options = [values for values in options if len(values) > 1]
+    return next((values for values in options if len(values) <= most + 1), options[-1])
+
+
+def thinned(
+    ticks: Sequence[tuple[float, str]], span: tuple[float, float], pixels: float, upright: bool
+) -> tuple[tuple[float, str], ...]:
+    """Every tick, or every second or third, so that no two texts touch."""
+    if len(ticks) < 2:
+        return tuple(ticks)
+    gap = float(np.diff([at for at, _ in ticks]).min()) * pixels / (span[1] - span[0])
+    needed = 13.0 if upright else max(text.width(name, text.SMALL) for _, name in ticks) + 2
+    return tuple(ticks[:: max(math.ceil(needed / max(gap, 1e-9)), 1)])

@@ -1,0 +1,1 @@
+"""What several views take from a campaign."""

@@ -1,0 +1,214 @@
+"""What every chart has around its data: title, caption, axis labels and legend."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from labopt.charts.drawing import text
+from labopt.charts.drawing.axes import factor_axis, round_values, thinned, tick_text
+from labopt.charts.drawing.choice_labels import lettering, shortened, size_for
+from labopt.charts.drawing.marks import (
+    Areas,
+    Axis,
+    Chart,
+    Dots,
+    Image,
+    Labels,
+    Lines,
+    Mark,
+    Panel,
+    Rect,
+    Size,
+    box,
+    xy,
+)
+from labopt.charts.shared.results import Scale
+from labopt.search.structures import Array
+from labopt.setup.space import Space
+
+BELOW = 40.0  # pixels under a panel, for its ticks and label
+SIMULATED = "SIMULATED"
+_MARGIN, _ROW, _SAMPLE, _GAP, _BAR = 12.0, 19.0, 24.0, 14.0, 110.0
+_TITLE = 14.0
+_WIDEST = 110.0  # of the texts beside an upright axis
+
+
+@dataclass(frozen=True)
+class Key:
+    """A line of the legend. Only its sample's style counts, not its positions."""
+
+    label: str
+    sample: Dots | Lines | Areas
+    when: bool = True
+
+
+class Sheet:
+    """Lays out one chart: take `area`, fill it with `add`, and `finish`."""
+
+    def __init__(
+        self,
+        size: Size,
+        title: str,
+        caption: str,
+        keys: Sequence[Key] = (),
+        *,
+        scale: Scale | None = None,
+        simulated: bool,
+        caption_lines: int = 0,  # kept free even if unused, so that an animation holds still
+    ) -> None:
+        self._size, self._title, self._caption = size, title, caption
+        self._panels: list[Panel] = []
+        room = size.width - 2 * _MARGIN
+        lines = text.wrap(caption, room, caption_lines or 3, text.SMALL)
+        shown = (*(key for key in keys if key.when), *([scale] if scale else []))
+        self._legend, legend_height = _legend(shown, size)
+        title = text.elide(title, (room - 96 * simulated) / 1.13, _TITLE)
+        self._marks: list[Mark] = [
+            Labels(xy(_MARGIN, 17), [title], size=_TITLE, align="left", bold=True),
+            Labels(xy(_MARGIN, 36 + 14.5 * np.arange(len(lines))), lines, "muted", align="left"),
+        ]
+        if simulated:
+            right = size.width - _MARGIN
+            self._marks += [
+                Areas(box(right - 84, right, 8, 26), "trial", 0.22),
+                Labels(xy(right - 42, 17), [SIMULATED], size=10, bold=True),
+            ]
+        top = 38 + 14.5 * (caption_lines or len(lines)) if title or simulated else 8
+        self.area = Rect(0, 0, *size).inset(_MARGIN - 4, top, _MARGIN + 4, legend_height + 6)
+
+    def add(self, panel: Panel, marks: Sequence[Mark], *, grid: bool = True) -> None:
+        """The panel's axis labels go beside it, where `beside` and `below` leave room."""
+        left, top, width, height = panel.rect
+        if panel.framed and panel.x.label:
+            label = text.elide(panel.x.label, width + 8)
+            at = xy(left + width / 2, top + height + below(panel.x, width) - 12)
+            self.write(Labels(at, [label], size=text.SIZE))
+        if panel.framed:
+            self.write(*_choice_names(panel))
+        if panel.framed and panel.y.label:
+            label = text.elide(panel.y.label, max(height, 84))
+            at = xy(self.area.left + 9, top + height / 2)
+            self.write(Labels(at, [label], size=text.SIZE, upright=True))
+        behind = [_grid(panel)] if grid else []
+        self._panels.append(replace(panel, marks=[*behind, *filter(_shows, marks)]))
+
+    def write(self, *marks: Mark) -> None:
+        """Marks placed in pixels from the chart's top left corner."""
+        self._marks += marks
+
+    def say(self, message: str, within: Rect | None = None) -> None:
+        """A message in place of data."""
+        left, top, width, height = within or self.area
+        lines = text.wrap(message, min(width - 20, 380), 6)
+        down = top + height / 2 + (text.LINE + 2) * (np.arange(len(lines)) - (len(lines) - 1) / 2)
+        self.write(Labels(xy(left + width / 2, down), lines, "muted", text.SIZE, backed=True))
+
+    def finish(self, links: Sequence[tuple[Rect, tuple[int, int]]] = ()) -> Chart:
+        width, height = self._size
+        marks = [*self._legend, *filter(_shows, self._marks)]
+        over = Panel(Rect(0, 0, width, height), Axis(0, width), Axis(height, 0), marks, False)
+        return Chart(self._size, self._title, self._caption, (*self._panels, over), tuple(links))
+
+
+def beside(*axes: Axis) -> float:
+    """The pixels that these upright axes need to the left of their panels."""
+    names = [name for axis in axes for name in (*axis.choices, *(name for _, name in axis.ticks))]
+    return 30 + min(max([24.0, *(text.width(name, text.SMALL) for name in names)]), _WIDEST)
+
+
+def below(axis: Axis, pixels: float) -> float:
+    """The pixels that an axis of this length needs under its panel."""
+    return BELOW + lettering(axis.choices, axis.pitch(pixels)).depth
+
+
+def factor_panel(sheet: Sheet, space: Space, pair: tuple[int, int], window: Array) -> Panel:
+    """The whole area, for two factors. `window` holds the lowest and the highest places."""
+    across, up = map(tuple, window.T.tolist())
+    y = factor_axis(space, pair[1], up, sheet.area.height - BELOW, upright=True)
+    rect = sheet.area.inset(beside(y), 0, 0, 0)
+    x = factor_axis(space, pair[0], across, rect.width, upright=False)
+    return Panel(rect.inset(0, 0, 0, below(x, rect.width)), x, y)
+
+
+def message(size: Size, title: str, words: str, *, simulated: bool = False) -> Chart:
+    """A chart that has nothing to draw yet, and says what it is waiting for."""
+    sheet = Sheet(size, title, "", simulated=simulated)
+    sheet.say(words)
+    return replace(sheet.finish(), caption=words)
+
+
+def _shows(mark: Mark) -> bool:
+    return isinstance(mark, Image) or (len(mark.at) > 0 and mark.opacity > 0.004)
+
+
+def _choice_names(panel: Panel) -> list[Labels]:
+    left, top, width, height = panel.rect
+    x, y, marks = panel.x, panel.y, []
+    if x.choices:
+        across = panel.to_pixels(xy([at for at, _ in x.ticks], 0))[:, 0]
+        marks.append(lettering(x.choices, x.pitch(width)).labels(across, top + height + 6))
+    if y.choices:
+        down, size = (
+            panel.to_pixels(xy(0, [at for at, _ in y.ticks]))[:, 1],
+            size_for(y.pitch(height)),
+        )
+        names = shortened(y.choices, _WIDEST, size)
+        marks.append(Labels(xy(left - 7, down), names, "muted", size, "right"))
+    return marks
+
+
+def _grid(panel: Panel) -> Lines:
+    across, up = ([at for at, _ in axis.ticks] for axis in (panel.x, panel.y))
+    return Lines(np.vstack([panel.uprights(across), panel.levels(up)]), "grid")
+
+
+@lru_cache(maxsize=16)
+def _legend(keys: tuple[Key | Scale, ...], size: Size) -> tuple[list[Mark], float]:
+    """Its marks, and its height."""
+    room = size.width - 2 * _MARGIN
+    placed, x, row = [], 0.0, 0
+    for key in keys:
+        is_scale = isinstance(key, Scale)
+        label = text.elide(key.label, min(room - 60, 170 if is_scale else 330), text.SMALL)
+        needed = text.width(label, text.SMALL) + (_BAR + 8 if is_scale else _SAMPLE)
+        if x and x + needed > room:
+            x, row = 0.0, row + 1
+        placed.append((key, label, _MARGIN + x, row))
+        x += needed + _GAP
+    # A colour bar has its numbers beneath it, so it is listed last.
+    height = (row + 1) * _ROW + 9 * isinstance(keys[-1], Scale) if keys else 0.0
+    marks: list[Mark] = []
+    spots = []
+    for key, label, x, row in placed:
+        y = size.height - height + row * _ROW + 6
+        if isinstance(key, Scale):
+            marks += _colour_bar(key, x + text.width(label, text.SMALL) + 8, y)
+            spots.append((x, y))
+        else:
+            marks.append(_sample(key.sample, x, y))
+            spots.append((x + _SAMPLE, y))
+    labels = [label for _, label, _, _ in placed]
+    return [*marks, Labels(np.reshape(spots, (-1, 2)), labels, "muted", align="left")], height
+
+
+def _sample(style: Dots | Lines | Areas, x: float, y: float) -> Mark:
+    if isinstance(style, Dots):
+        return replace(style, at=xy(x + 10, y), size=min(style.size, 12))
+    if isinstance(style, Lines):
+        return replace(style, at=xy([x, x + 19], y))
+    return replace(style, at=box(x + 1, x + 19, y - 5, y + 5))
+
+
+def _colour_bar(scale: Scale, x: float, y: float) -> list[Mark]:
+    shades = scale.shades(np.linspace(scale.low, scale.high, 64))[None]
+    span = scale.low, scale.high
+    ticks = thinned(
+        [(v, tick_text(v)) for v in round_values(*span, 4.5)], span, _BAR, upright=False
+    )
+    across = x + _BAR * (np.array([at for at, _ in ticks]) - scale.low) / (scale.high - scale.low)
+    return [
+        Image(shades, 1.0, (x, x + _BAR, y + 4, y - 5)),
+        Labels(xy(across, y + 12), [name for _, name in ticks], "muted", 10),
+    ]

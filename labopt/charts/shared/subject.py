@@ -1,0 +1,73 @@
+"""What a view is drawn from, and the one interface of every view."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol, TypeVar
+
+from labopt.analysis.best import Assessment
+from labopt.charts.drawing.marks import Chart, Size
+from labopt.charts.shared.results import Results
+from labopt.charts.shared.timeline import Step, steps_of
+from labopt.record.state import State
+from labopt.search.structures import Array
+
+Truth = Callable[[Array], Array]  # from rows of settings to the first response
+Answer_co = TypeVar("Answer_co", covariant=True)
+Answer = TypeVar("Answer")
+
+
+class Question(Protocol[Answer_co]):
+    """Slow work that a view needs, such as the model on a grid. Hashable, so it can be cached."""
+
+    def answer(self, subject: "Subject") -> Answer_co | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    state: State
+    assessment: Assessment | None = None
+    truth: Truth | None = None
+    # The window answers from what it has at hand, and has the work done in the background.
+    lookup: Callable[[Question[Any]], Any] | None = None
+    _answers: dict[Question[Any], Any] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def results(self) -> Results:
+        return Results(self.state)
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return steps_of(self.state)
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.state.practice)
+
+    @property
+    def has_model(self) -> bool:
+        return self.assessment is not None and self.assessment.predict is not None
+
+    @property
+    def without_model(self) -> str:
+        """A caption for a view that would have drawn the model; empty if there is one."""
+        why = self.assessment.basis_note if self.assessment else ""
+        return "" if self.has_model else f"Only the results are drawn. {why}".strip()
+
+    def ask(self, question: Question[Answer]) -> Answer | None:
+        if question not in self._answers:
+            self._answers[question] = (
+                self.lookup(question) if self.lookup else question.answer(self)
+            )
+        answer: Answer | None = self._answers[question]
+        return answer
+
+    def ask_for_list(self, question: Question[list[Answer]], wanted: bool) -> list[Answer]:
+        """Empty if it is not wanted, or not there."""
+        return (self.ask(question) or []) if wanted else []
+
+
+class View(Protocol):
+    """A choice of what to look at: immutable, so it can be handed to another thread."""
+
+    def chart(self, subject: Subject, size: Size) -> Chart: ...

@@ -1,0 +1,177 @@
+"""One instant of the timeline, with every factor's place: what any projection then draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from labopt.charts.drawing.axes import places_of
+from labopt.charts.shared.results import Indices, Tally
+from labopt.charts.shared.subject import Subject
+from labopt.charts.shared.timeline import Step
+from labopt.search.structures import Array
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Point
+from labopt.strategies import levels
+
+_SETS_OFF, _ARRIVES = 0.12, 0.85  # shares of a step's time; it rests before and after
+_EARLIER_STRUCTURES = 3
+
+
+class Part(IntEnum):
+    """What a point is to the search. Where points overlap, the lowest is put in front."""
+
+    PIVOT = 0
+    STRUCTURE = 1
+    TRIAL = 2
+    REJECTED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    step: Step
+    tally: Tally
+    points: tuple[Point, ...]  # without repeats
+    indices: Indices  # theirs in the results
+    parts: Indices
+    at: Array  # a row for each point
+    structure: Array  # the corners of each outline
+    tested: Array  # of the trial, or of the rejected trial
+    tested_opacity: float
+    former: tuple[Array, ...]  # earlier structures, the latest first
+    reach: Array | None  # a guided stage's lower and upper corner
+    rays: Array | None  # from where and to where the corners have come, while they move
+    ring: Array  # the pivot's mark
+    path: Array
+    earlier: Indices  # the other points with results, best first
+    rest: float  # 1 when nothing moves, 0 in mid-flight
+
+
+def scene_at(subject: Subject, position: float) -> Scene:
+    """A whole position is a step at rest; 2.5 is halfway from step 2 to step 3."""
+    steps, results = subject.steps, subject.results
+    position = min(max(position, 0), len(steps) - 1)
+    number = int(np.ceil(position - 1e-9))
+    step, time = steps[number], min(position - number + 1, 1.0)
+    going = _share(time, _SETS_OFF, _ARRIVES)
+    setup = results.setup
+
+    def locate(points: Sequence[Point]) -> Array:
+        return places_of(setup.space, points)
+
+    came_from, hinge, pivot = locate([step.came_from, step.stage.pivot, step.pivot])
+    before, after = locate(step.before), locate(step.after)
+    structure, has_arrived = _structure(step, before, after, hinge, going)
+    tested_points = step.trial or step.rejected
+    stretch, tested_opacity = _stretch(step, going)
+    tested = hinge + stretch * (locate(tested_points) - hinge)
+
+    members = step.after if has_arrived else step.before
+    current = step.pivot if going >= 1 else step.stage.pivot
+
+    is_carried = 0 < going < 1 and current in members
+    place = structure[members.index(current)] if is_carried else pivot if going >= 1 else hinge
+    cast = {current: (Part.PIVOT, place)}
+    is_over = step.kind == "now" and subject.state.ended is not None and not subject.state.pending
+    for point, place in zip(members, structure, strict=True):
+        if not is_over or point in subject.state.replicates:  # else it will never be run
+            cast.setdefault(point, (Part.STRUCTURE, place))
+    # A rejected trial is marked as such only once it has landed.
+    part = Part.TRIAL if step.trial or stretch < 1 else Part.REJECTED
+    for point, place in zip(tested_points if tested_opacity else (), tested, strict=False):
+        cast.setdefault(point, (part, place))
+
+    ring = _between(came_from, hinge, ease(_share(time, 0, _SETS_OFF)))
+    # The structure carries the pivot along; a guided round follows its pivot.
+    handover = going if step.is_guided else _share(time, _ARRIVES - 0.1, 1)
+    ring = _between(ring, pivot, ease(handover))
+    path = step.path if time >= 1 or step.pivot == step.stage.pivot else step.path[:-1]
+    indices = results.indices(list(cast))
+    # Results appear as the points land, not before.
+    so_far = steps[number - 1] if going < 1 and number and step.kind != "now" else step
+    tally = results.tally((step if going > 0.5 else so_far).last_run)
+    is_moving = 0 < going < 1 and len(before) == len(structure)
+    return Scene(
+        step,
+        tally,
+        tuple(cast),
+        indices,
+        np.array([part for part, _ in cast.values()], dtype=np.intp),
+        np.array([place for _, place in cast.values()]),
+        structure[:0] if step.is_guided else structure,
+        tested[:0] if step.is_guided else np.vstack([tested, hinge][: 1 + bool(len(tested))]),
+        tested_opacity,
+        tuple(map(locate, _former(steps[: number + 1]))),
+        _reach(setup, step, ring, going) if step.is_guided else None,
+        np.stack([before, structure], axis=1) if is_moving else None,
+        ring,
+        np.vstack([locate(path), ring]),
+        _earlier(results.tally(so_far.last_run), indices),
+        rest=1 - _share(time, 0, _SETS_OFF) + _share(time, _ARRIVES, 1),
+    )
+
+
+def reach_of(setup: Setup, step: Step, level: int) -> Array:
+    """How far a level's points lie from the pivot, as a share of each range."""
+    space = setup.space
+    reach = (
+        levels.reach(setup, level)
+        if step.is_guided
+        else levels.step_at(setup, level) / space.axis_span
+    )
+    return np.where(space.choice_counts, 1.0, reach)
+
+
+def _structure(
+    step: Step, before: Array, after: Array, hinge: Array, going: float
+) -> tuple[Array, bool]:
+    """The corners, and whether they stand for the points after the move."""
+    if len(before) != len(after):
+        return _between(hinge, after, ease(going)), True
+    if step.kind == "expand":  # flipped first, and then stretched
+        flipped = _between(before, (after + hinge) / 2, ease(_share(going, 0, 0.5)))
+        return _between(flipped, after, ease(_share(going, 0.6, 1))), going > 0.25
+    if step.rejected:  # a contraction follows its failed trial; a failed expansion comes last
+        going = _share(going, 0.55, 1) if step.kind == "contract" else _share(going, 0, 0.55)
+    return _between(before, after, ease(going)), going > 0.5
+
+
+def _stretch(step: Step, going: float) -> tuple[float, float]:
+    """How far the tested points are from the pivot (-1: not yet flipped), and their opacity."""
+    if step.rejected:
+        going = _share(going, 0, 0.45) if step.kind == "contract" else _share(going, 0.6, 1)
+    start = {"reflection": -1.0, "expansion": 0.5}.get(step.stage.kind, 0.0)
+    return start + (1 - start) * ease(going), min(5 * going, 1)
+
+
+def _former(steps: Sequence[Step]) -> list[tuple[Point, ...]]:
+    latest = steps[-1]
+    moves = [s for s in steps if s.before and s.kind != "now" and s.abandoned <= latest.abandoned]
+    return [step.before for step in reversed(moves[-_EARLIER_STRUCTURES:])]
+
+
+def _reach(setup: Setup, step: Step, centre: Array, going: float) -> Array:
+    half = _between(
+        reach_of(setup, step, step.stage.level), reach_of(setup, step, step.level), ease(going)
+    )
+    return np.asarray(np.clip([centre - half, centre + half], 0, 1))
+
+
+def _earlier(tally: Tally, shown: Indices) -> Indices:
+    others = tally.counts.max(axis=1) > 0
+    others[shown] = False
+    indices = np.flatnonzero(others)
+    return indices[np.argsort(-tally.scores[indices], kind="stable")]
+
+
+def _share(time: float, start: float, end: float) -> float:
+    return min(max((time - start) / (end - start), 0.0), 1.0)
+
+
+def ease(share: float) -> float:
+    return share * share * (3 - 2 * share)
+
+
+def _between(start: Array, end: Array, share: float) -> Array:
+    return start + (end - start) * share

@@ -1,0 +1,1 @@
+"""Internal. A user's change in, events out."""

@@ -1,0 +1,188 @@
+"""What the chemist enters about runs, checked and turned into events."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from labopt.errors import InputError
+from labopt.record import events as ev
+from labopt.record.fold import preview
+from labopt.record.state import RunRecord, State
+from labopt.setup.definition import Setup
+from labopt.setup.fields import finite
+from labopt.setup.parts import MAX_MAGNITUDE, MAX_RUNS, Factor, Point, Value
+from labopt.setup.space import Grid
+from labopt.strategies import levels, rounds
+from labopt.wording import listed, quoted
+
+MAX_TEXT = 10_000
+MARKS: tuple[ev.Status, ...] = ("valid", "spoiled", "impossible", "excluded")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """News of one run. With `run`, `settings` are as run; without, they make a new run."""
+
+    run: int | None = None
+    values: Mapping[str, object] = field(default_factory=dict)  # None takes a value back
+    typed: Mapping[str, str] = field(default_factory=dict)  # by response, as it was written
+    settings: Mapping[str, object] | None = None  # as run: factors left out were as planned
+    note: str | None = None
+    mark: str | None = None  # one of MARKS
+    mark_reason: str = ""
+    origin: ev.Origin = "own"  # of a new run
+    source: str = ""  # of a new run; see RunAdded
+
+
+def enter(state: State, entries: Sequence[Entry]) -> list[ev.Event]:
+    """Entries that say nothing new give no events."""
+    events: list[ev.Event] = []
+    ids = rounds.fresh_ids(state)
+    touched: set[int] = set()
+    sources = {run.source for run in state.runs.values() if run.source}
+    for entry in entries:
+        if entry.run is None and entry.source in sources:
+            continue  # another program has just added the same table
+        if entry.run is None:
+            run = _new_run(state, entry, next(ids))
+            events.append(ev.RunAdded(run.id, run.point, entry.origin, entry.source))
+            entry = replace(entry, settings=None)
+        else:
+            run = state.run(entry.run)
+        if run.id in touched:
+            raise InputError(f"Run {run.id} is given twice.")
+        touched.add(run.id)
+        events += _news(state, run, entry)
+    events += _consequences(state, events)
+    total = len(state.runs) + sum(isinstance(event, ev.RunAdded) for event in events)
+    if total > max(MAX_RUNS, len(state.runs)):
+        raise InputError(f"That would make {total:,} runs; a campaign holds at most {MAX_RUNS:,}.")
+    return events
+
+
+def point_from(setup: Setup, settings: object, base: Point | None = None) -> Point:
+    """Settings by name as a point. They need not be allowed: what was run is a fact."""
+    if not isinstance(settings, Mapping):
+        raise InputError(f"Settings must be given by factor name, not as {quoted(settings)}.")
+    names = [factor.name for factor in setup.factors]
+    for name in settings:
+        if name not in names:
+            raise InputError(f"There is no factor {quoted(name)}; there is {listed(names)}.")
+    given = {**(setup.space.named(base) if base else {}), **settings}
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"The settings lack {listed(missing)}.")
+    pairs = zip(setup.factors, setup.space.grids, strict=True)
+    return tuple(_setting(factor, grid, given[factor.name]) for factor, grid in pairs)
+
+
+def checked_text(text: object, what: str) -> str:
+    if not isinstance(text, str) or len(text) > MAX_TEXT:
+        raise InputError(f"{what} must be text of at most {MAX_TEXT:,} characters.")
+    return text.encode(errors="replace").decode()  # half of a surrogate pair cannot be stored
+
+
+def _setting(factor: Factor, grid: Grid, value: object) -> Value:
+    if factor.choices:
+        if isinstance(value, str) and value in factor.choices:
+            return str(value)
+        raise InputError(f"{factor.name} is {listed(factor.choices, 'or')}, not {quoted(value)}.")
+    return grid.canonical(_number(value, factor.name))
+
+
+def _number(value: object, what: str) -> float:
+    result = finite(value)
+    if result is None:
+        is_huge = isinstance(value, int | float) and MAX_MAGNITUDE < abs(value) < float("inf")
+        kind = (
+            "is too large" if is_huge else "is text" if isinstance(value, str) else "is no number"
+        )
+        raise InputError(f"{what} must be a number; {quoted(value)} {kind}.")
+    return result
+
+
+def _new_run(state: State, entry: Entry, run_id: int) -> RunRecord:
+    point, count = point_from(state.setup, entry.settings), len(state.setup.responses)
+    if point in state.impossible and not (entry.values or entry.mark):
+        raise InputError("These settings are marked impossible. Make that run valid again first.")
+    return RunRecord(
+        run_id, point, entry.origin, state.round, state.open_stage, (None,) * count, ("",) * count
+    )
+
+
+def _news(state: State, run: RunRecord, entry: Entry) -> list[ev.Event]:
+    events: list[ev.Event] = [*_values(state.setup, run, entry)]
+    mark = entry.mark
+    if mark is not None and mark not in MARKS:
+        raise InputError(f"A run can be {listed(MARKS, 'or')}, not {quoted(mark)}.")
+    is_correction = all(getattr(event, "previous", None) is not None for event in events)
+    if mark is None and run.is_set_aside and not is_correction:
+        mark = "valid"  # it was run after all
+    reason = checked_text(entry.mark_reason, "A reason").strip()
+    if mark == "excluded" and run.status != mark and not reason:
+        raise InputError(f"Give a reason for excluding run {run.id}; the report will state it.")
+    for status in MARKS:
+        if status == mark and (status != run.status or reason not in ("", run.reason)):
+            events.append(ev.StatusSet(run.id, status, run.status, reason))
+    if entry.note is not None and (note := checked_text(entry.note, "A note")) != run.note:
+        events.append(ev.NoteSet(run.id, note, run.note))
+    if entry.settings is not None:
+        actual = point_from(state.setup, entry.settings, run.point)
+        if actual != run.actual:
+            level = state.stages[run.stage].opened.level
+            small = levels.is_small_slip(state.setup, level, run.point, actual)
+            # For earlier data there was no plan to slip from: the settings are being corrected.
+            counts = actual == run.point or (small and run.origin != "earlier")
+            events.append(
+                ev.AsRunSet(run.id, None if actual == run.point else actual, counts, run.as_run)
+            )
+    return events
+
+
+def _values(setup: Setup, run: RunRecord, entry: Entry) -> list[ev.ValueRecorded]:
+    names = [response.name for response in setup.responses]
+    events = []
+    for name, given in entry.values.items():
+        if name not in names:
+            raise InputError(f"There is no response {quoted(name)}; there is {listed(names)}.")
+        value = None if given is None else _number(given, f"Run {run.id}: {name}")
+        previous = run.values[names.index(name)]
+        if value != previous:
+            typed = checked_text(entry.typed.get(name, ""), "A typed value")
+            events.append(ev.ValueRecorded(run.id, name, value, previous, typed))
+    return events
+
+
+def _consequences(state: State, events: list[ev.Event]) -> list[ev.Event]:
+    """Plan again what a mishap cost the open stage, and withdraw what cannot be run."""
+    if not any(isinstance(event, ev.StatusSet | ev.AsRunSet) for event in events):
+        return []
+    after = preview(state, events)
+    stranded = [r for r in after.pending if r.point in after.impossible and not r.has_result]
+    withdrawn = rounds.set_aside(stranded, "withdrawn", "Its point is impossible")
+    lost = [
+        run
+        for run in after.runs.values()
+        if run.id in state.runs and _needs_repeat(after, state.runs[run.id], run)
+    ]
+    repeats: list[ev.Event] = []
+    for origin in dict.fromkeys(run.origin for run in lost):
+        now = preview(after, [*withdrawn, *repeats])
+        points = [run.point for run in lost if run.origin == origin]
+        affordable = points[: now.budget_left] if origin == "planned" else points
+        repeats += rounds.new_runs(now, affordable, origin)
+    return [*withdrawn, *repeats]
+
+
+def _needs_repeat(state: State, old: RunRecord, new: RunRecord) -> bool:
+    is_lost = new.status == "spoiled" or (new.status == "valid" and not new.is_replicate)
+    if new.origin == "planned":
+        is_wanted = new.stage == state.open_stage and not state.ended
+    else:
+        is_wanted = old.is_open
+    return (
+        old.status == "valid"
+        and old.is_replicate
+        and is_lost
+        and is_wanted
+        and new.point not in state.impossible
+        and state.setup.space.allows(new.point)
+    )

@@ -1,0 +1,61 @@
+"""Carrying results over when a campaign's file was replaced by a version that lacks them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from labopt.editing.entries import Entry
+from labopt.record.state import RunRecord, State
+
+
+def lost_results(ours: State, theirs: State) -> list[Entry]:
+    """Entries that give `theirs` each result of `ours` that it lacks, and overwrite nothing.
+
+    A result whose run is not in `theirs` becomes a run of the chemist's own.
+    """
+    names = [response.name for response in ours.setup.responses]
+    entries = []
+    for run, twin in _twins(ours, theirs):
+        missing = [
+            index
+            for index, value in enumerate(run.values)
+            if value is not None and (twin is None or twin.values[index] is None)
+        ]
+        if missing:
+            values = {names[index]: run.values[index] for index in missing}
+            typed = {names[index]: run.typed[index] for index in missing}
+            entries.append(replace(_details(ours, run, twin), values=values, typed=typed))
+    return entries
+
+
+def disputed_runs(ours: State, theirs: State) -> list[int]:
+    """The runs of `theirs` for which `ours` has another value."""
+    return [
+        twin.id
+        for run, twin in _twins(ours, theirs)
+        if twin is not None
+        and any(None not in (a, b) and a != b for a, b in zip(run.values, twin.values, strict=True))
+    ]
+
+
+def _twins(ours: State, theirs: State) -> Iterator[tuple[RunRecord, RunRecord | None]]:
+    by_identity = {_identity(run): run for run in theirs.runs.values()}
+    return ((run, by_identity.get(_identity(run))) for run in ours.runs.values())
+
+
+def _identity(run: RunRecord) -> str:
+    """A rescued run carries it as its source, so that no number of swaps can double a result."""
+    return run.source or f"run {run.id} at {list(run.point)}"
+
+
+def _details(ours: State, run: RunRecord, twin: RunRecord | None) -> Entry:
+    is_marked = run.status in ("spoiled", "impossible", "excluded")
+    keeps_settings = twin is None or (run.as_run and not twin.as_run)
+    return Entry(
+        run=twin.id if twin else None,
+        settings=ours.setup.space.named(run.actual) if keeps_settings else None,
+        note=None if twin and twin.note else run.note,
+        mark=run.status if is_marked and (twin is None or twin.status == "valid") else None,
+        mark_reason=run.reason if is_marked else "",
+        origin="earlier" if run.origin == "earlier" else "own",
+        source=_identity(run),
+    )

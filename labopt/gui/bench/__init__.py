@@ -1,0 +1,1 @@
+"""The runs to make, and where their results are typed."""

@@ -1,0 +1,173 @@
+"""Dialogs about one run: a mishap or a note, or a run of the chemist's own."""
+
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
+
+from labopt.editing.entries import Entry, enter, point_from
+from labopt.errors import InputError
+from labopt.gui.widgets.prompts import FormDialog
+from labopt.record import events as ev
+from labopt.record.state import RunRecord, State
+from labopt.setup.parts import Point, Quantity, Value
+from labopt.tables.values import read_value
+from labopt.wording import cell
+
+_STATUSES = {
+    "valid": "Valid: its result counts",
+    "spoiled": "Spoiled: something went wrong, so repeat it",
+    "impossible": "Impossible here: keep the search away from this point",
+    "excluded": "Excluded: keep its result, but do not count it",
+    "skipped": "Skipped: you went on without it",
+    "withdrawn": "Withdrawn: the plan changed",
+}
+_EFFECTS = {
+    "valid": "It counts.",
+    "spoiled": "It is spoiled, and does not count.",
+    "impossible": "Its point is impossible, and the search keeps away.",
+    "excluded": "It is excluded: its result is kept, and does not count.",
+}
+_SLIP_RULE = (
+    "A slip of up to a tenth of the step still counts as a replicate. A larger one is kept as "
+    "data at its own settings."
+)
+
+
+class _RunDialog(FormDialog):
+    """Checks itself against the campaign as it is filled in."""
+
+    def __init__(self, parent: QWidget, state: State, title: str, text: str, verb: str) -> None:
+        super().__init__(parent, title, text, verb)
+        self.state = state
+        self.settings: list[QLineEdit | QComboBox] = []
+        self.note = QPlainTextEdit(tabChangesFocus=True)
+        self.note.setFixedHeight(self.fontMetrics().height() * 3 + 12)
+
+    def entry(self) -> Entry:
+        raise NotImplementedError
+
+    def remark_on(self, entry: Entry, events: list[ev.Event]) -> str:
+        raise NotImplementedError
+
+    def add_settings(self, point: Point, prefix: str = "") -> None:
+        for factor, value in zip(self.state.setup.factors, point, strict=True):
+            field: QLineEdit | QComboBox
+            if factor.choices:
+                field = QComboBox()
+                field.addItems(factor.choices)
+                field.setCurrentText(str(value))
+                field.currentIndexChanged.connect(self.check)
+            else:
+                field = QLineEdit(cell(value))
+                field.textChanged.connect(self.check)
+            self.settings.append(field)
+            self.add(prefix + factor.heading, field)
+
+    def read_settings(self) -> dict[str, Value]:
+        return {
+            factor.name: field.currentText()
+            if isinstance(field, QComboBox)
+            else _number(field, factor)
+            for factor, field in zip(self.state.setup.factors, self.settings, strict=True)
+        }
+
+    def check(self) -> None:
+        try:
+            entry = self.entry()
+            self.judge("", self.remark_on(entry, enter(self.state, [entry])))
+        except InputError as error:
+            self.judge(str(error))
+
+
+class EditRunDialog(_RunDialog):
+    def __init__(self, parent: QWidget, state: State, run: RunRecord) -> None:
+        planned = f"Run {run.id} was planned at {state.setup.space.describe(run.point)}."
+        super().__init__(parent, state, f"Edit run {run.id}", planned, "Store")
+        self._run, self.consequences = run, ""
+        self.status = QComboBox()
+        for status, text in _STATUSES.items():
+            if status in _EFFECTS or status == run.status:
+                self.status.addItem(text, status)
+        self.status.setCurrentIndex(self.status.findData(run.status))
+        self.reason = QLineEdit(run.reason, placeholderText="Needed to exclude a run")
+        self.note.setPlainText(run.note)
+        self.add("Status", self.status)
+        self.add("Reason", self.reason)
+        self.add_settings(run.actual, "As run: ")
+        self.add("Note", self.note)
+        self.status.currentIndexChanged.connect(self.check)
+        self.reason.textChanged.connect(self.check)
+        self.note.textChanged.connect(self.check)
+        self.check()
+
+    def entry(self) -> Entry:
+        status = self.status.currentData()
+        settings = self.read_settings()
+        for factor, value in zip(self.state.setup.factors, self._run.actual, strict=True):
+            if cell(settings[factor.name]) == cell(value):
+                settings[factor.name] = value  # showing it may have rounded it
+        return Entry(
+            self._run.id,
+            settings=settings,
+            note=self.note.toPlainText().strip(),
+            mark=status if status in _EFFECTS else None,
+            mark_reason=self.reason.text(),
+        )
+
+    def remark_on(self, entry: Entry, events: list[ev.Event]) -> str:
+        remarks = []
+        for event in events:
+            if isinstance(event, ev.AsRunSet) and event.point:
+                counts = "still counts as a replicate" if event.is_replicate else "is kept as data"
+                remarks.append(
+                    f"The slip is {'small' if event.is_replicate else 'large'}: the run {counts}."
+                )
+            elif isinstance(event, ev.RunAdded):
+                remarks.append(f"It is planned again, as run {event.run}.")
+            elif isinstance(event, ev.StatusSet) and event.run == self._run.id:
+                remarks.append(_EFFECTS[event.status])
+            elif isinstance(event, ev.StatusSet):
+                remarks.append(f"Run {event.run}, at the same point, is withdrawn.")
+        self.consequences = " ".join(remarks)
+        return self.consequences or _SLIP_RULE
+
+
+class AddRunDialog(_RunDialog):
+    def __init__(self, parent: QWidget, state: State, like: Point) -> None:
+        text = "Your own runs inform the estimate of the best, and do not count against the budget."
+        super().__init__(parent, state, "Add a run of your own", text, "Add")
+        self.add_settings(like)
+        self.results = []
+        for response in state.setup.responses:
+            field = QLineEdit(placeholderText="Leave empty to run it later")
+            field.textChanged.connect(self.check)
+            self.results.append(field)
+            self.add(response.heading, field)
+        self.add("Note", self.note)
+        self.note.textChanged.connect(self.check)
+        self.check()
+
+    def entry(self) -> Entry:
+        pairs = zip(self.state.setup.responses, self.results, strict=True)
+        filled = [(response, field) for response, field in pairs if field.text().strip()]
+        return Entry(
+            values={response.name: _number(field, response) for response, field in filled},
+            typed={response.name: field.text().strip() for response, field in filled},
+            settings=self.read_settings(),
+            note=self.note.toPlainText().strip(),
+        )
+
+    def remark_on(self, entry: Entry, events: list[ev.Event]) -> str:
+        setup = self.state.setup
+        point = point_from(setup, entry.settings)
+        if point in self.state.point_names:
+            return f"This is a replicate of {self.state.point_names[point]}."
+        if not setup.space.allows(point):
+            return "These settings are off the bounds, resolution or constraints; kept as data."
+        return ""
+
+
+def _number(field: QLineEdit, quantity: Quantity) -> float:
+    reading = read_value(field.text(), quantity.unit)
+    if reading.kind != "number" or reading.value is None:
+        cause = "type a number." if reading.kind == "blank" else reading.message
+        raise InputError(f"{quantity.name}: {cause}")
+    return reading.value

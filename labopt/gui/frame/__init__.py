@@ -1,0 +1,1 @@
+"""The window around the tabs: its menus, and what their commands do."""

@@ -1,0 +1,146 @@
+"""The commands that bring tables in, and send tables, figures and documents out."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QGuiApplication
+
+from labopt.analysis.best import assess
+from labopt.gui.actions import Handlers
+from labopt.gui.frame.workspace import Workspace
+from labopt.gui.preferences import uses_decimal_comma
+from labopt.gui.widgets import prompts
+from labopt.gui.widgets.background import run_with_progress
+from labopt.strategies.interface import Progress
+from labopt.tables import export
+
+Writer = Callable[[Path, str, Progress], str | None]  # takes the kind of file; may return a remark
+
+_POINT_CSV = "CSV with commas and decimal points (*.csv)"
+_COMMA_CSV = "CSV with semicolons and decimal commas (*.csv)"
+_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm)"
+_PDF = {"PDF (*.pdf)": ".pdf"}
+_FIGURES = {"PNG picture (*.png)": ".png", "SVG drawing (*.svg)": ".svg", **_PDF}
+
+
+class Transfers:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._session = workspace, workspace.session
+        self.handlers: Handlers = {
+            "import_table": self.import_table,
+            "paste": lambda: self._paste(QGuiApplication.clipboard().text()),
+            "export_plan": partial(self._export, "plan", export.write_plan),
+            "export_runs": partial(self._export, "runs", export.write_runs),
+            "copy_plan": partial(self._copy, "The plan is", export.plan_text),
+            "copy_runs": partial(self._copy, "All runs are", export.runs_text),
+            "bench_sheet": self._bench_sheet,
+            "report": self._report,
+            "save_plot": self._save_plot,
+            "save_animation": self._save_animation,
+        }
+        for table in (workspace.bench.runs, workspace.all_runs):
+            table.block_typed.connect(self._paste)
+
+    def import_table(self, path: Path | None = None) -> None:
+        from labopt.gui.importing import import_file
+
+        folder = self._session.suggested_path("").parent
+        chosen = path or prompts.pick_to_open(self._workspace, "Import a table", folder, _TABLES)
+        if chosen:
+            self._bring_in(lambda: import_file(self._workspace, self._session.campaign, chosen))
+
+    def _paste(self, text: str) -> None:
+        from labopt.gui.importing import paste
+
+        table = self._workspace.run_table
+        if not text.strip():
+            self._workspace.say("The clipboard holds no text to paste.", "warning")
+        elif not table.isVisible():
+            self._workspace.say("Go to the bench, and click the first cell to fill.", "warning")
+        else:
+            ids = list(table.rows.keys[max(table.currentIndex().row(), 0) :])
+            campaign, position = self._session.campaign, table.entry_position
+            self._bring_in(lambda: paste(self._workspace, campaign, text, ids, position))
+
+    def _bring_in(self, read: Callable[[], str | None]) -> None:
+        before = self._session.state
+        self._session.attempt(lambda: self._workspace.say(read() or "Nothing was changed."))
+        state = self._session.state
+        has_begun = any(run.origin == "planned" for run in state.data)
+        if state.data and state.data != before.data and not has_begun:
+            self._offer_start()
+        if self._workspace.bench.isVisible():
+            self._workspace.show_bench()
+
+    def _offer_start(self) -> None:
+        session, state = self._session, self._session.state
+        found = run_with_progress(self._workspace, "Finding the best…", lambda _: assess(state))
+        if found is None:
+            return
+        question = (
+            f"The earlier data are best at {state.setup.space.describe(found.point)}. "
+            "Start the search there? The first round is then planned again."
+        )
+        if prompts.ask(self._workspace, question, ["Start there"], "Keep my start"):
+            around = state.setup.space.named(found.point)
+            session.attempt_slowly("Planning…", lambda _: session.campaign.restart(around))
+
+    def _export(self, what: str, write: Callable[..., str]) -> None:
+        csvs = [_COMMA_CSV, _POINT_CSV] if uses_decimal_comma() else [_POINT_CSV, _COMMA_CSV]
+        kinds = dict.fromkeys(csvs, ".csv") | {"Excel workbook (*.xlsx)": ".xlsx"}
+        state = self._session.state
+        name = f"round {state.round} plan" if what == "plan" else what
+        self._save(
+            name, kinds, lambda path, kind, _: write(state, path, decimal_comma=kind == _COMMA_CSV)
+        )
+
+    def _copy(self, what: str, text_of: Callable[..., str]) -> None:
+        text = text_of(self._session.state, decimal_comma=uses_decimal_comma())
+        QGuiApplication.clipboard().setText(text)
+        self._workspace.say(f"{what} on the clipboard, ready to paste into a spreadsheet.")
+
+    def _bench_sheet(self) -> None:
+        state = self._session.state
+
+        def write(path: Path, kind: str, progress: Progress) -> None:
+            from labopt.report.pdf import write_bench_sheet
+
+            write_bench_sheet(state, path)
+
+        self._save(f"round {state.round} bench sheet", _PDF, write)
+
+    def _report(self) -> None:
+        journal = self._session.journal
+
+        def write(path: Path, kind: str, progress: Progress) -> None:
+            from labopt.report.pdf import write_report
+
+            write_report(journal, path, progress)
+
+        self._save("report", _PDF, write)
+
+    def _save_plot(self) -> None:
+        plots = self._workspace.plots
+        job, name = plots.figure_job(), plots.tabText(plots.currentIndex()).lower()
+        self._save(name, _FIGURES, lambda path, kind, progress: job(path))
+
+    def _save_animation(self) -> None:
+        job, kinds = self._workspace.plots.animation_job(), {"Animated GIF (*.gif)": ".gif"}
+        self._save("animation", kinds, lambda path, kind, progress: job(path, progress))
+
+    def _save(self, what: str, kinds: Mapping[str, str], write: Writer) -> None:
+        suggestion = self._session.suggested_path(f" {what}")
+        picked = prompts.pick_to_save(self._workspace, f"Save the {what}", suggestion, kinds)
+        if picked is None:
+            return
+        path, kind = picked
+
+        def save() -> None:
+            job = partial(write, path, kind)
+            remark = run_with_progress(self._workspace, f"Writing the {what}…", job)
+            self._workspace.say(
+                f"Saved as {path}. {remark or ''}", "warning" if remark else "muted"
+            )
+
+        self._session.attempt(save)

@@ -1,0 +1,79 @@
+"""The preview's list of which column holds what."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from labopt.gui.importing.questions import picker
+from labopt.gui.widgets.basic import ElidedLabel, label
+from labopt.setup.parts import Quantity, Response
+from labopt.tables.merging.importing import Proposal
+from labopt.tables.own_columns import NOTES, RUN
+from labopt.tables.reading.header_and_columns import Layout
+
+
+class PairingPanel(QScrollArea):
+    paired = Signal(str, list)  # a name, and the indices of its columns
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.setAccessibleName("Columns")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setFixedWidth(230)
+        self.fields: dict[str, _Field] = {}
+        page = QWidget()
+        self._column = QVBoxLayout(page)
+        self._column.setContentsMargins(0, 4, 8, 0)
+        self._column.addWidget(label("Which column holds…", "heading"))
+        self._column.addStretch()
+        self.setWidget(page)
+
+    def show_proposal(self, proposal: Proposal) -> None:
+        setup = proposal.state.setup
+        before: QWidget = self
+        for part in (Quantity(RUN), *setup.factors, *setup.responses, Quantity(NOTES)):
+            if part.name not in self.fields:
+                self.fields[part.name] = _Field(part)
+                self.fields[part.name].paired.connect(self.paired)
+                self._column.insertWidget(self._column.count() - 1, self.fields[part.name])
+            self.fields[part.name].show_layout(proposal.review.layout)
+            for box in self.fields[part.name].boxes:
+                QWidget.setTabOrder(before, before := box)
+        self.fields[RUN].setVisible(proposal.planned)
+
+
+class _Field(QWidget):
+    """A response has a list for each column of replicates, and one more to add another."""
+
+    paired = Signal(str, list)
+
+    def __init__(self, part: Quantity) -> None:
+        super().__init__()
+        self._part = part
+        self.boxes: list[QComboBox] = []
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(2)
+        caption = ElidedLabel()
+        caption.show_text(part.heading)
+        self._column.addWidget(caption)
+
+    def show_layout(self, layout: Layout) -> None:
+        indices = [column.index for column in layout.columns.get(self._part.name, ())]
+        count = len(indices) + 1 if isinstance(self._part, Response) else 1
+        while len(self.boxes) < count:
+            replicate = f", replicate {len(self.boxes) + 1}" if self.boxes else ""
+            self.boxes.append(picker(f"Column for {self._part.name}{replicate}", 8))
+            self.boxes[-1].activated.connect(self._emit)
+            self._column.addWidget(self.boxes[-1])
+        titles = [layout.title(index) for index in range(len(layout.headings))]
+        for at, box in enumerate(self.boxes):
+            box.clear()
+            box.addItems(["(no further replicate)" if at else "(none)", *titles])
+            box.setCurrentIndex(indices[at] + 1 if at < len(indices) else 0)
+            box.setVisible(at < count)
+
+    def _emit(self) -> None:
+        chosen = [box.currentIndex() - 1 for box in self.boxes if box.currentIndex()]
+        self.paired.emit(self._part.name, chosen)

@@ -1,0 +1,151 @@
+"""The preview's questions, each with a way to answer it, and then its warnings."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from labopt.gui.widgets.basic import label, set_role
+from labopt.tables.merging.importing import Proposal
+from labopt.tables.reading.questions import Key, Question
+from labopt.wording import first_lines
+
+_MOST_OPEN = 20  # shown at once; more follow as these are answered
+_MOST_LINES = 200
+_ANSWER_WIDTH, _NUMBER_WIDTH, _WIDEST_LIST = 340, 110, 600
+
+
+class _Picker(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past a question must not answer it
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, _WIDEST_LIST))
+        super().showPopup()
+
+
+def picker(name: str, letters: int = 18) -> QComboBox:
+    """A drop-down list that long entries do not widen."""
+    made = _Picker(minimumContentsLength=letters)
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    made.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    made.setMaximumWidth(380)
+    made.setAccessibleName(name)
+    return made
+
+
+class _NumberField(QLineEdit):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            event.accept()  # it gives the answer; it does not also press Store
+
+
+class QuestionRow(QWidget):
+    answered = Signal(str)
+
+    def __init__(self, question: Question) -> None:
+        super().__init__()
+        self.text = label()
+        self.options = picker(question.text)
+        self.options.setPlaceholderText("Choose…")
+        self.number = _NumberField(placeholderText="or a number")
+        self.number.setAccessibleName(f"Another number. {question.text}")
+        self.number.setFixedWidth(_NUMBER_WIDTH)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 2, 0, 2)
+        layout.addWidget(self.text, 1)
+        for field in (self.options, self.number):
+            layout.addWidget(field, alignment=Qt.AlignmentFlag.AlignTop)
+        self.options.activated.connect(lambda: self.answered.emit(self.options.currentData()))
+        self.number.editingFinished.connect(self._typed)
+
+    def show_question(self, question: Question) -> None:
+        self.question = question
+        remedy = ["Choose the columns on the left."] if question.key[0] == "column" else []
+        self.text.setText(
+            "\n".join([question.text, *first_lines(question.details, _MOST_LINES), *remedy])
+        )
+        set_role(self.text, "problem" if question.answer is None else "")
+        self.options.clear()
+        for answer, words in question.options:
+            self.options.addItem(words, answer)
+        if question.answer is not None and self.options.findData(question.answer) < 0:
+            self.options.addItem(f"Count as {question.answer}", question.answer)
+        at = -1 if question.answer is None else self.options.findData(question.answer)
+        self.options.setCurrentIndex(at)
+        self.options.setVisible(bool(question.options))
+        self.options.setFixedWidth(_ANSWER_WIDTH - (_NUMBER_WIDTH + 6) * question.takes_number)
+        self.number.setVisible(question.takes_number)
+
+    def _typed(self) -> None:
+        if text := self.number.text().strip():
+            self.number.clear()
+            self.answered.emit(text)
+
+
+class QuestionPanel(QScrollArea):
+    answered = Signal(object, str)  # the question's key, the answer
+    pointed_at = Signal(int, int)  # a row and a column of the sheet
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.setAccessibleName("Questions and warnings")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.rows: dict[Key, QuestionRow] = {}
+        self.warnings, self.notices = label(role="warning"), label(role="muted")
+        self._column = QVBoxLayout()
+        page = QWidget()
+        layout = QVBoxLayout(page)
+        layout.setContentsMargins(0, 4, 4, 0)
+        layout.addLayout(self._column)
+        layout.addWidget(self.warnings)
+        layout.addWidget(self.notices)
+        layout.addStretch()
+        self.setWidget(page)
+
+    def first_open(self) -> QWidget | None:
+        rows = self.rows.values()
+        return next((r.options for r in rows if r.question.options and not r.question.answer), None)
+
+    def show_proposal(self, proposal: Proposal) -> None:
+        """Rows that stay are kept, so that the keyboard's focus stays too."""
+        review = proposal.review
+        waiting = [question.key for question in proposal.open_questions[:_MOST_OPEN]]
+        shown = {k: q for k, q in review.questions.items() if q.answer is not None or k in waiting}
+        for key in self.rows.keys() - shown.keys():
+            gone = self.rows.pop(key)
+            gone.hide()
+            gone.deleteLater()
+        for key, question in shown.items():
+            if key not in self.rows:
+                self._add(question)
+            self.rows[key].show_question(question)
+        before: QWidget = self
+        for each in self.rows.values():
+            QWidget.setTabOrder(before, each.options)
+            QWidget.setTabOrder(each.options, before := each.number)
+        warnings = [f"⚠ {line}" for line in review.warnings]
+        self.warnings.setText("\n".join(first_lines(warnings, _MOST_LINES)))
+        self.warnings.setVisible(bool(review.warnings))
+        is_quiet = not (shown or review.warnings or review.notices)
+        self.notices.setText(
+            "Nothing is in doubt."
+            if is_quiet
+            else "\n".join(first_lines(review.notices, _MOST_LINES))
+        )
+
+    def _add(self, question: Question) -> None:
+        made = self.rows[question.key] = QuestionRow(question)
+        made.answered.connect(lambda answer: self.answered.emit(question.key, answer))
+        if question.places:
+            made.options.highlighted.connect(lambda: self.pointed_at.emit(*question.places[0]))
+        self._column.addWidget(made)
+        made.show()

@@ -1,0 +1,86 @@
+"""What a setup will lead to: its first points, and the cost of each level."""
+
+import math
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from labopt.analysis.means import evidence_of
+from labopt.campaign import Campaign
+from labopt.gui.bench.points_table import SIGMA_TIP
+from labopt.gui.plots.preview import StructurePreview
+from labopt.gui.widgets.background import LatestJob
+from labopt.gui.widgets.basic import label
+from labopt.gui.widgets.table import Cell, Column, Table
+from labopt.record.state import State
+from labopt.setup.definition import Setup
+from labopt.strategies import levels
+from labopt.wording import counted, rounded
+
+_LEVELS = range(levels.START_LEVEL, levels.START_LEVEL + 4)
+_COLUMNS = [
+    Column("Level", "How often the step has been halved, counting the first step as 1."),
+    Column("Step", "As a share of the first step"),
+    Column("σ required", SIGMA_TIP),
+    Column("Replicates", "For each point. At the cap, σ stays larger than required."),
+    Column("Runs, at most", "To measure one structure. Beaten points are dropped early."),
+]
+
+
+class Outlook(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot, self.summary = StructurePreview(), label(role="muted")
+        self.costs = Table("Cost of each level")
+        self._heading = label("What each level costs", "heading")
+        layout = QVBoxLayout(self)
+        layout.addWidget(label("The first points", "heading"))
+        layout.addWidget(self.plot, 1)
+        for part in (self.summary, self._heading, self.costs):
+            layout.addWidget(part)
+        self.costs.setFixedHeight(self.costs.verticalHeader().defaultSectionSize() * 5 + 4)
+        self.planner = LatestJob(self, delay_ms=100)
+        self.planner.finished.connect(self._show)
+        self._show(None)
+
+    def show_setup(self, setup: Setup | None) -> None:
+        self.planner.request(lambda: Campaign.create(setup).state if setup else None)
+
+    def _show(self, state: State | None) -> None:
+        self.plot.show_state(state)
+        is_structure = state is not None and state.setup.strategy == "structure"
+        self._heading.setVisible(is_structure)
+        self.costs.setVisible(is_structure)
+        self.summary.setText(_summary(state) if state else "")
+        if state and is_structure:
+            self.costs.show_rows(_COLUMNS, _LEVELS, lambda level: _cost(state, level))
+
+
+def _summary(state: State) -> str:
+    setup = state.setup
+    first = f"The first round has {counted(len(state.pending), 'run')}."
+    if setup.strategy == "guided":
+        rounds = math.ceil(setup.budget / len(state.pending))
+        return f"{first} The model picks the rest, in about {counted(rounds, 'round')} in all."
+    return (
+        f"{first} The structure has {counted(len(state.stage.trial), 'point')}; the start is run "
+        f"{levels.START_REPLICATES} times, to learn the scatter."
+    )
+
+
+def _cost(state: State, level: int) -> list[Cell]:
+    setup, sd = state.setup, evidence_of(state).scatter[0].sd
+    sigma = levels.sigma_at(setup, level, sd)
+    count = levels.replicates_at(setup, level, sd)
+    uncapped = levels.replicates_at(setup, level, sd, capped=False)
+    runs = count * len(state.stage.trial)
+    if level == levels.START_LEVEL:
+        runs += max(levels.START_REPLICATES - count, 0)
+    is_known = setup.responses[0].replicate_sd or setup.search.start_sigma
+    halvings = level - levels.START_LEVEL
+    return [
+        Cell(str(level)),
+        Cell(f"1/{2**halvings}" if halvings else "1"),
+        Cell(rounded(sigma, sigma) if is_known else f"{sigma / sd:.2f} SD"),
+        Cell(f"{count} (cap)" if count < uncapped else str(count), f"σ asks for {uncapped}."),
+        Cell(f"{runs:,}", tone="warning" if runs > setup.budget else ""),
+    ]

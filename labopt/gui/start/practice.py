@@ -1,0 +1,117 @@
+"""Choosing a practice reaction, and the bar that marks it as simulated and plays it."""
+
+import secrets
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+
+from labopt.campaign import Campaign
+from labopt.gui.session import Session
+from labopt.gui.setup.texts import STRATEGIES
+from labopt.gui.widgets.basic import WrappedLabel, button
+from labopt.gui.widgets.notices import notice_frame
+from labopt.gui.widgets.prompts import FormDialog
+from labopt.practice import simulation
+from labopt.practice.reactions import REACTIONS
+
+BEAT_MS = 900
+_BEATS_AFTER_MOVE = 4  # time to read the sentence and watch the move
+
+
+def choose_practice(parent: QWidget) -> Campaign | None:
+    introduction = "The yields are simulated, with realistic scatter. No file of yours is touched."
+    dialog = FormDialog(parent, "Try a practice reaction", introduction, "Start")
+    reactions, strategies = QComboBox(), QComboBox()
+    for reaction in REACTIONS.values():
+        reactions.addItem(f"{reaction.title} ({len(reaction.factors)} factors)", reaction.key)
+    for name, (title, _) in STRATEGIES.items():
+        strategies.addItem(title, name)
+    dialog.add("Reaction", reactions)
+    dialog.add("Strategy", strategies)
+
+    def describe() -> None:
+        story = REACTIONS[reactions.currentData()].story
+        dialog.judge("", f"{story}\n\n{STRATEGIES[strategies.currentData()][1]}")
+
+    reactions.currentIndexChanged.connect(describe)
+    strategies.currentIndexChanged.connect(describe)
+    describe()
+    if not dialog.run():
+        return None
+    reaction = REACTIONS[reactions.currentData()]
+    return simulation.start(reaction, strategies.currentData(), secrets.randbelow(10_000))
+
+
+class PracticeBar(QWidget):
+    revealed = Signal(object)  # the true yield as a function, or None
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._reaction = session, simulation.reaction_of(session.state)
+        self._beats_to_wait = 0
+        self.text = WrappedLabel("", most_lines=2)
+        self.fill = button(
+            "Fill in this round", self._fill, "Give each open run a simulated yield."
+        )
+        self.play = button("Play to the end", self._toggle_play, "Watch the whole search.")
+        self.reveal = button("Reveal the true surface", self._reveal, "What the search cannot see.")
+        self.reveal.setCheckable(True)
+        frame, buttons = notice_frame(self.text)
+        for each in (self.fill, self.play, self.reveal):
+            buttons.addWidget(each)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(frame)
+        self.timer = QTimer(self, interval=BEAT_MS)
+        self.timer.timeout.connect(self._beat)
+        session.changed.connect(self._refresh)
+        session.assessed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        session = self._session
+        self.fill.setEnabled(bool(session.state.pending))
+        self.play.setEnabled(not session.campaign.finished)
+        self.play.setText("Pause" if self.timer.isActive() else "Play to the end")
+        story = self._truth() if self.reveal.isChecked() else self._reaction.story
+        self.text.show_text(f"PRACTICE: these yields are simulated. {story}")
+
+    def _truth(self) -> str:
+        state, found = self._session.state, self._session.assessment
+        point, best = simulation.true_best(state.setup, self._reaction)
+        truth = f"The true best is {best:.1f} % at {state.setup.space.describe(point)}"
+        if found is None:
+            return f"{truth}."
+        reached = self._reaction.true_yield(state.setup.space.rows([found.point]))[0]
+        return f"{truth}; the settings found truly give {reached:.1f} %."
+
+    def _fill(self) -> None:
+        self._session.attempt(lambda: simulation.fill_round(self._session.campaign))
+
+    def _toggle_play(self) -> None:
+        if self.timer.isActive():
+            self.timer.stop()
+        else:
+            self.timer.start()
+        self._refresh()
+
+    def _reveal(self) -> None:
+        self.revealed.emit(self._reaction.true_yield if self.reveal.isChecked() else None)
+        self._refresh()
+
+    def _beat(self) -> None:
+        session, campaign = self._session, self._session.campaign
+        self._beats_to_wait -= 1
+        if self._beats_to_wait > 0 or not session.is_free:
+            return
+        moves = len(session.state.moves)
+        if session.state.pending:
+            went_well = session.attempt(lambda: simulation.fill_round(campaign))
+        else:
+            went_well = session.attempt_slowly("Planning…", lambda p: campaign.step(progress=p))
+        if len(session.state.moves) > moves:
+            self._beats_to_wait = _BEATS_AFTER_MOVE
+        if campaign.finished or not went_well:
+            self.timer.stop()
+            self.reveal.setChecked(campaign.finished or self.reveal.isChecked())
+            self._reveal()

@@ -1,1 +1,0 @@
-"""Internal. The tables of runs, points and changes."""

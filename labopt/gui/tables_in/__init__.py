@@ -1,5 +1,0 @@
-"""Bringing a table into the window, from a file or from the clipboard."""
-
-from labopt.gui.tables_in.bringing import import_file, paste
-
-__all__ = ["import_file", "paste"]

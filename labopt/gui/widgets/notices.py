@@ -1,0 +1,56 @@
+"""What needs the chemist's attention, shown above the tabs until it is dealt with."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+
+from labopt.gui.widgets.basic import WrappedLabel, button
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    remedies: tuple[tuple[str, Callable[[], object]], ...] = ()
+
+
+class NoticeBar(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.texts: list[str] = []
+        self._frames: list[QFrame] = []
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(4)
+        self.hide()
+
+    def show_notices(self, notices: list[Notice]) -> None:
+        if [notice.text for notice in notices] == self.texts:
+            return
+        self.texts = [notice.text for notice in notices]
+        for frame in self._frames:
+            frame.hide()
+            frame.deleteLater()
+        self._frames = [_frame(notice) for notice in notices]
+        for frame in self._frames:
+            self._layout.addWidget(frame)
+            frame.show()
+        self.setVisible(bool(notices))
+
+
+def notice_frame(text: WrappedLabel) -> tuple[QFrame, QHBoxLayout]:
+    frame = QFrame()
+    frame.setProperty("role", "notice")
+    layout = QHBoxLayout(frame)
+    layout.setContentsMargins(10, 4, 6, 4)
+    layout.addWidget(text, 1)
+    return frame, layout
+
+
+def _frame(notice: Notice) -> QFrame:
+    text = WrappedLabel("", most_lines=2)
+    text.show_text(f"⚠ {notice.text}")
+    frame, layout = notice_frame(text)
+    for caption, remedy in notice.remedies:
+        layout.addWidget(button(caption, remedy))
+    return frame

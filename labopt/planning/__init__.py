@@ -1,1 +1,0 @@
-"""Internal. Strategies and other changes: state in, events out."""

@@ -1,0 +1,1 @@
+"""Internal. State in, the next round out."""

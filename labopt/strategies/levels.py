@@ -1,0 +1,66 @@
+"""What a level means at the bench: its step, its σ and the replicates that σ costs."""
+
+import numpy as np
+
+from labopt.search.engine import required_sigma
+from labopt.search.structures import Array
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Point
+from labopt.stats.replicates import replicates_needed
+
+START_LEVEL = 1
+START_REPLICATES = 3
+FIRST_STEP = 1 / 3  # of each range
+SLIP_SHARE = 0.1  # of the step
+
+
+def step_at(setup: Setup, level: int) -> Array:
+    """Each factor's step along its axis (`Space.to_axes`), before rounding to the grid."""
+    space = setup.space
+    first = FIRST_STEP * space.axis_span
+    for index, factor in enumerate(setup.factors):
+        if factor.step is not None:
+            on_log = factor.scale == "log"
+            first[index] = (
+                np.log1p(factor.step / float(space.start[index])) if on_log else factor.step
+            )
+    return np.asarray(first * 2.0 ** (START_LEVEL - level))
+
+
+def reach(setup: Setup, level: int) -> Array:
+    """How far from the pivot a guided round may lie, in coded units. Choices are never limited."""
+    return np.full(len(setup.factors), 2.0 ** (START_LEVEL - level))
+
+
+def grid_step(setup: Setup, point: Point) -> Array:
+    """One step of each factor's resolution at this point, along its axis."""
+    space = setup.space
+    row = space.rows([point])[0]
+    return np.asarray(space.to_axes(row + space.resolution) - space.to_axes(row))
+
+
+def is_below_resolution(setup: Setup, level: int, point: Point) -> bool:
+    """Whether no numeric factor can be dialled as finely as this level's step."""
+    finer = step_at(setup, level) < grid_step(setup, point) * (1 - 1e-9)
+    return level > START_LEVEL and bool(finer[setup.space.choice_counts == 0].all())
+
+
+def sigma_at(setup: Setup, level: int, replicate_sd: float) -> float:
+    """The standard error that the first response's mean must reach."""
+    at_start = setup.search.start_sigma or replicate_sd
+    return required_sigma(level - START_LEVEL, at_start, setup.search.k2)
+
+
+def replicates_at(setup: Setup, level: int, replicate_sd: float, *, capped: bool = True) -> int:
+    count = replicates_needed(replicate_sd, sigma_at(setup, level, replicate_sd))
+    return (
+        min(count, setup.search.max_replicates) if capped and not setup.search.textbook else count
+    )
+
+
+def is_small_slip(setup: Setup, level: int, planned: Point, actual: Point) -> bool:
+    """Whether every factor is within a tenth of its step, or half its resolution, of the plan."""
+    space = setup.space
+    planned_axes, actual_axes = space.to_axes(space.rows([planned, actual]))
+    allowed = np.maximum(SLIP_SHARE * step_at(setup, level), grid_step(setup, planned) / 2)
+    return bool((np.abs(actual_axes - planned_axes) <= allowed * (1 + 1e-9)).all())

@@ -1,0 +1,1 @@
+"""From rows to changes: what is new, what is known, what contradicts."""

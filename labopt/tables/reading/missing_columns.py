@@ -1,0 +1,93 @@
+"""Whether a table has the columns that it needs, and whether any that matter are passed over."""
+
+from collections.abc import Sequence
+
+from labopt.record.state import State
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Quantity
+from labopt.tables import own_columns as own
+from labopt.tables.reading import heading_matching
+from labopt.tables.reading.header_and_columns import Layout, is_numeric
+from labopt.tables.reading.questions import Review
+from labopt.wording import listed, quoted
+
+
+def check_columns(review: Review, state: State, planned: bool) -> None:
+    layout, setup, pairing = review.layout, state.setup, review.answers.pairing
+    if layout.sheet.problem:
+        review.ask(("table", "sheet"), f"Sheet {quoted(layout.sheet.name)}: {layout.sheet.problem}")
+        return
+    for name, columns in layout.rivals.items():
+        if planned or name != own.RUN:
+            titles = [f"{quoted(layout.title(c.index))} (#{c.index + 1})" for c in columns]
+            review.ask(("column", name), f"The columns {listed(titles)} could each be {name}.")
+    absent = [name for name in pairing if pairing[name] and name not in layout.columns]
+    needed = [own.RUN] if planned else [factor.name for factor in setup.factors]
+    responses = unpaired(layout, setup.responses)
+    has_status = own.own_heading(setup, own.STATUS) in layout.columns
+    if len(responses) == len(setup.responses) and not (
+        planned and has_status and not spare_columns(layout)
+    ):
+        needed += responses
+    missing = [n for n in dict.fromkeys(absent + needed) if n not in layout.columns | layout.rivals]
+    if missing:
+        asked = [f"{n} ({listed(map(quoted, pairing[n]))})" if n in absent else n for n in missing]
+        titles = [quoted(title) for title in layout.headings if title]
+        cause = f"There is no header to say which column holds {listed(asked, most=30)}."
+        if layout.header_row and titles:
+            header = f"Row {layout.header_row} has {listed(titles, most=30)}."
+            cause = f"No column was found for {listed(asked, most=30)}. {header}"
+        review.ask(("column", missing[0]), cause)
+    if not review.questions:
+        _warn_of_unpaired(review, state)
+    owners: dict[int, str] = {}
+    for name, columns in layout.columns.items():
+        for column in columns:
+            if column.index in owners:
+                uses = f"for {owners[column.index]} and for {name}"
+                cause = f"The column {quoted(layout.title(column.index))} is chosen twice, {uses}."
+                review.ask(("column", name), cause)
+            owners[column.index] = name
+
+
+def _warn_of_unpaired(review: Review, state: State) -> None:
+    layout, setup = review.layout, state.setup
+    spare = [quoted(layout.title(index)) for index in spare_columns(layout)]
+    unused = f" The numbers in {listed(spare)} are not used." if spare else ""
+    factors, responses = (unpaired(layout, parts) for parts in (setup.factors, setup.responses))
+    if responses and (spare or len(responses) < len(setup.responses)):
+        review.cautions.append(f"No column was found for {listed(responses)}.{unused}")
+    if factors and spare:
+        lacking = f"No column was found for {listed(factors)}"
+        review.cautions.append(f"{lacking}, so the planned settings stand.{unused}")
+    elif not responses:
+        review.cautions += _lookalikes(layout, setup)
+
+
+def _lookalikes(layout: Layout, setup: Setup) -> list[str]:
+    """Unused columns of numbers that may be further results, or settings as they were run."""
+    results = {c.index for response in setup.responses for c in layout.columns[response.name]}
+    titles = []
+    for at in layout.unused:
+        title = layout.headings[at]
+        is_beside = at - 1 in results and (not title or heading_matching.is_replicate_label(title))
+        is_named = not title.startswith(("Planned ", "Typed ")) and any(
+            heading_matching.mentions(title, part) for part in (*setup.factors, *setup.responses)
+        )
+        if (is_beside or is_named) and any(
+            is_numeric(layout.sheet.cell(r, at)) for r in layout.body
+        ):
+            titles.append(quoted(layout.title(at)))
+            results |= {at} if is_beside else set()
+    advice = "If they are replicates, or settings as run, choose those columns."
+    return [f"The numbers in {listed(titles)} are not used. {advice}"] if titles else []
+
+
+def unpaired(layout: Layout, parts: Sequence[Quantity]) -> list[str]:
+    return [part.name for part in parts if part.name not in layout.columns]
+
+
+def spare_columns(layout: Layout) -> list[int]:
+    """Those that are not used, and have a number near their top."""
+    top = layout.body[:3]
+    return [at for at in layout.unused if any(is_numeric(layout.sheet.cell(r, at)) for r in top)]

@@ -1,0 +1,286 @@
+"""Which rows of a table are runs, and what each of them says."""
+
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from labopt.editing.entries import MAX_TEXT
+from labopt.record.state import RunRecord, State
+from labopt.setup import units
+from labopt.setup.parts import Factor, Quantity, Response
+from labopt.tables import own_columns as own
+from labopt.tables.reading.column_values import Cell, ColumnReader, marks_in
+from labopt.tables.reading.header_and_columns import holds_data, is_numeric, names_in_row
+from labopt.tables.reading.heading_matching import tidy
+from labopt.tables.reading.questions import Review
+from labopt.tables.reading.recognising_runs import Labels, label_columns, labels_in
+from labopt.tables.reading.status_column import MARKS, mark_in
+from labopt.tables.values import plain_text, read_value
+from labopt.wording import quoted
+
+UNDONE = (
+    "was taken back by Undo. Redo brings it back; if it was made all the same, "
+    "bring it in as a run that labopt did not plan."
+)
+_TOTAL = (
+    r"(grand |sub)?totals?|sum|mean|average|avg|median|summe|gesamt|mittelwert|moyenne|media"
+    r"|合計|合计|总计|平均值?"
+)
+_SURE_SUMMARY = re.compile(rf"({_TOTAL})[.:]?")
+_SUMMARY = re.compile(
+    rf"({_TOTAL}|r?sd|st\.? ?dev|std|min(imum)?|max(imum)?|count|best)\b.{{0,20}}"
+)
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    run: RunRecord | None  # None: labopt did not plan it
+    run_id: int | None  # as written, even if it is another campaign's
+    settings: dict[str, Cell]
+    results: dict[int, dict[str, Cell]]  # by replicate, then by response
+    note: str
+    mark: str | None
+    reason: str
+    labels: Labels
+    is_exported: bool  # it has a campaign's tag
+
+
+def read_rows(review: Review, state: State, planned: bool) -> list[Row]:
+    reader = _RowReader(review, state, planned)
+    rows = [reader.read(number) for number in reader.data_rows()]
+    kept = [row for row in rows if row and row.number not in review.left_out]
+    if len(kept) > 3 and _adds_up(kept):
+        review.left_out[kept.pop().number] = "as a total or a mean"
+    return kept
+
+
+def _adds_up(rows: list[Row]) -> bool:
+    """Whether the last row is a total that lacks its label."""
+    tables = [row.settings | row.results.get(1, {}) for row in rows]
+    totals = {name: c.value for name, c in tables[-1].items() if isinstance(c.value, float)}
+    above = [{n: c.value for n, c in t.items() if isinstance(c.value, float)} for t in tables[:-1]]
+    return (
+        rows[-1].run is None
+        and sum(map(bool, totals.values())) > 1
+        and all(
+            math.isclose(total, sum(numbers.get(name, 0) for numbers in above), rel_tol=1e-4)
+            for name, total in totals.items()
+        )
+    )
+
+
+def run_id_in(text: str) -> int | None:
+    value = read_value(re.sub(r"(?i)^(run|r)? ?#?", "", plain_text(text[:40]))).value
+    return int(value) if value is not None and value.is_integer() else None
+
+
+class _RowReader:
+    def __init__(self, review: Review, state: State, planned: bool) -> None:
+        self.review, self.layout, self.state, self.planned = review, review.layout, state, planned
+        self.sheet, setup = self.layout.sheet, state.setup
+        self.parts: list[Factor | Response] = [*setup.factors, *setup.responses]
+        self.keyed = [Quantity(own.RUN), *self.parts]
+        self.own = {h: own.own_heading(setup, h) for h in (own.STATUS, own.REASON, own.CAMPAIGN)}
+        self.used = {c.index: name for name, cs in self.layout.columns.items() for c in cs}
+        table_marks = cache(self._table_marks)
+        self.readers = {
+            part.name: {
+                column.replicate: ColumnReader(review, part, column, table_marks)
+                for column in self.layout.columns.get(part.name, ())
+            }
+            for part in self.parts
+        }
+        self.value_columns = [r.index for rs in self.readers.values() for r in rs.values()]
+        self.last_value = max(self.value_columns, default=0)
+        self.label_columns = label_columns(self.layout)
+        widths = Counter(len(self.sheet.rows[row]) for row in self.layout.body)
+        self.header_width = len(self.sheet.rows.get(self.layout.header_row, ()))
+        self.usual_width = max(
+            widths, key=lambda width: (widths[width], width == self.header_width), default=0
+        )
+
+    def data_rows(self) -> Iterator[int]:
+        review = self.review
+        for row in self.layout.body:
+            if row in review.answers.skipped_rows:
+                review.left_out[row] = "as you asked"
+            elif self._is_summary(row):
+                review.left_out[row] = "as a total or a mean"
+            elif self._is_data(row):
+                if not self._is_misaligned(row):
+                    yield row
+            elif self._is_other_header(row):
+                review.ask(
+                    ("table", "second header"),
+                    "another header begins here, with other columns or units. "
+                    "Leave one table out, or give each a sheet of its own.",
+                    row=row,
+                )
+                return
+            else:
+                review.left_out[row] = "as text that is no run"
+
+    def read(self, row: int) -> Row | None:
+        layout, setup = self.layout, self.state.setup
+        run_id = run_id_in(layout.text(row, own.RUN))
+        is_marked = tidy(layout.text(row, self.own[own.STATUS])).casefold() in MARKS
+        tag = layout.text(row, self.own[own.CAMPAIGN])
+        is_ours = own.tagged_id(tag) == self.state.campaign_id
+        if own.is_simulated(tag) and not self.state.practice:
+            cause = f"“{tidy(tag)}” is a practice campaign. Its results are no data for a real one."
+            self.review.ask(("table", "simulated"), cause, row=row)
+            return None
+        run = None
+        if self.planned or (
+            is_ours and run_id is not None and run_id not in self.state.undone_runs
+        ):
+            run = self._run(row, run_id, tag, is_marked)
+            if run is None:
+                return None
+        results: dict[int, dict[str, Cell]] = {}
+        for at, response in enumerate(setup.responses):
+            for slot, reader in self.readers[response.name].items():
+                held = ([run.values[at]], run.typed[at]) if run and slot == 1 else ((), "")
+                if (cell := reader.read(row, *held)).text:
+                    results.setdefault(slot, {})[response.name] = cell
+        cells = [cell for replicate in results.values() for cell in replicate.values()]
+        if run is None and all(cell.is_failure for cell in cells):
+            for cell in cells:
+                self.review.warn(row, cell.column, f"{quoted(cell.text.strip())} is no result.")
+            self.review.left_out.setdefault(row, "for want of a result")
+            return None
+        settings = self._settings(row, run)
+        note, reason = self._text(row, own.NOTES), self._text(row, self.own[own.REASON])
+        if settings is None:
+            return None
+        has_result = any(cell.value is not None for cell in cells) or bool(run and run.has_result)
+        mark = mark_in(self.review, row, self.own[own.STATUS], run, has_result)
+        labels = labels_in(self.sheet.cell(row, at) for at in self.label_columns)
+        is_exported = own.tagged_id(tag) is not None
+        return Row(row, run, run_id, settings, results, note, mark, reason, labels, is_exported)
+
+    def _run(self, row: int, run_id: int | None, tag: str, is_marked: bool) -> RunRecord | None:
+        review, state = self.review, self.state
+        text, column = self.layout.text(row, own.RUN), self.layout.columns[own.RUN][0].index
+        if own.tagged_id(tag) not in (None, state.campaign_id):
+            ours = own.campaign_tag(state)
+            cause = f"this is from another campaign, “{tidy(tag)}”; this one is “{ours}”."
+            review.ask(("table", "campaign"), cause, row=row)
+        elif run_id is not None and run_id in state.runs:
+            return state.runs[run_id]
+        elif run_id is None and not (is_marked or self._has_results(row)):
+            review.left_out[row] = "for want of a result"
+        elif run_id in state.undone_runs:
+            review.refuse_row(row, column, f"run {run_id} {UNDONE}")
+        elif text.strip():
+            review.refuse_row(row, column, f"this campaign has no run {quoted(text.strip())}.")
+        else:
+            review.refuse_row(row, column, "there is a result, but no run for it.")
+        return None
+
+    def _has_results(self, row: int) -> bool:
+        readers = [r for p in self.state.setup.responses for r in self.readers[p.name].values()]
+        return any(self.sheet.cell(row, reader.index).strip() for reader in readers)
+
+    def _settings(self, row: int, run: RunRecord | None) -> dict[str, Cell] | None:
+        settings = {}
+        for at, factor in enumerate(self.state.setup.factors):
+            for reader in self.readers[factor.name].values():
+                cell = reader.read(row, (run.actual[at], run.point[at]) if run else ())
+                if cell.value is not None:
+                    settings[factor.name] = cell
+                elif run is None and not cell.is_open:
+                    found = f"{quoted(cell.text)} is no setting" if cell.text else "it is blank"
+                    self.review.refuse_row(row, cell.column, f"{found}; {factor.name} is needed.")
+        return settings if run or len(settings) == len(self.state.setup.factors) else None
+
+    def _text(self, row: int, name: str) -> str:
+        text = str(self.layout.text(row, name))
+        if len(text) > MAX_TEXT:
+            column = self.layout.columns[name][0].index
+            self.review.refuse_row(row, column, f"it has more than {MAX_TEXT:,} characters.")
+        return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+
+    def _table_marks(self) -> set[str]:
+        """Those of the columns in use; failing that, of any."""
+        rows = [self.sheet.rows[row] for row in self.layout.body]
+        in_use = marks_in(
+            cells[at] for cells in rows for at in self.value_columns if at < len(cells)
+        )
+        notes = {at for at, name in self.used.items() if name == own.NOTES}
+        return in_use or marks_in(c for cs in rows for at, c in enumerate(cs) if at not in notes)
+
+    def _is_data(self, row: int) -> bool:
+        has_id = run_id_in(self.layout.text(row, own.RUN)) is not None
+        return has_id or holds_data(self.layout, row, self.keyed)
+
+    def _is_other_header(self, row: int) -> bool:
+        cells, header = self.sheet.rows[row], self.sheet.rows.get(self.layout.header_row, [])
+        if names_in_row(cells, self.keyed) > 1:
+            return _words(cells) != _words(header)
+        below = [
+            (self.sheet.cell(row, reader.index).strip("()[] "), part.unit)
+            for part in self.parts
+            for reader in self.readers[part.name].values()
+        ]
+        return any(units.converter(text, unit) not in (None, float) for text, unit in below)
+
+    def _is_summary(self, row: int) -> bool:
+        """By a label that stands in place of settings, or that can hardly mean anything else."""
+        if self.planned and run_id_in(self.layout.text(row, own.RUN)) in self.state.runs:
+            return False
+        factors = self.state.setup.factors
+        filled = [(at, cell) for at, cell in enumerate(self.sheet.rows[row]) if cell.strip()]
+        for at, cell in filled:
+            name, label = self.used.get(at), cell.strip().casefold()
+            if name == own.NOTES or not _SUMMARY.fullmatch(label):
+                continue
+            its_factor = [factor for factor in factors if factor.name == name]
+            if not holds_data(self.layout, row, its_factor or factors):
+                return True
+            is_prominent = at == filled[0][0] or "total" in label
+            if not its_factor and is_prominent and _SURE_SUMMARY.fullmatch(label):
+                return True
+        return False
+
+    def _is_misaligned(self, row: int) -> bool:
+        """In a text table: a row that a stray separator has shifted, or that is cut short."""
+        cells, sheet, width = self.sheet.rows[row], self.sheet, self.header_width
+        if not sheet.separator or not width:
+            return False
+        is_odd = len(cells) != self.usual_width
+        spills = any(cell.strip() for cell in cells[width:])
+        if len(cells) > width and sheet.separator == ",":
+            spills = spills or is_odd or self._splits_a_result(cells)
+        if spills:
+            cause = (
+                f"there are more cells than the header's {width}. "
+                "A decimal comma or a comma in a note may have split one in two."
+                if sheet.separator == ","
+                else f"there are more cells than the header's {width}."
+            )
+            self.review.refuse_row(row, None, cause)
+            return True
+        if sheet.separator == "," and self._splits_a_result(cells):
+            for column in self.layout.columns.get(own.NOTES, ()):
+                if column.index == self.last_value + 1 and cells[column.index].isdigit():
+                    self.review.warn(row, column.index, "a decimal comma may have split this off.")
+        is_last = row == self.layout.body[-1] and sheet.ends_mid_line
+        if is_last and len(cells) < width <= self.usual_width:
+            self.review.refuse_row(row, None, "the table breaks off in the middle of this row.")
+            return True
+        return False
+
+    def _splits_a_result(self, cells: list[str]) -> bool:
+        """Such as 71,5 without quotation marks, whose 5 has landed among the notes."""
+        last = self.last_value
+        return last + 1 < len(cells) and cells[last].isdigit() and is_numeric(cells[last + 1])
+
+
+def _words(cells: list[str]) -> str:
+    return "\t".join(tidy(cell).casefold() for cell in cells).rstrip()

@@ -1,0 +1,155 @@
+"""Campaigns of every shape that the plots and reports must cope with."""
+
+from collections import namedtuple
+from functools import cache
+
+import numpy as np
+
+from labopt import Campaign, Setup
+from labopt.analysis.best import assess
+from labopt.charts.checks.precision import PrecisionView
+from labopt.charts.progress.view import ProgressView
+from labopt.charts.response.contour import ContourView
+from labopt.charts.response.slices import SlicesView
+from labopt.charts.response.trade_off import TradeOffView
+from labopt.charts.shared.subject import Subject
+from labopt.charts.structure.view import StructureView
+from labopt.practice import simulation
+from labopt.practice.reactions import REACTIONS
+
+Planned = namedtuple("Planned", "id settings")
+YIELD = {"name": "Yield", "unit": "%", "replicate_sd": 2}
+TEMPERATURE = {"name": "Temperature", "unit": "°C", "low": 20, "high": 120, "start": 35}
+TIME = {"name": "Time", "unit": "min", "low": 1, "high": 300, "start": 5, "scale": "log"}
+SOLVENT = {"name": "Solvent", "choices": ["DMF", "MeCN", "2-MeTHF", "Toluene"]}
+LONG = "Concentration of the tetrabutylammonium fluoride stock solution in dry THF"
+ODD_NAMES = ("<b>Base</b> & $x$", "=反応温度 (外浴)", LONG)
+
+
+def numbered(count):
+    names = [
+        "Temperature",
+        "Time",
+        "Catalyst",
+        "Ligand",
+        "Base",
+        "Water",
+        "Stirring",
+        "Pressure",
+        "Flow",
+        "Dilution",
+    ]
+    return [
+        {"name": names[n % 10] + " 2" * (n > 9), "unit": "u", "low": 0, "high": 10 * (n + 1)}
+        for n in range(count)
+    ]
+
+
+SETUPS = {
+    "one": {"factor": [TEMPERATURE | {"start": 25, "step": 12}], "budget": 40},
+    "two": {
+        "factor": [TEMPERATURE | {"start": 25, "step": 10}, TIME | {"start": 2, "step": 2}],
+        "constraint": [{"weights": {"Temperature": 1, "Time": 0.4}, "at_most": 150}],
+    },
+    "ten": {"factor": numbered(10), "budget": 200, "runs_per_round": 24},
+    "twenty": {"factor": numbered(20), "budget": 200, "runs_per_round": 48},
+    "odd": {
+        "name": f"<i>Odd</i> $names$ 試験 {LONG} {LONG}",
+        "factor": [{"name": n, "unit": "µL", "low": 0.001, "high": 0.02} for n in ODD_NAMES],
+        "response": [{"name": f"<u>Cost</u> $y$ of {LONG}", "unit": "€", "goal": "minimize"}],
+    },
+    "mixed": {
+        "strategy": "guided",
+        "factor": [TEMPERATURE, TIME, SOLVENT],
+        "response": [
+            YIELD | {"low": 30, "high": 95},
+            {"name": "Impurity", "unit": "%", "goal": "minimize", "low": 0, "high": 15},
+            {"name": "pH", "goal": "target", "target": 7, "low": 4, "high": 10},
+        ],
+        "budget": 40,
+    },
+    "target": {
+        "factor": [TEMPERATURE, TIME],
+        "response": [{"name": "pH", "goal": "target", "target": 7, "replicate_sd": 0.1}],
+        "budget": 40,
+    },
+}
+NAMES = (*SETUPS, "fresh", "guided", "practice", "mishaps")
+
+
+def measure(campaign, run):
+    space = campaign.setup.space
+    at = space.code(space.rows([tuple(run.settings.values())]))[0]
+    at = np.where(space.choice_counts, 0.6 + 0.1 * at, at)
+    peak = np.resize([0.72, 0.62, 0.35], len(at))
+    hill = np.exp(-4.4 * np.mean((at - peak) ** 2))
+    noise = np.random.default_rng(run.id).normal(size=3)
+    values = {"Yield": 90 * hill + 2 * noise[0], "pH": 4.5 + 4 * hill + 0.1 * noise[2]}
+    values["Impurity"] = 1 + 12 * at[0] ** 2 + 0.3 * noise[1]
+    cost = 5000 - 4000 * hill + 60 * noise[0]
+    return {r.name: round(values.get(r.name, cost), 2) for r in campaign.setup.responses}
+
+
+def play(campaign, rounds=10_000):
+    for _ in range(rounds):
+        if campaign.finished:
+            break
+        for run in campaign.pending:
+            campaign.record(run.id, measure(campaign, run))
+        campaign.step()
+    return campaign
+
+
+def new(name, **keys):
+    return Campaign.create(Setup.from_dict({"response": [YIELD], "seed": 1} | SETUPS[name] | keys))
+
+
+@cache
+def campaign(name):
+    """Shared between tests, so it must not be changed."""
+    if name == "fresh":
+        return new("two")
+    if name == "guided":
+        return play(new("two", strategy="guided"), 4)
+    if name == "practice":
+        made = simulation.start(REACTIONS["coupling"])
+        while not made.finished:
+            simulation.fill_round(made)
+            made.step()
+        return made
+    return _with_mishaps() if name == "mishaps" else play(new(name))
+
+
+@cache
+def subject(name):
+    state = campaign(name).state
+    return Subject(state, assess(state))
+
+
+def views_of(setup):
+    """Every view and mode that the window offers for this setup."""
+    count, responses = len(setup.factors), range(len(setup.responses))
+    modes = ("pair", "matrix", "parallel") if count > 2 else ("pair",)
+    return [
+        *(StructureView(mode=mode, contours=True) for mode in modes),
+        StructureView(1, zoomed=True),
+        *(ProgressView(response) for response in responses),
+        SlicesView(responses[-1]),
+        *[ContourView(0, (count - 1, 0))] * (count > 1),
+        *[TradeOffView()] * (len(responses) > 1),
+        PrecisionView(responses[-1]),
+        PrecisionView(every_point=True),
+    ]
+
+
+def _with_mishaps():
+    made = play(new("two"), 4)
+    judged = made.state.stages[made.state.moves[-1].stage].judged
+    loser = next(c for n, c in enumerate(judged.contenders) if n != judged.winner and c.runs)
+    for run in loser.runs:
+        made.record(run, 99, reason="Misread the <b>chromatogram</b>")
+    made.go_back()
+    made.amend(2, status="excluded", reason="Wet solvent")
+    made.amend(made.pending[0].id, status="impossible", reason="Precipitate")
+    made.amend(3, as_run={"Temperature": 26}, note="Bath ran warm")
+    return play(made, 2)

@@ -1,0 +1,34 @@
+"""Reading a chart as a person would: off its ticks, its texts and what hovering says."""
+
+import numpy as np
+
+from labopt.charts.drawing.marks import Dots, Labels, Size
+
+PANEL = Size(620, 490)
+
+
+def marks_of(chart, kind):
+    return [mark for panel in chart.panels for mark in panel.marks if isinstance(mark, kind)]
+
+
+def words_in(chart):
+    return [words for labels in marks_of(chart, Labels) for words in labels.texts]
+
+
+def dots_in(panel):
+    """Each dot that stands for a point, as (point, position, what hovering says, its mark)."""
+    return [
+        (point, dots.at[dot], dots.tip(dot), dots)
+        for dots in panel.marks
+        if isinstance(dots, Dots)
+        for dot, point in enumerate(dots.points)
+    ]
+
+
+def read_off(axis, position, log=False):
+    """The value that the axis's first and last ticks give this position."""
+    (start, first), (end, last) = (
+        (at, float(s.replace("−", "-"))) for at, s in (axis.ticks[0], axis.ticks[-1])
+    )
+    share = (position - start) / (end - start)
+    return first * np.power(last / first, share) if log else first + share * (last - first)

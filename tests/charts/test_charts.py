@@ -1,0 +1,118 @@
+"""What holds for every chart, whatever the campaign."""
+
+import numpy as np
+import pytest
+
+from labopt.analysis.best import assess
+from labopt.charts.drawing import text
+from labopt.charts.drawing.marks import Dots, Labels, Size
+from labopt.charts.shared.sheet import SIMULATED
+from labopt.charts.shared.subject import Subject
+from labopt.charts.structure.view import StructureView
+from tests.charts import cases
+from tests.charts.reading import PANEL, marks_of, words_in
+
+
+def check(chart):
+    """Every dot can be drawn and hovered, and no text runs off the chart."""
+    for panel in chart.panels:
+        assert np.isfinite([*panel.rect, *panel.pixel]).all()
+        assert panel.pixel.all()
+    for dots in marks_of(chart, Dots):
+        assert np.isfinite(dots.at).all()
+        assert len(dots.points) in (0, len(dots.at))
+        if dots.tip:
+            assert all("nan" not in dots.tip(dot).split() for dot in (0, len(dots.at) - 1))
+    for labels in chart.panels[-1].marks:
+        if isinstance(labels, Labels) and not labels.upright and chart.size == PANEL:
+            for (x, y), words in zip(labels.at, labels.texts, strict=True):
+                width = text.width(words, labels.size)
+                left = x - width * {"left": 0, "center": 0.5, "right": 1}[labels.align]
+                assert -1 <= left <= left + width <= PANEL.width, words
+                assert 4 < y < PANEL.height - 3, words
+
+
+@pytest.mark.parametrize("name", cases.NAMES)
+def test_every_view_is_whole_at_any_size(name):
+    subject = cases.subject(name)
+    for view in cases.views_of(subject.state.setup):
+        for size in (PANEL, Size(260, 180), Size(1800, 1000)):
+            chart = view.chart(subject, size)
+            check(chart)
+            assert (SIMULATED in words_in(chart)) == (name == "practice")
+
+
+@pytest.mark.parametrize("name", ["one", "two", "mixed", "mishaps", "practice"])
+def test_the_axes_hold_still_through_the_whole_timeline(name):
+    subject = cases.subject(name)
+    for mode in ("pair", "matrix", "parallel")[: 3 if name == "practice" else 1]:
+        layouts = set()
+        for position in np.arange(0, len(subject.steps) - 0.99, 0.2):
+            chart = StructureView(position, mode).chart(subject, PANEL)
+            check(chart)
+            layouts.add((chart.panels[0].rect, chart.panels[0].x, chart.panels[0].y))
+        assert len(layouts) == 1
+
+
+@pytest.mark.parametrize("strategy", ["structure", "guided"])
+@pytest.mark.parametrize(
+    "value",
+    [
+        lambda run: 0,
+        lambda run: 50,
+        lambda run: 1e99 if run == 2 else run,
+        lambda run: -1e-30 * run,
+    ],
+)
+def test_degenerate_results_can_be_drawn(strategy, value):
+    campaign = cases.new("two", strategy=strategy, response=[{"name": "Signal"}])
+    for _ in range(2):
+        for run in campaign.pending:
+            campaign.record(run.id, value(run.id))
+        campaign.step()
+    check_all(campaign)
+
+
+def test_partial_results_and_data_beyond_the_bounds_can_be_drawn():
+    campaign = cases.new("mixed")
+    campaign.record(1, {"Impurity": 3})
+    check_all(campaign)
+    far = {"Temperature": 900, "Time": 0, "Solvent": "DMF"}
+    campaign.add_run(far, {"Yield": 1, "Impurity": 2, "pH": 7})
+    check_all(campaign)
+
+
+def test_a_search_among_choices_alone_can_be_drawn():
+    ligand = {"name": "Ligand", "choices": [f"Ligand number {n}" for n in range(100)]}
+    for factors in ([cases.SOLVENT], [ligand, cases.SOLVENT]):
+        check_all(cases.play(cases.new("mixed", factor=factors), 2))
+
+
+def test_a_campaign_that_changes_course_can_be_drawn():
+    campaign = cases.play(cases.new("two"), 3)
+    narrower = [cases.TEMPERATURE | {"low": 60, "start": 60}, cases.TIME]
+    for change in ({"strategy": "guided"}, {"factor": narrower}, {"strategy": "structure"}):
+        campaign.change_setup(change)
+        check_all(cases.play(campaign, 1))
+    for run in campaign.pending:
+        campaign.amend(run.id, status="impossible")
+    campaign.step()
+    check_all(campaign)
+
+
+def check_all(campaign):
+    subject = Subject(campaign.state, assess(campaign.state))
+    flights = map(StructureView, np.arange(0.5, len(subject.steps)))
+    for view in [*cases.views_of(campaign.setup), *flights]:
+        check(view.chart(subject, PANEL))
+
+
+def test_before_any_result_each_view_says_what_it_waits_for():
+    subject = cases.subject("fresh")
+    for view in cases.views_of(subject.state.setup):
+        chart = view.chart(subject, PANEL)
+        planned = {point for dots in marks_of(chart, Dots) for point in dots.points}
+        if isinstance(view, StructureView):
+            assert planned == {run.point for run in subject.state.pending}
+        else:
+            assert "result" in " ".join(words_in(chart))

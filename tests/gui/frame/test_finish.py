@@ -1,0 +1,116 @@
+"""Practice, themes, the manual, files to keep, and what the window remembers."""
+
+import pytest
+from PySide6.QtCore import QLocale, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, QComboBox, QLineEdit
+
+from labopt.gui.frame.manual import Manual
+from labopt.gui.widgets import theme
+from tests.gui.user import LEFT, Key, wait_until, words_in
+from tests.helpers import TEMPERATURE, new_campaign, play
+
+
+def test_a_practice_reaction_is_marked_and_plays_to_its_true_surface(user):
+    user.expect("Start")
+    user.click("Try a practice reaction")
+    assert "simulated" in words_in(user.window)
+    assert user.campaign.path is None
+    user.click("Fill in this round")
+    assert not user.campaign.pending
+    user.workspace.practice.timer.setInterval(0)
+    user.click("Play to the end")
+    wait_until(user.workspace.practice.reveal.isChecked)
+    assert user.campaign.finished
+    assert "The true best is 83.0 %" in user.workspace.practice.text.whole_text
+
+
+def test_a_real_campaign_offers_no_simulation(chemist):
+    assert chemist.workspace.practice is None
+
+
+def test_theme_and_layout_are_remembered(chemist, path):
+    chemist.menu("Dark")
+    assert theme.colours() is theme.DARK
+    assert chemist.bench.runs.palette().base().color().name() == theme.DARK.base
+    chemist.workspace.splitter.setSizes([800, 500])
+    sizes = chemist.workspace.splitter.sizes()
+    chemist.window.close()
+    theme.apply("light")
+    chemist.launch(path)
+    assert theme.colours() is theme.DARK
+    assert chemist.workspace.splitter.sizes() == pytest.approx(sizes, abs=3)
+
+
+def test_the_manual_opens_offline_at_the_tutorial(user):
+    user.menu("Manual")
+    manual = user.window.findChild(Manual)
+    assert manual.page.toPlainText().startswith("Your first campaign")
+    user.click_cell(manual.contents, 1)
+    assert manual.page.toPlainText().startswith(manual.contents.item(1).text())
+
+
+@pytest.mark.parametrize(
+    ("entry", "kind", "name", "start"),
+    [
+        ("Save report…", "", "report.pdf", b"%PDF"),
+        ("Bench sheet to print…", "", "sheet.pdf", b"%PDF"),
+        ("Save plot…", "SVG", "plot.svg", b"<?xml"),
+        ("Save animation…", "", "moves.gif", b"GIF8"),
+        ("Export all runs…", "Excel", "runs.xlsx", b"PK"),
+        ("Export plan…", "semicolons", "plan.csv", b"\xef\xbb\xbfRun;"),
+    ],
+)
+def test_things_to_keep(user, path, entry, kind, name, start):
+    play(new_campaign(path), rounds=3)
+    user.open(path)
+    user.expect(user.pick_file(path.with_name(name).with_suffix(""), kind))
+    user.menu(entry)
+    assert path.with_name(name).read_bytes().startswith(start)
+
+
+def test_the_default_csv_follows_the_locale(chemist, path):
+    usual = QLocale()
+    QLocale.setDefault(QLocale("de_DE"))
+    try:
+        chemist.expect(chemist.pick_file(path.with_name("plan.csv")))
+        chemist.click("Export plan")
+    finally:
+        QLocale.setDefault(usual)
+    assert path.with_name("plan.csv").read_text(encoding="utf-8-sig").startswith("Run;")
+
+
+def test_a_dropped_table_is_imported(chemist, path):
+    table = path.with_name("filled.csv")
+    table.write_text("Run,Yield\n1,41.5\n", encoding="utf-8")
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(table)])
+    details = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
+    chemist.expect(lambda dialog: chemist.press(Key.Key_Return))
+    QApplication.sendEvent(chemist.window, QDragEnterEvent(QPointF(9, 9), *details))
+    QApplication.sendEvent(chemist.window, QDropEvent(QPointF(9, 9), *details))
+    wait_until(lambda: chemist.campaign.runs[0].values == {"Yield": 41.5})
+
+
+def test_ten_long_names_fit_a_small_screen_and_every_control_has_a_name(user, path):
+    factors = [TEMPERATURE | {"name": f"{'Very long name ' * 8}{n}"} for n in range(10)]
+    play(new_campaign(path, factor=factors, name="x" * 200), lambda s: sum(s.values()) / 20, 4)
+    user.open(path)
+    user.wait_for_best()
+    least = user.window.minimumSizeHint()
+    assert least.width() <= 1366
+    assert least.height() <= 700
+    for kind in (QAbstractItemView, QComboBox, QLineEdit, QAbstractButton):
+        for control in user.window.findChildren(kind):
+            is_named = control.accessibleName() or getattr(control, "text", str)()
+            is_qts_own = control.inherits("QHeaderView") or control.objectName().startswith("qt_")
+            assert is_named or is_qts_own or not control.isVisible(), control
+
+
+def test_exporting_over_a_filled_in_plan_keeps_it_and_says_so(chemist, path):
+    filled = "Run,Yield\n1,41.5\n"
+    path.with_name("plan.csv").write_text(filled, encoding="utf-8")
+    chemist.expect(chemist.pick_file(path.with_name("plan.csv")), "Yes")
+    chemist.click("Export plan")
+    assert "plan (filled in).csv" in chemist.message
+    assert path.with_name("plan (filled in).csv").read_text(encoding="utf-8") == filled

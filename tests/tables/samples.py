@@ -1,0 +1,57 @@
+"""Reading small tables into a campaign."""
+
+import io
+
+import openpyxl
+
+from labopt.tables.formats import loading
+from labopt.tables.merging import importing
+from labopt.tables.reading.questions import Answers
+from tests.helpers import TEMPERATURE, new_campaign
+
+HEADER = "Temperature (°C),Time (min),Yield (%)\n"
+
+
+def solvent_campaign(path=None, choices=("DMSO", "MeCN", "Toluene")):
+    factors = [{"name": "Solvent", "choices": list(choices)}, TEMPERATURE]
+    responses = [{"name": "Yield", "unit": "%"}, {"name": "TON"}]
+    return new_campaign(path, strategy="guided", factor=factors, response=responses)
+
+
+def propose(campaign, table, planned=False, given=None, **answers):
+    raw = table.encode() if isinstance(table, str) else table
+    book = loading.from_bytes(raw, campaign.setup)
+    return importing.propose(campaign.state, book, Answers(planned, given=given or {}, **answers))
+
+
+def bring(campaign, table, **answers):
+    """Store the table, and return all that was said."""
+    proposal = propose(campaign, table, **answers)
+    sentence = importing.store(campaign, proposal, "Import")
+    return "\n".join([sentence, *proposal.review.notices, *proposal.review.warnings])
+
+
+def question(campaign, table, **answers):
+    (only,) = propose(campaign, table, **answers).open_questions
+    return only
+
+
+def data(campaign):
+    """Settings and results of every run that has a result."""
+    return [(*run.actual, *run.values) for run in campaign.state.runs.values() if run.has_result]
+
+
+def workbook(formats=None, change=None, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        for cell, shown_as in (formats or {}).items():
+            sheet[cell].number_format = shown_as
+    if change:
+        change(book)
+    packed = io.BytesIO()
+    book.save(packed)
+    return packed.getvalue()
