@@ -1,13 +1,12 @@
 """What is best so far, how sure that is, and whether to go on."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from labopt.analysis import advice
 from labopt.analysis.candidates import Hazards
+from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of, is_percentage
 from labopt.analysis.model import (
     FAILURES,
@@ -24,27 +23,10 @@ from labopt.stats.process import Process
 from labopt.stats.threads import one_thread
 from labopt.wording import counted, listed
 
-# (lab-unit rows as Space.rows gives, response index) -> mean, and half-width of the 95% band
-Predict = Callable[[Array, int], tuple[Array, Array]]
-
 _LEAST_POINTS = 5
 _MOST_MISS = 0.9  # of what the plain average of the other points misses by
 _MOST_SURPRISE = 2.0
 _LEAST_PERCENT_DOF = 3  # a percentage scatters by a few points, even where none has been repeated
-
-
-@dataclass(frozen=True)
-class Assessment:
-    """Each tuple of numbers has an entry for each response."""
-
-    point: Point
-    estimates: tuple[float, ...]
-    intervals: tuple[tuple[float, float], ...]  # 95%
-    basis: str  # "model" or "means"
-    basis_note: str  # one sentence: what the estimate rests on, and why if not on the model
-    advice: tuple[str, ...] = ()  # sentences: stopping, factors that matter, good region, limits
-    desirability: float | None = None  # with several responses
-    predict: Predict | None = None  # None when the basis is the means
 
 
 def assess(state: State) -> Assessment | None:

@@ -7,7 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
-from labopt.analysis.best import Assessment, assess
+from labopt.analysis.best import assess
+from labopt.analysis.findings import Assessment
 from labopt.campaign import Campaign
 from labopt.errors import Cancelled, LabOptError
 from labopt.files import is_read_only

@@ -14,8 +14,11 @@ from labopt.setup.parts import Point
 Status = Literal["valid", "spoiled", "impossible", "excluded", "skipped", "withdrawn"]
 # Only planned runs count against the budget.
 Origin = Literal["planned", "own", "confirmation", "earlier"]
-StageKind = Literal["start", "reflection", "expansion", "contraction", "guided"]
-EndReason = Literal["budget", "resolution", "nowhere"]
+# Why a strategy planned a run. check: it repeats a result that is in doubt. Empty in version 1.
+Purpose = Literal["", "start", "structure", "replicate", "scout", "check"]
+# contenders: the pooled search where no factor can be stepped along, so that there is no structure.
+StageKind = Literal["start", "reflection", "expansion", "contraction", "guided", "contenders"]
+EndReason = Literal["budget", "resolution", "nowhere", "settled"]
 
 
 @dataclass(frozen=True)
@@ -42,12 +45,18 @@ class StageOpened:
     structure: tuple[Point, ...]  # the accepted structure; the trial itself until there is one
     trial: tuple[Point, ...]  # without repeats
     memory: dict[str, Any] = field(default_factory=dict)  # the strategy's own; plain JSON
+    is_pooled: bool = False  # a point's value pools its replicates with its neighbours' results
+
+    @property
+    def strategy(self) -> str:
+        return "guided" if self.kind == "guided" else "pooled" if self.is_pooled else "structure"
 
 
 @dataclass(frozen=True)
 class Contender:
     point: Point
     runs: tuple[int, ...]
+    score: float | None = None  # the pooled value that the engine was told; higher is better
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ class StageJudged:
 
 @dataclass(frozen=True)
 class MoveMade:
-    kind: MoveKind
+    kind: MoveKind | Literal["leap"]  # a leap rebuilds the structure elsewhere, at the same level
     sentence: str
     level_before: int
     level_after: int
@@ -86,6 +95,8 @@ class RunAdded:
     point: Point
     origin: Origin = "planned"
     source: str = ""  # identifies the table row it came from, so that none is read twice
+    purpose: Purpose = ""
+    well: str = ""  # such as "B3", in a campaign with a plate
 
 
 @dataclass(frozen=True)

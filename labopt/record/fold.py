@@ -130,6 +130,8 @@ class _Folder:
             (None,) * count,
             ("",) * count,
             source=event.source,
+            planned_for=event.purpose,
+            well=event.well,
         )
 
     def _record(self, event: ev.ValueRecorded, change: int) -> None:

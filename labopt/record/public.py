@@ -16,6 +16,8 @@ class Run:
     as_run: dict[str, Value] | None
     note: str
     round: int
+    well: str | None
+    purpose: str
 
 
 @dataclass(frozen=True)
@@ -35,4 +37,14 @@ def run_view(setup: Setup, run: RunRecord) -> Run:
     pairs = zip(setup.responses, run.values, strict=True)
     values = {response.name: value for response, value in pairs if value is not None}
     as_run = named(run.as_run) if run.as_run else None
-    return Run(run.id, named(run.point), values, run.standing, as_run, run.note, run.round)
+    return Run(
+        run.id,
+        named(run.point),
+        values,
+        run.standing,
+        as_run,
+        run.note,
+        run.round,
+        run.well or None,
+        run.purpose,
+    )

@@ -6,7 +6,15 @@ from functools import cached_property
 from typing import cast
 
 from labopt.errors import InputError
-from labopt.record.events import MoveMade, Origin, SearchEnded, StageJudged, StageOpened, Status
+from labopt.record.events import (
+    MoveMade,
+    Origin,
+    Purpose,
+    SearchEnded,
+    StageJudged,
+    StageOpened,
+    Status,
+)
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
 from labopt.wording import quoted
@@ -28,6 +36,13 @@ class RunRecord:
     is_replicate: bool = True  # False after a large slip
     source: str = ""
     revised: int = 0  # the last change to its values, status or as-run settings
+    planned_for: Purpose = ""
+    well: str = ""
+
+    @property
+    def purpose(self) -> str:
+        """Why the run is there: a strategy's reason, or else where it came from."""
+        return self.planned_for or self.origin
 
     @property
     def has_result(self) -> bool:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from labopt import __version__
-from labopt.analysis.best import Assessment
+from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
 from labopt.record import events as ev
 from labopt.record.fold import Journal

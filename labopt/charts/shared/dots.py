@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from labopt.analysis.best import Assessment
+from labopt.analysis.findings import Assessment
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.marks import Dots, xy
 from labopt.charts.shared.results import Indices, Results, Tally

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
-from labopt.analysis.best import Assessment
+from labopt.analysis.findings import Assessment
 from labopt.charts.drawing.marks import Chart, Size
 from labopt.charts.shared.results import Results
 from labopt.charts.shared.timeline import Step, steps_of

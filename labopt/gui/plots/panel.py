@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
 
-from labopt.analysis.best import Assessment
+from labopt.analysis.findings import Assessment
 from labopt.charts.shared.subject import Truth
 from labopt.charts.structure.view import StructureView
 from labopt.gui.plots.source import Source

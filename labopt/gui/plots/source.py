@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from labopt.analysis.best import Assessment
+from labopt.analysis.findings import Assessment
 from labopt.charts.shared.subject import Question, Subject, Truth
 from labopt.gui.widgets.background import LatestJob
 from labopt.record.state import State

@@ -1,0 +1,82 @@
+"""What the analysis hands to the window, the charts and the report. All is in the lab's units."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from labopt.analysis.model import Model
+from labopt.search.structures import Array
+from labopt.setup.parts import Factor, Point, Value
+
+Interval = tuple[float, float]  # 95 %, for the true mean
+Verdict = Literal["continue", "confirm", "stop"]
+# (rows as Space.rows gives them, response index) -> the interval's low end, estimate and high end
+Band = Callable[[Array, int], tuple[Array, Array, Array]]
+# The same, as the mean and the half-width of its band.
+Predict = Callable[[Array, int], tuple[Array, Array]]
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The point with the best mean, among those whose means are within the limits."""
+
+    point: Point
+    values: tuple[float, ...]  # the mean of each response
+    runs: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class RankedChoice:
+    """The first response with this choice, and the other factors at their best."""
+
+    choice: str
+    estimate: float
+    interval: Interval
+    runs: int  # with results, at any settings
+
+
+@dataclass(frozen=True)
+class Effect:
+    """What one factor does when it alone leaves the best settings."""
+
+    factor: Factor
+    standing: Literal["matters", "idle", "unclear", "tied"]  # tied: constraints hold it in place
+    size: float  # what a poor setting surely costs: in the response's unit, or in desirability
+    good: tuple[Value, ...]  # the good choices, or the ends of the good range; empty if unknown
+    ranking: tuple[RankedChoice, ...] = ()  # best first
+
+
+@dataclass(frozen=True, eq=False)
+class LeftOut:
+    """One response's results, each beside what the model predicts for it from all the others."""
+
+    runs: tuple[int, ...]
+    measured: Array
+    predicted: Array
+    low: Array  # the 95 % interval for a single run
+    high: Array
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """Each tuple of numbers has an entry for each response."""
+
+    point: Point
+    estimates: tuple[float, ...]
+    intervals: tuple[Interval, ...]
+    basis: str  # "model" or "means"
+    basis_note: str  # one sentence: what the estimate rests on, and why if not on the model
+    advice: tuple[str, ...] = ()  # sentences: stopping, factors that matter, good region, limits
+    desirability: float | None = None  # with several responses to optimise
+    predict: Predict | None = None
+    verdict: Verdict = "continue"
+    reason: str = ""  # for the verdict, in a few words: "5 more points are likely"
+    measured: Measured | None = None  # None while no point's means are within the limits
+    chance: float | None = None  # that the true means are within all limits; None without limits
+    suspects: Mapping[int, str] = field(default_factory=dict)  # runs far from their neighbours
+    shifts: Mapping[int, str] = field(default_factory=dict)  # rounds that are off as a whole
+    # The rest is empty when the basis is the means.
+    effects: tuple[Effect, ...] = ()  # in the order of the factors
+    left_out: tuple[LeftOut, ...] = ()
+    band: Band | None = None
+    model: Model | None = None
