@@ -9,7 +9,7 @@ from labopt.record.state import Move, State
 from labopt.search.engine import MoveKind
 from labopt.setup.parts import Point
 
-Kind = Literal["start", "now"] | MoveKind
+Kind = Literal["start", "leap", "now"] | MoveKind
 MOVE_NAMES = {"reflect": "reflection", "expand": "expansion", "contract": "contraction"}
 _DOING = {
     "start": "measuring the first structure",
