@@ -1,6 +1,7 @@
-"""The report and the bench sheet as PDF files. Neither needs a display."""
+"""The report and the bench sheet on paper or as PDF files. Neither needs a display."""
 
 import sys
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from PySide6.QtGui import (
     QFontDatabase,
     QFontMetricsF,
     QImage,
+    QPagedPaintDevice,
     QPageLayout,
     QPageSize,
     QPainter,
@@ -21,6 +23,7 @@ from PySide6.QtWidgets import QApplication
 from labopt import __version__
 from labopt.charts.drawing.marks import Chart, Rect, Size
 from labopt.charts.drawing.palette import LIGHT
+from labopt.errors import InputError, LabOptError
 from labopt.files import PathLike, exporting
 from labopt.record.fold import Journal
 from labopt.record.state import State
@@ -72,6 +75,15 @@ def _write(document: Document, path: Path, progress: Progress) -> None:
     writer.setCreator(f"labopt {__version__}")
     writer.setResolution(72 * _DOTS)
     writer.setPageLayout(_page_layout(document.landscape))
+    paint_pages(document, writer, progress)
+    path.write_bytes(buffer.data().data())
+
+
+def paint_pages(
+    document: Document, device: QPagedPaintDevice, progress: Progress = lambda _: None
+) -> None:
+    """On a printer or a PDF writer, with the paper and the range of pages that it is set to."""
+    _application()
 
     @cache
     def font(style: Style) -> tuple[QFont, QFontMetricsF]:
@@ -79,30 +91,50 @@ def _write(document: Document, path: Path, progress: Progress) -> None:
         made.setPixelSize(round(style.size * _DOTS))
         made.setBold(style.bold)
         made.setFeature(QFont.Tag("liga"), 0)  # so that a search for "confirm" finds it
-        return made, QFontMetricsF(made, writer)
+        return made, QFontMetricsF(made, device)
 
-    paper = Size(writer.width() / _DOTS, writer.height() / _DOTS)
-    pages = lay_out(
-        document, paper, lambda words, style: font(style)[1].horizontalAdvance(words) / _DOTS
-    )
-    with QPainter(writer) as painter:
+    def measure(words: str, style: Style) -> float:
+        return font(style)[1].horizontalAdvance(words) / _DOTS
+
+    layout, wanted = device.pageLayout(), device.pageRanges()
+    paper = layout.fullRect(QPageLayout.Unit.Point)
+    every_page = lay_out(document, Size(paper.width(), paper.height()), measure)
+    pages = [
+        page
+        for number, page in enumerate(every_page, start=1)
+        if wanted.isEmpty() or wanted.contains(number)
+    ]
+    if not pages:
+        last = len(every_page)
+        raise InputError(f"Nothing was printed: the document ends with page {last}.")
+    painter = QPainter()
+    if not painter.begin(device):
+        raise LabOptError("The printer did not take the job. Check that it is switched on.")
+    with painter:
         painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        painter.scale(device.logicalDpiX() / (72 * _DOTS), device.logicalDpiY() / (72 * _DOTS))
+        # A printer counts from its own margins, but the pages bring theirs.
+        origin = layout.paintRect(QPageLayout.Unit.Point)
+        painter.translate(-_DOTS * origin.left(), -_DOTS * origin.top())
         for done, (page, share) in enumerate(zip(pages, _shares(pages), strict=True)):
             progress(share)
             if done:
-                writer.newPage()
-            for piece in page:
-                match piece:
-                    case Written(left, baseline, words, style):
-                        painter.setFont(font(style)[0])
-                        painter.setPen(QColor(*LIGHT.rgb(style.colour)))
-                        painter.drawText(QPointF(left * _DOTS, baseline * _DOTS), words)
-                    case Filled(rect, colour, strength):
-                        tint = (round(255 + (part - 255) * strength) for part in LIGHT.rgb(colour))
-                        painter.fillRect(_dots(rect), QColor(*tint))
-                    case Pictured(rect, chart):
-                        painter.drawImage(_dots(rect), _image(chart))
-    path.write_bytes(buffer.data().data())
+                device.newPage()
+            _paint(painter, page, lambda style: font(style)[0])
+
+
+def _paint(painter: QPainter, page: Page, font: Callable[[Style], QFont]) -> None:
+    for piece in page:
+        match piece:
+            case Written(left, baseline, words, style):
+                painter.setFont(font(style))
+                painter.setPen(QColor(*LIGHT.rgb(style.colour)))
+                painter.drawText(QPointF(left * _DOTS, baseline * _DOTS), words)
+            case Filled(rect, colour, strength):
+                tint = (round(255 + (part - 255) * strength) for part in LIGHT.rgb(colour))
+                painter.fillRect(_dots(rect), QColor(*tint))
+            case Pictured(rect, chart):
+                painter.drawImage(_dots(rect), _image(chart))
 
 
 def _page_layout(landscape: bool) -> QPageLayout:

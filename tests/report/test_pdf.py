@@ -6,9 +6,14 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from PySide6.QtCore import QMarginsF
+from PySide6.QtGui import QPageLayout, QPageRanges, QPageSize
+from PySide6.QtPrintSupport import QPrinter
 
 from labopt.errors import Cancelled, LabOptError
-from labopt.report.pdf import write_bench_sheet, write_report
+from labopt.report.bench_sheet import bench_sheet
+from labopt.report.pages import MARGIN
+from labopt.report.pdf import paint_pages, write_bench_sheet, write_report
 from tests.charts import cases
 
 
@@ -66,3 +71,32 @@ def test_a_cancelled_or_misdirected_report_changes_nothing(qapp, tmp_path):
     with pytest.raises(LabOptError, match="campaign file"):
         write_report(campaign.journal, tmp_path / "a.labopt")
     assert {path: path.read_bytes() for path in tmp_path.iterdir() if path.is_file()} == before
+
+
+def printer_to(path, pages=""):
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setOutputFileName(str(path))
+    printer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    printer.setPageMargins(QMarginsF(20, 20, 20, 20), QPageLayout.Unit.Point)
+    printer.setPageRanges(QPageRanges.fromString(pages))
+    return printer
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext")
+def test_a_printer_gets_the_pages_asked_for_whatever_its_dots_and_margins(qapp, tmp_path):
+    paint_pages(bench_sheet(cases.new("twenty").state), printer_to(tmp_path / "a.pdf", "2-3"))
+    assert page_count(tmp_path / "a.pdf") == 2
+    words = subprocess.check_output(["pdftotext", "-bbox", tmp_path / "a.pdf", "-"]).decode()
+    assert re.search(r">Page</word>\s*<word[^>]*>2<", words)
+    lefts, rights = (
+        map(float, re.findall(rf'{end}="([\d.]+)"', words)) for end in ("xMin", "xMax")
+    )
+    assert (min(lefts), max(rights)) == pytest.approx((MARGIN, 595 - MARGIN), abs=1.5)
+
+
+def test_printing_that_cannot_be_done_says_why(qapp, tmp_path):
+    sheet = bench_sheet(cases.new("one").state)
+    with pytest.raises(LabOptError, match="ends with page 1"):
+        paint_pages(sheet, printer_to(tmp_path / "a.pdf", "4"))
+    with pytest.raises(LabOptError, match="did not take the job"):
+        paint_pages(sheet, printer_to(tmp_path / "gone" / "a.pdf"))

@@ -34,6 +34,7 @@ class PlotsPanel(QTabWidget):
     """A tab's contents are made when it is first shown with a campaign."""
 
     point_selected = Signal(object)  # a point, or None
+    run_wanted = Signal(object)  # the allowed point at which the profiler's user asks for a run
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
