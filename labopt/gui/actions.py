@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QPushButton
 from labopt.gui.widgets.basic import button, tooltip
 
 _Key = QKeySequence.StandardKey
+_EITHER_ENTER = "Ctrl+Return; Ctrl+Enter"  # to Qt, Enter is the key on the keypad
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ MENUS: dict[str, tuple[Command | str | None, ...]] = {
         Command("add_run", "Add a run of my &own…", "Ctrl+Shift+N", "At any settings."),
     ),
     "&Campaign": (
-        Command("next_round", "&Next round", "Ctrl+Return", "Decide, and plan the next runs."),
+        Command("next_round", "&Next round", _EITHER_ENTER, "Decide, and plan the next runs."),
         Command("skip_open", "&Go on without the open runs…"),
         None,
         Command("confirm", "&Confirm the best settings", "", "Add three runs at them."),
@@ -120,7 +121,7 @@ class Actions(QObject):
     def _make(self, command: Command) -> QAction:
         action = QAction(command.text, self)
         if isinstance(command.key, str):
-            action.setShortcut(QKeySequence(command.key))
+            action.setShortcuts(QKeySequence.listFromString(command.key))
         else:
             action.setShortcuts(command.key)
         # macOS would otherwise guess from the text, and take "Change setup" for Preferences.

@@ -58,7 +58,8 @@ class CrashGuard(QObject):
     def _tell(self, text: str) -> None:
         prompts.tell(self._window, text.strip())
         # An error in painting comes again when the dialog closes; it must not trap the user.
-        QTimer.singleShot(_QUIET_MS, self, lambda: self._told.discard(text))
+        # The context is the window: given a callable one, Qt would call that and not the lambda.
+        QTimer.singleShot(_QUIET_MS, self._window, lambda: self._told.discard(text))
 
 
 _QUIET_MS = 3000

@@ -42,7 +42,15 @@ class Preferences:
             QStandardPaths.StandardLocation.DocumentsLocation
         )
         folders = [*(path.parent for path in self.recent[:1]), Path(documents)]
-        return next((folder for folder in folders if folder.is_dir()), Path.home())
+        return next(filter(is_reachable, folders), Path.home())
+
+
+def is_reachable(path: Path) -> bool:
+    """Where `Path.exists` would raise, as it does on a network share that has gone away."""
+    try:
+        return path.exists()
+    except OSError:
+        return False
 
 
 def uses_decimal_comma() -> bool:

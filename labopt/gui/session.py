@@ -12,7 +12,7 @@ from labopt.analysis.findings import Assessment
 from labopt.campaign import Campaign
 from labopt.errors import Cancelled, LabOptError
 from labopt.files import is_read_only
-from labopt.gui.preferences import Preferences
+from labopt.gui.preferences import Preferences, is_reachable
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import Job, LatestJob, run_with_progress
 from labopt.record.state import State
@@ -72,7 +72,7 @@ class Session(QObject):
 
     def suggested_path(self, ending: str) -> Path:
         path = self.campaign.path
-        folder = path.parent if path and path.parent.is_dir() else self.preferences.folder
+        folder = path.parent if path and is_reachable(path.parent) else self.preferences.folder
         return folder / f"{prompts.file_stem(self.state.setup.name)}{ending}"
 
     def attempt(self, action: Callable[[], object]) -> bool:

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from labopt.files import CAMPAIGN_SUFFIX
+from labopt.gui.preferences import is_reachable
 from labopt.gui.widgets.basic import ENTER_KEYS, button, is_typing, label, menu_text, row, set_role
 
 CAMPAIGN_FILES = f"labopt campaigns (*{CAMPAIGN_SUFFIX})"
@@ -120,7 +121,7 @@ def pick_to_save(
     path, kind = Path(dialog.selectedFiles()[0]), dialog.selectedNameFilter()
     if path.suffix.lower() not in suffixes.values():  # "pH 7.5" has a dot, and no real suffix
         path = path.with_name(path.name + suffixes[kind])
-        if path.exists() and not ask(parent, f"{path.name} exists.", ["Replace it"]):
+        if is_reachable(path) and not ask(parent, f"{path.name} exists.", ["Replace it"]):
             return None
     return path, kind
 

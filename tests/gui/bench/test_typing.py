@@ -1,4 +1,5 @@
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -129,6 +130,16 @@ def test_a_look_at_another_window_does_not_split_a_number(chemist, path, qtbot):
 def test_the_keys_of_a_disabled_command_say_why(chemist):
     chemist.press(Key.Key_Return, CTRL)
     assert chemist.message.startswith("First enter the results of runs 1, 2")
+
+
+@pytest.mark.parametrize(
+    ("key", "modifiers"),
+    [(Key.Key_Return, CTRL), (Key.Key_Enter, CTRL | Qt.KeyboardModifier.KeypadModifier)],
+)
+def test_ctrl_with_either_enter_stores_the_last_value_and_goes_on(chemist, key, modifiers):
+    chemist.type("1\n2\n3\n4\n5\n6\n7")
+    chemist.press(key, modifiers)
+    assert chemist.campaign.state.round == 2
 
 
 def test_failed_is_a_note_and_the_run_stays_open(chemist):

@@ -1,3 +1,5 @@
+import errno
+import os
 import shutil
 import sys
 import threading
@@ -9,9 +11,10 @@ from PySide6.QtWidgets import QApplication
 
 import labopt
 from labopt.errors import Cancelled
+from labopt.gui import app
 from labopt.gui.app import CrashGuard
 from labopt.gui.widgets.background import run_with_progress
-from tests.gui.user import Key, cell, column_of, wait_until
+from tests.gui.user import Key, cell, column_of, wait, wait_until
 from tests.helpers import fill, new_campaign
 
 
@@ -23,6 +26,35 @@ def test_a_vanished_folder_loses_nothing(chemist, path, tmp_path):
     runs = labopt.Campaign.open(tmp_path / "rescued.labopt").runs
     assert [run.values for run in runs[:2]] == [{"Yield": 50}, {"Yield": 60}]
     assert "rescued.labopt" in chemist.window.windowTitle()
+
+
+@pytest.fixture
+def lost_share(chemist, path, monkeypatch):
+    """Each look at the campaign's folder fails, with an error that pathlib does not swallow."""
+    real_stat = os.stat
+
+    def stat(target, **options):
+        if str(target).startswith(str(path.parent)):
+            raise OSError(errno.EHOSTDOWN, "Host is down", str(target))
+        return real_stat(target, **options)
+
+    chemist.type("50\n")
+    shutil.rmtree(path.parent)
+    monkeypatch.setattr(os, "stat", stat)
+
+
+def test_a_campaign_on_a_lost_share_can_be_stored_elsewhere(chemist, lost_share, tmp_path):
+    chemist.expect(chemist.pick_file(tmp_path / "rescued.labopt"))
+    chemist.menu("Store elsewhere…")
+    assert labopt.Campaign.open(tmp_path / "rescued.labopt").runs[0].values == {"Yield": 50}
+
+
+@pytest.mark.parametrize("entry", ["Open…", "New campaign…", "Import a table…", "Export plan…"])
+def test_dialogs_open_after_the_last_campaigns_share_is_lost(chemist, lost_share, entry):
+    shown = len(chemist.read)
+    chemist.expect("Cancel")
+    chemist.menu(entry)
+    assert len(chemist.read) == shown + 1
 
 
 def test_a_value_that_cannot_be_stored_waits_in_its_cell(chemist, path, tmp_path):
@@ -129,6 +161,19 @@ def test_an_unforeseen_error_gives_a_dialog_and_a_log(chemist, labopt_home, monk
     chemist.activate(chemist.window)
     chemist.type("50\n")
     assert chemist.campaign.runs[0].values == {"Yield": 50}
+
+
+@pytest.mark.qt_no_exception_capture
+def test_a_later_unforeseen_error_is_shown_too(user, monkeypatch):
+    monkeypatch.setattr(app, "_QUIET_MS", 0)
+    monkeypatch.setattr(sys, "excepthook", CrashGuard(user.window))
+    user.expect("OK", "OK")
+    for _ in range(2):
+        QTimer.singleShot(0, lambda: 1 / 0)
+        wait(30)
+        wait_until(lambda: not QApplication.activeModalWidget())
+        wait(30)
+    assert ["went wrong" in text for text in user.read] == [True, True]
 
 
 def test_slow_work_runs_off_the_windows_thread_and_can_be_cancelled(user):
