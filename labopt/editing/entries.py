@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from statistics import fmean
 
 from labopt.errors import InputError
 from labopt.record import events as ev
@@ -9,10 +10,10 @@ from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import finite
+from labopt.setup.grid import Grid
 from labopt.setup.parts import MAX_MAGNITUDE, MAX_RUNS, Factor, Point, Value
-from labopt.setup.space import Grid
 from labopt.strategies import levels, rounds
-from labopt.wording import listed, quoted
+from labopt.wording import listed, number, quoted
 
 MAX_TEXT = 10_000
 MARKS: tuple[ev.Status, ...] = ("valid", "spoiled", "impossible", "excluded")
@@ -31,6 +32,8 @@ class Entry:
     mark_reason: str = ""
     origin: ev.Origin = "own"  # of a new run
     source: str = ""  # of a new run; see RunAdded
+    # By response: several analyses of the run. Their mean is its value, whatever `values` says.
+    readings: Mapping[str, Sequence[float]] = field(default_factory=dict)
 
 
 def enter(state: State, entries: Sequence[Entry]) -> list[ev.Event]:
@@ -101,7 +104,7 @@ def _number(value: object, what: str) -> float:
 
 def _new_run(state: State, entry: Entry, run_id: int) -> RunRecord:
     point, count = point_from(state.setup, entry.settings), len(state.setup.responses)
-    if point in state.impossible and not (entry.values or entry.mark):
+    if point in state.impossible and not (entry.values or entry.readings or entry.mark):
         raise InputError("These settings are marked impossible. Make that run valid again first.")
     return RunRecord(
         run_id, point, entry.origin, state.round, state.open_stage, (None,) * count, ("",) * count
@@ -140,14 +143,17 @@ def _news(state: State, run: RunRecord, entry: Entry) -> list[ev.Event]:
 def _values(setup: Setup, run: RunRecord, entry: Entry) -> list[ev.ValueRecorded]:
     names = [response.name for response in setup.responses]
     events = []
-    for name, given in entry.values.items():
+    for name in dict.fromkeys([*entry.values, *entry.readings]):
         if name not in names:
             raise InputError(f"There is no response {quoted(name)}; there is {listed(names)}.")
-        value = None if given is None else _number(given, f"Run {run.id}: {name}")
-        previous = run.values[names.index(name)]
-        if value != previous:
+        index, what = names.index(name), f"Run {run.id}: {name}"
+        readings = tuple(_number(reading, what) for reading in entry.readings.get(name, ()))
+        given = float(number(fmean(readings))) if readings else entry.values.get(name)
+        value = None if given is None else _number(given, what)
+        readings = readings if len(readings) > 1 else ()
+        if value != run.values[index] or readings not in ((), run.readings.get(index)):
             typed = checked_text(entry.typed.get(name, ""), "A typed value")
-            events.append(ev.ValueRecorded(run.id, name, value, previous, typed))
+            events.append(ev.ValueRecorded(run.id, name, value, run.values[index], typed, readings))
     return events
 
 

@@ -118,5 +118,5 @@ def _flattened(setup: Setup) -> dict[str, Any]:
 
 def _shown(value: object) -> str:
     if isinstance(value, list):
-        return ", ".join(value)
+        return ", ".join(map(_shown, value))
     return "" if value is None else number(value) if isinstance(value, float) else str(value)

@@ -57,6 +57,8 @@ class Contender:
     point: Point
     runs: tuple[int, ...]
     score: float | None = None  # the pooled value that the engine was told; higher is better
+    own_score: float | None = None  # of its own replicates, if they counted
+    weight: float = 0.0  # the pooled value is as precise as the mean of so many runs
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,7 @@ class ValueRecorded:
     value: float | None  # None takes a value back
     previous: float | None = None
     typed: str = ""
+    readings: tuple[float, ...] = ()  # several analyses of the run, whose mean is the value
 
 
 @dataclass(frozen=True)

@@ -139,7 +139,12 @@ class _Folder:
         index = [response.name for response in self.setup.responses].index(event.response)
         values, typed = list(run.values), list(run.typed)
         values[index], typed[index] = event.value, event.typed
-        self._revise(run.id, values=tuple(values), typed=tuple(typed), revised=change)
+        readings = {
+            at: read for at, read in {**run.readings, index: event.readings}.items() if read
+        }
+        self._revise(
+            run.id, values=tuple(values), typed=tuple(typed), readings=readings, revised=change
+        )
 
     def _go_back(self, stage: int) -> None:
         for later in range(stage + 1, len(self.stages)):

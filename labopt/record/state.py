@@ -16,7 +16,7 @@ from labopt.record.events import (
     Status,
 )
 from labopt.setup.definition import Setup
-from labopt.setup.parts import Point
+from labopt.setup.parts import Point, Value
 from labopt.wording import quoted
 
 
@@ -38,6 +38,8 @@ class RunRecord:
     revised: int = 0  # the last change to its values, status or as-run settings
     planned_for: Purpose = ""
     well: str = ""
+    # By the index of a response whose value is the mean of several analyses.
+    readings: Mapping[int, tuple[float, ...]] = field(default_factory=dict, hash=False)
 
     @property
     def purpose(self) -> str:
@@ -111,6 +113,10 @@ class State:
     # Runs that undo took back. Their ids may be on a printed plan, so no other point gets them.
     undone_runs: Mapping[int, Point] = field(default_factory=dict)
     practice: str = ""  # see Created
+    # Each name that a factor or a response has had, with its name now. So too a factor's choices.
+    former_names: Mapping[str, str] = field(default_factory=dict)
+    former_choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    so_far: Mapping[str, Value] = field(default_factory=dict)  # of each factor that joined later
 
     @property
     def round(self) -> int:

@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
+from string import ascii_uppercase
 from typing import Any
 
 from labopt.errors import InputError
 from labopt.files import PathLike, cause
 from labopt.setup.fields import Problem, SetupError
-from labopt.setup.parts import Constraint, Factor, Response, SearchOptions
+from labopt.setup.forbidden import rule_keys
+from labopt.setup.parts import Constraint, Factor, Forbidden, Response, SearchOptions
 from labopt.setup.reading import (
     DEFAULT_BUDGET,
     DEFAULT_NAME,
@@ -24,6 +26,7 @@ from labopt.setup.space import Space
 from labopt.wording import listed
 
 MAX_SETUP_BYTES = 1_000_000
+PLATE_ROWS = (*ascii_uppercase, *(f"A{letter}" for letter in ascii_uppercase))
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,8 @@ class Setup:
     budget: int = DEFAULT_BUDGET
     runs_per_round: int = DEFAULT_RUNS_PER_ROUND
     search: SearchOptions = SearchOptions()  # noqa: RUF009  (it is frozen)
+    plate: tuple[int, int] | None = None  # rows, columns
+    forbidden: tuple[Forbidden, ...] = ()
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> Setup:
@@ -68,6 +73,7 @@ class Setup:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `from_dict` takes."""
+        rare = {"plate": list(self.plate or ()), "forbidden": list(map(rule_keys, self.forbidden))}
         return {
             "name": self.name,
             "strategy": self.strategy,
@@ -78,12 +84,18 @@ class Setup:
             "factor": [_factor_keys(factor) for factor in self.factors],
             "response": [_given(response) for response in self.responses],
             "constraint": [_given(c) | {"weights": dict(c.weights)} for c in self.constraints],
-        }
+        } | {key: value for key, value in rare.items() if value}
+
+    @cached_property
+    def wells(self) -> tuple[str, ...]:
+        """Internal. The plate's wells, row by row: A1, A2 ..."""
+        rows, columns = self.plate or (0, 0)
+        return tuple(f"{row}{n}" for row in PLATE_ROWS[:rows] for n in range(1, columns + 1))
 
     @cached_property
     def space(self) -> Space:
         """Internal."""
-        return Space(self.factors, self.constraints)
+        return Space(self.factors, self.constraints, self.forbidden)
 
 
 def read_setup(data: Mapping[str, Any], *, is_stored: bool = False) -> Setup:
@@ -95,32 +107,59 @@ def read_setup(data: Mapping[str, Any], *, is_stored: bool = False) -> Setup:
 
 
 def _room_problems(setup: Setup) -> list[Problem]:
-    if not setup.constraints:
-        return []
     if not setup.space.has_room():
-        message = (
-            "The constraints leave no room to search: no two settings within the bounds and "
-            f"resolutions were found that meet {listed(setup.constraints)}."
-        )
-        return [Problem(("constraint", len(setup.constraints) - 1, "at_most"), message)]
-    starts = {f.name: f.start for f in setup.factors if isinstance(f.start, float)}
+        return [_why_no_room(setup)]
+    starts = {factor.name: factor.start for factor in setup.factors if factor.start is not None}
+    point = [starts.get(f.name, f.choices[0] if f.choices else f.low) for f in setup.factors]
+    (row,) = setup.space.rows([tuple(point)])
     problems = []
     for index, constraint in enumerate(setup.constraints):
-        if all(name in starts for name, _ in constraint.weights):
-            row = [starts.get(factor.name, factor.low) for factor in setup.factors]
-            if setup.space.broken(row)[index]:
-                message = f"Constraint {index + 1}: the start settings break {constraint}."
-                problems.append(Problem(("constraint", index, "at_most"), message))
+        if all(name in starts for name, _ in constraint.weights) and setup.space.broken(row)[index]:
+            message = f"Constraint {index + 1}: the start settings break {constraint}."
+            problems.append(Problem(("constraint", index, "at_most"), message))
+    for index, rule in enumerate(setup.forbidden):
+        if all(c.factor in starts for c in rule.conditions) and setup.space.forbids(row)[index]:
+            message = f"Forbidden combination {index + 1}: the start settings are {rule}."
+            problems.append(Problem(("forbidden", index, ""), message))
     return problems
 
 
+def _why_no_room(setup: Setup) -> Problem:
+    """Blame the first rule with which the room runs out."""
+    factors, constraints = setup.factors, setup.constraints
+    if not Space(factors, ()).has_room():
+        message = "Setup: so many choices are retired that only one point is left to run."
+        return Problem(("factor", 0, "retired"), message)
+    if not Space(factors, constraints).has_room():
+        message = (
+            "The constraints leave no room to search: no two settings within the bounds and "
+            f"resolutions were found that meet {listed(constraints)}."
+        )
+        return Problem(("constraint", len(constraints) - 1, "at_most"), message)
+    index = next(
+        index
+        for index in range(len(setup.forbidden))
+        if not Space(factors, constraints, setup.forbidden[: index + 1]).has_room()
+    )
+    others = ", together with the other rules," if index or constraints else ""
+    message = (
+        f"Forbidden combination {index + 1}: forbidding {setup.forbidden[index]}{others} "
+        "leaves no room to search."
+    )
+    return Problem(("forbidden", index, ""), message)
+
+
 def _given(part: Any) -> dict[str, Any]:
-    return {key: value for key, value in asdict(part).items() if value not in (None, ())}
+    """Keys that only some setups use are left out where they say nothing."""
+    unused = (("same_in_round", False), ("scale", "auto"))
+    return {
+        key: list(value) if isinstance(value, tuple) else value
+        for key, value in asdict(part).items()
+        if value not in (None, ()) and (key, value) not in unused
+    }
 
 
 def _factor_keys(factor: Factor) -> dict[str, Any]:
-    keys = _given(factor)
-    if not factor.choices:
-        return keys
-    kept = {key: keys[key] for key in ("name", "unit", "start") if key in keys}
-    return kept | {"choices": list(factor.choices)}
+    implied = ["low", "high", "resolution"] if factor.choices or factor.levels else []
+    implied += ["scale"] if factor.choices else []
+    return {key: value for key, value in _given(factor).items() if key not in implied}

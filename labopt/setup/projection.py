@@ -1,4 +1,4 @@
-"""The nearest whole-numbered position in a box cut by linear constraints."""
+"""The nearest position on a lattice, in a box cut by linear constraints."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt.search.structures import Array
+from labopt.setup.grid import SLACK, Lattice
+
+Box = tuple[Array, Array]  # the lowest and the highest position of each factor
 
 _SWEEPS = 200
 # The count of nodes is the limit that is meant to bite: it is the same on every machine.
@@ -18,11 +21,11 @@ _INFEASIBLE = 2
 
 
 class GaveUp(Exception):
-    """The region is so thin that the solver neither found a position nor ruled one out."""
+    """The region is so thin that the search neither found a position nor ruled one out."""
 
 
 @cache
-def _small_moves(dimension: int) -> Array:
+def small_moves(dimension: int) -> Array:
     """No move, and one grid step in up to two factors."""
     singles = np.vstack([np.eye(dimension), -np.eye(dimension)])
     moves = [np.zeros(dimension), *singles, *(a + b for a, b in combinations(singles, 2))]
@@ -31,22 +34,23 @@ def _small_moves(dimension: int) -> Array:
 
 @dataclass(frozen=True)
 class Region:
-    """Positions from 0 to `last`. Distances are measured in shares of each range."""
+    """Distances are measured in shares of each range."""
 
-    last: Array
+    lattice: Lattice
     weights: Array
     at_least: Array
     at_most: Array
-    accepts: Callable[[Array], NDArray[np.bool_]]  # has the last word on every candidate
+    broken: Callable[[Array], NDArray[np.bool_]]  # has the last word on every row
 
-    def project(self, wanted: Array) -> Array:
-        """Dykstra's alternating projections onto each constraint and the box."""
-        normals = self.weights * self.last
+    def project(self, rows: Array, low: Array, high: Array) -> Array:
+        """Dykstra's alternating projections onto each constraint, and on the rows low to high."""
+        first, span = self.lattice.first, self.lattice.span
+        normals = self.weights * span
         lengths = np.abs(normals).max(axis=1, initial=0.0)  # divided out first, against overflow
-        units = normals / lengths[:, None]
-        least, most = self.at_least / lengths, self.at_most / lengths
+        units, offset = normals / lengths[:, None], self.weights @ first
+        least, most = (self.at_least - offset) / lengths, (self.at_most - offset) / lengths
         squares = (units**2).sum(axis=1)
-        current = wanted / self.last
+        current, floor, ceiling = ((values - first) / span for values in (rows, low, high))
         # What each constraint, and the box, took off in the last sweep.
         excess, clipped = np.zeros((len(units), *current.shape[:-1])), np.zeros(current.shape)
         for _ in range(_SWEEPS):
@@ -58,57 +62,68 @@ class Region:
                     current = current - np.multiply.outer(change / squares[index], unit)
                     excess[index] = now
             shifted = current + clipped
-            current = shifted.clip(0.0, 1.0)
+            current = shifted.clip(floor, ceiling)
             clipped = shifted - current
             changes = (excess - excess_before, clipped - clipped_before)
             if max(np.abs(change).max(initial=0.0) for change in changes) < 1e-10:
                 break
-        return np.asarray(current * self.last)
+        return np.asarray(first + current * span)
 
-    def nearest_whole(self, wanted: Array) -> Array | None:
-        rounded: Array = np.asarray(np.clip(wanted, 0, self.last)).round()
-        if self.accepts(rounded):
+    def nearest_whole(self, row: Array, box: Box) -> Array | None:
+        lattice = self.lattice
+        rounded: Array = lattice.nearest(row).clip(*box)
+        if not self.broken(lattice.rows(rounded)).any():
             return rounded
-        inside = self.project(wanted)
-        near = self._accepted_neighbours(np.round(inside))
+        low, high = map(lattice.rows, box)
+        if self._is_out_of_reach(low, high):
+            return None
+        inside = self.project(row, low, high)
+        near = (lattice.nearest(inside) + small_moves(len(row))).clip(*box)
+        near = near[~self.broken(lattice.rows(near)).any(axis=1)]
         if len(near):
-            return np.asarray(near[np.argmin((((near - inside) / self.last) ** 2).sum(axis=1))])
-        return self._solve(inside, np.zeros_like(self.last), self.last)
+            distances = (((lattice.rows(near) - inside) / lattice.span) ** 2).sum(axis=1)
+            return np.asarray(near[np.argmin(distances)])
+        return self._solve(inside, box)
 
-    def has_other(self, position: Array) -> bool:
-        """Whether any whole position besides this accepted one is accepted."""
-        if len(self._accepted_neighbours(position)) > 1:
-            return True
-        zero = np.zeros_like(self.last)
-        for axis in np.eye(len(position), dtype=bool):
-            above = np.where(axis, position + 1, 0), self.last
-            below = zero, np.where(axis, position - 1, self.last)
-            if any(self._solve(position, *box) is not None for box in (above, below)):
-                return True
-        return False
+    def _is_out_of_reach(self, low: Array, high: Array) -> bool:
+        ends = np.array([self.weights * low, self.weights * high])
+        slack = SLACK * np.abs(ends).max(axis=0).sum(axis=1)
+        smallest, largest = ends.min(axis=0).sum(axis=1), ends.max(axis=0).sum(axis=1)
+        return bool(((largest + slack < self.at_least) | (smallest - slack > self.at_most)).any())
 
-    def _accepted_neighbours(self, position: Array) -> Array:
-        candidates = position + _small_moves(len(position))
-        return np.asarray(candidates[self.accepts(candidates)])
+    def _solve(self, row: Array, box: Box) -> Array | None:
+        """For thin regions, such as a mixture that must sum to 100: least absolute distance.
 
-    def _solve(self, wanted: Array, low: Array, high: Array) -> Array | None:
-        """For thin regions, such as a mixture that must sum to 100: least absolute distance."""
+        The unknowns are a position for each evenly spaced factor, a 0 or 1 for each level of the
+        others, and each factor's distance. Values are counted in resolutions from the first.
+        """
         from scipy.optimize import Bounds, LinearConstraint, milp
 
-        if (low > high).any():
-            return None
-        count = len(wanted)
-        eye, zeros, ones = np.eye(count), np.zeros(count), np.ones(count)
-        scale = np.abs(self.weights).max(axis=1)
-        weights = np.hstack([self.weights / scale[:, None], np.zeros_like(self.weights)])
+        lattice, count = self.lattice, len(row)
+        owners, steps, positions, least, most = self._unknowns(box).T
+        owned = owners == np.arange(count)[:, None]
+        values, eye = owned * steps, np.eye(count)
+        weights, offset = self.weights * lattice.spacing, self.weights @ lattice.first
+        scale = np.abs(weights).max(axis=1)
+        wanted = (row - lattice.first) / lattice.spacing
+        widths = lattice.span / lattice.spacing
+
+        def constraint(matrix: Array, low: Array | float, high: Array | float) -> LinearConstraint:
+            return LinearConstraint(np.pad(matrix, ((0, 0), (0, count))), low, high)
+
         solution = milp(
-            np.concatenate([zeros, self.last.max() / self.last]),
-            integrality=np.concatenate([ones, zeros]).astype(int),
-            bounds=Bounds(np.concatenate([low, zeros]), np.concatenate([high, ones * np.inf])),
+            np.r_[np.zeros(len(owners)), widths.max() / widths],
+            integrality=np.r_[np.ones(len(owners)), np.zeros(count)].astype(int),
+            bounds=Bounds(np.r_[least, np.zeros(count)], np.r_[most, np.full(count, np.inf)]),
             constraints=[
-                LinearConstraint(weights, self.at_least / scale, self.at_most / scale),
-                LinearConstraint(np.hstack([eye, -eye]), -np.inf, wanted),
-                LinearConstraint(np.hstack([eye, eye]), wanted, np.inf),
+                constraint(
+                    weights / scale[:, None] @ values,
+                    (self.at_least - offset) / scale,
+                    (self.at_most - offset) / scale,
+                ),
+                LinearConstraint(np.hstack([values, -eye]), -np.inf, wanted),
+                LinearConstraint(np.hstack([values, eye]), wanted, np.inf),
+                *(constraint(owned[[index]] * 1.0, 1, 1) for index in lattice.levels),
             ],
             options={
                 "node_limit": _SOLVER_NODES,
@@ -120,5 +135,16 @@ class Region:
             raise GaveUp
         if solution.x is None:
             return None
-        found = np.round(solution.x[:count])
-        return found if self.accepts(found) else None
+        found: Array = (owned * positions) @ np.round(solution.x[: len(owners)])
+        return None if self.broken(lattice.rows(found)).any() else found
+
+    def _unknowns(self, box: Box) -> Array:
+        """For each: its factor, the steps and positions that one of it makes, and its bounds."""
+        lattice, unknowns = self.lattice, []
+        for index, (low, high) in enumerate(zip(*box, strict=True)):
+            if index in lattice.levels:
+                steps = (lattice.levels[index] - lattice.first[index]) / lattice.spacing[index]
+                unknowns += [[index, steps[at], at, 0, 1] for at in range(int(low), int(high) + 1)]
+            else:
+                unknowns.append([index, 1, 1, low, high])
+        return np.array(unknowns, dtype=float)

@@ -3,21 +3,24 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields as dataclass_fields
-from typing import Any
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any, get_args
 
 from labopt.search.structures import STRUCTURES
-from labopt.setup import parts
+from labopt.setup import parts, resolutions
 from labopt.setup.fields import Fields, Problem, SetupError, finite, is_one_line, name_key
+from labopt.setup.forbidden import read_rule
+from labopt.setup.grid import Grid
 from labopt.setup.parts import Constraint, Factor, Response, SearchOptions
-from labopt.setup.space import Grid
 from labopt.wording import listed, number, quoted
 
-STRATEGIES = ("structure", "guided")
+STRATEGIES = ("pooled", "structure", "guided")
 DEFAULT_NAME = "Campaign"
 DEFAULT_STRATEGY = "structure"
 DEFAULT_BUDGET = 60
 DEFAULT_RUNS_PER_ROUND = 8
-_TOP_KEYS = ("name", "strategy", "seed", "budget", "runs_per_round", "search")
+_TOP_KEYS = ("name", "strategy", "seed", "budget", "runs_per_round", "plate", "search")
 _PARTS: dict[str, Any] = {"factor": Factor, "response": Response, "constraint": Constraint}
 _RESERVED_NAMES = ("run", "notes")  # every plan has these columns
 _MAX_GRID_POSITION = 1e10  # beyond it, neighbouring settings print alike
@@ -25,32 +28,91 @@ _MAX_GRID_POSITION = 1e10  # beyond it, neighbouring settings print alike
 
 def checked_fields(data: Mapping[str, Any]) -> dict[str, Any]:
     problems: list[Problem] = []
-    top = Fields(data, (*_TOP_KEYS, *_PARTS), (), "Setup", problems)
+    top = Fields(data, (*_TOP_KEYS, *_PARTS, "forbidden"), (), "Setup", problems)
     taken: set[str] = set()
     factors = tuple(_factor(f, taken) for f in _parts(top, "factor", 1, parts.MAX_FACTORS))
     responses = tuple(_response(f, taken) for f in _parts(top, "response", 1, parts.MAX_RESPONSES))
-    constraints = _parts(top, "constraint", 0, parts.MAX_CONSTRAINTS)
+    stated_constraints = _parts(top, "constraint", 0, parts.MAX_CONSTRAINTS)
+    constraints = tuple(_constraint(fields, factors) for fields in stated_constraints)
+    if top.sound:
+        stated = [i for i, keys in enumerate(data["factor"]) if keys.get("resolution") is not None]
+        factors = resolutions.fitted_to_mixtures(factors, constraints, stated)
+    plate, search = _plate(top), _search(top)
+    wells = math.prod(plate) if plate else None
+    whole_plates = math.ceil(DEFAULT_BUDGET / wells) * wells if wells else None
+    per_round = top.whole("runs_per_round", wells or DEFAULT_RUNS_PER_ROUND, 1, parts.MAX_RUNS)
     checked = {
         "factors": factors,
         "responses": responses,
-        "constraints": tuple(_constraint(f, factors) for f in constraints),
+        "constraints": constraints,
+        "forbidden": tuple(read_rule(f, factors) for f in _rules(top, factors)),
         "name": top.text("name", DEFAULT_NAME),
-        "strategy": top.one_of("strategy", STRATEGIES, DEFAULT_STRATEGY),
+        "strategy": _strategy(top, _beyond_structure(factors, responses, plate), search),
         "seed": top.whole("seed", 0, 0, 2**63 - 1),
-        "budget": top.whole("budget", DEFAULT_BUDGET, 1, parts.MAX_RUNS),
-        "runs_per_round": top.whole("runs_per_round", DEFAULT_RUNS_PER_ROUND, 1, parts.MAX_RUNS),
-        "search": _search(top),
+        "budget": top.whole("budget", whole_plates or DEFAULT_BUDGET, 1, parts.MAX_RUNS),
+        "runs_per_round": per_round,
+        "plate": plate,
+        "search": search,
     }
-    categorical = [quoted(factor.name) for factor in factors if factor.choices]
-    if categorical and checked["strategy"] == "structure":
-        top.refuse(
-            "strategy",
-            f"the structure search cannot step between the choices of {listed(categorical)}. "
-            "Use the guided strategy",
-        )
+    if wells and per_round > wells:
+        top.refuse("plate", f"a plate of {wells} wells cannot hold a round of {per_round} runs")
+    if responses and all(r.goal == "none" and not r.has_limit for r in responses):
+        message = "Setup: there is nothing to search for. Give a response a goal or a limit."
+        problems.append(Problem(("response", 0, "goal"), message))
     if problems:
         raise SetupError(problems)
     return checked
+
+
+def _beyond_structure(
+    factors: Sequence[Factor], responses: Sequence[Response], plate: tuple[int, int] | None
+) -> list[str]:
+    """What the setup asks for that the structure search cannot do."""
+    needs = {
+        "step between the choices of": [f.name for f in factors if f.choices],
+        "give a whole round one setting of": [f.name for f in factors if f.same_in_round],
+        "keep to the limits of": [r.name for r in responses if r.has_limit],
+    }
+    tasks = [f"{task} {listed(map(quoted, names))}" for task, names in needs.items() if names]
+    return [*tasks, "fill a plate"] if plate else tasks
+
+
+def _strategy(top: Fields, beyond_structure: Sequence[str], search: SearchOptions) -> str:
+    default = "pooled" if beyond_structure else DEFAULT_STRATEGY
+    strategy: str = top.one_of("strategy", STRATEGIES, default)
+    cannot = f"cannot {listed(beyond_structure, 'or')}"
+    if strategy == "structure" and beyond_structure:
+        advice = "Use the pooled strategy, or the guided strategy"
+        top.refuse("strategy", f"the structure search {cannot}. {advice}")
+    if strategy == "pooled" and search.textbook:
+        way_out = f", which {cannot}" if beyond_structure else ""
+        message = f"Search: textbook is for the structure strategy{way_out}. Turn it off."
+        top.problems.append(Problem(("search", "textbook"), message))
+    return strategy
+
+
+def _plate(top: Fields) -> tuple[int, int] | None:
+    if not top.has("plate"):
+        return None
+    given = top.data["plate"]
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        top.refuse("plate", f"plate must be [rows, columns], such as [4, 6], not {quoted(given)}")
+        return None
+    sides = dict(zip(("rows", "columns"), given, strict=True))
+    fields = Fields(sides, list(sides), ("plate",), "Plate", top.problems)
+    rows, columns = (
+        fields.whole(side, 0, 1, most) for side, most in zip(sides, parts.MAX_PLATE, strict=True)
+    )
+    if fields.sound and not rows * columns:
+        top.refuse("plate", "plate needs both its rows and its columns")
+    return (rows, columns) if fields.sound else None
+
+
+def _rules(top: Fields, factors: Sequence[Factor]) -> Iterator[Fields]:
+    names = [factor.name for factor in factors]
+    for index, data in enumerate(top.items("forbidden", 0, parts.MAX_RULES)):
+        label = f"Forbidden combination {index + 1}"
+        yield Fields(data, names, ("forbidden", index), label, top.problems)
 
 
 def _keys(part: Any) -> list[str]:
@@ -79,9 +141,18 @@ def _name_and_unit(fields: Fields, taken: set[str]) -> tuple[str, str]:
 
 def _factor(fields: Fields, taken: set[str]) -> Factor:
     name, unit = _name_and_unit(fields, taken)
-    if fields.has("choices"):
-        return _categorical(fields, name, unit)
-    low, high = fields.number("low", required=True), fields.number("high", required=True)
+    read = _categorical if fields.has("choices") else _numeric
+    return replace(read(fields, name, unit), same_in_round=fields.flag("same_in_round"))
+
+
+def _numeric(fields: Fields, name: str, unit: str) -> Factor:
+    if fields.data.get("retired"):
+        fields.refuse("retired", "only choices can be retired; change the bounds or the levels")
+    levels = _levels(fields) if fields.has("levels") else ()
+    if fields.has("levels"):
+        low, high = (levels[0], levels[-1]) if levels else (None, None)
+    else:
+        low, high = fields.number("low", required=True), fields.number("high", required=True)
     start, step = fields.number("start"), fields.number("step", positive=True)
     resolution = fields.number("resolution", positive=True)
     scale = fields.one_of("scale", ("linear", "log"), "linear")
@@ -92,15 +163,20 @@ def _factor(fields: Fields, taken: set[str]) -> Factor:
         fields.refuse("high", f"low ({number(low)}) must be below high ({number(high)})")
         return Factor(name, unit)
     if scale == "log" and low < 1 / parts.MAX_MAGNITUDE:
-        fields.refuse("low", f"low must be above 0 on a log scale, not {number(low)}")
+        key = "levels" if levels else "low"
+        fields.refuse(key, f"{key} must be above 0 on a log scale, not {number(low)}")
         return Factor(name, unit)
-    if start is not None and not low <= start <= high:
+    if start is not None and levels and start not in levels:
+        fields.refuse("start", f"start ({number(start)}) is not among the levels")
+    elif start is not None and not low <= start <= high:
         fields.refuse("start", f"start ({number(start)}) is outside the bounds, {span}")
     if step is not None and step > (high - low) * (1 + 1e-9):
         fields.refuse("step", f"step ({number(step)}) is larger than the range, {span}")
+    if levels:
+        smallest_gap = float(number(min(upper - lower for lower, upper in pairwise(levels))))
+        return Factor(name, unit, low, high, start, smallest_gap, step, scale, levels=levels)
     if resolution is None:
-        fine_enough = min((high - low) / 50, low / 10 if scale == "log" else math.inf)
-        resolution = 10.0 ** math.floor(math.log10(max(fine_enough, max(-low, high) * 1e-8)))
+        resolution = resolutions.power_of_ten(low, high, scale)
     factor = Factor(name, unit, low, high, start, resolution, step, scale)
     if max(abs(low), abs(high)) / resolution > _MAX_GRID_POSITION:
         fields.refuse("resolution", f"resolution ({number(resolution)}) is too fine for {span}")
@@ -110,8 +186,25 @@ def _factor(fields: Fields, taken: set[str]) -> Factor:
     return factor
 
 
+def _levels(fields: Fields) -> tuple[float, ...]:
+    """Rising; none after a mistake."""
+    for key in ("low", "high", "resolution"):
+        if fields.has(key):
+            fields.refuse(key, f"a factor with levels takes no {key}")
+    levels = []
+    for given in fields.items("levels", 2, parts.MAX_CHOICES):
+        if (level := finite(given)) is None:
+            fields.refuse("levels", f"each level must be a number, not {quoted(given)}")
+        else:
+            levels.append(float(number(level)))
+    for lower, upper in pairwise(sorted(levels)):
+        if upper - lower <= max(-lower, upper) / _MAX_GRID_POSITION + 1 / parts.MAX_MAGNITUDE:
+            fields.refuse("levels", f"the level {number(lower)} is listed twice")
+    return tuple(sorted(levels)) if fields.sound else ()
+
+
 def _categorical(fields: Fields, name: str, unit: str) -> Factor:
-    for key in ("low", "high", "resolution", "step", "scale"):
+    for key in ("low", "high", "resolution", "step", "scale", "levels"):
         if fields.has(key):
             fields.refuse(key, f"a factor with choices takes no {key}")
     choices: dict[str, str] = {}
@@ -126,12 +219,23 @@ def _categorical(fields: Fields, name: str, unit: str) -> Factor:
     start = fields.text("start", "")
     if start and choices and start not in choices.values():
         fields.refuse("start", f"start ({quoted(start)}) is not among the choices")
-    return Factor(name, unit, start=start or None, choices=tuple(choices.values()))
+    names = tuple(choices.values())
+    given_up = [c.strip() if isinstance(c, str) else c for c in fields.items("retired", 0, 1000)]
+    for choice in given_up:
+        if choice not in names:
+            fields.refuse("retired", f"{quoted(choice)} is retired, but is not among the choices")
+    retired = tuple(choice for choice in names if choice in given_up)
+    if names and retired == names:
+        fields.refuse("retired", "every choice is retired; at least one must stay")
+    elif start in retired:
+        fields.refuse("start", f"start ({quoted(start)}) is retired")
+    return Factor(name, unit, start=start or None, choices=names, retired=retired)
 
 
 def _response(fields: Fields, taken: set[str]) -> Response:
     name, unit = _name_and_unit(fields, taken)
-    goal = fields.one_of("goal", ("maximize", "minimize", "target"), "maximize")
+    has_limit = fields.has("at_least") or fields.has("at_most")
+    goal = fields.one_of("goal", get_args(parts.Goal), "none" if has_limit else "maximize")
     target = fields.number("target", required=goal == "target")
     low, high = fields.number("low"), fields.number("high")
     if target is not None and goal != "target":
@@ -144,7 +248,23 @@ def _response(fields: Fields, taken: set[str]) -> Response:
         fields.refuse("target", f"target ({number(target)}) must lie between low and high")
     replicate_sd = fields.number("replicate_sd", positive=True)
     weight = fields.number("weight", positive=True) or Response.weight
-    return Response(name, unit, goal, target, replicate_sd, low, high, weight)
+    limits = fields.number("at_least"), fields.number("at_most")
+    scale = fields.one_of("scale", ("auto", "linear", "log"), "auto")
+    response = Response(name, unit, goal, target, replicate_sd, low, high, weight, *limits, scale)
+    _check_limits(fields, response)
+    return response
+
+
+def _check_limits(fields: Fields, response: Response) -> None:
+    least, most, target = response.at_least, response.at_most, response.target
+    if least is not None and most is not None and least >= most:
+        reason = f"at_least ({number(least)}) must be below at_most ({number(most)})"
+        fields.refuse("at_most", reason)
+    elif target is not None and response.misses_limit(target):
+        fields.refuse("target", f"target ({number(target)}) misses the limit, {response.limit}")
+    for key, value in (("at_most", most), ("target", target)):
+        if response.scale == "log" and value is not None and value <= 0:
+            fields.refuse(key, f"{key} must be above 0 on a log scale, not {number(value)}")
 
 
 def _constraint(fields: Fields, factors: Sequence[Factor]) -> Constraint:

@@ -5,76 +5,56 @@ A *point* is a tuple in the lab's units. A *row* is the same as floats, a choice
 its index. Array methods take one row or many.
 """
 
-import math
-from collections.abc import Iterable, Sequence
+import heapq
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from decimal import Decimal
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from labopt.errors import InputError
 from labopt.search.structures import Array
-from labopt.setup import projection
-from labopt.setup.parts import Constraint, Factor, Point, Value
-from labopt.wording import number
+from labopt.setup.forbidden import Zone
+from labopt.setup.grid import SLACK, Lattice
+from labopt.setup.mixtures import in_proportion, mixtures_of
+from labopt.setup.parts import Condition, Constraint, Factor, Forbidden, Point, Value
+from labopt.setup.projection import Box, GaveUp, Region, small_moves
 
 _REMEMBERED_ROWS = 1000
-_SLACK = 1e-6  # of a grid step: room for the error of binary floats
 _RELATIVE_SLACK = 2e-11  # room for settings being cut to the 12 digits that are shown
-
-
-class Grid:
-    """The values that one factor can be dialled to, numbered from 0.
-
-    They count from low if that lands on high, and are whole multiples of the resolution otherwise.
-    """
-
-    def __init__(self, factor: Factor) -> None:
-        self._factor = factor
-        self._spacing = Decimal(number(factor.resolution))
-        steps = (factor.high - factor.low) / factor.resolution
-        if abs(steps - round(steps)) < _SLACK:
-            self._first = Decimal(repr(factor.low))
-            self.size = len(factor.choices) or round(steps) + 1
-        else:
-            first = math.ceil(factor.low / factor.resolution - _SLACK)
-            self._first = first * self._spacing
-            self.size = math.floor(factor.high / factor.resolution + _SLACK) - first + 1
-        self.first = float(self._first)
-
-    def value(self, position: int) -> Value:
-        """One position always gives one float, so equal points are equal grid positions."""
-        factor = self._factor
-        if factor.choices:
-            return factor.choices[position]
-        exact = float(number(float(self._first + position * self._spacing)))
-        return min(max(exact, factor.low), factor.high)
-
-    def canonical(self, value: float) -> Value:
-        """The grid's own float for a value on the grid, such as 0.1 + 0.2; any other as given."""
-        position = (value - self.first) / self._factor.resolution
-        is_on_grid = abs(position - round(position)) < _SLACK and 0 <= round(position) < self.size
-        return self.value(round(position)) if is_on_grid else value
+_MOST_BOXES = 5000
 
 
 class Space:
-    def __init__(self, factors: Sequence[Factor], constraints: Sequence[Constraint]) -> None:
+    def __init__(
+        self,
+        factors: Sequence[Factor],
+        constraints: Sequence[Constraint],
+        forbidden: Sequence[Forbidden] = (),
+    ) -> None:
         self.factors = tuple(factors)
         self.constraints = tuple(constraints)
-        self.grids = [Grid(factor) for factor in factors]
+        self.forbidden = tuple(forbidden)
+        self.mixtures = tuple(mixtures_of(factors, constraints))
+        self._lattice = Lattice(factors)
+        self.grids = self._lattice.grids
         self.choice_counts = np.array([len(factor.choices) for factor in factors])
         self.is_log = np.array([factor.scale == "log" for factor in factors])
+        self.is_shared = np.array([factor.same_in_round for factor in factors])
         self.low = np.array([factor.low for factor in factors])
         self.high = np.array([len(f.choices) - 1.0 if f.choices else f.high for f in factors])
-        self.resolution = np.array([factor.resolution for factor in factors])
-        self._first = np.array([grid.first for grid in self.grids])
-        self._last_position = np.array([grid.size - 1.0 for grid in self.grids])
+        self.resolution = self._lattice.spacing
         weights = [[dict(c.weights).get(f.name, 0.0) for f in factors] for c in constraints]
         self.weights = np.array(weights).reshape(len(constraints), len(factors))
         self.at_least = np.array([_or(c.at_least, -np.inf) for c in constraints])
         self.at_most = np.array([_or(c.at_most, np.inf) for c in constraints])
+        self._region = Region(self._lattice, self.weights, self.at_least, self.at_most, self.broken)
+        self._whole: Box = np.zeros(len(factors)), self._lattice.last
+        retired = [Forbidden((Condition(f.name, f.retired),)) for f in factors if f.retired]
+        self._zones = [Zone(rule, factors) for rule in (*forbidden, *retired)]
+        self._stand_ins = {index: _stand_ins(f) for index, f in enumerate(factors) if f.retired}
         # A strategy asks for the same rows several times, and under constraints that is slow.
         self._nearest: dict[bytes, Point] = {}
         self._axis_low = self.to_axes(self.low)
@@ -110,8 +90,28 @@ class Space:
         return self.from_axes(self._axis_low + np.asarray(coded) * self.axis_span)
 
     def snap(self, rows: ArrayLike) -> Array:
-        """The nearest rows on the grid and within the bounds; constraints are not considered."""
-        return np.asarray(self._first + np.round(self._positions(rows)) * self.resolution)
+        """The nearest rows that each factor, on its own, can be set to."""
+        positions = self._lattice.nearest(rows)
+        for index, stand_ins in self._stand_ins.items():
+            positions[..., index] = stand_ins[positions[..., index].astype(int)]
+        return self._lattice.rows(positions)
+
+    def beside(self, rows: ArrayLike, steps: ArrayLike) -> Array:
+        """Rows with each factor so many settings up or down, as far as its bounds allow."""
+        positions = self._lattice.nearest(rows) + np.asarray(steps)
+        return self._lattice.rows(positions.clip(*self._whole))
+
+    def varied(self, row: ArrayLike, index: int, values: ArrayLike) -> Array:
+        """A row for each value of one factor. The rest of its mixture follows in proportion."""
+        row, values = np.asarray(row, dtype=float), np.asarray(values, dtype=float)
+        rows = np.tile(row, (len(values), 1))
+        rows[:, index] = values
+        for parts, total in self.mixtures:
+            if index in parts:
+                rest = [part for part in parts if part != index]
+                bounds = self.low[rest], self.high[rest]
+                rows[:, rest] = in_proportion(row[rest], total - values, *bounds)
+        return rows
 
     def broken(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """For each constraint, whether the row breaks it."""
@@ -119,40 +119,69 @@ class Space:
         slack = _RELATIVE_SLACK * (np.abs(rows) @ np.abs(self.weights).T)
         return np.asarray((total < self.at_least - slack) | (total > self.at_most + slack))
 
+    def forbids(self, rows: ArrayLike) -> NDArray[np.bool_]:
+        """For each forbidden combination, whether the row is one."""
+        rows = np.asarray(rows, dtype=float)
+        found = np.zeros((*rows.shape[:-1], len(self.forbidden)), dtype=bool)
+        for index, zone in enumerate(self._zones[: len(self.forbidden)]):
+            found[..., index] = zone.holds(rows)
+        return found
+
+    def obeys(self, rows: ArrayLike) -> NDArray[np.bool_]:
+        """Within the constraints, not forbidden and with no retired choice; on the grid or not."""
+        rows = np.asarray(rows, dtype=float)
+        barred = self.broken(rows).any(axis=-1)
+        for zone in self._zones:
+            barred = barred | zone.holds(rows)
+        return np.asarray(~barred)
+
     def feasible(self, rows: ArrayLike) -> NDArray[np.bool_]:
-        """The one check: within the bounds, on the grid and within the constraints."""
-        slack = _SLACK * self.resolution + _RELATIVE_SLACK * np.abs(rows)
+        """The one check: within the bounds, on the grid, and obeying every rule."""
+        slack = SLACK * self.resolution + _RELATIVE_SLACK * np.abs(rows)
         on_grid = (np.abs(self.snap(rows) - np.asarray(rows)) <= slack).all(axis=-1)
-        return np.asarray(on_grid & ~self.broken(rows).any(axis=-1))
+        return np.asarray(on_grid & self.obeys(rows))
 
     def allows(self, point: Point) -> bool:
         return bool(self.feasible(self.rows([point]))[0])
 
     def nearest(self, row: ArrayLike) -> Point:
-        """The allowed point nearest to one row."""
-        key = np.asarray(row, dtype=float).tobytes()
-        point = self._nearest.get(key)
+        """The allowed point nearest to one row.
+
+        Factors that a round shares, and then choices, change only if nothing else will do.
+        """
+        row = np.asarray(row, dtype=float)
+        point = self._nearest.get(row.tobytes())
         if point is None:
             if len(self._nearest) > _REMEMBERED_ROWS:
                 self._nearest.clear()
             positions = self._nearest_positions(row)
-            # None only if the solver gave up: reading the setup proved that there is room.
-            point = self._nearest[key] = self.start if positions is None else self._point(positions)
+            # None only if the search gave up: reading the setup proved that there is room.
+            point = self.start if positions is None else self._point(positions)
+            self._nearest[row.tobytes()] = point
         return point
 
     def nearest_to(self, point: Point) -> Point:
         return self.nearest(self.rows([point])[0])
 
-    def pulled_inside(self, rows: ArrayLike) -> Array:
-        """The nearest rows within bounds and constraints, before any rounding to the grid."""
-        wanted = (np.asarray(rows) - self._first) / self.resolution
-        return np.asarray(self._first + self._region.project(wanted) * self.resolution)
+    def pulled_inside(self, rows: ArrayLike, held: ArrayLike = False) -> Array:
+        """The nearest rows within bounds and constraints, before any rounding to the grid.
+
+        `held` says for each factor whether it must stay as it is.
+        """
+        rows = np.asarray(rows, dtype=float)
+        low, high = (np.where(held, rows, self._lattice.rows(end)) for end in self._whole)
+        return self._region.project(rows, low, high)
 
     def has_room(self) -> bool:
+        """Whether at least two points are allowed."""
         start = self._start_positions
-        with suppress(projection.GaveUp):
-            return start is not None and self._region.has_other(start)
-        return False
+        if start is None:
+            return False
+        near = self._lattice.rows((start + small_moves(len(start))).clip(*self._whole))
+        row = self._lattice.rows(start)
+        if (near[self.feasible(near)] != row).any():
+            return True
+        return any(self._search(row, box) is not None for box in self._boxes_beside(start))
 
     @cached_property
     def start(self) -> Point:
@@ -173,18 +202,54 @@ class Space:
             for factor, value in zip(self.factors, point, strict=True)
         )
 
-    def _positions(self, rows: ArrayLike) -> Array:
-        positions = (np.asarray(rows) - self._first) / self.resolution
-        return np.asarray(np.clip(positions, 0, self._last_position))
-
     def _point(self, positions: Array) -> Point:
         return tuple(grid.value(int(at)) for grid, at in zip(self.grids, positions, strict=True))
 
-    def _nearest_positions(self, row: ArrayLike) -> Array | None:
-        wanted = (np.asarray(row) - self._first) / self.resolution
-        with suppress(projection.GaveUp):
-            return self._region.nearest_whole(wanted)
+    def _boxes_beside(self, position: Array) -> Iterator[Box]:
+        low, high = self._whole
+        for index, axis in enumerate(np.eye(len(position), dtype=bool)):
+            if position[index] < high[index]:
+                yield np.where(axis, position + 1, low), high
+            if position[index] > low[index]:
+                yield low, np.where(axis, position - 1, high)
+
+    def _nearest_positions(self, row: Array) -> Array | None:
+        if self.is_shared.any():
+            kept = self._lattice.nearest(row)
+            low, high = (np.where(self.is_shared, kept, end) for end in self._whole)
+            if (found := self._search(row, (low, high))) is not None:
+                return found
+        return self._search(row, self._whole)
+
+    def _search(self, row: Array, box: Box) -> Array | None:
+        """Nearest first: where a box's nearest position is forbidden, try the boxes around that."""
+        order = count()
+        queue: list[tuple[float, int, Box, Array | None]] = [(0.0, 0, box, None)]
+        wanted = self._lattice.nearest(row)
+        while queue and next(order) < _MOST_BOXES:
+            *_, box, found = heapq.heappop(queue)
+            if found is None:
+                with suppress(GaveUp):
+                    found = self._region.nearest_whole(row, box)
+                if found is None:
+                    continue
+                if queue:  # another box may be nearer after all
+                    heapq.heappush(queue, (self._distance(row, found), -next(order), box, found))
+                    continue
+            settings = self._lattice.rows(found)
+            zone = next((zone for zone in self._zones if zone.holds(settings)), None)
+            if zone is None:
+                return found
+            for way in zone.ways_out(found, box):
+                at_best = self._distance(row, wanted.clip(*way))
+                heapq.heappush(queue, (at_best, -next(order), way, None))
         return None
+
+    def _distance(self, row: Array, positions: Array) -> float:
+        inside = np.clip(row, self.low, self.high)
+        shares = (self._lattice.rows(positions) - inside) / self._lattice.span
+        is_other = positions != self._lattice.nearest(row)
+        return float(np.where(self.choice_counts, is_other * len(row), shares**2).sum())
 
     @cached_property
     def _start_positions(self) -> Array | None:
@@ -193,18 +258,15 @@ class Space:
             f.choices.index(f.start) if isinstance(f.start, str) else _or(f.start, centre)
             for f, centre in zip(self.factors, middle, strict=True)
         ]
-        return self._nearest_positions(row)
+        return self._nearest_positions(np.array(row, dtype=float))
 
-    @cached_property
-    def _region(self) -> projection.Region:
-        offset = self.weights @ self._first
-        return projection.Region(
-            last=self._last_position,
-            weights=self.weights * self.resolution,
-            at_least=self.at_least - offset,
-            at_most=self.at_most - offset,
-            accepts=lambda positions: self.feasible(self._first + positions * self.resolution),
-        )
+
+def _stand_ins(factor: Factor) -> NDArray[np.intp]:
+    """For each choice, itself; or, if it is retired, one that is not, taken in turn."""
+    is_retired = np.isin(factor.choices, factor.retired)
+    stand_ins = np.arange(len(factor.choices))
+    stand_ins[is_retired] = np.resize(stand_ins[~is_retired], is_retired.sum())
+    return stand_ins
 
 
 def _or(value: float | None, default: float) -> float:
