@@ -59,6 +59,8 @@ class Contender:
     score: float | None = None  # the pooled value that the engine was told; higher is better
     own_score: float | None = None  # of its own replicates, if they counted
     weight: float = 0.0  # the pooled value is as precise as the mean of so many runs
+    value: float | None = None  # pooled, of the first response
+    sigma: float | None = None  # of that value
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ class StageJudged:
     contenders: tuple[Contender, ...]
     winner: int
     margin: float = 0.0  # by which the first contender had to be beaten
+    sigma_required: float | None = None
 
 
 @dataclass(frozen=True)
