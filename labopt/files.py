@@ -4,9 +4,12 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 from labopt.errors import LabOptError
 
@@ -14,6 +17,13 @@ CAMPAIGN_SUFFIX = ".labopt"
 DRAFT_PREFIX = ".labopt-"
 SQLITE_MAGIC = b"SQLite format 3\x00"
 PathLike = str | os.PathLike[str]
+Result = TypeVar("Result")
+
+_PAUSES_SECONDS = (0.05, 0.1, 0.2, 0.4, 0.8)  # a scan or an upload of a small file is over by then
+_SHARING_VIOLATIONS = (32, 33)  # Windows' own error numbers
+_SYNC_PROGRAMS = ("OneDrive", "Dropbox", "Google Drive", "iCloud", "Nextcloud")
+_LOST_CONNECTION = (errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ESTALE, errno.ENOTCONN)
+_LOST_SHARE = (53, 59, 64, 67, 121, 1231)  # Windows' own again
 
 
 def shipped(folder: str) -> Path:
@@ -26,13 +36,59 @@ def cause(error: OSError) -> str:
     """Why a file could not be used, to follow a colon."""
     if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
         return "the disk is full"
+    if error.errno in _LOST_CONNECTION or _windows_code(error) in _LOST_SHARE:
+        return "its network drive cannot be reached"
     if isinstance(error, FileNotFoundError | NotADirectoryError):
         return "it, or its folder, does not exist"
     if isinstance(error, IsADirectoryError):
         return "it is a folder"
+    if may_be_held(error):
+        name = error.filename2 or error.filename
+        held = f"it is held by {likely_holder(Path(os.fsdecode(name or '')))}"
+        is_certain = error.errno == errno.EBUSY or _windows_code(error) in _SHARING_VIOLATIONS
+        return held if is_certain else f"{held}, or you have no permission there"
     if isinstance(error, PermissionError) or error.errno == errno.EROFS:
-        return "it is read-only or open in another program, such as Excel"
+        return "it, or its folder, is read-only or closed to you"
     return error.strerror or str(error)
+
+
+def likely_holder(path: Path) -> str:
+    """Office programs leave a lock file beside what they open; sync programs name their folder."""
+    for program, lock in (("Excel", f"~${path.name}"), ("LibreOffice", f".~lock.{path.name}#")):
+        if os.path.lexists(path.parent / lock):
+            return f"another program, probably {program}"
+    for program in _SYNC_PROGRAMS:
+        if any(folder.startswith(program) for folder in path.parent.parts):
+            return f"another program, perhaps {program} or a virus scanner"
+    opener = {CAMPAIGN_SUFFIX: "", ".pdf": "a PDF viewer, "}.get(path.suffix.lower(), "Excel, ")
+    return f"another program, such as {opener}a virus scanner or a sync program"
+
+
+def may_be_held(error: Exception) -> bool:
+    if not isinstance(error, OSError):
+        return False
+    if error.errno == errno.EBUSY or _windows_code(error) in _SHARING_VIOLATIONS:
+        return True
+    # There, opening or replacing a file that is held can also give a bare "access denied".
+    return sys.platform == "win32" and error.errno == errno.EACCES
+
+
+def _windows_code(error: OSError) -> int | None:
+    return getattr(error, "winerror", None)
+
+
+def patiently(
+    action: Callable[[], Result], may_pass: Callable[[Exception], bool] = may_be_held
+) -> Result:
+    """Do it, trying again for a moment while another program holds the file."""
+    for pause in _PAUSES_SECONDS:
+        try:
+            return action()
+        except Exception as error:
+            if not may_pass(error):
+                raise
+        time.sleep(pause)
+    return action()
 
 
 def is_read_only(path: Path) -> bool:
@@ -48,7 +104,7 @@ def draft_of(path: Path) -> Iterator[Path]:
         yield draft
     finally:
         with suppress(OSError):
-            draft.unlink()
+            patiently(draft.unlink)
 
 
 @contextmanager
@@ -59,7 +115,7 @@ def exporting(target: PathLike) -> Iterator[Path]:
     """
     try:
         path = Path(os.path.realpath(target))
-        if path.suffix.lower() == CAMPAIGN_SUFFIX or _is_database(path):
+        if path.suffix.lower() == CAMPAIGN_SUFFIX or patiently(lambda: _is_database(path)):
             raise LabOptError(
                 f"Nothing was written to {target}: an export may not take the place of a "
                 "campaign file. Choose another name."
@@ -67,15 +123,15 @@ def exporting(target: PathLike) -> Iterator[Path]:
         if path.exists() and not path.is_file():
             raise LabOptError(f"Could not write {target}: it is a folder or a device, not a file.")
         if path.exists() and is_read_only(path):
-            raise PermissionError
+            raise LabOptError(f"Could not write {target}: it is read-only.")
         with draft_of(path) as draft:
             draft.touch()
             yield draft
-            with draft.open("r+b") as written:
+            with patiently(lambda: draft.open("r+b")) as written:
                 os.fsync(written.fileno())
             with suppress(OSError):  # there may be no old file, or no modes on this disk
                 shutil.copymode(path, draft)
-            draft.replace(path)
+            patiently(lambda: draft.replace(path))
     except OSError as error:
         raise LabOptError(f"Could not write {target}: {cause(error)}.") from error
 

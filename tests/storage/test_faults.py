@@ -187,6 +187,6 @@ def test_an_export_onto_a_file_that_cannot_be_replaced(tmp_path):
     target = tmp_path / "plan.xlsx"
     target.write_text("old")
     target.chmod(0o444)
-    with pytest.raises(LabOptError, match="such as Excel"), exporting(target) as draft:
+    with pytest.raises(LabOptError, match="read-only"), exporting(target) as draft:
         draft.write_text("new")
     assert target.read_text() == "old"
