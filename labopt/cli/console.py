@@ -1,6 +1,7 @@
 """Printing to whatever there is: a legacy console, a pipe that closes early, or nothing."""
 
 import codecs
+import errno
 import os
 import re
 import sys
@@ -64,7 +65,8 @@ def _write(stream: TextIO | None, text: str, encoding: str | None = None) -> Non
         # What is left in the buffer would fail again at exit, with a traceback.
         with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), stream.fileno())
-        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has had enough
+        # A reader such as `head` has had enough. Windows reports that as an invalid argument.
+        if not (isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL):
             raise LabOptError(f"Could not write the output: {cause(error)}.") from error
 
 
