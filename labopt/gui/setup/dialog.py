@@ -1,11 +1,9 @@
 """The dialog around the form: it checks as the user types, and closes only once all is stored."""
 
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
@@ -20,13 +18,13 @@ from PySide6.QtWidgets import (
 
 from labopt.editing import setup_changes
 from labopt.errors import InputError
-from labopt.files import CAMPAIGN_SUFFIX
 from labopt.gui.preferences import Preferences
 from labopt.gui.setup.form import SetupForm
+from labopt.gui.setup.location import Location
 from labopt.gui.setup.outlook import Outlook
 from labopt.gui.setup.texts import in_form_words
 from labopt.gui.widgets import prompts
-from labopt.gui.widgets.basic import WrappedLabel, button, label, row, set_role
+from labopt.gui.widgets.basic import WrappedLabel, button, label, row
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import Problem, SetupError
@@ -50,7 +48,7 @@ class SetupDialog(QDialog):
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroll.setWidget(self.form)
         self.outlook = None if state else Outlook()
-        self.location = _Location(preferences.folder)
+        self.location = Location(preferences.folder)
         self.has_earlier_data = QCheckBox("I have earlier results to bring in")
         self.reason = QLineEdit(placeholderText="Optional; it goes into the history")
         self.reason.setAccessibleName("Reason for the change")
@@ -124,48 +122,3 @@ class SetupDialog(QDialog):
         focus = QApplication.focusWidget()
         if focus and self.form.isAncestorOf(focus):
             self._scroll.ensureWidgetVisible(focus)
-
-
-class _Location(QWidget):
-    """Where the new file goes. It follows the campaign's name until the user chooses."""
-
-    edited = Signal()
-
-    def __init__(self, folder: Path) -> None:
-        super().__init__()
-        self._folder, self._is_chosen = folder, False
-        self.field = QLineEdit()
-        self.field.setAccessibleName("Campaign file")
-        self.field.textEdited.connect(self._choose)
-        layout = row(label("Store in", wrap=False), self.field, button("Browse…", self._browse))
-        layout.setContentsMargins(0, 0, 10, 0)
-        self.setLayout(layout)
-
-    def path(self) -> Path:
-        text = self.field.text().strip().strip('"')
-        named = text if text.lower().endswith(CAMPAIGN_SUFFIX) else text + CAMPAIGN_SUFFIX
-        return self._folder / os.path.expanduser(named)  # noqa: PTH111 (Path's raises on "~x")
-
-    def follow_name(self, name: str) -> None:
-        if not self._is_chosen:
-            self.field.setText(str(self._folder / f"{prompts.file_stem(name)}{CAMPAIGN_SUFFIX}"))
-
-    def flag(self) -> str:
-        path, problem = self.path(), ""
-        if path.name == CAMPAIGN_SUFFIX:
-            problem = "Give the campaign's file a name."
-        elif os.path.lexists(path):
-            problem = f"{path.name} already exists. Choose another name or folder."
-        elif not os.path.isdir(path.parent):  # noqa: PTH112 (Path's raises on a long name)
-            problem = f"There is no folder {path.parent}."
-        set_role(self.field, "problem" if problem else "")
-        return problem
-
-    def _browse(self) -> None:
-        if path := prompts.pick_campaign_path(self, "Store the campaign in", self.path()):
-            self.field.setText(str(path))
-            self._choose()
-
-    def _choose(self) -> None:
-        self._is_chosen = True
-        self.edited.emit()
