@@ -16,7 +16,7 @@ from typing import Any
 from labopt.analysis.best import assess
 from labopt.analysis.moves_in_doubt import Doubt, first_doubt
 from labopt.analysis.warnings import caveats
-from labopt.editing import entries, setup_changes
+from labopt.editing import earlier_data, entries, setup_changes
 from labopt.editing.entries import Entry
 from labopt.editing.lost_results import disputed_runs, lost_results
 from labopt.errors import InputError
@@ -67,11 +67,17 @@ class Campaign:
         return campaign
 
     @classmethod
-    def in_memory(cls, setup: Setup, practice: str = "") -> Campaign:
+    def in_memory(cls, setup: Setup, practice: str = "", earlier: Sequence[Entry] = ()) -> Campaign:
         """Internal. `practice` marks it, for good, as that simulated reaction's."""
         created = ev.Created(secrets.token_hex(4), setup.to_dict(), practice)
         blank = State(created.campaign_id, Setup.from_dict(created.setup))
-        return cls(Store.new([created, *rounds.begin(blank, blank.setup.space.start)]))
+        data = entries.enter(blank, earlier)
+        return cls(Store.new([created, *data, *earlier_data.first_round(preview(blank, data))]))
+
+    @classmethod
+    def from_earlier(cls, setup: Setup, earlier: Sequence[Entry]) -> Campaign:
+        """Internal. In memory. These are its first runs, and round 1 is planned from them."""
+        return cls.in_memory(setup, earlier=earlier)
 
     @classmethod
     def open(cls, path: PathLike) -> Campaign:
@@ -190,11 +196,7 @@ class Campaign:
 
     def change_setup(self, changes: Mapping[str, Any], *, reason: str = "") -> None:
         """Replace some of the setup's keys. Factors and responses are matched by name."""
-
-        def plan(state: State) -> list[ev.Event]:
-            return setup_changes.revise(state, setup_changes.merged(state.setup, changes))
-
-        self._apply("Change the setup", plan, reason)
+        self._apply("Change the setup", lambda state: setup_changes.revise(state, changes), reason)
 
     def undo(self) -> str:
         """Take back the last change in force, and return its name."""
@@ -246,11 +248,16 @@ class Campaign:
             events = entries.enter(state, news)
             refuse_blind_changes(seen, state, events)
             if replan and events:
-                events += _fresh_start(preview(state, events))
+                events += earlier_data.fresh_start(state, events)
             return events
 
         named = [entry.run for entry in news if entry.run is not None]
         return self._apply(label or f"Edit {runs_named(named)}", plan, reason)
+
+    def outdated_runs(self) -> list[int]:
+        """Internal. The open runs that were planned before the goal or the rules last changed."""
+        planned = (run for run in self.state.pending if run.origin == "planned")
+        return [run.id for run in planned if run.is_outdated and not run.has_result]
 
     def take_notices(self) -> list[str]:
         """Internal. What happened to the file that the user has yet to be told."""
@@ -323,12 +330,6 @@ class Campaign:
         if not named or any(result is None for result in named.values()):
             raise InputError("A result must be a number, but none was given.")
         return named
-
-
-def _fresh_start(state: State) -> list[ev.Event]:
-    is_begun = any(run.has_result and run.origin != "earlier" for run in state.runs.values())
-    found = None if is_begun else assess(state)
-    return rounds.begin(state, found.point) if found else []
 
 
 def _doubt(state: State) -> Doubt:

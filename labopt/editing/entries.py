@@ -1,6 +1,6 @@
 """What the chemist enters about runs, checked and turned into events."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
@@ -74,7 +74,7 @@ def point_from(setup: Setup, settings: object, base: Point | None = None) -> Poi
     if missing := [name for name in names if name not in given]:
         raise InputError(f"The settings lack {listed(missing)}.")
     pairs = zip(setup.factors, setup.space.grids, strict=True)
-    return tuple(_setting(factor, grid, given[factor.name]) for factor, grid in pairs)
+    return tuple(setting_from(factor, grid, given[factor.name]) for factor, grid in pairs)
 
 
 def checked_text(text: object, what: str) -> str:
@@ -83,7 +83,7 @@ def checked_text(text: object, what: str) -> str:
     return text.encode(errors="replace").decode()  # half of a surrogate pair cannot be stored
 
 
-def _setting(factor: Factor, grid: Grid, value: object) -> Value:
+def setting_from(factor: Factor, grid: Grid, value: object) -> Value:
     if factor.choices:
         if isinstance(value, str) and value in factor.choices:
             return str(value)
@@ -172,16 +172,28 @@ def _consequences(state: State, events: list[ev.Event]) -> list[ev.Event]:
     repeats: list[ev.Event] = []
     for origin in dict.fromkeys(run.origin for run in lost):
         now = preview(after, [*withdrawn, *repeats])
-        points = [run.point for run in lost if run.origin == origin]
-        affordable = points[: now.budget_left] if origin == "planned" else points
-        repeats += rounds.new_runs(now, affordable, origin)
+        runs = [run for run in lost if run.origin == origin]
+        repeats += _repeats(now, runs[: now.budget_left] if origin == "planned" else runs)
     return [*withdrawn, *repeats]
 
 
+def _repeats(state: State, runs: Sequence[RunRecord]) -> Iterator[ev.RunAdded]:
+    """Each keeps its purpose. One that undo took back returns under its id."""
+    returning = {point: run for run, point in sorted(state.undone_runs.items(), reverse=True)}
+    fresh = rounds.fresh_ids(state)
+    for run in runs:
+        run_id = returning.pop(run.point, None) or next(fresh)
+        yield ev.RunAdded(run_id, run.point, run.origin, purpose=run.planned_for)
+
+
 def _needs_repeat(state: State, old: RunRecord, new: RunRecord) -> bool:
-    is_lost = new.status == "spoiled" or (new.status == "valid" and not new.is_replicate)
+    # A scout that slipped has still scouted.
+    has_slipped = new.status == "valid" and not new.is_replicate and new.purpose != "scout"
+    is_lost = new.status == "spoiled" or has_slipped
     if new.origin == "planned":
-        is_wanted = new.stage == state.open_stage and not state.ended
+        # A plate or a heating block is run as a whole. The next round asks again, if need be.
+        is_one_batch = state.setup.plate is not None or state.setup.space.is_shared.any()
+        is_wanted = new.stage == state.open_stage and not (state.ended or is_one_batch)
     else:
         is_wanted = old.is_open
     return (

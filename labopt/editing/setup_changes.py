@@ -1,103 +1,147 @@
 """Changing the setup of a campaign that is under way."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from labopt.editing.entries import setting_from
+from labopt.editing.setup_merging import Draft, drafted, read_draft, refusal
 from labopt.errors import InputError
 from labopt.record import events as ev
+from labopt.record.fold import preview
 from labopt.record.state import State
-from labopt.setup.definition import Setup
+from labopt.setup.definition import Setup, read_setup
+from labopt.setup.fields import name_key
+from labopt.setup.parts import Quantity, Value
 from labopt.strategies import rounds
-from labopt.wording import counted, listed, number, quoted
+from labopt.wording import cell, counted, number, quoted
 
-_PARTS = ("factor", "response")
 _FIXED_SEARCH_KEYS = ("structure", "perturb", "textbook")
 
 
-def merged(setup: Setup, changes: Mapping[str, Any]) -> Setup:
-    """The setup with some keys replaced. Factors and responses are matched by name."""
-    if not isinstance(changes, Mapping):
-        raise InputError(f"Changes must be a setup's keys and values, not {quoted(changes)}.")
-    data = setup.to_dict()
-    for key, value in changes.items():
-        if key == "search" and isinstance(value, Mapping):
-            data[key] |= value
-        elif key in _PARTS and isinstance(value, list | tuple):
-            for part in value:
-                _merge_part(key, data[key], part)
-        else:
-            data[key] = value
-    return with_start_released(setup, data)
+def merged(setup: Setup, changes: Mapping[str, Any]) -> Mapping[str, Any]:
+    return changes
 
 
-def with_start_released(old: Setup, data: dict[str, Any]) -> Setup:
-    """Read a changed setup. The start is history by now, so new limits may leave it behind."""
-    try:
-        return Setup.from_dict(data)
-    except InputError:
-        factors = data.get("factor")
-        if not (isinstance(factors, list) and all(isinstance(part, dict) for part in factors)):
-            raise
-    starts = [(factor.name, factor.start) for factor in old.factors]
-    released = [
-        factor | {"start": None} if (factor.get("name"), factor.get("start")) in starts else factor
-        for factor in factors
-    ]
-    for index in range(len(factors)):  # one is mostly enough, and then the others stay on record
-        with suppress(InputError):
-            one_released = [*factors[:index], released[index], *factors[index + 1 :]]
-            return Setup.from_dict(data | {"factor": one_released})
-    return Setup.from_dict(data | {"factor": released})
-
-
-def revise(state: State, new: Setup) -> list[ev.Event]:
-    old = state.setup
-    _refuse_what_rewrites_history(old, new)
-    differences = tuple(_differences(old, new))
+def revise(state: State, changes: Mapping[str, Any]) -> list[ev.Event]:
+    """The events that replace some of the setup's keys; none if that changes nothing."""
+    draft = drafted(state.setup, changes)
+    new = read_draft(state.setup, draft)
+    _refuse_what_rewrites_history(state.setup, new, draft)
+    _refuse_names_of_others(state, new, draft)
+    old = read_setup(draft.renamed(state.setup.to_dict()), is_stored=True)
+    so_far = _so_far(new, draft)
+    joined = [(f"{name}: so far", "", cell(value)) for name, value in so_far.items()]
+    differences = (*_renamings(draft), *_differences(old, new), *joined)
     if not differences:
         return []
+    choices = {draft.names.get(name, name): renamed for name, renamed in draft.choices.items()}
+    changed = ev.SetupChanged(new.to_dict(), differences, so_far, choices, _plans_differ(old, new))
+    return [changed, *_withdrawals(preview(state, [changed]), old.budget)]
+
+
+def _withdrawals(state: State, old_budget: int) -> list[ev.Event]:
+    space, budget = state.setup.space, state.setup.budget
     untouched = [run for run in state.pending if run.origin == "planned" and not run.has_result]
-    barred = [run for run in untouched if not new.space.allows(run.point)]
+    barred = [run for run in untouched if not space.allows(run.point)]
     made = state.spent - len(untouched)
-    if new.budget < min(made, old.budget):
-        raise InputError(
-            f"The budget cannot be {new.budget}: it has paid for {counted(made, 'run')}."
-        )
-    surplus = [run for run in untouched if new.space.allows(run.point)][max(new.budget - made, 0) :]
+    if budget < min(made, old_budget):
+        raise InputError(f"The budget cannot be {budget}: it has paid for {counted(made, 'run')}.")
+    surplus = [run for run in untouched if space.allows(run.point)][max(budget - made, 0) :]
     return [
-        ev.SetupChanged(new.to_dict(), differences),
         *rounds.set_aside(barred, "withdrawn", "The changed setup does not allow its settings"),
         *rounds.set_aside(surplus, "withdrawn", "Beyond the lowered budget"),
     ]
 
 
-def _merge_part(kind: str, parts: list[dict[str, Any]], change: object) -> None:
-    name = change.get("name") if isinstance(change, Mapping) else None
-    for part in parts:
-        if isinstance(change, Mapping) and part["name"] == name:
-            part.update(change)
-            return
-    names = listed((part["name"] for part in parts), "or")
-    raise InputError(f"A changed {kind} must be named {names}, not {quoted(name)}.")
+def _so_far(new: Setup, draft: Draft) -> dict[str, Value]:
+    """Like any setting that was really run, these need not be within the bounds."""
+    settings = {}
+    for index, given in draft.so_far.items():
+        factor = new.factors[index]
+        try:
+            settings[factor.name] = setting_from(factor, new.space.grids[index], given)
+        except InputError as error:
+            reason = f"so_far does not fit: {str(error).removesuffix('.')}"
+            raise refusal("factor", index, factor.name, "so_far", reason) from error
+    return settings
 
 
-def _refuse_what_rewrites_history(old: Setup, new: Setup) -> None:
-    for kind, before, after in (
-        ("factors", old.factors, new.factors),
-        ("responses", old.responses, new.responses),
-    ):
-        if [(part.name, part.unit) for part in before] != [(p.name, p.unit) for p in after]:
-            raise InputError(
-                f"The {kind}, their names and their units cannot be changed once a campaign has "
-                "begun. Start a new campaign, and bring these runs in as earlier data."
-            )
-    for was, now in zip(old.factors, new.factors, strict=True):
-        if bool(was.choices) != bool(now.choices) or not set(was.choices) <= set(now.choices):
-            raise InputError(f"{was.name}: choices can be added, but runs rest on those it has.")
+def _pairs(old: Setup, new: Setup) -> Iterator[tuple[str, int, Quantity | None, Quantity]]:
+    """Each factor and response: its kind and index, what it was if anything, and what it is."""
+    kinds: dict[str, tuple[Sequence[Quantity], Sequence[Quantity]]] = {
+        "factor": (old.factors, new.factors),
+        "response": (old.responses, new.responses),
+    }
+    for kind, (before, after) in kinds.items():
+        for index, now in enumerate(after):
+            yield kind, index, before[index] if index < len(before) else None, now
+
+
+def _refuse_what_rewrites_history(old: Setup, new: Setup, draft: Draft) -> None:
+    for kind, index, was, now in _pairs(old, new):
+        if was and was.unit != now.unit:
+            reason = "its unit cannot be changed, because the runs so far are given in it"
+            raise refusal(kind, index, was.name, "unit", reason)
+    for index, (before, after) in enumerate(zip(old.factors, new.factors, strict=False)):
+        renamed = draft.choices.get(before.name, {})
+        kept = {renamed.get(choice, choice) for choice in before.choices}
+        if bool(before.choices) != bool(after.choices):
+            reason = "numbers cannot be changed into choices, nor choices into numbers"
+            raise refusal("factor", index, before.name, "choices", reason)
+        if len(kept & set(after.choices)) < len(before.choices):
+            reason = "choices can be added, renamed or retired, but runs rest on those it has"
+            raise refusal("factor", index, before.name, "choices", reason)
     for key in _FIXED_SEARCH_KEYS:
-        if getattr(old.search, key) != getattr(new.search, key):
+        # The pooled search begins afresh, and has no use for the textbook's rules.
+        is_free = key == "textbook" and new.strategy == "pooled"
+        if getattr(old.search, key) != getattr(new.search, key) and not is_free:
             raise InputError(f"Search: {key} cannot be changed once a campaign has begun.")
+
+
+def _refuse_names_of_others(state: State, new: Setup, draft: Draft) -> None:
+    """A name never passes from one thing to another: a plan from before would be misread."""
+    old = state.setup
+    names = [part.name for part in (*old.factors, *old.responses)]
+    owners = _owners(names, state.former_names)
+    for kind, index, was, now in _pairs(old, new):
+        if (owner := owners.get(name_key(now.name))) not in (None, was and was.name):
+            raise refusal(kind, index, now.name, "name", _taken(now.name, owner))
+    for index, (before, after) in enumerate(zip(old.factors, new.factors, strict=False)):
+        owners = _owners(before.choices, state.former_choices.get(before.name, {}))
+        renamed = draft.choices.get(before.name, {})
+        for choice in after.choices:
+            owner = owners.get(name_key(choice))
+            if owner is not None and renamed.get(owner, owner) != choice:
+                raise refusal("factor", index, after.name, "choices", _taken(choice, owner))
+
+
+def _owners(names: Sequence[str], former: Mapping[str, str]) -> dict[str, str]:
+    owners = {**former, **{name: name for name in names}}
+    return {name_key(name): owner for name, owner in owners.items()}
+
+
+def _taken(name: str, owner: object) -> str:
+    meaning = "something else" if owner == name else quoted(owner)
+    return f"in earlier plans, {quoted(name)} stands for {meaning}. Choose another name"
+
+
+def _plans_differ(old: Setup, new: Setup) -> bool:
+    """A title, the budget and what is merely recorded have no say in which runs are planned."""
+
+    def what_counts(setup: Setup) -> Setup:
+        counting = tuple(r for r in setup.responses if r.goal != "none" or r.has_limit)
+        factors = tuple(replace(factor, start=None) for factor in setup.factors)
+        return replace(setup, name="", budget=0, factors=factors, responses=counting)
+
+    return what_counts(old) != what_counts(new)
+
+
+def _renamings(draft: Draft) -> list[tuple[str, str, str]]:
+    renamings = [(f"{new}: name", old, new) for old, new in draft.names.items()]
+    for name, renamed in draft.choices.items():
+        renamings += [(f"{draft.names.get(name, name)}: choice", *pair) for pair in renamed.items()]
+    return [(what, old, new) for what, old, new in renamings if old != new]
 
 
 def _differences(old: Setup, new: Setup) -> Iterator[tuple[str, str, str]]:
@@ -110,10 +154,13 @@ def _differences(old: Setup, new: Setup) -> Iterator[tuple[str, str, str]]:
 def _flattened(setup: Setup) -> dict[str, Any]:
     data = setup.to_dict()
     flat = {key: value for key, value in data.items() if not isinstance(value, list | dict)}
+    flat["plate"] = setup.plate and " × ".join(map(str, setup.plate))
     flat = {f"Setup: {key}": value for key, value in (flat | data["search"]).items()}
     for part in (*data["factor"], *data["response"]):
         flat |= {f"{part['name']}: {key}": value for key, value in part.items()}
-    return flat | {f"Constraint {n}": str(c) for n, c in enumerate(setup.constraints, start=1)}
+    for kind, rules in (("Constraint", setup.constraints), ("Forbidden", setup.forbidden)):
+        flat |= {f"{kind} {place}": str(rule) for place, rule in enumerate(rules, start=1)}
+    return flat
 
 
 def _shown(value: object) -> str:

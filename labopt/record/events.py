@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from labopt.search.engine import MoveKind
-from labopt.setup.parts import Point
+from labopt.setup.parts import Point, Value
 
 # skipped: the chemist went on without it. withdrawn: the plan changed before it was run.
 Status = Literal["valid", "spoiled", "impossible", "excluded", "skipped", "withdrawn"]
@@ -30,8 +30,13 @@ class Created:
 
 @dataclass(frozen=True)
 class SetupChanged:
+    """Factors and responses keep their places, whatever their names. New ones come last."""
+
     setup: dict[str, Any]
     differences: tuple[tuple[str, str, str], ...]  # what, old, new
+    so_far: dict[str, Value] = field(default_factory=dict)  # each new factor, in all earlier runs
+    renamed_choices: dict[str, dict[str, str]] = field(default_factory=dict)  # factor, old, new
+    outdates_plan: bool = False  # the open runs might not have been planned under this setup
 
 
 @dataclass(frozen=True)

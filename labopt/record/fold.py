@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from labopt.record import events as ev
+from labopt.record.reshaping import Reshaping, with_setup
 from labopt.record.state import Move, RunRecord, Stage, State
 from labopt.setup.definition import read_setup
+from labopt.setup.parts import Point
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,12 @@ class Journal:
                 case _:
                     undoable.append(change.number)
                     redoable.clear()
-        issued = {e.run: e.point for c in changes for e in c.events if isinstance(e, ev.RunAdded)}
         setup = read_setup(created.setup, is_stored=True)
-        blank = State(created.campaign_id, setup, undone_runs=issued, practice=created.practice)
+        blank = State(created.campaign_id, setup, practice=created.practice)
         state = fold(blank, (changes[number - 1] for number in (1, *undoable)))
+        if len(undoable) < len(changes) - 1:
+            undone = {run: at for run, at in _issued(changes).items() if run not in state.runs}
+            state = replace(state, undone_runs=undone)
         return Journal(tuple(changes), state, tuple(undoable), tuple(redoable))
 
     def after(self, *news: ev.Change) -> "Journal":
@@ -48,6 +52,23 @@ class Journal:
             return Journal.of(changes)
         undoable = (*self.undoable, *(change.number for change in news))
         return Journal(changes, fold(self.state, news), undoable, ())
+
+
+def _issued(changes: Sequence[ev.Change]) -> dict[int, Point]:
+    """Every run that was ever handed out, in the shape of the setup that is in force at last."""
+    issued: dict[int, Point] = {}
+    for change in changes:
+        first = change.events[0]
+        acted_on = changes[first.change - 1] if isinstance(first, ev.Undone | ev.Redone) else change
+        is_undo = isinstance(first, ev.Undone)
+        for event in acted_on.events:
+            if isinstance(event, ev.SetupChanged):
+                shape = Reshaping(event)
+                move = shape.reversed if is_undo else shape.point
+                issued = {run: move(point) for run, point in issued.items()}
+            elif isinstance(event, ev.RunAdded) and not is_undo:
+                issued[event.run] = event.point
+    return issued
 
 
 def fold(state: State, changes: Iterable[ev.Change]) -> State:
@@ -67,24 +88,24 @@ class _Folder:
     """Copies the state once and then works in place, so that a long journal folds in one pass."""
 
     def __init__(self, state: State) -> None:
-        self.campaign_id, self.setup, self.ended = state.campaign_id, state.setup, state.ended
+        self._take(state)
+
+    def _take(self, state: State) -> None:
+        self.base, self.setup, self.ended = state, state.setup, state.ended
         self.runs, self.undone_runs = dict(state.runs), dict(state.undone_runs)
         self.stages, self.open_stage = list(state.stages), state.open_stage
         self.moves, self.rounds = list(state.moves), list(state.rounds)
-        self.practice = state.practice
 
     def finish(self) -> State:
-        return State(
-            self.campaign_id,
-            self.setup,
-            self.runs,
-            tuple(self.stages),
-            self.open_stage,
-            tuple(self.moves),
-            tuple(self.rounds),
-            self.ended,
-            self.undone_runs,
-            self.practice,
+        return replace(
+            self.base,
+            runs=self.runs,
+            stages=tuple(self.stages),
+            open_stage=self.open_stage,
+            moves=tuple(self.moves),
+            rounds=tuple(self.rounds),
+            ended=self.ended,
+            undone_runs=self.undone_runs,
         )
 
     def apply(self, event: ev.Event, change: int) -> None:
@@ -113,8 +134,8 @@ class _Folder:
                 self._amend_stage(stage, judged_in=change)
             case ev.WentBack(stage):
                 self._go_back(stage)
-            case ev.SetupChanged(setup):
-                self.setup, self.ended = read_setup(setup, is_stored=True), None
+            case ev.SetupChanged():
+                self._take(with_setup(self.finish(), event))
             case ev.SearchEnded():
                 self.ended = event
 

@@ -6,9 +6,9 @@ from datetime import datetime
 
 from labopt.record import events as ev
 from labopt.record.fold import Journal
-from labopt.record.state import State
+from labopt.setup.definition import Setup, read_setup
 from labopt.setup.parts import Point
-from labopt.wording import cell
+from labopt.wording import cell, listed
 
 
 @dataclass(frozen=True)
@@ -25,18 +25,28 @@ class Entry:
 
 
 def history(journal: Journal) -> list[Entry]:
+    """Each entry speaks in the names of its own time."""
     in_force = {1, *journal.undoable}
-    return [
-        entry
-        for change in journal.changes
-        for entry in entries(change, journal.state, undone=change.number not in in_force)
-    ]
+    entries: list[Entry] = []
+    setups: list[Setup] = []  # as each change left it
+    for change in journal.changes:
+        match change.events[0]:
+            case ev.Created(_, keys) | ev.SetupChanged(keys):
+                setups.append(read_setup(keys, is_stored=True))
+            case ev.Undone(number):
+                setups.append(setups[number - 2])
+            case ev.Redone(number):
+                setups.append(setups[number - 1])
+            case _:
+                setups.append(setups[-1])
+        entries += _entries(change, setups[-1], undone=change.number not in in_force)
+    return entries
 
 
-def entries(change: ev.Change, state: State, *, undone: bool = False) -> Iterator[Entry]:
+def _entries(change: ev.Change, setup: Setup, *, undone: bool) -> Iterator[Entry]:
     time = datetime.fromisoformat(change.time).astimezone().strftime("%Y-%m-%d %H:%M:%S")
     undone = undone and not isinstance(change.events[0], ev.Undone | ev.Redone)
-    rows = [(event, *row) for event in change.events for row in _rows(event, state)]
+    rows = [(event, *row) for event in change.events for row in _rows(event, setup)]
     for event, what, old, new in rows:
         reason = getattr(event, "reason", "") if isinstance(event, ev.StatusSet) else ""
         run = getattr(event, "run", None)
@@ -61,17 +71,18 @@ def _amends(event: ev.Event) -> bool:
     return isinstance(event, ev.StatusSet | ev.AsRunSet | ev.SetupChanged | ev.WentBack)
 
 
-def _rows(event: ev.Event, state: State) -> Iterator[tuple[str, str, str]]:
+def _rows(event: ev.Event, setup: Setup) -> Iterator[tuple[str, str, str]]:
     def settings(point: Point | None) -> str:
-        return state.setup.space.describe(point) if point else "as planned"
+        return setup.space.describe(point) if point else "as planned"
 
     match event:
         case ev.Created():
-            yield "Campaign created", "", state.setup.name
-        case ev.ValueRecorded(run, response, value, previous, typed):
+            yield "Campaign created", "", setup.name
+        case ev.ValueRecorded(run, response, value, previous, typed, readings):
             new = cell(value)
             as_typed = f" (typed “{typed}”)" if typed and typed != new else ""
-            yield f"Run {run}: {response}", cell(previous), new + as_typed
+            mean_of = f" (the mean of {listed(map(cell, readings))})" if readings else ""
+            yield f"Run {run}: {response}", cell(previous), new + (mean_of or as_typed)
         case ev.StatusSet(run, status, previous):
             yield f"Run {run}: status", previous, status
         case ev.NoteSet(run, note, previous):

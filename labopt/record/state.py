@@ -40,6 +40,8 @@ class RunRecord:
     well: str = ""
     # By the index of a response whose value is the mean of several analyses.
     readings: Mapping[int, tuple[float, ...]] = field(default_factory=dict, hash=False)
+    excused: tuple[int, ...] = ()  # the indices of responses that were added after it was closed
+    is_outdated: bool = False  # the goal or the rules changed while it was open
 
     @property
     def purpose(self) -> str:
@@ -53,7 +55,9 @@ class RunRecord:
     @property
     def is_open(self) -> bool:
         # Earlier data may lack a response for good.
-        return self.status == "valid" and None in self.values and self.origin != "earlier"
+        if self.status != "valid" or self.origin == "earlier" or None not in self.values:
+            return False
+        return any(v is None and at not in self.excused for at, v in enumerate(self.values))
 
     @property
     def is_set_aside(self) -> bool:
@@ -111,6 +115,7 @@ class State:
     rounds: tuple[str, ...] = ()  # each round's sentence
     ended: SearchEnded | None = None
     # Runs that undo took back. Their ids may be on a printed plan, so no other point gets them.
+    # The point is empty if it needs a factor that undo took back as well.
     undone_runs: Mapping[int, Point] = field(default_factory=dict)
     practice: str = ""  # see Created
     # Each name that a factor or a response has had, with its name now. So too a factor's choices.

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from labopt.files import CAMPAIGN_SUFFIX, DRAFT_PREFIX
+from labopt.files import CAMPAIGN_SUFFIX, DRAFT_PREFIX, is_read_only
 from labopt.storage import file
 from labopt.storage.errors import StorageError
 from labopt.storage.format import Row
@@ -49,6 +49,25 @@ def back_up(path: Path, rows: Sequence[Row], *, only_if_stale: bool = False) -> 
             old.unlink()
 
 
+def keep_old_format(path: Path, last: Row) -> None:
+    """Copy a file that is about to become too new for the release that wrote it.
+
+    The copy is kept for good. Unlike a rolling backup, it must succeed.
+    """
+    if is_read_only(path):
+        return  # the write will be refused, and say why
+    place = path  # beside it, if its folder of backups cannot be used
+    with suppress(OSError):
+        folder_of(path).mkdir(exist_ok=True)
+        if os.access(folder_of(path), os.W_OK):
+            place = folder_of(path) / path.name
+    remark = f"format {last.version}"
+    with suppress(StorageError):
+        if file.outline(next(_names(place, remark)))[1] == last.checksum:
+            return
+    file.copy(path, last, free_name(place, remark))
+
+
 def _is_stale(backup: Path) -> bool:
     return abs(time.time() - backup.stat().st_mtime) > _STALE_SECONDS
 
@@ -71,10 +90,10 @@ def latest_good(path: Path) -> Path | None:
 
 def free_name(path: Path, remark: str) -> Path:
     """'name (remark).labopt' beside the campaign, numbered if that is taken."""
+    return next(name for name in _names(path, remark) if not os.path.lexists(name))
 
-    def names() -> Iterator[Path]:
-        yield path.with_name(f"{path.stem} ({remark}){CAMPAIGN_SUFFIX}")
-        for number in count(2):
-            yield path.with_name(f"{path.stem} ({remark} {number}){CAMPAIGN_SUFFIX}")
 
-    return next(name for name in names() if not os.path.lexists(name))
+def _names(path: Path, remark: str) -> Iterator[Path]:
+    yield path.with_name(f"{path.stem} ({remark}){CAMPAIGN_SUFFIX}")
+    for number in count(2):
+        yield path.with_name(f"{path.stem} ({remark} {number}){CAMPAIGN_SUFFIX}")

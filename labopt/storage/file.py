@@ -39,7 +39,7 @@ def create(path: Path, rows: Sequence[Row]) -> None:
             raise FileExistsError
         draft.touch()
         with _transaction(draft, "IMMEDIATE", is_draft=True) as database:
-            for statement in format.SCHEMA:
+            for statement in (*format.SCHEMA, *format.statements_for(rows[-1].version)):
                 database.execute(statement)
             _insert(database, rows)
         # Left by a crash with an earlier file of this name, it would be played into the new one.
@@ -92,9 +92,27 @@ def append(path: Path, last: Row, rows: Sequence[Row]) -> None:
             newest = database.execute("SELECT max(number) FROM changes").fetchone()[0]
             if newest != last.number or not _holds(database, last):
                 raise ChangedMeanwhile
-            if last.version < format.VERSION:  # from here on, an older labopt must keep out
-                database.execute(f"PRAGMA user_version = {format.VERSION}")
+            if last.version < rows[-1].version:
+                for statement in format.statements_for(rows[-1].version):
+                    database.execute(statement)
             _insert(database, rows)
+
+
+def copy(path: Path, last: Row, target: Path) -> None:
+    """Copy the file byte for byte, provided that it still ends with `last`."""
+    with _explained(target, "create"), draft_of(target) as draft:
+        with draft.open("wb") as written:
+            written.write(path.read_bytes())
+            written.flush()
+            os.fsync(written.fileno())
+        try:
+            is_whole = read(draft)[-1] == last
+        except DamagedFile:  # copied in the middle of another program's write, or really damaged
+            is_whole = False
+            read(path)
+        if not is_whole:
+            raise ChangedMeanwhile
+        draft.replace(target)
 
 
 def damaged(path: Path, how: str) -> DamagedFile:

@@ -1,20 +1,20 @@
 """The tables of a campaign file, and changes as their rows. See docs/file-format.md."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import get_args
 
 import msgspec
 
 from labopt.record.events import Change, Event
+from labopt.storage.views import VIEWS
 
 APPLICATION_ID = 0x4C424F50  # "LBOP"
-VERSION = 1
+VERSION = 2
 
 SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
-    f"PRAGMA user_version = {VERSION}",
     """CREATE TABLE changes (
         number INTEGER PRIMARY KEY,
         time TEXT NOT NULL,
@@ -28,34 +28,15 @@ SCHEMA = (
         kind TEXT NOT NULL,
         body TEXT NOT NULL)""",
     "CREATE INDEX events_by_change ON events (change)",
-    # The views are for people with plain sqlite3; labopt does not read them.
-    """CREATE VIEW live_events AS
-        SELECT * FROM events WHERE kind NOT IN ('Undone', 'Redone') AND change NOT IN (
-            SELECT json_extract(body, '$.change') FROM events WHERE kind IN ('Undone', 'Redone')
-            GROUP BY 1 HAVING sum(kind = 'Undone') > sum(kind = 'Redone'))""",
-    """CREATE VIEW results AS
-        WITH latest AS (
-            SELECT max(id), kind, body, json_extract(body, '$.run') AS run FROM live_events
-            WHERE kind IN ('RunAdded', 'ValueRecorded', 'StatusSet', 'AsRunSet')
-            GROUP BY run, kind, json_extract(body, '$.response'))
-        SELECT added.run,
-            json_extract(added.body, '$.point') AS planned,
-            json_extract(slip.body, '$.point') AS as_run,
-            json_extract(result.body, '$.response') AS response,
-            json_extract(result.body, '$.value') AS value,
-            coalesce(json_extract(mark.body, '$.status'), 'valid') AS status
-        FROM latest AS added
-        LEFT JOIN latest AS result ON result.run = added.run AND result.kind = 'ValueRecorded'
-        LEFT JOIN latest AS mark ON mark.run = added.run AND mark.kind = 'StatusSet'
-        LEFT JOIN latest AS slip ON slip.run = added.run AND slip.kind = 'AsRunSet'
-        WHERE added.kind = 'RunAdded' ORDER BY added.run""",
 )
 
 EventRow = tuple[str, str]  # kind, JSON body
 
 # MIGRATIONS[n] turns an event written in version n into one of version n + 1. It is applied on
 # reading, by the version that each change carries, so that what is stored is never rewritten.
-MIGRATIONS: dict[int, Callable[[EventRow], EventRow]] = {}
+MIGRATIONS: dict[int, Callable[[EventRow], EventRow]] = {
+    1: lambda event: event,  # version 2 only added keys, whose defaults say what version 1 meant
+}
 
 _DECODERS = {kind.__name__: msgspec.json.Decoder(kind) for kind in get_args(Event)}
 
@@ -76,6 +57,14 @@ class Row:
         """The checksums form a chain, which shows both damage and a history that has forked."""
         content = (self.number, self.time, self.label, self.reason, self.version, self.events)
         return self.checksum == _checksum(previous, content)
+
+
+def statements_for(version: int) -> Iterator[str]:
+    """What marks a file as of this version, so that an older labopt keeps out."""
+    yield f"PRAGMA user_version = {version}"
+    for name, query in VIEWS.items():
+        yield f"DROP VIEW IF EXISTS {name}"
+        yield f"CREATE VIEW {name} AS {query}"
 
 
 def encode(change: Change, previous: Row | None) -> Row:

@@ -70,6 +70,8 @@ class Store:
         # again never reaches the file.
         journal = self.journal.after(format.decode(row))
         if self.path:
+            if self._rows[-1].version < row.version:
+                backups.keep_old_format(self.path, self._rows[-1])
             file.append(self.path, self._rows[-1], [row])
         completes_round = self.journal.state.pending and not journal.state.pending
         self._rows.append(row)

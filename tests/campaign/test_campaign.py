@@ -77,7 +77,7 @@ def test_confirmation_runs_reopen_a_finished_campaign_outside_its_budget():
 def test_earlier_data_can_move_the_start_in_one_change_but_only_before_work_has_begun():
     campaign = new_campaign()
     planned, good = campaign.pending, {"Temperature": 100, "Time": 7}
-    earlier = [Entry(None, {"Yield": 90}, settings=good, origin="earlier")]
+    earlier = [Entry(None, {"Yield": value}, settings=good, origin="earlier") for value in (89, 91)]
     campaign.enter(earlier, "Import", replan=True)
     assert campaign.state.stage.pivot == (100, 7)
     campaign.undo()

@@ -37,7 +37,9 @@ def test_every_public_name_is_described():
 
 
 def test_the_setup_page_has_a_sound_example_and_every_key():
-    (example,) = blocks(SETUP, "toml")
-    assert Setup.from_dict(tomllib.loads(example)).space.start == (70, 1.6)
+    example, responses, *_ = map(tomllib.loads, blocks(SETUP, "toml"))
+    assert Setup.from_dict(example).space.start == (70, 1.6)
+    goals = [response.goal for response in Setup.from_dict(example | responses).responses]
+    assert goals == ["maximize", "none", "none"]
     for part in (parts.Factor, parts.Response, parts.Constraint, parts.SearchOptions):
         assert [field.name for field in fields(part) if f"`{field.name}`" not in SETUP] == []

@@ -38,7 +38,7 @@ def rewritten(change):
         (sql("DROP TABLE events"), DamagedFile, "damaged"),
         (rewritten(lambda old: b"Run,Yield\n1,81\n"), ForeignFile, "not a labopt campaign"),
         (sql("PRAGMA application_id = 0"), ForeignFile, "another program's database"),
-        (sql("PRAGMA user_version = 2"), NewerFile, "newer labopt"),
+        (sql("PRAGMA user_version = 3"), NewerFile, "newer labopt"),
     ],
 )
 def test_a_bad_file(campaign, spoil, kind, message):

@@ -1,6 +1,8 @@
 """Users' files must open for ever. Never make the sample again: add one for each new version."""
 
+import errno
 import json
+import os
 import re
 import shutil
 import sqlite3
@@ -12,10 +14,10 @@ from typing import get_args
 
 import pytest
 
-from labopt import Campaign
+from labopt import Campaign, LabOptError
 from labopt.record.events import Event
 from labopt.record.history import history
-from labopt.storage import format
+from labopt.storage import backups, format
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "file-format.md").read_text("utf-8")
 
@@ -67,13 +69,50 @@ def test_both_strategies_go_on_from_the_sample(sample, undone, strategy):
     assert campaign.pending
 
 
+def version_of(path):
+    with closing(sqlite3.connect(path)) as database:
+        return database.execute("PRAGMA user_version").fetchone()[0]
+
+
 def test_a_migration_converts_old_events_and_leaves_them_as_stored(sample, monkeypatch):
-    monkeypatch.setattr(format, "VERSION", 2)
     monkeypatch.setitem(format.MIGRATIONS, 1, lambda e: (e[0], e[1].replace("short", "too little")))
     Campaign.open(sample).amend(2, note="short")
     assert [run.note for run in Campaign.open(sample).runs[:2]] == ["5 µL too little", "short"]
-    with closing(sqlite3.connect(sample)) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (2,)
+
+
+def test_an_old_file_is_copied_once_before_its_first_change(sample):
+    stored, campaign = sample.read_bytes(), Campaign.open(sample)
+    campaign.best(), campaign.refresh(), campaign.back_up()
+    assert list(sample.parent.iterdir()) == [sample] and sample.read_bytes() == stored
+    for _ in range(backups.KEPT + 1):
+        campaign.add_run({"Temperature": 50, "Time": 2}, {"Yield": 1, "Impurity": 1})
+        campaign.back_up()
+    (copy,) = sample.parent.rglob("*format*")
+    assert (copy.name, copy.read_bytes()) == ("c (format 1).labopt", stored)
+    assert version_of(sample) == 2 and Campaign.open(sample).journal == campaign.journal
+
+
+def test_the_copy_goes_beside_a_file_that_can_have_no_folder_of_backups(sample):
+    stored = sample.read_bytes()
+    backups.folder_of(sample).write_text("in the way")
+    Campaign.open(sample).amend(2, note="new")
+    assert sample.with_name("c (format 1).labopt").read_bytes() == stored
+
+
+def test_an_old_file_stays_old_if_it_cannot_be_copied(sample, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    stored, campaign = sample.read_bytes(), Campaign.open(sample)
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(LabOptError, match=r"format 1.*disk is full"):
+        campaign.amend(2, note="new")
+    assert sample.read_bytes() == stored and campaign.runs[1].note != "new"
+
+
+def test_an_old_campaign_saved_elsewhere_is_still_of_its_own_version(sample):
+    Campaign.open(sample).save_as(sample.with_name("d.labopt"))
+    assert version_of(sample.with_name("d.labopt")) == 1
 
 
 def test_the_manuals_queries(sample):

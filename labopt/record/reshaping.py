@@ -1,0 +1,116 @@
+"""Bringing all that a campaign holds to the shape of a changed setup."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from labopt.record.events import MoveMade, SetupChanged
+from labopt.record.state import RunRecord, Stage, State
+from labopt.setup.definition import Setup, read_setup
+from labopt.setup.parts import Point, Value
+
+
+class Reshaping:
+    """What one change of the setup does to a point: it renames choices, and adds factors."""
+
+    def __init__(self, event: SetupChanged) -> None:
+        names = [factor["name"] for factor in event.setup["factor"]]
+        self._added = tuple(event.so_far[name] for name in names if name in event.so_far)
+        kept = names[: len(names) - len(self._added)]
+        self._renamed = [event.renamed_choices.get(name, {}) for name in kept]
+
+    def point(self, point: Point) -> Point:
+        """An empty point stays empty."""
+        return point and (*_renamed(point, self._renamed), *self._added)
+
+    def points(self, points: Iterable[Point]) -> tuple[Point, ...]:
+        return tuple(map(self.point, points))
+
+    def reversed(self, point: Point) -> Point:
+        """As it was before the change; empty if the earlier setup cannot express it."""
+        kept = len(self._renamed)
+        if not point or point[kept:] != self._added:
+            return ()
+        back = [{new: old for old, new in names.items()} for names in self._renamed]
+        return _renamed(point[:kept], back)
+
+
+def with_setup(state: State, event: SetupChanged) -> State:
+    """A stage's memory stays as it is: a strategy rebuilds what no longer fits."""
+    old, new = state.setup, read_setup(event.setup, is_stored=True)
+    shape, names = Reshaping(event), _new_names(old, new)
+    added = range(len(old.responses), len(new.responses))
+    choices = {names.get(name, name): former for name, former in state.former_choices.items()}
+    for name, renamed in event.renamed_choices.items():
+        choices[name] = _followed(choices.get(name, {}), renamed)
+    so_far = {}
+    for was, value in state.so_far.items():
+        name = names.get(was, was)
+        (so_far[name],) = _renamed((value,), [event.renamed_choices.get(name, {})])
+    return replace(
+        state,
+        setup=new,
+        ended=None,
+        runs={run.id: _run(run, shape, added, event.outdates_plan) for run in state.runs.values()},
+        stages=tuple(_stage(stage, shape) for stage in state.stages),
+        moves=tuple(replace(move, made=_move(move.made, shape)) for move in state.moves),
+        undone_runs={run: shape.point(point) for run, point in state.undone_runs.items()},
+        former_names=_followed(state.former_names, names),
+        former_choices=choices,
+        so_far=so_far | event.so_far,
+    )
+
+
+def _renamed(point: Point, renamed: Iterable[Mapping[str, str]]) -> tuple[Value, ...]:
+    pairs = zip(point, renamed, strict=True)
+    return tuple(
+        names.get(value, value) if isinstance(value, str) else value for value, names in pairs
+    )
+
+
+def _new_names(old: Setup, new: Setup) -> dict[str, str]:
+    factors = zip(old.factors, new.factors, strict=False)
+    responses = zip(old.responses, new.responses, strict=False)
+    return {was.name: now.name for was, now in (*factors, *responses) if was.name != now.name}
+
+
+def _followed(former: Mapping[str, str], renamed: Mapping[str, str]) -> dict[str, str]:
+    """Each former name with the newest one. A name that is taken up again is former no more."""
+    newest = {old: renamed.get(name, name) for old, name in former.items()} | dict(renamed)
+    return {old: name for old, name in newest.items() if old != name}
+
+
+def _run(run: RunRecord, shape: Reshaping, added: range, outdates: bool) -> RunRecord:
+    return replace(
+        run,
+        point=shape.point(run.point),
+        as_run=run.as_run and shape.point(run.as_run),
+        values=run.values + (None,) * len(added),
+        typed=run.typed + ("",) * len(added),
+        excused=run.excused if run.is_open else (*run.excused, *added),
+        is_outdated=run.is_outdated or (outdates and run.is_open),
+    )
+
+
+def _stage(stage: Stage, shape: Reshaping) -> Stage:
+    opened, judged = stage.opened, stage.judged
+    opened = replace(
+        opened,
+        pivot=shape.point(opened.pivot),
+        structure=shape.points(opened.structure),
+        trial=shape.points(opened.trial),
+    )
+    if judged:
+        contenders = (replace(each, point=shape.point(each.point)) for each in judged.contenders)
+        judged = replace(judged, contenders=tuple(contenders))
+    return replace(stage, opened=opened, judged=judged)
+
+
+def _move(move: MoveMade, shape: Reshaping) -> MoveMade:
+    return replace(
+        move,
+        pivot_before=shape.point(move.pivot_before),
+        pivot_after=shape.point(move.pivot_after),
+        before=shape.points(move.before),
+        after=shape.points(move.after),
+        rejected=shape.points(move.rejected),
+    )
