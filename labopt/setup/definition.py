@@ -23,7 +23,7 @@ from labopt.setup.reading import (
     checked_fields,
 )
 from labopt.setup.space import Space
-from labopt.wording import listed
+from labopt.wording import listed, number
 
 MAX_SETUP_BYTES = 1_000_000
 PLATE_ROWS = (*ascii_uppercase, *(f"A{letter}" for letter in ascii_uppercase))
@@ -133,7 +133,7 @@ def _why_no_room(setup: Setup) -> Problem:
     if not Space(factors, constraints).has_room():
         message = (
             "The constraints leave no room to search: no two settings within the bounds and "
-            f"resolutions were found that meet {listed(constraints)}."
+            f"resolutions were found that meet {listed(constraints)}.{_mixture_advice(setup)}"
         )
         return Problem(("constraint", len(constraints) - 1, "at_most"), message)
     index = next(
@@ -147,6 +147,17 @@ def _why_no_room(setup: Setup) -> Problem:
         "leaves no room to search."
     )
     return Problem(("forbidden", index, ""), message)
+
+
+def _mixture_advice(setup: Setup) -> str:
+    space = setup.space
+    for parts, total in space.mixtures[:1]:
+        least, most = space.low[list(parts)].sum(), space.high[list(parts)].sum()
+        if not least < total < most:
+            return f" The bounds of the parts add up to between {number(least)} and {number(most)}."
+        if len(setup.constraints) == 1:
+            return " Leave out the resolutions of the parts, and labopt chooses some that fit."
+    return ""
 
 
 def _given(part: Any) -> dict[str, Any]:

@@ -62,8 +62,10 @@ class Fields:
             self.refuse("", f"expected a table of keys and values, not {quoted(data)}")
         for key in self.data:
             if key not in keys:
-                near = difflib.get_close_matches(quoted(key)[1:-1].lower(), keys, 1)
-                hint = f"Did you mean “{near[0]}”?" if near else f"Use {listed(keys, 'or', 20)}."
+                lowered = {known.lower(): known for known in keys}
+                near = difflib.get_close_matches(quoted(key)[1:-1].lower(), lowered, 1)
+                use = f"Use {listed(keys, 'or', 20)}."
+                hint = f"Did you mean “{lowered[near[0]]}”?" if near else use
                 self.refuse("", f"unknown key {quoted(key)}. {hint}")
 
     @property

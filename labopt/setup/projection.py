@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from labopt.search.structures import Array
 from labopt.setup.grid import SLACK, Lattice
+from labopt.setup.solver_chatter import silenced
 
 Box = tuple[Array, Array]  # the lowest and the highest position of each factor
 
@@ -111,26 +112,27 @@ class Region:
         def constraint(matrix: Array, low: Array | float, high: Array | float) -> LinearConstraint:
             return LinearConstraint(np.pad(matrix, ((0, 0), (0, count))), low, high)
 
-        solution = milp(
-            np.r_[np.zeros(len(owners)), widths.max() / widths],
-            integrality=np.r_[np.ones(len(owners)), np.zeros(count)].astype(int),
-            bounds=Bounds(np.r_[least, np.zeros(count)], np.r_[most, np.full(count, np.inf)]),
-            constraints=[
-                constraint(
-                    weights / scale[:, None] @ values,
-                    (self.at_least - offset) / scale,
-                    (self.at_most - offset) / scale,
-                ),
-                LinearConstraint(np.hstack([values, -eye]), -np.inf, wanted),
-                LinearConstraint(np.hstack([values, eye]), wanted, np.inf),
-                *(constraint(owned[[index]] * 1.0, 1, 1) for index in lattice.levels),
-            ],
-            options={
-                "node_limit": _SOLVER_NODES,
-                "time_limit": _SOLVER_SECONDS,
-                "mip_rel_gap": 0.05,
-            },
-        )
+        is_whole = np.r_[np.ones(len(owners)), np.zeros(count)].astype(int)
+        bounds = Bounds(np.r_[least, np.zeros(count)], np.r_[most, np.full(count, np.inf)])
+        ends = (self.at_least - offset) / scale, (self.at_most - offset) / scale
+        constraints = [
+            constraint(weights / scale[:, None] @ values, *ends),
+            LinearConstraint(np.hstack([values, -eye]), -np.inf, wanted),
+            LinearConstraint(np.hstack([values, eye]), wanted, np.inf),
+            *(constraint(owned[[index]] * 1.0, 1, 1) for index in lattice.levels),
+        ]
+        with silenced():
+            solution = milp(
+                np.r_[np.zeros(len(owners)), widths.max() / widths],
+                integrality=is_whole,
+                bounds=bounds,
+                constraints=constraints,
+                options={
+                    "node_limit": _SOLVER_NODES,
+                    "time_limit": _SOLVER_SECONDS,
+                    "mip_rel_gap": 0.05,
+                },
+            )
         if solution.x is None and solution.status != _INFEASIBLE:
             raise GaveUp
         if solution.x is None:

@@ -90,7 +90,19 @@ class Space:
         return self.from_axes(self._axis_low + np.asarray(coded) * self.axis_span)
 
     def snap(self, rows: ArrayLike) -> Array:
-        """The nearest rows that each factor, on its own, can be set to."""
+        """Rows that each factor can be set to. A mixture keeps its sum, as far as it can."""
+        rows = np.asarray(rows, dtype=float)
+        snapped = self._each_snapped(rows)
+        for parts, _ in self.mixtures:
+            is_loose = np.abs(snapped - rows) > SLACK * self.resolution
+            owed = np.zeros(rows.shape[:-1])  # what rounding has taken from the parts so far
+            for part in sorted(parts, key=lambda part: -self.resolution[part]):
+                made_up = self._each_snapped(rows + owed[..., None])[..., part]
+                snapped[..., part] = np.where(is_loose[..., part], made_up, snapped[..., part])
+                owed = np.asarray(owed + rows[..., part] - snapped[..., part])
+        return snapped
+
+    def _each_snapped(self, rows: ArrayLike) -> Array:
         positions = self._lattice.nearest(rows)
         for index, stand_ins in self._stand_ins.items():
             positions[..., index] = stand_ins[positions[..., index].astype(int)]
@@ -138,7 +150,7 @@ class Space:
     def feasible(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """The one check: within the bounds, on the grid, and obeying every rule."""
         slack = SLACK * self.resolution + _RELATIVE_SLACK * np.abs(rows)
-        on_grid = (np.abs(self.snap(rows) - np.asarray(rows)) <= slack).all(axis=-1)
+        on_grid = (np.abs(self._each_snapped(rows) - np.asarray(rows)) <= slack).all(axis=-1)
         return np.asarray(on_grid & self.obeys(rows))
 
     def allows(self, point: Point) -> bool:
