@@ -20,7 +20,8 @@ def refuse_blind_changes(seen: State, now: State, events: Sequence[ev.Event]) ->
         if old is None or new is None:
             continue
         if isinstance(event, ev.ValueRecorded):
-            was: object = old.values[names.index(event.response)]
+            # The other program may have added this response.
+            was: object = dict(zip(names, old.values, strict=False)).get(event.response)
         else:
             was = {ev.NoteSet: old.note, ev.AsRunSet: old.as_run}.get(type(event), old.status)
         if was != event.previous or old.point != new.point:

@@ -8,12 +8,21 @@ import os
 import sqlite3
 import struct
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote
 
-from labopt.files import SQLITE_MAGIC, cause, draft_of, is_read_only
+from labopt.files import (
+    SQLITE_MAGIC,
+    Result,
+    cause,
+    draft_of,
+    is_read_only,
+    likely_holder,
+    may_be_held,
+    patiently,
+)
 from labopt.storage import format
 from labopt.storage.errors import (
     ChangedMeanwhile,
@@ -34,37 +43,47 @@ _ONE_AT_A_TIME = threading.RLock()
 
 def create(path: Path, rows: Sequence[Row]) -> None:
     """Write a new file, which appears whole or not at all and never replaces another."""
-    with _explained(path, "create"), draft_of(path) as draft:
-        if os.path.lexists(path):
-            raise FileExistsError
-        draft.touch()
+
+    def write(draft: Path) -> None:
         with _transaction(draft, "IMMEDIATE", is_draft=True) as database:
             for statement in (*format.SCHEMA, *format.statements_for(rows[-1].version)):
                 database.execute(statement)
             _insert(database, rows)
+
+    with _explained(path, "create"), draft_of(path) as draft:
+        if os.path.lexists(path):
+            raise FileExistsError
+        draft.touch()
+        patiently(lambda: write(draft), _may_be_held)
         # Left by a crash with an earlier file of this name, it would be played into the new one.
-        _journal_of(path).unlink(missing_ok=True)
+        patiently(lambda: _journal_of(path).unlink(missing_ok=True))
         try:
             os.link(draft, path)
         except FileExistsError:
             raise
         except OSError:  # memory sticks and many shares have no links
             path.touch(exist_ok=False)
-            draft.replace(path)
+            try:
+                patiently(lambda: draft.replace(path))
+            except OSError:
+                path.unlink()  # empty, it would keep the name from a second try
+                raise
         _sync_folder(path.parent)
 
 
 def read(path: Path, known: Sequence[Row] = ()) -> list[Row]:
     """Every change. If the file continues what is `known`, only the rest is read."""
-    with _explained(path, "reach" if known else "open"):
-        _check_header(path)
-        with _transaction(path, "DEFERRED") as database:
-            if not (known and _holds(database, known[-1])):
-                known = ()
-                if database.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
-                    raise damaged(path, "its tables are broken")
-            rows = [*known, *_rows_after(database, len(known))]
-    for index in range(len(known), len(rows)):
+
+    def fetch(database: sqlite3.Connection) -> tuple[Sequence[Row], list[Row]]:
+        if known and _holds(database, known[-1]):
+            return known, _rows_after(database, len(known))
+        if database.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
+            raise damaged(path, "its tables are broken")
+        return (), _rows_after(database, 0)
+
+    trusted, fresh = _transact(path, "reach" if known else "open", "DEFERRED", fetch)
+    rows = [*trusted, *fresh]
+    for index in range(len(trusted), len(rows)):
         if not (rows[index].number == index + 1 and _follows(rows, index)):
             raise damaged(path, f"change {index + 1} is not as it was written")
     if not rows:
@@ -74,35 +93,32 @@ def read(path: Path, known: Sequence[Row] = ()) -> list[Row]:
 
 def outline(path: Path) -> tuple[str, str]:
     """The checksums of the first and the last change, without reading the rest."""
-    with _explained(path, "open"):
-        _check_header(path)
-        with _transaction(path, "DEFERRED") as database:
-            end = "(SELECT checksum FROM changes ORDER BY number {} LIMIT 1)".format
-            first, last = database.execute(f"SELECT {end('ASC')}, {end('DESC')}").fetchone()
+    end = "(SELECT checksum FROM changes ORDER BY number {} LIMIT 1)".format
+    query = f"SELECT {end('ASC')}, {end('DESC')}"
+    first, last = _transact(path, "open", "DEFERRED", lambda base: base.execute(query).fetchone())
     return first, last
 
 
 def append(path: Path, last: Row, rows: Sequence[Row]) -> None:
     """Store all of `rows` or none, provided that the file still ends with `last`."""
-    with _explained(path, "write to"):
-        _check_header(path)
-        if is_read_only(path):
-            raise StorageError(f"Could not write to {path}: it is read-only.")
-        with _transaction(path, "IMMEDIATE") as database:
-            newest = database.execute("SELECT max(number) FROM changes").fetchone()[0]
-            if newest != last.number or not _holds(database, last):
-                raise ChangedMeanwhile
-            if last.version < rows[-1].version:
-                for statement in format.statements_for(rows[-1].version):
-                    database.execute(statement)
-            _insert(database, rows)
+
+    def write(database: sqlite3.Connection) -> None:
+        newest = database.execute("SELECT max(number) FROM changes").fetchone()[0]
+        if newest != last.number or not _holds(database, last):
+            raise ChangedMeanwhile
+        if last.version < rows[-1].version:
+            for statement in format.statements_for(rows[-1].version):
+                database.execute(statement)
+        _insert(database, rows)
+
+    _transact(path, "write to", "IMMEDIATE", write)
 
 
 def copy(path: Path, last: Row, target: Path) -> None:
     """Copy the file byte for byte, provided that it still ends with `last`."""
     with _explained(target, "create"), draft_of(target) as draft:
         with draft.open("wb") as written:
-            written.write(path.read_bytes())
+            written.write(patiently(path.read_bytes))
             written.flush()
             os.fsync(written.fileno())
         try:
@@ -112,11 +128,33 @@ def copy(path: Path, last: Row, target: Path) -> None:
             read(path)
         if not is_whole:
             raise ChangedMeanwhile
-        draft.replace(target)
+        patiently(lambda: draft.replace(target))
 
 
 def damaged(path: Path, how: str) -> DamagedFile:
     return DamagedFile(f"{path} is damaged: {how}. The file has been left as it is.")
+
+
+def _transact(
+    path: Path, action: str, mode: str, work: Callable[[sqlite3.Connection], Result]
+) -> Result:
+    """One transaction on a campaign file, tried again while another program holds that."""
+
+    def attempt() -> Result:
+        _check_header(path)
+        if mode == "IMMEDIATE" and is_read_only(path):
+            raise StorageError(f"Could not {action} {path}: it is read-only.")
+        with _transaction(path, mode) as database:
+            return work(database)
+
+    with _explained(path, action):
+        return patiently(attempt, _may_be_held)
+
+
+def _may_be_held(error: Exception) -> bool:
+    """SQLite quietly opens a held file for reading only. Neither error can follow a commit."""
+    code = getattr(error, "sqlite_errorcode", None)
+    return may_be_held(error) or code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN)
 
 
 def _check_header(path: Path) -> None:
@@ -243,6 +281,8 @@ def _explained(path: Path, action: str) -> Iterator[None]:
         reason = _SQLITE_CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
         if reason is None:
             raise damaged(path, "its tables are broken") from error
+        if _may_be_held(error):
+            reason = f"it is held by {likely_holder(path)}; or else {reason}"
         raise StorageError(f"Could not {action} {path}: {reason}.") from error
 
 

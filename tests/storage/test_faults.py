@@ -1,5 +1,6 @@
 """The disk, the folder and the process fail for real."""
 
+import errno
 import os
 import shutil
 import signal
@@ -7,7 +8,7 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,7 @@ from labopt.storage import file
 from labopt.storage.errors import StorageError
 from tests.helpers import new_campaign
 from tests.storage import kills
+from tests.storage.holding import hold
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits and modes")
 NOBODY = 65534
@@ -153,6 +155,62 @@ def test_a_file_that_another_program_holds(campaign, monkeypatch):
         browser.execute("BEGIN EXCLUSIVE")
         with pytest.raises(StorageError, match="holding it"):
             campaign.record(1, 50)
+
+
+def test_a_brief_hold_is_outwaited_and_a_lasting_one_is_named(campaign, monkeypatch):
+    hold(monkeypatch, Path, "open", times=3)
+    campaign.record(1, 50)
+    hold(monkeypatch, Path, "open", times=99)
+    with pytest.raises(StorageError, match="held by another program, such as a virus scanner"):
+        campaign.record(2, 60)
+    assert [run.values for run in campaign.runs[:2]] == [{"Yield": 50}, {}]
+
+
+@pytest.mark.parametrize("times", [3, 99])
+def test_a_held_file_that_sqlite_opens_for_reading_only(campaign, monkeypatch, times):
+    connect, refusals = sqlite3.connect, iter(range(times))
+
+    def as_on_windows(name, **options):
+        is_held = next(refusals, None) is not None
+        return connect(name.replace("mode=rw", "mode=ro") if is_held else name, **options)
+
+    hold(monkeypatch, Path, "open", times=0)
+    monkeypatch.setattr(sqlite3, "connect", as_on_windows)
+    with pytest.raises(StorageError, match="held by") if times == 99 else nullcontext():
+        campaign.add_run({"Temperature": 50, "Time": 2}, 50)
+    results = [run for run in Campaign.open(campaign.path).runs if run.values]
+    assert len(results) == (times == 3)
+
+
+def test_a_new_file_that_stays_held_leaves_its_name_free(tmp_path, monkeypatch):
+    hold(monkeypatch, os, "link", times=99)
+    hold(monkeypatch, Path, "replace", times=99)
+    with pytest.raises(StorageError, match="held by"):
+        new_campaign(tmp_path / "c.labopt")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_share_that_has_gone_is_named_and_the_campaign_goes_on(campaign, tmp_path, monkeypatch):
+    def on_the_share(usual):
+        def call(path, *arguments, **options):
+            if str(path).startswith(str(share)):
+                raise OSError(errno.EHOSTDOWN, "Host is down")
+            return usual(path, *arguments, **options)
+
+        return call
+
+    campaign.record(1, 50)
+    share, old = campaign.path.parent, campaign.path
+    for name in ("stat", "lstat", "listdir", "open", "mkdir"):
+        monkeypatch.setattr(os, name, on_the_share(getattr(os, name)))
+    for attempt in (
+        lambda: campaign.record(2, 60),
+        lambda: Campaign.open(old),
+        lambda: new_campaign(share / "new.labopt"),
+    ):
+        with pytest.raises(StorageError, match="network drive cannot be reached"):
+            attempt()
+    assert_it_goes_on_elsewhere(campaign, tmp_path / "elsewhere.labopt")
 
 
 def test_a_disk_without_links_takes_a_campaign(tmp_path, monkeypatch):

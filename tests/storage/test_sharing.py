@@ -138,3 +138,9 @@ def test_a_different_campaign_in_its_place_is_left_alone(campaign, tmp_path):
     with pytest.raises(LabOptError, match="a different campaign"):
         campaign.record(1, 50)
     assert campaign.path.read_bytes() == stranger
+
+
+def test_a_result_for_a_response_that_another_program_has_just_added(campaign):
+    Campaign.open(campaign.path).change_setup({"response": [{"name": "Dimer", "goal": "none"}]})
+    campaign.record(1, {"Yield": 50, "Dimer": 2})
+    assert Campaign.open(campaign.path).runs[0].values == {"Yield": 50, "Dimer": 2}
