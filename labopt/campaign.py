@@ -13,12 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from labopt.analysis.best import assess
 from labopt.analysis.moves_in_doubt import Doubt, first_doubt
 from labopt.analysis.warnings import caveats
+from labopt.answers import best_of
 from labopt.editing import earlier_data, entries, setup_changes
 from labopt.editing.entries import Entry
-from labopt.editing.lost_results import disputed_runs, lost_results
+from labopt.editing.lost_results import lost_results, notice_of
 from labopt.errors import InputError
 from labopt.files import PathLike
 from labopt.record import events as ev
@@ -112,20 +112,7 @@ class Campaign:
         return caveats(self.state)
 
     def best(self) -> Best:
-        setup, found = self.setup, assess(self.state)
-        if found is None:
-            raise InputError("Nothing is best yet: there is no result at allowed settings.")
-        names = [response.name for response in setup.responses]
-        return Best(
-            settings=setup.space.named(found.point),
-            estimate=found.estimates[0],
-            interval=found.intervals[0],
-            estimates=dict(zip(names, found.estimates, strict=True)),
-            intervals=dict(zip(names, found.intervals, strict=True)),
-            desirability=found.desirability,
-            basis=found.basis,
-            advice=(found.basis_note, *found.advice),
-        )
+        return best_of(self.state)
 
     def record(self, run_id: int, value: Results, *, reason: str = "") -> None:
         """Store a run's result. If it has one, this is a correction, and both stay on record."""
@@ -306,17 +293,9 @@ class Campaign:
             return change.label
 
     def _tell_of(self, replacement: Replacement, ours: State) -> None:
-        replaced = "The campaign file was replaced, perhaps by a sync program, with"
+        self._notices.append(notice_of(replacement, ours, self.state))
         if replacement.kept is None:
-            changes = counted(replacement.written_back, "change")
-            self._notices.append(f"{replaced} an older version. labopt wrote back {changes}.")
             return
-        self._notices.append(
-            f"{replaced} a version that lacked changes made here. The campaign as it was here "
-            f"is kept in {replacement.kept}."
-        )
-        if disputed := disputed_runs(ours, self.state):
-            self._notices[-1] += f" Check {runs_named(disputed)}, where the two disagree."
         with suppress(InputError):  # they are safe in the kept file in any case
             lost = lost_results(ours, self.state)
             if self._apply("Restore results", lambda state: entries.enter(state, lost)):

@@ -1,18 +1,24 @@
 """Where a campaign stands, for a person and for a script."""
 
+from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
 
+from labopt.analysis.best import assess
 from labopt.analysis.warnings import caveats
+from labopt.answers import best_view
 from labopt.campaign import Campaign
-from labopt.errors import InputError
-from labopt.record.public import Best
+from labopt.record.public import Best, Measured, Prediction
 from labopt.record.state import State
+from labopt.setup.definition import Setup
 from labopt.strategies.sentences import capped_precision
-from labopt.wording import counted, outcome, runs_named
+from labopt.wording import counted, listed, outcome, runs_named
+
+_VERDICTS = {"continue": "Go on", "confirm": "Confirm", "stop": "You can stop"}
 
 
 def as_lines(campaign: Campaign) -> list[str]:
-    state, setup, best = campaign.state, campaign.setup, _best(campaign)
+    state, setup, found = campaign.state, campaign.setup, assess(campaign.state)
     lines = [
         f"{setup.name}{' (simulated)' if state.practice else ''}: round {state.round}, "
         f"level {state.stage.level}, {counted(len(state.data), 'run')} with results; "
@@ -22,24 +28,58 @@ def as_lines(campaign: Campaign) -> list[str]:
         "",
     ]
     warnings = warning_lines(state)
-    if best is None:
+    if found is None:
         lines += ["Nothing is best yet: there is no result at allowed settings.", *warnings]
     else:
-        lines.append("Best so far:")
-        for response in setup.responses:
-            estimate, interval = best.estimates[response.name], best.intervals[response.name]
-            lines.append(f"  {response.name}: {outcome(estimate, interval, response.unit)}")
+        best = best_view(setup, found)
+        lines += ["Best so far:", *_response_lines(setup, best)]
         if best.desirability is not None:
             lines.append(f"  Overall desirability: {best.desirability:.2f} of 1")
-        lines.append("At these settings:")
-        lines += [f"  {f.name}: {f.show(best.settings[f.name])}" for f in setup.factors]
-        lines += [*warnings, "", *best.advice]
+        if best.chance is not None:
+            lines.append(f"  Chance of meeting every limit: {_as_percent(best.chance)}")
+        verdict = ": ".join(filter(None, [_VERDICTS[found.verdict], found.reason]))
+        lines += [*_setting_lines(setup, best), _measured_line(setup, best.measured)]
+        lines += [f"{verdict.removesuffix('.')}.", *warnings, "", *best.advice]
     return [*lines, "", what_next(campaign)]
 
 
+def prediction_lines(setup: Setup, prediction: Prediction) -> list[str]:
+    lines = ["Predicted:", *_response_lines(setup, prediction), *_setting_lines(setup, prediction)]
+    return [*lines, prediction.note] if prediction.note else lines
+
+
+def _response_lines(setup: Setup, answer: Best | Prediction) -> Iterator[str]:
+    for response in setup.responses:
+        name, told = response.name, "too few results"
+        if name in answer.estimates:
+            told = outcome(answer.estimates[name], answer.intervals[name], response.unit)
+        yield f"  {name}: {told}" + (f"; must be {response.limit}" if response.has_limit else "")
+
+
+def _setting_lines(setup: Setup, answer: Best | Prediction) -> list[str]:
+    settings = (f"  {f.name}: {f.show(answer.settings[f.name])}" for f in setup.factors)
+    return ["At these settings:", *settings]
+
+
+def _measured_line(setup: Setup, measured: Measured | None) -> str:
+    if measured is None:
+        return "Best measured: no point has met every limit yet."
+    known = [response for response in setup.responses if response.name in measured.values]
+    means = listed(f"{r.name} {r.show(float(f'{measured.values[r.name]:.5g}'))}" for r in known)
+    source = "the mean of" if len(measured.runs) > 1 else "in"
+    settings = setup.space.describe(tuple(measured.settings.values()))
+    return f"Best measured: {means}, {source} {runs_named(measured.runs)}, at {settings}."
+
+
+def _as_percent(chance: float) -> str:
+    """Never 0 or 100, which no data could show."""
+    return (
+        "over 99 %" if chance > 0.99 else "under 1 %" if chance < 0.01 else f"{chance * 100:.0f} %"
+    )
+
+
 def as_data(campaign: Campaign) -> dict[str, Any]:
-    state, best = campaign.state, _best(campaign)
-    keys = ("settings", "estimate", "interval", "estimates", "intervals", "desirability", "basis")
+    state, found = campaign.state, assess(campaign.state)
     return {
         "name": state.setup.name,
         "strategy": state.setup.strategy,
@@ -51,7 +91,7 @@ def as_data(campaign: Campaign) -> dict[str, Any]:
         "pending": [run.id for run in state.pending],
         "finished": campaign.finished,
         "message": state.sentence,
-        "best": best and {key: getattr(best, key) for key in (*keys, "advice")},
+        "best": found and asdict(best_view(state.setup, found)),
         "warnings": caveats(state),
     }
 
@@ -68,10 +108,3 @@ def what_next(campaign: Campaign) -> str:
         return "No run is open. “labopt step” plans the next round."
     way_on = "“labopt restart”" if state.budget_left else "“labopt budget”"
     return f"The search has ended. To go on, use {way_on}."
-
-
-def _best(campaign: Campaign) -> Best | None:
-    try:
-        return campaign.best()
-    except InputError:
-        return None

@@ -4,7 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from labopt.editing.entries import Entry
+from labopt.editing.other_versions import translated_runs
 from labopt.record.state import RunRecord, State
+from labopt.storage.store import Replacement
+from labopt.wording import counted, runs_named
 
 
 def lost_results(ours: State, theirs: State) -> list[Entry]:
@@ -12,7 +15,7 @@ def lost_results(ours: State, theirs: State) -> list[Entry]:
 
     A result whose run is not in `theirs` becomes a run of the chemist's own.
     """
-    names = [response.name for response in ours.setup.responses]
+    names = [response.name for response in theirs.setup.responses]
     entries = []
     for run, twin in _twins(ours, theirs):
         missing = [
@@ -23,11 +26,34 @@ def lost_results(ours: State, theirs: State) -> list[Entry]:
         if missing:
             values = {names[index]: run.values[index] for index in missing}
             typed = {names[index]: run.typed[index] for index in missing}
-            entries.append(replace(_details(ours, run, twin), values=values, typed=typed))
+            readings = {names[index]: run.readings.get(index, ()) for index in missing}
+            details = _details(theirs, run, twin)
+            entries.append(replace(details, values=values, typed=typed, readings=readings))
     return entries
 
 
-def disputed_runs(ours: State, theirs: State) -> list[int]:
+def notice_of(replacement: Replacement, ours: State, theirs: State) -> str:
+    replaced = "The campaign file was replaced, perhaps by a sync program, with"
+    if replacement.kept is None:
+        changes = counted(replacement.written_back, "change")
+        return f"{replaced} an older version. labopt wrote back {changes}."
+    notice = (
+        f"{replaced} a version that lacked changes made here. The campaign as it was here "
+        f"is kept in {replacement.kept}."
+    )
+    if disputed := _disputed_runs(ours, theirs):
+        notice += f" Check {runs_named(disputed)}, where the two disagree."
+    carried = {run.id: _count(run) for run in translated_runs(ours, theirs)}
+    if left := [run.id for run in ours.runs.values() if _count(run) > carried.get(run.id, 0)]:
+        notice += f" Only that file has all of {runs_named(left)}: the two setups differ."
+    return notice
+
+
+def _count(run: RunRecord) -> int:
+    return sum(value is not None for value in run.values)
+
+
+def _disputed_runs(ours: State, theirs: State) -> list[int]:
     """The runs of `theirs` for which `ours` has another value."""
     return [
         twin.id
@@ -39,7 +65,7 @@ def disputed_runs(ours: State, theirs: State) -> list[int]:
 
 def _twins(ours: State, theirs: State) -> Iterator[tuple[RunRecord, RunRecord | None]]:
     by_identity = {_identity(run): run for run in theirs.runs.values()}
-    return ((run, by_identity.get(_identity(run))) for run in ours.runs.values())
+    return ((run, by_identity.get(_identity(run))) for run in translated_runs(ours, theirs))
 
 
 def _identity(run: RunRecord) -> str:
@@ -47,12 +73,12 @@ def _identity(run: RunRecord) -> str:
     return run.source or f"run {run.id} at {list(run.point)}"
 
 
-def _details(ours: State, run: RunRecord, twin: RunRecord | None) -> Entry:
+def _details(theirs: State, run: RunRecord, twin: RunRecord | None) -> Entry:
     is_marked = run.status in ("spoiled", "impossible", "excluded")
     keeps_settings = twin is None or (run.as_run and not twin.as_run)
     return Entry(
         run=twin.id if twin else None,
-        settings=ours.setup.space.named(run.actual) if keeps_settings else None,
+        settings=theirs.setup.space.named(run.actual) if keeps_settings else None,
         note=None if twin and twin.note else run.note,
         mark=run.status if is_marked and (twin is None or twin.status == "valid") else None,
         mark_reason=run.reason if is_marked else "",

@@ -21,15 +21,35 @@ class Run:
 
 
 @dataclass(frozen=True)
+class Measured:
+    settings: dict[str, Value]
+    values: dict[str, float]  # the mean of each response
+    runs: tuple[int, ...]  # their ids
+
+
+@dataclass(frozen=True)
+class Prediction:
+    settings: dict[str, Value]
+    estimate: float  # of the first response
+    interval: tuple[float, float]  # 95%
+    estimates: dict[str, float]  # of every response that has enough results
+    intervals: dict[str, tuple[float, float]]
+    note: str  # why not to rely on it; empty if there is no such reason
+
+
+@dataclass(frozen=True)
 class Best:
     settings: dict[str, Value]
     estimate: float  # of the first response
     interval: tuple[float, float]  # 95%
-    estimates: dict[str, float]  # of every response
+    estimates: dict[str, float]  # of every response that has a result
     intervals: dict[str, tuple[float, float]]
     desirability: float | None  # with several responses
     basis: str  # "model" or "means"
     advice: tuple[str, ...]
+    verdict: str  # "continue", "confirm" or "stop"
+    measured: Measured | None  # None while no point's means are within the limits
+    chance: float | None  # that the true means are within all limits; None without limits
 
 
 def run_view(setup: Setup, run: RunRecord) -> Run:

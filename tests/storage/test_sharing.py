@@ -121,6 +121,21 @@ def test_a_version_that_went_its_own_way_gets_our_results_and_ours_is_kept(campa
     assert Campaign.open(campaign.path).take_notices() == []
 
 
+def test_results_are_carried_into_a_version_with_other_names_and_factors(campaign, tmp_path):
+    other = elsewhere(campaign, tmp_path)
+    water = {"name": "Water", "low": 0, "high": 8, "so_far": 1}
+    other.change_setup({"factor": [water], "response": [{"name": "Yield", "rename": "Assay"}]})
+    campaign.change_setup({"factor": [water | {"name": "Salt"}], "response": [{"name": "ee"}]})
+    campaign.record(1, {"Yield": 10})
+    campaign.record(2, {"Yield": 20, "ee": 90})
+    salted = campaign.add_run({"Temperature": 41, "Time": 2, "Salt": 5}, {"Yield": 30})
+    put_in_place(campaign.path, other.path.read_bytes())
+    campaign.refresh()
+    results = {run.id: run.values for run in campaign.runs if run.values}
+    assert results == {1: {"Assay": 10}, 2: {"Assay": 20}}
+    assert f"Only that file has all of runs 2 and {salted}" in campaign.take_notices()[0]
+
+
 def test_versions_swapped_back_and_forth_double_no_result(campaign, tmp_path):
     other = elsewhere(campaign, tmp_path)
     other.add_run({"Temperature": 42, "Time": 2}, 20)
