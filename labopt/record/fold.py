@@ -62,7 +62,7 @@ def _issued(changes: Sequence[ev.Change]) -> dict[int, Point]:
         acted_on = changes[first.change - 1] if isinstance(first, ev.Undone | ev.Redone) else change
         is_undo = isinstance(first, ev.Undone)
         for event in acted_on.events:
-            if isinstance(event, ev.SetupChanged):
+            if isinstance(event, ev.SetupChanged) and (event.so_far or event.renamed_choices):
                 shape = Reshaping(event)
                 move = shape.reversed if is_undo else shape.point
                 issued = {run: move(point) for run, point in issued.items()}

@@ -35,10 +35,12 @@ class Reshaping:
 
 
 def with_setup(state: State, event: SetupChanged) -> State:
-    """A stage's memory stays as it is: a strategy rebuilds what no longer fits."""
-    old, new = state.setup, read_setup(event.setup, is_stored=True)
-    shape, names = Reshaping(event), _new_names(old, new)
-    added = range(len(old.responses), len(new.responses))
+    new = read_setup(event.setup, is_stored=True)
+    names = _new_names(state.setup, new)
+    added = range(len(state.setup.responses), len(new.responses))
+    if added or event.so_far or event.renamed_choices:
+        state = _reshaped(state, Reshaping(event), added)
+    outdated = state.pending if event.outdates_plan else ()
     choices = {names.get(name, name): former for name, former in state.former_choices.items()}
     for name, renamed in event.renamed_choices.items():
         choices[name] = _followed(choices.get(name, {}), renamed)
@@ -50,13 +52,21 @@ def with_setup(state: State, event: SetupChanged) -> State:
         state,
         setup=new,
         ended=None,
-        runs={run.id: _run(run, shape, added, event.outdates_plan) for run in state.runs.values()},
-        stages=tuple(_stage(stage, shape) for stage in state.stages),
-        moves=tuple(replace(move, made=_move(move.made, shape)) for move in state.moves),
-        undone_runs={run: shape.point(point) for run, point in state.undone_runs.items()},
+        runs={**state.runs, **{run.id: replace(run, is_outdated=True) for run in outdated}},
         former_names=_followed(state.former_names, names),
         former_choices=choices,
         so_far=so_far | event.so_far,
+    )
+
+
+def _reshaped(state: State, shape: Reshaping, added: range) -> State:
+    """A stage's memory stays as it is: a strategy rebuilds what no longer fits."""
+    return replace(
+        state,
+        runs={run.id: _run(run, shape, added) for run in state.runs.values()},
+        stages=tuple(_stage(stage, shape) for stage in state.stages),
+        moves=tuple(replace(move, made=_move(move.made, shape)) for move in state.moves),
+        undone_runs={run: shape.point(point) for run, point in state.undone_runs.items()},
     )
 
 
@@ -79,7 +89,7 @@ def _followed(former: Mapping[str, str], renamed: Mapping[str, str]) -> dict[str
     return {old: name for old, name in newest.items() if old != name}
 
 
-def _run(run: RunRecord, shape: Reshaping, added: range, outdates: bool) -> RunRecord:
+def _run(run: RunRecord, shape: Reshaping, added: range) -> RunRecord:
     return replace(
         run,
         point=shape.point(run.point),
@@ -87,7 +97,6 @@ def _run(run: RunRecord, shape: Reshaping, added: range, outdates: bool) -> RunR
         values=run.values + (None,) * len(added),
         typed=run.typed + ("",) * len(added),
         excused=run.excused if run.is_open else (*run.excused, *added),
-        is_outdated=run.is_outdated or (outdates and run.is_open),
     )
 
 
