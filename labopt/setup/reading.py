@@ -3,16 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields as dataclass_fields
-from dataclasses import replace
-from itertools import pairwise
-from typing import Any, get_args
+from typing import Any
 
 from labopt.search.structures import STRUCTURES
 from labopt.setup import parts, resolutions
-from labopt.setup.fields import Fields, Problem, SetupError, finite, is_one_line, name_key
+from labopt.setup.fields import Fields, Problem, SetupError, finite
 from labopt.setup.forbidden import read_rule
-from labopt.setup.grid import Grid
 from labopt.setup.parts import Constraint, Factor, Response, SearchOptions
+from labopt.setup.reading_quantities import read_factor, read_response
 from labopt.wording import listed, number, quoted
 
 STRATEGIES = ("pooled", "structure", "guided")
@@ -22,16 +20,16 @@ DEFAULT_BUDGET = 60
 DEFAULT_RUNS_PER_ROUND = 8
 _TOP_KEYS = ("name", "strategy", "seed", "budget", "runs_per_round", "plate", "search")
 _PARTS: dict[str, Any] = {"factor": Factor, "response": Response, "constraint": Constraint}
-_RESERVED_NAMES = ("run", "notes")  # every plan has these columns
-_MAX_GRID_POSITION = 1e10  # beyond it, neighbouring settings print alike
 
 
 def checked_fields(data: Mapping[str, Any]) -> dict[str, Any]:
     problems: list[Problem] = []
     top = Fields(data, (*_TOP_KEYS, *_PARTS, "forbidden"), (), "Setup", problems)
     taken: set[str] = set()
-    factors = tuple(_factor(f, taken) for f in _parts(top, "factor", 1, parts.MAX_FACTORS))
-    responses = tuple(_response(f, taken) for f in _parts(top, "response", 1, parts.MAX_RESPONSES))
+    factors = tuple(read_factor(f, taken) for f in _parts(top, "factor", 1, parts.MAX_FACTORS))
+    responses = tuple(
+        read_response(f, taken) for f in _parts(top, "response", 1, parts.MAX_RESPONSES)
+    )
     stated_constraints = _parts(top, "constraint", 0, parts.MAX_CONSTRAINTS)
     constraints = tuple(_constraint(fields, factors) for fields in stated_constraints)
     if top.sound:
@@ -125,146 +123,6 @@ def _parts(top: Fields, kind: str, least: int, most: int) -> Iterator[Fields]:
         named = isinstance(name, str) and name.strip()
         label = f"{kind.capitalize()} {quoted(name) if named else index + 1}"
         yield Fields(data, _keys(_PARTS[kind]), (kind, index), label, top.problems)
-
-
-def _name_and_unit(fields: Fields, taken: set[str]) -> tuple[str, str]:
-    name, unit = fields.text("name"), fields.text("unit", "")
-    heading = parts.Quantity(name, unit).heading
-    spellings = {name_key(name), heading if len(name) == 1 else name_key(heading)}
-    if name_key(name) in _RESERVED_NAMES:
-        fields.refuse("name", "plans use this name for a column of their own; choose another")
-    elif name and spellings & taken:
-        fields.refuse("name", "this name is used twice; each factor and response needs its own")
-    taken |= spellings
-    return name, unit
-
-
-def _factor(fields: Fields, taken: set[str]) -> Factor:
-    name, unit = _name_and_unit(fields, taken)
-    read = _categorical if fields.has("choices") else _numeric
-    return replace(read(fields, name, unit), same_in_round=fields.flag("same_in_round"))
-
-
-def _numeric(fields: Fields, name: str, unit: str) -> Factor:
-    if fields.data.get("retired"):
-        fields.refuse("retired", "only choices can be retired; change the bounds or the levels")
-    levels = _levels(fields) if fields.has("levels") else ()
-    if fields.has("levels"):
-        low, high = (levels[0], levels[-1]) if levels else (None, None)
-    else:
-        low, high = fields.number("low", required=True), fields.number("high", required=True)
-    start, step = fields.number("start"), fields.number("step", positive=True)
-    resolution = fields.number("resolution", positive=True)
-    scale = fields.one_of("scale", ("linear", "log"), "linear")
-    if low is None or high is None:
-        return Factor(name, unit)
-    span = f"{number(low)} to {number(high)}"
-    if high - low < 1 / parts.MAX_MAGNITUDE:
-        fields.refuse("high", f"low ({number(low)}) must be below high ({number(high)})")
-        return Factor(name, unit)
-    if scale == "log" and low < 1 / parts.MAX_MAGNITUDE:
-        key = "levels" if levels else "low"
-        fields.refuse(key, f"{key} must be above 0 on a log scale, not {number(low)}")
-        return Factor(name, unit)
-    if start is not None and levels and start not in levels:
-        fields.refuse("start", f"start ({number(start)}) is not among the levels")
-    elif start is not None and not low <= start <= high:
-        fields.refuse("start", f"start ({number(start)}) is outside the bounds, {span}")
-    if step is not None and step > (high - low) * (1 + 1e-9):
-        fields.refuse("step", f"step ({number(step)}) is larger than the range, {span}")
-    if levels:
-        smallest_gap = float(number(min(upper - lower for lower, upper in pairwise(levels))))
-        return Factor(name, unit, low, high, start, smallest_gap, step, scale, levels=levels)
-    if resolution is None:
-        resolution = resolutions.power_of_ten(low, high, scale)
-    factor = Factor(name, unit, low, high, start, resolution, step, scale)
-    if max(abs(low), abs(high)) / resolution > _MAX_GRID_POSITION:
-        fields.refuse("resolution", f"resolution ({number(resolution)}) is too fine for {span}")
-    elif Grid(factor).size < 2:
-        reason = f"resolution ({number(resolution)}) leaves fewer than two settings from {span}"
-        fields.refuse("resolution", reason)
-    return factor
-
-
-def _levels(fields: Fields) -> tuple[float, ...]:
-    """Rising; none after a mistake."""
-    for key in ("low", "high", "resolution"):
-        if fields.has(key):
-            fields.refuse(key, f"a factor with levels takes no {key}")
-    levels = []
-    for given in fields.items("levels", 2, parts.MAX_CHOICES):
-        if (level := finite(given)) is None:
-            fields.refuse("levels", f"each level must be a number, not {quoted(given)}")
-        else:
-            levels.append(float(number(level)))
-    for lower, upper in pairwise(sorted(levels)):
-        if upper - lower <= max(-lower, upper) / _MAX_GRID_POSITION + 1 / parts.MAX_MAGNITUDE:
-            fields.refuse("levels", f"the level {number(lower)} is listed twice")
-    return tuple(sorted(levels)) if fields.sound else ()
-
-
-def _categorical(fields: Fields, name: str, unit: str) -> Factor:
-    for key in ("low", "high", "resolution", "step", "scale", "levels"):
-        if fields.has(key):
-            fields.refuse(key, f"a factor with choices takes no {key}")
-    choices: dict[str, str] = {}
-    for given in fields.items("choices", 2, parts.MAX_CHOICES):
-        choice = given.strip() if isinstance(given, str) else ""
-        if not choice or len(choice) > parts.MAX_NAME or not is_one_line(choice):
-            fields.refuse("choices", f"each choice must be a short line of text: {quoted(given)}")
-        elif name_key(choice) in choices:
-            fields.refuse("choices", f"the choice {quoted(choice)} is listed twice")
-        else:
-            choices[name_key(choice)] = choice
-    start = fields.text("start", "")
-    if start and choices and start not in choices.values():
-        fields.refuse("start", f"start ({quoted(start)}) is not among the choices")
-    names = tuple(choices.values())
-    given_up = [c.strip() if isinstance(c, str) else c for c in fields.items("retired", 0, 1000)]
-    for choice in given_up:
-        if choice not in names:
-            fields.refuse("retired", f"{quoted(choice)} is retired, but is not among the choices")
-    retired = tuple(choice for choice in names if choice in given_up)
-    if names and retired == names:
-        fields.refuse("retired", "every choice is retired; at least one must stay")
-    elif start in retired:
-        fields.refuse("start", f"start ({quoted(start)}) is retired")
-    return Factor(name, unit, start=start or None, choices=names, retired=retired)
-
-
-def _response(fields: Fields, taken: set[str]) -> Response:
-    name, unit = _name_and_unit(fields, taken)
-    has_limit = fields.has("at_least") or fields.has("at_most")
-    goal = fields.one_of("goal", get_args(parts.Goal), "none" if has_limit else "maximize")
-    target = fields.number("target", required=goal == "target")
-    low, high = fields.number("low"), fields.number("high")
-    if target is not None and goal != "target":
-        fields.refuse("target", 'a target needs goal = "target"')
-    elif low is not None and high is not None and low >= high:
-        fields.refuse("high", f"low ({number(low)}) must be below high ({number(high)})")
-    elif target is not None and not (
-        (low is None or low < target) and (high is None or target < high)
-    ):
-        fields.refuse("target", f"target ({number(target)}) must lie between low and high")
-    replicate_sd = fields.number("replicate_sd", positive=True)
-    weight = fields.number("weight", positive=True) or Response.weight
-    limits = fields.number("at_least"), fields.number("at_most")
-    scale = fields.one_of("scale", ("auto", "linear", "log"), "auto")
-    response = Response(name, unit, goal, target, replicate_sd, low, high, weight, *limits, scale)
-    _check_limits(fields, response)
-    return response
-
-
-def _check_limits(fields: Fields, response: Response) -> None:
-    least, most, target = response.at_least, response.at_most, response.target
-    if least is not None and most is not None and least >= most:
-        reason = f"at_least ({number(least)}) must be below at_most ({number(most)})"
-        fields.refuse("at_most", reason)
-    elif target is not None and response.misses_limit(target):
-        fields.refuse("target", f"target ({number(target)}) misses the limit, {response.limit}")
-    for key, value in (("at_most", most), ("target", target)):
-        if response.scale == "log" and value is not None and value <= 0:
-            fields.refuse(key, f"{key} must be above 0 on a log scale, not {number(value)}")
 
 
 def _constraint(fields: Fields, factors: Sequence[Factor]) -> Constraint:
