@@ -68,10 +68,11 @@ def _export_flags(command: argparse.ArgumentParser) -> None:
         help=".csv, .tsv or .xlsx; else CSV is printed",
     )
     flag("--decimal", choices=("point", "comma"), help="with a comma, CSV is split by semicolons")
+    flag("--semicolons", action="store_true", help="split CSV by them even with decimal points")
 
 
 def _table_flags(command: argparse.ArgumentParser) -> None:
-    command.add_argument("table", type=Path, metavar="TABLE", help="CSV, TSV or XLSX")
+    command.add_argument("table", type=Path, metavar="TABLE", help="CSV, TSV or a workbook")
     flag = command.add_argument_group("to settle what the table leaves open").add_argument
     for name, form, purpose in (
         ("--column", "NAME=HEADING", 'the column of a factor or response: "Yield=yld", "Yield=#7"'),

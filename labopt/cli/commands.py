@@ -52,11 +52,11 @@ def _send_table(
     text_of: Callable[..., str],
     write: Callable[..., str],
 ) -> None:
-    comma = arguments.decimal == "comma"
+    form = {"decimal_comma": arguments.decimal == "comma", "semicolons": arguments.semicolons}
     if arguments.output is None:
-        console.send(text_of(state, decimal_comma=comma, as_csv=True))
+        console.send(text_of(state, as_csv=True, **form))
     else:
-        kept = write(state, arguments.output, decimal_comma=comma)
+        kept = write(state, arguments.output, **form)
         console.say(f"Wrote {counted(runs, 'run')} to {arguments.output}. {kept}".strip())
 
 

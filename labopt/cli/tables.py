@@ -112,7 +112,6 @@ def _pairs(proposal: importing.Proposal) -> list[str]:
 def _with_remedy(question: Question) -> str:
     topic, subject = question.key
     answers = [answer for answer, _ in question.options]
-    text = subject.partition(":")[2] if topic == "value" else ""
     if topic == "value":
         offer = "CHOICE" if question.is_choice else answers[0] if answers[1:] else "NUMBER"
         answers = [offer, answers[-1]]
@@ -121,7 +120,7 @@ def _with_remedy(question: Question) -> str:
         "column": f'--column "{subject}=HEADING", and likewise for others',
         "unit": " or ".join(f'--unit "{subject}={unit}"' for unit in answers),
         "decimal": "--decimal point or --decimal comma",
-        "value": " or ".join(f'--value "{text}={answer}"' for answer in answers),
+        "value": " or ".join(f'--value "{question.written}={answer}"' for answer in answers),
         "row": f"--skip-rows {','.join(map(str, question.rows[:_MOST_LINES]))} to leave it out",
         "correction": "--correct to correct it, or --no-correct to let the stored one stand",
         "as-run": "--as-run to keep them beside the plan, or --no-as-run to ignore them",

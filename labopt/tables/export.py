@@ -33,27 +33,45 @@ class _Table:
         return [self.headings, *self.rows]
 
 
-def write_plan(state: State, path: PathLike, *, decimal_comma: bool = False) -> str:
+@dataclass(frozen=True)
+class _Form:
+    decimal_comma: bool
+    semicolons: bool  # even with decimal points, as in Switzerland
+
+    @property
+    def separator(self) -> str:
+        return ";" if self.decimal_comma or self.semicolons else ","
+
+
+def write_plan(
+    state: State, path: PathLike, *, decimal_comma: bool = False, semicolons: bool = False
+) -> str:
     """Returns a sentence for the user if the old file had to be kept, and otherwise nothing."""
-    return sparing_results(state, path, lambda: _write(_plan(state), path, decimal_comma))
+    return _write(state, _plan(state), path, _Form(decimal_comma, semicolons))
 
 
-def write_runs(state: State, path: PathLike, *, decimal_comma: bool = False) -> str:
-    return sparing_results(state, path, lambda: _write(_runs(state), path, decimal_comma))
+def write_runs(
+    state: State, path: PathLike, *, decimal_comma: bool = False, semicolons: bool = False
+) -> str:
+    return _write(state, _runs(state), path, _Form(decimal_comma, semicolons))
 
 
-def plan_text(state: State, *, decimal_comma: bool = False, as_csv: bool = False) -> str:
+def plan_text(
+    state: State, *, decimal_comma: bool = False, semicolons: bool = False, as_csv: bool = False
+) -> str:
     """Separated by tabs, for the clipboard, unless `as_csv`."""
-    return _text(_plan(state), decimal_comma, as_csv)
+    return _text(_plan(state), _Form(decimal_comma, semicolons), as_csv)
 
 
-def runs_text(state: State, *, decimal_comma: bool = False, as_csv: bool = False) -> str:
-    return _text(_runs(state), decimal_comma, as_csv)
+def runs_text(
+    state: State, *, decimal_comma: bool = False, semicolons: bool = False, as_csv: bool = False
+) -> str:
+    return _text(_runs(state), _Form(decimal_comma, semicolons), as_csv)
 
 
 def _plan(state: State) -> _Table:
     points: list[Cell] = [state.point_names[run.replicate_of] for run in state.pending]
-    return _table("Plan", state, state.pending, {"Point": points})
+    return _table("Plan", state, state.pending, {own.POINT: points})
 
 
 def _runs(state: State) -> _Table:
@@ -61,17 +79,17 @@ def _runs(state: State) -> _Table:
     extras: dict[str, list[Cell]] = {
         own.STATUS: [run.standing for run in runs],
         own.REASON: [run.reason for run in runs],
-        "Point": [state.point_names[run.replicate_of] for run in runs],
-        "Round": [run.round for run in runs],
-        "Origin": [run.origin for run in runs],
+        own.POINT: [state.point_names[run.replicate_of] for run in runs],
+        own.ROUND: [run.round for run in runs],
+        own.ORIGIN: [run.origin for run in runs],
     }
     for index, factor in enumerate(state.setup.factors):
         if any(run.actual[index] != run.point[index] for run in runs):
-            extras[f"Planned {factor.heading}"] = [run.point[index] for run in runs]
+            extras[own.PLANNED + factor.heading] = [run.point[index] for run in runs]
     for index, response in enumerate(state.setup.responses):
         typed: list[Cell] = [typed_remark(run.typed[index], run.values[index]) for run in runs]
         if any(typed):
-            extras[f"Typed {response.name}"] = typed
+            extras[own.TYPED + response.name] = typed
     return _table("Runs", state, runs, extras)
 
 
@@ -88,6 +106,10 @@ def _table(
 ) -> _Table:
     setup = state.setup
     extras = {**extras, own.CAMPAIGN: [own.campaign_tag(state)] * len(runs)}
+    # Newer columns come last: scripts may count on the places of the others.
+    extras[own.WHY] = [run.purpose for run in runs]
+    if any(run.well for run in runs):
+        extras[own.WELL] = [run.well for run in runs]
     headings = [own.RUN, *(part.heading for part in (*setup.factors, *setup.responses)), own.NOTES]
     rows: list[list[Cell]] = [
         [run.id, *run.actual, *run.values, run.note.strip(), *more]
@@ -97,7 +119,11 @@ def _table(
     return _Table(title, headings + [own.own_heading(setup, h) for h in extras], rows, results)
 
 
-def _write(table: _Table, path: PathLike, decimal_comma: bool) -> None:
+def _write(state: State, table: _Table, path: PathLike, form: _Form) -> str:
+    return sparing_results(state, path, lambda: _replace(table, path, form))
+
+
+def _replace(table: _Table, path: PathLike, form: _Form) -> None:
     suffix = Path(path).suffix.lower()
     with exporting(path) as draft:
         if suffix not in SUFFIXES:
@@ -106,28 +132,28 @@ def _write(table: _Table, path: PathLike, decimal_comma: bool) -> None:
             draft.write_bytes(_workbook(table))
         else:
             # Without the byte-order mark Excel takes UTF-8 for a legacy code page.
-            text = _text(table, decimal_comma, suffix == ".csv", "\r\n")
+            text = _text(table, form, suffix == ".csv", "\r\n")
             draft.write_bytes(text.encode("utf-8-sig"))
 
 
-def _text(table: _Table, decimal_comma: bool, as_csv: bool, line_end: str = "\n") -> str:
-    separator = "\t" if not as_csv else ";" if decimal_comma else ","
+def _text(table: _Table, form: _Form, as_csv: bool, line_end: str = "\n") -> str:
+    separator = form.separator if as_csv else "\t"
     lines = []
     for row in table.lines:
         line = io.StringIO()
         # The writer quotes only the line breaks that its own line end holds.
-        csv.writer(line, delimiter=separator).writerow(_shown(c, decimal_comma) for c in row)
+        csv.writer(line, delimiter=separator).writerow(_shown(c, form) for c in row)
         lines.append(line.getvalue().removesuffix("\r\n") + line_end)
     return "".join(lines)
 
 
-def _shown(cell: Cell, decimal_comma: bool) -> str:
+def _shown(cell: Cell, form: _Form) -> str:
     if cell is None or isinstance(cell, str):
         return own.guarded(cell or "")
     text = repr(float(cell) + 0.0).removesuffix(".0")
-    if decimal_comma and text[-4:-3] == "." and both_readings(text):
+    if form.separator == ";" and text[-4:-3] == "." and both_readings(text):
         text += "0"  # 1,2340 cannot be taken for thousands
-    return text.replace(".", ",") if decimal_comma else text
+    return text.replace(".", ",") if form.decimal_comma else text
 
 
 def _workbook(table: _Table) -> bytes:

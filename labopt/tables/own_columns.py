@@ -1,4 +1,4 @@
-"""The columns that labopt adds to its tables, and how text is kept from becoming a formula."""
+"""The columns that labopt adds to its tables, and how text is kept as text."""
 
 import re
 
@@ -7,8 +7,18 @@ from labopt.setup.definition import Setup
 from labopt.setup.fields import name_key
 
 RUN, NOTES, STATUS, REASON, CAMPAIGN = "Run", "Notes", "Status", "Reason", "Campaign"
+POINT, ROUND, ORIGIN, WHY, WELL = "Point", "Round", "Origin", "Why", "Well"
+FOR_INFORMATION = (POINT, ROUND, ORIGIN, WHY, WELL)
+PLANNED, TYPED = PREFIXES = "Planned ", "Typed "  # before the name of a factor, or of a response
 
-_FORMULA = re.compile(r"['\s]*[=+\-@]|'*[\t\r]")
+_FORMULA = r"['\s]*[=+\-@]|'*[\t\r]"
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+# What a spreadsheet turns into a time, a date or another number: 1:1, 1/2, 3-4, MAR1, 1E5, 007.
+_CONVERTED = (
+    r"(\d+ )?\d+(\.\d+)?( ?[:/-] ?\d+(\.\d+)?){1,2}( ?[ap]m?)?|\d+\.\d+\.\d*|\d+e[-+]?\d+|0\d+"
+    rf"|\d\d? [ap]m?|\d\d?[-/ ]?{_MONTH}([-/ ]?\d+)?|{_MONTH}[-/ ]?\d+|\(\d+\)"
+)
+_NOT_LEFT_ALONE = re.compile(rf"{_FORMULA}|'*({_CONVERTED})\Z", re.IGNORECASE)
 _TAG = re.compile(r".*\[(simulated )?([0-9a-f]{8})\]", re.IGNORECASE | re.DOTALL)
 
 
@@ -38,8 +48,8 @@ def is_simulated(tag: str) -> bool:
 
 def guarded(text: str) -> str:
     """With the apostrophe that tells a spreadsheet that this is text."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    return f"'{text}" if _NOT_LEFT_ALONE.match(text) else text
 
 
 def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text, 1) else text
+    return text[1:] if text.startswith("'") and _NOT_LEFT_ALONE.match(text, 1) else text

@@ -1,7 +1,9 @@
 """The one reader of a value, whether it was typed, pasted or found in a file."""
 
+import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -18,6 +20,7 @@ class Reading:
     value: float | None = None
     options: tuple[float, ...] = ()  # what to offer on "ask", best first
     message: str = ""
+    readings: tuple[float, ...] = ()  # several analyses of one run, of which `value` is the mean
 
 
 _MAX_LENGTH = 200
@@ -82,6 +85,20 @@ def read_value(text: str, unit: str = "", decimal: str | None = None) -> Reading
         if limit is not None:
             return _ask(shown, "is not an exact value", _within(bound, limit, unit))
     return _read_word(plain.casefold(), shown, unit)
+
+
+def mean_of(readings: Sequence[float]) -> float:
+    return float(number(math.fsum(readings) / len(readings)))
+
+
+def read_result(text: str, unit: str = "", decimal: str | None = None) -> Reading:
+    """As `read_value`; but a result may also be several readings, such as "81.2; 80.8"."""
+    texts = plain_text(text).split(";") if len(text) <= _MAX_LENGTH else []
+    parts = [read_value(part.strip(), unit, decimal) for part in texts] if texts[1:] else []
+    readings = tuple(part.value for part in parts if part.value is not None)
+    if not parts or len(readings) < len(parts):
+        return read_value(text, unit, decimal)
+    return Reading("number", mean_of(readings), readings=readings)
 
 
 def as_date(shown: str) -> Reading:

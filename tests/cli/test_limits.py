@@ -49,8 +49,8 @@ TABLES = {
     "more than 500 columns": lambda: with_sheet(f'<row r="1">{CELL.format("XFD1")}</row>'),
     "no header": lambda: with_sheet(f'<row r="999999999">{CELL.format("A999999999")}</row>'),
     "is damaged": lambda: with_sheet("&e9;", f'<!DOCTYPE x [<!ENTITY e0 "a">{ENTITIES}]>'),
-    "not an XLSX workbook": lambda: workbook(A=[[1]])[:-300],
-    "old XLS": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
+    "was cut short": lambda: workbook(A=[[1]])[:-300],
+    "cut short": lambda: b"\xd0\xcf\x11\xe0" + bytes(600),
     "neither text nor": lambda: bytes(range(256)) * 20,
     "is empty": lambda: b"\n" * 19_000_000,
 }

@@ -1,6 +1,7 @@
 """Reading small tables into a campaign."""
 
 import io
+import zipfile
 
 import openpyxl
 
@@ -55,3 +56,26 @@ def workbook(formats=None, change=None, **sheets):
     packed = io.BytesIO()
     book.save(packed)
     return packed.getvalue()
+
+
+def rewritten(raw, replacements):
+    """A zipped workbook with these bytes replaced; each must be there."""
+    packed, seen = io.BytesIO(), set()
+    with zipfile.ZipFile(io.BytesIO(raw)) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in old.namelist():
+            content = old.read(name)
+            for before, after in replacements.items():
+                seen |= {before} if before in content else set()
+                content = content.replace(before, after)
+            new.writestr(name, content)
+    assert seen == set(replacements)
+    return packed.getvalue()
+
+
+def strict(raw):
+    usual, other = (
+        b"http://schemas.openxmlformats.org/%s/2006/%s",
+        b"http://purl.oclc.org/ooxml/%s/%s",
+    )
+    names = [(b"spreadsheetml", b"main"), (b"officeDocument", b"relationships")]
+    return rewritten(raw, {usual % name: other % name for name in names})

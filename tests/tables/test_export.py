@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import labopt
 from labopt.tables import export
 from tests.helpers import TEMPERATURE, fill, new_campaign
-from tests.tables.samples import bring, data, propose
+from tests.tables.samples import bring, data, propose, solvent_campaign
 
 AWKWARD = ["=1+1", "+A", "-x", "@SUM(A1)", "'=a", "<b>b</b>", "$x$", 'a;b,"c"', "_x000D_", "µ°"]
 LIKE_OURS = ["Point", "Status", "Campaign", "Yield", "Yield 2", "T", "t", "Total", "Temp", "1", "h"]
@@ -132,3 +132,43 @@ def test_no_export_overwrites_a_campaign_or_takes_an_unknown_form(tmp_path):
         export.write_plan(campaign.state, tmp_path / "plan.xls")
     assert labopt.Campaign.open(disguised).runs == campaign.runs
     assert not (tmp_path / "plan.xls").exists()
+
+
+RATIOS = ["1:1", "1/2", "3-4", "1:1:2", "2-Mar", "SEP1", "1E5", "007", "1 1/2", "'1:2"]
+
+
+@pytest.mark.parametrize("as_csv", [True, False])
+def test_choices_that_look_like_times_or_dates_stay_text(as_csv):
+    old, new = (solvent_campaign(choices=[*RATIOS, "2-MeTHF"]) for _ in range(2))
+    for choice in old.setup.factors[0].choices:
+        old.add_run({"Solvent": choice, "Temperature": 60}, {"Yield": 70, "TON": 1})
+    text = export.runs_text(old.state, as_csv=as_csv)
+    written = {row[1] for row in csv.reader(text.splitlines(), delimiter="," if as_csv else "\t")}
+    assert written == {"Solvent", "2-MeTHF", *(f"'{ratio}" for ratio in RATIOS)}
+    bring(new, text)
+    assert data(new) == data(old)
+
+
+def test_semicolons_with_decimal_points():
+    old, new = (new_campaign(response=[{"name": "Mass", "unit": "mg"}]) for _ in range(2))
+    old.add_run({"Temperature": 60, "Time": 2}, 1.234)
+    text = export.runs_text(old.state, as_csv=True, semicolons=True)
+    assert ";60;2;1.2340;" in text
+    bring(new, text)
+    assert data(new) == [(60, 2, 1.234)]
+
+
+@pytest.mark.parametrize("page", ["cp437", "cp850", "cp852", "cp866", "cp1252", "cp932", "gbk"])
+def test_a_plan_that_powershell_encoded_again_reads_back(page):
+    campaign = new_campaign()
+    piped = export.plan_text(campaign.state, as_csv=True).encode().decode(page)
+    filled = piped.replace(",,,P1,", ",70,trüb,P1,", 1).replace("\n", "\r\n")
+    assert "not used" not in bring(campaign, filled.encode("utf-16"), planned=True)
+    assert [(run.values, run.note) for run in campaign.state.data] == [((70,), "trüb")]
+
+
+def test_a_plan_says_why_after_the_columns_that_scripts_count_on():
+    state = new_campaign().state
+    header, *rows = csv.reader(export.plan_text(state, as_csv=True).splitlines())
+    assert header[3:] == ["Yield (%)", "Notes", "Point", "Campaign", "Why"]
+    assert [row[-1] for row in rows] == [run.purpose for run in state.pending]

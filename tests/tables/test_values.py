@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from labopt.analysis.warnings import warning_for
 from labopt.setup.units import converter, same_unit
-from labopt.tables.values import read_value
+from labopt.tables.values import read_result, read_value
 from tests.helpers import new_campaign
 
 
@@ -125,3 +125,10 @@ def test_any_text_gives_a_result_or_a_clear_refusal(text, unit, decimal):
 def test_a_number_reads_back_with_either_mark(value):
     assert read_value(repr(value)).value == value
     assert read_value(repr(value).replace(".", ","), "", ",").value == value
+
+
+def test_readings_in_one_cell_are_averaged():
+    found = read_result("81,2; 80,8 %", "%")
+    assert (found.value, found.readings) == (81, (81.2, 80.8))
+    assert [read_result(text).kind for text in ("81;", "81; n.d.", "81;;80")] == ["refused"] * 3
+    assert read_value("60; 80").kind == "refused"

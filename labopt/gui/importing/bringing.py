@@ -36,7 +36,12 @@ def import_file(parent: QWidget, campaign: Campaign, path: PathLike) -> str | No
 
 
 def paste(
-    parent: QWidget, campaign: Campaign, text: str, run_ids: Sequence[int], first_response: int
+    parent: QWidget,
+    campaign: Campaign,
+    text: str,
+    run_ids: Sequence[int],
+    first_response: int,
+    first_well: str = "",
 ) -> str | None:
     """Bare cells go down `run_ids`, beginning at that response. A clean column needs no preview."""
     state = campaign.state

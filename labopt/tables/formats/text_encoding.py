@@ -26,6 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# What UTF-8 gets taken for: by Excel, or by Windows PowerShell, whose > goes by the console's page.
+_MISTAKEN_FOR = ("cp437", "cp850", "cp852", "cp866", "cp857", "cp737", "cp775", *CODE_PAGES)
 _SAMPLE_BYTES = 20_000
 _LAB_SYMBOLS = set("°µμ±²³×·–—‘’“”„«»…≤≥℃‰½€№\xa0\u3000、。，（）：；％／－")
 _LETTERS = {
@@ -48,7 +50,7 @@ def decode(raw: bytes, words: Sequence[str], encoding: str = "") -> tuple[str, s
     encoding = marked or encoding or _unmarked_utf16(raw)
     raw = raw.removeprefix(codecs.BOM_UTF8)
     try:
-        return _undoubled(raw.decode(encoding or "utf-8")), ""
+        return _undoubled(raw.decode(encoding or "utf-8"), words), ""
     except LookupError as error:
         raise InputError(f"There is no encoding {quoted(encoding)}; try cp1252.") from error
     except UnicodeError as error:
@@ -67,11 +69,26 @@ def _unmarked_utf16(raw: bytes) -> str:
     return "utf-16-le" if odd > enough > even else "utf-16-be" if even > enough > odd else ""
 
 
-def _undoubled(text: str) -> str:
-    """UTF-8 that Excel opened as Western and saved again has Â°C for °C."""
-    if "Â°" in text or "Âµ" in text or text.startswith("ï»¿"):
-        with suppress(UnicodeError):
-            return text.encode("cp1252").decode("utf-8-sig")
+def _undoubled(text: str, words: Sequence[str]) -> str:
+    """UTF-8 that was read in a code page and saved again has Â°C or ┬░C for °C."""
+    if text.isascii():
+        return text
+    signs = [word for word in (*words, "°C", "µL", "µm", "\ufeff") if not word.isascii()]
+    seen = {
+        page: sum(sign.encode().decode(page, "replace") in text for sign in signs)
+        for page in _MISTAKEN_FOR
+    }
+    page = max(seen, key=seen.__getitem__)
+    if seen[page]:  # what was typed into it later is sound, and stays
+        return re.sub(r'[^,;\t\r\n"]+', lambda cell: _as_utf8(cell[0], page), text)
+    # No Western text is valid UTF-8 by chance.
+    mended = (_as_utf8(text, page) for page in ("cp437", "cp850"))
+    return next((each for each in mended if each != text), text)
+
+
+def _as_utf8(text: str, page: str) -> str:
+    with suppress(UnicodeError):
+        return text.encode(page).decode("utf-8-sig")
     return text
 
 

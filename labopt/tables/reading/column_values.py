@@ -212,7 +212,8 @@ class ColumnReader:
         given = self._answer_for(text)
         key = self._key(text)
         answer = self.review.ask(key, cause, options, row=row, column=self.index, answer=given)
-        self.review.questions[key].is_choice = bool(self._choices)
+        question = self.review.questions[key]
+        question.written, question.is_choice = " ".join(text.split()), bool(self._choices)
         if answer in self._choices:
             return Cell(self.index, text, answer)
         if answer == NO_RESULT and is_result:
@@ -224,7 +225,6 @@ class ColumnReader:
             value = self._choice_for(answer) if self._choices else value
             if value is not None:
                 return Cell(self.index, text, value)
-            question = self.review.questions[key]
             question.answer, question.cause = None, f"{cause} It cannot be {quoted(answer)}."
         return Cell(self.index, text, is_open=True)
 

@@ -71,7 +71,7 @@ def _lookalikes(layout: Layout, setup: Setup) -> list[str]:
     for at in layout.unused:
         title = layout.headings[at]
         is_beside = at - 1 in results and (not title or heading_matching.is_replicate_label(title))
-        is_named = not title.startswith(("Planned ", "Typed ")) and any(
+        is_named = not title.startswith(own.PREFIXES) and any(
             heading_matching.mentions(title, part) for part in (*setup.factors, *setup.responses)
         )
         if (is_beside or is_named) and any(

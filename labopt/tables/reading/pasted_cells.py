@@ -171,15 +171,16 @@ class _Block:
         if any(cell.strip().casefold() in MARKS for cell in self._column(notes + 1)):
             headings += [self._own(own.STATUS), self._own(own.REASON)]
         headings = [*headings, *[""] * self.width][: self.width]
-        if any(map(own.tagged_id, self._column(self.width - 1))):
-            headings[-1] = self._own(own.CAMPAIGN)
+        for at in range(notes + 1, self.width):
+            if any(map(own.tagged_id, self._column(at))):
+                headings[at] = self._own(own.CAMPAIGN)
         return headings
 
     def _is_whole_row(self) -> bool:
         """Of any campaign's plan: another's is then refused by name."""
         setup = self.state.setup
-        is_wide = self.width >= len(setup.factors) + len(setup.responses) + 4
-        return is_wide and all(map(own.tagged_id, self._column(self.width - 1)))
+        last_columns = range(len(setup.factors) + len(setup.responses) + 3, self.width)
+        return any(all(map(own.tagged_id, self._column(at))) for at in last_columns)
 
     def _column(self, index: int) -> list[str]:
         return [self.sheet.cell(row, index) for row in self.sheet.rows]

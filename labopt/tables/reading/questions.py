@@ -59,6 +59,7 @@ class Question:
     columns: dict[int, str] = field(default_factory=dict)  # those concerned, with their titles
     places: list[Place] = field(default_factory=list)
     details: list[str] = field(default_factory=list)  # a line for each run concerned
+    written: str = ""  # the text of the cells, in a question about a value
     is_choice: bool = False  # about the value of a factor with choices
 
     @property

@@ -110,18 +110,3 @@ def test_a_csv_saved_as_a_workbook_keeps_its_guarded_choices():
     rows = [["Solvent", "Temp", "Yield", "TON"], ["'-", 60, 7, 1], ["'+(R)-BINAP", 60, 70, 9]]
     bring(campaign, workbook(Plan=rows))
     assert [run[0] for run in data(campaign)] == ["-", "+(R)-BINAP"]
-
-
-@pytest.mark.parametrize("result", ["70", "<5"])
-def test_an_export_keeps_a_filled_in_plan_that_was_not_recorded(tmp_path, result):
-    campaign, path = new_campaign(), tmp_path / "plan.csv"
-    filled = f"Run,Yield\n1,{result}\n"
-    for name in ("plan (filled in).csv", "plan (filled in 2).csv"):
-        path.write_text(filled)
-        assert name in export.write_plan(campaign.state, path)
-        assert (tmp_path / name).read_text() == filled
-    assert export.write_runs(campaign.state, path) == ""
-    campaign.record(1, 70)
-    path.write_text("Run,Yield\n1,70\n")
-    assert export.write_plan(campaign.state, path) == ""
-    assert len(list(tmp_path.iterdir())) == 3
