@@ -22,17 +22,6 @@ _PLAIN = dict(zip("“”’−–×µμ·", '""\'--xuu.', strict=True)) | {
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # a table's text must not steer a terminal
 
 
-def keep_output_clean() -> None:
-    """scipy's integer solver can print past Python, which would spoil a piped plan or JSON."""
-    old = sys.stdout
-    if old is not sys.__stdout__ or old is None or old.isatty():
-        return
-    with suppress(OSError), open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-        old.flush()
-        sys.stdout = os.fdopen(os.dup(old.fileno()), "w", encoding=old.encoding)
-        os.dup2(nowhere.fileno(), old.fileno())
-
-
 def say(*lines: str) -> None:
     _write(sys.stdout, _CONTROL.sub("", "\n".join(lines)) + "\n")
 

@@ -25,8 +25,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         if wants_window:
             return _window(words)
         arguments = parser().parse_args(words)
-        if argv is None:  # the process is labopt's own
-            console.keep_output_clean()
         COMMANDS[arguments.command](arguments)
     except SystemExit as ended:  # after --help or --version
         return int(ended.code or 0)
