@@ -26,7 +26,7 @@ analysis = Analysis(
 if sys.platform == "linux":
     # These must match the user's desktop and drivers. Without GTK, Qt uses the desktop's portal.
     SYSTEMS_OWN = ("libstdc++", "libgcc_s", "libgbm", "libqgtk3", "libgtk", "libgdk", "libpango")
-    SYSTEMS_OWN += ("libcairo", "libatk", "libatspi", "libepoxy", "libpixman")
+    SYSTEMS_OWN += ("libcairo", "libatk", "libatspi", "libepoxy", "libpixman", "libcups.so")
     analysis.binaries = [b for b in analysis.binaries if not Path(b[0]).name.startswith(SYSTEMS_OWN)]
 notice_file = Path(workpath) / notices.NAME
 notice_file.write_text(
@@ -76,6 +76,7 @@ if sys.platform == "darwin":
         version=__version__,
         info_plist={
             "CFBundleExecutable": "labopt-window",
+            "LSMinimumSystemVersion": "14.0",  # as the pinned Qt needs
             "LSBackgroundOnly": False,  # else taken from the program with a console
             "NSHighResolutionCapable": True,
             "CFBundleDocumentTypes": [

@@ -1,5 +1,6 @@
 """The licence notices of all that went into a bundle, found from the files themselves."""
 
+import json
 import platform
 import re
 import shutil
@@ -49,14 +50,24 @@ def _python_packages(bundled: set[Path]) -> Iterator[Section]:
         # PyInstaller's part is the program that starts Python.
         if package.name.lower() == "pyinstaller" or not bundled.isdisjoint(own.values()):
             kind = package.metadata.get_all("License-Expression", [])
+            heading = " ".join([package.name, package.version, *kind])
+            bills = [path for file, path in own.items() if file.match("sboms/*.cyclonedx.json")]
             yield (
-                " ".join([package.name, package.version, *kind]),
+                "\n".join([heading, *(line for bill in bills for line in _compiled_in(bill))]),
                 [
                     path
                     for file, path in own.items()
                     if _IS_LICENCE.search(str(file)) and path.suffix not in (".py", ".pyc", ".pyi")
                 ],
             )
+
+
+def _compiled_in(bill: Path) -> Iterator[str]:
+    """A Rust extension holds its libraries, and names them only in its bill of materials."""
+    for part in json.loads(bill.read_text("utf-8")).get("components", ()):
+        licences = " ".join(each.get("expression", "") for each in part.get("licenses", ()))
+        authors = f", by {part['author']}" if "author" in part else ""
+        yield f"  includes {part['name']} {part.get('version', '')} ({licences}){authors}"
 
 
 def _system_libraries(bundled: set[Path]) -> Iterator[Section]:

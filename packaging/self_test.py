@@ -1,8 +1,10 @@
 """The part of the smoke test that no command reaches, and so runs inside the bundle."""
 
+import sys
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QLibraryInfo, QTimer
+from PySide6.QtPrintSupport import QPrinter
 
 from labopt import Campaign
 from labopt.charts.progress.view import ProgressView
@@ -11,7 +13,9 @@ from labopt.cli.main import main
 from labopt.gui.app import Application
 from labopt.gui.frame.manual import Manual
 from labopt.gui.frame.window import MainWindow
+from labopt.report.bench_sheet import bench_sheet
 from labopt.report.figures import write_figure
+from labopt.report.pdf import paint_pages
 
 _LOOK_AFTER_MS = 3000  # time for the model and the plots, which come from another thread
 
@@ -35,4 +39,15 @@ def run(campaign: Path) -> int:
     subject = Subject(Campaign.open(campaign).state)
     for ending in ("svg", "pdf", "png"):
         write_figure(ProgressView(), subject, campaign.with_name(f"figure.{ending}"))
+    _print_plan(campaign)
     return status
+
+
+def _print_plan(campaign: Path) -> None:
+    """To a file, by the way that a real printer takes."""
+    plugins = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath))
+    if sys.platform == "linux" and not any(plugins.glob("printsupport/*cups*")):
+        raise FileNotFoundError("Qt's plugin for printers is not in the bundle")
+    printer = QPrinter()
+    printer.setOutputFileName(str(campaign.with_name("printed.pdf")))
+    paint_pages(bench_sheet(Campaign.open(campaign).state), printer)

@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -25,6 +26,7 @@ response = [{ name = "Yield", unit = "%", replicate_sd = 2 }]
 _CAMPAIGN = "my µ campaign.labopt"
 _STARTS = {
     "report.pdf": b"%PDF",
+    "printed.pdf": b"%PDF",
     "figure.pdf": b"%PDF",
     "figure.svg": b"<?xml",
     "figure.png": b"\x89PNG",
@@ -34,7 +36,7 @@ _STARTS = {
 
 
 def check_commands(program: Path, folder: Path) -> None:
-    """Two rounds through XLSX, and the report."""
+    """Two rounds through XLSX, earlier data from ODS, and the report."""
     (folder / "setup.toml").write_text(_SETUP, "utf-8")
     _run(program, folder, "new", _CAMPAIGN, "--setup", "setup.toml")
     for _ in range(2):
@@ -42,6 +44,9 @@ def check_commands(program: Path, folder: Path) -> None:
         _fill_in(folder / "plan.xlsx")
         _run(program, folder, "record", _CAMPAIGN, "plan.xlsx")
         _run(program, folder, "step", _CAMPAIGN)
+    _write_ods(folder / "earlier.ods", [["Temperature", "Time", "Yield"], ["33", "2", "58.25"]])
+    _run(program, folder, "add", _CAMPAIGN, "earlier.ods")
+    _require("58.25" in _run(program, folder, "export", _CAMPAIGN), "the ODS table was not read")
     status = json.loads(_run(program, folder, "status", _CAMPAIGN, "--json"))
     _require(status["round"] == 3 and status["best"]["estimate"] > 50, f"the status is {status}")
     _run(program, folder, "report", _CAMPAIGN, "-o", "report.pdf")
@@ -84,6 +89,25 @@ def _fill_in(plan: Path) -> None:
         temperature = float(str(row[headings.index("Temperature (°C)")]))
         sheet.cell(number, headings.index("Yield (%)") + 1, 90 - abs(temperature - 95) / 2)
     workbook.save(plan)
+
+
+def _write_ods(path: Path, rows: list[list[str]]) -> None:
+    """Another library reads these, and is loaded only when one comes."""
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    lines = (f"<table:table-row>{''.join(map(cell.format, row))}</table:table-row>" for row in rows)
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text", "manifest")
+    )
+    with zipfile.ZipFile(path, "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", f"<manifest:manifest {spaces}/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Runs">{"".join(lines)}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
 
 
 def _require(holds: bool, failure: str) -> None:

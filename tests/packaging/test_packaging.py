@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy
 import PySide6
 import pytest
+import python_calamine
 from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parents[2]
@@ -92,6 +93,7 @@ def test_the_desktop_entry_names_the_program_where_it_lies(tmp_path):
 
 
 def test_the_notices_cover_what_is_bundled_and_nothing_else():
-    text = script("notices")["text"]([numpy.__file__, PySide6.__file__])
+    text = script("notices")["text"]([numpy.__file__, PySide6.__file__, python_calamine.__file__])
     assert "NumPy Developers" in text and "GNU LESSER GENERAL PUBLIC LICENSE" in text
+    assert "\npython-calamine " in text and "\n  includes calamine " in text
     assert "\nhypothesis " not in text
