@@ -3,6 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QEvent, QEventLoop, QPoint, Qt, QTimer
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -105,13 +106,9 @@ class User:
             elif character.isascii():
                 QTest.keyClicks(QApplication.focusWidget(), character)
             else:
-                QTest.sendKeyEvent(
-                    QTest.KeyAction.Click,
-                    QApplication.focusWidget(),
-                    Key.Key_unknown,
-                    character,
-                    Qt.KeyboardModifier.NoModifier,
-                )
+                plain = Qt.KeyboardModifier.NoModifier  # QTest garbles these in older Qt
+                event = QKeyEvent(QEvent.Type.KeyPress, Key.Key_unknown, plain, character)
+                QApplication.sendEvent(QApplication.focusWidget(), event)
 
     def press(self, key, modifier=Qt.KeyboardModifier.NoModifier):
         QTest.keyClick(QApplication.focusWidget() or self.window, key, modifier)
