@@ -78,9 +78,12 @@ def _table_flags(command: argparse.ArgumentParser) -> None:
         ("--column", "NAME=HEADING", 'the column of a factor or response: "Yield=yld", "Yield=#7"'),
         ("--unit", "NAME=UNIT", 'what a column\'s numbers are in: "Time=h", "Yield=fraction"'),
         ("--value", "TEXT=VALUE", 'how a cell counts: "trace=0.5", "n.d.=none"'),
+        ("--replicates", "NAME", "a response whose columns side by side are each a run"),
+        ("--readings", "NAME", "a response whose columns are readings of one sample, to average"),
         ("--skip-rows", "ROWS", "rows to leave out: 7,12-14"),
     ):
         flag(name, action="append", default=[], metavar=form, help=purpose)
+    flag("--round", type=int, metavar="NUMBER", help="the round whose plate the wells are on")
     flag("--sheet", metavar="NAME", help="the sheet of a workbook")
     flag("--decimal", choices=("point", "comma"), help="the decimal mark, for numbers like 1,234")
     flag("--encoding", default="", metavar="NAME", help="of a text table: cp1252, cp932, gbk ...")

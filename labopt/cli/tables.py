@@ -11,21 +11,25 @@ from labopt.campaign import Campaign
 from labopt.cli import console, status
 from labopt.cli.arguments import UsageError
 from labopt.errors import InputError
+from labopt.record.state import State
 from labopt.setup import units
-from labopt.setup.definition import Setup
 from labopt.setup.fields import name_key
 from labopt.setup.parts import Quantity
 from labopt.tables.formats import loading
 from labopt.tables.formats.grid import MAX_ROWS
 from labopt.tables.merging import importing
 from labopt.tables.own_columns import RUN
-from labopt.tables.reading.header_and_columns import wanted_in
+from labopt.tables.reading import conversions
+from labopt.tables.reading.header.layout import wanted_in
 from labopt.tables.reading.questions import (
     COMPLETION,
     CORRECTION,
     LABELLED_REPEATS,
     NO,
+    PLATE,
+    READINGS,
     REPEATS,
+    REPLICATES,
     STATUS_CHANGE,
     YES,
     Answers,
@@ -42,7 +46,7 @@ _MARKS = {"point": ".", "comma": ","}
 
 
 def bring_in(campaign: Campaign, arguments: Namespace) -> None:
-    answers = _answers(campaign.setup, arguments)
+    answers = _answers(campaign.state, arguments)
     book = loading.load(arguments.table, campaign.setup, arguments.encoding)
     campaign.refresh()
     proposal = importing.propose(campaign.state, book, answers)
@@ -57,6 +61,7 @@ def bring_in(campaign: Campaign, arguments: Namespace) -> None:
     )
     review = proposal.review
     accepted = [f"{d}." for q in review.questions.values() if q.answer == YES for d in q.details]
+    accepted += [q.text for q in review.questions.values() if _was_assumed(q, answers)]
     news = [warning for warning in conflicts(campaign.state) if warning not in earlier_warnings]
     warnings = [f"Warning: {warning}" for warning in (*review.warnings, *news)]
     console.say(
@@ -69,11 +74,17 @@ def bring_in(campaign: Campaign, arguments: Namespace) -> None:
     )
 
 
+def _was_assumed(question: Question, answers: Answers) -> bool:
+    """The window shows such an answer, where it can be changed."""
+    is_given = {question.key, ("value", question.key[1])} & answers.given.keys()
+    return question.key[0] in ("side by side", "status", "plate") and not is_given
+
+
 def _is_blind(proposal: importing.Proposal) -> bool:
     """Whether the open round is the model's, yet was planned without the data that now comes."""
     state = proposal.state
     return (
-        state.setup.strategy == "guided"
+        state.setup.strategy != "structure"
         and _brings_earlier_data(proposal)
         and all(run.origin == "planned" for run in state.pending)
     )
@@ -100,9 +111,9 @@ def _what_next(campaign: Campaign, proposal: importing.Proposal) -> list[str]:
 
 def _pairs(proposal: importing.Proposal) -> list[str]:
     """The columns that were taken for a name that their heading does not simply repeat."""
-    layout, setup = proposal.review.layout, proposal.state.setup
+    layout = proposal.review.layout
     lines = []
-    for part in wanted_in(setup):
+    for part in wanted_in(proposal.state):
         titles = [layout.title(column.index) for column in layout.columns.get(part.name, ())]
         if titles and titles not in ([part.heading], [part.name]):
             lines.append(f"{part.heading} was read from {listed(map(quoted, titles))}.")
@@ -125,8 +136,13 @@ def _with_remedy(question: Question) -> str:
         "correction": "--correct to correct it, or --no-correct to let the stored one stand",
         "as-run": "--as-run to keep them beside the plan, or --no-as-run to ignore them",
         "status": " or ".join(f'--value "{subject}={answer}"' for answer in answers),
+        "side by side": f'--column "{subject}=HEADING" for one of them, --replicates "{subject}", '
+        f'or --readings "{subject}" to average them',
+        "plate": "--round NUMBER",
         "repeat": "--repeats to add them as repeats, or --no-repeats if they are the same runs",
     }.get(topic)
+    if topic == "unit" and question.prompt:
+        remedy = f"{remedy}; after “coded”, give what −1 and +1 really stood for"
     if question.key == COMPLETION:
         remedy = "--correct to complete the stored runs, or --no-correct to add further ones"
     lines = [f"{question.text} Use {remedy}." if remedy else question.text]
@@ -135,18 +151,23 @@ def _with_remedy(question: Question) -> str:
     return "\n  ".join(lines + first_lines(question.details, _MOST_LINES))
 
 
-def _answers(setup: Setup, arguments: Namespace) -> Answers:
+def _answers(state: State, arguments: Namespace) -> Answers:
+    setup = state.setup
     pairing: dict[str, list[str]] = {}
     for flag in arguments.column:
-        part, heading = _named(flag, "--column", wanted_in(setup))
+        part, heading = _named(flag, "--column", wanted_in(state))
         pairing.setdefault(part.name, []).extend([heading] if heading else [])
     given: dict[Key, str] = {}
     for flag in arguments.unit:
         part, unit = _named(flag, "--unit", [*setup.factors, *setup.responses])
-        if not units.converter(unit, part.unit):
+        unit = unit or conversions.own_unit(part)
+        if not conversions.converter(unit, part):
             target = part.unit or "a plain number"
             raise UsageError(f"--unit: labopt cannot convert {quoted(unit)} to {target}.")
         given["unit", part.name] = part.unit if units.same_unit(unit, part.unit) else unit
+    for kind, names in ((READINGS, arguments.readings), (REPLICATES, arguments.replicates)):
+        for name in names:
+            given["side by side", _named(f"{name}=", f"--{kind}", setup.responses)[0].name] = kind
     for flag in arguments.value:
         text, _, value = _decoded(flag).rpartition("=")
         if not text.strip() or not value.strip():
@@ -159,6 +180,7 @@ def _answers(setup: Setup, arguments: Namespace) -> Answers:
         STATUS_CHANGE: _REPLIES.get(arguments.correct),
         REPEATS: _REPLIES.get(arguments.repeats),
         LABELLED_REPEATS: _REPLIES.get(arguments.repeats),
+        PLATE: arguments.round and str(arguments.round),
         ("as-run", ""): _REPLIES.get(arguments.as_run),
     }
     return Answers(

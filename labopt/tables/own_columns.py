@@ -41,6 +41,11 @@ def tagged_id(text: str) -> str | None:
     return match[2].lower() if match else None
 
 
+def is_date(campaign_id: str) -> bool:
+    """A chemist's own "Screen [20240501]" is no tag of labopt's."""
+    return bool(re.fullmatch(r"20\d\d(0[1-9]|1[0-2])[0-3]\d", campaign_id))
+
+
 def is_simulated(tag: str) -> bool:
     match = _TAG.fullmatch(tag.strip())
     return bool(match and match[1])

@@ -39,6 +39,7 @@ _NUMBER = re.compile(
     re.IGNORECASE,
 )
 _ORDINARY = re.compile(r"[0-9]{1,4}(\.([0-9]{1,2}|[0-9]{4,15}))?")  # most cells; none in doubt
+_NUMERIC = re.compile(r"[-+<>≤≥~=.,# ]*\d")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])(?:[0-9]{2,3}\1)*[0-9]{3}")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MONTH = (
@@ -99,6 +100,17 @@ def read_result(text: str, unit: str = "", decimal: str | None = None) -> Readin
     if not parts or len(readings) < len(parts):
         return read_value(text, unit, decimal)
     return Reading("number", mean_of(readings), readings=readings)
+
+
+def is_numeric(text: str) -> bool:
+    """Whether it begins as a number does."""
+    return bool(_NUMERIC.match(plain_text(text[:40])))
+
+
+def unit_after(text: str) -> str:
+    """What follows the number, such as the h of "2 h"."""
+    match = not _ORDINARY.fullmatch(text) and _NUMBER.fullmatch(plain_text(text)[:_MAX_LENGTH])
+    return match["rest"] if match else ""
 
 
 def as_date(shown: str) -> Reading:

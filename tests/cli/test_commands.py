@@ -96,7 +96,7 @@ def test_going_on_without_open_runs_and_undoing_it(run):
 def test_earlier_data_and_a_restart_at_its_best(run):
     table = "Bath,ResT /h,yld\n100,0.1,88\n100,0.1,87\n40,0.05,10"
     columns = ["--column", "Temperature=Bath", "--column", "time=ResT", "--column", "Yield=#3"]
-    assert "No column was found for Temperature, Time and Yield" in run("add", table=table, code=1)
+    assert "No column was found for Temperature and Time" in run("add", table=table, code=1)
     assert '--unit "Time=h"' in run("add", *columns, table=table, code=1)
     assert "labopt restart" in run("add", *columns, "--unit", "Time=h", table=table)
     assert stored() == [(100, 6, 88), (100, 6, 87), (40, 3, 10)]

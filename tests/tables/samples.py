@@ -1,5 +1,6 @@
 """Reading small tables into a campaign."""
 
+import csv
 import io
 import zipfile
 
@@ -11,6 +12,15 @@ from labopt.tables.reading.questions import Answers
 from tests.helpers import TEMPERATURE, new_campaign
 
 HEADER = "Temperature (°C),Time (min),Yield (%)\n"
+NAMED = HEADER.strip().split(",")
+RUNS = [(45, 2, 18.5), (110, 3, 41), (50, 9, 57.5), (105, 8, 66), (80, 6.5, 83.5)]
+BASE = {"low": 1, "high": 5}
+
+
+def as_text(rows):
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue()
 
 
 def solvent_campaign(path=None, choices=("DMSO", "MeCN", "Toluene")):

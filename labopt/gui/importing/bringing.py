@@ -47,11 +47,13 @@ def paste(
     state = campaign.state
     with suppress(Cancelled):
         book, answers = run_with_progress(
-            parent, READING, lambda _: pasted_cells.pasted(state, text, run_ids, first_response)
+            parent,
+            READING,
+            lambda _: pasted_cells.pasted(state, text, run_ids, first_response, first_well),
         )
         proposal = _propose(parent, campaign, book, answers)
         review = proposal.review
-        is_bare_column = answers.pairing and len(review.layout.headings) == 2
+        is_bare_column = (answers.pairing or first_well) and len(review.layout.headings) == 2
         if is_bare_column and not (review.questions or review.warnings or review.notices):
             return _store(parent, campaign, "Paste results", proposal)
         return _preview(parent, campaign, "Paste results", book, proposal, None)

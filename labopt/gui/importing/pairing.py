@@ -7,8 +7,8 @@ from labopt.gui.importing.questions import picker
 from labopt.gui.widgets.basic import ElidedLabel, label
 from labopt.setup.parts import Quantity, Response
 from labopt.tables.merging.importing import Proposal
-from labopt.tables.own_columns import NOTES, RUN
-from labopt.tables.reading.header_and_columns import Layout
+from labopt.tables.own_columns import NOTES, RUN, WELL
+from labopt.tables.reading.header.layout import Layout, wanted_in
 
 
 class PairingPanel(QScrollArea):
@@ -32,7 +32,12 @@ class PairingPanel(QScrollArea):
     def show_proposal(self, proposal: Proposal) -> None:
         setup = proposal.state.setup
         before: QWidget = self
-        for part in (Quantity(RUN), *setup.factors, *setup.responses, Quantity(NOTES)):
+        keys = [
+            part
+            for part in wanted_in(proposal.state)
+            if type(part) is Quantity and part.name in (RUN, WELL)
+        ]
+        for part in (*keys, *setup.factors, *setup.responses, Quantity(NOTES)):
             if part.name not in self.fields:
                 self.fields[part.name] = _Field(part)
                 self.fields[part.name].paired.connect(self.paired)
@@ -40,7 +45,8 @@ class PairingPanel(QScrollArea):
             self.fields[part.name].show_layout(proposal.review.layout)
             for box in self.fields[part.name].boxes:
                 QWidget.setTabOrder(before, before := box)
-        self.fields[RUN].setVisible(proposal.planned)
+        for key in keys:
+            self.fields[key.name].setVisible(proposal.planned)
 
 
 class _Field(QWidget):
@@ -70,7 +76,7 @@ class _Field(QWidget):
         titles = [layout.title(index) for index in range(len(layout.headings))]
         for at, box in enumerate(self.boxes):
             box.clear()
-            box.addItems(["(no further replicate)" if at else "(none)", *titles])
+            box.addItems(["(no further column)" if at else "(none)", *titles])
             box.setCurrentIndex(indices[at] + 1 if at < len(indices) else 0)
             box.setVisible(at < count)
 

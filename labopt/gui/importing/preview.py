@@ -11,7 +11,7 @@ from labopt.gui.widgets.theme import colours
 from labopt.tables.formats.grid import Place
 from labopt.tables.merging.importing import Proposal
 from labopt.tables.reading.column_values import same
-from labopt.tables.reading.header_and_columns import wanted_in
+from labopt.tables.reading.header.layout import wanted_in
 from labopt.tables.reading.questions import Question
 from labopt.wording import number
 
@@ -38,7 +38,7 @@ class PreviewRows(QAbstractTableModel):
         self._review, layout = proposal.review, proposal.review.layout
         self._uses = {
             column.index: part.name
-            for part in wanted_in(proposal.state.setup)
+            for part in wanted_in(proposal.state)
             for column in layout.columns.get(part.name, ())
         }
         self._asked: dict[Place, Question] = {
@@ -67,7 +67,7 @@ class PreviewRows(QAbstractTableModel):
         if role not in (Role.DisplayRole, Role.ToolTipRole):
             return None
         if side == Qt.Orientation.Vertical:
-            return str(self.numbers[at])
+            return self._review.layout.sheet.row_label(self.numbers[at])
         index = self.columns[at]
         if index == _WHOLE_ROW:
             return "Use"

@@ -56,7 +56,7 @@ class QuestionRow(QWidget):
         self.text = label()
         self.options = picker(question.text)
         self.options.setPlaceholderText("Choose…")
-        self.number = _NumberField(placeholderText="or a number")
+        self.number = _NumberField(placeholderText=question.prompt)
         self.number.setAccessibleName(f"Another number. {question.text}")
         self.number.setFixedWidth(_NUMBER_WIDTH)
         layout = QHBoxLayout(self)
@@ -69,7 +69,8 @@ class QuestionRow(QWidget):
 
     def show_question(self, question: Question) -> None:
         self.question = question
-        remedy = ["Choose the columns on the left."] if question.key[0] == "column" else []
+        is_of_columns = question.key[0] in ("column", "side by side") and question.answer is None
+        remedy = ["Choose the columns on the left."] if is_of_columns else []
         self.text.setText(
             "\n".join([question.text, *first_lines(question.details, _MOST_LINES), *remedy])
         )
@@ -82,8 +83,8 @@ class QuestionRow(QWidget):
         at = -1 if question.answer is None else self.options.findData(question.answer)
         self.options.setCurrentIndex(at)
         self.options.setVisible(bool(question.options))
-        self.options.setFixedWidth(_ANSWER_WIDTH - (_NUMBER_WIDTH + 6) * question.takes_number)
-        self.number.setVisible(question.takes_number)
+        self.options.setFixedWidth(_ANSWER_WIDTH - (_NUMBER_WIDTH + 6) * bool(question.prompt))
+        self.number.setVisible(bool(question.prompt))
 
     def _typed(self) -> None:
         if text := self.number.text().strip():

@@ -64,6 +64,11 @@ class Sheet:
         labels = listed(map(self.row_label, rows), most=most)
         return f"{self.row_noun}{'s' * (len(rows) > 1)} {labels}"
 
+    def opening(self, rows: Sequence[int], most: int = 40) -> str:
+        """The same, to begin a sentence."""
+        named = self.rows_named(rows, most)
+        return named[0].upper() + named[1:]
+
 
 @dataclass(frozen=True)
 class Book:

@@ -12,11 +12,15 @@ from labopt.tables import own_columns as own
 from labopt.tables.formats.grid import Book
 from labopt.tables.formats.text_encoding import CODE_PAGES
 from labopt.tables.merging.new_and_known import Outcome, match_rows
+from labopt.tables.merging.scale_questions import ask_about_scales
 from labopt.tables.merging.table_warnings import check
-from labopt.tables.reading.header_and_columns import Layout, holds_data, is_numeric, lay_out
-from labopt.tables.reading.missing_columns import check_columns, spare_columns, unpaired
+from labopt.tables.reading.header.layout import Layout
+from labopt.tables.reading.likely_sheet import likely_sheet
+from labopt.tables.reading.missing_columns import check_columns, spare_columns, tags_in, unpaired
 from labopt.tables.reading.questions import Answers, Question, Review
 from labopt.tables.reading.rows import read_rows
+from labopt.tables.reading.side_by_side import settle_side_by_side
+from labopt.tables.values import is_numeric
 from labopt.wording import counted, listed, quoted
 
 # What an outcome counts: the verb before and after storing, and the thing counted.
@@ -65,7 +69,7 @@ class Proposal:
 
 
 def propose(state: State, book: Book, answers: Answers) -> Proposal:
-    layout, others = _likely_sheet(state, book, answers)
+    layout, others = likely_sheet(state, book, answers)
     planned = _looks_planned(state, layout, answers) if answers.planned is None else answers.planned
     proposal = _read(state, layout, answers, planned)
     review = proposal.review
@@ -75,6 +79,11 @@ def propose(state: State, book: Book, answers: Answers) -> Proposal:
         review.ask(("sheet", ""), cause, [(name, name) for name in names])
     if len(book.sheets) > 1:
         review.notices.insert(0, f"The sheet {quoted(layout.sheet.name)} was read.")
+    if layout.sheet.lacks_formats and proposal.outcome.entries:
+        review.notice(
+            "In this kind of workbook labopt cannot see struck-out text, comments, or units that "
+            "are only a cell's format. If it has any, save it as XLSX."
+        )
     texts = [f"{entry.note}{entry.mark_reason}" for entry in proposal.outcome.entries]
     if book.guessed_encoding and not all(text.isascii() for text in texts):
         review.cautions.append(
@@ -96,12 +105,14 @@ def store(campaign: Campaign, proposal: Proposal, name: str, *, replan: bool = F
 
 
 def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Proposal:
-    review = Review(layout, answers)
+    review = Review(replace(layout, columns=dict(layout.columns)), answers)
     check_columns(review, state, planned)
     if review.questions:
         return Proposal(state, planned, review, Outcome())
+    settle_side_by_side(review, state.setup.responses)
     rows = read_rows(review, state, planned)
     outcome = match_rows(review, state, rows)
+    ask_about_scales(review, state, rows, outcome)
     check(review, state, rows, outcome)
     total = len(state.runs) + outcome.counts["added"]
     if outcome.counts["added"] and total > MAX_RUNS:
@@ -114,61 +125,16 @@ def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Prop
     for row, reason in sorted(review.left_out.items()):
         reasons[reason].append(row)
     for reason, numbers in reasons.items():
-        subject = f"Rows {listed(numbers)} are" if numbers[1:] else f"Row {numbers[0]} is"
+        subject = f"{layout.sheet.opening(numbers, most=10)} {'are' if numbers[1:] else 'is'}"
         review.notices.append(f"{subject} left out {reason}.")
     return Proposal(state, planned, review, outcome)
 
 
-def _likely_sheet(state: State, book: Book, answers: Answers) -> tuple[Layout, list[str]]:
-    """The sheet to read, and the names of any others that would do as well."""
-    setup, sheets = state.setup, list(book.sheets)
-    if answers.sheet is not None and sheets[0].name:
-        named = [s for s in sheets if s.name.strip().casefold() == answers.sheet.strip().casefold()]
-        if not named:
-            names = listed(quoted(sheet.name) for sheet in sheets)
-            raise InputError(f"There is no sheet {quoted(answers.sheet)}; there is {names}.")
-        sheets = [s for s in named if s.name == answers.sheet] or named[:1]
-    layouts = [
-        lay_out(sheet, setup, answers.pairing, answers.header_row, answers.skipped_rows)
-        for sheet in sheets
-    ]
-    keys = [factor.name for factor in setup.factors]
-
-    def promise(layout: Layout) -> tuple[bool, bool, bool, bool, int, int]:
-        found = layout.columns | layout.rivals
-        has_ids, has_settings = own.RUN in found, all(key in found for key in keys)
-        is_whole = {None: has_ids or has_settings, True: has_ids, False: has_settings}
-        has_results = any(holds_data(layout, row, setup.responses) for row in layout.body)
-        usable = is_whole[answers.planned] and has_results
-        visible = not layout.sheet.is_hidden
-        return (
-            usable,
-            usable and visible,
-            bool(found),
-            bool(layout.sheet.problem),
-            len(found),
-            len(layout.body),
-        )
-
-    ranked = sorted(
-        ((promise(layout), layout) for layout in layouts), key=lambda p: p[0], reverse=True
-    )
-    score, best = ranked[0]
-    return best, [
-        layout.sheet.name
-        for other, layout in ranked[1:]
-        if score[0] and other[:2] == score[:2] and layout.sheet.rows != best.sheet.rows
-    ]
-
-
 def _looks_planned(state: State, layout: Layout, answers: Answers) -> bool:
     setup = state.setup
-    if own.RUN not in layout.columns:
+    if not layout.names_runs:
         return False
-    tags = {
-        own.tagged_id(layout.text(row, own.own_heading(setup, own.CAMPAIGN))) for row in layout.body
-    }
-    if tags - {None}:
+    if tags := tags_in(layout, setup):
         # Another campaign's export is earlier data; its plan was more likely picked by mistake.
         return state.campaign_id in tags or own.own_heading(setup, own.STATUS) not in layout.columns
     if 0 < len(unpaired(layout, setup.factors)) <= len(spare_columns(layout)):

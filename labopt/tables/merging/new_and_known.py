@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from labopt.editing.entries import Entry
 from labopt.record.events import Origin
@@ -22,7 +22,7 @@ from labopt.tables.reading.questions import (
 )
 from labopt.tables.reading.recognising_runs import ReadBefore, Values, fingerprint, labels_of
 from labopt.tables.reading.rows import Row
-from labopt.tables.reading.status_column import MARKS
+from labopt.tables.reading.set_aside import MARKS
 from labopt.wording import quoted
 
 
@@ -64,7 +64,8 @@ class _Matcher:
     def planned(self, row: Row, run: RunRecord) -> None:
         if (first := self.seen.setdefault(run.id, row)) is not row:
             if _said(first) != _said(row):
-                cause = f"run {run.id} is in row {first.number} too, with other values."
+                other = self.review.layout.sheet.rows_named([first.number])
+                cause = f"run {run.id} is in {other} too, with other values."
                 self.review.refuse_row(row.number, None, cause)
             return
         as_run = self._as_run(row, run)
@@ -180,6 +181,7 @@ class _Matcher:
             Entry(
                 values=values,
                 typed={name: str(cells[name].text) for name in values},
+                readings=_readings(cells, values),
                 settings=self.state.setup.space.named(point),
                 note=with_failures(row.note, cells),
                 mark=row.mark,
@@ -237,7 +239,8 @@ class _Matcher:
         if values or as_run or mark or note != run.note:
             typed = {name: str(cells[name].text) for name in values}
             reason = _reason(row) if mark else ""
-            outcome.entries.append(Entry(run.id, values, typed, as_run, note, mark, reason))
+            entry = Entry(run.id, values, typed, as_run, note, mark, reason)
+            outcome.entries.append(replace(entry, readings=_readings(cells, values)))
             outcome.counts.update(noted=note != run.note, marked=bool(mark), slipped=bool(as_run))
         return True
 
@@ -299,6 +302,10 @@ class _Matcher:
             if cell.is_failure:
                 said = f"{quoted(cell.text.strip())} is no result."
                 self.review.warn(row.number, cell.column, said + one, said + several)
+
+
+def _readings(cells: dict[str, Cell], names: Iterable[str]) -> dict[str, tuple[float, ...]]:
+    return {name: cells[name].readings for name in names if cells[name].readings}
 
 
 def _reason(row: Row) -> str:

@@ -1,61 +1,23 @@
 """Doubts about what a table would add, taken as a whole."""
 
-import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 
 from labopt.analysis.warnings import beyond_bounds, sizes_of, warning_among
 from labopt.record.state import State
-from labopt.setup import units
 from labopt.tables.merging.new_and_known import Outcome
-from labopt.tables.reading.cell_warnings import rows_named
-from labopt.tables.reading.questions import Key, Review
+from labopt.tables.reading.questions import Review
 from labopt.tables.reading.rows import Row
-from labopt.wording import number
 
-_ABOUT_ONE = 1.2
+_NEAR_THE_MIDDLE = 0.2  # of a factor's range in the table
 _COPIES = 2  # rows beyond the first of their kind, from which on chance is unlikely
 _COPIES_BY_CHANCE = 4  # the same, where repeats are expected to agree: planned ones, and zeros
 
 
 def check(review: Review, state: State, rows: Sequence[Row], outcome: Outcome) -> None:
-    _ask_about_fractions(review, state, rows, outcome)
     _warn_of_results(review, state, outcome)
     _warn_of_settings(review, state, outcome)
     _warn_of_copies(review, rows, outcome)
-
-
-def _ask_about_fractions(
-    review: Review, state: State, rows: Sequence[Row], outcome: Outcome
-) -> None:
-    for index, response in enumerate(state.setup.responses):
-        key: Key = ("unit", response.name)
-        if not units.is_percent(response.unit) or key in review.questions:
-            continue
-        # An impurity is often below 1 %, so only earlier results can cast doubt on it.
-        usual = statistics.median(sizes_of(state, index) or [0])
-        is_small = response.goal == "minimize" or (response.target or 100) < 5
-        cells = [
-            (row.number, cell.column, cell.bare)
-            for row in rows
-            for replicate in row.results.values()
-            if (cell := replicate.get(response.name)) and cell.bare is not None
-        ]
-        is_new = any(name == response.name and cell.bare for _, name, cell in outcome.fresh)
-        if (is_small and usual < 5) or not is_new:
-            continue
-        if all(abs(value) <= _ABOUT_ONE for _, _, value in cells):
-            most = max(value for _, _, value in cells)
-            cause = (
-                f"no value is above {number(most)}, but {response.name} is in {response.unit}. "
-                "Are they fractions?"
-            )
-            options = [
-                (units.FRACTION, f"Yes: {number(most)} means {response.show(most * 100)}"),
-                (response.unit, f"No: {number(most)} means {response.show(most)}"),
-            ]
-            for row, column, _ in cells:
-                review.ask(key, cause, options, row=row, column=column)
 
 
 def _warn_of_results(review: Review, state: State, outcome: Outcome) -> None:
@@ -76,7 +38,7 @@ def _warn_of_settings(review: Review, state: State, outcome: Outcome) -> None:
     factors = {factor.name: factor for factor in state.setup.factors}
     settings: dict[int, dict[str, tuple[int, float]]] = defaultdict(dict)
     for row, name, cell in outcome.fresh:
-        if name in factors and isinstance(cell.value, float):
+        if name in factors and isinstance(cell.value, float) and cell.text:
             settings[row][name] = cell.column, cell.value
     for row, given in settings.items():
         for name, (column, value) in given.items():
@@ -108,15 +70,38 @@ def _warn_of_copies(review: Review, rows: Sequence[Row], outcome: Outcome) -> No
         for row in rows
         if row.run or not any(c.value for cells in row.results.values() for c in cells.values())
     }
+    centres = _centre_points(rows)
     groups = [
         group
         for group in alike.values()
         if len(group) >= (_COPIES_BY_CHANCE if group[0] in may_agree else 2)
+        and group[0] not in centres
     ]
     if sum(len(group) - 1 for group in groups) >= _COPIES:
         numbers = sorted({row for group in groups for row in group})
         review.cautions.append(
-            f"{rows_named(numbers, most=10).capitalize()}: identical settings and results "
+            f"{review.layout.sheet.opening(numbers, most=10)}: identical settings and results "
             "look like copies. They are kept, but if they are not real repeats they make the "
             "replicate SD too small: leave them out."
         )
+    if len(centres) > 2 and any(set(group) == centres for group in alike.values()):
+        review.cautions.append(
+            f"{review.layout.sheet.opening(sorted(centres), most=10)}: the centre points all have "
+            "the same result. If that is one value written several times, keep only one row."
+        )
+
+
+def _centre_points(rows: Sequence[Row]) -> set[int]:
+    """A design repeats its centre on purpose, and rounded results there may well agree."""
+    columns: dict[str, dict[int, float]] = defaultdict(dict)
+    for row in rows:
+        for name, cell in row.settings.items():
+            if isinstance(cell.value, float) and not row.run:
+                columns[name][row.number] = cell.value
+    inner = []
+    for values in columns.values():
+        low, high = min(values.values()), max(values.values())
+        near = _NEAR_THE_MIDDLE * (high - low)
+        if near:
+            inner.append({row for row, v in values.items() if abs(v - (low + high) / 2) <= near})
+    return set.intersection(*inner) if inner else set()

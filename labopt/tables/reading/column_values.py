@@ -1,23 +1,31 @@
 """Reading the cells of one column: its decimal mark, its unit, and what must be asked."""
 
 import math
-import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from labopt.setup import units
 from labopt.setup.parts import Factor, Response, Value
 from labopt.tables.formats.grid import Dated, Exact, Uncomputed
-from labopt.tables.own_columns import unguarded
-from labopt.tables.reading.header_and_columns import Column
-from labopt.tables.reading.heading_matching import tidy
+from labopt.tables.reading import conversions
+from labopt.tables.reading.choices import choice_for
+from labopt.tables.reading.header.pairing import Column
 from labopt.tables.reading.questions import LEAVE_OUT, NO_RESULT, SKIP, Key, Option, Review
-from labopt.tables.values import Reading, as_date, both_readings, decimal_mark_in, read_value
+from labopt.tables.values import (
+    Reading,
+    as_date,
+    both_readings,
+    decimal_mark_in,
+    is_numeric,
+    mean_of,
+    read_result,
+    read_value,
+    unit_after,
+)
 from labopt.wording import listed, number, quoted
 
 _SAME = 1e-9  # a spreadsheet saves about ten digits
-_TAGGED = re.compile(r" [(\[]\d+[)\]]$")  # the (4) of "DMSO (4)": a vial or compound number
 
 
 @dataclass(frozen=True)
@@ -28,12 +36,24 @@ class Cell:
     bare: float | None = None  # before conversion, if the text is a number and nothing more
     is_failure: bool = False  # it says that there is no result
     is_open: bool = False  # it waits for an answer
+    readings: tuple[float, ...] = ()  # of which the value is the mean
 
 
 def same(one: Value | None, other: Value | None) -> bool:
     if isinstance(one, float) and isinstance(other, float):
         return math.isclose(one, other, rel_tol=_SAME)
     return one == other
+
+
+def averaged(cells: Sequence[Cell]) -> Cell:
+    """Readings of one sample as one result. A reading that failed does not count."""
+    read = [cell for cell in cells if isinstance(cell.value, float)]
+    if len(read) < 2 or any(cell.is_open for cell in cells):
+        return max(cells, key=lambda cell: (cell.is_open, cell.value is not None, bool(cell.text)))
+    readings = tuple(each for cell in read for each in cell.readings or [float(cell.value or 0)])
+    bare = [cell.bare for cell in read if cell.bare is not None]
+    text = "; ".join(cell.text.strip() for cell in cells if cell.text)
+    return Cell(read[0].column, text, mean_of(readings), max(bare, default=None), readings=readings)
 
 
 def marks_in(texts: Iterable[str]) -> set[str]:
@@ -49,12 +69,13 @@ class ColumnReader:
         part: Factor | Response,
         column: Column,
         table_marks: Callable[[], set[str]],
+        former_choices: Mapping[str, str],
     ) -> None:
         self.review, self.part, self.index = review, part, column.index
-        self._table_marks = table_marks
+        self._table_marks, self._former_choices = table_marks, former_choices
         self._choices = part.choices if isinstance(part, Factor) else ()
         self._unit = part.unit if self._choices else self._written_unit(column)
-        self._convert = units.converter(self._unit, part.unit) or float
+        self._convert = conversions.converter(self._unit, part) or float
 
     def read(self, row: int, known: Sequence[Value | None] = (), typed: str = "") -> Cell:
         """`known` is what the campaign holds for this cell, and `typed` how that was written."""
@@ -62,6 +83,15 @@ class ColumnReader:
         if cell.value is not None:
             self.review.understood[row, self.index] = cell.value
         return cell
+
+    def read_struck(self, row: int) -> Cell:
+        """One of a row's several results, which alone is struck out."""
+        cell = self.read(row)
+        if not isinstance(cell.value, float):
+            return cell
+        option = number(cell.value), f"Count as {self.part.show(cell.value)}"
+        cause = f"{quoted(cell.text)} is struck out. How should it count?"
+        return self._ask(row, f"{cell.text} struck out", cause, [option])
 
     def _read(self, row: int, known: Sequence[Value | None], typed: str) -> Cell:
         sheet = self.review.layout.sheet
@@ -71,7 +101,7 @@ class ColumnReader:
         if not text.strip():
             return Cell(self.index, "")
         if self._choices:
-            return self._choice(row, text)
+            return self._choice(row, text, known)
         stored = [value for value in known if value is not None]
         decimal = "." if isinstance(text, Exact) else self._decimal(row, text, known)
         if decimal is None:
@@ -79,9 +109,12 @@ class ColumnReader:
         reading, convert = self._reading(text, decimal)
         if reading.value is not None:
             is_bare = text.strip()[-1].isdigit()
-            return Cell(
-                self.index, text, convert(reading.value), reading.value if is_bare else None
+            bare, readings = (
+                reading.value if is_bare else None,
+                tuple(map(convert, reading.readings)),
             )
+            value = mean_of(readings) if readings else convert(reading.value)
+            return Cell(self.index, text, value, bare, readings=readings)
         if reading.kind == "blank":
             return Cell(self.index, "")
         if reading.kind == "no_result" and self._answer_for(text) is None:
@@ -93,6 +126,8 @@ class ColumnReader:
             return Cell(self.index, text, stored[0])  # it was settled when it was stored
         offers = [convert(option) for option in reading.options]
         options = [(number(offer), f"Count as {self.part.show(offer)}") for offer in offers]
+        shown_unit = text.shown_unit if isinstance(text, Exact) else ""
+        text = f"{text} {shown_unit}" if shown_unit else text
         cell = self._ask(row, text, reading.message, options)
         if isinstance(cell.value, float) and offers:
             # The answer may be in the column's unit or the campaign's; the cell shows which.
@@ -109,25 +144,72 @@ class ColumnReader:
             advice = "Open the workbook in a spreadsheet program and save it again."
             message = f"the formula {quoted(text)} has no stored result. {advice}"
             return Reading("refused", message=message), float
-        reading = read_value(text, self._unit, decimal)
-        if reading.kind == "refused" and self._unit != self.part.unit:
-            return read_value(text, self.part.unit, decimal), float
-        return reading, self._convert
+        read = read_result if isinstance(self.part, Response) else read_value
+        stated = self._stated_unit(text)
+        if not stated:
+            if isinstance(text, Exact) and text.shown_unit and self._cells_unit:
+                return read(text, self.part.unit, decimal), float
+            reading = read(text, self._unit, decimal)
+            if reading.kind == "refused" and self._unit != self.part.unit:
+                return read(text, self.part.unit, decimal), float
+            return reading, self._convert
+        reading = read(text, stated, decimal)
+        is_settled = (self._unit, self._cells_unit)
+        if reading.value is None or any(
+            units.same_unit(stated, unit) for unit in is_settled if unit
+        ):
+            return reading, self._convert
+        # The column's other cells are in another unit, so this one is asked about alone.
+        convert = conversions.converter(stated, self.part)
+        shown = quoted(text if unit_after(text) else f"{text} {stated}")
+        message = f"{shown} is not a number in {self.part.unit}."
+        return Reading(
+            "ask", options=(convert(reading.value),) if convert else (), message=message
+        ), float
+
+    def _stated_unit(self, text: str) -> str:
+        """The unit in a cell's text or in its number format, if that is not the campaign's."""
+        shown = text.shown_unit if isinstance(text, Exact) else ""
+        stated, unit = shown or unit_after(text), self.part.unit
+        if not (stated and unit) or units.same_unit(stated, unit):
+            return ""
+        return stated if shown or conversions.converter(stated, self.part) else ""
+
+    @cached_property
+    def _cells_unit(self) -> str:
+        """Another unit that cells state, provided that every number states some unit."""
+        layout = self.review.layout
+        texts = [layout.sheet.cell(row, self.index) for row in layout.body]
+        stated = next(filter(None, map(self._stated_unit, texts)), "")
+        numbers = (text for text in texts if is_numeric(text))
+        are_all_stated = stated and all(
+            getattr(t, "shown_unit", "") or unit_after(t) for t in numbers
+        )
+        return stated if are_all_stated else ""
 
     def _written_unit(self, column: Column) -> str:
-        part, review, written = self.part, self.review, column.other_unit
+        part, review = self.part, self.review
+        written = self._cells_unit or column.other_unit
         key: Key = ("unit", part.name)
         stated = {fellow.other_unit for fellow in review.layout.columns[part.name]} - {""}
+        given = review.answers.given.get(key)
         if not written:
-            return part.unit if stated else review.answers.given.get(key, part.unit)
-        options = [(part.unit, f"The numbers are in {part.unit} as they stand")]
-        if units.converter(written, part.unit):
+            is_known = given and conversions.converter(given, part)
+            return given if given and is_known and not stated else part.unit
+        ours = f"in {part.unit}" if part.unit else "a plain number"
+        options = [(conversions.own_unit(part), f"Each is {ours} as it stands")]
+        if conversions.converter(written, part):
             options.insert(0, (written, f"Convert from {written} to {part.unit}"))
-        cause = f"its heading says {quoted(written)}, but {part.name} is in {part.unit}."
-        row = review.layout.header_row
-        answer = review.ask(key, cause, options, row=row, column=column.index)
+        elif isinstance(part, Factor) and "coded" in written.casefold():
+            ends = f"{number(part.low)} and {part.show(part.high)}"
+            options.insert(0, (conversions.coded_over_bounds(part), f"−1 and +1 mean {ends}"))
+        where = "its cells say" if self._cells_unit else "its heading says"
+        cause = f"{where} {quoted(written)}, but {part.name} is {ours}."
+        answer = review.ask(key, cause, options, row=review.layout.header_row, column=column.index)
+        if answer and not conversions.converter(answer, part):
+            review.questions[key].answer = answer = None
         # Replicate columns may each have a unit of their own.
-        if len(options) > 1 and (answer is None or answer in stated):
+        if conversions.converter(written, part) and (answer is None or answer in stated):
             return written
         return answer or part.unit
 
@@ -171,33 +253,14 @@ class ColumnReader:
             return abs(value) <= 3 * max(abs(part.low), abs(part.high))
         return not units.is_percent(part.unit)
 
-    def _choice(self, row: int, text: str) -> Cell:
-        if (choice := self._choice_for(text)) is not None:
-            return Cell(self.index, text, choice)
-        cause = f"{quoted(text)} is not among the choices: {listed(self._choices, 'or')}."
-        return self._ask(row, text, cause, [(c, f"It is {c}") for c in self._choices])
-
-    def _choice_for(self, text: str) -> str | None:
-        for written in (text, unguarded(text)):  # a CSV that was saved as XLSX keeps its guard
-            if written in self._choices:
-                return str(written)
-        for simple in (tidy, _folded, lambda t: _folded(t).rstrip(".")):
-            fits = [choice for choice in self._choices if simple(choice) == simple(text)]
-            if len(fits) == 1:
-                return fits[0]
-        fits = [
-            choice
-            for choice in self._choices
-            if _folded(choice) == _folded(_TAGGED.sub("", tidy(text)))
-            or _folded(text) == _folded(_TAGGED.sub("", tidy(choice)))
-            or _is_same_number(text, choice)
-        ]
-        if len(fits) != 1:
-            return None
-        notice = f"{self.part.name} {quoted(text)} is taken as {quoted(fits[0])}."
-        if notice not in self.review.notices:
-            self.review.notices.append(notice)
-        return fits[0]
+    def _choice(self, row: int, text: str, known: Sequence[Value | None]) -> Cell:
+        choice, is_plain = choice_for(text, self._choices, self._former_choices, known)
+        if choice is None:
+            cause = f"{quoted(text)} is not among the choices: {listed(self._choices, 'or')}."
+            return self._ask(row, text, cause, [(c, f"It is {c}") for c in self._choices])
+        if not is_plain:
+            self.review.notice(f"{self.part.name} {quoted(text)} is taken as {quoted(choice)}.")
+        return Cell(self.index, text, choice)
 
     def _answer_for(self, text: str) -> str | None:
         given = self.review.answers.given
@@ -222,18 +285,8 @@ class ColumnReader:
             self.review.left_out[row] = "as you asked"
         elif answer is not None:
             value: Value | None = read_value(answer.removesuffix(self.part.unit)).value
-            value = self._choice_for(answer) if self._choices else value
+            value = choice_for(answer, self._choices)[0] if self._choices else value
             if value is not None:
                 return Cell(self.index, text, value)
             question.answer, question.cause = None, f"{cause} It cannot be {quoted(answer)}."
         return Cell(self.index, text, is_open=True)
-
-
-def _folded(text: str) -> str:
-    return tidy(text).casefold().replace(" ", "")
-
-
-def _is_same_number(text: str, choice: str) -> bool:
-    """A spreadsheet rewrites the choice "0.50" as 0.5, or as 0,5."""
-    value = read_value(choice).value
-    return value is not None and value == read_value(text).value

@@ -6,9 +6,10 @@ from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Quantity
 from labopt.tables import own_columns as own
-from labopt.tables.reading import heading_matching
-from labopt.tables.reading.header_and_columns import Layout, is_numeric
+from labopt.tables.reading.header import matching
+from labopt.tables.reading.header.layout import Layout
 from labopt.tables.reading.questions import Review
+from labopt.tables.values import is_numeric
 from labopt.wording import listed, quoted
 
 
@@ -22,7 +23,11 @@ def check_columns(review: Review, state: State, planned: bool) -> None:
             titles = [f"{quoted(layout.title(c.index))} (#{c.index + 1})" for c in columns]
             review.ask(("column", name), f"The columns {listed(titles)} could each be {name}.")
     absent = [name for name in pairing if pairing[name] and name not in layout.columns]
-    needed = [own.RUN] if planned else [factor.name for factor in setup.factors]
+    needed = [factor.name for factor in setup.factors]
+    if planned:
+        needed = [] if layout.names_runs else [own.RUN]
+    elif state.campaign_id in tags_in(layout, setup):
+        needed = [name for name in needed if name not in state.so_far]
     responses = unpaired(layout, setup.responses)
     has_status = own.own_heading(setup, own.STATUS) in layout.columns
     if len(responses) == len(setup.responses) and not (
@@ -30,14 +35,22 @@ def check_columns(review: Review, state: State, planned: bool) -> None:
     ):
         needed += responses
     missing = [n for n in dict.fromkeys(absent + needed) if n not in layout.columns | layout.rivals]
+    predicted = listed(quoted(layout.title(at)) for at in layout.predictions)
+    predicted = predicted and f"Predictions are no results, so labopt passes over {predicted}."
     if missing:
         asked = [f"{n} ({listed(map(quoted, pairing[n]))})" if n in absent else n for n in missing]
         titles = [quoted(title) for title in layout.headings if title]
         cause = f"There is no header to say which column holds {listed(asked, most=30)}."
-        if layout.header_row and titles:
-            header = f"Row {layout.header_row} has {listed(titles, most=30)}."
+        if layout.sheet.row_noun == "well":
+            cause = f"No grid is headed {listed(asked, 'or')}. There is {listed(titles[1:])}."
+        elif layout.header_row and titles:
+            header = f"{layout.sheet.opening([layout.header_row])} has {listed(titles, most=30)}."
             cause = f"No column was found for {listed(asked, most=30)}. {header}"
+        if predicted:
+            cause += f" {predicted}"
         review.ask(("column", missing[0]), cause)
+    elif predicted:
+        review.notice(predicted)
     if not review.questions:
         _warn_of_unpaired(review, state)
     owners: dict[int, str] = {}
@@ -68,11 +81,11 @@ def _lookalikes(layout: Layout, setup: Setup) -> list[str]:
     """Unused columns of numbers that may be further results, or settings as they were run."""
     results = {c.index for response in setup.responses for c in layout.columns[response.name]}
     titles = []
-    for at in layout.unused:
+    for at in (at for at in layout.unused if at not in layout.predictions):
         title = layout.headings[at]
-        is_beside = at - 1 in results and (not title or heading_matching.is_replicate_label(title))
+        is_beside = at - 1 in results and (not title or matching.is_number_label(title))
         is_named = not title.startswith(own.PREFIXES) and any(
-            heading_matching.mentions(title, part) for part in (*setup.factors, *setup.responses)
+            matching.mentions(title, part) for part in (*setup.factors, *setup.responses)
         )
         if (is_beside or is_named) and any(
             is_numeric(layout.sheet.cell(r, at)) for r in layout.body
@@ -81,6 +94,12 @@ def _lookalikes(layout: Layout, setup: Setup) -> list[str]:
             results |= {at} if is_beside else set()
     advice = "If they are replicates, or settings as run, choose those columns."
     return [f"The numbers in {listed(titles)} are not used. {advice}"] if titles else []
+
+
+def tags_in(layout: Layout, setup: Setup) -> set[str]:
+    """The ids of the campaigns that exported these rows."""
+    heading = own.own_heading(setup, own.CAMPAIGN)
+    return {tag for row in layout.body if (tag := own.tagged_id(layout.text(row, heading)))}
 
 
 def unpaired(layout: Layout, parts: Sequence[Quantity]) -> list[str]:

@@ -14,34 +14,56 @@ from labopt.setup.parts import Value
 from labopt.tables import own_columns as own
 from labopt.tables.formats import delimited, loading
 from labopt.tables.formats.grid import Book, Sheet
-from labopt.tables.reading.header_and_columns import Layout, is_numeric, lay_out
+from labopt.tables.reading import wells
+from labopt.tables.reading.header.layout import Layout, lay_out
+from labopt.tables.reading.likely_sheet import arranged
 from labopt.tables.reading.questions import Answers
 from labopt.tables.reading.rows import run_id_in
-from labopt.tables.reading.status_column import MARKS
-from labopt.tables.values import read_value
+from labopt.tables.reading.set_aside import MARKS
+from labopt.tables.values import is_numeric, read_value
 
 FROM_CURSOR, BY_SETTINGS = "From the cursor", "By the settings"
 _Runs = dict[int, int]  # the run for each row that has one
 
 
 def pasted(
-    state: State, text: str, run_ids: Sequence[int], first_response: int
+    state: State, text: str, run_ids: Sequence[int], first_response: int, first_well: str = ""
 ) -> tuple[Book, Answers]:
-    """A block without run ids or settings goes down `run_ids`, from the given response on."""
+    """A block without run ids or settings goes down `run_ids`, from the given response on.
+
+    On the plate's grid it goes to the wells from `first_well` on.
+    """
     setup, names = state.setup, loading.names_in(state.setup)
     try:
         loading.check_size(len(text))
         sheet = delimited.split(text, names, "\t" if "\t" in text else "")
-        layout = lay_out(sheet, setup, {})
+        sheet = replace(sheet, ends_mid_line=False)
+        response = setup.responses[min(first_response, len(setup.responses) - 1)]
+        layout = arranged(sheet, state, Answers())
         found = layout.columns | layout.rivals
-        if own.RUN in found or any(factor.name in found for factor in setup.factors):
-            return Book((replace(sheet, ends_mid_line=False),)), Answers()
+        if layout.sheet.row_noun == "well":
+            is_unnamed = len(layout.headings) == 2 and not (len(found) > 1 or layout.predictions)
+            return Book((sheet,)), Answers(
+                True, pairing={response.name: ["#2"]} if is_unnamed else {}
+            )
+        if layout.names_runs or own.RUN in found or any(f.name in found for f in setup.factors):
+            return Book((sheet,)), Answers()
         sheet = replace(delimited.split(text, names, "\t"), ends_mid_line=False)
     except InputError as error:
         raise InputError(f"Could not paste that. {error}") from error
     if not sheet.rows:
         raise InputError("There is nothing to paste: the clipboard holds no cells.")
-    layout = lay_out(sheet, setup, {})
+    is_plate = (max(sheet.rows), sheet.width) == setup.plate and sheet.width > len(
+        setup.responses
+    ) + 1
+    if first_well or (
+        is_plate
+        and all(is_numeric(c) or not c for cs in sheet.rows.values() for c in cs)
+        and not _Block(state, sheet, run_ids, first_response).is_of_plan()
+    ):
+        by_well = wells.block_by_well(sheet, first_well or "A1", response)
+        return Book((by_well,)), Answers(True, header_row=0)
+    layout = lay_out(sheet, state, {})
     if any(response.name in layout.columns | layout.rivals for response in setup.responses):
         return _headed_results(state, layout, run_ids)
     return _Block(state, sheet, run_ids, first_response).as_table()
@@ -81,7 +103,14 @@ class _Block:
 
     @property
     def width(self) -> int:
-        return max(map(len, self.sheet.rows.values()))
+        return self.sheet.width
+
+    def is_of_plan(self) -> bool:
+        """Whether it has the settings of runs, with or without their ids."""
+        down = {row: self.run_ids[row - 1] for row in self.sheet.rows if row <= len(self.run_ids)}
+        ids = {row: run_id_in(self.sheet.cell(row, 0)) or 0 for row in self.sheet.rows}
+        named = {row: run for row, run in ids.items() if run in self.state.runs}
+        return self._agrees(named, 0, 1) or self._piece_with_settings(down) is not None
 
     def as_table(self) -> tuple[Book, Answers]:
         state, sheet = self.state, self.sheet

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from labopt.setup.parts import Value
-from labopt.tables.formats.grid import Place
-from labopt.tables.reading.cell_warnings import Remark, gathered, rows_named
-from labopt.tables.reading.header_and_columns import Layout, Pairing
+from labopt.tables.formats.grid import Place, Sheet
+from labopt.tables.reading.cell_warnings import Remark, gathered
+from labopt.tables.reading.header.layout import Layout
+from labopt.tables.reading.header.pairing import Pairing
 from labopt.wording import listed, quoted
 
 Topic = Literal[
@@ -22,6 +23,8 @@ Topic = Literal[
     "as-run",
     "status",
     "repeat",
+    "side by side",
+    "plate",
 ]
 Key = tuple[Topic, str]  # the topic, and what exactly is asked about
 Option = tuple[str, str]  # an answer, and its label
@@ -31,6 +34,8 @@ COMPLETION: Key = ("correction", "missing responses")
 STATUS_CHANGE: Key = ("correction", "status")
 REPEATS: Key = ("repeat", "")
 LABELLED_REPEATS: Key = ("repeat", "labelled")
+PLATE: Key = ("plate", "")
+REPLICATES, READINGS = "replicates", "readings"  # what columns side by side are
 YES, NO = "yes", "no"
 NO_RESULT, SKIP = "none", "skip"  # answers about a value; any other is a number or a choice
 LEAVE_OUT: Option = (SKIP, "Leave the row out")
@@ -56,6 +61,7 @@ class Question:
     cause: str
     options: Sequence[Option]
     answer: str | None
+    sheet: Sheet
     columns: dict[int, str] = field(default_factory=dict)  # those concerned, with their titles
     places: list[Place] = field(default_factory=list)
     details: list[str] = field(default_factory=list)  # a line for each run concerned
@@ -63,8 +69,11 @@ class Question:
     is_choice: bool = False  # about the value of a factor with choices
 
     @property
-    def takes_number(self) -> bool:
-        return self.key[0] == "value" and not self.is_choice
+    def prompt(self) -> str:
+        """For an answer that can be typed; empty if one of the options must do."""
+        if any(answer.startswith("coded") for answer, _ in self.options):
+            return "or: 40 to 100"
+        return "or a number" if self.key[0] == "value" and not self.is_choice else ""
 
     @property
     def rows(self) -> list[int]:
@@ -72,8 +81,9 @@ class Question:
 
     @property
     def text(self) -> str:
-        rows = rows_named(self.rows, most=6) if self.rows else ""
-        place = ", ".join(filter(None, (rows, _columns_named(list(self.columns.values())))))
+        rows = self.sheet.rows_named(self.rows, most=6) if self.rows else ""
+        columns = _columns_named(self.sheet, list(self.columns.values()))
+        place = ", ".join(filter(None, (rows, columns)))
         return f"{place[0].upper()}{place[1:]}: {self.cause}" if place else self.cause
 
 
@@ -90,7 +100,7 @@ class Review:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.cautions, *gathered(self._remarks)]
+        return [*self.cautions, *gathered(self._remarks, self.layout.sheet)]
 
     def ask(
         self,
@@ -107,7 +117,8 @@ class Review:
         question = self.questions.get(key)
         if question is None:
             answer, cause = self.answers.given.get(key, answer), " ".join(cause.split())
-            question = self.questions[key] = Question(key, cause, options, answer)
+            question = Question(key, cause, options, answer, self.layout.sheet)
+            self.questions[key] = question
         if column is not None:
             question.columns[column] = self.layout.title(column)
         if row:
@@ -115,6 +126,10 @@ class Review:
         if detail:
             question.details.append(detail)
         return question.answer
+
+    def notice(self, sentence: str) -> None:
+        if sentence not in self.notices:
+            self.notices.append(sentence)
 
     def refuse_row(self, row: int, column: int | None, cause: str) -> None:
         if self.ask(("row", cause), cause, [LEAVE_OUT], row=row, column=column):
@@ -125,9 +140,10 @@ class Review:
     ) -> None:
         """`alike` puts the message for several rows, without this one's `value`."""
         self.doubts[row, column] = message
-        where = _columns_named([self.layout.title(column)])
+        where = _columns_named(self.layout.sheet, [self.layout.title(column)])
         self._remarks.append(Remark(row, where, message, alike or message, value))
 
 
-def _columns_named(titles: Sequence[str]) -> str:
-    return f"column{'s' * (len(titles) > 1)} {listed(map(quoted, titles))}" if titles else ""
+def _columns_named(sheet: Sheet, titles: Sequence[str]) -> str:
+    noun = {"column": "row", "well": "grid"}.get(sheet.row_noun, "column")
+    return f"{noun}{'s' * (len(titles) > 1)} {listed(map(quoted, titles))}" if titles else ""

@@ -8,16 +8,14 @@ from itertools import compress
 
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Value
-from labopt.tables.reading.header_and_columns import Layout
+from labopt.tables import vocabulary
+from labopt.tables.reading.header.layout import Layout
 
 Values = tuple[Value | None, ...]  # one for each response
 Labels = frozenset[str]  # fingerprints of a row's notebook number, date and the like
 _Mask = tuple[bool, ...]  # a flag for each response
 _Queues = dict[str, deque[RunRecord]]
 
-_LABEL = re.compile(
-    r"(?i)(?<![a-z])(exp[a-z]*|id|entry|sample|notebook|eln|page|batch|vial|code|date|datum)(?![a-z])"
-)
 _DATE = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})")
 
 
@@ -104,7 +102,7 @@ def labels_of(run: RunRecord) -> Labels:
 
 def label_columns(layout: Layout) -> list[int]:
     """The unused ones by which a chemist tells runs apart."""
-    return [at for at in layout.unused if _LABEL.search(layout.headings[at])]
+    return [at for at in layout.unused if vocabulary.LABEL.search(layout.headings[at])]
 
 
 def labels_in(cells: Iterable[str]) -> Labels:

@@ -13,13 +13,14 @@ from labopt.record.state import RunRecord, State
 from labopt.setup import units
 from labopt.setup.parts import Factor, Quantity, Response
 from labopt.tables import own_columns as own
-from labopt.tables.reading.column_values import Cell, ColumnReader, marks_in
-from labopt.tables.reading.header_and_columns import holds_data, is_numeric, names_in_row
-from labopt.tables.reading.heading_matching import tidy
+from labopt.tables.reading.column_values import Cell, ColumnReader, averaged, marks_in, same
+from labopt.tables.reading.header.layout import holds_data, names_in_row
 from labopt.tables.reading.questions import Review
 from labopt.tables.reading.recognising_runs import Labels, label_columns, labels_in
-from labopt.tables.reading.status_column import MARKS, mark_in
-from labopt.tables.values import plain_text, read_value
+from labopt.tables.reading.set_aside import MARKS, SetAside
+from labopt.tables.reading.wells import runs_by_well, well_in
+from labopt.tables.values import is_numeric, plain_text, read_value
+from labopt.tables.vocabulary import tidy
 from labopt.wording import quoted
 
 UNDONE = (
@@ -54,6 +55,11 @@ def read_rows(review: Review, state: State, planned: bool) -> list[Row]:
     reader = _RowReader(review, state, planned)
     rows = [reader.read(number) for number in reader.data_rows()]
     kept = [row for row in rows if row and row.number not in review.left_out]
+    if reader.has_news:
+        reader.set_aside.ask_about_remarks()
+    if hidden := [row.number for row in kept if row.number in review.layout.sheet.hidden_rows]:
+        lead = review.layout.sheet.opening(hidden)
+        review.cautions.append(f"{lead}: hidden in the workbook, and read all the same.")
     if len(kept) > 3 and _adds_up(kept):
         review.left_out[kept.pop().number] = "as a total or a mean"
     return kept
@@ -90,7 +96,9 @@ class _RowReader:
         table_marks = cache(self._table_marks)
         self.readers = {
             part.name: {
-                column.replicate: ColumnReader(review, part, column, table_marks)
+                column: ColumnReader(
+                    review, part, column, table_marks, state.former_choices.get(part.name, {})
+                )
                 for column in self.layout.columns.get(part.name, ())
             }
             for part in self.parts
@@ -98,6 +106,12 @@ class _RowReader:
         self.value_columns = [r.index for rs in self.readers.values() for r in rs.values()]
         self.last_value = max(self.value_columns, default=0)
         self.label_columns = label_columns(self.layout)
+        self.result_columns = [c.index for r in setup.responses for c in self.readers[r.name]]
+        notes = own.own_heading(setup, own.NOTES)
+        self.set_aside = SetAside(review, self.own[own.STATUS], notes, self.result_columns)
+        self.is_by_well = planned and own.RUN not in self.layout.columns
+        self.wells = runs_by_well(review, state) if self.is_by_well else {}
+        self.has_news = False
         widths = Counter(len(self.sheet.rows[row]) for row in self.layout.body)
         self.header_width = len(self.sheet.rows.get(self.layout.header_row, ()))
         self.usual_width = max(
@@ -124,9 +138,10 @@ class _RowReader:
                 return
             else:
                 review.left_out[row] = "as text that is no run"
+                self.set_aside.note_text_row(row)
 
     def read(self, row: int) -> Row | None:
-        layout, setup = self.layout, self.state.setup
+        layout = self.layout
         run_id = run_id_in(layout.text(row, own.RUN))
         is_marked = tidy(layout.text(row, self.own[own.STATUS])).casefold() in MARKS
         tag = layout.text(row, self.own[own.CAMPAIGN])
@@ -142,54 +157,102 @@ class _RowReader:
             run = self._run(row, run_id, tag, is_marked)
             if run is None:
                 return None
-        results: dict[int, dict[str, Cell]] = {}
-        for at, response in enumerate(setup.responses):
-            for slot, reader in self.readers[response.name].items():
-                held = ([run.values[at]], run.typed[at]) if run and slot == 1 else ((), "")
-                if (cell := reader.read(row, *held)).text:
-                    results.setdefault(slot, {})[response.name] = cell
+        results = self._results(row, run)
         cells = [cell for replicate in results.values() for cell in replicate.values()]
         if run is None and all(cell.is_failure for cell in cells):
             for cell in cells:
                 self.review.warn(row, cell.column, f"{quoted(cell.text.strip())} is no result.")
             self.review.left_out.setdefault(row, "for want of a result")
             return None
+        is_exported = own.tagged_id(tag) is not None
+        has_value = any(cell.value is not None or cell.is_open for cell in cells)
+        is_new = has_value and (self._differs(results, run) if run else not is_exported)
+        self.has_news |= is_new
+        mark = self.set_aside.mark(row, run, has_value or bool(run and run.has_result), is_new)
+        if row in self.review.left_out:
+            return None
         settings = self._settings(row, run)
         note, reason = self._text(row, own.NOTES), self._text(row, self.own[own.REASON])
         if settings is None:
             return None
-        has_result = any(cell.value is not None for cell in cells) or bool(run and run.has_result)
-        mark = mark_in(self.review, row, self.own[own.STATUS], run, has_result)
         labels = labels_in(self.sheet.cell(row, at) for at in self.label_columns)
-        is_exported = own.tagged_id(tag) is not None
-        return Row(row, run, run_id, settings, results, note, mark, reason, labels, is_exported)
+        reason = reason or mark.reason
+        return Row(
+            row, run, run_id, settings, results, note, mark.status, reason, labels, is_exported
+        )
+
+    def _results(self, row: int, run: RunRecord | None) -> dict[int, dict[str, Cell]]:
+        results: dict[int, dict[str, Cell]] = {}
+        for at, response in enumerate(self.state.setup.responses):
+            readings: dict[int, list[Cell]] = {}
+            for column, reader in self.readers[response.name].items():
+                held = (
+                    ([run.values[at]], run.typed[at]) if run and column.replicate == 1 else ((), "")
+                )
+                is_struck = (row, column.index) in self.sheet.struck
+                is_alone = is_struck and not self.set_aside.is_struck(row)
+                cell = reader.read_struck(row) if is_alone else reader.read(row, *held)
+                readings.setdefault(column.replicate, []).append(cell)
+            for slot, cells in readings.items():
+                if (cell := cells[0] if len(cells) == 1 else averaged(cells)).text:
+                    results.setdefault(slot, {})[response.name] = cell
+        return results
+
+    def _differs(self, results: dict[int, dict[str, Cell]], run: RunRecord) -> bool:
+        names = [response.name for response in self.state.setup.responses]
+        stored = dict(zip(names, run.values, strict=True))
+        return any(
+            not same(c.value, stored[n])
+            for each in results.values()
+            for n, c in each.items()
+            if not c.is_failure
+        )
 
     def _run(self, row: int, run_id: int | None, tag: str, is_marked: bool) -> RunRecord | None:
         review, state = self.review, self.state
-        text, column = self.layout.text(row, own.RUN), self.layout.columns[own.RUN][0].index
+        key = own.WELL if self.is_by_well else own.RUN
+        text, column = self.layout.text(row, key), self.layout.columns[key][0].index
         if own.tagged_id(tag) not in (None, state.campaign_id):
             ours = own.campaign_tag(state)
             cause = f"this is from another campaign, “{tidy(tag)}”; this one is “{ours}”."
             review.ask(("table", "campaign"), cause, row=row)
+        elif self.is_by_well and (well := well_in(text)):
+            return self._run_in(well, row, column)
         elif run_id is not None and run_id in state.runs:
-            return state.runs[run_id]
+            run, well = state.runs[run_id], well_in(self.layout.text(row, own.WELL))
+            if well and run.well and well != run.well:
+                planned = f"run {run.id} was planned for well {run.well}, not {well}."
+                review.warn(row, column, f"{planned} Its number counts.")
+            return run
         elif run_id is None and not (is_marked or self._has_results(row)):
             review.left_out[row] = "for want of a result"
         elif run_id in state.undone_runs:
             review.refuse_row(row, column, f"run {run_id} {UNDONE}")
         elif text.strip():
-            review.refuse_row(row, column, f"this campaign has no run {quoted(text.strip())}.")
+            review.refuse_row(
+                row, column, f"this campaign has no {key.lower()} {quoted(text.strip())}."
+            )
         else:
             review.refuse_row(row, column, "there is a result, but no run for it.")
         return None
 
+    def _run_in(self, well: str, row: int, column: int) -> RunRecord | None:
+        """A reader gives a value for every well, also for blanks and standards."""
+        is_known = any(run.well == well for run in self.state.runs.values())
+        if well not in self.wells and (well in self.state.setup.wells or is_known):
+            self.review.left_out[row] = "as having no run"
+        elif well not in self.wells and self._has_results(row):
+            self.review.refuse_row(row, column, "the campaign's plate has no such well.")
+        return self.wells.get(well)
+
     def _has_results(self, row: int) -> bool:
-        readers = [r for p in self.state.setup.responses for r in self.readers[p.name].values()]
-        return any(self.sheet.cell(row, reader.index).strip() for reader in readers)
+        return any(self.sheet.cell(row, at).strip() for at in self.result_columns)
 
     def _settings(self, row: int, run: RunRecord | None) -> dict[str, Cell] | None:
         settings = {}
         for at, factor in enumerate(self.state.setup.factors):
+            if not (run or self.readers[factor.name]):  # an export from before it was added
+                settings[factor.name] = Cell(-1, "", self.state.so_far[factor.name])
             for reader in self.readers[factor.name].values():
                 cell = reader.read(row, (run.actual[at], run.point[at]) if run else ())
                 if cell.value is not None:
@@ -217,6 +280,7 @@ class _RowReader:
 
     def _is_data(self, row: int) -> bool:
         has_id = run_id_in(self.layout.text(row, own.RUN)) is not None
+        has_id = has_id or (self.is_by_well and bool(well_in(self.layout.text(row, own.WELL))))
         return has_id or holds_data(self.layout, row, self.keyed)
 
     def _is_other_header(self, row: int) -> bool:

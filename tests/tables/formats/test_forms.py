@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from labopt.errors import InputError
 from labopt.setup.parts import Quantity
 from labopt.tables.formats.text_encoding import decode
-from labopt.tables.reading import heading_matching
+from labopt.tables.reading.header import matching
+from labopt.tables.vocabulary import tidy
 from tests.helpers import TEMPERATURE, new_campaign
 from tests.tables.samples import HEADER, bring, data, propose, question, workbook
 
@@ -145,7 +146,7 @@ def test_merged_settings_count_for_each_row_and_a_merged_result_once():
         (f"{CLEAN}°C,h,%\n60,2,70", "Row 4: another header"),
         (HEADER + "60,,70", "Row 2, column “Time (min)”: it is blank"),
         (HEADER + "rt,2,70", "Row 2, column “Temperature (°C)”: “rt” is not a number"),
-        (HEADER + "60,2 h,70", "not a number in min"),
+        (HEADER + "60,2 h,70\n60,3,70", "not a number in min"),
         ("Temperature,Time,Yield,YIELD\n60,2,70,71", "could each be Yield"),
         ("Temperature,Time,Yield,Yield 1,Yield 2\n60,2,70,69,71", "could each be Yield"),
         ("Temperature,Time,Area\n60,2,70", "No column was found for Yield"),
@@ -220,14 +221,14 @@ _JUMBLE = st.lists(st.sampled_from([*_PIECES, *" ,,,;\t\n\n\"()[]/_#'"]), max_si
 @settings(max_examples=max(300, settings().max_examples))
 @given(
     st.text(max_size=20) | _JUMBLE,
-    st.text(min_size=1).filter(heading_matching.tidy),
+    st.text(min_size=1).filter(tidy),
     st.text(max_size=5),
 )
 def test_any_heading_can_be_matched_and_a_name_matches_itself(text, name, unit):
     quantity = Quantity(name, unit)
-    found = heading_matching.match(name + text, quantity)
-    assert found is None or bool(found.other_unit) == (found.fit == heading_matching.Fit.OTHER_UNIT)
-    assert heading_matching.match(quantity.heading, quantity).fit == heading_matching.Fit.SAME_UNIT
+    found = matching.match(name + text, quantity)
+    assert found is None or bool(found.other_unit) == (found.fit == matching.Fit.OTHER_UNIT)
+    assert matching.match(quantity.heading, quantity).fit == matching.Fit.SAME_UNIT
 
 
 @settings(max_examples=max(300, settings().max_examples))

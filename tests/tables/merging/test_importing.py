@@ -247,15 +247,15 @@ def test_a_question_names_every_column_that_it_is_about():
     assert asked.text.startswith("Rows 2 and 3, columns “Temperature” and “Time”: the settings")
 
 
-SCREEN = "Solvent,Temp,TON,yld\nDMSO,60,12,70\nDMSO,60,14,75\nMeCN,80,3,20"
+SCREEN = "Solvent,Temp,TON,outcome\nDMSO,60,12,70\nDMSO,60,14,75\nMeCN,80,3,20"
 WHOLE_SCREEN = [("DMSO", 60, 70, 12), ("DMSO", 60, 75, 14), ("MeCN", 80, 20, 3)]
-PAIRED = {"Yield": ["yld"]}
+PAIRED = {"Yield": ["outcome"]}
 
 
 def test_a_response_without_a_column_is_warned_of_first():
     proposal = propose(solvent_campaign(), SCREEN + "\nMeCN,150,1,1")
     assert proposal.review.warnings[0] == (
-        "No column was found for Yield. The numbers in “yld” are not used."
+        "No column was found for Yield. The numbers in “outcome” are not used."
     )
     assert proposal.sentence(done=False) == "This will add 4 runs, with no Yield."
 
@@ -281,6 +281,7 @@ def test_other_responses_at_known_settings_are_asked_about(answer, count):
 
 def test_like_warnings_are_gathered_behind_those_that_stand_alone():
     table = HEADER + "121,2,70\n125,3,60\n121,4,50\n60,5,103\n" + "60,2,n/a\n" * 3
+    table += "70,2,40\n80,2,45"
     assert propose(new_campaign(), table).review.warnings == [
         "Row 5, column “Yield (%)”: Yield 103 % is above 100 %. It is kept as given.",
         "Rows 6, 7 and 8, column “Yield (%)”: “n/a” is no result.",
@@ -291,7 +292,10 @@ def test_like_warnings_are_gathered_behind_those_that_stand_alone():
 
 def test_the_farthest_value_is_named_however_many_are_out_of_bounds():
     rows = [f"{950 if n == 50 else 121 + n},2,{n}" for n in range(100)]
-    (warning,) = propose(new_campaign(), HEADER + "\n".join(rows)).review.warnings
+    as_they_stand = {("unit", "Temperature"): "°C"}
+    (warning,) = propose(
+        new_campaign(), HEADER + "\n".join(rows), given=as_they_stand
+    ).review.warnings
     assert "950 (row 52)" in warning
     assert len(warning) < 500
 

@@ -1,0 +1,1 @@
+"""From the top of a sheet to which column holds what."""

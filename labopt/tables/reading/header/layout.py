@@ -1,0 +1,127 @@
+"""Where a sheet's header is, and what each column holds for a campaign."""
+
+from collections.abc import Container, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from labopt.record.state import State
+from labopt.setup.parts import Factor, Quantity
+from labopt.tables import own_columns as own
+from labopt.tables.formats.grid import Sheet
+from labopt.tables.reading.header import matching
+from labopt.tables.reading.header.block import read_header
+from labopt.tables.reading.header.pairing import Column, Pairing, Wanted, paired, position
+from labopt.tables.values import is_numeric, read_value
+from labopt.tables.vocabulary import tidy
+
+_HEADER_SEARCH_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Layout:
+    sheet: Sheet
+    header_row: int  # that of the names; 0 if there is none
+    body: tuple[int, ...]  # the rows below the header
+    headings: tuple[str, ...]
+    columns: dict[str, tuple[Column, ...]]  # by name; several are replicates or readings
+    rivals: dict[str, tuple[Column, ...]]  # names that several columns fit equally
+    predictions: tuple[int, ...]  # columns that name a response, and say that they are not measured
+
+    @property
+    def unused(self) -> list[int]:
+        used = {column.index for columns in self.columns.values() for column in columns}
+        return [index for index in range(len(self.headings)) if index not in used]
+
+    @property
+    def names_runs(self) -> bool:
+        return own.RUN in self.columns or own.WELL in self.columns
+
+    def title(self, index: int) -> str:
+        return self.headings[index] or f"#{index + 1}"
+
+    def text(self, row: int, name: str) -> str:
+        columns = self.columns.get(name)
+        return self.sheet.cell(row, columns[0].index) if columns else ""
+
+
+def wanted_in(state: State) -> list[Quantity]:
+    """Everything that a column can hold."""
+    setup = state.setup
+    extras = [own.own_heading(setup, h) for h in (own.NOTES, own.STATUS, own.REASON, own.CAMPAIGN)]
+    if (
+        any(run.well for run in state.runs.values())
+        and own.own_heading(setup, own.WELL) == own.WELL
+    ):
+        extras.append(own.WELL)
+    return [Quantity(own.RUN), *setup.factors, *setup.responses, *map(Quantity, extras)]
+
+
+def lay_out(
+    sheet: Sheet,
+    state: State,
+    pairing: Pairing,
+    header_row: int | None = None,
+    skipped: Container[int] = (),
+) -> Layout:
+    wanted = [
+        Wanted(part, tuple(old for old, now in state.former_names.items() if now == part.name))
+        for part in wanted_in(state)
+    ]
+    if header_row is None:
+        given = [text for texts in pairing.values() for text in texts if position(text) is None]
+        names = [form for each in wanted for form in each.forms]
+        header_row = find_header(sheet, [*names, *map(Quantity, filter(tidy, given))], skipped)
+    header = read_header(sheet, header_row, {each.part.unit for each in wanted} - {""})
+
+    def holds(index: int, part: Quantity) -> bool:
+        cells = (sheet.cell(row, index) for row in header.body)
+        is_text = type(part) is Quantity
+        return any(cell.strip() if is_text else _is_value(cell, part) for cell in cells)
+
+    pairs = paired(header.headings, wanted, pairing, holds)
+    campaign = own.own_heading(state.setup, own.CAMPAIGN)
+    for column in pairs.columns.get(campaign, ()):
+        tags = (own.tagged_id(sheet.cell(row, column.index)) for row in header.body)
+        if not any(tag == state.campaign_id or (tag and not own.is_date(tag)) for tag in tags):
+            del pairs.columns[campaign]  # the chemist's own column of that name
+    predictions = tuple(pairs.predictions)
+    return Layout(
+        sheet, header_row, header.body, header.headings, pairs.columns, pairs.rivals, predictions
+    )
+
+
+def holds_data(layout: Layout, row: int, parts: Sequence[Quantity]) -> bool:
+    """Whether any of these columns has a number or a choice in this row."""
+    return any(
+        _is_value(layout.sheet.cell(row, column.index), part)
+        for part in parts
+        for column in layout.columns.get(part.name, ())
+    )
+
+
+def _is_value(text: str, part: Quantity) -> bool:
+    if is_numeric(text) or read_value(text, part.unit).kind == "ask":
+        return True
+    choices = part.choices if isinstance(part, Factor) else ()
+    return any(tidy(text).casefold() == tidy(choice).casefold() for choice in choices)
+
+
+def names_in_row(cells: Sequence[str], wanted: Sequence[Quantity]) -> int:
+    words = {cell for cell in cells if cell.strip("0123456789.,- ")}
+    return sum(any(matching.match(word, part) for word in words) for part in wanted)
+
+
+def find_header(sheet: Sheet, wanted: Sequence[Quantity], skipped: Container[int] = ()) -> int:
+    best, best_score, best_named, has_body = 0, 0, 0, False
+    for row, cells in islice(sheet.rows.items(), _HEADER_SEARCH_ROWS):
+        filled = [] if row in skipped else [cell for cell in cells if cell.strip()]
+        numbers = sum(map(is_numeric, filled))
+        named = names_in_row(filled, wanted)
+        # A row of words with numbers among them is data, unless it names something.
+        score = 5 * named + len(filled) - 2 * numbers if named or not numbers else 0
+        # A table further down must not hide this one just by having more columns.
+        if score > best_score and not (has_body and 1 < best_named >= named):
+            best, best_score, best_named, has_body = row, score, named, False
+        else:
+            has_body |= numbers > 1
+    return best

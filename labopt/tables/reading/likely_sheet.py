@@ -1,0 +1,89 @@
+"""Which sheet of a book holds the runs, and which way round they stand."""
+
+from itertools import islice
+
+from labopt.errors import InputError
+from labopt.record.state import State
+from labopt.tables import own_columns as own
+from labopt.tables.formats import grid
+from labopt.tables.formats.grid import Book, Sheet
+from labopt.tables.reading import wells
+from labopt.tables.reading.header.layout import Layout, holds_data, lay_out, names_in_row, wanted_in
+from labopt.tables.reading.questions import Answers
+from labopt.wording import listed, quoted
+
+_FIRST_COLUMNS = 4  # where the names stand, if each run is a column
+
+
+def likely_sheet(state: State, book: Book, answers: Answers) -> tuple[Layout, list[str]]:
+    """The sheet to read, and the names of any others that would do as well."""
+    layouts = [arranged(sheet, state, answers) for sheet in sheets_meant(book, answers)]
+    ranked = sorted(
+        ((_promise(layout, state, answers), layout) for layout in layouts),
+        key=lambda pair: pair[0],
+        reverse=True,
+    )
+    score, best = ranked[0]
+    return best, [
+        layout.sheet.name
+        for other, layout in ranked[1:]
+        if score[0] and other[:2] == score[:2] and layout.sheet.rows != best.sheet.rows
+    ]
+
+
+def sheets_meant(book: Book, answers: Answers) -> list[Sheet]:
+    """The one that the user named, or else all."""
+    sheets = list(book.sheets)
+    if answers.sheet is None or not sheets[0].name:
+        return sheets
+    named = [s for s in sheets if s.name.strip().casefold() == answers.sheet.strip().casefold()]
+    if not named:
+        names = listed(quoted(sheet.name) for sheet in sheets)
+        raise InputError(f"There is no sheet {quoted(answers.sheet)}; there is {names}.")
+    return [s for s in named if s.name == answers.sheet] or named[:1]
+
+
+def arranged(sheet: Sheet, state: State, answers: Answers) -> Layout:
+    """With a row for each run, though the sheet may have a column for each, or a plate's grid."""
+
+    def laid_out(cells: Sheet, header_row: int | None = answers.header_row) -> Layout:
+        return lay_out(cells, state, answers.pairing, header_row, answers.skipped_rows)
+
+    layout = laid_out(sheet)
+    if _promise(layout, state, answers)[0] or sheet.row_noun != "row":
+        return layout
+    has_plate = any(run.well for run in state.runs.values())
+    if has_plate and (table := wells.by_well(sheet, state.setup.responses)):
+        return laid_out(table, 0)
+    if can_turn(sheet):
+        wanted = wanted_in(state)
+        down = ([sheet.cell(row, at) for row in sheet.rows] for at in range(_FIRST_COLUMNS))
+        across = islice(sheet.rows.values(), 100)
+        most_down, most_across = (
+            max(names_in_row(cells, wanted) for cells in each) for each in (down, across)
+        )
+        if most_down > max(most_across, 1):
+            return laid_out(grid.turned(sheet))
+    return layout
+
+
+def can_turn(sheet: Sheet) -> bool:
+    return 0 < max(sheet.rows, default=0) <= grid.MAX_COLUMNS
+
+
+def _promise(layout: Layout, state: State, answers: Answers) -> tuple[int, ...]:
+    """How likely it is the table that is meant. It begins with whether it can be used at all."""
+    setup, found = state.setup, layout.columns | layout.rivals
+    has_ids = own.RUN in found or own.WELL in found
+    has_settings = all(factor.name in found for factor in setup.factors)
+    is_whole = {None: has_ids or has_settings, True: has_ids, False: has_settings}
+    has_results = any(holds_data(layout, row, setup.responses) for row in layout.body)
+    is_usable = is_whole[answers.planned] and has_results
+    return (
+        is_usable,
+        is_usable and not layout.sheet.is_hidden,
+        bool(found),
+        bool(layout.sheet.problem),
+        len(found),
+        len(layout.body),
+    )

@@ -1,0 +1,115 @@
+"""What several columns for one response are: replicates, readings of one sample, or neither."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+
+from labopt.setup import units
+from labopt.setup.parts import Response
+from labopt.tables.reading import conversions
+from labopt.tables.reading.header.pairing import Column
+from labopt.tables.reading.questions import READINGS, REPLICATES, Review
+from labopt.tables.values import read_value
+
+Numbers = Sequence[float | None]  # of one column, row by row
+
+# Repeats of a reaction scatter by up to about 6 points, and by a modest share of their size.
+_WIDEST_SCATTER_POINTS, _NARROWEST_SCATTER_POINTS, _WIDEST_SCATTER_SHARE = 11, 2, 0.25
+_NEGLIGIBLE_SHARE = 0.1  # a steady difference below this is drift between repeats
+_STEADY = 4  # standard errors of the mean difference
+_OPPOSED = -0.7  # the correlation of two products that compete
+
+
+def settle_side_by_side(review: Review, responses: Sequence[Response]) -> None:
+    """Number each response's columns by the answer, or by their headings if the values agree."""
+    for response in responses:
+        columns = review.layout.columns.get(response.name, ())
+        if len(columns) < 2:
+            continue
+        slots = sorted({column.replicate for column in columns})
+        headed_as = READINGS if len(slots) < len(columns) else REPLICATES
+        doubt = _doubt(review, response, columns, slots)
+        cause = doubt or f"these are taken as {headed_as} of {response.name}."
+        options = [
+            (REPLICATES, "Replicates: each is a run"),
+            (READINGS, "Readings of one sample: average them"),
+        ]
+        for column in columns:
+            answer = review.ask(
+                ("side by side", response.name),
+                cause,
+                options,
+                column=column.index,
+                answer=None if doubt else headed_as,
+            )
+        if answer and answer != headed_as:
+            review.layout.columns[response.name] = tuple(
+                replace(c, replicate=n, reading=1)
+                if answer == REPLICATES
+                else replace(c, replicate=1, reading=n)
+                for n, c in enumerate(columns, start=1)
+            )
+
+
+def _doubt(review: Review, response: Response, columns: Sequence[Column], slots: list[int]) -> str:
+    is_bare = any(column.is_bare for column in columns)
+    if not is_bare and len(slots) == len(columns):
+        return ""  # their headings or the user call them replicates
+    other = (
+        "They may be different compounds, so choose the one that is meant, or say what they are."
+    )
+    numbers = [_numbers(review, response, column) for column in columns]
+    blanks = [all(value is None for value in each) for each in numbers]
+    if is_bare and slots != list(range(1, len(slots) + 1)) and not _has_gap(review, columns):
+        return f"they are not numbered from 1, as replicates would be. {other}"
+    filled = [each for each, is_blank in zip(numbers, blanks, strict=True) if not is_blank]
+    if not all(agree(filled[0], each, response) for each in filled[1:]):
+        return f"their values differ more than those of one {response.name} would. {other}"
+    return ""
+
+
+def _has_gap(review: Review, columns: Sequence[Column]) -> bool:
+    """Whether the numbers that are missing belong to empty columns between or before them."""
+    layout, last = review.layout, columns[-1]
+    between = range(last.index - last.replicate + 1, last.index)
+    in_step = all(c.index - c.replicate == last.index - last.replicate for c in columns)
+    empty = [
+        at for at in between if at >= 0 and not any(layout.sheet.cell(r, at) for r in layout.body)
+    ]
+    return in_step and len(empty) + len(columns) == last.replicate
+
+
+def _numbers(review: Review, response: Response, column: Column) -> Numbers:
+    layout, unit = review.layout, column.other_unit or response.unit
+    convert = conversions.converter(unit, response) or float
+    found = (read_value(layout.sheet.cell(row, column.index), unit) for row in layout.body)
+    values = (next(iter(each.options), each.value) for each in found)
+    return [None if value is None else convert(value) for value in values]
+
+
+def agree(one: Numbers, other: Numbers, response: Response) -> bool:
+    """Whether two columns could be repeats of the same measurements."""
+    pairs = [(a, b) for a, b in zip(one, other, strict=True) if a is not None and b is not None]
+    if not pairs:
+        return False
+    differences = [a - b for a, b in pairs]
+    size = statistics.fmean(abs(value) for pair in pairs for value in pair)
+    # For normal scatter the median difference is about one SD, and one mishap does not move it.
+    scatter = statistics.median(map(abs, differences))
+    allowed = _WIDEST_SCATTER_SHARE * size
+    if units.is_percent(response.unit) and max(map(max, pairs)) > 1.2:
+        allowed = min(max(allowed, _NARROWEST_SCATTER_POINTS), _WIDEST_SCATTER_POINTS)
+    if scatter > max(allowed, 2 * (response.replicate_sd or 0)):
+        return False
+    if len(pairs) < 3:
+        return True
+    offset = abs(statistics.fmean(differences))
+    error = statistics.stdev(differences) / len(pairs) ** 0.5
+    is_steady = offset > _STEADY * error and offset > _NEGLIGIBLE_SHARE * size
+    return not is_steady and not (scatter > _NEGLIGIBLE_SHARE * size and _are_opposed(pairs))
+
+
+def _are_opposed(pairs: Sequence[tuple[float, float]]) -> bool:
+    one, other = zip(*pairs, strict=True)
+    varies = len(set(one)) > 1 and len(set(other)) > 1
+    return len(pairs) > 4 and varies and statistics.correlation(one, other) < _OPPOSED

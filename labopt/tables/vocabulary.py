@@ -1,0 +1,153 @@
+"""The words that chemists write in and around their tables, and what each kind of word means."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from labopt.setup.parts import MAX_NAME
+
+_LOOKALIKES = str.maketrans("˚º‐‑–−", "°°----", "ᵃᵇᶜᵈᵉ")
+
+
+@lru_cache(maxsize=4096)
+def tidy(text: str) -> str:
+    """Without what the eye would not notice."""
+    text = unicodedata.normalize("NFKC", text[: 5 * MAX_NAME].translate(_LOOKALIKES))
+    return " ".join("".join(c for c in text if unicodedata.category(c) != "Cf").split())
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    """Whole words in any case. A digit or an underscore ends a word too."""
+    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?![^\W\d_])\.?", re.IGNORECASE)
+
+
+# Names
+
+SYNONYMS = (
+    ("temperature", "temp", "tmp", "temperatur", "température", "temperatura"),
+    ("time", "duration"),
+    ("residence time", "res time", "t res", "tau", "τ"),
+    ("concentration", "conc", "concn"),
+    ("equivalents", "equiv", "eq", "equivs"),
+    ("conversion", "conv", "convn"),
+    ("yield", "yld", "yields"),
+    ("run", "run id", "run no", "run nr", "run number", "run #"),
+    ("notes", "note", "comments", "comment", "remarks", "remark"),
+    ("well", "well id", "well position", "position", "pos", "wells"),
+)
+# One letter names a quantity only together with a unit of its kind.
+SYMBOLS = {
+    "t": ("temperature", "temp", "time"),
+    "p": ("pressure",),
+    "c": ("concentration",),
+    "y": ("yield",),
+}
+
+# Words beside a name in a heading
+
+_FORESEEN = r"predict\w*?|simulat(?:ed|ions?)|forecast(?:ed)?|(?:extra|inter)polated|vorhergesagt"
+_COMPUTED = (
+    r"pred|calc(?:d|ulated)?|computed|fit(?:ted)?|model(?:l?ed)?|expected|estimated?|est|sim"
+    r"|theor(?:y|etical)?|rsm|ann|berechnet|prévu|prédit"
+)
+_MEASURED = r"observed|obs|obsd|actual|measured|meas|experimental|exptl?|exp|found|real|gemessen"
+QUALIFIERS = {
+    "predicted": _words(rf"{_FORESEEN}|{_COMPUTED}|target"),
+    "measured": _words(_MEASURED),
+    "reaction": _words(r"reaction|react|rxn|rx|rxt|rct|reactor"),
+    "method": _words(r"(?:by )?(?:q?nmr|hplc|uplc|gc|[lg]c-?ms|isolated|isol|crude|assay)"),
+    "plain": _words(r"loading|load|amount|amt|charge|product|values?|levels?|mean|average|avg"),
+}
+# These make a name mean something else: no retention time is the time of a reaction.
+OTHER_MEANING = _words(r"retention|ret|elution|boiling|melting|injector|ambient|sd|std|residual")
+# These change what a number means, as a unit would.
+OTHER_SCALE = _words(r"coded|log|ln|normali[sz]ed|scaled|[x×] ?10[0^\d-]*")
+REPLICATE = r"replicate|repeat|repl?|run|trial|no|r"
+READING = r"injection|inj|reading|read|scan|measurement|meas|analysis|aliquot|determination"
+
+# Columns and cells that set a row aside
+
+AGAINST = _words(
+    r"excl(?:uded?|usion)?|omit(?:ted)?|outliers?|ignored?|discard(?:ed)?|reject(?:ed)?|invalid"
+    r"|skip(?:ped)?|drop(?:ped)?|removed?|deleted?|void|masked|do(?: not|n't) use|not used"
+)
+IN_DOUBT = _words(r"flag(?:ged)?|fail(?:ed)?|bad|suspect|questionable|problem")
+IN_FAVOUR = _words(
+    r"incl(?:uded?)?|used?|usable|valid(?:ity)?|keep|ok|qc|quality|pass(?:ed)?|accept(?:ed)?"
+)
+FLAG_FILLER = _words(
+    r"is|to|this|in|for|from|the|run|row|point|data|fit|model|analysis|y/n|yes/no|reason|check"
+)
+YES = re.compile(r"y|yes|true|1|x|[✓✔✗✘×*]|ja|oui|wahr", re.IGNORECASE)
+NO = re.compile(r"n|no|false|0|-+|nein|non|falsch|none|n/a", re.IGNORECASE)
+GOOD = re.compile(r"ok(ay)?|good|fine|pass(ed)?|valid|keep|use|include[d]?", re.IGNORECASE)
+BAD = re.compile(r"[✗✘×]|fail(ed)?|bad|poor|nok|not ok|ng", re.IGNORECASE)
+
+# "Light excluded" and "discard the aqueous layer" are chemistry: the verdict must stand alone.
+_VERDICT = (
+    r"excl(?:uded?)?|omit(?:ted)?|ignored?|discard(?:ed)?|reject(?:ed)?|invalid|void|disregard"
+    r"|not valid|not used|dropped"
+)
+_SUBJECT = r"(?:this |the )?(?:run|row|result|point|entry|value|data)s? (?:\d+ )?"
+_SETS_ASIDE = re.compile(
+    rf"(?:^|[,;:.(!–-] ?|so |to be |please )(?:{_SUBJECT})?(?:was |is )?(?:{_VERDICT})"
+    r"(?: ?[,;:.(!?)–-]|$| (?:this|run|row|result|point|from|because|due|as|since|for|in)\b)"
+    r"|(?<!not an )(?<!no )\boutlier|do(?: not|n't) (?:use|include|count)\b",
+    re.IGNORECASE,
+)
+_NOT_MADE = _words(rf"{_FORESEEN}|in silico|not (?:yet |actually )?(?:run|performed|measured)")
+_ONLY_COMPUTED = re.compile(
+    rf"\W*(?:(?:from|by|the) )*(?:(?:{_COMPUTED})\W+)*(?:{_COMPUTED})(?![^\W\d_])\W*"
+    r"(?:(?:optimum|optimal|opt|best|max\w*|values?|yield|result|point|only|\d+)\W*)*"
+    r"(?:(?<!\w)(?:from|by|with) .*)?",
+    re.IGNORECASE,
+)
+_COMPARED = _words(
+    rf"as|than|vs|versus|confirm\w*|verif\w*|validat\w*|match\w*|agree\w*|{_MEASURED}"
+)
+
+# Columns by what they usually hold
+
+LABEL = _words(r"exp[a-z]*|id|entry|sample|notebook|eln|page|batch|vial|code|date|datum")
+BOOKKEEPING = _words(
+    r"runs?|no|nr|number|index|idx|order|std|std ?order|run ?order|blocks?|pt ?type|center ?pt"
+    r"|pattern|file|name|type|operator|chemist|user|by|who|initials|round|iteration|phase|stage"
+    r"|timestamp|week|month|well|plate|position|replicate|rep|trial|source|ref|reference|doi"
+    r"|campaign|project|status|notes?|comments?|remarks?|observations?|appearance|colou?r|unnamed"
+    r"|point|origin|why|reason|injection|smiles"
+)
+WANTED_RESULT = _words(
+    r"yields?|yld|ausbeute|rendement|assay|conv|conversion|selectivity|purity|ee|de|er|dr|ton|tof"
+    r"|sty|productivity|throughput|recovery|response|result"
+)
+UNWANTED_RESULT = _words(
+    r"impurity|impurities|imp|by-? ?products?|side ?products?|dimer|e-?factor|pmi"
+)
+ANALYSIS = _words(r"area|peak|integral|absorbance|error|rsd|stdev|residuals?")
+CHOICE = _words(r"solvent|ligand|base|catalyst|cat|additive|acid|oxidant|reagent|substrate|metal")
+CONDITION = _words(
+    r"temp|temperature|time|pressure|conc|concentration|equiv|eq|equivalents|loading|ph|ratio"
+    r"|flow|rate|stirring|reaction|rxn|residence|amount"
+)
+
+
+def qualifiers_in(text: str) -> tuple[set[str], str]:
+    """The kinds of qualifying word in it, and what is left without them."""
+    kinds = set()
+    for kind, words in QUALIFIERS.items():
+        text, count = words.subn(" ", text)
+        if count:
+            kinds.add(kind)
+    return kinds, text
+
+
+def says_predicted(text: str) -> bool:
+    """Of a label or a note. "Higher than predicted" is said of a measurement."""
+    if _ONLY_COMPUTED.fullmatch(text.rpartition(": ")[2][:100]):  # a comment begins with its author
+        return True
+    is_denied = re.search(r"\b(not|never|no)\b", text, re.IGNORECASE)
+    return bool(_NOT_MADE.search(text) and (is_denied or not _COMPARED.search(text)))
+
+
+def says_set_aside(text: str) -> bool:
+    return bool(_SETS_ASIDE.search(text))
