@@ -39,10 +39,10 @@ def parser() -> argparse.ArgumentParser:
         return made
 
     new = command("new", "make a campaign and plan its first round")
-    new.add_argument("--setup", type=Path, required=True, metavar="SETUP.toml")
+    _new_flags(new)
     _export_flags(command("plan", "write the pending runs as a table to fill in"))
-    _table_flags(command("record", "store the results of planned runs, matched by run id"))
-    _table_flags(command("add", "store runs that labopt did not plan"))
+    _import_flags(command("record", "store the results of planned runs, matched by run id"))
+    _import_flags(command("add", "store runs that labopt did not plan"))
     step = command("step", "plan the next round")
     step.add_argument("--skip-open", action="store_true", help="go on without the open runs")
     status = command("status", "say what is best so far, how sure that is, and what is open")
@@ -71,8 +71,26 @@ def _export_flags(command: argparse.ArgumentParser) -> None:
     flag("--semicolons", action="store_true", help="split CSV by them even with decimal points")
 
 
-def _table_flags(command: argparse.ArgumentParser) -> None:
+def _new_flags(command: argparse.ArgumentParser) -> None:
+    source = command.add_mutually_exclusive_group(required=True).add_argument
+    source("--setup", type=Path, metavar="SETUP.toml")
+    source("--from", dest="table", type=Path, metavar="TABLE", help="runs to read the setup off")
+    flag = command.add_argument_group("with --from; each may be repeated").add_argument
+    for name, purpose in (
+        ("--response", "the column of a result"),
+        ("--minimize", "the column of a result that is to be small"),
+        ("--factor", "the column of a setting, if labopt is not to pick them"),
+    ):
+        flag(name, action="append", default=[], metavar="NAME", help=purpose)
+    _table_flags(command)
+
+
+def _import_flags(command: argparse.ArgumentParser) -> None:
     command.add_argument("table", type=Path, metavar="TABLE", help="CSV, TSV or a workbook")
+    _table_flags(command)
+
+
+def _table_flags(command: argparse.ArgumentParser) -> None:
     flag = command.add_argument_group("to settle what the table leaves open").add_argument
     for name, form, purpose in (
         ("--column", "NAME=HEADING", 'the column of a factor or response: "Yield=yld", "Yield=#7"'),

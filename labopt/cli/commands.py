@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from labopt.campaign import Campaign
 from labopt.cli import console, status, tables
+from labopt.cli.arguments import UsageError
 from labopt.errors import InputError, LabOptError
 from labopt.record.state import State
 from labopt.setup.definition import Setup
@@ -29,6 +30,11 @@ def _on_campaign(act: Callable[[Campaign, Namespace], None]) -> Command:
 
 
 def _new(arguments: Namespace) -> None:
+    if arguments.table:
+        tables.new_campaign(arguments)
+        return
+    if arguments.response or arguments.minimize or arguments.factor:
+        raise UsageError("--response, --minimize and --factor go with --from, not with --setup.")
     campaign = Campaign.create(Setup.from_toml(arguments.setup), arguments.file)
     console.say(f"Made {arguments.file}. {campaign.state.sentence}", status.what_next(campaign))
 

@@ -1,77 +1,105 @@
-"""`record` and `add`: flags answer what the window would ask."""
+"""`record`, `add` and `new --from`: the commands that read a table."""
 
-import os
-import re
 from argparse import Namespace
-from collections.abc import Sequence
-from contextlib import suppress
 
 from labopt.analysis.warnings import conflicts
 from labopt.campaign import Campaign
-from labopt.cli import console, status
-from labopt.cli.arguments import UsageError
+from labopt.cli import console, status, table_flags
+from labopt.cli.table_flags import MOST_LINES
 from labopt.errors import InputError
-from labopt.record.state import State
-from labopt.setup import units
-from labopt.setup.fields import name_key
-from labopt.setup.parts import Quantity
+from labopt.setup.definition import Setup
+from labopt.setup.parts import MAX_CHOICES, MAX_NAME, Factor
 from labopt.tables.formats import loading
-from labopt.tables.formats.grid import MAX_ROWS
 from labopt.tables.merging import importing
-from labopt.tables.own_columns import RUN
-from labopt.tables.reading import conversions
 from labopt.tables.reading.header.layout import wanted_in
-from labopt.tables.reading.questions import (
-    COMPLETION,
-    CORRECTION,
-    LABELLED_REPEATS,
-    NO,
-    PLATE,
-    READINGS,
-    REPEATS,
-    REPLICATES,
-    STATUS_CHANGE,
-    YES,
-    Answers,
-    Key,
-    Question,
-)
-from labopt.tables.reading.rows import UNDONE
-from labopt.wording import first_lines, listed, quoted
+from labopt.tables.reading.questions import REPEATS, YES, Answers, Question
+from labopt.tables.starting import founding, roles
+from labopt.tables.starting.survey import survey
+from labopt.wording import counted, first_lines, listed, number, quoted
 
-_MOST_QUESTIONS = 10
-_MOST_LINES = 40
-_REPLIES = {True: YES, False: NO}
-_MARKS = {"point": ".", "comma": ","}
+_GOALS = {"maximize": "to be maximised", "minimize": "to be minimised", "none": "only recorded"}
 
 
 def bring_in(campaign: Campaign, arguments: Namespace) -> None:
-    answers = _answers(campaign.state, arguments)
+    answers = table_flags.answers_from(campaign.state, arguments)
     book = loading.load(arguments.table, campaign.setup, arguments.encoding)
     campaign.refresh()
     proposal = importing.propose(campaign.state, book, answers)
-    if questions := proposal.open_questions:
-        told = [_with_remedy(question) for question in questions[:_MOST_QUESTIONS]]
-        if len(questions) > len(told):
-            told.append(f"There are {len(questions) - len(told):,} more such.")
-        raise InputError("\n".join([f"Nothing was stored from {arguments.table}.", *told]))
+    table_flags.refuse_if_open(proposal, f"Nothing was stored from {arguments.table}.")
     earlier_warnings = set(conflicts(campaign.state))
     sentence = importing.store(
         campaign, proposal, f"Import {arguments.table.name}", replan=_is_blind(proposal)
     )
-    review = proposal.review
-    accepted = [f"{d}." for q in review.questions.values() if q.answer == YES for d in q.details]
-    accepted += [q.text for q in review.questions.values() if _was_assumed(q, answers)]
     news = [warning for warning in conflicts(campaign.state) if warning not in earlier_warnings]
-    warnings = [f"Warning: {warning}" for warning in (*review.warnings, *news)]
     console.say(
-        sentence,
-        *_pairs(proposal),
-        *first_lines(accepted, _MOST_LINES),
-        *first_lines(review.notices, _MOST_LINES),
-        *first_lines(warnings, _MOST_LINES),
-        *_what_next(campaign, proposal),
+        sentence, *_pairs(proposal), *_remarks(proposal, news), *_what_next(campaign, proposal)
     )
+
+
+def new_campaign(arguments: Namespace) -> None:
+    book = loading.load(arguments.table, None, arguments.encoding)
+    refusal = f"No campaign was made from {arguments.table}."
+    wanted, unwanted, factors = (
+        [table_flags.decoded(name) for name in names]
+        for names in (arguments.response, arguments.minimize, arguments.factor)
+    )
+    try:
+        table = survey(book, table_flags.sheet_and_rows(arguments), [*wanted, *unwanted])
+        if table.other_sheets:
+            sheets = listed(map(quoted, (table.sheet.name, *table.other_sheets)))
+            raise InputError(f"The sheets {sheets} each hold a table. Use --sheet NAME.")
+        uses = roles.uses_for(table, wanted, unwanted, factors)
+        answers = table_flags.answers_from(founding.blank_state(uses), arguments)
+        proposal = founding.propose(book, table, uses, answers)
+    except InputError as error:
+        raise InputError(f"{refusal} {error}") from error
+    table_flags.refuse_if_open(proposal, refusal)
+    campaign = founding.found(proposal, arguments.file, arguments.file.stem.strip()[:MAX_NAME])
+    runs = counted(proposal.outcome.counts["added"], "run")
+    console.say(
+        f"Made {arguments.file} from the {runs} of {arguments.table}.",
+        *_setup_lines(campaign.setup),
+        *_left_out(uses),
+        *_remarks(proposal, []),
+        "",
+        *status.as_lines(campaign),
+    )
+
+
+def _setup_lines(setup: Setup) -> list[str]:
+    def values(factor: Factor) -> str:
+        if factor.choices:
+            return listed(factor.choices, "or", MAX_CHOICES)
+        span = f"{number(factor.low)} to {number(factor.high)}"
+        scale = ", on a log scale" if factor.scale == "log" else ""
+        return f"{span}, in steps of {number(factor.resolution)}{scale}"
+
+    return [
+        *(f"Factor {factor.heading}: {values(factor)}." for factor in setup.factors),
+        *(f"Constraint: {constraint}." for constraint in setup.constraints),
+        *(f"Response {each.heading}: {_GOALS[each.goal]}." for each in setup.responses),
+    ]
+
+
+def _left_out(uses: list[roles.Use]) -> list[str]:
+    headings: dict[str, list[str]] = {}
+    for use in uses:
+        if not use.role:
+            headings.setdefault(use.reason, []).append(quoted(use.headings))
+    return [
+        f"Left out, as {'each' if each[1:] else 'it'} {reason}: {listed(each, most=MOST_LINES)}."
+        for reason, each in headings.items()
+    ]
+
+
+def _remarks(proposal: importing.Proposal, more_warnings: list[str]) -> list[str]:
+    review = proposal.review
+    questions = review.questions.values()
+    accepted = [f"{detail}." for q in questions if q.answer == YES for detail in q.details]
+    accepted += [q.text for q in questions if _was_assumed(q, review.answers)]
+    warnings = [f"Warning: {warning}" for warning in (*review.warnings, *more_warnings)]
+    groups = accepted, review.notices, warnings
+    return [line for lines in groups for line in first_lines(lines, MOST_LINES)]
 
 
 def _was_assumed(question: Question, answers: Answers) -> bool:
@@ -87,6 +115,7 @@ def _is_blind(proposal: importing.Proposal) -> bool:
         state.setup.strategy != "structure"
         and _brings_earlier_data(proposal)
         and all(run.origin == "planned" for run in state.pending)
+        and not importing.may_be_of_open_round(proposal)
     )
 
 
@@ -118,102 +147,3 @@ def _pairs(proposal: importing.Proposal) -> list[str]:
         if titles and titles not in ([part.heading], [part.name]):
             lines.append(f"{part.heading} was read from {listed(map(quoted, titles))}.")
     return lines
-
-
-def _with_remedy(question: Question) -> str:
-    topic, subject = question.key
-    answers = [answer for answer, _ in question.options]
-    if topic == "value":
-        offer = "CHOICE" if question.is_choice else answers[0] if answers[1:] else "NUMBER"
-        answers = [offer, answers[-1]]
-    remedy = {
-        "sheet": "--sheet NAME",
-        "column": f'--column "{subject}=HEADING", and likewise for others',
-        "unit": " or ".join(f'--unit "{subject}={unit}"' for unit in answers),
-        "decimal": "--decimal point or --decimal comma",
-        "value": " or ".join(f'--value "{question.written}={answer}"' for answer in answers),
-        "row": f"--skip-rows {','.join(map(str, question.rows[:_MOST_LINES]))} to leave it out",
-        "correction": "--correct to correct it, or --no-correct to let the stored one stand",
-        "as-run": "--as-run to keep them beside the plan, or --no-as-run to ignore them",
-        "status": " or ".join(f'--value "{subject}={answer}"' for answer in answers),
-        "side by side": f'--column "{subject}=HEADING" for one of them, --replicates "{subject}", '
-        f'or --readings "{subject}" to average them',
-        "plate": "--round NUMBER",
-        "repeat": "--repeats to add them as repeats, or --no-repeats if they are the same runs",
-    }.get(topic)
-    if topic == "unit" and question.prompt:
-        remedy = f"{remedy}; after “coded”, give what −1 and +1 really stood for"
-    if question.key == COMPLETION:
-        remedy = "--correct to complete the stored runs, or --no-correct to add further ones"
-    lines = [f"{question.text} Use {remedy}." if remedy else question.text]
-    if question.key == ("column", RUN) or UNDONE in question.cause:
-        lines[0] += " For runs that labopt did not plan, use “labopt add”."
-    return "\n  ".join(lines + first_lines(question.details, _MOST_LINES))
-
-
-def _answers(state: State, arguments: Namespace) -> Answers:
-    setup = state.setup
-    pairing: dict[str, list[str]] = {}
-    for flag in arguments.column:
-        part, heading = _named(flag, "--column", wanted_in(state))
-        pairing.setdefault(part.name, []).extend([heading] if heading else [])
-    given: dict[Key, str] = {}
-    for flag in arguments.unit:
-        part, unit = _named(flag, "--unit", [*setup.factors, *setup.responses])
-        unit = unit or conversions.own_unit(part)
-        if not conversions.converter(unit, part):
-            target = part.unit or "a plain number"
-            raise UsageError(f"--unit: labopt cannot convert {quoted(unit)} to {target}.")
-        given["unit", part.name] = part.unit if units.same_unit(unit, part.unit) else unit
-    for kind, names in ((READINGS, arguments.readings), (REPLICATES, arguments.replicates)):
-        for name in names:
-            given["side by side", _named(f"{name}=", f"--{kind}", setup.responses)[0].name] = kind
-    for flag in arguments.value:
-        text, _, value = _decoded(flag).rpartition("=")
-        if not text.strip() or not value.strip():
-            raise UsageError(f'--value takes TEXT=VALUE, such as "trace=0.5", not {quoted(flag)}.')
-        given["value", " ".join(text.split())] = value.strip()
-    simple: dict[Key, str | None] = {
-        ("decimal", ""): _MARKS.get(arguments.decimal),
-        CORRECTION: _REPLIES.get(arguments.correct),
-        COMPLETION: _REPLIES.get(arguments.correct),
-        STATUS_CHANGE: _REPLIES.get(arguments.correct),
-        REPEATS: _REPLIES.get(arguments.repeats),
-        LABELLED_REPEATS: _REPLIES.get(arguments.repeats),
-        PLATE: arguments.round and str(arguments.round),
-        ("as-run", ""): _REPLIES.get(arguments.as_run),
-    }
-    return Answers(
-        planned=arguments.command == "record",
-        sheet=arguments.sheet and _decoded(arguments.sheet),
-        pairing=pairing,
-        skipped_rows=_rows(",".join(arguments.skip_rows)),
-        given=given | {key: answer for key, answer in simple.items() if answer},
-    )
-
-
-def _named(flag: str, option: str, parts: Sequence[Quantity]) -> tuple[Quantity, str]:
-    """Split NAME=TEXT, where either side may hold an equals sign."""
-    flag = _decoded(flag)
-    for sign in re.finditer("=", flag):
-        for part in parts:
-            if name_key(flag[: sign.start()]) in (name_key(part.name), name_key(part.heading)):
-                return part, flag[sign.end() :].strip()
-    names = listed((part.name for part in parts), "or", 40)
-    raise UsageError(f"{option} {quoted(flag)} must begin with {names}, and then “=”.")
-
-
-def _rows(text: str) -> frozenset[int]:
-    rows: set[int] = set()
-    for part in text.replace(" ", "").split(",") if text else ():
-        if not (span := re.fullmatch(r"([0-9]{1,7})(?:-([0-9]{1,7}))?", part)):
-            raise UsageError(f"--skip-rows takes numbers such as 7,12-14, not {quoted(part)}.")
-        rows.update(range(int(span[1]), int(span[2] or span[1]) + 1)[: 10 * MAX_ROWS])
-    return frozenset(rows)
-
-
-def _decoded(word: str) -> str:
-    """Under an ASCII locale, Python hands over the bytes of ° undecoded."""
-    with suppress(UnicodeError):
-        return word if word.isprintable() else os.fsencode(word).decode()
-    return word

@@ -107,6 +107,10 @@ def is_numeric(text: str) -> bool:
     return bool(_NUMERIC.match(plain_text(text[:40])))
 
 
+def is_date(text: str) -> bool:
+    return bool(_DATE.fullmatch(plain_text(text[:_MAX_LENGTH]).casefold()))
+
+
 def unit_after(text: str) -> str:
     """What follows the number, such as the h of "2 h"."""
     match = not _ORDINARY.fullmatch(text) and _NUMBER.fullmatch(plain_text(text)[:_MAX_LENGTH])

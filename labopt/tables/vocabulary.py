@@ -71,11 +71,11 @@ AGAINST = _words(
     r"excl(?:uded?|usion)?|omit(?:ted)?|outliers?|ignored?|discard(?:ed)?|reject(?:ed)?|invalid"
     r"|skip(?:ped)?|drop(?:ped)?|removed?|deleted?|void|masked|do(?: not|n't) use|not used"
 )
-IN_DOUBT = _words(r"flag(?:ged)?|fail(?:ed)?|bad|suspect|questionable|problem")
-IN_FAVOUR = _words(
+_IN_DOUBT = _words(r"flag(?:ged)?|fail(?:ed)?|bad|suspect|questionable|problem")
+_IN_FAVOUR = _words(
     r"incl(?:uded?)?|used?|usable|valid(?:ity)?|keep|ok|qc|quality|pass(?:ed)?|accept(?:ed)?"
 )
-FLAG_FILLER = _words(
+_FLAG_FILLER = _words(
     r"is|to|this|in|for|from|the|run|row|point|data|fit|model|analysis|y/n|yes/no|reason|check"
 )
 YES = re.compile(r"y|yes|true|1|x|[✓✔✗✘×*]|ja|oui|wahr", re.IGNORECASE)
@@ -106,6 +106,15 @@ _COMPARED = _words(
     rf"as|than|vs|versus|confirm\w*|verif\w*|validat\w*|match\w*|agree\w*|{_MEASURED}"
 )
 
+# Labels of rows that sum up the others
+
+_TOTAL = (
+    r"(grand |sub)?totals?|sum|mean|average|avg|median|summe|gesamt|mittelwert|moyenne|media"
+    r"|合計|合计|总计|平均值?"
+)
+SURE_SUMMARY = re.compile(rf"({_TOTAL})[.:]?")
+SUMMARY = re.compile(rf"({_TOTAL}|r?sd|st\.? ?dev|std|min(imum)?|max(imum)?|count|best)\b.{{0,20}}")
+
 # Columns by what they usually hold
 
 LABEL = _words(r"exp[a-z]*|id|entry|sample|notebook|eln|page|batch|vial|code|date|datum")
@@ -116,9 +125,10 @@ BOOKKEEPING = _words(
     r"|campaign|project|status|notes?|comments?|remarks?|observations?|appearance|colou?r|unnamed"
     r"|point|origin|why|reason|injection|smiles"
 )
+YIELD = _words(r"yields?|yld|ausbeute|rendement|rendimiento|resa|收率|产率|収率")
+PERCENTAGE = _words(rf"{YIELD.pattern}|assay|conv|conversion|selectivity|purity|ee|recovery")
 WANTED_RESULT = _words(
-    r"yields?|yld|ausbeute|rendement|assay|conv|conversion|selectivity|purity|ee|de|er|dr|ton|tof"
-    r"|sty|productivity|throughput|recovery|response|result"
+    rf"{PERCENTAGE.pattern}|er|dr|ton|tof|sty|productivity|throughput|response|result"
 )
 UNWANTED_RESULT = _words(
     r"impurity|impurities|imp|by-? ?products?|side ?products?|dimer|e-?factor|pmi"
@@ -139,6 +149,21 @@ def qualifiers_in(text: str) -> tuple[set[str], str]:
         if count:
             kinds.add(kind)
     return kinds, text
+
+
+def flag_in(heading: str) -> str:
+    """What a tick in a column with this heading would say of its row; empty for other headings."""
+    for kind, words in (
+        ("against", AGAINST),
+        ("in doubt", _IN_DOUBT),
+        ("in favour", _IN_FAVOUR),
+        ("predicted", QUALIFIERS["predicted"]),
+        ("measured", QUALIFIERS["measured"]),
+    ):
+        rest = _IN_DOUBT.sub("", _FLAG_FILLER.sub("", words.sub("", heading)))
+        if words.search(heading) and not re.search(r"[^\W_]", rest):
+            return kind
+    return ""
 
 
 def says_predicted(text: str) -> bool:

@@ -41,7 +41,7 @@ def picker(name: str, letters: int = 18) -> QComboBox:
     return made
 
 
-class _NumberField(QLineEdit):
+class AnswerField(QLineEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         super().keyPressEvent(event)
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -56,7 +56,7 @@ class QuestionRow(QWidget):
         self.text = label()
         self.options = picker(question.text)
         self.options.setPlaceholderText("Choose…")
-        self.number = _NumberField(placeholderText=question.prompt)
+        self.number = AnswerField(placeholderText=question.prompt)
         self.number.setAccessibleName(f"Another number. {question.text}")
         self.number.setFixedWidth(_NUMBER_WIDTH)
         layout = QHBoxLayout(self)

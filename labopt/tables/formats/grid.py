@@ -137,6 +137,10 @@ def column_letters(index: int) -> str:
     return (column_letters(before - 1) if before else "") + chr(ord("A") + letter)
 
 
+def can_turn(sheet: Sheet) -> bool:
+    return 0 < max(sheet.rows, default=0) <= MAX_COLUMNS
+
+
 def turned(sheet: Sheet) -> Sheet:
     """With its columns as rows."""
     height = max(sheet.rows, default=0)

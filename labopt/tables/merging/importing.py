@@ -1,12 +1,13 @@
 """What a table would change in a campaign. Nothing is stored until `store` is called."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from labopt.campaign import Campaign
 from labopt.errors import InputError
 from labopt.record.state import State
-from labopt.setup.parts import MAX_NAME, MAX_RUNS
+from labopt.setup.parts import MAX_NAME, MAX_RUNS, Point
 from labopt.storage.errors import ChangedMeanwhile
 from labopt.tables import own_columns as own
 from labopt.tables.formats.grid import Book
@@ -23,6 +24,7 @@ from labopt.tables.reading.side_by_side import settle_side_by_side
 from labopt.tables.values import is_numeric
 from labopt.wording import counted, listed, quoted
 
+_SLIP = 0.1  # of a factor's range: how far a run may be from its plan, and still be that run
 # What an outcome counts: the verb before and after storing, and the thing counted.
 _DEEDS = {
     "recorded": ("record", "recorded", "result"),
@@ -102,6 +104,28 @@ def store(campaign: Campaign, proposal: Proposal, name: str, *, replan: bool = F
     if proposal.outcome.entries:
         campaign.enter(proposal.outcome.entries, name[:MAX_NAME], replan=replan)
     return proposal.sentence(done=True)
+
+
+def may_be_of_open_round(proposal: Proposal) -> bool:
+    """Whether its runs may be the open ones as they were really made. The round must then stand."""
+    state, factors = proposal.state, proposal.state.setup.factors
+    added = [entry.settings or {} for entry in proposal.outcome.entries if entry.run is None]
+
+    def is_near(settings: Mapping[str, object], point: Point) -> bool:
+        for factor, planned in zip(factors, point, strict=True):
+            made = settings[factor.name]
+            if isinstance(made, float) and isinstance(planned, float):
+                if abs(made - planned) > _SLIP * (factor.high - factor.low):
+                    return False
+            elif made != planned:
+                return False
+        return True
+
+    if len({tuple(settings.values()) for settings in added}) == 1:
+        return True  # one run is no reason to throw a round away
+    return 0 < len(added) <= len(state.pending) and all(
+        any(is_near(settings, run.point) for run in state.pending) for settings in added
+    )
 
 
 def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Proposal:

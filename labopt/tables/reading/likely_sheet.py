@@ -1,9 +1,10 @@
 """Which sheet of a book holds the runs, and which way round they stand."""
 
-from itertools import islice
+from collections.abc import Sequence
 
 from labopt.errors import InputError
 from labopt.record.state import State
+from labopt.setup.parts import Quantity
 from labopt.tables import own_columns as own
 from labopt.tables.formats import grid
 from labopt.tables.formats.grid import Book, Sheet
@@ -55,20 +56,16 @@ def arranged(sheet: Sheet, state: State, answers: Answers) -> Layout:
     has_plate = any(run.well for run in state.runs.values())
     if has_plate and (table := wells.by_well(sheet, state.setup.responses)):
         return laid_out(table, 0)
-    if can_turn(sheet):
-        wanted = wanted_in(state)
-        down = ([sheet.cell(row, at) for row in sheet.rows] for at in range(_FIRST_COLUMNS))
-        across = islice(sheet.rows.values(), 100)
-        most_down, most_across = (
-            max(names_in_row(cells, wanted) for cells in each) for each in (down, across)
-        )
-        if most_down > max(most_across, 1):
-            return laid_out(grid.turned(sheet))
-    return layout
+    return laid_out(grid.turned(sheet)) if has_a_run_a_column(sheet, wanted_in(state)) else layout
 
 
-def can_turn(sheet: Sheet) -> bool:
-    return 0 < max(sheet.rows, default=0) <= grid.MAX_COLUMNS
+def has_a_run_a_column(sheet: Sheet, wanted: Sequence[Quantity]) -> bool:
+    """Whether more of the names stand in one column than in any row."""
+    if not grid.can_turn(sheet):
+        return False
+    columns = ([sheet.cell(row, at) for row in sheet.rows] for at in range(_FIRST_COLUMNS))
+    down = max(names_in_row(cells, wanted) for cells in columns)
+    return down > 1 and all(names_in_row(cells, wanted) < down for cells in sheet.rows.values())
 
 
 def _promise(layout: Layout, state: State, answers: Answers) -> tuple[int, ...]:

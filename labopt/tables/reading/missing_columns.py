@@ -1,6 +1,6 @@
 """Whether a table has the columns that it needs, and whether any that matter are passed over."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from labopt.record.state import State
 from labopt.setup.definition import Setup
@@ -74,18 +74,19 @@ def _warn_of_unpaired(review: Review, state: State) -> None:
         lacking = f"No column was found for {listed(factors)}"
         review.cautions.append(f"{lacking}, so the planned settings stand.{unused}")
     elif not responses:
-        review.cautions += _lookalikes(layout, setup)
+        review.cautions += _lookalikes(layout, setup, review.answers.pairing)
 
 
-def _lookalikes(layout: Layout, setup: Setup) -> list[str]:
+def _lookalikes(layout: Layout, setup: Setup, chosen: Container[str]) -> list[str]:
     """Unused columns of numbers that may be further results, or settings as they were run."""
     results = {c.index for response in setup.responses for c in layout.columns[response.name]}
+    parts = [part for part in (*setup.factors, *setup.responses) if part.name not in chosen]
     titles = []
     for at in (at for at in layout.unused if at not in layout.predictions):
         title = layout.headings[at]
         is_beside = at - 1 in results and (not title or matching.is_number_label(title))
         is_named = not title.startswith(own.PREFIXES) and any(
-            matching.mentions(title, part) for part in (*setup.factors, *setup.responses)
+            matching.mentions(title, part) for part in parts
         )
         if (is_beside or is_named) and any(
             is_numeric(layout.sheet.cell(r, at)) for r in layout.body

@@ -13,6 +13,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup import units
 from labopt.setup.parts import Factor, Quantity, Response
 from labopt.tables import own_columns as own
+from labopt.tables import vocabulary
 from labopt.tables.reading.column_values import Cell, ColumnReader, averaged, marks_in, same
 from labopt.tables.reading.header.layout import holds_data, names_in_row
 from labopt.tables.reading.questions import Review
@@ -26,14 +27,6 @@ from labopt.wording import quoted
 UNDONE = (
     "was taken back by Undo. Redo brings it back; if it was made all the same, "
     "bring it in as a run that labopt did not plan."
-)
-_TOTAL = (
-    r"(grand |sub)?totals?|sum|mean|average|avg|median|summe|gesamt|mittelwert|moyenne|media"
-    r"|合計|合计|总计|平均值?"
-)
-_SURE_SUMMARY = re.compile(rf"({_TOTAL})[.:]?")
-_SUMMARY = re.compile(
-    rf"({_TOTAL}|r?sd|st\.? ?dev|std|min(imum)?|max(imum)?|count|best)\b.{{0,20}}"
 )
 
 
@@ -302,13 +295,13 @@ class _RowReader:
         filled = [(at, cell) for at, cell in enumerate(self.sheet.rows[row]) if cell.strip()]
         for at, cell in filled:
             name, label = self.used.get(at), cell.strip().casefold()
-            if name == own.NOTES or not _SUMMARY.fullmatch(label):
+            if name == own.NOTES or not vocabulary.SUMMARY.fullmatch(label):
                 continue
             its_factor = [factor for factor in factors if factor.name == name]
             if not holds_data(self.layout, row, its_factor or factors):
                 return True
             is_prominent = at == filled[0][0] or "total" in label
-            if not its_factor and is_prominent and _SURE_SUMMARY.fullmatch(label):
+            if not its_factor and is_prominent and vocabulary.SURE_SUMMARY.fullmatch(label):
                 return True
         return False
 

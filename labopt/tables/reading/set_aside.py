@@ -150,20 +150,10 @@ class SetAside:
         return (bool(results) and all(results)) or any((row, at) in sheet.struck for at in others)
 
     def _flag_kind(self, at: int) -> str:
-        """What a tick in this column would say."""
-        title = self._layout.headings[at]
-        for kind, words in (
-            ("against", vocabulary.AGAINST),
-            ("in doubt", vocabulary.IN_DOUBT),
-            ("in favour", vocabulary.IN_FAVOUR),
-            ("predicted", vocabulary.QUALIFIERS["predicted"]),
-            ("measured", vocabulary.QUALIFIERS["measured"]),
-        ):
-            rest = vocabulary.IN_DOUBT.sub("", vocabulary.FLAG_FILLER.sub("", words.sub("", title)))
-            if words.search(title) and not re.search(r"[^\W_]", rest):
-                texts = self._texts(at)
-                return kind if texts and not any(map(is_numeric, texts - {"0", "1"})) else ""
-        return ""
+        """A column of amounts is no flag, whatever its heading."""
+        kind = vocabulary.flag_in(self._layout.headings[at])
+        texts = self._texts(at) if kind else set()
+        return kind if texts and not any(map(is_numeric, texts - {"0", "1"})) else ""
 
     def _flagged(self, row: int, at: int, kind: str) -> _Sign | None:
         text = tidy(self._sheet.cell(row, at))

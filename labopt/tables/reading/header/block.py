@@ -100,7 +100,7 @@ def _may_be_header(titles: Sequence[str], cells: Sequence[str]) -> bool:
 def _with_row_below(
     titles: list[str], cells: list[str], own_units: Collection[str]
 ) -> list[str] | None:
-    """None if it says nothing about the numbers, as a row of symbols does."""
+    """None if it says nothing about the numbers, and may as well be no part of the header."""
     filled = [cell for cell in cells if cell.strip("-") and not is_number_label(cell)]
     like_units = [c for c in filled if _SET_OFF.match(c) or units.is_known(c) or c in own_units]
     are_letters = len(filled) > 1 and all(re.fullmatch("[A-HX-Z]", cell) for cell in filled)
@@ -116,7 +116,7 @@ def _with_row_below(
         elif at in divided and not unit:
             title = f"{groups[at]} {cell}"
         folded.append(title)
-    return folded if folded != titles or (is_of_units and like_units) else None
+    return folded if folded != titles or are_letters or (is_of_units and like_units) else None
 
 
 def _divided(titles: Sequence[str], cells: Sequence[str]) -> set[int]:

@@ -82,10 +82,48 @@ def mentions(heading: str, quantity: Quantity) -> bool:
 def other_unit_in(heading: str, unit: str) -> str:
     """For a column that the user paired: the unit at its end, if that is not the given one."""
     text = tidy(heading)
+    name, stated = name_and_unit(text)
+    if unit and units.same_unit(stated, unit) and not units.is_known(name_and_unit(name)[1]):
+        return ""
     for cut in re.finditer(r" ?[(\[【/,]|[ _]", text):
         if cut.start() and (found := _around("", text[cut.start() :], Response("", unit))):
             return found.other_unit if _UNIT_LIKE.fullmatch(found.other_unit) else ""
     return text if unit and units.converter(text, unit) not in (None, float) and text[1:] else ""
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    """Where no campaign says what the name is."""
+    text = without_ornaments(tidy(heading))
+    text = re.sub(r" \((?:[A-BXYZ]|[XxYy]\d\d?)\)", "", text)
+    for said in reversed(list(BRACKETED.finditer(text))):
+        unit, is_spaced = said[1].strip(), text[: said.start()].endswith(" ")
+        is_short = (
+            is_spaced
+            and len(unit) <= 3
+            and unit.isalpha()
+            and not vocabulary.qualifiers_in(unit)[0]
+        )
+        if said.start() and (is_short or _is_like_a_unit(unit)):
+            return tidy(text[: said.start()] + " " + text[said.end() :]), unit
+    for cut in re.finditer(r" ?/ ?|, | in |[ _]", text):
+        unit, is_set_off = text[cut.end() :], cut[0] == " /" or cut[0] == " / "
+        # "Solvent B" and "Temp 2" end in no unit, though "temp_C" does.
+        is_clear = units.is_known(unit) and (len(unit) > 1 or cut[0] != " " or unit in "%h")
+        if (
+            cut.start()
+            and unit
+            and (
+                is_clear
+                or (is_set_off and len(unit) <= 10)
+                or (unit.endswith("%") and " " not in unit)
+            )
+        ):
+            return text[: cut.start()], "°C" if units.same_unit(unit, "°C") else unit
+    return text, ""
+
+
+def _is_like_a_unit(text: str) -> bool:
+    return units.is_known(text) or (len(text) <= 15 and bool(re.search(r"[%°µμ/]|-1$", text)))
 
 
 def is_number_label(text: str) -> bool:

@@ -1,0 +1,145 @@
+"""A row of fields for each column of a table: what it is to become in the new campaign."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QScrollArea, QWidget
+
+from labopt.errors import InputError
+from labopt.gui.importing.questions import AnswerField, picker
+from labopt.gui.widgets.basic import ElidedLabel, label, set_role
+from labopt.setup.definition import Setup
+from labopt.tables.starting.roles import Role, Use
+from labopt.tables.values import read_value
+from labopt.wording import counted, listed, number, quoted
+
+_ROLES: dict[Role, str] = {
+    "number": "Factor",
+    "choice": "Factor with choices",
+    "maximize": "Response to maximise",
+    "minimize": "Response to minimise",
+    "none": "Response to record only",
+    "": "Left out",
+}
+_NUMBERS = {"low": "From", "high": "To", "resolution": "In steps of"}
+_NUMBER_WIDTH, _HEADING_WIDTH = 84, 170
+
+
+class _Row:
+    def __init__(self, use: Use) -> None:
+        self._use, title = use, use.headings
+        self.heading, self.remark = ElidedLabel(), ElidedLabel("muted")
+        self.heading.show_text(title, listed(dict.fromkeys(use.first.filled)))
+        self.role = picker(f"Use of {title}", 20)
+        for role, words in _ROLES.items():
+            if use.first.is_numeric or role in ("choice", ""):
+                self.role.addItem(words, role)
+        self.role.setCurrentIndex(self.role.findData(use.role))
+        self.name, self.unit = AnswerField(use.name), AnswerField(use.unit)
+        self.name.setAccessibleName(f"Name of {title}")
+        self.unit.setAccessibleName(f"Unit of {title}")
+        self.numbers = {key: AnswerField() for key in _NUMBERS}
+        for key, field in self.numbers.items():
+            field.setAccessibleName(f"{title}: {_NUMBERS[key].lower()}")
+        for field in (self.unit, *self.numbers.values()):
+            field.setFixedWidth(_NUMBER_WIDTH)
+
+    @property
+    def fields(self) -> list[QLineEdit]:
+        return [self.name, self.unit, *self.numbers.values()]
+
+    def use(self) -> Use:
+        role = self.role.currentData()
+        columns = self._use.columns[:1] if role in ("number", "choice") else self._use.columns
+        name, unit = (" ".join(field.text().split()) for field in (self.name, self.unit))
+        low, high, step = (self._typed(key) if role == "number" else None for key in _NUMBERS)
+        return replace(
+            self._use,
+            columns=columns,
+            role=role,
+            name=name,
+            unit=unit,
+            low=low,
+            high=high,
+            resolution=step,
+        )
+
+    def _typed(self, key: str) -> float | None:
+        """None while the field shows labopt's own proposal."""
+        field = self.numbers[key]
+        if not (field.isModified() and field.text().strip()):
+            return None
+        value = read_value(field.text(), self.unit.text()).value
+        if value is None:
+            raise InputError(f"{self.name.text()}: {quoted(field.text())} is not a number.")
+        return value
+
+    def show_setup(self, setup: Setup | None) -> None:
+        role = self.role.currentData()
+        name = " ".join(self.name.text().split())
+        factor = (
+            next((f for f in setup.factors if f.name == name), None) if setup and role else None
+        )
+        for key, field in self.numbers.items():
+            field.setVisible(role == "number")
+            if factor and role == "number" and not (field.isModified() and field.text().strip()):
+                field.setText(number(getattr(factor, key)))
+        self.name.setVisible(bool(role))
+        self.unit.setVisible(role not in ("", "choice"))
+        self.remark.setVisible(role != "number")
+        set_role(self.heading, "" if role else "muted")
+        values = [
+            value for each in self._use.columns for value in each.numbers if value is not None
+        ]
+        if not role:
+            self.remark.show_text(f"It {self._use.reason}." if self._use.reason else "")
+        elif role == "choice":
+            choices = factor.choices if factor else ()
+            self.remark.show_text(
+                f"{counted(len(choices), 'choice')}: {', '.join(choices)}" if choices else ""
+            )
+        else:
+            self.remark.show_text(f"{min(values):.4g} to {max(values):.4g} in the table")
+
+
+class ColumnsPanel(QScrollArea):
+    """The columns in use come first, and keep their places while they are edited."""
+
+    edited = Signal()
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.setAccessibleName("Columns")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.rows: list[_Row] = []
+
+    def show_uses(self, uses: Sequence[Use]) -> None:
+        page = QWidget()
+        grid = QGridLayout(page)
+        grid.setContentsMargins(0, 0, 8, 0)
+        grid.setVerticalSpacing(4)
+        for at, caption in enumerate(("Column", "Use as", "Name", "Unit", *_NUMBERS.values())):
+            grid.addWidget(label(caption, "muted", wrap=False), 0, at)
+        grid.setColumnMinimumWidth(0, _HEADING_WIDTH)
+        grid.setColumnStretch(2, 1)
+        grid.setColumnStretch(7, 1)
+        self.rows = [_Row(use) for use in uses]
+        in_use_first = sorted(self.rows, key=lambda each: not each.role.currentData())
+        for line, each in enumerate(in_use_first, start=1):
+            for at, widget in enumerate((each.heading, each.role, *each.fields)):
+                grid.addWidget(widget, line, at)
+            grid.addWidget(each.remark, line, 4, 1, 4)
+            each.role.currentIndexChanged.connect(self.edited)
+            for field in each.fields:
+                field.editingFinished.connect(self.edited)
+        grid.setRowStretch(len(self.rows) + 1, 1)
+        self.setWidget(page)
+
+    def uses(self) -> list[Use]:
+        return [each.use() for each in self.rows]
+
+    def show_setup(self, setup: Setup | None) -> None:
+        for each in self.rows:
+            each.show_setup(setup)

@@ -1,0 +1,194 @@
+"""A new campaign from a table: one page, on which the user corrects what labopt read off it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QLineEdit, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from labopt.campaign import Campaign
+from labopt.errors import Cancelled, InputError, LabOptError
+from labopt.gui.importing.columns import ColumnsPanel
+from labopt.gui.importing.dialog import READING
+from labopt.gui.importing.preview import PreviewTable
+from labopt.gui.importing.questions import QuestionPanel, picker
+from labopt.gui.preferences import Preferences
+from labopt.gui.setup.location import Location
+from labopt.gui.widgets import prompts
+from labopt.gui.widgets.background import run_with_progress
+from labopt.gui.widgets.basic import button, label, row, set_role
+from labopt.setup.parts import MAX_NAME
+from labopt.tables.formats import loading
+from labopt.tables.formats.grid import Book
+from labopt.tables.merging.importing import Proposal
+from labopt.tables.reading.questions import Answers, Key
+from labopt.tables.starting import founding
+from labopt.tables.starting.roles import Use, uses_for
+from labopt.tables.starting.survey import Survey, survey
+from labopt.wording import counted
+
+TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xlsb *.ods)"
+_LEAD = "This is what labopt read off the table. Correct it, and widen a bound to search further."
+
+
+def campaign_from_table(
+    parent: QWidget, preferences: Preferences, path: Path | None = None
+) -> Campaign | None:
+    """Stored, with the table's runs and a first round. None if the user gave up."""
+    path = path or prompts.pick_to_open(
+        parent, "Start from a table", preferences.folder, TABLE_FILES
+    )
+    if path is None:
+        return None
+    try:
+        book = run_with_progress(parent, READING, lambda told: loading.load(path, None, "", told))
+        table, uses = run_with_progress(parent, READING, lambda _: _first_look(book, Answers()))
+    except LabOptError as error:
+        if not isinstance(error, Cancelled):
+            prompts.tell(parent, str(error))
+        return None
+    dialog = FromTableDialog(parent, path, book, table, uses)
+    dialog.exec()
+    dialog.deleteLater()
+    return dialog.campaign
+
+
+def _first_look(book: Book, answers: Answers) -> tuple[Survey, list[Use]]:
+    table = survey(book, answers)
+    return table, uses_for(table)
+
+
+class FromTableDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, path: Path, book: Book, table: Survey, uses: list[Use]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"New campaign from {path.name}")
+        self._book, self._table, self._answers = book, table, Answers()
+        self._shown: tuple[list[Use], Answers] | None = None
+        self._problem = ""
+        self.proposal: Proposal | None = None
+        self.campaign: Campaign | None = None
+        self.name = QLineEdit(path.stem.strip(), maxLength=MAX_NAME)
+        self.name.setAccessibleName("Campaign name")
+        self.sheet = picker("Sheet")
+        self.sheet.addItems([sheet.name for sheet in book.sheets])
+        self.sheet.setCurrentText(table.sheet.name)
+        self.location = Location(path.absolute().parent)
+        self.columns, self.cells, self.questions = ColumnsPanel(), PreviewTable(), QuestionPanel()
+        self.summary = label(role="heading")
+        self.ok = button("Create", self.accept)
+        self.ok.setDefault(True)
+        self._lay_out()
+
+        self.name.textChanged.connect(self._rename)
+        self.sheet.textActivated.connect(self._change_sheet)
+        self.location.edited.connect(self._judge)
+        self.columns.edited.connect(self._read, Qt.ConnectionType.QueuedConnection)
+        self.cells.rows.toggled.connect(self._toggle, Qt.ConnectionType.QueuedConnection)
+        self.questions.answered.connect(self._answer)
+        self.questions.pointed_at.connect(self.cells.show_place)
+        self.columns.show_uses(uses)
+        self._rename()
+        self._read()
+        (self.questions.first_open() or self.ok).setFocus()
+
+    def _lay_out(self) -> None:
+        tabs = QTabWidget()
+        tabs.addTab(self.columns, "Columns")
+        tabs.addTab(self.cells, "Rows")
+        middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        middle.addWidget(tabs)
+        middle.addWidget(self.questions)
+        middle.setSizes([420, 110])
+        sheet = [label("Sheet", wrap=False), self.sheet] if len(self._book.sheets) > 1 else []
+        bottom = row(button("Cancel", self.reject), self.ok)
+        bottom.insertWidget(0, self.summary, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(row(label("Name", wrap=False), self.name, *sheet))
+        layout.addWidget(
+            label(
+                _LEAD,
+                "muted",
+            )
+        )
+        layout.addWidget(middle, 1)
+        layout.addWidget(self.location)
+        layout.addLayout(bottom)
+        room = self.screen().availableSize()
+        self.resize(min(1060, room.width() - 40), min(680, room.height() - 70))
+
+    def accept(self) -> None:
+        self._read()  # a field may still be being edited
+        proposal, path = self.proposal, self.location.path()
+        if proposal is None or not self.ok.isEnabled():
+            return
+        name = self.name.text().strip()
+        try:
+            self.campaign = run_with_progress(
+                self, "Planning…", lambda _: founding.found(proposal, path, name)
+            )
+        except LabOptError as error:
+            prompts.tell(self, str(error))
+        else:
+            super().accept()
+
+    def _rename(self) -> None:
+        self.location.follow_name(self.name.text())
+        self._judge()
+
+    def _change_sheet(self, name: str) -> None:
+        try:
+            self._table, uses = run_with_progress(
+                self, READING, lambda _: _first_look(self._book, Answers(sheet=name))
+            )
+        except InputError as error:
+            self.sheet.setCurrentText(self._table.sheet.name)
+            prompts.tell(self, str(error))
+            return
+        self._answers = Answers()
+        self.columns.show_uses(uses)
+        self._read()
+
+    def _toggle(self, number: int) -> None:
+        self._answers = replace(self._answers, skipped_rows=self._answers.skipped_rows ^ {number})
+        self._read()
+
+    def _answer(self, key: Key, answer: str) -> None:
+        self._answers = replace(self._answers, given={**self._answers.given, key: answer})
+        self._read()
+
+    def _read(self) -> None:
+        try:
+            uses, answers = self.columns.uses(), self._answers
+            if (uses, answers) != self._shown:
+                self._shown = uses, answers
+                book, table = self._book, self._table
+                self.proposal = run_with_progress(
+                    self, READING, lambda _: founding.propose(book, table, uses, answers)
+                )
+                self._problem = ""
+                self.cells.show_proposal(self.proposal)
+                self.questions.show_proposal(self.proposal)
+        except InputError as error:
+            self.proposal, self._shown, self._problem = None, None, str(error).partition("\n")[0]
+        self.columns.show_setup(self.proposal.state.setup if self.proposal else None)
+        self._judge()
+
+    def _judge(self) -> None:
+        proposal, misplaced = self.proposal, self.location.flag()
+        problem = self._problem
+        if proposal and proposal.open_questions:
+            problem = f"Settle {counted(len(proposal.open_questions), 'question')} first."
+        elif proposal and not proposal.outcome.entries:
+            problem = founding.NO_RUNS
+        problem = problem or misplaced
+        self.ok.setEnabled(bool(proposal) and not problem)
+        set_role(self.summary, "problem" if problem else "heading")
+        if problem or proposal is None:
+            self.summary.setText(problem)
+            return
+        setup, runs = proposal.state.setup, counted(proposal.outcome.counts["added"], "run")
+        factors, responses = len(setup.factors), len(setup.responses)
+        parts = f"{counted(factors, 'factor')} and {counted(responses, 'response')}"
+        self.summary.setText(f"{runs}, with {parts}. The first round is planned from them.")
