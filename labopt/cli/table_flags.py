@@ -16,7 +16,7 @@ from labopt.setup.parts import Quantity
 from labopt.tables.formats.grid import MAX_ROWS
 from labopt.tables.merging import importing
 from labopt.tables.own_columns import RUN
-from labopt.tables.reading import conversions
+from labopt.tables.reading.cells import conversions
 from labopt.tables.reading.header.layout import wanted_in
 from labopt.tables.reading.questions import (
     COMPLETION,

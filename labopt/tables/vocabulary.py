@@ -32,7 +32,7 @@ SYNONYMS = (
     ("conversion", "conv", "convn"),
     ("yield", "yld", "yields"),
     ("run", "run id", "run no", "run nr", "run number", "run #"),
-    ("notes", "note", "comments", "comment", "remarks", "remark"),
+    ("notes", "note", "comments", "comment", "remarks", "remark", "bemerkung"),
     ("well", "well id", "well position", "position", "pos", "wells"),
 )
 # One letter names a quantity only together with a unit of its kind.
@@ -123,7 +123,7 @@ BOOKKEEPING = _words(
     r"|pattern|file|name|type|operator|chemist|user|by|who|initials|round|iteration|phase|stage"
     r"|timestamp|week|month|well|plate|position|replicate|rep|trial|source|ref|reference|doi"
     r"|campaign|project|status|notes?|comments?|remarks?|observations?|appearance|colou?r|unnamed"
-    r"|point|origin|why|reason|injection|smiles"
+    r"|point|origin|why|reason|injection|inj|smiles|data|lab|book|test"
 )
 YIELD = _words(r"yields?|yld|ausbeute|rendement|rendimiento|resa|收率|产率|収率")
 PERCENTAGE = _words(rf"{YIELD.pattern}|assay|conv|conversion|selectivity|purity|ee|recovery")

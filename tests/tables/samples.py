@@ -14,6 +14,15 @@ from tests.helpers import TEMPERATURE, new_campaign
 HEADER = "Temperature (°C),Time (min),Yield (%)\n"
 NAMED = HEADER.strip().split(",")
 RUNS = [(45, 2, 18.5), (110, 3, 41), (50, 9, 57.5), (105, 8, 66), (80, 6.5, 83.5)]
+NOTEBOOK = """\
+Exp,Date,Solvent,Scale /mmol,Temp /°C,Base /equiv,Base /mg,Conv /%,Yield /%,Peak area,Notes
+KL-11,2026-03-02,THF,0.5,42,1,69,35,21.5,1804,
+KL-12,2026-03-02,DMF,0.5,118,1.5,103.5,99,48,4012,dark
+KL-13,2026-03-03,thf,0.5,65,3,207,71,55.5,4633,
+KL-14,2026-03-03,DMF,0.5,90,2,138,95,77,6420,
+KL-15,2026-03-04,THF,0.5,55,2.5,172.5,52,40,3391,
+KL-16,2026-03-04,DMF,0.5,100,1.2,82.8,90,62,5188,
+"""
 BASE = {"low": 1, "high": 5}
 
 

@@ -118,7 +118,7 @@ class ColumnsPanel(QScrollArea):
     def show_uses(self, uses: Sequence[Use]) -> None:
         page = QWidget()
         grid = QGridLayout(page)
-        grid.setContentsMargins(0, 0, 8, 0)
+        grid.setContentsMargins(8, 6, 8, 6)
         grid.setVerticalSpacing(4)
         for at, caption in enumerate(("Column", "Use as", "Name", "Unit", *_NUMBERS.values())):
             grid.addWidget(label(caption, "muted", wrap=False), 0, at)

@@ -47,7 +47,7 @@ def campaign_from_table(
         if not isinstance(error, Cancelled):
             prompts.tell(parent, str(error))
         return None
-    dialog = FromTableDialog(parent, path, book, table, uses)
+    dialog = FromTableDialog(parent, path, preferences.folder, book, table, uses)
     dialog.exec()
     dialog.deleteLater()
     return dialog.campaign
@@ -60,7 +60,7 @@ def _first_look(book: Book, answers: Answers) -> tuple[Survey, list[Use]]:
 
 class FromTableDialog(QDialog):
     def __init__(
-        self, parent: QWidget, path: Path, book: Book, table: Survey, uses: list[Use]
+        self, parent: QWidget, path: Path, folder: Path, book: Book, table: Survey, uses: list[Use]
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"New campaign from {path.name}")
@@ -74,7 +74,7 @@ class FromTableDialog(QDialog):
         self.sheet = picker("Sheet")
         self.sheet.addItems([sheet.name for sheet in book.sheets])
         self.sheet.setCurrentText(table.sheet.name)
-        self.location = Location(path.absolute().parent)
+        self.location = Location(folder)
         self.columns, self.cells, self.questions = ColumnsPanel(), PreviewTable(), QuestionPanel()
         self.summary = label(role="heading")
         self.ok = button("Create", self.accept)

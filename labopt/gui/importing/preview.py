@@ -10,7 +10,7 @@ from labopt.gui.widgets.basic import tooltip
 from labopt.gui.widgets.theme import colours
 from labopt.tables.formats.grid import Place
 from labopt.tables.merging.importing import Proposal
-from labopt.tables.reading.column_values import same
+from labopt.tables.reading.cells.column_values import same
 from labopt.tables.reading.header.layout import wanted_in
 from labopt.tables.reading.questions import Question
 from labopt.wording import number

@@ -75,7 +75,7 @@ class _Scan:
         shown = " ".join(_text(line) for line in cell.iterfind(f"{_TEXT}p"))
         kind = cell.get(f"{_OFFICE}value-type")
         if _ERROR.fullmatch(shown):
-            looks.errors[place] = shown
+            looks.texts[place] = shown
         elif kind == "percentage":
             looks.percentages.add(place)
         elif kind in ("float", "currency") and (unit := _SHOWN_UNIT.fullmatch(shown[:100])):

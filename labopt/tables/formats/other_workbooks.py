@@ -32,7 +32,7 @@ class Looks:
     percentages: set[Place] = field(default_factory=set)
     struck: set[Place] = field(default_factory=set)
     comments: dict[Place, str] = field(default_factory=dict)
-    errors: dict[Place, str] = field(default_factory=dict)  # calamine gives these as blanks
+    texts: dict[Place, str] = field(default_factory=dict)  # for what calamine misses, as errors
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
 
@@ -81,8 +81,8 @@ def _texts(sheet: CalamineSheet, looks: Looks) -> Iterator[tuple[int, dict[int, 
         cells = {}
         for column, value in enumerate(values, start=left):
             place = row, column
-            if place in looks.errors:
-                cells[column] = looks.errors[place]
+            if place in looks.texts:
+                cells[column] = looks.texts[place]
             elif value != "":
                 unit, is_percentage = looks.units.get(place, ""), place in looks.percentages
                 cells[column] = grid.cell_text(value, unit, is_percentage=is_percentage)

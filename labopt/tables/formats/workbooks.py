@@ -5,7 +5,7 @@ import zipfile
 
 from labopt.errors import InputError, LabOptError
 from labopt.strategies.interface import Progress
-from labopt.tables.formats import grid, ods, other_workbooks, xlsx
+from labopt.tables.formats import grid, ods, other_workbooks, xls, xlsx
 from labopt.tables.formats.grid import Sheet, too_many
 
 _MAX_TAGS = 4 * grid.MAX_CELLS  # a cell takes two to five; parsing costs memory for each
@@ -21,7 +21,7 @@ def read_workbook(raw: bytes, progress: Progress) -> tuple[Sheet, ...]:
             raise InputError(_LOCKED)
         if "WordDocument".encode("utf-16-le") in raw and "Workbook".encode("utf-16-le") not in raw:
             raise InputError("It is a Word document, not a table.")
-        return other_workbooks.read(raw, progress)
+        return other_workbooks.read(raw, progress, xls.looks_of(raw))
     except LabOptError:
         raise
     except other_workbooks.PasswordError as error:

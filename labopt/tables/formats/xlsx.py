@@ -18,7 +18,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, WorkSheetPars
 from openpyxl.xml.constants import COMMENTS_NS, REL_NS, SHEET_MAIN_NS
 
 from labopt.strategies.interface import Progress
-from labopt.tables.formats import grid
+from labopt.tables.formats import grid, number_formats
 from labopt.tables.formats.grid import Place, Sheet, TooLarge, Uncomputed, too_many
 
 _TEXT = f"{{{SHEET_MAIN_NS}}}t"
@@ -28,10 +28,6 @@ _STRICT_NAMES = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
     b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
 }
-# Built-in formats that are dates in Japanese, Chinese, Korean or Thai; openpyxl knows none of them.
-_EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # in a number format
-_ERA = re.compile(r"g+e(?!neral)|e+[年/.]|^a{3,4}$", re.IGNORECASE)  # a date with no y, m or d
 
 
 @dataclass(frozen=True)
@@ -97,7 +93,9 @@ def _sheet(book: Any, sheet: Any, progress: Progress) -> Sheet:
         cell = ReadOnlyCell(sheet, 1, 1, None, style_id=index)
         shown_as = cell.number_format or ""
         is_struck = bool(cell.font.strike) if book._fonts else False
-        return _Style(_unit_in(shown_as), "%" in _LITERAL.sub("", shown_as), is_struck)
+        return _Style(
+            number_formats.unit_in(shown_as), number_formats.is_percentage(shown_as), is_struck
+        )
 
     def texts(parser: _Parser) -> Iterator[tuple[int, dict[int, str]]]:
         for number, found in parser.parse():
@@ -141,25 +139,8 @@ def _sheet(book: Any, sheet: Any, progress: Progress) -> Sheet:
 def _other_date_styles(book: Any, sheet: Any) -> Iterator[int]:
     for index, style in enumerate(book._cell_styles):
         shown_as = ReadOnlyCell(sheet, 1, 1, None, style_id=index).number_format or ""
-        if style.numFmtId in _EAST_ASIAN_DATES or _ERA.search(_LITERAL.sub("", shown_as)):
+        if number_formats.is_east_asian_date(style.numFmtId, shown_as):
             yield index
-
-
-def _unit_in(number_format: str) -> str:
-    """The text that a format such as 0.0" h" writes after the number."""
-    unit = ""
-    for piece in re.findall(rf"{_LITERAL.pattern}|General|.", number_format):
-        if piece == ";":
-            break
-        if piece in ("0", "#", "?", "General"):
-            unit = ""
-        elif piece[0] in '"\\':
-            unit += piece.strip('"').removeprefix("\\")
-        elif piece.startswith("[$"):  # a currency, which some use for a unit
-            unit += piece[2:-1].partition("-")[0]
-        elif piece[0] not in "_*[@.,%":
-            unit += piece
-    return unit.strip(" ()")
 
 
 def _text(value: object, style: _Style) -> str:

@@ -20,6 +20,7 @@ from labopt.tables.reading.likely_sheet import likely_sheet
 from labopt.tables.reading.missing_columns import check_columns, spare_columns, tags_in, unpaired
 from labopt.tables.reading.questions import Answers, Question, Review
 from labopt.tables.reading.rows import read_rows
+from labopt.tables.reading.rows_of_readings import with_readings_together
 from labopt.tables.reading.side_by_side import settle_side_by_side
 from labopt.tables.values import is_numeric
 from labopt.wording import counted, listed, quoted
@@ -135,6 +136,7 @@ def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Prop
         return Proposal(state, planned, review, Outcome())
     settle_side_by_side(review, state.setup.responses)
     rows = read_rows(review, state, planned)
+    rows = with_readings_together(review, rows, state.setup.responses[0].name)
     outcome = match_rows(review, state, rows)
     ask_about_scales(review, state, rows, outcome)
     check(review, state, rows, outcome)

@@ -9,7 +9,7 @@ from labopt.record.events import Origin
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Value
 from labopt.tables.merging.run_notes import joined_note, with_failures
-from labopt.tables.reading.column_values import Cell, same
+from labopt.tables.reading.cells.column_values import Cell, same
 from labopt.tables.reading.questions import (
     COMPLETION,
     CORRECTION,

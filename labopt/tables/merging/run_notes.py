@@ -4,7 +4,7 @@ import unicodedata
 
 from labopt.editing.entries import MAX_TEXT
 from labopt.tables.own_columns import unguarded
-from labopt.tables.reading.column_values import Cell
+from labopt.tables.reading.cells.column_values import Cell
 
 
 def joined_note(stored: str, written: str) -> str:

@@ -8,8 +8,8 @@ from labopt.record.state import State
 from labopt.setup import units
 from labopt.setup.parts import Factor, Response
 from labopt.tables.merging.new_and_known import Outcome
-from labopt.tables.reading import conversions
-from labopt.tables.reading.column_values import Cell
+from labopt.tables.reading.cells import conversions
+from labopt.tables.reading.cells.column_values import Cell
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.questions import Key, Option, Review
 from labopt.tables.reading.rows import Row

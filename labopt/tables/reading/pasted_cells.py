@@ -15,10 +15,10 @@ from labopt.tables import own_columns as own
 from labopt.tables.formats import delimited, loading
 from labopt.tables.formats.grid import Book, Sheet
 from labopt.tables.reading import wells
+from labopt.tables.reading.data_rows import run_id_in
 from labopt.tables.reading.header.layout import Layout, lay_out
 from labopt.tables.reading.likely_sheet import arranged
 from labopt.tables.reading.questions import Answers
-from labopt.tables.reading.rows import run_id_in
 from labopt.tables.reading.set_aside import MARKS
 from labopt.tables.values import is_numeric, read_value
 

@@ -1,26 +1,20 @@
-"""Which rows of a table are runs, and what each of them says."""
+"""What each row of a table says."""
 
 import math
-import re
 import unicodedata
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
 from labopt.editing.entries import MAX_TEXT
 from labopt.record.state import RunRecord, State
-from labopt.setup import units
-from labopt.setup.parts import Factor, Quantity, Response
+from labopt.setup.parts import Factor, Response
 from labopt.tables import own_columns as own
-from labopt.tables import vocabulary
-from labopt.tables.reading.column_values import Cell, ColumnReader, averaged, marks_in, same
-from labopt.tables.reading.header.layout import holds_data, names_in_row
+from labopt.tables.reading.cells.column_values import Cell, ColumnReader, averaged, marks_in, same
+from labopt.tables.reading.data_rows import DataRows, run_id_in
 from labopt.tables.reading.questions import Review
 from labopt.tables.reading.recognising_runs import Labels, label_columns, labels_in
 from labopt.tables.reading.set_aside import MARKS, SetAside
 from labopt.tables.reading.wells import runs_by_well, well_in
-from labopt.tables.values import is_numeric, plain_text, read_value
 from labopt.tables.vocabulary import tidy
 from labopt.wording import quoted
 
@@ -46,7 +40,8 @@ class Row:
 
 def read_rows(review: Review, state: State, planned: bool) -> list[Row]:
     reader = _RowReader(review, state, planned)
-    rows = [reader.read(number) for number in reader.data_rows()]
+    numbers = DataRows(review, state, planned).numbers(reader.set_aside.note_text_row)
+    rows = [reader.read(number) for number in numbers]
     kept = [row for row in rows if row and row.number not in review.left_out]
     if reader.has_news:
         reader.set_aside.ask_about_remarks()
@@ -73,17 +68,11 @@ def _adds_up(rows: list[Row]) -> bool:
     )
 
 
-def run_id_in(text: str) -> int | None:
-    value = read_value(re.sub(r"(?i)^(run|r)? ?#?", "", plain_text(text[:40]))).value
-    return int(value) if value is not None and value.is_integer() else None
-
-
 class _RowReader:
     def __init__(self, review: Review, state: State, planned: bool) -> None:
         self.review, self.layout, self.state, self.planned = review, review.layout, state, planned
         self.sheet, setup = self.layout.sheet, state.setup
         self.parts: list[Factor | Response] = [*setup.factors, *setup.responses]
-        self.keyed = [Quantity(own.RUN), *self.parts]
         self.own = {h: own.own_heading(setup, h) for h in (own.STATUS, own.REASON, own.CAMPAIGN)}
         self.used = {c.index: name for name, cs in self.layout.columns.items() for c in cs}
         table_marks = cache(self._table_marks)
@@ -97,7 +86,6 @@ class _RowReader:
             for part in self.parts
         }
         self.value_columns = [r.index for rs in self.readers.values() for r in rs.values()]
-        self.last_value = max(self.value_columns, default=0)
         self.label_columns = label_columns(self.layout)
         self.result_columns = [c.index for r in setup.responses for c in self.readers[r.name]]
         notes = own.own_heading(setup, own.NOTES)
@@ -105,33 +93,6 @@ class _RowReader:
         self.is_by_well = planned and own.RUN not in self.layout.columns
         self.wells = runs_by_well(review, state) if self.is_by_well else {}
         self.has_news = False
-        widths = Counter(len(self.sheet.rows[row]) for row in self.layout.body)
-        self.header_width = len(self.sheet.rows.get(self.layout.header_row, ()))
-        self.usual_width = max(
-            widths, key=lambda width: (widths[width], width == self.header_width), default=0
-        )
-
-    def data_rows(self) -> Iterator[int]:
-        review = self.review
-        for row in self.layout.body:
-            if row in review.answers.skipped_rows:
-                review.left_out[row] = "as you asked"
-            elif self._is_summary(row):
-                review.left_out[row] = "as a total or a mean"
-            elif self._is_data(row):
-                if not self._is_misaligned(row):
-                    yield row
-            elif self._is_other_header(row):
-                review.ask(
-                    ("table", "second header"),
-                    "another header begins here, with other columns or units. "
-                    "Leave one table out, or give each a sheet of its own.",
-                    row=row,
-                )
-                return
-            else:
-                review.left_out[row] = "as text that is no run"
-                self.set_aside.note_text_row(row)
 
     def read(self, row: int) -> Row | None:
         layout = self.layout
@@ -270,74 +231,3 @@ class _RowReader:
         )
         notes = {at for at, name in self.used.items() if name == own.NOTES}
         return in_use or marks_in(c for cs in rows for at, c in enumerate(cs) if at not in notes)
-
-    def _is_data(self, row: int) -> bool:
-        has_id = run_id_in(self.layout.text(row, own.RUN)) is not None
-        has_id = has_id or (self.is_by_well and bool(well_in(self.layout.text(row, own.WELL))))
-        return has_id or holds_data(self.layout, row, self.keyed)
-
-    def _is_other_header(self, row: int) -> bool:
-        cells, header = self.sheet.rows[row], self.sheet.rows.get(self.layout.header_row, [])
-        if names_in_row(cells, self.keyed) > 1:
-            return _words(cells) != _words(header)
-        below = [
-            (self.sheet.cell(row, reader.index).strip("()[] "), part.unit)
-            for part in self.parts
-            for reader in self.readers[part.name].values()
-        ]
-        return any(units.converter(text, unit) not in (None, float) for text, unit in below)
-
-    def _is_summary(self, row: int) -> bool:
-        """By a label that stands in place of settings, or that can hardly mean anything else."""
-        if self.planned and run_id_in(self.layout.text(row, own.RUN)) in self.state.runs:
-            return False
-        factors = self.state.setup.factors
-        filled = [(at, cell) for at, cell in enumerate(self.sheet.rows[row]) if cell.strip()]
-        for at, cell in filled:
-            name, label = self.used.get(at), cell.strip().casefold()
-            if name == own.NOTES or not vocabulary.SUMMARY.fullmatch(label):
-                continue
-            its_factor = [factor for factor in factors if factor.name == name]
-            if not holds_data(self.layout, row, its_factor or factors):
-                return True
-            is_prominent = at == filled[0][0] or "total" in label
-            if not its_factor and is_prominent and vocabulary.SURE_SUMMARY.fullmatch(label):
-                return True
-        return False
-
-    def _is_misaligned(self, row: int) -> bool:
-        """In a text table: a row that a stray separator has shifted, or that is cut short."""
-        cells, sheet, width = self.sheet.rows[row], self.sheet, self.header_width
-        if not sheet.separator or not width:
-            return False
-        is_odd = len(cells) != self.usual_width
-        spills = any(cell.strip() for cell in cells[width:])
-        if len(cells) > width and sheet.separator == ",":
-            spills = spills or is_odd or self._splits_a_result(cells)
-        if spills:
-            cause = (
-                f"there are more cells than the header's {width}. "
-                "A decimal comma or a comma in a note may have split one in two."
-                if sheet.separator == ","
-                else f"there are more cells than the header's {width}."
-            )
-            self.review.refuse_row(row, None, cause)
-            return True
-        if sheet.separator == "," and self._splits_a_result(cells):
-            for column in self.layout.columns.get(own.NOTES, ()):
-                if column.index == self.last_value + 1 and cells[column.index].isdigit():
-                    self.review.warn(row, column.index, "a decimal comma may have split this off.")
-        is_last = row == self.layout.body[-1] and sheet.ends_mid_line
-        if is_last and len(cells) < width <= self.usual_width:
-            self.review.refuse_row(row, None, "the table breaks off in the middle of this row.")
-            return True
-        return False
-
-    def _splits_a_result(self, cells: list[str]) -> bool:
-        """Such as 71,5 without quotation marks, whose 5 has landed among the notes."""
-        last = self.last_value
-        return last + 1 < len(cells) and cells[last].isdigit() and is_numeric(cells[last + 1])
-
-
-def _words(cells: list[str]) -> str:
-    return "\t".join(tidy(cell).casefold() for cell in cells).rstrip()

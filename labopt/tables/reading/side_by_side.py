@@ -6,12 +6,17 @@ from dataclasses import replace
 
 from labopt.setup import units
 from labopt.setup.parts import Response
-from labopt.tables.reading import conversions
+from labopt.tables.reading.cells import conversions
 from labopt.tables.reading.header.pairing import Column
 from labopt.tables.reading.questions import READINGS, REPLICATES, Review
 from labopt.tables.values import read_value
 
 Numbers = Sequence[float | None]  # of one column, row by row
+
+OPTIONS = (
+    (REPLICATES, "Replicates: each is a run"),
+    (READINGS, "Readings of one sample: average them"),
+)
 
 # Repeats of a reaction scatter by up to about 6 points, and by a modest share of their size.
 _WIDEST_SCATTER_POINTS, _NARROWEST_SCATTER_POINTS, _WIDEST_SCATTER_SHARE = 11, 2, 0.25
@@ -30,15 +35,11 @@ def settle_side_by_side(review: Review, responses: Sequence[Response]) -> None:
         headed_as = READINGS if len(slots) < len(columns) else REPLICATES
         doubt = _doubt(review, response, columns, slots)
         cause = doubt or f"these are taken as {headed_as} of {response.name}."
-        options = [
-            (REPLICATES, "Replicates: each is a run"),
-            (READINGS, "Readings of one sample: average them"),
-        ]
         for column in columns:
             answer = review.ask(
                 ("side by side", response.name),
                 cause,
-                options,
+                OPTIONS,
                 column=column.index,
                 answer=None if doubt else headed_as,
             )

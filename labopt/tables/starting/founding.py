@@ -42,6 +42,8 @@ def propose(book: Book, table: Survey, uses: Sequence[Use], answers: Answers) ->
     )
     book = replace(book, sheets=(table.sheet,))
     first = importing.propose(blank_state(uses), book, answers)
+    if first.open_questions:  # rows in question have yet to show their settings
+        return first
     understood: dict[str, list[Value]] = defaultdict(list)
     for entry in first.outcome.entries:
         for factor, value in (entry.settings or {}).items():

@@ -10,7 +10,8 @@ from typing import Any
 from labopt.setup import units
 from labopt.setup.parts import Value
 from labopt.setup.resolutions import dialable
-from labopt.tables.reading.choices import folded
+from labopt.tables import vocabulary
+from labopt.tables.reading.cells.choices import folded
 from labopt.tables.starting.roles import FACTOR_ROLES, RESPONSE_ROLES, Use
 from labopt.tables.values import read_value
 from labopt.wording import number
@@ -54,7 +55,7 @@ def _factor(use: Use, understood: Sequence[Value], *, is_part: bool) -> dict[str
     scale = "log" if low > 0 and high >= low * 10**_DECADES_FOR_LOG and not is_part else "linear"
     resolution = use.resolution
     if resolution is None and low < high and not is_part:  # the setup fits a mixture's together
-        resolution = _resolution(values, low, high, use.unit, scale)
+        resolution = _resolution(use, values, low, high, scale)
     return keys | {"low": low, "high": high, "scale": scale, "resolution": resolution}
 
 
@@ -95,10 +96,11 @@ def round_bounds(least: float, most: float, unit: str) -> tuple[float, float]:
     return rounded(least, -1), min(high, 100) if units.is_percent(unit) and most <= 100 else high
 
 
-def _resolution(values: set[float], low: float, high: float, unit: str, scale: str) -> float:
+def _resolution(use: Use, values: set[float], low: float, high: float, scale: str) -> float:
     """What only ever took small whole numbers, and has no unit, may be a count."""
-    resolution = dialable(low, high, unit, scale)
-    is_count = not unit and len(values) > 3 and all(value.is_integer() for value in values)
+    resolution = dialable(low, high, use.unit, scale)
+    is_amount = use.unit or "%" in use.name or vocabulary.CONDITION.search(use.name)
+    is_count = not is_amount and len(values) > 3 and all(value.is_integer() for value in values)
     return max(resolution, 1) if is_count and high - low >= 2 else resolution
 
 

@@ -27,6 +27,7 @@ FACTOR_ROLES, RESPONSE_ROLES = ("number", "choice"), ("maximize", "minimize", "n
 
 _COMPLETE = 0.8  # the share of the runs that a factor must have a setting for
 _IN_STEP = 0.9999  # the correlation of a column with one that it was calculated from
+_HAS_YEAR = re.compile(r"\d{4}|\d\d[./]\d\d[./]")
 _IDENTIFIER = re.compile(r"\D{1,30}\d+[a-z]?", re.IGNORECASE)
 
 
@@ -74,7 +75,7 @@ def uses_for(
             continue
         taken = [use.first for use in uses if use.role in FACTOR_ROLES]
         is_late = is_last and len(taken) > 0 and column.index > min(results)
-        reason = _why_no_factor(group, taken, is_late)
+        reason = _why_no_factor(group, taken, is_late) or _if_coded(column, table.columns)
         if factors:
             reason = "" if column.index in chosen else reason or "was not named as a factor"
         role: Role = "" if reason else "choice" if _holds_choices(column) else "number"
@@ -117,7 +118,7 @@ def _is_one_result(columns: Sequence[Found]) -> bool:
     first, count = columns[0], len(columns)
     are_counted = [each.replicate or 1 for each in numberings] == list(range(1, count + 1))
     response = Response(first.name, _unit_of(first))
-    is_result = _is_result(first) or not vocabulary.CHOICE.search(first.name)
+    is_result = _is_result(first) or not _is_like_a_setting(first)
     return (
         are_counted
         and is_result
@@ -217,7 +218,7 @@ def _why_no_factor(group: Sequence[Found], factors: Sequence[Found], is_late: bo
         return "is empty"
     if _is_prediction(column):
         return "holds predictions"
-    if group[1:] or _is_result(column) or _is_analysis(column):
+    if group[1:] or _is_result(column) or (_is_analysis(column) and not _is_label(column)):
         return "looks like a result"
     if vocabulary.flag_in(column.heading) not in ("", "measured"):
         return "marks runs"
@@ -236,9 +237,28 @@ def _why_no_factor(group: Sequence[Found], factors: Sequence[Found], is_late: bo
     return f"would be one more than {MAX_FACTORS} factors" if len(factors) == MAX_FACTORS else ""
 
 
+def _if_coded(column: Found, columns: Sequence[Found]) -> str:
+    """Of a setting that is given both as coded levels and as it was dialled, the latter is kept."""
+    if not _is_coded(column):
+        return ""
+    real = (
+        each for each in columns if each.is_numeric and not (_is_coded(each) or _is_result(each))
+    )
+    return next((f"is {each.name} in coded levels" for each in real if _follows(column, each)), "")
+
+
+def _is_coded(column: Found) -> bool:
+    values = {value for value in column.numbers if value is not None}
+    return {-1, 1} <= values and max(map(abs, values)) < 3
+
+
 def _is_analysis(column: Found) -> bool:
     words = (vocabulary.ANALYSIS, vocabulary.OTHER_MEANING)
     return any(each.search(column.name) for each in words)
+
+
+def _is_like_a_setting(column: Found) -> bool:
+    return any(words.search(column.name) for words in (vocabulary.CONDITION, vocabulary.CHOICE))
 
 
 def _is_named_a_setting(column: Found) -> bool:
@@ -247,17 +267,13 @@ def _is_named_a_setting(column: Found) -> bool:
 
 
 def _is_label(column: Found) -> bool:
-    is_setting = vocabulary.CONDITION.search(column.name) or vocabulary.CHOICE.search(column.name)
-    if is_setting or column.unit:
-        return is_setting is not None and all(
-            re.search(r"\d{4}", t) and is_date(t) for t in column.filled
-        )
+    """Whether it numbers, dates or describes the runs."""
+    if all(is_date(text) and _HAS_YEAR.search(text) for text in column.filled):
+        return True
+    if _is_like_a_setting(column) or column.unit:
+        return False
     rest = vocabulary.BOOKKEEPING.sub("", vocabulary.LABEL.sub("", column.name))
-    if not column.heading or not re.search(
-        r"[^\W\d_]", re.sub(r"(?i)data|lab|book|test", "", rest)
-    ):
-        return bool(column.heading) or _counts(column)
-    if all(re.search(r"\d{4}|\d\d[./]\d\d[./]", text) and is_date(text) for text in column.filled):
+    if column.heading and not re.search(r"[^\W\d_]", rest):
         return True
     if column.is_numeric:
         return _counts(column) and len(column.texts) > 3

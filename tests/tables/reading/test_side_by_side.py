@@ -91,3 +91,17 @@ def test_true_replicates_are_seldom_doubted(sd):
     tables = [rng.uniform(15, 90, 8) + rng.normal(0, sd, (2, 8)) for _ in range(200)]
     doubted = sum(not agree(*each.tolist(), response) for each in tables)
     assert doubted <= (10 if sd == 6 else 0)
+
+
+def test_readings_with_a_row_each():
+    rows = "60,2,1,70\n80,4,1,50\n60,2,2,71\n80,4,2,52\n60,2,1,64\n60,2,2,65"
+    campaign = new_campaign()
+    bring(campaign, f"Temp,Time,Injection,Yield\n{rows}")
+    assert data(campaign) == [(60, 2, 70.5), (80, 4, 51), (60, 2, 64.5)]
+    bring(campaign, "Run,Inj. no.,Yield\n1,1,30\n1,2,31", planned=True)
+    assert campaign.state.runs[1].readings == {0: (30, 31)}
+
+
+def test_analyses_that_are_numbered_through_may_be_of_repeats():
+    table = "Temp,Time,Injection,Yield\n60,2,1,70\n60,2,2,66\n80,4,3,50"
+    assert question(new_campaign(), table).key == KEY

@@ -8,8 +8,8 @@ from functools import cached_property
 from labopt.setup import units
 from labopt.setup.parts import Factor, Response, Value
 from labopt.tables.formats.grid import Dated, Exact, Uncomputed
-from labopt.tables.reading import conversions
-from labopt.tables.reading.choices import choice_for
+from labopt.tables.reading.cells import conversions
+from labopt.tables.reading.cells.choices import choice_for
 from labopt.tables.reading.header.pairing import Column
 from labopt.tables.reading.questions import LEAVE_OUT, NO_RESULT, SKIP, Key, Option, Review
 from labopt.tables.values import (

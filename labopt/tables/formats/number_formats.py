@@ -1,0 +1,33 @@
+"""What an Excel number format says about a cell's number."""
+
+import re
+
+# Built-in formats that are dates in Japanese, Chinese, Korean or Thai; the libraries miss them.
+_EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # in a number format
+_ERA = re.compile(r"g+e(?!neral)|e+[年/.]|^a{3,4}$", re.IGNORECASE)  # a date with no y, m or d
+
+
+def is_percentage(number_format: str) -> bool:
+    return "%" in _LITERAL.sub("", number_format)
+
+
+def is_east_asian_date(format_id: int, number_format: str) -> bool:
+    return format_id in _EAST_ASIAN_DATES or bool(_ERA.search(_LITERAL.sub("", number_format)))
+
+
+def unit_in(number_format: str) -> str:
+    """The text that a format such as 0.0" h" writes after the number."""
+    unit = ""
+    for piece in re.findall(rf"{_LITERAL.pattern}|General|.", number_format):
+        if piece == ";":
+            break
+        if piece in ("0", "#", "?", "General"):
+            unit = ""
+        elif piece[0] in '"\\':
+            unit += piece.strip('"').removeprefix("\\")
+        elif piece.startswith("[$"):  # a currency, which some use for a unit
+            unit += piece[2:-1].partition("-")[0]
+        elif piece[0] not in "_*[@.,%":
+            unit += piece
+    return unit.strip(" ()")

@@ -1,0 +1,97 @@
+"""Every kind of workbook. LibreOffice wrote the three named screen, and pyxlsbwriter the XLSB."""
+
+from pathlib import Path
+
+import pytest
+
+from labopt.errors import InputError
+from tests.helpers import YIELD, new_campaign
+from tests.tables.samples import NAMED, bring, data, propose, question, rewritten, strict, workbook
+
+
+def sample(name):
+    return (Path(__file__).with_name("workbooks") / name).read_bytes()
+
+
+SCREENS = {kind: sample(f"screen.{kind}") for kind in ("xlsx", "xls", "ods")}
+SCREENS["strict"] = strict(SCREENS["xlsx"])
+BINARY = sample("plain.xlsb")
+ANSWERS = {
+    ("unit", "Time"): "s",
+    ("status", "struck out"): "excluded",
+    ("status", "predicted"): "skip",
+    ("value", "Yield:2024-05-01"): "1.5",
+}
+
+
+@pytest.mark.parametrize("kind", SCREENS)
+def test_values_and_what_their_looks_say(kind):
+    campaign = new_campaign()
+    assert {asked.key for asked in propose(campaign, SCREENS[kind]).open_questions} == set(ANSWERS)
+    said = bring(campaign, SCREENS[kind], given=ANSWERS)
+    counted = [(*run.actual, *run.values) for run in campaign.state.data]
+    assert counted == [(60, 2, 71.5), (80, 4, 50), (80, 5, 52), (100, 1, 1.5)]
+    assert campaign.state.data[0].note == "trüb"
+    assert "Row 8, column “Yield (%)”: “#DIV/0!” is no result" in said
+    assert "Row 4: hidden" in said
+
+
+@pytest.mark.parametrize("goal", ["maximize", "minimize"])
+def test_without_formats_a_percentage_may_be_a_fraction(goal):
+    campaign = new_campaign(response=[YIELD | {"goal": goal}])
+    said = bring(campaign, BINARY, given={question(campaign, BINARY).key: "fraction"})
+    assert data(campaign) == [(60, 2, 71.5), (80, 4, 50)]
+    assert "cannot see struck-out text" in said
+
+
+@pytest.mark.parametrize("format_id", [27, 31, 56, 57, 58])
+def test_an_east_asian_date_is_no_number(format_id):
+    dated = workbook({"B2": "d-mmm"}, A=[NAMED, [60, 45413, 70]])
+    table = rewritten(dated, {b'numFmtId="16"': b'numFmtId="%d"' % format_id})
+    assert "“2024-05-01” is a date" in question(new_campaign(), table).text
+
+
+def test_a_date_by_its_era_alone_is_no_number():
+    table = workbook({"B2": '[$-411]ggge"年"'}, A=[NAMED, [60, 45413, 70]])
+    assert "is a date" in question(new_campaign(), table).text
+
+
+def with_password(xls):
+    """The record after the workbook's first says that the rest is encrypted."""
+    start = xls.index(b"\x09\x08\x10\x00\x00\x06\x05\x00") + 20
+    return xls[:start] + b"\x2f\x00\x02\x00\x01\x00" + xls[start + 6 :]
+
+
+REFUSED = {
+    "xls cut short": (SCREENS["xls"][:2000], "cut short"),
+    "ods cut short": (SCREENS["ods"][:-300], "cut short"),
+    "xlsb cut short": (BINARY[:-300], "cut short"),
+    "xls locked": (with_password(SCREENS["xls"]), "password"),
+    "xlsx locked": (SCREENS["xls"][:512] + "EncryptedPackage".encode("utf-16-le"), "password"),
+    "ods locked": (
+        rewritten(SCREENS["ods"], {b"</manifest:manifest>": b"<manifest:encryption-data/>"}),
+        "password",
+    ),
+    "a text document": (
+        rewritten(SCREENS["ods"], {b"ent.spreadsheet": b"ent.text"}),
+        "not a workbook",
+    ),
+    "ods with endless rows": (
+        rewritten(
+            SCREENS["ods"],
+            {b'table:visibility="collapse"': b'table:number-rows-repeated="999999999"'},
+        ),
+        "the limit for a table",
+    ),
+    "xlsb with a far cell": (
+        rewritten(BINARY, {b"\x00\x19\x02\x00\x00\x00": b"\x00\x19\xff\xff\xff\x0f"}),
+        "the limit for a table",
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", REFUSED)
+def test_a_refusal_gives_the_true_cause(kind):
+    table, cause = REFUSED[kind]
+    with pytest.raises(InputError, match=cause):
+        propose(new_campaign(), table)
