@@ -1,6 +1,8 @@
 import pytest
 
 from labopt import Campaign
+from labopt.gui.importing import campaign_from_table
+from labopt.gui.preferences import Preferences
 from tests.gui.user import Key, wait, words_in
 from tests.tables.samples import NAMED, NOTEBOOK, RUNS, as_text, data, workbook
 
@@ -11,7 +13,9 @@ def start(user, path):
         file = path.with_name("Screen 4.csv")
         file.write_bytes(table.encode() if isinstance(table, str) else table)
         user.expect(user.pick_file(file), *handlers)
-        user.click("table")
+        made = campaign_from_table(user.window, Preferences())
+        user.settle()
+        return made
 
     return from_table
 
@@ -28,9 +32,9 @@ def test_a_table_becomes_a_campaign_with_nothing_typed(user, start, path):
         assert user.field("Temp /°C: to").text() == "120"
         create(user, path)
 
-    start(NOTEBOOK, look)
+    assert start(NOTEBOOK, look).path == path
     campaign = Campaign.open(path)
-    assert (user.campaign.path, campaign.setup.name) == (path, "Screen 4")
+    assert campaign.setup.name == "Screen 4"
     assert [run.status for run in campaign.runs] == ["done"] * 6 + ["open"] * len(campaign.pending)
     assert campaign.pending
 
@@ -69,6 +73,5 @@ def test_nothing_is_created_while_a_question_is_open(user, start, path):
 
 
 def test_what_is_no_table_is_refused_with_its_cause(user, start):
-    start(as_text([["Dear all,"], ["the yields were good."]]), "OK")
+    assert start(as_text([["Dear all,"], ["the yields were good."]]), "OK") is None
     assert "No table was found" in user.read[-1]
-    assert user.workspace is None
