@@ -1,9 +1,8 @@
-"""What the model believes about a few settings together, and which runs would teach it most."""
+"""What the model believes about a few settings together, and what a run at each would teach."""
 
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from labopt.search.structures import Array
 from labopt.stats.desirability import Objective
@@ -14,52 +13,100 @@ _LEVEL_SHARE = 0.01  # the worth of knowing how good the winner is, beside knowi
 
 
 class Belief:
-    def __init__(self, processes: Sequence[Process], objective: Objective, coded: Array) -> None:
-        self._objective = objective
+    """About the responses that bear on the score, each on its own scale.
+
+    `in_lab_units` takes their values, on the last axis, to what `objective` is asked with.
+    """
+
+    def __init__(
+        self,
+        processes: Sequence[Process],
+        objective: Objective,
+        in_lab_units: Callable[[Array], Array],
+        coded: Array,
+    ) -> None:
+        self._objective, self._in_lab_units = objective, in_lab_units
         self._noise = np.array([process.noise_sd for process in processes])
         joints = [process.joint(coded) for process in processes]
-        self._means = np.array([mean for mean, _ in joints])
-        self._covariances = np.array([covariance for _, covariance in joints])
+        self.means, self._hopeful_means = np.array([joint[:2] for joint in joints]).transpose(
+            1, 2, 0
+        )
+        # In variances of one run. A last row stands for the error that a round's runs share.
+        self._covariances = np.zeros((len(processes), len(coded) + 1, len(coded) + 1))
+        for block, process, joint in zip(self._covariances, processes, joints, strict=True):
+            block[:-1, :-1] = joint[2] / process.noise_sd**2
+            block[-1, -1] = (process.batch_sd / process.noise_sd) ** 2
 
-    def worlds(self, rng: np.random.Generator, widening: float = 1.0) -> Array:
+    @property
+    def scores(self) -> Array:
+        return self._score(self.means)
+
+    @property
+    def spreads(self) -> Array:
+        """The SD of each value, in SDs of one run: (settings, responses)."""
+        return np.asarray(np.sqrt(self._covariances.diagonal(axis1=1, axis2=2)[:, :-1].clip(0)).T)
+
+    def assume_run(self, index: int) -> None:
+        """Count a run as made: whatever it gives, this much less doubt will be left."""
+        links = self._covariances[:, index] + self._covariances[:, -1]
+        shifts = links / np.sqrt(links[:, [index]] + links[:, [-1]] + 1)
+        self._covariances -= shifts[:, :, None] * shifts[:, None, :]
+
+    def hopes(self, daring: float) -> Array:
+        """The best score within so many SDs, where untried ground is not held against a setting."""
+        reach = daring * self.spreads * self._noise
+        ends = (self._in_lab_units(self._hopeful_means + sign * reach) for sign in (-1, 1))
+        return self._objective.best_between(*ends)
+
+    def lags(self, leader: int) -> Array:
+        """How far each score lies behind the leader's, in SDs of their difference."""
+        slopes = self._slopes(self.means)
+        own = (slopes * self.spreads.T) ** 2
+        shared = slopes * slopes[:, [leader]] * self._covariances[:, leader, :-1]
+        variances = (own + own[:, [leader]] - 2 * shared).sum(axis=0)
+        gaps = self.scores[leader] - self.scores
+        return np.asarray(gaps / np.sqrt(np.maximum(variances, 1e-12 * gaps**2 + 1e-300)))
+
+    def worlds(
+        self, rng: np.random.Generator, widening: float = 1.0, hopeful: bool = False
+    ) -> Array:
         """True responses that fit the data, in mirrored pairs: (worlds, settings, responses)."""
-        normal = rng.normal(size=(*self._means.shape, _DRAWS // 2))
-        offsets = widening * np.linalg.cholesky(self._covariances) @ normal
-        return np.asarray(self._means[..., None] + np.concatenate([offsets, -offsets], axis=-1)).T
+        return self._in_lab_units(self._scaled_worlds(rng, widening, hopeful))
 
-    def most_telling(
-        self,
-        count: int,
-        allowance: NDArray[np.int_],
-        rng: np.random.Generator,
-        tick: Callable[[], None],
-    ) -> list[int]:
-        """Settings to run, each at most as often as its allowance.
+    def worth(self, rng: np.random.Generator) -> Callable[[], Array]:
+        """A measure of what a run at each setting would teach, after those assumed by then.
 
         Each world has its winner. A run is worth the spread that its result would put between
-        those winners' scores: a smooth form of the knowledge gradient. Each pick then counts as
-        measured, so that the next one asks another question.
+        those winners' scores: a smooth form of the knowledge gradient.
         """
-        worlds = self.worlds(rng)
-        winners = self._objective.score(worlds).argmax(axis=1)
+        worlds = self._scaled_worlds(rng, 1.0, False)
+        winners = self._score(worlds).argmax(axis=1)
         slopes = self._slopes(worlds[np.arange(len(worlds)), winners])
-        shares = np.eye(len(allowance))[winners] / len(worlds)
+        contenders, which = np.unique(winners, return_inverse=True)
+        shares = np.eye(len(contenders))[which] / len(worlds)
         mean_slope, mean_square = (slopes @ shares)[:, None], (slopes**2 @ shares)[:, None]
-        covariances = self._covariances / self._noise[:, None, None] ** 2
-        picks: list[int] = []
-        left = allowance.copy()
-        while len(picks) < count and (left > 0).any():
-            tick()
-            shifts = covariances / np.sqrt(covariances.diagonal(axis1=1, axis2=2) + 1)[:, None]
-            spread = mean_square @ shifts**2 - (1 - _LEVEL_SHARE) * (mean_slope @ shifts) ** 2
-            pick = int(np.where(left > 0, spread.sum(axis=(0, 1)), -np.inf).argmax())
-            covariances -= shifts[:, :, [pick]] * shifts[:, None, :, pick]
-            picks.append(pick)
-            left[pick] -= 1
-        return picks
 
-    def _slopes(self, values: Array) -> Array:
-        """How the score answers to each response, per replicate SD: (responses, worlds)."""
-        nudge, score = 0.01, self._objective.score
-        nudged = values + nudge * np.diag(self._noise)[:, None]
-        return np.asarray((score(nudged) - score(values)) / nudge)
+        def worth_now() -> Array:
+            among, shared = self._covariances[:, contenders], self._covariances[:, -1]
+            variances = self.spreads.T**2 + 2 * shared[:, :-1] + shared[:, -1:] + 1
+            shifts = (among[..., :-1] + among[..., -1:]) / np.sqrt(variances)[:, None]
+            spread = mean_square @ shifts**2 - (1 - _LEVEL_SHARE) * (mean_slope @ shifts) ** 2
+            return np.asarray(spread.sum(axis=(0, 1)))
+
+        return worth_now
+
+    def _scaled_worlds(self, rng: np.random.Generator, widening: float, hopeful: bool) -> Array:
+        normal = rng.normal(size=(*self.means.T.shape, _DRAWS // 2))
+        roots = np.linalg.cholesky(self._covariances[:, :-1, :-1])
+        offsets = widening * self._noise * (roots @ normal).T
+        centre = self._hopeful_means if hopeful else self.means
+        return np.asarray(centre + np.concatenate([offsets, -offsets]))
+
+    def _score(self, scaled: Array) -> Array:
+        return self._objective.score(self._in_lab_units(scaled))
+
+    def _slopes(self, scaled: Array) -> Array:
+        """How the score answers to each response, per SD of one run: (responses, rows)."""
+        nudge = 0.01
+        nudged = scaled + nudge * np.diag(self._noise)[:, None]
+        return np.asarray((self._score(nudged) - self._score(scaled)) / nudge)

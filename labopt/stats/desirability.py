@@ -1,26 +1,44 @@
 """One score to maximise, from one response or from several (Derringer and Suich, 1980)."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from labopt.search.structures import Array
 
 _FURTHEST = 1e100  # so that the square of a score stays finite
-_SURPLUS = 0.01  # how much exceeding a limit counts: enough to break ties, no more
+_SURPLUS = 0.01  # how much exceeding an end counts: enough to break ties, no more
+_STEEPNESS = 5.0  # missing a limit by a third of itself costs the whole range of the score
 
 
 @dataclass(frozen=True)
 class Wish:
-    goal: str  # "maximize", "minimize" or "target"
+    goal: str  # "maximize", "minimize", "target" or "none"
     low: float
     high: float
     target: float = 0.0
     weight: float = 1.0
+    at_least: float = -math.inf
+    at_most: float = math.inf
+
+    @property
+    def has_limit(self) -> bool:
+        return math.isfinite(self.at_least) or math.isfinite(self.at_most)
+
+    @property
+    def ideal(self) -> float:
+        """The value that is liked best. It may be infinite."""
+        if self.goal == "none":
+            return (self.at_least + self.at_most) / 2 if self.has_limit else 0.0
+        wanted = {"maximize": math.inf, "minimize": -math.inf, "target": self.target}[self.goal]
+        return min(max(wanted, self.at_least), self.at_most)
 
     def progress(self, values: Array) -> Array:
-        """0 at the limit of what is acceptable, 1 where fully satisfied, and linear throughout."""
+        """0 at the end of what is acceptable, 1 where fully satisfied, and linear throughout."""
         if self.goal == "maximize":
             return (values - self.low) / (self.high - self.low)
         if self.goal == "minimize":
@@ -28,25 +46,94 @@ class Wish:
         rising = (values - self.low) / (self.target - self.low)
         return np.minimum(rising, (self.high - values) / (self.high - self.target))
 
+    def margin(self, values: Array) -> Array:
+        """How far inside the limits, in shares of the limit's own size. Negative outside."""
+        sizes = (abs(self.at_least), abs(self.at_most), self.at_most - self.at_least)
+        size = min(self.high - self.low, *(size for size in sizes if size))
+        with np.errstate(over="ignore"):
+            inside = np.minimum(values - self.at_least, self.at_most - values) / size
+        return np.asarray(inside.clip(-_FURTHEST, _FURTHEST))
+
 
 @dataclass(frozen=True)
 class Objective:
-    """The last axis of `values` runs over the responses."""
+    """The last axis of `values` runs over the responses. Those merely recorded may be NaN."""
 
     wishes: tuple[Wish, ...]
 
+    @cached_property
+    def goals(self) -> tuple[int, ...]:
+        """The responses that are optimised."""
+        return tuple(index for index, wish in enumerate(self.wishes) if wish.goal != "none")
+
+    @cached_property
+    def limited(self) -> tuple[int, ...]:
+        return tuple(index for index, wish in enumerate(self.wishes) if wish.has_limit)
+
+    @cached_property
+    def judged(self) -> tuple[int, ...]:
+        """The responses that bear on the score, those with a goal first."""
+        return tuple(dict.fromkeys([*self.goals, *self.limited]))
+
+    def ignoring(self, responses: Collection[int]) -> "Objective":
+        wishes = enumerate(self.wishes)
+        return Objective(tuple(Wish("none", 0, 1) if i in responses else w for i, w in wishes))
+
+    @cached_property
+    def without_limits(self) -> "Objective":
+        """The goals alone. If there are none, the limits are the goal."""
+        free = (replace(wish, at_least=-math.inf, at_most=math.inf) for wish in self.wishes)
+        return Objective(tuple(free)) if self.goals else self
+
     def desirability(self, values: ArrayLike) -> Array:
-        """The weighted geometric mean of the responses' desirabilities, from 0 to 1."""
+        """The weighted geometric mean of the goals' desirabilities, from 0 to 1."""
+        if not self.goals:
+            return np.asarray(1.0 * self.is_within_limits(values))
         return np.asarray((np.clip(self._progress(values), 0, 1) ** self._shares).prod(axis=-1))
 
-    def score(self, values: ArrayLike) -> Array:
-        """Higher is better. A single response keeps its own unit.
+    def is_within_limits(self, values: ArrayLike) -> NDArray[np.bool_]:
+        return np.asarray((self._margins(values) >= 0).all(axis=-1))
 
-        With several it is the desirability, which is flat at 0 and at 1. There the score
-        goes on sloping, so that a search among unacceptable results still finds its way.
+    def score(self, values: ArrayLike) -> Array:
+        """Higher is better. A single goal keeps its own unit.
+
+        With several it is the desirability, which is flat at 0 and at 1. There the score goes on
+        sloping, as it does beyond a limit, so that a search among poor results still finds its way.
         """
-        if len(self.wishes) == 1:
-            wish, only = self.wishes[0], np.asarray(values, dtype=float)[..., 0]
+        if not self.limited:
+            return self._gain(np.asarray(values, dtype=float))
+        margins = self._margins(values)
+        cost = np.log1p(_STEEPNESS * np.maximum(-margins, 0)).sum(axis=-1)
+        if not self.goals:
+            return np.asarray(np.tanh(np.maximum(margins.min(axis=-1), 0)) - cost)
+        only = self.wishes[self.goals[0]]
+        span = only.high - only.low if len(self.goals) == 1 else 1.0
+        return np.asarray(self._gain(np.asarray(values, dtype=float)) - span * cost)
+
+    def score_error(self, values: ArrayLike, errors: ArrayLike) -> Array:
+        """The score's standard error, from those of the responses."""
+        centre, spread = np.asarray(values, dtype=float), np.asarray(errors, dtype=float)
+        here, error = self.score(centre), np.zeros(centre.shape[:-1])
+        for index in self.judged:
+            nudge = np.where(np.arange(len(self.wishes)) == index, spread, 0.0)
+            up, down = self.score(centre + nudge), self.score(centre - nudge)
+            error = np.hypot(error, np.maximum(np.abs(up - here), np.abs(down - here)))
+        return error
+
+    def best_between(self, low: Array, high: Array) -> Array:
+        """The highest score, if each response may lie anywhere from `low` to `high`."""
+        return self.score(np.clip(self._ideals, low, high))
+
+    def worst_between(self, low: Array, high: Array) -> Array:
+        return self.score(np.where(self._ideals > (low + high) / 2, low, high))
+
+    @cached_property
+    def _ideals(self) -> Array:
+        return np.array([wish.ideal for wish in self.wishes])
+
+    def _gain(self, values: Array) -> Array:
+        if len(self.goals) == 1:
+            wish, only = self.wishes[self.goals[0]], values[..., self.goals[0]]
             if wish.goal == "target":
                 return np.asarray(-np.abs(only - wish.target))
             return only if wish.goal == "maximize" else -only
@@ -55,23 +142,20 @@ class Objective:
         surplus = np.tanh(np.maximum(progress - 1, 0)) @ self._shares
         return np.asarray(self.desirability(values) * (1 + _SURPLUS * surplus) + shortfall)
 
-    def score_error(self, values: ArrayLike, errors: ArrayLike) -> Array:
-        """The score's standard error, from those of the responses."""
-        centre, spread = np.asarray(values, dtype=float), np.asarray(errors, dtype=float)
-        here, error = self.score(centre), np.zeros(centre.shape[:-1])
-        for axis in np.eye(len(self.wishes)):
-            up, down = self.score(centre + axis * spread), self.score(centre - axis * spread)
-            error = np.hypot(error, np.maximum(np.abs(up - here), np.abs(down - here)))
-        return error
-
-    @property
+    @cached_property
     def _shares(self) -> Array:
-        weights = np.array([wish.weight for wish in self.wishes])
+        weights = np.array([self.wishes[index].weight for index in self.goals])
         return np.asarray(weights / weights.sum())
 
     def _progress(self, values: ArrayLike) -> Array:
-        columns = np.moveaxis(np.asarray(values, dtype=float), -1, 0)
-        pairs = zip(self.wishes, columns, strict=True)
+        table = np.asarray(values, dtype=float)
         with np.errstate(over="ignore"):
-            progress = np.stack([wish.progress(column) for wish, column in pairs], axis=-1)
-        return np.asarray(progress.clip(-_FURTHEST, _FURTHEST))
+            columns = [self.wishes[index].progress(table[..., index]) for index in self.goals]
+        return np.asarray(np.stack(columns, axis=-1).clip(-_FURTHEST, _FURTHEST))
+
+    def _margins(self, values: ArrayLike) -> Array:
+        table = np.asarray(values, dtype=float)
+        margins = np.empty((*table.shape[:-1], len(self.limited)))
+        for column, index in enumerate(self.limited):
+            margins[..., column] = self.wishes[index].margin(table[..., index])
+        return margins

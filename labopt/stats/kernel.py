@@ -1,4 +1,7 @@
-"""How alike two settings are expected to be: a Matérn 5/2 kernel on a learnt map of the factors.
+"""How alike two settings are expected to be: a Matérn kernel on a learnt map of the factors.
+
+The kernel has a *smooth* part (Matérn 5/2) and a *rough* one (Matérn 1/2). The rough part takes up
+cliffs, narrow peaks and the quirks of single combinations, which would otherwise pass for noise.
 
 The map has three parts. Each numeric factor is *bent*, because time and concentration act on
 something like a log scale. It is divided by its *length*. And the axes are *sheared*, because
@@ -11,13 +14,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from labopt import tuning
 from labopt.search.structures import Array
 
-_LENGTH = 0.26  # the prior's mode, in ranges, for one factor; it grows with √(factors)
-_CHOICE_LENGTH = 1.3  # two choices are expected to correlate by about two thirds
-_LENGTH_SPREADS = (0.6, 1.1)  # below and above: a factor is more often idle than jagged
-_BEND_SPREAD = 1.2
-_SHEAR_SPREAD = 0.25
 _MOST_SHEARED = 6  # factors; beyond that the pairs outnumber what a campaign can tell apart
 _FARTHEST = 5.0  # ranges outside the bounds; earlier data may lie anywhere
 
@@ -31,11 +30,12 @@ class FactorMap:
     @cached_property
     def prior(self) -> Array:
         """A row for each parameter: its mode, and its SDs below and above that."""
-        numeric_length = _LENGTH * len(self.choice_counts) ** 0.5
-        lengths = np.log(np.where(self.choice_counts, _CHOICE_LENGTH, numeric_length))
-        bends = [(0.0, _BEND_SPREAD, _BEND_SPREAD)] * len(self._numeric)
-        shears = [(0.0, _SHEAR_SPREAD, _SHEAR_SPREAD)] * len(self._pairs[0])
-        return np.array([*((length, *_LENGTH_SPREADS) for length in lengths), *bends, *shears])
+        numeric = np.log(tuning.LENGTH * len(self.choice_counts) ** 0.5), *tuning.LENGTH_SPREADS
+        choice = np.log(tuning.CHOICE_LENGTH), *tuning.CHOICE_SPREADS
+        lengths = [choice if count else numeric for count in self.choice_counts]
+        bends = [(0.0, tuning.BEND_SPREAD, tuning.BEND_SPREAD)] * len(self._numeric)
+        shears = [(0.0, tuning.SHEAR_SPREAD, tuning.SHEAR_SPREAD)] * len(self._pairs[0])
+        return np.array([*lengths, *bends, *shears])
 
     def apply(self, parameters: Array, coded: Array) -> Array:
         """Coded rows as places, for each row of parameters: (sets, rows, dimensions)."""
@@ -74,22 +74,29 @@ def squared_distances(first: Array, second: Array) -> Array:
     return np.asarray(np.abs(squares, out=squares))
 
 
-def correlation(first: Array, second: Array) -> Array:
-    """Between two sets of places. It works in place: most of the model's time is spent here."""
+def covariance(first: Array, second: Array, smooth: Array | float, rough: Array | float) -> Array:
+    """Between two sets of places, given the variance of each part.
+
+    It works in place: most of the model's time is spent here.
+    """
     result = squared_distances(first, second)
     result *= 5 / 3
     decay = np.sqrt(result)
     decay *= -(3**0.5)
     result -= decay
     result += 1
+    result *= smooth
+    result += rough
     result *= np.exp(decay, out=decay)
     return result
 
 
-def correlation_slope(places: Array) -> Array:
-    """The derivative of the correlation by the squared distance."""
+def covariance_slope(places: Array, smooth: float, rough: float) -> Array:
+    """The derivative of the covariance by the squared distance."""
     distance = np.sqrt(5 * squared_distances(places, places))
-    return np.asarray(-5 / 6 * (1 + distance) * np.exp(-distance))
+    # The rough part has a cusp where two places coincide. No parameter can part those.
+    cusp = np.where(distance > 1e-5, 2.5 / np.maximum(distance, 1e-5), 0.0)
+    return np.asarray(-(smooth * 5 / 6 * (1 + distance) + rough * cusp) * np.exp(-distance))
 
 
 def _bent(coded: Array, bends: Array) -> Array:

@@ -1,30 +1,30 @@
 """A Gaussian process for one response, averaged over plausible hyperparameters."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from labopt import tuning
 from labopt.search.structures import Array
-from labopt.stats.fitting import JITTER, OFFSET_VARIANCE, Sample, fit, whitener
-from labopt.stats.kernel import FactorMap, correlation
+from labopt.stats.fitting import SIZES, Fit, Sample, fit, priors, whitener
+from labopt.stats.kernel import FactorMap
+from labopt.stats.posterior import MOST_EXACT, Posterior
 from labopt.stats.replicates import Scatter
 
-# Runs gather where results are good, so their mean flatters the settings that nobody has tried.
-_PESSIMISM = 1.0  # SDs of the results
-_TEMPER = 0.7  # Laplace's approximation has tails that the true posterior lacks
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
 _MOST_PAIRS = 4  # of hyperparameter sets, on either side of the mode
 _PAIRS_TIMES_POINTS = 400  # more points leave less doubt, and cost more: at last the mode will do
-_MOST_EXACT = 600  # points; with more, this many anchors carry them all
 _LEAST_NOISE = 1e-3  # SDs of the results
-_BLOCK = 200_000  # kernel entries worked on at once
+_LEAST_DIFFERENCE = 0.01  # likewise
 
 
 class Process:
-    """`direction` is 1 if high values are wanted, -1 if low ones, and otherwise 0.
+    """`scatter` is what is known of the noise before these values are seen.
 
-    Raises `numpy.linalg.LinAlgError` if the fit fails.
+    `direction` is 1 if high values are wanted, -1 if low ones, and otherwise 0. Runs with the same
+    number in `batches` share an error. Raises `numpy.linalg.LinAlgError` if the fit fails.
     """
 
     def __init__(
@@ -35,105 +35,147 @@ class Process:
         scatter: Scatter,
         direction: float = 0.0,
         tick: Callable[[], None] = lambda: None,
+        batches: NDArray[np.int_] | None = None,
     ) -> None:
-        distinct, groups, counts = np.unique(coded, axis=0, return_inverse=True, return_counts=True)
-        means = np.bincount(groups.ravel(), values) / counts
-        self._scale = max(float(means.std()), scatter.sd)
-        self._centre = float(means.mean() - direction * _PESSIMISM * means.std())
-        self._factors = FactorMap(choice_counts)
-        sample = Sample(distinct, (means - self._centre) / self._scale, counts.astype(float))
-
-        rng = np.random.default_rng(0)
-        shuffled = rng.permutation(len(means))
-        fitted = _part(sample, shuffled[:_MOST_FITTED])
-        noise = max(scatter.sd / self._scale, _LEAST_NOISE), (2 * scatter.dof) ** -0.5
-        found = fit(self._factors, fitted, noise, tick)
+        self._factors, self._direction, self._tick = FactorMap(choice_counts), direction, tick
+        keys = coded if batches is None else np.column_stack([coded, batches])
+        _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        self._groups = groups.ravel()
+        counts = np.bincount(self._groups).astype(float)
+        means = np.bincount(self._groups, values) / counts
+        self.spread = max(float(means.std()), scatter.sd)
+        # Runs gather where results are good, so their mean flatters the untried settings.
+        self._gloom = float(direction * tuning.PESSIMISM * means.std())
+        self._centre = float(means.mean()) - self._gloom
+        self._departures = (values - means[self._groups]) / self.spread
+        self._sample = Sample(
+            coded[firsts],
+            (means - self._centre) / self.spread,
+            counts,
+            np.bincount(self._groups, self._departures**2).astype(float),
+            None if batches is None else batches[firsts],
+        )
+        self._shuffled = np.random.default_rng(0).permutation(len(means))
+        self._fitted = np.sort(self._shuffled[:_MOST_FITTED])
+        noise_sd = max(scatter.sd / self.spread, _LEAST_NOISE)
+        self._prior = priors(self._factors, noise_sd, (2 * scatter.dof) ** -0.5)
+        self._prior_dof = scatter.dof
+        self._fit = fit(self._factors, self._sample.part(self._fitted), self._prior, tick)
         self.point_count = len(means)
-        self.noise_sd = float(np.exp(found.mode[1])) * self._scale
-        self.lengths = np.exp(found.mode[2 : 2 + len(choice_counts)])
-        # Each point's mean is predicted from the others: by the model, and by their average.
-        self.miss = _rms(found.misses) * self._scale
-        self.plain_miss = float(fitted.means.std() * self._scale / max(1 - 1 / len(means), 0.5))
-        self.surprise = _rms(found.misses / np.sqrt(found.miss_variances))  # 1 if calibrated
-
-        members = found.mode[None]
-        if pairs := min(_MOST_PAIRS, _PAIRS_TIMES_POINTS // len(means)):
-            offsets = _TEMPER * rng.normal(size=(pairs, len(found.mode))) @ found.root.T
-            members = found.mode + np.vstack([offsets, -offsets])
-        self._maps = members[:, 2:]
-        self._variances = np.exp(2 * members[:, 0])[:, None, None]
-        noises = np.exp(2 * members[:, 1:2]) / sample.counts + JITTER
-        if len(means) <= _MOST_EXACT:
-            self._condition(sample, noises)
-        else:
-            best = np.argsort(-direction * means[shuffled], kind="stable")[: _MOST_EXACT // 3]
-            order = np.concatenate([shuffled[best], np.delete(shuffled, best)])
-            self._condition_on_anchors(sample, noises[0], order[:_MOST_EXACT], tick)
+        self.lengths = np.exp(self._fit.parameters[SIZES : SIZES + len(choice_counts)])
+        _, _, self.noise_sd, batch_sd = np.exp(self._fit.parameters[:SIZES]) * self.spread
+        self.batch_sd = 0.0 if batches is None else float(batch_sd)
 
     def predict(self, coded: Array) -> tuple[Array, Array]:
         """The mean and SD of the true response at each row."""
-        means, variances = np.empty(len(coded)), np.empty(len(coded))
-        for block in self._blocks(len(coded)):
-            _, each, explained = self._at(coded[block])
-            left = self._variances[:, 0] + OFFSET_VARIANCE - np.square(explained).sum(axis=1)
-            means[block], variances[block] = each.mean(axis=0), left.mean(axis=0) + each.var(axis=0)
-        sds = np.sqrt(np.maximum(variances, JITTER))
-        return self._centre + self._scale * means, self._scale * sds
+        means, _, sds = self.predict_both(coded)
+        return means, sds
 
-    def joint(self, coded: Array) -> tuple[Array, Array]:
-        """The means and their covariance, for a few hundred rows at most."""
-        places, each, explained = self._at(coded)
-        mean, explained = each.mean(axis=0), explained.reshape(-1, len(coded))
-        prior = self._prior(places, places).mean(axis=0)
-        covariance = prior + ((each - mean).T @ (each - mean) - explained.T @ explained) / len(each)
-        covariance += JITTER * np.eye(len(coded))
-        return self._centre + self._scale * mean, self._scale**2 * covariance
+    def predict_both(self, coded: Array) -> tuple[Array, Array, Array]:
+        """The means, the hopeful means and the SDs.
 
-    def _prior(self, first: Array, second: Array) -> Array:
-        covariance = correlation(first, second)
-        covariance *= self._variances
-        covariance += OFFSET_VARIANCE
-        return covariance
+        The hopeful ones take settings far from all data to be as good as the average run.
+        """
+        means, grips, variances = self._posterior.predict(coded)
+        return *self._both(means, grips), self.spread * np.sqrt(variances)
 
-    def _at(self, coded: Array) -> tuple[Array, Array, Array]:
-        """For each member: the places, the means, and a root of the variance that data explain."""
-        places = self._factors.apply(self._maps, coded)
-        links = self._prior(self._anchors, places)
-        return places, (self._weights[:, None] @ links)[:, 0], self._explainer @ links
+    def joint(self, coded: Array) -> tuple[Array, Array, Array]:
+        """Both kinds of means, and their covariance, for a few hundred rows at most."""
+        means, grips, joint = self._posterior.joint(coded)
+        return *self._both(means, grips), self.spread**2 * joint
 
-    def _blocks(self, count: int) -> list[slice]:
-        size = _BLOCK // (self._anchors.shape[0] * max(self._anchors.shape[1:]))
-        return [slice(start, start + size) for start in range(0, count, size)]
+    @property
+    def run_sd(self) -> float:
+        """By how much a run in another batch would differ from the truth."""
+        return float(np.hypot(self.noise_sd, self.batch_sd))
 
-    def _condition(self, sample: Sample, noises: Array) -> None:
-        self._anchors = self._factors.apply(self._maps, sample.coded)
-        priors = zip(self._prior(self._anchors, self._anchors), noises, strict=True)
-        self._explainer = np.array([whitener(prior + np.diag(noise)) for prior, noise in priors])
-        self._weights = ((self._explainer @ sample.means)[:, None] @ self._explainer)[:, 0]
+    @property
+    def least_difference(self) -> float:
+        """What is worth telling apart: one run's scatter, unless there is next to none."""
+        return max(self.run_sd, _LEAST_DIFFERENCE * self.spread)
 
-    def _condition_on_anchors(
-        self, sample: Sample, noise: Array, anchors: NDArray[np.intp], tick: Callable[[], None]
-    ) -> None:
-        """FITC: what the anchors cannot carry of a point counts as further noise on it."""
-        self._anchors = self._factors.apply(self._maps, sample.coded[anchors])
-        eye, total = np.eye(len(anchors)), self._variances.item() + OFFSET_VARIANCE
-        white = whitener(self._prior(self._anchors, self._anchors)[0] + JITTER * total * eye)
-        precision, pull = eye.copy(), np.zeros(len(anchors))
-        for block in self._blocks(len(noise)):
-            tick()
-            places = self._factors.apply(self._maps, sample.coded[block])
-            links = white @ self._prior(self._anchors, places)[0]
-            unexplained = np.maximum(total - np.square(links).sum(axis=0), 0)
-            weighted = links / (noise[block] + unexplained)
-            precision += weighted @ links.T
-            pull += weighted @ sample.means[block]
-        gains, axes = np.linalg.eigh(precision)
-        self._weights = (white.T @ (axes @ (axes.T @ pull / gains)))[None]
-        self._explainer = ((axes * np.sqrt(np.maximum(1 - 1 / gains, 0))).T @ white)[None]
+    def evidence(self, stretch: Array) -> float:
+        """The log probability of the results, if these values stretch them by so much."""
+        is_fitted = np.isin(self._groups, self._fitted)
+        return float(np.log(stretch[is_fitted] / self.spread).sum() - self._fit.loss)
 
+    @cached_property
+    def dof(self) -> float:
+        """What the runs have left to tell of the noise, once the response is fitted."""
+        counts = self._sample.counts[self._fitted]
+        spare = self._fit.precision.diagonal() @ (self._noise / counts)
+        return float(self._prior_dof + (counts - 1).sum() + spare)
 
-def _part(sample: Sample, rows: NDArray[np.intp]) -> Sample:
-    return Sample(sample.coded[rows], sample.means[rows], sample.counts[rows])
+    @cached_property
+    def left_out(self) -> tuple[Array, Array]:
+        """For each run, how far it lies above what all the others predict, and the SD of that."""
+        groups, counts = self._groups, self._sample.counts[self._groups]
+        own = (1 - 1 / counts) / self._noise + self._precision[0][groups] / counts**2
+        return self.spread * self._pulls / own, self.spread / np.sqrt(own)
+
+    def shift(self, among: NDArray[np.bool_]) -> tuple[float, float]:
+        """By how much these runs lie above the others, their settings allowed for, and its SD."""
+        shares = np.bincount(self._groups, among) / self._sample.counts
+        within = np.square(among - shares[self._groups]).sum() / self._noise
+        information = within + self._precision[1](shares) @ shares
+        return self.spread * float(
+            self._pulls @ among / information
+        ), self.spread / information**0.5
+
+    @cached_property
+    def point_misses(self) -> tuple[float, float, float]:
+        """When each point's mean is predicted from the other points: the RMS error of the model,
+        that of their plain average, and the model's in its own SDs, which is 1 if it is honest."""
+        means, precision = self._sample.means[self._fitted], self._fit.precision
+        variances = 1 / precision.diagonal()
+        misses = precision @ means * variances
+        plain = float(means.std()) / max(1 - 1 / len(means), 0.5)
+        return _rms(misses) * self.spread, plain * self.spread, _rms(misses / np.sqrt(variances))
+
+    @property
+    def _noise(self) -> float:
+        return float((self.noise_sd / self.spread) ** 2)
+
+    def _both(self, means: Array, grips: Array) -> tuple[Array, Array]:
+        plain = self._centre + self.spread * means
+        return plain, plain + tuning.EXPLORE_LIFT * self._gloom * (1 - grips)
+
+    @cached_property
+    def _pulls(self) -> Array:
+        """The runs' inverse covariance, times their values."""
+        sample = self._sample
+        of_points = self._precision[1](sample.means) / sample.counts
+        if self.point_count > MOST_EXACT:
+            of_points -= self._precision[1](self._in_sample[0]) / sample.counts
+        return np.asarray(self._departures / self._noise + of_points[self._groups])
+
+    @cached_property
+    def _precision(self) -> tuple[Array, Callable[[Array], Array]]:
+        """The inverse covariance of the points' means: its diagonal, and multiplication by it."""
+        if self.point_count > MOST_EXACT:
+            # Among so many, one point hardly sways the fit, so their errors count as independent.
+            diagonal = 1 / (self._in_sample[2] + self._noise / self._sample.counts)
+            return diagonal, diagonal.__mul__
+        whole = self._fit
+        if self.point_count > _MOST_FITTED:
+            whole = Fit(self._factors, self._sample, whole.parameters, self._prior)
+        return whole.precision.diagonal(), whole.precision.__matmul__
+
+    @cached_property
+    def _in_sample(self) -> tuple[Array, Array, Array]:
+        return self._posterior.predict(self._sample.coded)
+
+    @cached_property
+    def _posterior(self) -> Posterior:
+        members, shuffled = self._fit.parameters[None], self._shuffled
+        if pairs := min(_MOST_PAIRS, _PAIRS_TIMES_POINTS // self.point_count):
+            normal = np.random.default_rng(0).normal(size=(pairs, members.shape[1]))
+            offsets = tuning.TEMPER * normal @ whitener(self._fit.curvature())
+            members = members + np.vstack([offsets, -offsets])
+        merits = self._direction * self._sample.means[shuffled]
+        best = np.argsort(-merits, kind="stable")[: MOST_EXACT // 3]
+        ranked = np.concatenate([shuffled[best], np.delete(shuffled, best)])
+        return Posterior(self._factors, members, self._sample, ranked, self._tick)
 
 
 def _rms(values: Array) -> float:

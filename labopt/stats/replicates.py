@@ -36,6 +36,12 @@ def pooled(groups: Groups, stated_sd: float | None, usual_sd: float | None = Non
     return _combine(*_sums(groups), _prior(groups, stated_sd, usual_sd))
 
 
+def guessed_sd(values: Sequence[float]) -> float:
+    """A stand-in for the replicate SD, when nothing but these results is known."""
+    size = (max(values) - min(values)) or abs(values[0])
+    return _GUESSED_SHARE * size if size > 1e-100 else 1.0
+
+
 def replicates_needed(sd: float, sigma: float) -> int:
     """The least count with sd / sqrt(count) <= sigma."""
     return max(1, math.ceil(min(sd / sigma, 1e6) ** 2 - 1e-9))
@@ -84,9 +90,7 @@ def _prior(groups: Groups, stated_sd: float | None, usual_sd: float | None) -> t
         return stated_sd, STATED_PRIOR_DOF
     if usual_sd:
         return usual_sd, GUESSED_PRIOR_DOF
-    values = [value for group in groups for value in group] or [0.0]
-    size = (max(values) - min(values)) or abs(values[0])
-    return (_GUESSED_SHARE * size if size > 1e-100 else 1.0), 0.0
+    return guessed_sd([value for group in groups for value in group] or [0.0]), 0.0
 
 
 def _combine(squares: float, dof: int, prior: tuple[float, float]) -> Scatter:

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from labopt.stats import fitting
 from labopt.stats.belief import Belief
 from labopt.stats.desirability import Objective, Wish
-from labopt.stats.kernel import FactorMap, correlation
+from labopt.stats.kernel import FactorMap, covariance
 from labopt.stats.process import Process
 from labopt.stats.replicates import Scatter
 from labopt.stats.threads import one_thread
@@ -27,16 +27,16 @@ def fitted(count, response=wave, factors=2, noise=2.0, stated=2.0):
         return Process(coded, values, np.zeros(factors, dtype=int), Scatter(stated, 4, 0))
 
 
-def test_the_correlation_is_matern_five_halves():
-    expected = (1 + 5**0.5 * 0.5 + 5 * 0.25 / 3) * np.exp(-(5**0.5) * 0.5)
-    found = correlation(np.zeros((1, 2)), np.array([[0.0, 0.0], [0.3, 0.4]]))
-    assert found[0] == pytest.approx([1, expected])
+def test_the_covariance_is_a_smooth_and_a_rough_matern():
+    expected = (2 * (1 + 5**0.5 * 0.5 + 5 * 0.25 / 3) + 0.5) * np.exp(-(5**0.5) * 0.5)
+    found = covariance(np.zeros((1, 2)), np.array([[0.0, 0.0], [0.3, 0.4]]), 2.0, 0.5)
+    assert found[0] == pytest.approx([2.5, expected])
 
 
 def test_all_choices_are_equally_far_apart():
     factors = FactorMap(np.array([4]))
     places = factors.apply(factors.prior[None, :, 0], np.arange(4.0)[:, None])[0]
-    assert np.ptp(correlation(places, places)[np.triu_indices(4, 1)]) < 1e-12
+    assert np.ptp(covariance(places, places, 1.0, 0.1)[np.triu_indices(4, 1)]) < 1e-12
 
 
 @pytest.mark.parametrize("bend", [-6, -1, 0, 1, 6])
@@ -51,14 +51,17 @@ def test_the_gradient_is_that_of_the_loss():
     rng, factors = np.random.default_rng(0), FactorMap(np.array([0, 3, 0]))
     coded = rng.random((12, 3))
     coded[:, 1] = np.arange(12) % 3
-    sample = fitting.Sample(coded, rng.normal(size=12), rng.integers(1, 4, 12).astype(float))
-    at = rng.normal(-0.3, 0.4, 2 + len(factors.prior))
+    counts = rng.integers(1, 4, 12).astype(float)
+    squares, batches = (counts - 1) * rng.random(12), np.arange(12) // 4
+    sample = fitting.Sample(coded, rng.normal(size=12), counts, squares, batches)
+    prior = fitting.priors(factors, 0.2, 0.5)
+    at = rng.normal(-0.3, 0.4, len(prior))
 
     def trial(parameters):
-        return fitting._Trial(factors, sample, parameters, 0.0)
+        return fitting.Fit(factors, sample, parameters, prior)
 
-    slopes = [(trial(at + h).loss - trial(at - h).loss) / 2e-5 for h in 1e-5 * np.eye(len(at))]
-    assert fitting._gradient(sample, trial(at)) == pytest.approx(slopes, abs=2e-3)
+    slopes = [(trial(at + h).loss - trial(at - h).loss) / 2e-4 for h in 1e-4 * np.eye(len(at))]
+    assert trial(at).gradient == pytest.approx(slopes, abs=2e-3)
 
 
 @pytest.mark.parametrize(("count", "error"), [(40, 2.0), (450, 0.8), (1500, 0.5)])
@@ -72,9 +75,9 @@ def test_it_finds_the_response_and_knows_how_well(count, error):
 @pytest.mark.parametrize("count", [30, 700])
 def test_the_joint_belief_agrees_with_the_single_ones(count):
     process, coded = fitted(count), np.random.default_rng(1).random((20, 2))
-    (means, sds), (joint_means, covariance) = process.predict(coded), process.joint(coded)
+    (means, sds), (joint_means, _, joint) = process.predict(coded), process.joint(coded)
     assert joint_means == pytest.approx(means)
-    assert np.sqrt(covariance.diagonal()) == pytest.approx(sds, rel=0.01)
+    assert np.sqrt(joint.diagonal()) == pytest.approx(sds, rel=0.01)
 
 
 def test_an_idle_factor_gets_a_long_length():
@@ -89,8 +92,8 @@ def test_the_data_correct_a_stated_sd_that_is_wrong_threefold(stated):
 
 def test_left_out_runs_tell_a_response_from_noise():
     real, noise = fitted(40), fitted(40, lambda coded: 0 * coded[:, 0])
-    assert real.miss < 0.3 * real.plain_miss
-    assert noise.miss > 0.95 * noise.plain_miss
+    assert real.point_misses[0] < 0.3 * real.point_misses[1]
+    assert noise.point_misses[0] > 0.95 * noise.point_misses[1]
 
 
 def test_the_unit_of_the_response_does_not_matter():
@@ -102,13 +105,42 @@ def test_the_unit_of_the_response_does_not_matter():
     assert scaled_sds * 1e6 == pytest.approx(sds, rel=1e-2)
 
 
-def test_runs_go_to_the_settings_in_doubt_and_within_their_allowance():
+def three_choices():
     settings = np.repeat([0.0, 1.0, 2.0], 2)[:, None]
     values = np.array([20, 21, 70, 71, 70, 72.0])
     process = Process(settings, values, np.array([3]), Scatter(3, 4, 0))
-    belief, rng = Belief([process], HIGHEST, settings[::2]), np.random.default_rng(0)
-    assert sorted(belief.most_telling(4, np.array([9, 9, 9]), rng, lambda: None)) == [1, 1, 2, 2]
-    assert sorted(belief.most_telling(4, np.array([1, 0, 2]), rng, lambda: None)) == [0, 2, 2]
+    return Belief([process], HIGHEST, lambda values: values, settings[::2])
+
+
+def test_runs_are_worth_most_at_the_settings_in_doubt():
+    belief, picks = three_choices(), []
+    worth = belief.worth(np.random.default_rng(0))
+    for _ in range(4):
+        picks.append(int(worth().argmax()))
+        belief.assume_run(picks[-1])
+    assert sorted(picks) == [1, 1, 2, 2]
+
+
+def test_an_assumed_run_narrows_a_value_as_a_replicate_would():
+    belief = three_choices()
+    before = belief.spreads[1, 0]
+    belief.assume_run(1)
+    assert belief.spreads[1, 0] ** -2 == pytest.approx(before**-2 + 1)
+
+
+def test_a_run_left_out_is_predicted_as_if_it_had_never_been_made():
+    coded = np.random.default_rng(0).random((12, 2))[[*range(12), 0, 0, 5]]
+    values = wave(coded) + np.random.default_rng(1).normal(0, 2, 15)
+    process = Process(coded, values, np.zeros(2, dtype=int), Scatter(2, 4, 0))
+    smooth, rough, noise, _ = np.exp(2 * process._fit.parameters[:4])
+    places = FactorMap(np.zeros(2, dtype=int)).apply(process._fit.parameters[None, 4:], coded)[0]
+    whole = covariance(places, places, smooth, rough) + fitting.OFFSET_VARIANCE + noise * np.eye(15)
+    centred = values - process._centre
+    for run in (0, 3, 14):
+        others = np.delete(np.arange(15), run)
+        weights = np.linalg.solve(whole[np.ix_(others, others)], whole[others, run])
+        miss = centred[run] - weights @ centred[others]
+        assert process.left_out[0][run] == pytest.approx(miss, abs=0.01)
 
 
 def test_the_thread_limit_is_lifted_afterwards():

@@ -1,0 +1,218 @@
+"""Fitting one response in spite of bad results: its scale, wild values and shifted rounds.
+
+Each is a rival account of the data. The likeliest is fitted, and kept if the fit bears it out.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labopt import tuning
+from labopt.search.structures import Array
+from labopt.stats.kernel import FactorMap, covariance
+from labopt.stats.process import Process
+from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
+from labopt.stats.scales import Scale
+
+Mask = NDArray[np.bool_]
+
+_MOST_FINDINGS = 5
+_LEAST_RUNS = 8  # fewer cannot tell a bad result from a bent response
+_WORTH_A_FIT = 2.6  # SDs. A bad result inflates the noise that judges it, so it first looks mild
+_LEAST_SHIFTED = 3  # runs, on either side
+_NEIGHBOURS = 20
+_CLEAR_PATTERN = 0.5  # of the plain average's error
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The runs that have a value for one response, and what is known of it beforehand."""
+
+    coded: Array
+    values: Array
+    rounds: NDArray[np.int_]
+    choice_counts: NDArray[np.int_]
+    direction: float  # see Process
+    scales: Callable[[Array], Sequence[Scale]]  # that could suit these values; the plainest first
+    scatter: Scatter | None  # in the lab's units
+    is_absurd: Mask  # such as 812 %: it needs no neighbours to be doubted
+    rounds_are_batches: bool = False
+
+
+@dataclass(frozen=True)
+class Shift:
+    round: int
+    lasts: bool  # the later rounds share it
+    size: float = 0.0  # on the model's scale
+    sd: float = 0.0
+
+    def hits(self, rounds: NDArray[np.int_]) -> Mask:
+        return np.asarray(rounds >= self.round if self.lasts else rounds == self.round)
+
+    def correction(self, rounds: NDArray[np.int_]) -> Array:
+        """What puts each run on the footing of one made today."""
+        return np.asarray(self.size * (int(self.lasts) - self.hits(rounds)))
+
+
+@dataclass(frozen=True, eq=False)
+class Account:
+    """One way of reading the results, and the process that follows from it."""
+
+    results: Results
+    scale: Scale
+    tick: Callable[[], None]
+    suspects: Mapping[int, float] = field(default_factory=dict)  # by index: what was expected
+    shifts: tuple[Shift, ...] = ()
+
+    @cached_property
+    def kept(self) -> NDArray[np.intp]:
+        """The runs that are fitted.
+
+        Repeats of a reaction that does not go at all say nothing of the scatter where it does.
+        """
+        results = self.results
+        kept = np.setdiff1d(np.arange(len(results.values)), list(self.suspects))
+        zeros = kept[results.values[kept] == 0]
+        firsts = np.unique(results.coded[zeros], axis=0, return_index=True)[1]
+        return np.setdiff1d(kept, np.delete(zeros, firsts))
+
+    @cached_property
+    def process(self) -> Process:
+        results, kept = self.results, self.kept
+        values, rounds = results.values[kept], results.rounds[kept]
+        scaled = self.scale.forward(values) + self.corrections(rounds)
+        if results.scatter is None:
+            scatter = Scatter(guessed_sd(scaled.tolist()), GUESSED_PRIOR_DOF, 0)
+        else:
+            stretch = float(np.median(self.scale.stretch(values)))
+            scatter = replace(results.scatter, sd=results.scatter.sd * stretch)
+        batches = rounds if results.rounds_are_batches else None
+        coded, counts = results.coded[kept], results.choice_counts
+        return Process(coded, scaled, counts, scatter, results.direction, self.tick, batches)
+
+    def corrections(self, rounds: NDArray[np.int_]) -> Array:
+        return sum((shift.correction(rounds) for shift in self.shifts), np.zeros(len(rounds)))
+
+    @property
+    def evidence(self) -> float:
+        return self.process.evidence(self.scale.stretch(self.results.values[self.kept]))
+
+
+def best_account(results: Results, tick: Callable[[], None]) -> Account:
+    account = _on_best_scale(Account(results, results.scales(results.values)[0], tick))
+    for _ in range(_MOST_FINDINGS):
+        if len(account.kept) < _LEAST_RUNS:
+            break
+        leads = sorted([_outlier_lead(account), _shift_lead(account)], key=lambda lead: -lead[0])
+        tested = (test() for strength, test in leads if strength > _WORTH_A_FIT)
+        better = next(filter(None, tested), None)
+        if better is None:
+            break
+        account = better
+    return account
+
+
+def _on_best_scale(account: Account) -> Account:
+    """A scale must beat the plainest by a margin, so that the choice does not flicker."""
+    scales = account.results.scales(account.results.values[account.kept])
+    plainest, *others = (
+        account if s == account.scale else replace(account, scale=s) for s in scales
+    )
+    rival = max(others, key=lambda other: other.evidence, default=None)
+    is_better = rival is not None and rival.evidence > plainest.evidence + tuning.SCALE_EVIDENCE
+    return rival if rival and is_better else plainest
+
+
+# How strongly the present fit hints at something, in SDs, and the test that settles it.
+Lead = tuple[float, Callable[[], Account | None]]
+_NO_LEAD: Lead = (0.0, lambda: None)
+
+
+def _outlier_lead(account: Account) -> Lead:
+    misses, sds = account.process.left_out
+    strengths = np.abs(misses) / sds
+    is_absurd = account.results.is_absurd[account.kept]
+    strengths[is_absurd] += _WORTH_A_FIT  # a few of them can hide each other, however wild
+    for at in np.argsort(-strengths)[:_NEIGHBOURS]:
+        index = int(account.kept[at])
+        if strengths[at] <= _WORTH_A_FIT:
+            break
+        if _is_borne_out(account, index, misses[at]):
+            continue
+        if is_absurd[at] or _is_surrounded(account, index):
+            return float(strengths[at]), partial(_without, account, index)
+    return _NO_LEAD
+
+
+def _without(account: Account, index: int) -> Account | None:
+    results = account.results
+    others = replace(account, suspects={**account.suspects, index: np.nan})
+    if results.is_absurd[index] and not account.shifts:
+        others = _on_best_scale(others)  # the wild value may have chosen the scale
+    process, scale = others.process, others.scale
+    (mean,), (sd,) = process.predict(results.coded[[index]])
+    mean -= others.corrections(results.rounds[[index]])[0]
+    reach = _beyond_chance(tuning.OUTLIER_SDS, process) * np.hypot(sd, process.noise_sd)
+    low, expected, high = scale.back([mean - reach, mean, mean + reach])
+    miss, plain_miss, _ = process.point_misses
+    can_judge = _is_surrounded(account, index) or miss < _CLEAR_PATTERN * plain_miss
+    if low <= results.values[index] <= high or not can_judge:
+        return None
+    found = replace(others, suspects={**account.suspects, index: float(expected)})
+    vars(found)["process"] = process  # the same runs, so the same fit
+    return found
+
+
+def _is_borne_out(account: Account, index: int, miss: float) -> bool:
+    """Whether a replicate sides with the run: then it is a real cliff or peak, and no typo."""
+    results = account.results
+    twins = np.flatnonzero((results.coded == results.coded[index]).all(axis=1))
+    twins = np.intersect1d(twins[twins != index], account.kept)
+    gaps = account.scale.forward(results.values[twins]) - account.scale.forward(
+        results.values[index]
+    )
+    return bool((np.abs(gaps) < abs(miss) / 2).any())
+
+
+def _is_surrounded(account: Account, index: int) -> bool:
+    """Whether the runs near it would pin down a response of ordinary smoothness."""
+    results, factors = account.results, FactorMap(account.results.choice_counts)
+    places = factors.apply(factors.prior[None, :, 0], results.coded)[0]
+    others = places[account.kept[account.kept != index]]
+    links = covariance(places[[index]], others, 1.0, 0.0)[0]
+    near = np.argsort(-links)[:_NEIGHBOURS]
+    among = covariance(others[near], others[near], 1.0, 0.0) + 0.01 * np.eye(len(near))
+    return bool(1 - links[near] @ np.linalg.solve(among, links[near]) < tuning.SURROUNDED)
+
+
+def _shift_lead(account: Account) -> Lead:
+    rounds = account.results.rounds[account.kept]
+    numbers, named = np.unique(rounds).tolist(), {shift.round for shift in account.shifts}
+    shifts = [Shift(number, True) for number in numbers[1:]]
+    shifts += [Shift(number, False) for number in numbers[1:-1]]
+    strongest, best = 0.0, None
+    for shift in shifts:
+        hit = shift.hits(rounds)
+        if shift.round not in named and min(hit.sum(), (~hit).sum()) >= _LEAST_SHIFTED:
+            size, sd = account.process.shift(hit)
+            if abs(size) / sd > strongest:
+                strongest, best = abs(size) / sd, replace(shift, size=size)
+    return _NO_LEAD if best is None else (strongest, lambda: _with_shift(account, best))
+
+
+def _with_shift(account: Account, shift: Shift) -> Account | None:
+    hit = shift.hits(account.results.rounds[account.kept])
+    process = replace(account, shifts=(*account.shifts, shift)).process
+    left, sd = process.shift(hit)
+    shift = replace(shift, size=shift.size + left, sd=sd)
+    if abs(shift.size) < _beyond_chance(tuning.SHIFT_SDS, process) * sd:
+        return None
+    return replace(account, shifts=(*account.shifts, shift))
+
+
+def _beyond_chance(sds: float, process: Process) -> float:
+    """So many SDs, or more while the noise itself is loosely known (Student's t, nearly)."""
+    return sds * (1 + (sds**2 + 1) / (4 * process.dof))
