@@ -9,6 +9,11 @@ def number(value: float) -> str:
     return f"{value + 0.0:.12g}"
 
 
+def figure(value: float) -> str:
+    """To two significant digits."""
+    return number(float(f"{value:.2g}"))
+
+
 def cell(value: float | str | None) -> str:
     """A setting or a result in a table, whose heading has the unit."""
     return "" if value is None else value if isinstance(value, str) else number(value)

@@ -1,145 +1,215 @@
 """What is best so far, how sure that is, and whether to go on."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from labopt.analysis import advice
-from labopt.analysis.candidates import Hazards
-from labopt.analysis.findings import Assessment
-from labopt.analysis.means import evidence_of, is_percentage
-from labopt.analysis.model import (
-    FAILURES,
-    HALF_WIDTH,
-    Model,
-    has_contrast,
-    points_with_results,
-    possible,
-)
+from labopt.analysis import advice, candidates, drift, outliers, verdict
+from labopt.analysis.effects import effects_at
+from labopt.analysis.findings import Assessment, Effect, Interval, Measured
+from labopt.analysis.means import Summary, evidence_of
+from labopt.analysis.model import Model, NoModel, carefully, model_of
+from labopt.analysis.peak import best_point
+from labopt.analysis.percentages import Ends, is_percentage
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
-from labopt.stats.process import Process
-from labopt.stats.threads import one_thread
 from labopt.wording import counted, listed
 
-_LEAST_POINTS = 5
-_MOST_MISS = 0.9  # of what the plain average of the other points misses by
-_MOST_SURPRISE = 2.0
 _LEAST_PERCENT_DOF = 3  # a percentage scatters by a few points, even where none has been repeated
+_SCALE_NOTES = {
+    "log": "{} is modelled on a log scale: its scatter grows with its value.",
+    "percent": "{} is modelled on a scale on which results near 0 and 100 % scatter less.",
+}
 
 
 def assess(state: State) -> Assessment | None:
     """None until there is something to recommend. May be slow; it is pure."""
-    if points_with_results(state) < max(_LEAST_POINTS, len(state.setup.factors) + 2):
-        return _from_means(state, "Too few settings have results for a model")
-    if not has_contrast(state):
-        return _from_means(state, "All results are equal, which leaves nothing to model")
     try:
-        with one_thread(), np.errstate(over="raise", invalid="raise", divide="raise"):
-            model = Model(state)
-            if poor := _poorly_predicted(model):
-                return _from_means(state, f"The model predicts left-out runs of {poor} badly")
-            found = _from_model(model)
-    except FAILURES:
-        return _from_means(state, "The model could not be fitted")
-    return found or _from_means(state, "The model found no settings clear of impossible points")
+        model = model_of(state)
+        with carefully():
+            found = _from_model(model) or _from_means(state, _why_not(model), model.suspects)
+            suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
+    except NoModel as why:
+        return _from_means(state, str(why))
+    return found and replace(found, suspects=suspects, shifts=shifts)
 
 
-def _poorly_predicted(model: Model) -> str:
-    """The responses that rule the model out. A flat one among others does not."""
+def best_by_means(
+    state: State, doubted: frozenset[int] = frozenset()
+) -> tuple[Point, Summary] | None:
+    """The point with the best mean, within the limits if any is. The doubted runs are left out."""
+    summaries, objective = _recommendable(state, doubted), evidence_of(state).objective
 
-    def lacks_skill(process: Process) -> bool:
-        return process.miss >= _MOST_MISS * process.plain_miss
+    def standing(point: Point) -> tuple[bool, float]:
+        return bool(objective.is_within_limits(summaries[point].means)), summaries[point].score
 
-    none_has_skill = all(map(lacks_skill, model.processes))
-    return listed(
-        response.name
-        for response, process in zip(model.state.setup.responses, model.processes, strict=True)
-        if process.surprise > _MOST_SURPRISE
-        or (lacks_skill(process) and (none_has_skill or process.miss > 2 * process.noise_sd))
-    )
+    best = max(summaries, key=standing, default=None)
+    return None if best is None else (best, summaries[best])
+
+
+def _why_not(model: Model) -> str:
+    return model.distrust or "The model found no settings clear of impossible points"
 
 
 def _from_model(model: Model) -> Assessment | None:
-    state, point = model.state, model.best_point()
+    point = None if model.distrust else best_point(model)
     if point is None:
         return None
-    low, estimates, high = model.outlook(point)
+    state, row = model.state, model.space.rows([point])[0]
+    low, estimates, high = model.outlook(row).tolist()
     rng = np.random.default_rng([state.setup.seed, 0])
-    values = tuple(estimates.tolist())
-    return Assessment(
-        point,
-        values,
-        tuple(zip(low.tolist(), high.tolist(), strict=True)),
-        "model",
-        f"This rests on a model of all {counted(len(state.data), 'result')}, "
-        "and allows for the luck in picking a winner.",
-        _advice(state, point, values, advice.from_model(model, point, rng)),
-        _desirability(state, values),
-        partial(_predict, model),
+    effects, ruling = effects_at(model, row, rng), verdict.by_model(model, row, rng)
+    parts = [model.responses.get(index) for index in range(len(estimates))]
+    chance = float(model.chance(row[None])[0])
+    return replace(
+        _assessment(state, point, estimates, list(zip(low, high, strict=True)), ruling, effects),
+        basis="model",
+        basis_note=_basis_note(model),
+        chance=chance if evidence_of(state).objective.limited else None,
+        scales=tuple(part.scale.kind if part else "linear" for part in parts),
+        left_out=tuple(map(outliers.left_out, parts)),
+        band=model.band,
+        predict=partial(_predict, model),
+        model=model,
     )
 
 
 def _predict(model: Model, rows: Array, response: int) -> tuple[Array, Array]:
-    with one_thread():
-        means, sds = model.processes[response].predict(model.space.code(rows))
-    return possible(model.state, means[:, None])[:, response], HALF_WIDTH * sds
+    low, estimates, high = model.band(rows, response)
+    return estimates, np.maximum(high - estimates, estimates - low)
 
 
-def _from_means(state: State, why: str) -> Assessment | None:
-    from scipy.special import ndtri, stdtrit
+def _basis_note(model: Model) -> str:
+    results, left_out = len(model.state.data), len(model.suspects)
+    used = f"{results - left_out:,} of the" if left_out else "all"
+    notes = [f"This rests on a model of {used} {counted(results, 'result')}."]
+    parts = model.responses.values()
+    notes += [
+        _SCALE_NOTES[p.scale.kind].format(p.response.name)
+        for p in parts
+        if p.scale.kind in _SCALE_NOTES
+    ]
+    if lacking := [model.state.setup.responses[index].name for index in model.lacking]:
+        notes.append(f"There are too few results of {listed(lacking)} to take into account.")
+    return " ".join(notes)
 
-    evidence, space = evidence_of(state), state.setup.space
-    rows = space.rows(evidence.points)
-    # Earlier data are often off the grid: half a step is as close as anyone could dial.
-    dialled = space.snap(rows)
-    is_near = (np.abs(dialled - rows) <= 0.500001 * space.resolution).all(axis=1)
-    usable = is_near & space.feasible(dialled) & Hazards(state).clear(dialled, margin=0)
-    summaries = {
-        point: summary
-        for (point, summary), is_usable in zip(evidence.points.items(), usable, strict=True)
-        if is_usable and summary.count and point not in state.impossible
-    }
-    if not summaries:
+
+def _from_means(state: State, why: str, doubted: frozenset[int] = frozenset()) -> Assessment | None:
+    found = best_by_means(state, doubted)
+    if found is None:
         return None
-    measured = max(summaries, key=lambda point: summaries[point].score)
-    best, point = summaries[measured], space.nearest_to(measured)
-    # The best of several close means is likely a lucky one: the more there are, the luckier.
-    close = best.score - 3 * evidence.score_error(best)
-    rivals = sum(summary.score >= close for summary in summaries.values())
-    luck = float(ndtri(1 - 0.025 / rivals) - ndtri(0.975))
-    intervals = []
-    for response, scatter, mean, error in zip(
-        state.setup.responses, evidence.scatter, best.means, best.errors, strict=True
-    ):
-        dof = max(scatter.dof, _LEAST_PERCENT_DOF) if is_percentage(response) else scatter.dof
-        plain = float(stdtrit(dof, 0.975)) * error
-        wide = plain + luck * error
-        below = plain if response.goal == "minimize" else wide
-        above = plain if response.goal == "maximize" else wide
-        intervals.append((mean - below, mean + above))
-    unknown = "The data cannot yet tell which factors matter, or whether better settings exist."
-    return Assessment(
-        point,
-        best.means,
-        tuple(map(tuple, possible(state, np.transpose(intervals)).T.tolist())),
-        "means",
-        f"{why}, so this is the best mean of replicates, which tends to flatter its point.",
-        _advice(state, point, best.means, [unknown, *advice.limits(state.setup, point, [])]),
-        _desirability(state, best.means),
+    measured, best = found
+    point, chance = state.setup.space.nearest_to(measured), _chance(state, best)
+    ruling = verdict.by_means(state, best, chance)
+    return replace(
+        _assessment(state, point, list(best.means), _intervals(state, best), ruling, ()),
+        basis_note=f"{why}, so this is the best mean of replicates, which tends to flatter.",
+        chance=chance,
     )
 
 
-def _advice(
-    state: State, point: Point, estimates: tuple[float, ...], findings: list[str]
-) -> tuple[str, ...]:
+def _assessment(
+    state: State,
+    point: Point,
+    estimates: list[float],
+    intervals: list[Interval],
+    ruling: verdict.Ruling,
+    effects: tuple[Effect, ...],
+) -> Assessment:
+    setup, objective = state.setup, evidence_of(state).objective
     if refusal := advice.unacceptable(state, estimates):
-        findings = [*refusal, *advice.limits(state.setup, point, [])]
+        ruling = verdict.Ruling("continue", "no settings suit every response yet", refusal)
+        findings = advice.pressed_bounds(setup, point, ())
     else:
-        findings = [*findings, *advice.confirmation(state, point)]
-    return (*advice.failed_confirmation(state, point), *findings, *advice.open_wishes(state.setup))
+        findings = advice.findings(state, point, effects)
+    sentences = [*advice.failed_confirmation(state, point), *ruling.sentences, *findings]
+    unknown = np.flatnonzero(np.isnan(estimates)).tolist()
+    desirability = objective.ignoring(unknown).desirability(estimates)
+    return Assessment(
+        point,
+        tuple(estimates),
+        tuple(intervals),
+        "means",
+        "",
+        (*sentences, *advice.open_wishes(setup)),
+        float(desirability) if len(objective.goals) > 1 else None,
+        verdict=ruling.verdict,
+        reason=ruling.reason,
+        measured=_measured(state),
+        effects=effects,
+    )
 
 
-def _desirability(state: State, values: tuple[float, ...]) -> float | None:
-    return float(evidence_of(state).objective.desirability(values)) if len(values) > 1 else None
+def _measured(state: State) -> Measured | None:
+    found = best_by_means(state)
+    if found is None or not evidence_of(state).objective.is_within_limits(found[1].means):
+        return None
+    return Measured(found[0], found[1].means, found[1].runs)
+
+
+def _recommendable(state: State, doubted: frozenset[int]) -> dict[Point, Summary]:
+    evidence, space = evidence_of(state), state.setup.space
+    summaries = dict(evidence.points)
+    for point in {state.runs[run].replicate_of for run in doubted}:
+        others = [run for run in state.replicates[point] if run.id not in doubted]
+        (summaries[point],) = evidence.summaries([(point, others)])
+    usable = _can_be_dialled(state, space.rows(summaries))
+    return {
+        point: summary
+        for (point, summary), is_usable in zip(summaries.items(), usable, strict=True)
+        if is_usable and summary.count and point not in state.impossible
+    }
+
+
+def _can_be_dialled(state: State, rows: Array) -> NDArray[np.bool_]:
+    """Earlier data are often off the grid: half a step is as close as anyone could dial."""
+    space = state.setup.space
+    dialled = space.snap(rows)
+    is_near = (np.abs(dialled - rows) <= 0.500001 * space.resolution).all(axis=1)
+    barred = space.rows(state.impossible)
+    is_barred = candidates.is_among(dialled, barred)
+    return np.asarray(is_near & space.feasible(dialled) & ~is_barred)
+
+
+def _dofs(state: State) -> list[float]:
+    pairs = zip(state.setup.responses, evidence_of(state).scatter, strict=True)
+    return [max(s.dof, _LEAST_PERCENT_DOF) if is_percentage(r) else s.dof for r, s in pairs]
+
+
+def _intervals(state: State, best: Summary) -> list[Interval]:
+    from scipy.special import ndtri, stdtrit
+
+    evidence = evidence_of(state)
+    # The best of several close means is likely a lucky one: the more there are, the luckier.
+    close = best.score - 3 * evidence.score_error(best)
+    rivals = max(sum(summary.score >= close for summary in evidence.points.values()), 1)
+    luck = float(ndtri(1 - 0.025 / rivals) - ndtri(0.975))
+    intervals = []
+    for index, (response, dof) in enumerate(zip(state.setup.responses, _dofs(state), strict=True)):
+        mean, error = best.means[index], best.errors[index]
+        if not best.counts[index]:
+            intervals.append((mean, mean))  # NaN
+            continue
+        plain = float(stdtrit(dof, 0.975)) * error
+        below = plain + luck * error * (response.goal in ("maximize", "target"))
+        above = plain + luck * error * (response.goal in ("minimize", "target"))
+        results = [value for run in state.data if (value := run.values[index]) is not None]
+        low, _, high = Ends.of(response, results).hold(
+            *np.array([mean - below, mean, mean + above])
+        )
+        intervals.append((float(low), float(high)))
+    return intervals
+
+
+def _chance(state: State, best: Summary) -> float | None:
+    from scipy.special import stdtr
+
+    objective, dofs, chance = evidence_of(state).objective, _dofs(state), 1.0
+    for index in objective.limited:
+        wish, mean, error = objective.wishes[index], best.means[index], best.errors[index]
+        under, over = stdtr(dofs[index], (np.array([wish.at_least, wish.at_most]) - mean) / error)
+        chance *= float(over - under)
+    return chance if objective.limited else None

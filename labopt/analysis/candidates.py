@@ -1,11 +1,12 @@
-"""Settings worth considering: allowed by the setup, and clear of impossible points."""
+"""Allowed settings to choose from: all over the space, near a centre, or spread out."""
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from labopt.record.state import State
 from labopt.search.structures import Array
-from labopt.setup.parts import Point
+from labopt.setup.parts import Factor, Point
 from labopt.setup.space import Space
 
 _ROUNDINGS = 6
@@ -13,15 +14,24 @@ _OVERSHOOT = 0.1  # of a range, clipped off again, so that faces and corners com
 _DESIGNS = 40
 _DESIGN_WIDTH = 0.9  # of each range
 _MOST_AVOIDED = 200
+_MOST_LISTED = 2000
 
 
-def allowed(space: Space, coded: Array, rng: np.random.Generator) -> Array:
-    """Distinct allowed rows near these coded ones. A few may be lost in a thin region."""
-    wanted = _inside(space, coded)
-    rows = space.snap(wanted)
+def allowed(
+    space: Space, coded: Array, rng: np.random.Generator, shared: Array | None = None
+) -> Array:
+    """Distinct allowed rows near these coded ones. Those that break a rule may be lost.
+
+    `shared` is a row that gives the factors which a round has in common.
+    """
+    held = space.is_shared & (shared is not None)
+    if shared is not None:
+        coded = np.where(held, space.code(shared), coded)
+    wanted = _inside(space, coded, held)
+    rows, can_move = space.snap(wanted), (space.choice_counts == 0) & ~held
     for _ in range(_ROUNDINGS if space.constraints else 0):
         broken = ~space.feasible(rows)
-        jitter = rng.uniform(-0.7, 0.7, wanted[broken].shape) * (space.choice_counts == 0)
+        jitter = rng.uniform(-0.7, 0.7, wanted[broken].shape) * can_move
         rows[broken] = space.snap(wanted[broken] + jitter * space.resolution)
     return distinct(rows[space.feasible(rows)])
 
@@ -31,11 +41,35 @@ def distinct(rows: Array) -> Array:
     return np.array(list(dict.fromkeys(map(tuple, rows.tolist())))).reshape(-1, rows.shape[1])
 
 
+def is_among(rows: Array, others: Array) -> NDArray[np.bool_]:
+    """For each row, whether it is one of the others, but for the error of binary floats."""
+    found = np.zeros(len(rows), dtype=bool)
+    for other in others:
+        found |= (np.abs(rows - other) <= 1e-11 * np.abs(other)).all(axis=1)
+    return found
+
+
 def anywhere(space: Space, count: int, rng: np.random.Generator) -> Array:
     """Coded rows all over the space."""
     shares = rng.random((count, len(space.factors)))
     numeric = shares * (1 + 2 * _OVERSHOOT) - _OVERSHOOT
     return np.where(space.choice_counts, np.floor(shares * space.choice_counts), numeric)
+
+
+def throughout(space: Space, count: int, rng: np.random.Generator) -> Array:
+    """Coded rows for every point of a small space; of a large one, `count` at random."""
+    if point_count(space) > _MOST_LISTED:
+        return anywhere(space, count, rng)
+    settings = [[grid.value(at) for at in range(grid.size)] for grid in space.grids]
+    axes = [
+        np.arange(len(s)) if n else s for s, n in zip(settings, space.choice_counts, strict=True)
+    ]
+    return space.code(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes)))
+
+
+def point_count(space: Space) -> float:
+    """Of the grid, before any rule takes some away."""
+    return math.prod(float(grid.size) for grid in space.grids)
 
 
 def around(space: Space, centres: Array, widths: Array, rng: np.random.Generator) -> Array:
@@ -49,17 +83,21 @@ def around(space: Space, centres: Array, widths: Array, rng: np.random.Generator
 
 
 def spread_out(
-    space: Space, count: int, avoided: Array, rng: np.random.Generator
+    space: Space, count: int, avoided: Array, rng: np.random.Generator, shared: Array | None = None
 ) -> tuple[Point, ...]:
-    """Of some Latin hypercubes, the one that keeps farthest from itself and the avoided rows."""
+    """Of some Latin hypercubes, the one that keeps farthest from itself and the avoided rows.
+
+    Factors that a round shares are those of the row `shared`, or else of each design's first row.
+    """
     size = len(space.factors)
     ranks = rng.random((_DESIGNS if count <= 50 else 1, count, size)).argsort(axis=1)
     coded = 0.5 + ((ranks + 0.5) / count - 0.5) * _DESIGN_WIDTH
     for index in np.flatnonzero(space.choice_counts):
         for design, rank in zip(coded, ranks, strict=True):
-            in_turn = _least_used(avoided[:, index], space.choice_counts[index], rng)
+            in_turn = _least_used(avoided[:, index], space.factors[index], rng)
             design[:, index] = in_turn[rank[:, index] % len(in_turn)]
-    designs = _inside(space, coded.reshape(-1, size)).reshape(coded.shape)
+    coded = np.where(space.is_shared, coded[:, :1] if shared is None else space.code(shared), coded)
+    designs = _inside(space, coded.reshape(-1, size), space.is_shared).reshape(coded.shape)
     others = space.code(avoided[-_MOST_AVOIDED:])
 
     def crowding(design: Array) -> float:
@@ -67,31 +105,6 @@ def spread_out(
         return float(((_gaps(space, own, np.vstack([own, others])) + 1e-3) ** -2).sum())
 
     return tuple(space.nearest(row) for row in min(designs, key=crowding))
-
-
-class Hazards:
-    """An impossible point warns of its surroundings, as far as the runs that did work allow."""
-
-    def __init__(self, state: State) -> None:
-        self._space = space = state.setup.space
-        self._impossible = space.code(space.rows(state.impossible))
-        worked = [point for point in state.replicates if point not in state.impossible]
-        self._worked = space.code(space.rows(worked if state.impossible else []))
-
-    def clear(self, rows: Array, margin: float) -> NDArray[np.bool_]:
-        """Whether each row is `margin` times as far from an impossible point as from a result."""
-        if not len(self._impossible):
-            return np.ones(len(rows), dtype=bool)
-        coded = self._space.code(rows)
-        danger, safety = (self._nearest(coded, rows) for rows in (self._impossible, self._worked))
-        return np.asarray(danger > (margin**2 * safety if margin else 0) + 1e-18)
-
-    def _nearest(self, coded: Array, others: Array) -> Array:
-        least = np.full(len(coded), np.inf)
-        for start in range(0, len(others), _MOST_AVOIDED):
-            gaps = _gaps(self._space, coded, others[start : start + _MOST_AVOIDED])
-            least = np.minimum(least, gaps.min(axis=1))
-        return least
 
 
 def _gaps(space: Space, first: Array, second: Array) -> Array:
@@ -103,10 +116,12 @@ def _gaps(space: Space, first: Array, second: Array) -> Array:
     return total
 
 
-def _inside(space: Space, coded: Array) -> Array:
+def _inside(space: Space, coded: Array, held: NDArray[np.bool_]) -> Array:
     rows = space.decode(np.where(space.choice_counts, coded, np.clip(coded, 0, 1)))
-    return space.pulled_inside(rows) if space.constraints else rows
+    return space.pulled_inside(rows, held) if space.constraints else rows
 
 
-def _least_used(used: Array, count: int, rng: np.random.Generator) -> NDArray[np.intp]:
-    return np.argsort(np.bincount(used.astype(int), minlength=count) + rng.random(count))
+def _least_used(used: Array, factor: Factor, rng: np.random.Generator) -> NDArray[np.intp]:
+    count = len(factor.choices)
+    order = np.argsort(np.bincount(used.astype(int), minlength=count) + rng.random(count))
+    return np.asarray(order[[factor.choices[at] not in factor.retired for at in order]])

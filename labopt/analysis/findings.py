@@ -76,6 +76,7 @@ class Assessment:
     suspects: Mapping[int, str] = field(default_factory=dict)  # runs far from their neighbours
     shifts: Mapping[int, str] = field(default_factory=dict)  # rounds that are off as a whole
     # The rest is empty when the basis is the means.
+    scales: tuple[str, ...] = ()  # "linear", "log" or "percent"
     effects: tuple[Effect, ...] = ()  # in the order of the factors
     left_out: tuple[LeftOut, ...] = ()
     band: Band | None = None

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from labopt.analysis.percentages import is_percentage
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Response
 from labopt.stats import replicates
@@ -24,11 +25,8 @@ class Summary:
     counts: tuple[int, ...]
     means: tuple[float, ...]  # NaN without a value
     errors: tuple[float, ...]  # of the means, from the pooled SD
-    score: float  # higher is better; -inf unless every response has a value
-
-    @property
-    def count(self) -> int:
-        return min(self.counts)
+    score: float  # higher is better; -inf unless `count` is above 0
+    count: int  # the least of the counts, among the responses with a goal or a limit
 
 
 class Evidence:
@@ -91,7 +89,9 @@ class Evidence:
         ]
         means = [tuple(replicates.mean(c) if c else math.nan for c in cs) for cs in columns]
         table = np.array(means).reshape(-1, len(indices))
-        scores = np.where(np.isnan(table).any(axis=1), -np.inf, self.objective.score(table))
+        judged = list(self.objective.judged)
+        is_lacking = np.isnan(table[:, judged]).any(axis=1)
+        scores = np.where(is_lacking, -np.inf, self.objective.score(table))
         return [
             Summary(
                 tuple(run.id for run in runs),
@@ -99,6 +99,7 @@ class Evidence:
                 mean,
                 tuple(s.error(len(c)) for s, c in zip(self.scatter, cs, strict=True)),
                 -math.inf if point in self.state.impossible else score,
+                min(len(cs[index]) for index in judged),
             )
             for (point, runs), cs, mean, score in zip(
                 listed, columns, means, scores.tolist(), strict=True
@@ -114,9 +115,17 @@ class Evidence:
         """The result as a sentence would quote it: in the response's unit, with its true sign."""
         if not summary.count:
             return "no result"
-        if len(self._responses) > 1:
-            return f"desirability {float(self.objective.desirability(summary.means)):.2f}"
-        return with_unit(shown_mean(summary.means[0], summary.errors[0]), self._responses[0].unit)
+        return self.show_values(summary.means, summary.errors, self.objective)
+
+    def show_values(
+        self, values: Sequence[float], errors: Sequence[float], objective: Objective
+    ) -> str:
+        if len(objective.goals) > 1:
+            shown = f"desirability {float(objective.desirability(values)):.2f}"
+        else:
+            lead = objective.judged[0]
+            shown = with_unit(shown_mean(values[lead], errors[lead]), self._responses[lead].unit)
+        return shown if objective.is_within_limits(values) else f"{shown} (beyond a limit)"
 
     @cached_property
     def _groups(self) -> list[tuple[Response, list[list[RunRecord]]]]:
@@ -148,8 +157,10 @@ def _values(groups: Sequence[Sequence[RunRecord]], index: int) -> list[list[floa
     return [[v for run in runs if (v := run.values[index]) is not None] for runs in groups]
 
 
-def is_percentage(response: Response) -> bool:
-    return response.unit.startswith("%")
+def prior_scatter(response: Response) -> replicates.Scatter | None:
+    """What is known of the scatter before any result is in."""
+    is_known = response.replicate_sd or _usual_sd(response)
+    return replicates.pooled([], response.replicate_sd, _usual_sd(response)) if is_known else None
 
 
 def _usual_sd(response: Response) -> float | None:
@@ -159,7 +170,7 @@ def _usual_sd(response: Response) -> float | None:
 
 
 def _wish(response: Response, seen: list[float], sd: float) -> Wish:
-    """Limits that the chemist left open are taken from the results so far, with some room."""
+    """Ends that the chemist left open are taken from the results so far, with some room."""
     target = response.target
     anchors = [*seen, *(v for v in (response.low, response.high, target) if v is not None)] or [0.0]
     least, most = min(anchors), max(anchors)
@@ -175,4 +186,6 @@ def _wish(response: Response, seen: list[float], sd: float) -> Wish:
         high if response.high is None else response.high,
         target or 0.0,
         response.weight,
+        -math.inf if response.at_least is None else response.at_least,
+        math.inf if response.at_most is None else response.at_most,
     )

@@ -1,188 +1,181 @@
-"""The response model of a campaign: a process for each response, asked in the lab's units."""
+"""The model of a campaign: its responses together, scored and asked in the lab's units."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from labopt.analysis import candidates
-from labopt.analysis.means import evidence_of, is_percentage
+from labopt.analysis.hazards import Hazards
+from labopt.analysis.means import evidence_of
+from labopt.analysis.response_model import ResponseModel
 from labopt.record.state import State
 from labopt.search.structures import Array
-from labopt.setup.parts import Point
 from labopt.stats.belief import Belief
-from labopt.stats.process import Process
+from labopt.stats.threads import one_thread
+from labopt.wording import listed
 
 LEAST_POINTS = 4
 # What a fit or a search on hopeless numbers can raise.
 FAILURES = (np.linalg.LinAlgError, FloatingPointError)
-_DIRECTIONS = {"maximize": 1.0, "minimize": -1.0, "target": 0.0}
 
-# Both in posterior SDs, and set by simulated campaigns (docs/model.md). The model's peak is
-# where its errors happen to be kindest, and its SD leaves out that its own form may be wrong.
-_WINNERS_CURSE = 0.4
-HALF_WIDTH = 2.3
-_UPSIDE = 1.5  # further SDs on the good side: far from data, the model's pessimism shows
-_LOYALTY = 0.3  # of a gain worth having: what it takes to leave confirmed settings
-_OVERRUN = 10.0  # percentage points past 0 or 100 that scatter can explain
-_CAUTION = 0.4  # SDs taken off a score, so that of two equal settings the surer one is best
-_HOPE = 3.0  # SDs added to it, to find the settings that could be best
-_NARROWING = (0.25, 0.15, 0.1, 0.05, 0.03, 0.015, 0.007)
-_LEADERS, _FOLLOWERS = 4, 80
-_NEAR, _FAR, _CONTENDERS = 400, 200, 128
-_MOST_STARTS = 300
-_SAFE_MARGIN, _BOLD_MARGIN = 10.0, 3.0  # to recommend and to try; see Hazards.clear
+_LEAST_TRUSTED_POINTS = 5
+_MOST_MISS = 0.9  # of what the plain average of the other points misses by
+_MOST_SURPRISE = 2.0
 _LEAST_DESIRABILITY = 0.02  # that is worth having
+_UNKNOWN_CHANCE = 0.5  # that a response with too few results is within its limits
 
 
-def points_with_results(state: State) -> int:
-    """The number of distinct settings, for the response that has the fewest."""
-    return min(
-        len({run.actual for run in state.data if run.values[index] is not None})
-        for index in range(len(state.setup.responses))
-    )
-
-
-def has_contrast(state: State) -> bool:
-    """Whether any response has given two different values."""
-    columns = zip(*(run.values for run in state.data), strict=True)
-    return any(len(set(column) - {None}) > 1 for column in columns)
-
-
-def possible(state: State, values: ArrayLike) -> Array:
-    """Values, a column for each response, with a percentage held within 0 to 100.
-
-    Results a little outside move that end to themselves. Results far outside lift it.
-    """
-    lowest, highest = [], []
-    for index, response in enumerate(state.setup.responses):
-        seen = [0, 100, *(value for run in state.data if (value := run.values[index]) is not None)]
-        is_held = is_percentage(response)
-        lowest.append(min(seen) if is_held and min(seen) >= -_OVERRUN else -np.inf)
-        highest.append(max(seen) if is_held and max(seen) <= 100 + _OVERRUN else np.inf)
-    return np.asarray(np.clip(values, lowest, highest))
+class NoModel(Exception):
+    """Its text says why, as the start of a sentence."""
 
 
 class Model:
-    """Every response must have a result. `tick` is called often, and may raise to cancel."""
+    """Get one from `model_of`. A response with too few results is left out, and its values NaN."""
 
-    def __init__(self, state: State, tick: Callable[[], None] = lambda: None) -> None:
-        self.state, self.space, self._tick = state, state.setup.space, tick
-        evidence = evidence_of(state)
-        self.objective = evidence.objective
-        self._hazards = candidates.Hazards(state)
-        self._rows = self.space.rows(run.actual for run in state.data)
-        coded = self.space.code(self._rows)
-        table = np.array([run.values for run in state.data], dtype=float)
-        self.processes = [
-            Process(
-                coded[~np.isnan(values)],
-                values[~np.isnan(values)],
-                self.space.choice_counts,
-                scatter,
-                _DIRECTIONS[response.goal],
-                tick,
-            )
-            for response, scatter, values in zip(
-                state.setup.responses, evidence.scatter, table.T, strict=True
-            )
-        ]
+    def __init__(self, state: State, tick: Callable[[], None]) -> None:
+        self.state, self.space, self.hazards = state, state.setup.space, Hazards(state)
+        counts = _point_counts(state)
+        self.responses = {
+            index: ResponseModel(state, index, tick)
+            for index, count in enumerate(counts)
+            if count >= LEAST_POINTS
+        }
+        stated = evidence_of(state).objective
+        self.lacking = [index for index in stated.judged if index not in self.responses]
+        self.objective = stated.ignoring(self.lacking)
+        self.judged = [self.responses[index] for index in self.objective.judged]
+        self._unknown_chance = _UNKNOWN_CHANCE ** len(set(stated.limited) & set(self.lacking))
 
-    def estimates(self, rows: Array) -> tuple[Array, Array]:
-        """Means and SDs, a column for each response."""
-        self._tick()
-        coded = self.space.code(rows)
-        means, sds = np.transpose([process.predict(coded) for process in self.processes], (1, 2, 0))
+    def predict(self, rows: Array) -> tuple[Array, Array]:
+        """Means and SDs on the models' own scales, a column for each of `judged`."""
+        means, _, sds = self.predict_both(rows)
         return means, sds
 
-    def merit(self, rows: Array, daring: float = -_CAUTION) -> Array:
-        """The expected score, plus `daring` times its SD."""
-        means, sds = self.estimates(rows)
-        scores = self.objective.score(means + self._deviates[:, None] * sds)
-        return np.asarray(scores.mean(axis=0) + daring * scores.std(axis=0))
+    def predict_both(self, rows: Array) -> tuple[Array, Array, Array]:
+        """The same with the hopeful means between; see `Process.predict_both`."""
+        coded = self.space.code(rows)
+        found = [response.process.predict_both(coded) for response in self.judged]
+        means, hopeful_means, sds = np.transpose(found, (1, 2, 0))
+        return means, hopeful_means, sds
+
+    def in_lab_units(self, scaled: Array) -> Array:
+        """From a column for each of `judged` to one for each response."""
+        values = np.full((*scaled.shape[:-1], len(self.objective.wishes)), np.nan)
+        for column, index in enumerate(self.objective.judged):
+            values[..., index] = self.responses[index].scale.back(scaled[..., column])
+        return values
+
+    def bounding_score(self, means: Array, sds: Array, daring: float) -> Array:
+        """The best score within so many SDs of a prediction; the worst, if that is negative."""
+        low, high = (self.in_lab_units(means + sign * abs(daring) * sds) for sign in (-1, 1))
+        between = self.objective.best_between if daring > 0 else self.objective.worst_between
+        return between(low, high)
+
+    def scores(self, rows: Array) -> Array:
+        return self.objective.score(self.in_lab_units(self.predict(rows)[0]))
+
+    def band(self, rows: Array, response: int) -> tuple[Array, Array, Array]:
+        if response not in self.responses:
+            unknown = np.full(len(rows), np.nan)
+            return unknown, unknown, unknown
+        with one_thread():
+            return self.responses[response].band(rows)
+
+    def outlook(self, row: Array) -> Array:
+        """Rows: the interval's low end, the estimate and the high end. A column a response."""
+        return np.hstack(
+            [self.band(row[None], index) for index in range(len(self.objective.wishes))]
+        )
+
+    def chance(self, rows: Array) -> Array:
+        """That the true means are within all limits."""
+        chances = np.full(len(rows), self._unknown_chance)
+        for index in self.objective.limited:
+            wish = self.objective.wishes[index]
+            chances *= self.responses[index].chance_between(rows, wish.at_least, wish.at_most)
+        return chances
 
     def worth_having(self, row: Array) -> float:
         """The least gain in score that counts: what one repeat of a run scatters by."""
-        # The model's noise also holds its own misfit, and the pooled SD may be a mere guess.
-        pairs = zip(self.processes, evidence_of(self.state).scatter, strict=True)
-        noise = [min(process.noise_sd, scatter.sd) for process, scatter in pairs]
-        if len(noise) == 1:
-            return noise[0]
-        error = self.objective.score_error(self.estimates(row[None])[0][0], noise)
-        return max(float(error), _LEAST_DESIRABILITY)
+        (means,), _ = self.predict(row[None])
+        noise = np.array([response.process.least_difference for response in self.judged])
+        values, above = self.in_lab_units(means), self.in_lab_units(means + noise)
+        error = float(self.objective.without_limits.score_error(values, above - values))
+        return error if len(self.objective.goals) == 1 else max(error, _LEAST_DESIRABILITY)
 
     def belief(self, rows: Array) -> Belief:
-        return Belief(self.processes, self.objective, self.space.code(rows))
-
-    def best_point(self) -> Point | None:
-        """The peak, or confirmed settings that are nearly as good. None if nowhere is safe."""
-        state, peak = self.state, self._peak()
-        if peak is None:
-            return None
-        confirmed = dict.fromkeys(r.replicate_of for r in state.data if r.origin == "confirmation")
-        points = [p for p in confirmed if p not in state.impossible and self.space.allows(p)]
-        if points:
-            merits = self.merit(np.vstack([peak, self.space.rows(points)]))
-            if merits[1:].max() >= merits[0] - _LOYALTY * self.worth_having(peak):
-                return points[int(merits[1:].argmax())]
-        return self.space.nearest(peak)
-
-    def outlook(self, best: Point) -> Array:
-        """Rows: the interval's low end, the estimate and the high end. A column a response."""
-        (means,), (sds,) = self.estimates(self.space.rows([best]))
-        directions = np.array([_DIRECTIONS[r.goal] for r in self.state.setup.responses])
-        estimates = means - _WINNERS_CURSE * directions * sds
-        remoteness = np.clip(sds / [process.noise_sd for process in self.processes] - 0.5, 0, 1)
-        below, above = HALF_WIDTH + _UPSIDE * remoteness * [1 - directions, 1 + directions] / 2
-        return possible(self.state, [estimates - below * sds, estimates, estimates + above * sds])
-
-    def contenders(
-        self, peak: Array, rng: np.random.Generator, reach: Array | None = None
-    ) -> Array:
-        """The peak, and then the allowed rows within reach that have most hope of beating it."""
-        space, centre = self.space, self.space.code(peak)
-        lengths = np.min([process.lengths for process in self.processes], axis=0)
-        widths = np.exp(rng.uniform(np.log(0.05), np.log(0.5), (_NEAR, 1)))
-        widths = widths * np.minimum(lengths / lengths.mean(), 2)
-        near = candidates.around(space, np.tile(centre, (_NEAR, 1)), widths, rng)
-        coded = np.vstack([near, candidates.anywhere(space, _FAR, rng)])
-        limit = np.where(space.choice_counts, np.inf, np.inf if reach is None else reach)
-        rows = self._allowed(np.clip(coded, centre - limit, centre + limit), rng)
-        keep = (np.abs(space.code(rows) - centre) <= limit + 1e-9).all(axis=1)
-        rows = rows[keep & self._hazards.clear(rows, _BOLD_MARGIN)]
-        count = max(_CONTENDERS, min(2 * self.state.setup.runs_per_round, _NEAR))
-        hopeful = rows[np.argsort(-self.merit(rows, _HOPE))[: count - 1]]
-        return candidates.distinct(np.vstack([peak, hopeful]))
-
-    def _peak(self) -> Array | None:
-        # A generator of its own, so that a round's pivot is the best that the window shows.
-        space, rng = self.space, np.random.default_rng([self.state.setup.seed, 0])
-        tried = candidates.distinct(self._rows)
-        if len(tried) > _MOST_STARTS:
-            tried = tried[np.argsort(-self.merit(tried))[:_MOST_STARTS]]
-        starts = np.vstack([space.code(tried), candidates.anywhere(space, _FOLLOWERS, rng)])
-        rows = self._safe(np.vstack([self._allowed(starts, rng), space.rows([space.start])]))
-        if not len(rows):
-            return None
-        for width in _NARROWING:
-            leaders = rows[np.argsort(-self.merit(rows))[:_LEADERS]]
-            centres = space.code(leaders)[rng.integers(len(leaders), size=_FOLLOWERS)]
-            moved = candidates.around(space, centres, np.array(width), rng)
-            # Some factors stay, so that a leader on a bound is not always pulled off it.
-            moved = np.where(rng.random(centres.shape) < 0.7, moved, centres)
-            rows = np.vstack([leaders, self._safe(self._allowed(moved, rng))])
-        return np.asarray(rows[self.merit(rows).argmax()])
-
-    def _allowed(self, coded: Array, rng: np.random.Generator) -> Array:
-        return candidates.allowed(self.space, coded, rng)
-
-    def _safe(self, rows: Array) -> Array:
-        return rows[self._hazards.clear(rows, _SAFE_MARGIN)]
+        processes = [response.process for response in self.judged]
+        return Belief(processes, self.objective, self.in_lab_units, self.space.code(rows))
 
     @cached_property
-    def _deviates(self) -> Array:
-        """Fixed draws for each response, with a mean of exactly 0 and an SD of exactly 1."""
-        half = np.random.default_rng(0).normal(size=(12, len(self.processes)))
-        half = np.linalg.qr(half)[0] * len(half) ** 0.5
-        return np.vstack([half, -half])
+    def suspects(self) -> frozenset[int]:
+        """The runs with a result that the model has set aside."""
+        parts = self.responses.values()
+        return frozenset(part.runs[at].id for part in parts for at in part.account.suspects)
+
+    @cached_property
+    def distrust(self) -> str:
+        """Why the model may guide runs but not be quoted; empty if it may."""
+        least = max(_LEAST_TRUSTED_POINTS, len(self.space.factors) + 2)
+        if max(response.process.point_count for response in self.judged) < least:
+            return "Too few settings have results for a model"
+        misses = [(part, *part.process.point_misses) for part in self.judged]
+        unskilled = [part for part, miss, plain, _ in misses if miss >= _MOST_MISS * plain]
+        # A flat response does not rule out the others.
+        poor = [
+            part.response.name
+            for part, miss, _, surprise in misses
+            if surprise > _MOST_SURPRISE
+            or (
+                part in unskilled and (unskilled == self.judged or miss > 2 * part.process.noise_sd)
+            )
+        ]
+        return f"The model predicts left-out runs of {listed(poor)} badly" if poor else ""
+
+
+_latest: list[Model] = []
+
+
+def model_of(state: State, tick: Callable[[], None] = lambda: None) -> Model:
+    """One fit serves all states with the same results. Raises `NoModel`, or what `tick` does."""
+    for known in tuple(_latest):
+        if _has_same_results(known.state, state):
+            return known
+    judged, counts = evidence_of(state).objective.judged, _point_counts(state)
+    if max(counts[index] for index in judged) < LEAST_POINTS:
+        raise NoModel("Too few settings have results for a model")
+    if all(len({run.values[index] for run in state.data} - {None}) < 2 for index in judged):
+        raise NoModel("All results so far are equal")
+    with carefully():
+        fresh = Model(state, tick)
+    _latest[:] = [fresh, *_latest[:1]]
+    return fresh
+
+
+@contextmanager
+def carefully() -> Iterator[None]:
+    """For all work with a model. If its numbers give out, `NoModel` is raised."""
+    try:
+        with one_thread(), np.errstate(over="raise", invalid="raise", divide="raise"):
+            yield
+    except FAILURES as error:
+        raise NoModel("The model could not be fitted") from error
+
+
+def _has_same_results(first: State, second: State) -> bool:
+    return (
+        first.setup is second.setup
+        and len(first.data) == len(second.data)
+        and all(map(operator.is_, first.data, second.data))
+        and first.impossible == second.impossible
+    )
+
+
+def _point_counts(state: State) -> list[int]:
+    """For each response, the number of distinct settings with a result."""
+    return [
+        len({run.actual for run in state.data if run.values[index] is not None})
+        for index in range(len(state.setup.responses))
+    ]

@@ -1,8 +1,10 @@
 """Past decisions that would have gone otherwise on the values as they now stand."""
 
+import math
 from dataclasses import dataclass
 
-from labopt.analysis.means import evidence_of
+from labopt.analysis.means import Summary, evidence_of
+from labopt.record.events import Contender
 from labopt.record.state import RunRecord, Stage, State
 
 _DECISIONS = {
@@ -49,7 +51,8 @@ def _objection(state: State, stage: Stage, own_data: list[RunRecord]) -> str:
         (point, [run for run in runs if run.is_data and run.replicate_of == point])
         for point, runs in groups
     )
-    scores = [summary.score for summary in summaries]
+    pairs = zip(judged.contenders, summaries, strict=True)
+    scores = [_score_now(contender, summary) for contender, summary in pairs]
     scores[0] += judged.margin
     winner = scores.index(max(scores))
     was, now = judged.contenders[judged.winner].point, judged.contenders[winner].point
@@ -60,3 +63,17 @@ def _objection(state: State, stage: Stage, own_data: list[RunRecord]) -> str:
         f"After the change to run {revised[0]}, {_DECISIONS[stage.opened.kind]} would have gone "
         f"otherwise: {describe(now)} comes out best, not {describe(was)}."
     )
+
+
+def _score_now(contender: Contender, own: Summary) -> float:
+    """A pooled value keeps what its neighbours gave it, and takes in its own runs afresh."""
+    if contender.score is None or (own.count and own.score == -math.inf):
+        return own.score
+    if contender.own_score is None:
+        return contender.score
+    count = len(contender.runs)
+    neighbours = max(contender.weight - count, 0.0)
+    from_neighbours = (neighbours + count) * contender.score - count * contender.own_score
+    if not own.count:
+        return from_neighbours / neighbours if neighbours >= 1 else -math.inf
+    return (from_neighbours + own.count * own.score) / (neighbours + own.count)

@@ -2,15 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from labopt.analysis import drift, outliers
 from labopt.analysis.means import evidence_of
+from labopt.analysis.model import NoModel, model_of
 from labopt.analysis.moves_in_doubt import first_doubt
+from labopt.analysis.percentages import OVERRUN, is_percentage, is_possible, is_signed
 from labopt.record.state import State
 from labopt.setup.parts import Factor, Response
 from labopt.setup.units import is_percent
 from labopt.wording import number, runs_named, with_unit
 
 _TYPO_RATIO = 5  # a slipped decimal mark gives 10; real progress seldom gives 5 in one run
-_SIGNED = ("ee", "de", "change", "error", "diff", "dev", "bias")  # percentages that may be negative
 _MOST_CAVEATS = 5  # of one kind
 _KEPT = " It is kept as given."
 
@@ -36,20 +40,45 @@ def doubtful_values(state: State) -> dict[int, str]:
 
 
 def caveats(state: State) -> list[str]:
-    """All that should be looked into before the best result is believed."""
+    """All that should be looked into before the best result is believed. It fits the model."""
+    try:
+        model = model_of(state)
+        suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
+    except NoModel:
+        suspects, shifts = {}, {}
     doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state).items()}
+    for run, sentence in suspects.items():
+        doubtful[run] = f"{doubtful[run]} The model leaves it out." if run in doubtful else sentence
+    # A shift between rounds also sets replicates apart, which is then no news.
+    lone = {} if shifts else evidence_of(state).outliers
     return [
-        *_first_few(doubtful, "Also to be checked"),
+        *_first_few(dict(sorted(doubtful.items())), "Also to be checked"),
         *_first_few(_strays(state), "Also outside the bounds"),
-        *conflicts(state),
+        *shifts.values(),
+        *_conflicts(state, {run: why for run, why in lone.items() if run not in suspects}),
     ]
 
 
 def conflicts(state: State) -> list[str]:
-    """The caveats that come of results set against each other: outliers, and a move in doubt."""
+    """The quick caveats that come of results set against each other."""
+    return _conflicts(state, evidence_of(state).outliers)
+
+
+def impossible_percentage(response: Response, value: float) -> str:
+    """A sentence, if no assay could give this value; otherwise empty."""
+    if not is_percentage(response):
+        return ""
+    if not is_possible(np.array(value)):
+        return f"{response.name} {response.show(value)} is far beyond 100 %."
+    if value < -OVERRUN and not is_signed(response):
+        return f"{response.name} {response.show(value)} is far below zero."
+    return ""
+
+
+def _conflicts(state: State, far: Mapping[int, str]) -> list[str]:
     doubt = first_doubt(state)
-    outliers = _first_few(evidence_of(state).outliers, "Also far from their fellow replicates")
-    return [*outliers, *([doubt.sentence] if doubt else [])]
+    lines = _first_few(far, "Also far from their fellow replicates")
+    return [*lines, *([doubt.sentence] if doubt else [])]
 
 
 def _strays(state: State) -> dict[int, str]:
@@ -94,7 +123,6 @@ def warning_among(response: Response, value: float, sizes: Sequence[float]) -> s
     if percent and value > 100:
         typo = ", and may be a typo" if value > 150 else ""
         return f"{shown} is above 100 %{typo}.{_KEPT}"
-    words = f"{response.name} {response.unit}".casefold().replace("%", " ").split()
-    if percent and not any(word in _SIGNED for word in words):
+    if percent and not is_signed(response):
         return f"{shown} is below zero.{_KEPT}"
     return ""

@@ -60,8 +60,8 @@ def test_with_few_results_it_rests_on_the_means_and_says_so():
 @pytest.mark.parametrize(
     ("measure", "why"),
     [
-        (lambda s: 0, "All results are equal"),
-        (lambda s: 1e4 * s["Temperature"] % 100, "predicts left-out runs of Yield badly"),
+        (lambda s: 0, "All results so far are equal"),
+        (lambda s: 1e4 * s["Temperature"] % 10, "predicts left-out runs of Yield badly"),
     ],
 )
 def test_without_a_pattern_it_falls_back_on_the_means(measure, why):
@@ -69,10 +69,12 @@ def test_without_a_pattern_it_falls_back_on_the_means(measure, why):
     assert best.basis == "means" and why in best.advice[0]
 
 
-def test_one_huge_value_is_not_modelled():
+def test_one_huge_value_is_left_out_of_the_model():
     campaign = surveyed(noisy(hill))
     campaign.record(campaign.runs[-1].id, 1e9)
-    assert campaign.best().basis == "means"
+    best = campaign.best()
+    assert best.basis == "model" and "39 of the 40 results" in best.advice[0]
+    assert hill(best.settings) > 89 and best.estimate == pytest.approx(90, abs=2)
 
 
 def test_it_goes_by_the_as_run_settings_and_leaves_out_excluded_runs():
@@ -141,15 +143,15 @@ def test_a_flat_second_response_leaves_the_model_standing_and_open_limits_are_na
     campaign = surveyed(lambda s: {"Yield": hill(s), "Tar": 0}, response=responses)
     best = campaign.best()
     assert best.basis == "model" and hill(best.settings) > 88
-    assert "State the limits for Tar." in said(campaign)
+    assert "State the low and high ends for Tar." in said(campaign)
 
 
 def test_its_predictions_hold_the_truth_across_the_space():
     found = assess(surveyed(noisy(hill)).state)
     rows = np.array(list(product(range(30, 121, 10), range(1, 11))), dtype=float)
-    means, spreads = found.predict(rows, 0)
+    low, _, high = found.band(rows, 0)
     truth = hill({"Temperature": rows[:, 0], "Time": rows[:, 1]})
-    assert (np.abs(means - truth) < spreads).mean() > 0.9 and np.median(spreads) < 4
+    assert ((low < truth) & (truth < high)).mean() > 0.9 and np.median(high - low) < 8
 
 
 def test_threads_get_the_same_answer():
@@ -161,7 +163,7 @@ def test_threads_get_the_same_answer():
 
 def test_a_percentage_is_never_said_to_leave_0_to_100():
     campaign = surveyed(lambda s: float(np.clip(3 * hill(s) - 165, 0, 100)))
-    means, _ = assess(campaign.state).predict(np.array(list(product(range(30, 121), [1, 7]))), 0)
+    _, means, _ = assess(campaign.state).band(np.array(list(product(range(30, 121), [1, 7]))), 0)
     assert means.min() == 0 and means.max() == 100
     assert campaign.best().interval[1] == 100
     assert max(map(float, re.findall(r"about ([\d.]+)", said(campaign)))) <= 100
@@ -225,7 +227,7 @@ def test_a_guided_rounds_pivot_and_sentence_agree_with_the_best():
 def test_one_yield_without_a_stated_sd_gets_a_usable_interval():
     campaign = new_campaign(response=[{"name": "Yield", "unit": "%"}])
     campaign.record(1, 103)
-    assert campaign.best().interval == pytest.approx((103 - 3 * 3.182, 103), abs=0.01)
+    assert campaign.best().interval == pytest.approx((103 - 3 * 3.182, 103 + 3 * 3.182), abs=0.01)
 
 
 def test_wide_scatter_is_not_read_as_no_effect():

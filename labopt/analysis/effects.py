@@ -1,0 +1,140 @@
+"""What each factor does when it alone leaves the best settings, and no more than the data show."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labopt.analysis.findings import Effect, RankedChoice
+from labopt.analysis.model import Model
+from labopt.search.structures import Array
+from labopt.setup.parts import Factor, Value
+from labopt.setup.space import Space
+
+_SURE, _PROBABLE = 0.99, 0.75  # shares of the worlds that fit the data
+_CLOSE_BY = np.array([0.01, 0.02, 0.035, 0.05, 0.07])
+
+
+@dataclass(frozen=True, eq=False)
+class _Slice:
+    """One factor varied from the best settings."""
+
+    factor: Factor
+    rows: Array
+    settings: Array  # ascending
+    best: int  # the index of the best setting
+    losses: Array  # of score against the best: (worlds, settings)
+    is_within_limits: NDArray[np.bool_]  # likewise
+
+    @property
+    def size(self) -> float:
+        """The largest loss that the data leave no doubt about, at its expected size."""
+        sure = (self.losses > 0).mean(axis=0) >= _SURE
+        return float(self.losses.mean(axis=0)[sure].max(initial=0.0))
+
+    def standing(
+        self, tolerance: float, little: float
+    ) -> Literal["matters", "idle", "unclear", "tied"]:
+        if len(self.settings) == 1:
+            return "tied"
+        if self.size >= tolerance:
+            return "matters"
+        is_level = np.abs(self.losses).max(axis=1) < little
+        is_harmless = (self.is_within_limits == self.is_within_limits[:, [self.best]]).all(axis=1)
+        return "idle" if (is_level & is_harmless).mean() > _PROBABLE else "unclear"
+
+    def good_settings(self, tolerance: float) -> tuple[Value, ...]:
+        """Empty if it is only for want of data that no other setting is known to be good."""
+        chances = ((self.losses < tolerance) & self.is_within_limits).mean(axis=0)
+        index = np.arange(len(chances))
+        poor = index[chances < _PROBABLE]
+        if len(index) == 1 or self.best in poor:
+            return ()
+        good: list[Value]
+        if self.factor.choices:
+            good = [self.factor.choices[int(at)] for at in np.delete(self.settings, poor)]
+            rivals = poor
+        else:
+            first = poor[poor < self.best].max(initial=-1) + 1
+            last = poor[poor > self.best].min(initial=len(index)) - 1
+            good, rivals = self.settings[[first, last]].tolist(), poor[abs(poor - self.best) == 1]
+        is_open = len(set(good)) == 1 and (chances[rivals] > 1 - _PROBABLE).any()
+        return () if is_open else tuple(good)
+
+
+def effects_at(model: Model, row: Array, rng: np.random.Generator) -> tuple[Effect, ...]:
+    tolerance = model.worth_having(row)
+    slices = [_slice(model, row, index, rng) for index in range(len(row))]
+    # Only beside a clear effect, or wide scatter that hides every effect would read as none.
+    little = min(2 * tolerance, max(part.size for part in slices) / 3)
+    return tuple(
+        Effect(
+            part.factor,
+            part.standing(tolerance, little),
+            part.size,
+            part.good_settings(tolerance),
+            _ranking(model, part, index) if part.factor.choices else (),
+        )
+        for index, part in enumerate(slices)
+    )
+
+
+def possible_worlds(
+    model: Model, rows: Array, rng: np.random.Generator, hopeful: bool = False
+) -> Array:
+    """True responses that fit the data, spread as widely as the intervals are."""
+    widening = max(response.half_width for response in model.judged) / 1.96
+    worlds = model.belief(rows).worlds(rng, widening, hopeful)
+    for index in model.objective.judged:
+        worlds[..., index] = model.responses[index].ends.hold(*[worlds[..., index]] * 3)[1]
+    return worlds
+
+
+def gains(model: Model, worlds: Array) -> Array:
+    """The score that is quoted: in the unit of the one goal, or else the desirability."""
+    objective = model.objective.without_limits
+    return objective.desirability(worlds) if len(objective.goals) > 1 else objective.score(worlds)
+
+
+def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _Slice:
+    space = model.space
+    rows = space.varied(row, index, _settings_to_try(space, row, index))
+    if any(index in mixture.parts for mixture in space.mixtures):
+        rows = space.rows(map(space.nearest, rows))
+    rows = np.vstack([row, space.snap(rows)])
+    rows = rows[space.feasible(rows)]
+    settings, firsts = np.unique(rows[:, index], return_index=True)
+    best = int(firsts.argmin())
+    worlds = possible_worlds(model, rows[firsts], rng)
+    scores, within = gains(model, worlds), model.objective.is_within_limits(worlds)
+    losses = scores[:, [best]] - scores
+    return _Slice(space.factors[index], rows[firsts], settings, best, losses, within)
+
+
+def _settings_to_try(space: Space, row: Array, index: int) -> Array:
+    if space.choice_counts[index]:
+        return np.arange(space.choice_counts[index], dtype=float)
+    here = space.code(row)
+    close = np.clip(here[index] + np.concatenate([-_CLOSE_BY, _CLOSE_BY]), 0, 1)
+    along = np.concatenate([np.linspace(0, 1, 26), close])
+    coded = np.tile(here, (len(along), 1))
+    coded[:, index] = along
+    settings = space.decode(coded)[:, index]
+    # Round figures, but for the bounds: the advice quotes them.
+    digit = 10 ** np.floor(np.log10(space.decode(coded + _CLOSE_BY[0])[:, index] - settings))
+    return np.asarray(
+        np.where((along > 0) & (along < 1), np.round(settings / digit) * digit, settings)
+    )
+
+
+def _ranking(model: Model, part: _Slice, index: int) -> tuple[RankedChoice, ...]:
+    runs = Counter(run.actual[index] for run in model.state.data)
+    lows, estimates, highs = (column.tolist() for column in model.band(part.rows, 0))
+    choices = [part.factor.choices[int(at)] for at in part.settings]
+    order = sorted(np.argsort(-model.scores(part.rows)).tolist(), key=lambda at: at != part.best)
+    return tuple(
+        RankedChoice(choices[at], estimates[at], (lows[at], highs[at]), runs[choices[at]])
+        for at in order
+    )

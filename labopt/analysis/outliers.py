@@ -1,0 +1,64 @@
+"""Results that their neighbours contradict. For those far from their replicates, see means.py."""
+
+import numpy as np
+
+from labopt.analysis.findings import LeftOut
+from labopt.analysis.model import Model
+from labopt.analysis.peak import best_point
+from labopt.analysis.response_model import ResponseModel
+from labopt.wording import rounded, with_unit
+
+_WITHIN_REACH = 3.0  # gains worth having, behind the best
+
+
+def suspects(model: Model) -> dict[int, str]:
+    """By run, a sentence for each result that the model has set aside."""
+    found = {}
+    for part in model.responses.values():
+        response = part.response
+        for at, expected in part.account.suspects.items():
+            run, value = part.runs[at], float(part.values[at])
+            about = with_unit(
+                rounded(expected, min(abs(value - expected), abs(expected))), response.unit
+            )
+            found[run.id] = (
+                f"Run {run.id}: {response.name} {response.show(value)} is far from what the runs "
+                f"around it suggest (about {about}), so the model leaves it out. Check it for a "
+                "typo. If it is right, repeat the run: a repeat that agrees makes it count."
+            )
+    return dict(sorted(found.items()))
+
+
+def runs_to_check(model: Model) -> list[int]:
+    """The suspects that have no repeat, and that would change the answer if they were right."""
+    state, space, best = model.state, model.space, best_point(model)
+    if best is None or not model.suspects:
+        return []
+    row = space.rows([best])
+    bar = model.scores(row)[0] - _WITHIN_REACH * model.worth_having(row[0])
+    worth_it = []
+    for run in (state.runs[run] for run in sorted(model.suspects)):
+        is_repeated = len(state.replicates[run.replicate_of]) > 1
+        if is_repeated or run.actual in state.impossible or not space.allows(run.actual):
+            continue
+        expected = model.in_lab_units(model.predict(space.rows([run.actual]))[0][0])
+        given = np.array(run.values, dtype=float)
+        both = [expected, np.where(np.isnan(given), expected, given)]
+        if model.objective.score(both).max() > bar:
+            worth_it.append(run.id)
+    return worth_it
+
+
+def left_out(part: ResponseModel | None) -> LeftOut:
+    """Each run as the others predict it, in its own round."""
+    if part is None:
+        return LeftOut((), *np.empty((4, 0)))
+    account, process, scale = part.account, part.process, part.scale
+    means, sds = process.predict(account.results.coded)
+    means -= account.corrections(account.results.rounds)
+    sds = np.hypot(sds, process.run_sd)
+    misses, sds[account.kept] = process.left_out
+    means[account.kept] = scale.forward(part.values[account.kept]) - misses
+    reach = part.half_width * sds
+    low, predicted, high = part.ends.hold(*scale.back([means - reach, means, means + reach]))
+    return LeftOut(tuple(run.id for run in part.runs), part.values, predicted, low, high)

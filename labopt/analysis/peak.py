@@ -1,0 +1,104 @@
+"""Searching the model: for its best settings, and for those that could yet beat them."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labopt import tuning
+from labopt.analysis import candidates, hazards
+from labopt.analysis.model import Model
+from labopt.search.structures import Array
+from labopt.setup.parts import Point
+
+SURE_OF_LIMITS = 0.95  # the chance that the best settings must have of meeting them
+_NARROWING = (0.25, 0.15, 0.1, 0.05, 0.03, 0.015, 0.007)
+_LEADERS, _FOLLOWERS = 4, 80
+_MOST_STARTS = 300
+_NEAR, _FAR = 400, 400
+_HOPEFUL_SHARE = 0.3  # of the contenders
+
+
+@lru_cache(maxsize=2)
+def best_point(model: Model) -> Point | None:
+    """The peak, or confirmed settings that are nearly as good. None if nowhere is safe."""
+    state, space, peak = model.state, model.space, _peak(model)
+    if peak is None:
+        return None
+    confirmed = dict.fromkeys(r.replicate_of for r in state.data if r.origin == "confirmation")
+    points = [p for p in confirmed if p not in state.impossible and space.allows(p)]
+    if points:
+        rows = np.vstack([peak, space.rows(points)])
+        handicap = (np.arange(len(rows)) == 0) * tuning.LOYALTY * model.worth_having(peak)
+        peak = rows[_ranked(model, rows, handicap)[0]]
+    return space.nearest(peak)
+
+
+def remoteness(model: Model, sds: Array) -> Array:
+    """Above 1 where the runs say much less of a setting than one run there would."""
+    known = [max(tuning.SUPPORT * r.process.run_sd, r.process.spread / 10) for r in model.judged]
+    return np.asarray((sds / known).max(axis=1))
+
+
+def contenders(
+    model: Model, peak: Array, count: int, rng: np.random.Generator, reach: Array | None = None
+) -> Array:
+    """The peak, and then the allowed rows within reach that have most hope of beating it."""
+    space, centre = model.space, model.space.code(peak)
+    lengths = np.min([response.process.lengths for response in model.judged], axis=0)
+    widths = np.exp(rng.uniform(np.log(0.05), np.log(0.5), (_NEAR, 1)))
+    widths = widths * np.minimum(lengths / lengths.mean(), 2)
+    near = candidates.around(space, np.tile(centre, (_NEAR, 1)), widths, rng)
+    coded = np.vstack([near, candidates.throughout(space, _FAR, rng)])
+    limit = np.where(space.choice_counts, np.inf, np.inf if reach is None else reach)
+    rows = candidates.allowed(space, np.clip(coded, centre - limit, centre + limit), rng)
+    rows = rows[(np.abs(space.code(rows) - centre) <= limit + 1e-9).all(axis=1)]
+    return candidates.distinct(np.vstack([peak, most_hopeful(model, rows, count - 1)]))
+
+
+def most_hopeful(model: Model, rows: Array, count: int) -> Array:
+    """Some as the model has them, and some if untried ground is not held against them."""
+    rows = rows[model.hazards.risk(rows) < hazards.TO_TRY]
+    means, hopeful_means, sds = model.predict_both(rows)
+    near = np.argsort(-model.bounding_score(means, sds, tuning.HOPE))
+    far = np.argsort(-model.bounding_score(hopeful_means, sds, tuning.EXPLORE_DARING))
+    first = near[: round(count * (1 - _HOPEFUL_SHARE))]
+    return np.asarray(rows[np.concatenate([first, far[~np.isin(far, first)]])[:count]])
+
+
+def _peak(model: Model) -> Array | None:
+    # A generator of its own, so that a round's pivot is the best that the window shows.
+    state, space = model.state, model.space
+    rng = np.random.default_rng([state.setup.seed, 0])
+    trusted = {run.actual: None for run in state.data if run.id not in model.suspects}
+    doubted = space.rows(run.actual for run in state.data if run.actual not in trusted)
+
+    def safe(coded: Array) -> Array:
+        rows = candidates.allowed(space, coded, rng)
+        rows = rows[~candidates.is_among(rows, doubted)]
+        return np.asarray(rows[model.hazards.risk(rows) < hazards.TO_RECOMMEND])
+
+    tried = space.rows(trusted)
+    if len(tried) > _MOST_STARTS:
+        tried = tried[_ranked(model, tried)[:_MOST_STARTS]]
+    starts = np.vstack([tried, space.rows([space.start])])
+    rows = safe(np.vstack([space.code(starts), candidates.anywhere(space, _FOLLOWERS, rng)]))
+    if not len(rows):
+        return None
+    for width in _NARROWING:
+        leaders = rows[_ranked(model, rows)[:_LEADERS]]
+        centres = space.code(leaders)[rng.integers(len(leaders), size=_FOLLOWERS)]
+        moved = candidates.around(space, centres, np.array(width), rng)
+        # Some factors stay, so that a leader on a bound is not always pulled off it.
+        moved = np.where(rng.random(centres.shape) < 0.7, moved, centres)
+        rows = np.vstack([leaders, safe(moved)])
+    return np.asarray(rows[_ranked(model, rows)[0]])
+
+
+def _ranked(model: Model, rows: Array, handicap: Array | float = 0.0) -> NDArray[np.intp]:
+    """Best first: supported by runs, then sure of the limits, then by a cautious score."""
+    means, sds = model.predict(rows)
+    merits = model.bounding_score(means, sds, -tuning.CAUTION) - handicap
+    # In twentieths, so that among hopeless settings the score, which slopes, leads the way.
+    sureness = np.floor(20 * np.minimum(model.chance(rows), SURE_OF_LIMITS) + 1e-9)
+    return np.lexsort((-merits, -sureness, np.maximum(remoteness(model, sds), 1)))

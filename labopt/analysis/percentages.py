@@ -1,0 +1,52 @@
+"""What follows from a response being a percentage."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labopt.search.structures import Array
+from labopt.setup.parts import Response
+
+OVERRUN = 10.0  # points past 0 or 100 that scatter or a poor calibration can explain
+_SIGNED = ("ee", "de", "change", "error", "diff", "dev", "bias")
+
+
+def is_percentage(response: Response) -> bool:
+    return response.unit.startswith("%")
+
+
+def is_signed(response: Response) -> bool:
+    """Whether it is a percentage of a kind that may be negative."""
+    words = f"{response.name} {response.unit}".casefold().replace("%", " ").split()
+    return any(word in _SIGNED for word in words)
+
+
+def is_possible(values: Array) -> NDArray[np.bool_]:
+    return np.asarray(np.abs(values) <= 100 + OVERRUN)
+
+
+@dataclass(frozen=True)
+class Ends:
+    """What a response cannot pass. An assay can read over 100 %, so that end may be soft."""
+
+    floor: float = -math.inf
+    ceiling: float = math.inf
+    is_ceiling_hard: bool = False
+
+    @staticmethod
+    def of(response: Response, results: Sequence[float]) -> "Ends":
+        least, most = min(0.0, *results), max(100.0, *results)
+        if not is_percentage(response):
+            return Ends()
+        floor = least if least >= -OVERRUN and not is_signed(response) else -math.inf
+        return Ends(floor, 100 if most == 100 else math.inf, results.count(100) > 1)
+
+    def hold(self, low: Array, estimate: Array, high: Array) -> tuple[Array, Array, Array]:
+        """An estimate beyond an end is moved onto it with its interval, which so keeps a width."""
+        ceiling = np.where(self.is_ceiling_hard | (estimate <= self.ceiling), self.ceiling, np.inf)
+        held = np.clip(estimate, self.floor, ceiling)
+        low, high = (np.clip(end + (held - estimate), self.floor, ceiling) for end in (low, high))
+        return low, held, high

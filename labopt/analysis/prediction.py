@@ -1,0 +1,41 @@
+"""What if: every response at any settings."""
+
+from dataclasses import dataclass
+
+from labopt.analysis import hazards, peak
+from labopt.analysis.findings import Interval
+from labopt.analysis.model import NoModel, carefully, model_of
+from labopt.errors import InputError
+from labopt.record.state import State
+from labopt.setup.parts import Point
+
+
+@dataclass(frozen=True)
+class Prediction:
+    estimates: tuple[float, ...]  # NaN for a response with too few results
+    intervals: tuple[Interval, ...]
+    is_far: bool  # from every run
+    note: str  # why not to rely on it; empty if there is no such reason
+
+
+def predict(state: State, point: Point) -> Prediction:
+    space = state.setup.space
+    rows = space.rows([point])
+    try:
+        model = model_of(state)
+        with carefully():
+            low, estimates, high = model.outlook(rows[0]).tolist()
+            is_far = bool(peak.remoteness(model, model.predict(rows)[1])[0] > 1)
+    except NoModel as why:
+        raise InputError(f"Nothing can be predicted yet. {why}.") from why
+    is_outside = bool(((rows < space.low) | (rows > space.high)).any())
+    notes = {
+        "These settings are far from every run, so this is little more than a guess.": is_far,
+        "They lie outside the bounds.": is_outside,
+        "The setup does not allow them.": not space.obeys(rows)[0],
+        "Settings like these were impossible.": model.hazards.risk(rows)[0] >= hazards.TO_TRY,
+        f"{model.distrust}, so do not rely on this.": model.distrust,
+    }
+    note = " ".join(sentence for sentence, applies in notes.items() if applies)
+    note = note.replace("They", "These settings", 1) if note.startswith("They") else note
+    return Prediction(tuple(estimates), tuple(zip(low, high, strict=True)), is_far, note)

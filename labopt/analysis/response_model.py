@@ -1,0 +1,112 @@
+"""The model of one response, in the lab's units."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from labopt.analysis.means import prior_scatter
+from labopt.analysis.percentages import Ends, is_percentage, is_possible
+from labopt.record.state import State
+from labopt.search.structures import Array
+from labopt.setup.parts import Response
+from labopt.stats.robust import Results, best_account
+from labopt.stats.scales import LINEAR, PERCENT, Scale, log_scale
+
+_DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
+_LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
+_ABSURD_RATIO = 5.0  # to the other results: a slipped decimal mark gives 10
+_LEAST_DOF = 3.0
+
+
+class ResponseModel:
+    """Raises what `Process` does. `tick` is called often, and may raise to cancel."""
+
+    def __init__(self, state: State, index: int, tick: Callable[[], None]) -> None:
+        self.response = response = state.setup.responses[index]
+        self.runs = [run for run in state.data if run.values[index] is not None]
+        self._space = space = state.setup.space
+        self.values = values = np.array([run.values[index] for run in self.runs], dtype=float)
+        self.account = account = best_account(
+            Results(
+                space.code(space.rows(run.actual for run in self.runs)),
+                values,
+                np.array([0 if run.origin == "earlier" else run.round for run in self.runs]),
+                space.choice_counts,
+                _DIRECTIONS.get(response.goal, 0.0),
+                partial(_scales, response),
+                prior_scatter(response),
+                _is_absurd(response, values),
+                rounds_are_batches=bool(space.is_shared.any()),
+            ),
+            tick,
+        )
+        self.process, self.scale = account.process, account.scale
+        self.ends = Ends.of(response, values[account.kept].tolist())
+        self.process.predict(account.results.coded[:1])  # all that can be cancelled is done now
+
+    def predict(self, rows: Array) -> tuple[Array, Array]:
+        """Means and SDs, on the model's scale."""
+        return self.process.predict(self._space.code(rows))
+
+    def band(self, rows: Array) -> tuple[Array, Array, Array]:
+        """The low end of the 95 % interval, the estimate and the high end."""
+        means, sds = self._with_level_in_doubt(rows)
+        ends = self.scale.back(
+            [means - self.half_width * sds, means, means + self.half_width * sds]
+        )
+        return self.ends.hold(*ends)
+
+    def chance_between(self, rows: Array, low: float, high: float) -> Array:
+        from scipy.special import stdtr
+
+        means, sds = self._with_level_in_doubt(rows)
+        under, over = (stdtr(self.dof, (self.scale.limit(x) - means) / sds) for x in (low, high))
+        return np.asarray(over - under)
+
+    def in_lab_units(self, at: ArrayLike, sds: ArrayLike) -> Array:
+        """SDs on the model's scale, as they show at these means."""
+        upper, lower = (self.scale.back(np.add(at, sign * np.asarray(sds))) for sign in (1, -1))
+        return np.asarray((upper - lower) / 2 if self.scale != LINEAR else sds)
+
+    @property
+    def dof(self) -> float:
+        return max(self.process.dof, _LEAST_DOF)
+
+    @cached_property
+    def half_width(self) -> float:
+        """Of a 95 % interval, in SDs. It is Student's, as the SDs are themselves learnt."""
+        from scipy.special import stdtrit
+
+        return float(stdtrit(self.dof, 0.975))
+
+    def _with_level_in_doubt(self, rows: Array) -> tuple[Array, Array]:
+        """After a lasting shift, the earlier runs tell today's level only as well as the shift."""
+        means, sds = self.predict(rows)
+        doubt = sum(shift.sd**2 for shift in self.account.shifts if shift.lasts)
+        return means, np.sqrt(sds**2 + doubt)
+
+
+def _scales(response: Response, values: Array) -> list[Scale]:
+    if response.scale != "auto":
+        return [log_scale(values) if response.scale == "log" else LINEAR]
+    scales = [LINEAR]
+    is_yield = is_percentage(response) and response.goal == "maximize"
+    if is_percentage(response) and PERCENT.holds(values):
+        scales.append(PERCENT)
+    positive = values[values > 0]
+    # Results that are often nothing at all do not span decades: they have a dead region.
+    is_mostly_positive = len(positive) > len(values) * (0.5 if response.goal == "minimize" else 0.9)
+    if is_mostly_positive and not is_yield and positive.max() > _LEAST_SPAN * positive.min():
+        scales.append(log_scale(values))
+    return scales
+
+
+def _is_absurd(response: Response, values: Array) -> NDArray[np.bool_]:
+    if is_percentage(response):
+        return ~is_possible(values)
+    sizes = np.abs(values)
+    # The top tenth is passed over, so that one typo does not hide another.
+    usual = np.sort(sizes)[max(len(sizes) - 2 - len(sizes) // 10, 0)]
+    return np.asarray(sizes / _ABSURD_RATIO > usual)

@@ -1,0 +1,181 @@
+"""Go on, confirm or stop."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from labopt import tuning
+from labopt.analysis import candidates, effects, peak
+from labopt.analysis.advice import CONFIRMING_RUNS, amount
+from labopt.analysis.findings import Verdict
+from labopt.analysis.means import Summary, evidence_of
+from labopt.analysis.model import Model
+from labopt.analysis.outliers import runs_to_check
+from labopt.record.state import State
+from labopt.search.structures import Array
+from labopt.setup.parts import Point
+from labopt.wording import counted, listed, runs_named
+
+_POINTS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
+_CONTENDERS = 160
+_DRAWS = 256
+
+
+@dataclass(frozen=True)
+class Ruling:
+    verdict: Verdict
+    reason: str  # a few words
+    sentences: tuple[str, ...]
+
+
+def untried_choices(state: State) -> dict[int, list[str]]:
+    """By factor, the choices that could be run and never were."""
+    space, tried = state.setup.space, [*state.replicates, *state.impossible]
+    untried = {}
+    for index, factor in enumerate(space.factors):
+        used = {point[index] for point in tried}
+        lacking = [c for c in factor.choices if c not in used and c not in factor.retired]
+        if space.forbidden:
+            start = space.start
+            wanted = [(*start[:index], choice, *start[index + 1 :]) for choice in lacking]
+            lacking = [
+                c for c, p in zip(lacking, wanted, strict=True) if _can_be_run(state, p, index)
+            ]
+        if lacking:
+            untried[index] = lacking
+    return untried
+
+
+def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
+    state, objective, tolerance = model.state, model.objective, model.worth_having(row)
+    rows = peak.contenders(model, row, _CONTENDERS, rng)
+    worlds = effects.possible_worlds(model, rows, rng, hopeful=True)
+    scores = effects.gains(model, worlds)
+    within = np.where(objective.is_within_limits(worlds), scores, -np.inf)
+    gains = np.maximum(within.max(axis=1) - scores[:, 0], 0)
+    remarks = (*_missed_targets(model, row, worlds), *_place_to_try(model, rows, tolerance))
+    ruling = _unfinished(state, float(model.chance(row[None])[0]), runs_to_check(model))
+    if ruling is None:
+        least = min(_POINTS_TO_STOP * len(row), len(_all_points(state) or range(10_000)))
+        is_early = model.judged[0].process.point_count < least or bool(model.lacking)
+        noise = [response.process.run_sd for response in model.judged]
+        worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
+        ruling = _by_gains(state, gains, tolerance, is_early, worth_in_runs)
+    return Ruling(ruling.verdict, ruling.reason, (*ruling.sentences, *remarks))
+
+
+def by_means(state: State, best: Summary, chance: float | None) -> Ruling:
+    """Without a model, only a space that was tried throughout can be known."""
+    evidence, points = evidence_of(state), _all_points(state)
+    if ruling := _unfinished(state, 1.0 if chance is None else chance, []):
+        return ruling
+    rivals = [evidence.points.get(point) for point in points if point not in state.impossible]
+    known = [summary for summary in rivals if summary and summary.count]
+    if not rivals or len(known) < len(rivals):
+        unknown = "The data cannot yet tell which factors matter, or whether better settings exist."
+        return Ruling("continue", "too early to tell", (unknown,))
+    known = [best, *(summary for summary in known if summary is not best)]
+    errors = np.array([evidence.score_error(summary) for summary in known])
+    draws = np.random.default_rng(0).standard_t(evidence.scatter[0].dof, (_DRAWS, len(known)))
+    scores = [summary.score for summary in known] + errors * draws
+    tolerance = float(errors[0] * best.count**0.5)
+    return _by_gains(state, scores.max(axis=1) - scores[:, 0], tolerance, False, best.count)
+
+
+def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | None:
+    """What rules out stopping, however little seems left to gain."""
+    if chance < peak.SURE_OF_LIMITS:
+        limits = listed(f"{r.name} {r.limit}" for r in state.setup.responses if r.has_limit)
+        sentence = (
+            f"No settings are yet known to keep {limits}. These come closest, with a chance of "
+            f"{100 * chance:.0f} %. The search goes on for some that do; if none turn up, widen "
+            "the factors' ranges or relax a limit."
+        )
+        return Ruling("continue", "the limits are not surely met yet", (sentence,))
+    if untried := [choice for choices in untried_choices(state).values() for choice in choices]:
+        verb = "is" if len(untried) == 1 else "are"
+        sentence = f"More runs may still pay: {listed(untried, most=6)} {verb} not tried yet."
+        return Ruling("continue", f"{counted(len(untried), 'choice')} {verb} untried", (sentence,))
+    if doubtful:
+        sentence = f"The answer depends on {runs_named(doubtful)}, which a repeat should check."
+        return Ruling("continue", f"{runs_named(doubtful)} should be repeated", (sentence,))
+    return None
+
+
+def _by_gains(
+    state: State, gains: Array, tolerance: float, is_early: bool, worth_in_runs: float
+) -> Ruling:
+    """`gains` are what the true best would add, in many worlds that fit the data."""
+    chance, worth = (gains > tolerance).mean(), amount(state.setup, tolerance)
+    if chance > tuning.GO_ON_CHANCE:
+        likely = amount(state.setup, float(np.median(gains)))
+        sentence = (
+            "More runs are likely to pay: the data leave room for settings that are better by "
+            f"about {likely}."
+        )
+        return Ruling("continue", f"there is room to gain about {likely}", (sentence,))
+    if is_early or (gains > 2 * tolerance).mean() > tuning.STOP_CHANCE:
+        sentence = f"More runs may still pay: a gain of {worth} or more cannot be ruled out yet."
+        return Ruling("continue", "better settings cannot be ruled out", (sentence,))
+    twice = amount(state.setup, 2 * tolerance)
+    little = f"More runs within these bounds are unlikely to gain more than {twice}"
+    if worth_in_runs < CONFIRMING_RUNS:
+        sentence = f"{little}, but the best itself rests on few runs."
+        return Ruling(
+            "confirm", "little is left to gain, but the best rests on few runs", (sentence,)
+        )
+    caveat = "" if _all_points(state) else " A narrow peak far from every run cannot be ruled out."
+    sentence = f"{little}, so you could stop here.{caveat}"
+    return Ruling("stop", f"a gain of over {twice} is unlikely", (sentence,))
+
+
+def _missed_targets(model: Model, row: Array, worlds: Array) -> list[str]:
+    said = []
+    for index in model.objective.goals:
+        response = model.responses[index].response
+        low, estimate, high = (float(end[0]) for end in model.band(row[None], index))
+        if response.target is None or low <= response.target <= high:
+            continue
+        side = np.sign(response.target - estimate)
+        is_reached = (side * (worlds[..., index] - response.target) >= 0).any(axis=1)
+        target = f"target of {response.show(response.target)} for {response.name}"
+        nearest = response.show(float(f"{estimate:.3g}"))
+        if is_reached.mean() > tuning.STOP_CHANCE:
+            said.append(f"These settings miss the {target}: they give about {nearest}.")
+        elif len(model.objective.judged) == 1:
+            said.append(
+                f"The {target} is out of reach within these bounds. The nearest is about {nearest}."
+            )
+        else:
+            said.append(
+                f"The {target} is out of reach beside the rest. This gives about {nearest}."
+            )
+    return said
+
+
+def _place_to_try(model: Model, rows: Array, tolerance: float) -> list[str]:
+    """Where the model expects more than at the best, the first row, but no run supports it."""
+    means, sds = model.predict(rows)
+    scores = model.objective.score(model.in_lab_units(means))
+    top = int(scores.argmax())
+    if scores[top] - scores[0] <= tolerance or peak.remoteness(model, sds)[top] <= 1:
+        return []
+    where = model.space.describe(model.space.nearest(rows[top]))
+    return [f"Worth trying: {where}. The model hopes for more there, but no run is near it yet."]
+
+
+def _all_points(state: State) -> list[Point]:
+    """Of a space small enough to be tried throughout; otherwise none."""
+    space, rng = state.setup.space, np.random.default_rng(0)
+    if candidates.point_count(space) > 4 * len(state.runs):
+        return []
+    rows = candidates.allowed(space, candidates.throughout(space, 0, rng), rng)
+    return [space.nearest(row) for row in rows]
+
+
+def _can_be_run(state: State, point: Point, index: int) -> bool:
+    """Whether the rules leave any settings for this point's choice of one factor."""
+    space, rng = state.setup.space, np.random.default_rng(0)
+    coded = candidates.anywhere(space, 200, rng)
+    coded[:, index] = space.rows([point])[0, index]
+    return bool(len(candidates.allowed(space, coded, rng)))
