@@ -1,7 +1,9 @@
 """What a level means at the bench: its step, its σ and the replicates that σ costs."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from labopt import tuning
 from labopt.search.engine import required_sigma
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
@@ -10,14 +12,18 @@ from labopt.stats.replicates import replicates_needed
 
 START_LEVEL = 1
 START_REPLICATES = 3
-FIRST_STEP = 1 / 3  # of each range
 SLIP_SHARE = 0.1  # of the step
+
+
+def spanned(setup: Setup) -> NDArray[np.bool_]:
+    """The factors that a structure steps along: numeric, and free to differ within a round."""
+    return np.asarray((setup.space.choice_counts == 0) & ~setup.space.is_shared)
 
 
 def step_at(setup: Setup, level: int) -> Array:
     """Each factor's step along its axis (`Space.to_axes`), before rounding to the grid."""
     space = setup.space
-    first = FIRST_STEP * space.axis_span
+    first = tuning.FIRST_STEP * space.axis_span
     for index, factor in enumerate(setup.factors):
         if factor.step is not None:
             on_log = factor.scale == "log"
@@ -36,18 +42,23 @@ def grid_step(setup: Setup, point: Point) -> Array:
     """One step of each factor's resolution at this point, along its axis."""
     space = setup.space
     row = space.rows([point])[0]
-    return np.asarray(space.to_axes(row + space.resolution) - space.to_axes(row))
+    # Among uneven levels it is the longer way to a neighbour, so that an arm reaches either.
+    gaps = np.abs(space.beside(np.array([row, row]), [[1], [-1]]) - row).max(axis=0)
+    is_uneven = [bool(factor.levels) for factor in setup.factors]
+    ahead = row + np.where(is_uneven, gaps, space.resolution)
+    return np.asarray(space.to_axes(ahead) - space.to_axes(row))
 
 
 def is_below_resolution(setup: Setup, level: int, point: Point) -> bool:
-    """Whether no numeric factor can be dialled as finely as this level's step."""
+    """Whether no spanned factor can be dialled as finely as this level's step."""
     finer = step_at(setup, level) < grid_step(setup, point) * (1 - 1e-9)
-    return level > START_LEVEL and bool(finer[setup.space.choice_counts == 0].all())
+    return level > START_LEVEL and bool(finer[spanned(setup)].all())
 
 
 def sigma_at(setup: Setup, level: int, replicate_sd: float) -> float:
     """The standard error that the first response's mean must reach."""
-    at_start = setup.search.start_sigma or replicate_sd
+    usual = tuning.POOLED_START_SIGMA if setup.strategy == "pooled" else 1.0
+    at_start = setup.search.start_sigma or usual * replicate_sd
     return required_sigma(level - START_LEVEL, at_start, setup.search.k2)
 
 

@@ -11,19 +11,19 @@ from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import MAX_RUNS, Point
 from labopt.strategies import levels, sentences
-from labopt.strategies.interface import Plan, Progress, Strategy
+from labopt.strategies.guided import GuidedStrategy
+from labopt.strategies.interface import Plan, Planned, Progress, Strategy
+from labopt.strategies.pooled import PooledStrategy
 from labopt.strategies.structure import StructureStrategy
 from labopt.wording import runs_named
 
+STRATEGIES: dict[str, Strategy] = {
+    "pooled": PooledStrategy(),
+    "structure": StructureStrategy(),
+    "guided": GuidedStrategy(),
+}
 _SIDESTEPS = 10
-
-
-def strategy_named(name: str) -> Strategy:
-    if name == "guided":
-        from labopt.strategies.guided import GuidedStrategy
-
-        return GuidedStrategy()
-    return StructureStrategy()
+_TICKS_TO_HALF = 20  # of the progress bar, for each response and for each 8 runs
 
 
 def begin(state: State, around: Point) -> list[ev.Event]:
@@ -33,7 +33,7 @@ def begin(state: State, around: Point) -> list[ev.Event]:
     closed = set_aside(state.pending, "withdrawn", "The search was started afresh")
     state = preview(state, closed)
     rng = _generator(state)
-    plan = strategy_named(state.setup.strategy).begin(state, around, _room(state), rng)
+    plan = STRATEGIES[state.setup.strategy].begin(state, around, _room(state), rng)
     return [*closed, *_round(state, plan, rng)]
 
 
@@ -56,7 +56,11 @@ def restart(state: State, around: Point) -> list[ev.Event]:
     )
 
 
-def step(state: State, *, skip_open: bool, progress: Progress) -> list[ev.Event]:
+def step(
+    state: State, *, skip_open: bool, progress: Progress, keep_open: bool = False
+) -> list[ev.Event]:
+    if state.pending and keep_open:
+        return _further_round(state, progress)
     if state.pending and not skip_open:
         ids = [run.id for run in state.pending]
         raise InputError(
@@ -67,16 +71,20 @@ def step(state: State, *, skip_open: bool, progress: Progress) -> list[ev.Event]
     closed = set_aside(state.pending, "skipped", "Went on without it")
     if state.ended:
         return closed
-    state = preview(state, closed) if closed else state
-    rng, strategy = _generator(state), strategy_named(state.setup.strategy)
-    if (state.stage.kind == "guided") == (state.setup.strategy == "guided"):
-        plan = strategy.advance(state, _room(state), rng, progress)
-    else:
-        space = state.setup.space
-        pivot = space.nearest_to(state.stage.pivot)
-        plan = strategy.begin(state, pivot, _room(state), rng)
-    progress(1.0)  # the last chance to cancel
-    return [*closed, *_round(state, plan, rng)]
+    return [*closed, *_next_round(preview(state, closed) if closed else state, progress)]
+
+
+def replan(state: State) -> list[ev.Event]:
+    """Withdraw the planned runs that have no result yet, and plan them again."""
+    untouched = [run for run in state.pending if run.origin == "planned" and not run.has_result]
+    if not untouched:
+        raise InputError("No planned run is waiting, so there is nothing to plan again.")
+    closed = set_aside(untouched, "withdrawn", "Planned again")
+    after = preview(state, closed)
+    if after.data or after.pending:
+        return [*closed, *_next_round(after, lambda _: None)]
+    start = after.setup.space.start
+    return begin(state, after.stage.pivot if start in after.impossible else start)
 
 
 def go_back(state: State, stage: int) -> list[ev.Event]:
@@ -90,23 +98,30 @@ def set_aside(runs: Iterable[RunRecord], status: ev.Status, reason: str) -> list
     return [ev.StatusSet(run.id, status, run.status, reason) for run in runs]
 
 
-def new_runs(
-    state: State, points: Sequence[Point], origin: ev.Origin = "planned"
-) -> list[ev.RunAdded]:
-    """A run that undo took back returns under its id, so that a printed plan stays true."""
-    returning: dict[Point, list[int]] = {}
-    for run, point in sorted(state.undone_runs.items()):
-        returning.setdefault(point, []).append(run)
-    fresh = fresh_ids(state)
-    added = [
-        ev.RunAdded(returning[point].pop(0) if returning.get(point) else next(fresh), point, origin)
-        for point in points
-    ]
-    return sorted(added, key=lambda event: event.run)
-
-
 def fresh_ids(state: State) -> Iterator[int]:
     return count(max([0, *state.runs, *state.undone_runs]) + 1)
+
+
+def _further_round(state: State, progress: Progress) -> list[ev.Event]:
+    if not state.budget_left:
+        raise InputError("The open runs take up the rest of the budget. Raise it to plan more.")
+    events = _next_round(state, progress)
+    if isinstance(events[-1], ev.SearchEnded):
+        hint = " The pooled search would scout meanwhile." * (state.setup.strategy == "structure")
+        raise InputError(f"Nothing more is worth planning until the open runs are back.{hint}")
+    return events
+
+
+def _next_round(state: State, progress: Progress) -> list[ev.Event]:
+    setup, rng, room = state.setup, _generator(state), _room(state)
+    ticks, half = count(1), _TICKS_TO_HALF * (len(setup.responses) + room // 8)
+    strategy = STRATEGIES[setup.strategy]
+    if state.stage.strategy == setup.strategy:
+        plan = strategy.advance(state, room, rng, lambda: progress(1 - half / (half + next(ticks))))
+    else:
+        plan = strategy.begin(state, setup.space.nearest_to(state.stage.pivot), room, rng)
+    progress(1.0)  # the last chance to cancel
+    return _round(state, plan, rng)
 
 
 def _generator(state: State) -> np.random.Generator:
@@ -133,4 +148,20 @@ def _round(state: State, plan: Plan, rng: np.random.Generator) -> list[ev.Event]
     if not told:
         told = sentences.stage_begun(after) if plan.decisions else sentences.stage_continued(after)
     shuffled = [plan.runs[index] for index in rng.permutation(len(plan.runs))]
-    return [*plan.decisions, ev.RoundOpened(told), *new_runs(after, shuffled)]
+    return [*plan.decisions, ev.RoundOpened(told), *_new_runs(after, shuffled, rng)]
+
+
+def _new_runs(state: State, runs: Sequence[Planned], rng: np.random.Generator) -> list[ev.RunAdded]:
+    """A run that undo took back returns under its id, so that a printed plan stays true."""
+    returning: dict[Point, list[int]] = {}
+    for run, point in sorted(state.undone_runs.items()):
+        returning.setdefault(point, []).append(run)
+    fresh, added = fresh_ids(state), []
+    wells = state.setup.wells[: len(runs)] or ("",) * len(runs)
+    seen = {run.replicate_of for run in state.runs.values() if run.is_live}
+    for (point, purpose), place in zip(runs, rng.permutation(len(runs)), strict=True):
+        run = returning[point].pop(0) if returning.get(point) else next(fresh)
+        why = "replicate" if point in seen and purpose != "check" else purpose
+        added.append(ev.RunAdded(run, point, purpose=why, well=wells[place]))
+        seen.add(point)
+    return sorted(added, key=lambda event: event.run)

@@ -1,14 +1,22 @@
 """What the search is doing and why, in the chemist's units."""
 
-from functools import partial
+import math
+from collections import Counter
+from collections.abc import Sequence
 
-from labopt.analysis.means import Summary, evidence_of
+import numpy as np
+
+from labopt.analysis.findings import Assessment
+from labopt.analysis.means import evidence_of
 from labopt.record.events import EndReason
-from labopt.record.state import State
+from labopt.record.state import RunRecord, State
 from labopt.search.engine import MoveKind
+from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
 from labopt.strategies import levels
+from labopt.strategies.interface import Planned
 from labopt.strategies.point_needs import Need, stage_needs
+from labopt.strategies.point_values import Valued
 from labopt.wording import counted, listed, rounded, with_unit
 
 _LONGEST_PLACE = 60
@@ -17,15 +25,34 @@ _TASKS = {
     "reflection": "Testing the reflection around {}.",
     "expansion": "Testing a doubled step from {}.",
     "contraction": "Measuring the half-size structure around {}.",
+    "contenders": "Replicating the contenders, led by {}.",
     "guided": "Running the points that the model chose, with the pivot at {}.",
 }
 _ENDINGS = {
     "budget": "The budget of {} is spent. Raise it to go on.",
     "resolution": "The step is now finer than any factor can be set, so the search has ended. "
     "Restart around the best point, or set finer resolutions, to go on.",
+    "settled": "The contenders are settled, and all else is clearly beaten, so more runs would "
+    "change nothing. Add choices, widen a range or raise the replicate cap to go on.",
     "nowhere": "No point is left that can be run. Restart elsewhere, change the bounds, "
     "or raise the replicate cap.",
 }
+
+
+_QUESTIONS = {
+    "start": "Which way is up from {}?",
+    "contraction": "Is there better close to {}?",
+    "reflection": "Is there better just beyond {}?",
+    "expansion": "Does it go on improving, well beyond {}?",
+    "contenders": "Is {} really the best?",
+}
+_PURPOSES = {
+    "planned": "",
+    "own": "your own",
+    "earlier": "earlier data",
+    "check": "check a result",
+}
+_ROUNDS_TO_LEARN = 3
 
 
 def place(state: State, point: Point) -> str:
@@ -36,19 +63,105 @@ def place(state: State, point: Point) -> str:
     return settings
 
 
-def move(
-    state: State, kind: MoveKind, old: tuple[Point, Summary], new: tuple[Point, Summary]
-) -> str:
-    show, describe = evidence_of(state).show, partial(place, state)
+def move(state: State, kind: MoveKind, old: Valued, new: Valued) -> str:
+    was, now = place(state, old.point), place(state, new.point)
     if kind == "contract":
-        if not old[1].count or old[0] in state.impossible:
-            return f"No point around {describe(old[0])} has a result, so the step is halved."
-        beaten = f"{show(old[1])} at {describe(old[0])}"
-        return f"No reflected point beat {beaten}, so the step is halved."
-    gain = f"gave {show(new[1])} at {describe(new[0])}, against {show(old[1])} at the pivot"
+        if old.score == -math.inf:
+            return f"No point around {was} has a result, so the step is halved."
+        return f"No reflected point beat {old.shown} at {was}, so the step is halved."
+    gave = "gave" if new.contender.score is None else "has a pooled value of"
+    gain = f"{gave} {new.shown} at {now}, against {old.shown} at the pivot"
     if kind == "expand":
         return f"The expansion {gain}, so the structure moves there and the step is doubled."
     return f"The reflection {gain}, so the structure moves there and keeps its step."
+
+
+def leap(state: State, old: Valued, new: Valued) -> str:
+    against = "" if old.score == -math.inf else f", against {old.shown} at the structure's best"
+    return (
+        f"The scouts point to {new.shown} at {place(state, new.point)}{against}, "
+        "so the structure leaps there."
+    )
+
+
+def pooled_round(state: State, is_new_stage: bool, runs: Sequence[Planned]) -> str:
+    """For a step of the pooled search without a move."""
+    stage, own = state.stage, sum(run.purpose == "structure" for run in runs)
+    where = place(state, stage.pivot)
+    if stage.kind == "contenders":
+        return f"The lead is with {where}."
+    if is_new_stage:
+        return f"The pivot is {where}." if stage.kind == "reflection" else stage_begun(state)
+    if own:
+        return f"No move yet: the points around {where} still need runs to reach their σ."
+    return f"The structure stays at {where}, and the whole round scouts."
+
+
+def plain(state: State) -> str:
+    """What the open runs are for, without the method's terms."""
+    purposes = Counter(run.purpose for run in state.runs.values() if _is_current(state, run))
+    if state.ended or (not state.pending and not purposes):
+        return state.sentence
+    stage, total = state.stage, purposes.total()
+    if not any(run.round < state.round or run.origin == "earlier" for run in state.data):
+        look = "around the start" if stage.strategy == "structure" else "spread over the ranges"
+        return f"A first look: {counted(total, 'run')} {look}."
+    if stage.kind == "guided":
+        return f"Is there better than {place(state, stage.pivot)}? {_doing(total, 'look')} for it."
+    tested = [
+        r.point for r in state.runs.values() if _is_current(state, r) and r.point in stage.trial
+    ]
+    checks = purposes["check"]
+    parts = [
+        f"{_doing(len(tested), 'test')} it" if tested else "",
+        _doing(total - len(tested) - checks, "scout") if total > len(tested) + checks else "",
+        f"{_doing(checks, 'repeat')} a doubtful result" if checks else "",
+    ]
+    question = _question(state, tested) if tested else "Is there better elsewhere?"
+    return f"{question} {'; '.join(filter(None, parts))}."
+
+
+def purpose(run: RunRecord) -> str:
+    """A word or two on why the run is there."""
+    return _PURPOSES.get(run.purpose, run.purpose)
+
+
+def few_rounds(setup: Setup) -> str:
+    """A warning, if the budget goes out in too few rounds for the search to learn between them."""
+    rounds = math.ceil(setup.budget / setup.runs_per_round)
+    if (
+        rounds >= _ROUNDS_TO_LEARN
+        or setup.strategy == "structure"
+        or setup.budget < _ROUNDS_TO_LEARN
+    ):
+        return ""
+    smaller = (
+        "" if setup.plate else f", or make rounds of {setup.budget // _ROUNDS_TO_LEARN} or fewer"
+    )
+    return (
+        f"This budget makes only {counted(rounds, 'round')}, and labopt learns only between "
+        f"rounds. Allow at least {_ROUNDS_TO_LEARN * setup.runs_per_round} runs{smaller}."
+    )
+
+
+def _is_current(state: State, run: RunRecord) -> bool:
+    return run.origin == "planned" and run.round == state.round and run.is_live
+
+
+def _doing(count: int, verb: str) -> str:
+    return f"{counted(count, 'run')} {verb}{'s' * (count == 1)}"
+
+
+def _question(state: State, tested: Sequence[Point]) -> str:
+    """It names a factor, if all the tested points lie to one side of the pivot along it."""
+    stage, space = state.stage, state.setup.space
+    away = space.code(space.rows(tested)) - space.code(space.rows([stage.pivot]))
+    clear = np.maximum(away.min(axis=0), -away.max(axis=0)) * (space.choice_counts == 0)
+    if stage.kind == "contenders" or clear.max() <= 0:
+        return _QUESTIONS[stage.kind].format(place(state, stage.pivot))
+    index = int(clear.argmax())
+    factor, side = space.factors[index], "above" if away[0, index] > 0 else "below"
+    return f"Is {factor.name} better {side} {factor.show(stage.pivot[index])}?"
 
 
 def stage_begun(state: State) -> str:
@@ -77,22 +190,29 @@ def ending(state: State, reason: EndReason) -> str:
     return _ENDINGS[reason].format(counted(state.setup.budget, "run"))
 
 
-def task(state: State) -> str:
+def task(state: State, assessment: Assessment | None = None) -> str:
     """What the open stage is for, and the precision that it asks."""
     setup, stage = state.setup, state.stage
-    purpose = _TASKS[stage.kind].format(place(state, stage.pivot))
+    aim = _TASKS[stage.kind].format(place(state, stage.pivot))
     if stage.kind == "guided":
-        return purpose
+        return aim
+    if stage.is_pooled:
+        sigmas = [need.sigma_required for need in stage_needs(state, assessment)]
+        sigma = f"σ ≤ {_sigma(state, max(filter(None, sigmas)))}" if any(sigmas) else "its σ"
+        return (
+            f"{aim} At level {stage.level}, each point's pooled value needs {sigma}, "
+            "unless it is clearly beaten."
+        )
     scatter = evidence_of(state).scatter[0]
     sigma = _sigma(state, levels.sigma_at(setup, stage.sigma_level, scatter.sd))
     count = levels.replicates_at(setup, stage.sigma_level, scatter.sd)
     uncapped = levels.replicates_at(setup, stage.sigma_level, scatter.sd, capped=False)
     if count < uncapped:
         return (
-            f"{purpose} This level asks for σ ≤ {sigma} ({counted(uncapped, 'replicate')}); "
+            f"{aim} This level asks for σ ≤ {sigma} ({counted(uncapped, 'replicate')}); "
             f"the cap of {count} reaches only {_sigma(state, scatter.error(count))}."
         )
-    needed = f"{purpose} Each point needs σ ≤ {sigma}: {counted(count, 'replicate')}."
+    needed = f"{aim} Each point needs σ ≤ {sigma}: {counted(count, 'replicate')}."
     if state.open_stage == 0 and count < levels.START_REPLICATES:
         return f"{needed} The start is run {levels.START_REPLICATES} times, to learn the scatter."
     if count > 1 and not setup.search.textbook:
@@ -106,7 +226,7 @@ def capped_precision(state: State) -> str:
     capped, asked = (
         levels.replicates_at(setup, stage.sigma_level, sd, capped=c) for c in (True, False)
     )
-    if stage.kind == "guided" or capped == asked:
+    if stage.strategy != "structure" or capped == asked:
         return ""
     return f"{'The last stage' if state.ended else 'Now'}: {task(state)}"
 
@@ -114,7 +234,8 @@ def capped_precision(state: State) -> str:
 def cost_of_skipping(state: State) -> str:
     """The precision that is left if the chemist goes on without the open runs."""
     waiting = {run.point for run in state.pending}
-    needs = [need for need in stage_needs(state) if need.point in waiting]
+    # Own means say little of what a pooled value loses.
+    needs = [n for n in stage_needs(state) if n.point in waiting and not state.stage.is_pooled]
     outcomes = [_left_with(state, need) for need in needs if need.summary.count]
     unmeasured = [need for need in needs if not need.summary.count]
     for has_some, lack in ((True, "with a response missing"), (False, "with no result")):
@@ -122,6 +243,8 @@ def cost_of_skipping(state: State) -> str:
         if names := [name for point, name in state.point_names.items() if point in points]:
             outcomes.insert(0, f"{listed(names)} {lack}")
     without = f"Going on without {counted(len(state.pending), 'open run')}"
+    if state.stage.is_pooled:
+        return f"{without} leaves the next round less to go on."
     if not outcomes:
         return f"{without} does not change the precision of the points being compared."
     return f"{without} leaves {listed(outcomes)}."

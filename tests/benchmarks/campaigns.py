@@ -2,7 +2,7 @@
 
 import importlib.util
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -11,7 +11,8 @@ import numpy as np
 import labopt
 
 OWN_SURFACES = Path(__file__).with_name("surfaces.py")
-LEAST_SHORTFALL = 0.25  # so that one easy surface cannot carry a geometric mean
+OWN_SCREENS = Path(__file__).with_name("screens.py")
+LEAST_SHORTFALL = 0.25  # so that one easy problem cannot carry a geometric mean
 
 
 @dataclass(frozen=True)
@@ -19,87 +20,109 @@ class Conditions:
     strategy: str
     budget: int
     noise: float = 3.0
-    stated_sd: float | None = 3.0
+    stated_sd: float | None = None
     runs_per_round: int = 8
+    unit: str = ""
+    every_round: bool = True  # ask for the best after each, not only after the last
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Answer:
+    """What `best()` said, against the truth."""
+
     shortfall: float
-    overstatement: float  # the estimate less the truth at the recommended settings
+    error: float  # the estimate less the truth at the recommended settings
     covered: bool
-    half_width: float
-    rounds: int
-    by_model: bool
-    told_to_stop: bool
+    width: float
+    verdict: str
+
+
+@dataclass
+class Outcome:
+    answers: list[Answer] = field(default_factory=list)
+    truths: list[float] = field(default_factory=list)  # of every run, in order
+    purposes: list[str] = field(default_factory=list)
+    warned: bool = False
+
+    @property
+    def shortfall(self):
+        return self.answers[-1].shortfall
 
 
 @cache
-def load_surfaces(path):
-    """By name, from a Python file with a `surfaces()` like that in surfaces.py."""
-    spec = importlib.util.spec_from_file_location(f"surfaces_{len(sys.modules)}", path)
+def load_problems(path):
+    """By name, from a Python file with a `surfaces()` or a `screens()` like ours."""
+    spec = importlib.util.spec_from_file_location(f"problems_{len(sys.modules)}", path)
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    return {surface.name: surface for surface in module.surfaces()}
+    if hasattr(module, "screens"):
+        return {screen.name: _Screen(screen) for screen in module.screens()}
+    return {surface.name: _Surface(surface) for surface in module.surfaces()}
 
 
-def choices_of(surface):
-    return getattr(surface, "choices", {})
+class _Surface:
+    def __init__(self, surface):
+        self.source, self._choices = surface, getattr(surface, "choices", {})
+        self.has_choices = bool(self._choices)
+
+    def factors(self, seed):
+        bounds, starts = self.source.factors.items(), self.source.start(seed)
+        for (name, (low, high)), start in zip(bounds, starts, strict=True):
+            if labels := self._choices.get(name):
+                yield {"name": name, "choices": labels, "start": labels[round(start)]}
+            else:
+                grid = {"low": low, "high": high, "resolution": (high - low) / 1000}
+                yield {"name": name, "start": float(start)} | grid
+
+    def truths(self, many_settings):
+        labels = self._choices
+        rows = [
+            [labels[name].index(value) if name in labels else value for name, value in s.items()]
+            for s in many_settings
+        ]
+        return self.source.response(np.array(rows, dtype=float)).tolist()
 
 
-def setup_for(surface, conditions, seed):
-    factors = []
-    for (name, (low, high)), start in zip(
-        surface.factors.items(), surface.start(seed), strict=True
-    ):
-        if labels := choices_of(surface).get(name):
-            factors.append({"name": name, "choices": labels, "start": labels[round(start)]})
-        else:
-            grid = {"low": low, "high": high, "resolution": (high - low) / 1000}
-            factors.append({"name": name, "start": float(start)} | grid)
-    stated = {"replicate_sd": conditions.stated_sd} if conditions.stated_sd else {}
-    return labopt.Setup.from_dict(
-        {
-            "strategy": conditions.strategy,
-            "seed": seed,
-            "budget": conditions.budget,
-            "runs_per_round": conditions.runs_per_round,
-            "factor": factors,
-            "response": [{"name": "response"} | stated],
-        }
-    )
+class _Screen:
+    has_choices = True
+
+    def __init__(self, screen):
+        self.source = screen
+
+    def factors(self, seed):
+        start = self.source.start(seed)
+        for name, levels in self.source.factors.items():
+            kind = "choices" if isinstance(levels[0], str) else "levels"
+            yield {"name": name, kind: list(levels), "start": start[name]}
+
+    def truths(self, many_settings):
+        return [self.source.response(settings) for settings in many_settings]
 
 
-def truths(surface, many_settings):
-    labels = choices_of(surface)
-    rows = [
-        [labels[name].index(value) if name in labels else value for name, value in settings.items()]
-        for settings in many_settings
-    ]
-    return surface.response(np.array(rows, dtype=float))
-
-
-def play(surface, conditions, seed):
-    campaign = labopt.Campaign.create(setup_for(surface, conditions, seed))
-    rng, rounds = np.random.default_rng([seed, *surface.name.encode()]), 0
+def play(problem, conditions, seed):
+    response = {"name": "response", "unit": conditions.unit, "replicate_sd": conditions.stated_sd}
+    keys = {key: getattr(conditions, key) for key in ("strategy", "budget", "runs_per_round")}
+    keys |= {"seed": seed, "factor": list(problem.factors(seed)), "response": [response]}
+    campaign = labopt.Campaign.create(labopt.Setup.from_dict(keys))
+    rng, outcome = np.random.default_rng([seed, *problem.source.name.encode()]), Outcome()
     while not campaign.finished:
         runs = campaign.pending
-        values = truths(surface, [run.settings for run in runs])
-        for run, value in zip(runs, values, strict=True):
-            campaign.record(run.id, float(value + rng.normal(0, conditions.noise)))
+        truths = problem.truths([run.settings for run in runs])
+        for run, truth in zip(runs, truths, strict=True):
+            campaign.record(run.id, truth + rng.normal(0, conditions.noise))
+        outcome.truths += truths
+        outcome.purposes += [run.purpose for run in runs]
         campaign.step()
-        rounds += 1
-    best = campaign.best()
-    truth, (low, high) = float(truths(surface, [best.settings])[0]), best.interval
-    return Outcome(
-        shortfall=surface.best - truth,
-        overstatement=best.estimate - truth,
-        covered=low <= truth <= high,
-        half_width=(high - low) / 2,
-        rounds=rounds,
-        by_model=best.basis == "model",
-        told_to_stop=any("you could stop" in sentence for sentence in best.advice),
-    )
+        if conditions.every_round or campaign.finished:
+            outcome.answers.append(_answer(problem, campaign.best()))
+    outcome.warned = bool(campaign.warnings)
+    return outcome
+
+
+def _answer(problem, best):
+    (truth,), (low, high) = problem.truths([best.settings]), best.interval
+    shortfall = problem.source.best - truth
+    return Answer(shortfall, best.estimate - truth, low <= truth <= high, high - low, best.verdict)
 
 
 def score(mean_shortfalls):

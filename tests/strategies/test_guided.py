@@ -30,11 +30,9 @@ def test_the_first_round_is_the_start_and_a_latin_hypercube_with_every_choice():
     assert sorted(Counter(s["Solvent"] for s in others).values()) == [1, 2, 2, 2]
 
 
-@pytest.mark.parametrize(
-    ("budget", "most", "size"), [(60, 8, 8), (24, 8, 4), (24, 24, 12), (9, 1, 1)]
-)
-def test_a_small_budget_goes_out_in_smaller_rounds(budget, most, size):
-    campaign = play(guided(budget=budget, runs_per_round=most), rounds=1)
+@pytest.mark.parametrize(("budget", "size"), [(60, 8), (24, 8), (48, 24), (9, 1)])
+def test_a_round_has_the_runs_that_were_asked_for(budget, size):
+    campaign = play(guided(budget=budget, runs_per_round=size), rounds=1)
     assert Counter(run.round for run in campaign.runs) == {1: size, 2: size}
 
 
@@ -58,7 +56,8 @@ def test_it_finds_the_best_choice():
 def test_with_choices_alone_it_stops_at_the_replicate_cap():
     campaign = guided(factor=[SOLVENT], search={"max_replicates": 3})
     play(campaign, noisy(lambda s: 80 if s["Solvent"] == "THF" else 40))
-    assert set(Counter(run.settings["Solvent"] for run in campaign.runs).values()) == {3}
+    assert max(Counter(run.settings["Solvent"] for run in campaign.runs).values()) == 3
+    assert campaign.state.ended.reason == "settled"
     assert campaign.best().settings == {"Solvent": "THF"}
 
 
@@ -140,6 +139,7 @@ def test_progress_rises_and_can_cancel_midway():
 
 @pytest.mark.parametrize("name", ["ridge", "over_reaction", "idle_factors"])
 def test_it_comes_close_to_the_best_of_a_hard_surface(name):
-    surface = campaigns.load_surfaces(campaigns.OWN_SURFACES)[name]
-    outcomes = [campaigns.play(surface, campaigns.Conditions("guided", 48), s) for s in range(3)]
+    surface = campaigns.load_problems(campaigns.OWN_SURFACES)[name]
+    conditions = campaigns.Conditions("guided", 48, every_round=False)
+    outcomes = [campaigns.play(surface, conditions, seed) for seed in range(3)]
     assert np.median([outcome.shortfall for outcome in outcomes]) < 2

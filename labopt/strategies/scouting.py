@@ -1,0 +1,190 @@
+"""The runs that the model picks: all of a guided round, and the scouts of a pooled one."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labopt import tuning
+from labopt.analysis import candidates, peak
+from labopt.analysis.model import Model
+from labopt.analysis.outliers import runs_to_check
+from labopt.analysis.verdict import untried_choices
+from labopt.record.state import State
+from labopt.search.structures import Array
+from labopt.setup.parts import Point
+from labopt.strategies.interface import Planned, Tick
+
+_CONTENDERS, _MOST_CONTENDERS = 150, 600
+_CLEAR_LOSER = 3.0  # SDs behind the best: no repeat can change that
+_SHARED_OPTIONS = 3  # of each kind of pick
+
+
+class Scouting:
+    """For one round. `best` is the model's best point, and `reach` bounds the runs around it."""
+
+    def __init__(
+        self,
+        state: State,
+        model: Model,
+        best: Point,
+        size: int,
+        rng: np.random.Generator,
+        tick: Tick,
+        reach: Array | None = None,
+    ) -> None:
+        self._state, self._model, self._size, self._rng, self._tick = state, model, size, rng, tick
+        self._space = space = state.setup.space
+        count = min(max(_CONTENDERS, 3 * size), _MOST_CONTENDERS)
+        self._rows = peak.contenders(model, space.rows([best])[0], count, rng, reach)
+        self._untried = {
+            index: {space.factors[index].choices.index(choice) for choice in choices}
+            for index, choices in untried_choices(state).items()
+        }
+        self._rows = candidates.distinct(np.vstack([self._rows, self._with_untried_choices()]))
+        self._shared: Array | None = None
+
+    def share_settings(self, preferred: Point | None = None) -> None:
+        """Set the factors that the whole round shares, to where a whole round would teach most."""
+        space = self._space
+        if not space.is_shared.any():
+            return
+        belief = self._model.belief(self._rows)
+        ranks = (-belief.worth(self._rng)(), -belief.hopes(tuning.EXPLORE_DARING))
+        tops = [self._rows[np.argsort(rank)[:_SHARED_OPTIONS]] for rank in ranks]
+        rows = np.vstack([space.rows([preferred] if preferred else []), self._rows[:1], *tops])
+        options = rows[np.sort(np.unique(rows[:, space.is_shared], axis=0, return_index=True)[1])]
+        worths = np.array([self._worth_of_round(option) for option in options])
+        worths[0] *= tuning.SHARED_FAVOUR if preferred else 1
+        self._shared = options[worths.argmax()]
+        self._rows = candidates.distinct(np.vstack([self._rows, self._moved_to(self._shared)]))
+
+    def fits(self, point: Point) -> bool:
+        """Whether the point can be run in this round."""
+        return bool(self._fit(self._space.rows([point]), self._shared)[0])
+
+    def checks(self) -> list[Planned]:
+        """Repeats of the doubtful results on which the answer depends."""
+        state = self._state
+        points = [state.runs[run].actual for run in runs_to_check(self._model)]
+        waiting = {run.point for run in state.pending}
+        due = [
+            Planned(point, "check") for point in points if self.fits(point) and point not in waiting
+        ]
+        return due[: math.ceil(self._size / 4)]
+
+    def fill(self, given: Sequence[Planned], offered: Sequence[Planned] = ()) -> list[Planned]:
+        """The given runs, and then the best of the offered ones and the model's own picks.
+
+        Some picks explore: they go where the hope is highest. The others tell the contenders
+        apart. Each counts as made, so that the next one asks another question.
+        """
+        state, space = self._state, self._space
+        made = space.rows([*(run.point for run in state.pending), *(run.point for run in given)])
+        wished = space.rows(run.point for run in offered)
+        rows = candidates.distinct(np.vstack([self._rows, made[-_MOST_CONTENDERS:], wished]))
+        places = {tuple(row): at for at, row in enumerate(rows.tolist())}
+        belief = self._model.belief(rows)
+        worth, safety = belief.worth(self._rng), 1 - self._model.hazards.risk(rows)
+        left = self._allowance(rows, belief.lags(0)) * self._fit(rows, self._shared)
+        left[len(self._rows) :] = 0
+        for row in made[-_MOST_CONTENDERS:].tolist():
+            belief.assume_run(places[tuple(row)])
+            left[places[tuple(row)]] -= 1
+            self._note_tried(row)
+        offers = [
+            (places[tuple(row)], run) for row, run in zip(wished.tolist(), offered, strict=True)
+        ]
+
+        runs, explorers = list(given), self._explorers(self._size - len(given))
+        while len(runs) < self._size and ((left > 0).any() or offers):
+            self._tick()
+            is_fresh = (left > 0) & (belief.spreads.max(axis=1) > 1)
+            if explorers > 0 and is_fresh.any():
+                explorers -= 1
+                hopes = belief.hopes(tuning.EXPLORE_DARING) - belief.scores[0]
+                hopes = np.where(hopes > 0, hopes * safety**2, hopes / (safety**2 + 1e-9))
+                pick = int(np.lexsort((hopes, self._novelty(rows), is_fresh))[-1])
+            else:
+                favour = np.where(left > 0, safety**2, np.nan)
+                favour[[at for at, _ in offers]] = tuning.STRUCTURE_FAVOUR
+                pick = int(np.nanargmax(worth() * favour))
+            offer = next((offer for offer in offers if offer[0] == pick), None)
+            if offer:
+                offers.remove(offer)
+            runs.append(offer[1] if offer else Planned(space.nearest(rows[pick]), "scout"))
+            belief.assume_run(pick)
+            left[pick] -= 1
+            self._note_tried(rows[pick])
+        return runs
+
+    def _explorers(self, free: int) -> int:
+        """None in the last round, when nothing found could be followed up."""
+        later_rounds = math.ceil(self._state.budget_left / self._size) - 1
+        if later_rounds < 1:
+            return 0
+        untried = max(map(len, self._untried.values()), default=0)
+        to_try_all = math.ceil(untried / max(later_rounds - 1, 1))
+        usual = tuning.EXPLORE_SHARE * free
+        return max(int(usual + self._rng.random()), to_try_all)
+
+    def _allowance(self, rows: Array, lags: Array) -> NDArray[np.int_]:
+        """How often each row may be picked. Only a contender that has results is repeated."""
+        state, space = self._state, self._space
+        tried = Counter(map(tuple, space.snap(space.rows(allowed_results(state))).tolist()))
+        done = np.array([tried[tuple(row)] for row in rows.tolist()])
+        repeats = np.where(lags > _CLEAR_LOSER, 0, state.setup.search.max_replicates - done)
+        return np.where(done, repeats, 1)
+
+    def _with_untried_choices(self) -> Array:
+        """Each with the leading contenders' other settings, as far as the rules allow."""
+        space, found = self._space, [self._rows[:0]]
+        for index, choices in self._untried.items():
+            coded = space.code(self._rows[:8])
+            coded = np.vstack([coded, candidates.anywhere(space, 8, self._rng)])
+            for choice in sorted(choices):
+                coded[:, index] = choice
+                found.append(candidates.allowed(space, coded, self._rng)[:1])
+        rows = np.vstack(found)
+        return peak.most_hopeful(self._model, rows, _CONTENDERS)
+
+    def _novelty(self, rows: Array) -> NDArray[np.bool_]:
+        has_untried = [np.isin(rows[:, at], list(choices)) for at, choices in self._untried.items()]
+        return np.asarray(np.any([np.zeros(len(rows)), *has_untried], axis=0))
+
+    def _note_tried(self, row: Sequence[float] | Array) -> None:
+        for index, choices in self._untried.items():
+            choices.discard(int(row[index]))
+
+    def _fit(self, rows: Array, shared: Array | None) -> NDArray[np.bool_]:
+        if shared is None:
+            return np.ones(len(rows), dtype=bool)
+        is_same = np.isclose(rows, shared, rtol=1e-9, atol=0) | ~self._space.is_shared
+        return np.asarray(is_same.all(axis=1))
+
+    def _moved_to(self, shared: Array) -> Array:
+        space = self._space
+        coded = np.vstack([space.code(self._rows), candidates.throughout(space, 100, self._rng)])
+        rows = candidates.allowed(space, np.vstack([space.code(shared), coded]), self._rng, shared)
+        return peak.most_hopeful(self._model, rows, max(_CONTENDERS // 2, 2 * self._size))
+
+    def _worth_of_round(self, shared: Array) -> float:
+        rows = candidates.distinct(np.vstack([self._rows, self._moved_to(shared)]))
+        belief, total = self._model.belief(rows), 0.0
+        worth = belief.worth(np.random.default_rng(0))
+        is_open = self._fit(rows, shared) & (self._allowance(rows, belief.lags(0)) > 0)
+        for _ in range(min(self._size, int(is_open.sum()))):
+            self._tick()
+            worths = np.where(is_open, worth(), -np.inf)
+            total += worths.max()
+            belief.assume_run(int(worths.argmax()))
+            is_open[worths.argmax()] = False
+        return total
+
+
+def allowed_results(state: State) -> list[Point]:
+    """The point of each run that has data, as often as it was run, if it is still allowed."""
+    points, space = [run.replicate_of for run in state.data], state.setup.space
+    return [p for p, ok in zip(points, space.feasible(space.rows(points)), strict=True) if ok]
