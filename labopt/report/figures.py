@@ -23,9 +23,9 @@ PAPER = Size(672, 560)  # 7 inches: the two columns of a journal
 _FORMATS = ("png", "svg", "pdf")
 _PRINT_DPI = 300
 _GIF_DPI = 120
-_FRAMES_A_STEP = 18
+_FRAMES_A_STEP = 24
 _MOST_FRAMES = 400  # a long campaign gets fewer for each move
-_FRAME_MS, _PAUSE_MS, _LAST_MS = 70, 1100, 3500
+_FRAME_MS, _PAUSE_MS, _LAST_MS = 90, 1400, 3500
 
 
 def write_figure(view: View, subject: Subject, path: PathLike) -> None:
@@ -47,7 +47,7 @@ def pixels_of(chart: Chart, dpi: float) -> NDArray[np.uint8]:
 
 
 def write_animation(
-    view: StructureView, subject: Subject, path: PathLike, progress: Progress
+    view: StructureView, subject: Subject, path: PathLike, progress: Progress, dpi: float = _GIF_DPI
 ) -> None:
     """The whole timeline, wherever the view stands on it."""
     if Path(path).suffix.lower() != ".gif":
@@ -59,9 +59,10 @@ def write_animation(
         frames = 1 if step.before == step.after and not step.trial and not step.rejected else each
         positions += (number + np.arange(1, frames + 1) / frames).tolist()
     positions = [*positions[: -1 : len(positions) // (_MOST_FRAMES + 2) + 1], float(last)]
-    durations = [_FRAME_MS if at % 1 else _PAUSE_MS * (each + 6) // 24 for at in positions[:-1]]
+    pause = _PAUSE_MS * (each + 8) // (_FRAMES_A_STEP + 8)
+    durations = [_FRAME_MS if at % 1 else pause for at in positions[:-1]]
 
-    camera = Camera(_GIF_DPI)
+    camera = Camera(dpi)
 
     def frame(position: float) -> NDArray[np.uint8]:
         return camera.pixels(replace(view, position=position).chart(subject, PAPER))
@@ -73,9 +74,7 @@ def write_animation(
 
     with exporting(path) as draft:
         # A step of each look, so that every tint is seen.
-        looks = {
-            (bool(s.trial), bool(s.rejected), s.is_guided): n for n, s in enumerate(subject.steps)
-        }
+        looks = {(s.kind, bool(s.rejected), s.is_guided): n for n, s in enumerate(subject.steps)}
         samples = np.vstack([frame(at) for at in sorted({0, *looks.values()})])
         rest = all_frames(_palette_for(samples))
         next(rest).save(

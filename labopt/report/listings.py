@@ -1,7 +1,8 @@
-"""The report's tables: the setup, the moves, every run, and what was put right."""
+"""The report's tables: the moves, every run, and what was put right."""
 
 from string import ascii_uppercase
 
+from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
 from labopt.analysis.warnings import doubtful_values
 from labopt.charts.shared.timeline import MOVE_NAMES
@@ -10,45 +11,13 @@ from labopt.record.history import history
 from labopt.record.state import RunRecord, State
 from labopt.report.blocks import MUTED, Block, Column, Table, Text
 from labopt.setup.definition import Setup
-from labopt.setup.parts import Factor, Response, Value
+from labopt.setup.parts import Value
+from labopt.strategies.sentences import purpose
 from labopt.tables.export import typed_remark
-from labopt.wording import cell, counted, number, quoted
+from labopt.wording import cell, listed, quoted
 
 _ROOM_FOR_FACTORS = 64  # letters across the table of runs
 _ORIGINS = {"own": "added", "confirmation": "confirm", "earlier": "earlier"}
-
-
-def range_of(factor: Factor) -> str:
-    if factor.choices:
-        return ", ".join(factor.choices)
-    return f"{number(factor.low)} to {number(factor.high)}" + ", log scale" * (
-        factor.scale == "log"
-    )
-
-
-def setup_blocks(setup: Setup) -> list[Block]:
-    factors = [
-        [
-            factor.heading,
-            range_of(factor),
-            cell(start),
-            "" if factor.choices else cell(factor.resolution),
-        ]
-        for factor, start in zip(setup.factors, setup.space.start, strict=True)
-    ]
-    columns = [Column("Factor"), Column("Range"), Column("Start"), Column("Resolution")]
-    several = len(setup.responses) > 1
-    headings = ["Response", "Goal", "Expected scatter (SD)", *["Limits", "Weight"] * several]
-    responses = [_response_row(response)[: len(headings)] for response in setup.responses]
-    return [
-        Table(columns, factors),
-        Table([Column(heading) for heading in headings], responses),
-        *(Text(f"Constraint: {constraint}") for constraint in setup.constraints),
-        Text(
-            f"Budget: {counted(setup.budget, 'run')}, at most {setup.runs_per_round} a round. "
-            f"Seed: {setup.seed}."
-        ),
-    ]
 
 
 def move_blocks(state: State) -> list[Block]:
@@ -72,28 +41,33 @@ def move_blocks(state: State) -> list[Block]:
     return [Table(columns, rows) if rows else Text("No move has been made yet.")]
 
 
-def run_blocks(state: State) -> list[Block]:
+def run_blocks(state: State, found: Assessment | None) -> list[Block]:
     setup, runs = state.setup, list(state.runs.values())
-    flags, letters = _flags(state), _letters(setup)
+    flags, letters = _flags(state, found), _letters(setup)
+    has_wells, has_reasons = any(r.well for r in runs), any(r.planned_for for r in runs)
     remarks = [_remarks(setup, run, flags.get(run.id, "")) for run in runs]
     columns = [
         Column("Run", is_number=True),
         Column("Round", is_number=True),
+        *[Column("Well")] * has_wells,
         Column("Point"),
         *(
             Column(letters.get(factor.heading, factor.heading), is_number=not factor.choices)
             for factor in setup.factors
         ),
         *(Column(response.heading, is_number=True) for response in setup.responses),
+        *[Column("Why")] * has_reasons,
         *[Column("Remarks", is_prose=True)] * any(remarks),
     ]
     rows = [
         [
             str(run.id),
             str(run.round) if run.origin == "planned" else _ORIGINS[run.origin],
+            *[run.well] * has_wells,
             state.point_names[run.replicate_of] + " ⚠" * (run.id in flags),
             *(_setting(was, planned) for was, planned in zip(run.actual, run.point, strict=True)),
             *_results(run),
+            *[purpose(run) if run.planned_for else ""] * has_reasons,
             remark,
         ][: len(columns)]
         for run, remark in zip(runs, remarks, strict=True)
@@ -156,18 +130,6 @@ def amendment_blocks(journal: Journal) -> list[Block]:
     return [Table(columns, rows)]
 
 
-def _response_row(response: Response) -> list[str]:
-    goal = {"maximize": "As high as possible", "minimize": "As low as possible"}
-    limits = ["from the results" if v is None else number(v) for v in (response.low, response.high)]
-    return [
-        response.heading,
-        goal.get(response.goal, f"Target {cell(response.target)}"),
-        cell(response.replicate_sd) or "not stated",
-        " to ".join(dict.fromkeys(limits)),
-        number(response.weight),
-    ]
-
-
 def _aligned(numbers: list[str]) -> list[str]:
     """Padded with blanks as wide as a digit, so that the decimal points line up."""
     plain = [
@@ -195,9 +157,15 @@ def _results(run: RunRecord) -> list[str]:
     return ["" if value is None else form.format(cell(value)) for value in run.values]
 
 
-def _flags(state: State) -> dict[int, str]:
-    far = dict.fromkeys(evidence_of(state).outliers, "⚠ Far from its fellows")
-    return far | dict.fromkeys(doubtful_values(state), "⚠ Check this value")
+def _flags(state: State, found: Assessment | None) -> dict[int, str]:
+    shifts = found.shifts if found else {}
+    shifted = (run.id for run in state.data if run.round in shifts and run.origin != "earlier")
+    return (
+        dict.fromkeys(shifted, "⚠ Its round is off as a whole")
+        | dict.fromkeys(found.suspects if found else (), "⚠ Far from its neighbours")
+        | dict.fromkeys(evidence_of(state).outliers, "⚠ Far from its fellows")
+        | dict.fromkeys(doubtful_values(state), "⚠ Check this value")
+    )
 
 
 def _remarks(setup: Setup, run: RunRecord, flag: str) -> str:
@@ -205,9 +173,15 @@ def _remarks(setup: Setup, run: RunRecord, flag: str) -> str:
     if run.status != "valid" and (run.reason or run.has_result):
         status = ": ".join(filter(None, [run.status.capitalize(), run.reason]))
         status += ". Its results count" * run.is_data
-    typed = [
-        f"{response.name if setup.responses[1:] else 'Result'} typed as {quoted(text)}"
-        for response, text, value in zip(setup.responses, run.typed, run.values, strict=True)
-        if value is not None and typed_remark(text, value)
-    ]
-    return ". ".join(filter(None, [flag, *typed, status, run.note]))
+    remarks = []
+    for index, (response, value) in enumerate(zip(setup.responses, run.values, strict=True)):
+        if value is None:
+            continue
+        name = response.name if setup.responses[1:] else "Result"
+        if readings := run.readings.get(index):
+            remarks.append(f"{name} is the mean of {listed(map(cell, readings), most=100)}")
+        elif typed_remark(run.typed[index], value):
+            remarks.append(f"{name} typed as {quoted(run.typed[index])}")
+        if run.is_data and response.misses_limit(value):
+            remarks.append(f"{name} misses its limit")
+    return ". ".join(filter(None, [flag, *remarks, status, run.note]))

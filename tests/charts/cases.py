@@ -8,10 +8,12 @@ import numpy as np
 from labopt import Campaign, Setup
 from labopt.analysis.best import assess
 from labopt.charts.checks.precision import PrecisionView
+from labopt.charts.checks.view import ChecksView
 from labopt.charts.progress.view import ProgressView
 from labopt.charts.response.contour import ContourView
-from labopt.charts.response.slices import SlicesView
+from labopt.charts.response.profiler import ProfilerView
 from labopt.charts.response.trade_off import TradeOffView
+from labopt.charts.shared import cuts
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.view import StructureView
 from labopt.practice import simulation
@@ -22,6 +24,8 @@ YIELD = {"name": "Yield", "unit": "%", "replicate_sd": 2}
 TEMPERATURE = {"name": "Temperature", "unit": "°C", "low": 20, "high": 120, "start": 35}
 TIME = {"name": "Time", "unit": "min", "low": 1, "high": 300, "start": 5, "scale": "log"}
 SOLVENT = {"name": "Solvent", "choices": ["DMF", "MeCN", "2-MeTHF", "Toluene"]}
+LIGAND = {"name": "Ligand", "choices": ["XPhos", "SPhos", "RuPhos", "dppf", "PPh3", "BINAP"]}
+PARTS = ("Oil", "Water", "Surfactant")
 LONG = "Concentration of the tetrabutylammonium fluoride stock solution in dry THF"
 ODD_NAMES = ("<b>Base</b> & $x$", "=反応温度 (外浴)", LONG)
 
@@ -73,6 +77,41 @@ SETUPS = {
         "response": [{"name": "pH", "goal": "target", "target": 7, "replicate_sd": 0.1}],
         "budget": 40,
     },
+    "pooled": {"strategy": "pooled", "factor": [TEMPERATURE, TIME], "budget": 48},
+    "four": {"strategy": "pooled", "factor": numbered(4), "budget": 48},
+    "screen": {
+        "factor": [SOLVENT, LIGAND, {"name": "Base", "choices": ["KOAc", "CsF", "K3PO4"]}],
+        "forbidden": [{"Solvent": ["Toluene"], "Ligand": ["dppf"]}],
+        "budget": 24,
+    },
+    "mixture": {
+        "strategy": "pooled",
+        "factor": [{"name": name, "unit": "%", "low": 10, "high": 70} for name in PARTS],
+        "constraint": [{"weights": dict.fromkeys(PARTS, 1), "at_least": 100, "at_most": 100}],
+        "budget": 32,
+    },
+    "plate": {
+        "plate": [3, 4],
+        "factor": [
+            {
+                "name": "Temperature",
+                "unit": "°C",
+                "levels": [0, 25, 60, 100],
+                "same_in_round": True,
+            },
+            TIME,
+            SOLVENT | {"retired": ["2-MeTHF"]},
+        ],
+        "forbidden": [{"Solvent": ["MeCN"], "Temperature": {"above": 80}}],
+        "response": [YIELD, {"name": "Impurity", "unit": "%", "at_most": 8}],
+        "budget": 48,
+    },
+    "decades": {
+        "strategy": "pooled",
+        "factor": [TEMPERATURE, TIME],
+        "response": [{"name": "Palladium", "unit": "ppm", "goal": "minimize", "scale": "log"}],
+        "budget": 32,
+    },
 }
 NAMES = (*SETUPS, "fresh", "guided", "practice", "mishaps")
 
@@ -86,6 +125,7 @@ def measure(campaign, run):
     noise = np.random.default_rng(run.id).normal(size=3)
     values = {"Yield": 90 * hill + 2 * noise[0], "pH": 4.5 + 4 * hill + 0.1 * noise[2]}
     values["Impurity"] = 1 + 12 * at[0] ** 2 + 0.3 * noise[1]
+    values["Palladium"] = 10 ** (4.5 - 4 * hill + 0.06 * noise[1])
     cost = 5000 - 4000 * hill + 60 * noise[0]
     return {r.name: round(values.get(r.name, cost), 2) for r in campaign.setup.responses}
 
@@ -112,7 +152,7 @@ def campaign(name):
     if name == "guided":
         return play(new("two", strategy="guided"), 4)
     if name == "practice":
-        made = simulation.start(REACTIONS["coupling"])
+        made = simulation.start(REACTIONS["coupling"], "structure")
         while not made.finished:
             simulation.fill_round(made)
             made.step()
@@ -128,15 +168,17 @@ def subject(name):
 
 def views_of(setup):
     """Every view and mode that the window offers for this setup."""
-    count, responses = len(setup.factors), range(len(setup.responses))
+    count, responses = len(cuts.free_factors(setup.space)), range(len(setup.responses))
     modes = ("pair", "matrix", "parallel") if count > 2 else ("pair",)
     return [
         *(StructureView(mode=mode, contours=True) for mode in modes),
         StructureView(1, zoomed=True),
         *(ProgressView(response) for response in responses),
-        SlicesView(responses[-1]),
+        ProfilerView(tuple(responses)),
         *[ContourView(0, (count - 1, 0))] * (count > 1),
+        *(ContourView(0, cut) for cut in cuts.triangles(setup.space)),
         *[TradeOffView()] * (len(responses) > 1),
+        ChecksView(responses[-1]),
         PrecisionView(responses[-1]),
         PrecisionView(every_point=True),
     ]

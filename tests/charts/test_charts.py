@@ -42,7 +42,7 @@ def test_every_view_is_whole_at_any_size(name):
             assert (SIMULATED in words_in(chart)) == (name == "practice")
 
 
-@pytest.mark.parametrize("name", ["one", "two", "mixed", "mishaps", "practice"])
+@pytest.mark.parametrize("name", ["one", "two", "mixed", "mishaps", "practice", "pooled", "plate"])
 def test_the_axes_hold_still_through_the_whole_timeline(name):
     subject = cases.subject(name)
     for mode in ("pair", "matrix", "parallel")[: 3 if name == "practice" else 1]:
@@ -54,7 +54,7 @@ def test_the_axes_hold_still_through_the_whole_timeline(name):
         assert len(layouts) == 1
 
 
-@pytest.mark.parametrize("strategy", ["structure", "guided"])
+@pytest.mark.parametrize("strategy", ["structure", "guided", "pooled"])
 @pytest.mark.parametrize(
     "value",
     [
@@ -98,6 +98,19 @@ def test_a_campaign_that_changes_course_can_be_drawn():
         campaign.amend(run.id, status="impossible")
     campaign.step()
     check_all(campaign)
+
+
+def test_a_campaign_that_gains_a_factor_and_a_response_can_be_drawn():
+    campaign = cases.play(cases.new("pooled"), 2)
+    water = {"name": "Water", "low": 0, "high": 8, "so_far": 0}
+    campaign.change_setup({"factor": [water], "response": [{"name": "Impurity", "at_most": 9}]})
+    check_all(campaign)
+    check_all(cases.play(campaign, 1))
+
+
+def test_a_campaign_with_limits_and_no_goal_can_be_drawn():
+    responses = [{"name": "Impurity", "at_most": 4}, {"name": "pH", "goal": "none"}]
+    check_all(cases.play(cases.new("pooled", response=responses), 2))
 
 
 def check_all(campaign):

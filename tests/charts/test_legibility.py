@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from labopt.analysis.best import assess
-from labopt.charts.checks.precision import PrecisionView
+from labopt.charts.checks.view import ChecksView
 from labopt.charts.drawing import text
 from labopt.charts.drawing.choice_labels import shortened
 from labopt.charts.drawing.marks import Dots, Labels, Lines
 from labopt.charts.progress.view import ProgressView
-from labopt.charts.response.slices import SlicesView
+from labopt.charts.response.profiler import ProfilerView
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.view import StructureView
 from tests.charts import cases
@@ -34,7 +34,12 @@ def patches(labels):
 @pytest.mark.parametrize("count", [3, 8, 14])
 @pytest.mark.parametrize(
     "view",
-    [SlicesView(), StructureView(), StructureView(pair=(1, 0)), StructureView(mode="matrix")],
+    [
+        ProfilerView(),
+        StructureView(cut=(0, 1)),
+        StructureView(cut=(1, 0)),
+        StructureView(mode="matrix"),
+    ],
 )
 def test_every_choice_is_named_and_no_two_names_touch(view, count):
     names = [f"P1-L{n}" for n in range(count)]
@@ -59,7 +64,7 @@ def test_shortened_choices_stay_distinct(names, expected):
 def test_points_that_a_projection_or_the_star_would_hide_can_be_found():
     campaign = cases.new("ten", factor=cases.numbered(3))
     bring(campaign, "Temperature,Time,Catalyst,Yield\n1,2,3,95\n1,2,27,20\n9,18,3,30\n9,2,3,10")
-    panel = chart_of(StructureView(), campaign).panels[0]
+    panel = chart_of(StructureView(cut=(0, 1)), campaign).panels[0]
     ((at, tip),) = [(at, tip) for point, at, tip, _ in dots_in(panel) if point == (1, 2, 3)]
     assert tip.endswith(f"Earlier, at this spot: {campaign.state.point_names[1, 2, 27]} (20)")
     (star,) = [m for m in panel.marks if isinstance(m, Dots) and m.symbol == "star"]
@@ -87,7 +92,7 @@ def test_undone_runs_leave_no_gap_and_earlier_data_has_its_best_line():
     assert len(ticks) > 3
     assert ticks.items() <= runs.items()
     assert any(isinstance(mark, Lines) and mark.colour == "accent" for mark in upper.marks)
-    assert chart_of(PrecisionView(), campaign).panels[1].x.high < 80
+    assert chart_of(ChecksView(), campaign).panels[-2].x.high < 80
 
 
 def test_a_best_line_that_cannot_be_drawn_is_not_in_the_legend():

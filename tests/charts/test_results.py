@@ -1,23 +1,28 @@
-"""The views of the results: Progress, Response and Precision."""
+"""The views of the results: Progress, Response and Checks."""
+
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from labopt.analysis.best import assess
 from labopt.analysis.means import evidence_of
 from labopt.charts.checks.precision import PrecisionView
 from labopt.charts.checks.residuals import drift_of
-from labopt.charts.drawing.axes import places
-from labopt.charts.drawing.marks import Areas, Dots, Lines
+from labopt.charts.checks.view import ChecksView
+from labopt.charts.drawing import styles
+from labopt.charts.drawing.marks import Areas, Dots, Lines, pieces_of
 from labopt.charts.drawing.palette import DARK, LIGHT, ramp
 from labopt.charts.drawing.text import elide, width, wrap
 from labopt.charts.progress.view import ProgressView, student_95
-from labopt.charts.response.slices import SlicesView
+from labopt.charts.response.contour import ContourView
 from labopt.charts.response.trade_off import TradeOffView
-from labopt.charts.shared.modelled import Slices, Surfaces
+from labopt.charts.shared import cuts
+from labopt.charts.shared.modelled import Surfaces
 from labopt.charts.shared.subject import Subject
 from labopt.strategies.point_needs import stage_needs
 from tests.charts import cases
-from tests.charts.reading import PANEL, dots_in, words_in
+from tests.charts.reading import PANEL, dots_in, marks_of, read_off, words_in
 
 
 def leader_of(chart):
@@ -76,18 +81,6 @@ def test_the_band_follows_students_t():
         assert student_95(dof) == pytest.approx(stdtrit(dof, 0.975), rel=0.03)
 
 
-def test_slices_pass_through_the_best_settings_and_have_a_band():
-    subject = cases.subject("mixed")
-    space, found = subject.state.setup.space, subject.assessment
-    row = space.rows([found.point])
-    for index, curve in enumerate(subject.ask(Slices(1))):
-        there = np.interp(places(space, row)[0, index], curve.at, curve.values)
-        assert there == pytest.approx(found.predict(row, 1)[0][0], abs=0.02)
-    *panels, _ = SlicesView(1).chart(subject, PANEL).panels
-    assert list(panels[2].x.choices) == cases.SOLVENT["choices"]
-    assert all(any(isinstance(mark, Areas) for mark in panel.marks) for panel in panels)
-
-
 def test_a_map_fades_where_there_is_no_data():
     (surface,) = cases.subject("two").ask(Surfaces(((0, 1),), 0))
     assert surface.support[44, 50] > 0.9  # at the optimum
@@ -123,9 +116,141 @@ def test_drift_is_reported_only_when_it_is_there(slope):
         campaign.add_run({"Temperature": 50 + count % 4, "Time": 5}, value)
     subject = Subject(campaign.state)
     assert drift_of(subject.results, 0).slope == pytest.approx(slope, abs=0.06)
-    assert ("Repeats fall" if slope else "no clear drift") in PrecisionView().chart(
+    assert ("Repeats fall" if slope else "no clear drift") in ChecksView().chart(
         subject, PANEL
     ).caption
+
+
+def styled(panel, style):
+    """The marks of a panel that look like a style."""
+    keys = ("symbol", "edge") if isinstance(style, Dots) else ("colour", "opacity")
+    alike = [m for m in panel.marks if type(m) is type(style)]
+    return [m for m in alike if all(getattr(m, key) == getattr(style, key) for key in keys)]
+
+
+def test_checks_set_each_run_against_its_prediction_from_the_others():
+    subject = cases.subject("pooled")
+    (found,) = subject.assessment.left_out
+    chart = ChecksView().chart(subject, PANEL)
+    against, _, by_round, _ = chart.panels
+    expected = dict(zip(found.runs, zip(found.measured, found.predicted, strict=True), strict=True))
+    assert {int(tip.split()[1]): tuple(at) for _, at, tip, _ in dots_in(against)} == expected
+    middles = {int(name): at for at, name in by_round.x.ticks}
+    for _, (x, y), tip, _ in dots_in(by_round):
+        run = subject.state.runs[int(tip.split()[1])]
+        assert y == pytest.approx(-np.diff(expected[run.id])[0])
+        assert min(middles, key=lambda number: abs(middles[number] - x)) == run.round
+    inside = ((found.low <= found.measured) & (found.measured <= found.high)).sum()
+    assert f"{inside} of {len(found.runs)} fall within" in chart.caption
+
+
+def test_checks_outlast_a_run_that_was_taken_back_since_the_model():
+    campaign = cases.play(cases.new("pooled"), 3)
+    found = assess(campaign.state)
+    campaign.undo()
+    campaign.undo()
+    against = ChecksView().chart(Subject(campaign.state, found), PANEL).panels[0]
+    assert len(dots_in(against)) == len(campaign.state.data) == len(found.left_out[0].runs) - 1
+
+
+def test_the_points_show_pooled_values_and_the_sigmas_that_the_search_goes_by():
+    state = cases.play(cases.new("four"), 2).state
+    found = assess(state)
+    needs = stage_needs(state, found)
+    lower, upper, _ = PrecisionView().chart(Subject(state, found), PANEL).panels
+    sigmas = {point: at[1] for point, at, _, _ in dots_in(lower)}
+    values = {point: at[1] for point, at, _, mark in dots_in(upper) if mark.symbol == "diamond"}
+    assert all(need.is_pooled for need in needs)
+    for need in needs:
+        assert (values[need.point], sigmas[need.point]) == pytest.approx((need.value, need.sigma))
+
+
+@pytest.mark.parametrize("view", [ProgressView(), ChecksView()])
+def test_doubtful_runs_and_shifted_rounds_are_marked_and_explained(view):
+    clean = cases.subject("pooled")
+    found = replace(clean.assessment, suspects={5: "Run 5 is odd."}, shifts={2: "Round 2 is low."})
+    chart = view.chart(Subject(clean.state, found), PANEL)
+    panel = chart.panels[0 if isinstance(view, ProgressView) else 2]
+    runs = {int(tip.split()[1]): (at, tip) for _, at, tip, _ in dots_in(panel)}
+    (outline,) = styled(panel, styles.DOUBTFUL)
+    assert outline.at.tolist() == [runs[5][0].tolist()]
+    assert runs[5][1].endswith("Run 5 is odd.")
+    (shaded,) = styled(panel, styles.SHIFTED)
+    left, right = np.nanmin(shaded.at[:, 0]), np.nanmax(shaded.at[:, 0])
+    covered = {run for run, (at, _) in runs.items() if left < at[0] < right}
+    assert covered == {run.id for run in clean.state.data if run.round == 2}
+    assert "Round 2 is low." in [dots.tip(0) for dots in marks_of(chart, Dots) if dots.tip]
+    assert "Round off as a whole" not in words_in(view.chart(clean, PANEL))
+
+
+def test_progress_tells_scouts_from_the_structure_and_marks_each_missed_limit():
+    subject = cases.subject("plate")
+    chart = ProgressView().chart(subject, PANEL)
+    runs = {int(tip.split()[1]): (at, mark) for _, at, tip, mark in dots_in(chart.panels[0])}
+    for run in subject.state.data:
+        assert (runs[run.id][1].symbol == "up") == (run.purpose == "scout")
+    missing = [runs[run.id][0].tolist() for run in subject.state.data if run.values[1] > 8]
+    assert [m.at.tolist() for m in styled(chart.panels[0], styles.MISSES)] == [missing]
+
+
+def test_a_point_that_misses_a_limit_never_leads():
+    campaign = cases.new("pooled", response=cases.SETUPS["plate"]["response"])
+    for temperature, results in ((40, (50, 2)), (90, (90, 12)), (60, (70, 7))):
+        values = dict(zip(("Yield", "Impurity"), results, strict=True))
+        campaign.add_run({"Temperature": temperature, "Time": 5}, values)
+    assert set(leader_of(ProgressView().chart(Subject(campaign.state), PANEL))) == {50, 70}
+
+
+def test_the_map_hatches_where_the_model_expects_a_limit_to_be_missed():
+    from matplotlib.path import Path
+
+    subject, at = cases.subject("plate"), np.random.default_rng(0).uniform(size=(300, 2))
+    found, space = subject.assessment, subject.state.setup.space
+    (surface,) = subject.ask(Surfaces(((0, 1),), 0))
+    hatched = np.any([Path(a).contains_points(at) for a in pieces_of(surface.missed.areas)], axis=0)
+    impurity = found.band(cuts.rows_in(space, (0, 1), found.point, at), 1)[1]
+    assert 10 < hatched.sum() < 290
+    assert (hatched == (impurity > 8))[np.abs(impurity - 8) > 0.1].all()
+    assert "Expected to miss" in words_in(ContourView().chart(subject, PANEL))
+
+
+def test_a_response_that_spans_decades_is_read_off_a_log_axis_in_its_own_unit():
+    subject = cases.subject("decades")
+    panel = ProgressView().chart(subject, PANEL).panels[0]
+    assert panel.y.label == "Palladium (ppm), log scale"
+    for _, (_, y), tip, _ in dots_in(panel):
+        value = subject.state.runs[int(tip.split()[1])].values[0]
+        assert read_off(panel.y, y, log=True) == pytest.approx(value, rel=0.01)
+
+
+def test_a_zero_has_a_place_on_a_log_axis():
+    campaign = cases.new("decades", response=[{"name": "Palladium", "goal": "minimize"}])
+    for run, value in zip(campaign.pending, (0, 2, 90, 30_000), strict=False):
+        campaign.record(run.id, value)
+    panel = ProgressView().chart(Subject(campaign.state), PANEL).panels[0]
+    heights = sorted(at[1] for _, at, _, _ in dots_in(panel))
+    assert (heights[0], "0") in panel.y.ticks
+    assert np.diff(heights).min() > 0.1 * np.ptp(heights)
+
+
+def test_the_grid_has_the_best_of_each_cell_and_leaves_the_untried_empty():
+    subject = cases.subject("screen")
+    chart = ContourView(0, (0, 1)).chart(subject, PANEL)
+    panel, best = chart.panels[0], {}
+    for point, runs in subject.state.replicates.items():
+        mean = np.mean([run.values[0] for run in runs])
+        best[point[:2]] = max(best.get(point[:2], -np.inf), mean)
+
+    def cell_at(x, y):
+        return panel.x.choices[int(4 * x)], panel.y.choices[int(6 * y)]
+
+    cells = [m for m in panel.marks if isinstance(m, Areas)]
+    drawn = {cell_at(*p.mean(axis=0)): m.colour for m in cells for p in pieces_of(m.at)}
+    assert drawn.pop(("Toluene", "dppf")) == styles.RULED_OUT.colour
+    shades = subject.results.scale().shades(list(best.values()))
+    assert drawn == pytest.approx(dict(zip(best, shades, strict=True)), abs=0.02)
+    assert len(drawn) < 23
+    assert f"{max(best.values()):.0f}" in words_in(chart)
 
 
 def luminance(rgb):
@@ -146,6 +271,7 @@ def test_colours_can_be_told_apart_by_lightness_alone():
             "accent": 3,
             "trial": 3,
             "rejected": 3,
+            "scout": 3,
             "select": 3,
         }.items():
             darker, lighter = sorted(luminance([palette.rgb(role), palette.rgb("paper")]) + 0.05)
@@ -164,3 +290,10 @@ def test_long_text_is_cut_to_fit_and_keeps_its_unit(words):
 def test_a_word_is_never_broken_in_the_middle():
     assert wrap("catalyst_loading", 80, 3) == ("catalyst_", "loading")
     assert wrap("tetrabutylammonium", 80, 3) == (elide("tetrabutylammonium", 80),)
+
+
+def test_a_number_is_not_parted_from_its_sign():
+    assert (
+        wrap("Repeats scatter by 2.0 % here", width("Repeats scatter by 2.0 "), 3)[1]
+        == "2.0 % here"
+    )

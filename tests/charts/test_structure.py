@@ -3,13 +3,19 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from labopt.charts.drawing.axes import places, rows_at
-from labopt.charts.drawing.marks import Areas, Image, pieces_of
-from labopt.charts.shared.backdrop import ruled_out
+from labopt.analysis.best import assess
+from labopt.charts.drawing import styles
+from labopt.charts.drawing.axes import places, places_of, rows_at
+from labopt.charts.drawing.marks import Areas, Image, Labels, Lines, pieces_of
+from labopt.charts.drawing.regions import where_true
+from labopt.charts.maps.backdrop import ruled_out
+from labopt.charts.shared import cuts
 from labopt.charts.shared.modelled import Surfaces, TruePeak
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.scene import scene_at
 from labopt.charts.structure.view import StructureView
+from labopt.strategies.point_needs import stage_needs
+from labopt.wording import rounded
 from tests.charts import cases
 from tests.charts.reading import PANEL, dots_in, marks_of, read_off, words_in
 
@@ -21,9 +27,7 @@ def first_move(kind):
 
 @pytest.mark.parametrize("zoomed", [False, True])
 def test_points_stand_where_the_ticks_say_also_on_a_log_scale(zoomed):
-    panel = (
-        StructureView(2, pair=(1, 0), zoomed=zoomed).chart(cases.subject("two"), PANEL).panels[0]
-    )
+    panel = StructureView(2, cut=(1, 0), zoomed=zoomed).chart(cases.subject("two"), PANEL).panels[0]
     assert (panel.x.label, panel.y.label) == ("Time (min), log scale", "Temperature (°C)")
     assert len(dots_in(panel)) > 10
     for (temperature, time), (x, y), _, _ in dots_in(panel):
@@ -81,14 +85,164 @@ def test_moves_set_aside_are_named_so_and_left_off_the_path():
     assert aside.pivot not in subject.steps[-1].path
 
 
-@pytest.mark.parametrize("name", ["practice", "ten"])
-def test_points_that_share_a_spot_are_drawn_apart(name):
-    subject = cases.subject(name)
-    panel = StructureView(0).chart(subject, PANEL).panels[0]
-    dots = [(panel.to_pixels(at), mark.size) for _, at, _, mark in dots_in(panel)]
-    assert len(dots) == len(subject.steps[0].after)
-    for (one, size), (other, other_size) in combinations(dots, 2):
-        assert np.hypot(*(one - other)) >= (size + other_size) / 2
+@pytest.mark.parametrize("count", [3, 4, 8])
+def test_each_point_of_the_structure_has_a_spot_of_its_own_in_the_plane_or_on_a_strip(count):
+    subject = Subject(cases.new("ten", factor=cases.numbered(count)).state)
+    chart, shown = StructureView().chart(subject, PANEL), set()
+    for panel in chart.panels:
+        dots = [(point, panel.to_pixels(at), mark.size) for point, at, _, mark in dots_in(panel)]
+        shown |= {point for point, _, _ in dots}
+        for (_, one, size), (_, other, other_size) in combinations(dots, 2):
+            assert np.hypot(*(one - other)) >= (size + other_size) / 2
+    assert shown == set(subject.steps[0].after)
+
+
+def test_the_view_opens_on_the_factors_that_the_last_move_changed_most():
+    campaign = cases.new("ten", factor=[f | {"start": 1} for f in cases.numbered(4)])
+    while not campaign.state.moves:
+        for run in campaign.pending:
+            campaign.record(run.id, run.settings["Ligand"] + run.settings["Time"] / 9)
+        campaign.step()
+    plane = StructureView().chart(Subject(campaign.state), PANEL).panels[0]
+    assert "Ligand (u)" in (plane.x.label, plane.y.label)
+
+
+def test_the_legend_lists_only_the_marks_on_show():
+    subject, number = first_move("contract")
+    start, move = (set(words_in(StructureView(at).chart(subject, PANEL))) for at in (0, number))
+    assert {"Rejected", "Earlier", "Path"} <= move - start
+    assert not {"Scout", "Leap", "Trial", "Best so far"} & (move | start)
+
+
+@pytest.mark.parametrize(
+    ("kind", "told"),
+    [
+        ("contract", ["Flip through the pivot", "No better: halve the step"]),
+        ("expand", ["Flip through the pivot", "Better: stretch", "Better still: keep it"]),
+    ],
+)
+def test_a_move_says_what_it_does_while_it_plays(kind, told):
+    subject, number = first_move(kind)
+    instants = np.linspace(number - 0.99, number, 30)
+    assert list(dict.fromkeys(scene_at(subject, at).action for at in instants)) == told
+    assert told[-1] in words_in(StructureView(number).chart(subject, PANEL))
+
+
+def test_the_first_pooled_round_shows_the_whole_structure_and_its_scouts():
+    state = cases.new("pooled").state
+    chart = StructureView().chart(Subject(state), PANEL)
+    shapes = {point: dots.symbol for point, _, _, dots in dots_in(chart.panels[0])}
+    scouts = {run.point for run in state.pending if run.purpose == "scout"}
+    assert scouts
+    assert shapes == dict.fromkeys(scouts, "up") | dict.fromkeys(state.stage.structure, "circle")
+    assert "Scouts look for better" in chart.caption
+
+
+def test_a_pooled_point_shows_its_replicates_its_pooled_value_and_its_sigma():
+    state = cases.play(cases.new("pooled"), 2).state
+    found = assess(state)
+    chart = StructureView().chart(Subject(state, found), PANEL)
+    panel = chart.panels[0]
+    dots = {point: (at, tip) for point, at, tip, _ in dots_in(panel)}
+    bars = [m for m in panel.marks if isinstance(m, Lines) and m.width == styles.GAUGE.width]
+    filled = [piece for bar in bars[1:] for piece in pieces_of(bar.at)]
+    whole = np.ptp(pieces_of(bars[0].at)[0][:, 0])
+    digits = [
+        (at, words)
+        for labels in panel.marks
+        if isinstance(labels, Labels) and labels.bold
+        for at, words in zip(labels.at, labels.texts, strict=True)
+    ]
+    for need in stage_needs(state, found):
+        at, tip = dots[need.point]
+        assert f"neighbours: {rounded(need.value, need.sigma)} %" in tip
+        assert f"σ reached: {rounded(need.sigma, need.sigma)} %; required: " in tip
+        assert [words for spot, words in digits if (spot == at).all()] == [str(need.summary.count)]
+        bar = min(filled, key=lambda piece: np.abs(piece[0] + (whole / 2, 0.05) - at).sum())
+        assert np.ptp(bar[:, 0]) / whole == pytest.approx(min(need.sigma_required / need.sigma, 1))
+    assert any(" ≈ " in words for words in words_in(chart))
+
+
+def test_a_leap_is_one_step_with_its_own_line_and_the_scouts_that_led_to_it():
+    subject = cases.subject("pooled")
+    state, steps = subject.state, subject.steps
+    assert [step.kind for step in steps] == ["start", *(m.made.kind for m in state.moves), "now"]
+    number = next(n for n, step in enumerate(steps) if step.kind == "leap")
+    move = state.moves[number - 1]
+    chart = StructureView(number).chart(subject, PANEL)
+    (line,) = [m for m in chart.panels[0].marks if isinstance(m, Lines) and m.colour == "scout"]
+    ends = places_of(state.setup.space, [move.made.pivot_before, move.made.pivot_after])
+    assert pieces_of(line.at)[0] == pytest.approx(ends)
+    assert {"Leap", "Scout"} <= set(words_in(chart))
+    assert {state.replicates[point][0].round for point in steps[number].scouts} == {move.round}
+
+
+def test_a_campaign_of_choices_opens_on_its_grid_and_replays_round_by_round():
+    subject = cases.subject("screen")
+    panels = [StructureView(at).chart(subject, PANEL).panels[0] for at in (0, 1)]
+    assert (panels[0].x.label, panels[0].y.label) == ("Solvent", "Ligand")
+    for number, panel in enumerate(panels, start=1):
+        cells = [m for m in panel.marks if isinstance(m, Areas) and not m.hatched]
+        tried = {run.point[:2] for run in subject.state.data if run.round <= number}
+        assert sum(len(pieces_of(m.at)) for m in cells) == len(tried)
+
+
+def test_a_mixture_of_three_stands_on_a_triangle_by_its_proportions():
+    subject = cases.subject("mixture")
+    chart = StructureView().chart(subject, PANEL)
+    panel = chart.panels[0]
+    corners = panel.to_pixels(cuts.CORNERS)
+    sides = np.hypot(*(corners - np.roll(corners, 1, axis=0)).T)
+    assert sides == pytest.approx(sides[0])
+    assert len(dots_in(panel)) > 20
+    for (oil, _, surfactant), at, _, _ in dots_in(panel):
+        assert at == pytest.approx(((surfactant - 10 + (oil - 10) / 2) / 70, (oil - 10) / 70))
+    assert {f"{name} (%)" for name in cases.PARTS} <= set(words_in(chart))
+
+
+def test_a_small_part_of_a_mixture_gets_an_axis_and_most_of_its_map_is_allowed():
+    ranges = zip(cases.PARTS, ((20, 80), (20, 80), (0.1, 0.9)), strict=True)
+    factors = [{"name": name, "low": low, "high": high} for name, (low, high) in ranges]
+    subject = Subject(cases.new("mixture", factor=factors).state)
+    space = subject.state.setup.space
+    assert StructureView().chart(subject, PANEL).panels[0].y.label == "Surfactant"
+    assert is_hatched(space, (0, 2), space.start, cuts.cells(20)[1]).mean() < 0.05
+
+
+def test_two_parts_that_make_a_whole_share_one_axis():
+    factors = [{"name": name, "low": 10, "high": 90} for name in cases.PARTS[:2]]
+    whole = {"weights": dict.fromkeys(cases.PARTS[:2], 1), "at_least": 100, "at_most": 100}
+    state = cases.play(cases.new("mixture", factor=factors, constraint=[whole]), 1).state
+    panel = StructureView().chart(Subject(state), PANEL).panels[0]
+    assert (panel.x.label, panel.y.label) == ("Oil", "Yield (%)")
+    assert not any(isinstance(mark, Areas) and mark.hatched for mark in panel.marks)
+
+
+def is_hatched(space, cut, through, at):
+    from matplotlib.path import Path
+
+    areas = pieces_of(ruled_out(space, cut, through).areas)
+    return np.any([np.zeros(len(at)), *(Path(area).contains_points(at) for area in areas)], axis=0)
+
+
+def test_forbidden_combinations_and_retired_choices_are_hatched_and_levels_are_the_ticks():
+    subject = cases.subject("plate")
+    space, at = subject.state.setup.space, cuts.cells(12)[1]
+    solvents = np.array(cases.SOLVENT["choices"])[(4 * at[:, 1]).astype(int)]
+    barred = (solvents == "2-MeTHF") | ((solvents == "MeCN") & (at[:, 0] > 0.8))
+    assert (is_hatched(space, (0, 2), space.start, at) == barred).all()
+    panel = StructureView(cut=(0, 2)).chart(subject, PANEL).panels[0]
+    assert panel.x.ticks == ((0, "0"), (0.25, "25"), (0.6, "60"), (1, "100"))
+    assert "2-MeTHF (retired)" in panel.y.choices
+
+
+def test_an_allowed_island_is_left_clear():
+    from matplotlib.path import Path
+
+    flags = np.ones((30, 30), dtype=bool)
+    flags[10:20, 10:20] = False
+    (area,) = pieces_of(where_true(flags).areas)
+    assert Path(area).contains_points([(0.1, 0.5), (0.5, 0.5)]).tolist() == [True, False]
 
 
 def test_the_matrix_has_every_pair_and_names_what_it_stacks():
@@ -100,15 +254,12 @@ def test_the_matrix_has_every_pair_and_names_what_it_stacks():
 @pytest.mark.parametrize("pair", [(0, 1), (1, 0)])
 @pytest.mark.parametrize("limits", [{"at_most": 150}, {"at_least": 70, "at_most": 190}])
 def test_the_hatched_area_is_what_the_constraint_forbids(pair, limits):
-    from matplotlib.path import Path
-
     constraint = {"weights": {"Temperature": 1, "Time": 0.4}} | limits
     space = cases.new(
         "target", constraint=[constraint], factor=[cases.TEMPERATURE | {"start": 80}, cases.TIME]
     ).setup.space
     at = np.random.default_rng(0).uniform(size=(500, 2))
-    areas = pieces_of(ruled_out(space, pair, space.start)[0])
-    hatched = np.any([Path(area).contains_points(at[:, pair]) for area in areas], axis=0)
+    hatched = is_hatched(space, pair, space.start, at[:, pair])
     assert hatched.sum() > 10
     assert (hatched != space.broken(rows_at(space, at)).any(axis=1)).sum() <= 1
 
@@ -133,5 +284,5 @@ def test_a_revealed_truth_is_labelled_and_its_optimum_found():
     assert len(marks_of(chart, Image)) == 2  # the other is the legend's
     (surface,) = subject.ask(Surfaces(((0, 1),), None, True))
     space = subject.state.setup.space
-    for height, lines in surface.contours:
-        assert truth(rows_at(space, np.vstack(lines))) == pytest.approx(height, abs=0.05)
+    for number, lines in surface.contours:
+        assert truth(rows_at(space, np.vstack(lines))) == pytest.approx(float(number), abs=0.05)

@@ -7,6 +7,7 @@ import pytest
 from labopt.analysis.best import assess
 from labopt.charts.drawing.marks import Size
 from labopt.charts.drawing.text import width
+from labopt.editing.entries import Entry
 from labopt.errors import InputError
 from labopt.report.bench_sheet import bench_sheet
 from labopt.report.blocks import HEADING, Column, Document, Picture, Table, Text
@@ -14,6 +15,7 @@ from labopt.report.contents import report
 from labopt.report.listings import run_blocks
 from labopt.report.methods import methods
 from labopt.report.pages import MARGIN, Pictured, Written, lay_out
+from labopt.strategies.sentences import purpose
 from tests.charts import cases
 from tests.helpers import new_campaign
 from tests.tables.samples import bring, solvent_campaign
@@ -57,6 +59,7 @@ def test_the_best_settings_and_their_interval_come_first():
     ]
     assert headings == [
         "Best settings",
+        "What matters",
         "Setup",
         "Figures",
         "Moves",
@@ -64,7 +67,7 @@ def test_the_best_settings_and_their_interval_come_first():
         "Corrections and exclusions",
         "Methods",
     ]
-    best, (outcome, settings, *_) = cases.campaign("two").best(), section("two", "Best settings")
+    best, (outcome, _, settings, *_) = cases.campaign("two").best(), section("two", "Best settings")
     numbers = [
         float(word.rstrip(")"))
         for word in outcome.words.split()
@@ -72,20 +75,22 @@ def test_the_best_settings_and_their_interval_come_first():
     ]
     assert numbers == pytest.approx([best.estimate, *best.interval], abs=0.1)
     assert settings.rows[0][:2] == ["Temperature", f"{best.settings['Temperature']:g} °C"]
-    assert sum(isinstance(block, Picture) for block in section("two", "Figures")) == 5
+    assert sum(isinstance(block, Picture) for block in section("two", "Figures")) == 6
 
 
 def test_every_run_and_mishap_is_disclosed():
     rows = rows_of("mishaps", "Every run")
     assert [int(row[0]) for row in rows] == list(cases.campaign("mishaps").state.runs)
-    assert (rows[1][5][0], rows[1][6]) == ("[", "Excluded: Wet solvent")
-    assert (rows[2][3], rows[2][6]) == ("26 (25)", "Bath ran warm")
+    assert (rows[1][5][0], rows[1][-1]) == ("[", "Excluded: Wet solvent")
+    assert (rows[2][3], rows[2][-1]) == ("26 (25)", "Bath ran warm")
     amended = rows_of("mishaps", "Corrections and exclusions")
     assert ["99", "Misread the <b>chromatogram</b>"] in [row[3:] for row in amended]
     assert any(row[4].startswith("Set aside") for row in rows_of("mishaps", "Moves"))
 
 
-@pytest.mark.parametrize("name", ["fresh", "odd", "twenty", "mixed", "mishaps", "practice"])
+@pytest.mark.parametrize(
+    "name", ["fresh", "odd", "twenty", "mixed", "mishaps", "practice", "plate"]
+)
 def test_nothing_leaves_the_page_and_each_is_numbered(name):
     campaign = cases.campaign(name)
     fresh = cases.new(name) if name in cases.SETUPS else campaign
@@ -208,10 +213,111 @@ def test_a_run_left_with_only_some_responses_counts():
 
 def test_long_factor_names_give_way_to_letters_in_the_table_of_runs():
     factors = [f | {"name": f"{f['name']} of tetrabutylammonium"} for f in cases.numbered(10)]
-    key, table = run_blocks(cases.new("ten", factor=factors).state)
-    assert [column.heading for column in table.columns[3:]] == [*"ABCDEFGHIJ", "Yield (%)"]
+    key, table = run_blocks(cases.new("ten", factor=factors).state, None)
+    assert [column.heading for column in table.columns[3:14]] == [*"ABCDEFGHIJ", "Yield (%)"]
     assert "; B: Time of tetrabutylammonium (u); C: " in key.words
 
 
+def text_of(blocks):
+    parts = []
+    for block in blocks:
+        parts += [block.words] if isinstance(block, Text) else []
+        parts += [" | ".join(row) for row in block.rows] if isinstance(block, Table) else []
+    return "\n".join(parts)
+
+
+def test_the_best_measured_point_the_chance_and_the_verdict_stand_beside_the_estimate():
+    best, words = cases.campaign("plate").best(), text_of(section("plate", "Best settings"))
+    measured = best.measured
+    assert f"Best measured: Yield {measured.values['Yield']:.4g} %" in words
+    assert f"{best.settings['Time']:g} min | {measured.settings['Time']:g} min" in words
+    chance = "over 99" if best.chance > 0.99 else f"{100 * best.chance:.0f}"
+    assert f"keep Impurity at most 8 % is {chance} %" in words
+    verdict = {"continue": "Go on", "confirm": "Confirm the best", "stop": "You can stop"}
+    assert f"\n{verdict[best.verdict]}: " in words
+    assert "log scale" in text_of(section("decades", "Best settings"))
+
+
+def test_the_report_says_what_matters_and_ranks_the_choices():
+    effects = cases.subject("screen").assessment.effects
+    overview, *rankings = [b for b in section("screen", "What matters") if isinstance(b, Table)]
+    assert overview.rows[0][0] == max(effects, key=lambda effect: effect.size).factor.name
+    ranked = {t.columns[0].heading: [(row[0], int(row[2])) for row in t.rows] for t in rankings}
+    assert ranked == {e.factor.name: [(c.choice, c.runs) for c in e.ranking] for e in effects}
+    assert Text("What matters", HEADING) not in report_of("fresh").blocks
+
+
+def test_the_setup_lists_all_that_the_lab_asked_for():
+    words = text_of(section("plate", "Setup"))
+    parts = (
+        "0, 25, 60, 100",
+        "The same throughout a round",
+        "2-MeTHF (retired)",
+        "at most 8 %",
+        "Forbidden: Temperature above 80 with Solvent MeCN",
+        "plate of 3 × 4 wells",
+        "Strategy: pooled",
+    )
+    assert [part for part in parts if part not in words] == []
+    assert "Oil, Water and Surfactant add up to 100" in text_of(section("mixture", "Setup"))
+    for run, row in zip(cases.campaign("plate").runs, rows_of("plate", "Every run"), strict=True):
+        assert row[2] == run.well
+        assert ("Impurity misses its limit" in row[-1]) == (run.values["Impurity"] > 8)
+
+
+def test_readings_renames_and_additions_are_disclosed():
+    campaign = cases.new("pooled")
+    campaign.enter([Entry(1, {}, readings={"Yield": (81.2, 80.8)})], "Readings")
+    campaign.change_setup({"response": [{"name": "Yield", "rename": "Assay"}]})
+    campaign.change_setup({"factor": [{"name": "Water", "low": 0, "high": 8, "so_far": 2}]})
+    words = text_of(report(campaign.journal).blocks)
+    parts = (
+        "mean of 81.2 and 80.8",
+        "Formerly Yield",
+        "until then it was 2",
+        "readings were averaged",
+    )
+    assert [part for part in parts if part not in words] == []
+
+
+def test_the_methods_of_a_pooled_search_name_only_what_came_to_pass():
+    words = said(cases.new("pooled"))
+    assert "pooled search" not in words
+    campaign = cases.campaign("pooled")
+    words, kinds = said(campaign), [move.made.kind for move in campaign.state.moves]
+    scouts = sum(run.purpose == "scout" for run in campaign.runs)
+    assert all(part in words for part in ("Anderson", "neighbours", f"{scouts} scouted"))
+    for kind, name in (("leap", "leap"), ("contract", "contraction"), ("expand", "expansion")):
+        assert (f"{kinds.count(kind)} {name}" in words) == (name in words) == (kind in kinds)
+    assert not any(part in words for part in ("Wells", "limits", "Derringer", "log scale"))
+    words = said(cases.campaign("screen"))
+    assert "no structure" in words
+    assert not any(part in words for part in ("Anderson", "leap"))
+    words = said(cases.campaign("plate"))
+    assert all(part in words for part in ("Wells", "setting of Temperature", "at most 8 %"))
+    assert "Derringer" not in words
+
+
+def test_the_bench_sheet_draws_the_plate_and_says_why_each_run_is_there():
+    state = cases.new("plate").state
+    document = bench_sheet(state)
+    plate, listing = [block for block in document.blocks if isinstance(block, Table)]
+    for run in state.pending:
+        cell = plate.rows["ABC".index(run.well[0])][int(run.well[1:])]
+        assert cell == f"Run {run.id}\n{state.setup.space.describe(run.point)}"
+    assert [row[1] for row in listing.rows] == list(state.setup.wells)
+    assert {int(row[0]): row[-2] for row in listing.rows} == {
+        r.id: purpose(r) for r in state.pending
+    }
+    assert f"round 1: Temperature {state.pending[0].point[0]:g} °C" in text_of(document.blocks)
+
+
+@pytest.mark.parametrize("shape", [(2, 3), (8, 12), (16, 24)])
+def test_a_plate_is_printed_whole_on_the_first_page(shape):
+    state = cases.new("plate", plate=list(shape), budget=800).state
+    words = " ".join(words_on(pages_of(bench_sheet(state))[0])).split()
+    assert {str(run.id) for run in state.pending} <= set(words)
+
+
 def run_rows(campaign):
-    return run_blocks(campaign.state)[-1].rows
+    return run_blocks(campaign.state, None)[-1].rows

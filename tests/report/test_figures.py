@@ -32,7 +32,7 @@ def test_a_png_is_fit_for_print_and_has_each_point_in_its_colour(tmp_path):
 
 
 def test_names_stay_text_in_an_svg(tmp_path, capfd):
-    write_figure(StructureView(), cases.subject("odd"), tmp_path / "figure.svg")
+    write_figure(StructureView(cut=(0, 1)), cases.subject("odd"), tmp_path / "figure.svg")
     texts = [
         e.text for e in ElementTree.parse(tmp_path / "figure.svg").iter() if e.tag.endswith("text")
     ]

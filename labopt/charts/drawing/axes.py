@@ -6,6 +6,7 @@ with the choices spread evenly.
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -71,6 +72,38 @@ def number_axis(label: str, span: tuple[float, float], pixels: float, *, upright
     return Axis(*span, label, thinned(ticks, span, pixels, upright))
 
 
+@dataclass(frozen=True)
+class Ruler:
+    """From a response's values to positions along its axis: as they are, or on a log scale.
+
+    A log scale turns linear below its `knee`, so that a zero has a position too.
+    """
+
+    knee: float = 0.0  # 0 on a linear scale
+
+    def at(self, values: ArrayLike) -> Array:
+        given = np.asarray(values, dtype=float)
+        return np.arcsinh(given / self.knee) if self.knee else given
+
+    def values(self, at: ArrayLike) -> Array:
+        given = np.asarray(at, dtype=float)
+        return self.knee * np.sinh(given) if self.knee else given
+
+    def span(self, *values: ArrayLike, margin: float = 0.07) -> tuple[float, float]:
+        return extent(*map(self.at, values), margin=margin)
+
+    def axis(self, label: str, span: tuple[float, float], pixels: float, *, upright: bool) -> Axis:
+        if not self.knee:
+            return number_axis(label, span, pixels, upright=upright)
+        low, high = self.values(span).tolist()
+        least = max(low, 2 * self.knee)
+        most = pixels / (_UP if upright else _ACROSS)
+        values = _log_values(least, high, most) if high > least else []
+        values = [0.0] * (low <= 0) + values
+        ticks = list(zip(self.at(values).tolist(), map(tick_text, values), strict=True))
+        return Axis(*span, label and f"{label}, log scale", thinned(ticks, span, pixels, upright))
+
+
 def run_axis(ids: ArrayLike, span: tuple[float, float], pixels: float) -> Axis:
     """Runs stand at 1, 2, 3 and so on, so the ids that Undo took back leave no gap."""
     known = np.asarray(ids)
@@ -90,6 +123,8 @@ def factor_axis(
     factor = space.factors[index]
     if factor.choices:
         ticks = [((n + 0.5) / len(factor.choices), name) for n, name in enumerate(factor.choices)]
+        if upright:  # where there is room to say so
+            ticks = [(at, name + " (retired)" * (name in factor.retired)) for at, name in ticks]
         ticks = [tick for tick in ticks if span[0] <= tick[0] <= span[1]]
         bare, names = tuple((at, "") for at, _ in ticks), tuple(name for _, name in ticks)
         return Axis(*span, factor.heading, bare, names)
@@ -100,9 +135,13 @@ def factor_axis(
     most = pixels / (_UP if upright else _ACROSS)
     values = _log_values(math.exp(low), math.exp(high), most) if is_log else []
     values = values or round_values(low, high, most)
+    if 0 < len(factor.levels) <= 2 * most + 2:
+        values = list(factor.levels)
     at = ((np.log(values) if is_log else np.array(values)) - origin) / (end - origin)
     ticks = list(zip(at.tolist(), map(tick_text, values), strict=True))
     label = f"{factor.heading}, log scale" if is_log else factor.heading
+    if values == list(factor.levels):
+        return Axis(*span, label, spaced(ticks, span, pixels, upright=upright))
     return Axis(*span, label, thinned(ticks, span, pixels, upright))
 
 
@@ -121,6 +160,27 @@ def _log_values(low: float, high: float, most: float) -> list[float]:
     ]
     options = [values for values in options if len(values) > 1]
     return next((values for values in options if len(values) <= most + 1), options[-1])
+
+
+def spaced(
+    ticks: Sequence[tuple[float, str]],
+    span: tuple[float, float],
+    pixels: float,
+    *,
+    upright: bool,
+    gap: float = 2,
+) -> tuple[tuple[float, str], ...]:
+    """Every tick in sight, but with no text where it would touch the one before."""
+    kept: list[tuple[float, str]] = []
+    free_from = -math.inf
+    for at, name in ticks:
+        middle = at * pixels / (span[1] - span[0])
+        half = 6.5 if upright else text.width(name, text.SMALL) / 2 + gap / 2
+        if span[0] <= at <= span[1]:
+            fits = middle - half >= free_from
+            kept.append((at, name if fits else ""))
+            free_from = middle + half if fits else free_from
+    return tuple(kept)
 
 
 def thinned(

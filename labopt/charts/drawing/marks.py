@@ -18,7 +18,8 @@ from labopt.setup.parts import Point
 
 NOWHERE = np.empty((0, 2))  # the positions of a mark that serves as a style
 Flags = NDArray[np.bool_]
-Symbol = Literal["circle", "square", "diamond", "up", "down", "cross", "star", "dash"]
+Symbol = Literal["circle", "square", "diamond", "up", "down", "cross", "plus", "star"]
+Align = Literal["left", "center", "right"]
 Dash = Literal["solid", "dashed", "dotted"]
 DASHES: dict[Dash, tuple[float, ...]] = {"solid": (), "dashed": (4, 2.5), "dotted": (1.2, 2)}
 
@@ -36,8 +37,8 @@ OUTLINES: dict[Symbol, Array] = {
     "up": _corners([1.25] * 3),
     "down": _corners([1.25] * 3, 1 / 2),
     "cross": np.vstack([_PLUS, -_PLUS]) @ np.array([(1, 1), (-1, 1)]) / 2**0.5,
+    "plus": np.vstack([_PLUS, -_PLUS]),
     "star": _corners([1.25, 0.55] * 5),
-    "dash": np.array([(-0.5, 0.07), (0.5, 0.07), (0.5, -0.07), (-0.5, -0.07)]),
 }
 
 
@@ -91,7 +92,7 @@ class Labels:
     texts: Sequence[str]
     colour: Colour = "ink"
     size: float = text.SMALL
-    align: Literal["left", "center", "right"] = "center"
+    align: Align = "center"
     bold: bool = False
     upright: bool = False  # turned to read from bottom to top
     backed: bool = False  # by a patch of paper, to stand out from lines
@@ -174,12 +175,22 @@ class Panel:
 
 
 @dataclass(frozen=True, eq=False)
+class Dial:
+    """Where a factor can be set: by dragging across its panels, or by typing in its field."""
+
+    factor: int
+    panels: tuple[Panel, ...]
+    field: Rect
+
+
+@dataclass(frozen=True, eq=False)
 class Chart:
     size: Size
     title: str
     caption: str
     panels: tuple[Panel, ...]  # the last one covers the chart, and holds titles and legend
-    links: tuple[tuple[Rect, tuple[int, int]], ...] = ()  # where a click opens a pair of factors
+    links: tuple[tuple[Rect, tuple[int, ...]], ...] = ()  # where a click opens a pair of factors
+    dials: tuple[Dial, ...] = ()
 
 
 def xy(x: ArrayLike, y: ArrayLike) -> Array:

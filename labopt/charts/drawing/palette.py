@@ -16,6 +16,7 @@ Role = Literal[
     "accent",
     "trial",
     "rejected",
+    "scout",
     "select",
     "white",
     "black",
@@ -58,7 +59,7 @@ class Palette:
         return Palette({**self.codes, "paper": paper.removeprefix("#")})
 
 
-# The hues are those of Okabe and Ito's set for colour-blind eyes.
+# All hues but the scouts' violet are those of Okabe and Ito's set for colour-blind eyes.
 LIGHT = Palette(
     {
         "paper": "ffffff",
@@ -69,6 +70,7 @@ LIGHT = Palette(
         "accent": "0072b2",
         "trial": "c77c00",
         "rejected": "c8480b",
+        "scout": "7a4fd0",
         "select": "c2398a",
         "white": "ffffff",
         "black": "10151c",
@@ -85,6 +87,7 @@ DARK = Palette(
         "accent": "56b4e9",
         "trial": "f0b030",
         "rejected": "f5824a",
+        "scout": "bda2fa",
         "select": "f08cc6",
     }
 )

@@ -49,6 +49,8 @@ def wrap(text: str, room: float, most: int, size: float = SIZE) -> tuple[str, ..
             if not cut and head[-1].isascii():
                 break  # a word is elided rather than broken; Chinese may break anywhere
             head = head[: cut or None]
+        if rest[len(head) :].lstrip()[:1] in ("%", "°"):  # a number stays with its sign
+            head = head.rstrip().rpartition(" ")[0] or head
         lines.append(head.rstrip())
         rest = rest[len(head) :].lstrip()
     return (*lines, elide(rest, room, size)) if rest else tuple(lines)

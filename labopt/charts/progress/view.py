@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from labopt.charts.drawing import styles
-from labopt.charts.drawing.axes import extent, number_axis, run_axis, unnumbered
+from labopt.charts.drawing.axes import run_axis, unnumbered
 from labopt.charts.drawing.marks import (
     NOWHERE,
     Axis,
@@ -20,7 +20,9 @@ from labopt.charts.drawing.marks import (
     segments,
     xy,
 )
-from labopt.charts.shared.dots import best_star, run_dots
+from labopt.charts.maps import backdrop
+from labopt.charts.shared import rounds
+from labopt.charts.shared.dots import best_star, judged_run_dots, run_dots, run_keys
 from labopt.charts.shared.modelled import AtPoints
 from labopt.charts.shared.results import Results
 from labopt.charts.shared.sheet import BELOW, Key, Sheet, beside, message
@@ -34,6 +36,7 @@ _MOVES = {
     "reflect": Dots(NOWHERE, "diamond", 10, fill="ink", edge="paper"),
     "expand": Dots(NOWHERE, "up", 10, fill="ink", edge="paper"),
     "contract": Dots(NOWHERE, "down", 10, fill="ink", edge="paper"),
+    "leap": Dots(NOWHERE, "square", 10, fill="scout", edge="paper"),
 }
 _SET_ASIDE = {kind: replace(dots, fill="paper", edge="muted") for kind, dots in _MOVES.items()}
 _MOST_BARS, _MOST_RULED_MOVES = 130, 40
@@ -45,8 +48,9 @@ class _Leaders:
     """The points that were each the best when first run, by what is known of them today."""
 
     since: Array  # the runs' turns
+    low: Array  # of the 95 % band
     values: Array
-    spread: Array  # half the 95 % band
+    high: Array
     is_modelled: bool
 
 
@@ -62,15 +66,18 @@ class ProgressView:
             return message(size, "Progress", words, simulated=subject.simulated)
         leaders = _leaders(subject, self.response)
         sheet = self._sheet(subject, size, leaders)
-        values, sd = results.values[:, self.response], results.sds[self.response]
+        ruler, values = results.ruler(self.response), results.values[:, self.response]
         final = found.intervals[self.response] if found else ()
-        ends = leaders.values - leaders.spread, leaders.values + leaders.spread
-        span = extent(values - sd, values + sd, *ends, final, results.target(self.response))
+        # On a log scale one SD does not hold throughout, and a band by it may reach below zero.
+        sd = 0 if ruler.knee else results.sds[self.response]
+        ends = leaders.low, leaders.high
+        reached = (*ends, final) if leaders.is_modelled or not ruler.knee else ()
+        span = ruler.span(values - sd, values + sd, *reached, results.aims(self.response))
 
         area, last = sheet.area, len(state.runs)
         levels_height = min(_LEVELS, area.height / 4.5)
         height = max(area.height - BELOW - levels_height - 10, 20)
-        y = number_axis(response.heading, span, height, upright=True)
+        y = ruler.axis(response.heading, span, height, upright=True)
         rect = area.inset(beside(y), 0, 0, area.height - height)
         room = max(last, 8) * _FOR_THE_STAR / rect.width
         runs = 0.5 - room / 4, max(last, 8) + room + 0.5
@@ -81,16 +88,19 @@ class ProgressView:
         ruled = results.turns([move.last_run for move in moves]) + 0.5
         edges = _stairs(leaders.since, last + 0.5)
         marks = [
+            *rounds.shift_marks(subject, panel),
             Lines(panel.uprights(ruled), "rule", 1, "dotted"),
-            replace(styles.BAND, at=band(edges, *np.repeat(ends, 2, axis=1))),
-            replace(styles.TARGET, at=panel.levels(results.target(self.response))),
-            replace(styles.ESTIMATE, at=xy(edges, np.repeat(leaders.values, 2))),
+            replace(styles.BAND, at=band(edges, *np.repeat(ruler.at(ends), 2, axis=1))),
+            *backdrop.limit_marks(panel, results, self.response),
+            replace(styles.ESTIMATE, at=xy(edges, np.repeat(ruler.at(leaders.values), 2))),
             *self._runs(subject, panel),
         ]
         if found:
             at = x.high - room / 2
-            marks.append(Lines(xy(at, final), "ink", 1.6))
-            marks.append(best_star(state.setup, found, xy(at, found.estimates[self.response])))
+            marks.append(Lines(xy(at, ruler.at(final)), "ink", 1.6))
+            marks.append(
+                best_star(state.setup, found, xy(at, ruler.at(found.estimates[self.response])))
+            )
         sheet.add(panel, marks)
         beneath = rect._replace(top=rect.top + height + 10, height=levels_height)
         sheet.add(Panel(beneath, x, _level_axis(state)), _level_marks(results))
@@ -102,14 +112,13 @@ class ProgressView:
         has_line = len(leaders.since) > 0
         kinds = {move.made.kind for move in state.moves}
         keys = [
-            Key(
-                "Result ± replicate SD" if len(state.data) <= _MOST_BARS else "Result",
-                styles.RESULT,
-            ),
+            *run_keys(subject, state.data, "Result" + " ± replicate SD" * self._has_bars(subject)),
             Key("Best point so far", styles.ESTIMATE, when=has_line),
             Key("Its 95 % band", styles.BAND, when=has_line),
             Key("Best settings", styles.BEST, when=subject.assessment is not None),
             Key("Target", styles.TARGET, when=response.goal == "target"),
+            Key("Limit", styles.LIMIT, when=response.has_limit),
+            rounds.shift_key(subject),
             Key("Not counted", _UNCOUNTED, when=bool(uncounted)),
             Key("Impossible", styles.IMPOSSIBLE, when=bool(barred)),
             *(
@@ -121,11 +130,20 @@ class ProgressView:
             ),
         ]
         basis = "today's model" if leaders.is_modelled else "its mean, which tends to flatter it"
-        best = "best" if len(state.setup.responses) == 1 else "most desirable"
-        caption = f"The line follows the {best} of the points run so far, as estimated by {basis}."
+        best = "most desirable" if subject.results.main is None else "best"
+        within = " within the limits" * any(each.has_limit for each in state.setup.responses)
+        caption = (
+            f"The line follows the {best} of the points run so far{within}, "
+            f"as estimated by {basis}."
+        )
         if not has_line:
             caption = "No run within the limits has every response yet, so none is the best."
         return Sheet(size, f"Progress: {response.name}", caption, keys, simulated=subject.simulated)
+
+    def _has_bars(self, subject: Subject) -> bool:
+        return (
+            len(subject.state.data) <= _MOST_BARS and not subject.results.ruler(self.response).knee
+        )
 
     def _mishaps(self, state: State) -> tuple[list[RunRecord], list[RunRecord]]:
         """The runs whose result does not count, and the impossible ones that have none."""
@@ -142,18 +160,21 @@ class ProgressView:
     def _runs(self, subject: Subject, panel: Panel) -> list[Mark]:
         state, results = subject.state, subject.results
         rows = np.flatnonzero(~np.isnan(results.values[:, self.response]))
-        at = xy(results.turns(results.run_ids[rows]), results.values[rows, self.response])
+        ruler = results.ruler(self.response)
+        at = xy(results.turns(results.run_ids[rows]), ruler.at(results.values[rows, self.response]))
         error = xy(0, results.sds[self.response])
         uncounted, barred = self._mishaps(state)
         # A slip of the pen may be far off the scale, so such a value stands at its edge.
         low, high = panel.y.low + 7 * panel.pixel[1], panel.y.high - 7 * panel.pixel[1]
-        heights = np.clip([run.values[self.response] or 0.0 for run in uncounted], low, high)
+        heights = np.clip(
+            ruler.at([run.values[self.response] or 0.0 for run in uncounted]), low, high
+        )
         return [
             Lines(
-                segments(at - error, at + error) if len(state.data) <= _MOST_BARS else NOWHERE,
+                segments(at - error, at + error) if self._has_bars(subject) else NOWHERE,
                 "rule",
             ),
-            run_dots(results, styles.RESULT, [state.data[row] for row in rows.tolist()], at[:, 1]),
+            *judged_run_dots(subject, [state.data[row] for row in rows.tolist()], at[:, 1]),
             run_dots(results, _UNCOUNTED, uncounted, heights),
             run_dots(results, styles.IMPOSSIBLE, barred, low),
         ]
@@ -169,21 +190,24 @@ def _leaders(subject: Subject, response: int) -> _Leaders:
     means = today.means
     factor = student_95(results.evidence.scatter[response].dof)
     spreads = factor * results.sds / np.sqrt(np.maximum(today.counts, 1))
+    bands = np.array([means - spreads, means, means + spreads])
     modelled = subject.ask(AtPoints()) if subject.has_model else None
     if modelled:
         # A point that is newer than the model waits for the next fit.
-        rows, means = results.indices(modelled[0]), np.full_like(means, np.nan)
-        means[rows], spreads[rows] = modelled[1:]
+        bands[:] = np.nan
+        bands[:, results.indices(modelled[0])] = modelled[1]
     # Earlier data is seldom on the grid, and is often weighed in just past a bound.
     is_inside = (np.abs(results.places - 0.5) < 0.52).all(axis=1)
-    allowed = np.r_[is_inside & ~results.setup.space.broken(results.rows).any(axis=1), False]
+    allowed = np.r_[is_inside & results.setup.space.obeys(results.rows), False]
+    allowed &= ~results.misses(bands[1]) & ~np.isnan(bands[1, :, response])
     allowed[results.indices(list(subject.state.impossible))] = False
     order = np.argsort(results.run_ids)
     points = results.run_points[order]
-    scores = np.where(allowed, results.scores_of(means), -np.inf)[points]
+    scores = np.where(allowed, results.scores_of(bands[1]), -np.inf)[points]
     records = np.flatnonzero(scores > np.r_[-np.inf, np.maximum.accumulate(scores)[:-1]])
     since, leaders = results.turns(results.run_ids[order][records]), points[records]
-    return _Leaders(since, means[leaders, response], spreads[leaders, response], bool(modelled))
+    low, values, high = bands[:, leaders, response]
+    return _Leaders(since, low, values, high, bool(modelled))
 
 
 def _stairs(starts: Array, end: float) -> Array:

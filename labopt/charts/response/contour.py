@@ -1,4 +1,4 @@
-"""The Response view over a pair of factors: the model as a map, and the data on it."""
+"""The Response view over a cut: the model as a map, and the data on it."""
 
 from dataclasses import dataclass, replace
 
@@ -7,9 +7,13 @@ import numpy as np
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import places_of
 from labopt.charts.drawing.marks import NOWHERE, Chart, Dots, Mark, Size, box
-from labopt.charts.shared import backdrop
+from labopt.charts.maps import backdrop
+from labopt.charts.maps.grid import Grid, ruled_out_cells
+from labopt.charts.maps.triangle import triangle_frame, triangle_panel
+from labopt.charts.shared import cuts
+from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots
-from labopt.charts.shared.modelled import Pair, Surfaces
+from labopt.charts.shared.modelled import Surfaces
 from labopt.charts.shared.sheet import Key, Sheet, factor_panel, message
 from labopt.charts.shared.subject import Subject
 
@@ -22,49 +26,85 @@ _OPACITY = 0.85
 @dataclass(frozen=True)
 class ContourView:
     response: int = 0
-    pair: Pair = (0, 1)
+    cut: Cut = (0, 1)
 
     def chart(self, subject: Subject, size: Size) -> Chart:
         results, setup, found = subject.results, subject.state.setup, subject.assessment
-        title = f"Map of {setup.responses[self.response].name}"
+        space, title = setup.space, f"Map of {setup.responses[self.response].name}"
         means = results.today.means[:, self.response]
         measured = np.flatnonzero(~np.isnan(means))
         if not len(measured):
             words = "Once there are results, this maps them over two factors."
             return message(size, title, words, simulated=subject.simulated)
-        surfaces = subject.ask_for_list(Surfaces((self.pair,), self.response), subject.has_model)
+        if cuts.is_grid(space, self.cut):
+            return self._grid(subject, size, title)
+        surfaces = subject.ask_for_list(Surfaces((self.cut,), self.response), subject.has_model)
         scale = results.scale(self.response, *(surface.supported for surface in surfaces))
-        caption = "The model's estimate, faded where there is little data."
-        if len(setup.factors) > 2:
-            caption += (
-                " The other factors stay at the best settings; the points may have had others."
-            )
+        through = found.point if found else subject.state.stage.pivot
+        ruled_out = backdrop.ruled_out(space, self.cut, through)
+        measured = measured[np.argsort(scale.shades(means[measured]))]  # the best in front
+        is_missing = results.misses(results.today.means[measured])
         keys = [
             Key("Mean of a point", _MEASURED),
+            Key("Misses a limit", styles.MISSES, when=bool(is_missing.any())),
+            Key("Expected to miss", backdrop.MISSED, any(len(s.missed.areas) for s in surfaces)),
             Key("Best so far", styles.BEST, when=found is not None),
-            Key("Ruled out", styles.RULED_OUT, when=bool(setup.constraints)),
+            Key("Ruled out", styles.RULED_OUT, when=len(ruled_out.areas) > 0),
         ]
-        caption = subject.without_model or caption
+        caption = subject.without_model or self._caption(subject)
         sheet = Sheet(size, title, caption, keys, scale=scale, simulated=subject.simulated)
-        panel = factor_panel(sheet, setup.space, self.pair, _WINDOW)
-        measured = measured[np.argsort(scale.shades(means[measured]))]  # the best in front
-        at = results.places[measured][:, self.pair]
+        is_triangle = len(self.cut) == 3
+        panel = (
+            triangle_panel(sheet) if is_triangle else factor_panel(sheet, space, self.cut, _WINDOW)
+        )
+        at = cuts.onto(space, self.cut, results.places[measured])
         marks: list[Mark] = []
         for surface in surfaces:
             marks += backdrop.surface_marks(surface, scale, _OPACITY)
+            marks += backdrop.missed_marks(surface.missed)
             marks.append(backdrop.contour_labels(surface, panel.pixel, at[-200:], _BOUNDS))
-        through = found.point if found else subject.state.stage.pivot
-        style = replace(
-            _MEASURED, size=10 if len(at) < 100 else 6, shades=scale.shades(means[measured])
-        )
-        marks += [
-            *backdrop.constraint_marks(*backdrop.ruled_out(setup.space, self.pair, through)),
-            replace(styles.BOUNDS, at=box(0, 1, 0, 1)),
-            point_dots(results, style, measured, at),
-        ]
+        marks += backdrop.hatching(*ruled_out)
+        if is_triangle:
+            marks += triangle_frame(panel, space, self.cut)
+        else:
+            marks.append(replace(styles.BOUNDS, at=box(0, 1, 0, 1)))
+        dot = 10 if len(at) < 100 else 6
+        style = replace(_MEASURED, size=dot, shades=scale.shades(means[measured]))
+        marks.append(replace(styles.MISSES, at=at[is_missing], size=dot + 5))
+        marks.append(point_dots(results, style, measured, at))
         if found:
-            marks.append(
-                best_star(setup, found, places_of(setup.space, [through])[:, self.pair], 18)
-            )
-        sheet.add(panel, marks, grid=not surfaces)
+            best = cuts.onto(space, self.cut, places_of(space, [through]))
+            marks.append(best_star(setup, found, best, 18))
+        sheet.add(panel, marks, grid=not surfaces and not is_triangle)
+        return sheet.finish()
+
+    def _caption(self, subject: Subject) -> str:
+        space = subject.state.setup.space
+        mixed = {
+            part for parts, _ in space.mixtures if set(parts) & set(self.cut) for part in parts
+        }
+        has_others = len(mixed.union(self.cut)) < len(space.factors)
+        return (
+            "The model's estimate, faded where there is little data."
+            + " The rest of the mixture makes up its total." * bool(mixed.difference(self.cut))
+            + " Other factors stay at the best settings; the points may have had others."
+            * has_others
+        )
+
+    def _grid(self, subject: Subject, size: Size, title: str) -> Chart:
+        results, setup, found = subject.results, subject.state.setup, subject.assessment
+        caption = "Each cell shows the mean measured at its best point. Empty cells are untried."
+        keys = [
+            Key("Best so far", styles.BEST, when=found is not None),
+            Key("Misses a limit", styles.MISSES, when=bool(results.missing_a_limit)),
+            Key("Ruled out", styles.RULED_OUT, when=len(ruled_out_cells(results, self.cut)) > 0),
+        ]
+        scale = results.scale(self.response)
+        sheet = Sheet(size, title, caption, keys, scale=scale, simulated=subject.simulated)
+        grid = Grid.on(sheet, results, self.cut)
+        marks = grid.marks(results.today, results.today.means[:, self.response], scale)
+        if found:
+            at = grid.corner(grid.middles([found.point]), 1, 1)
+            marks.append(best_star(setup, found, at, grid.badge_size + 2))
+        sheet.add(grid.panel, marks, grid=False)
         return sheet.finish()

@@ -1,11 +1,13 @@
 """The Response view of two responses: what gaining on one costs in the other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from labopt.charts.drawing import styles
-from labopt.charts.drawing.axes import extent, number_axis
+from labopt.charts.drawing.axes import extent
 from labopt.charts.drawing.marks import NOWHERE, Chart, Dots, Lines, Mark, Panel, Size, joined, xy
 from labopt.charts.drawing.tags import name_tags
 from labopt.charts.shared.dots import best_star, point_dots
@@ -13,10 +15,11 @@ from labopt.charts.shared.modelled import Pair
 from labopt.charts.shared.results import Indices, Results
 from labopt.charts.shared.sheet import BELOW, Key, Sheet, beside, message
 from labopt.charts.shared.subject import Subject
+from labopt.search.structures import Array
 from labopt.setup.parts import Response
 
 _UNBEATEN = Dots(NOWHERE, "diamond", 13, fill=0.6, edge="ink")
-_LIMIT = Lines(NOWHERE, "muted", 1, "dotted")
+_RANGE = Lines(NOWHERE, "muted", 1, "dotted")
 _GOALS = {"maximize": "higher is better", "minimize": "lower is better", "target": "with a target"}
 _CAPTION = "From one diamond to the next, one response can only be improved at the other's cost."
 _MOST_TAGS = 30
@@ -34,35 +37,48 @@ class TradeOffView:
         if not len(front):
             words = "Once a run has every result, this shows what gaining on one costs in another."
             return message(size, title, words, simulated=subject.simulated)
-        means, scale = results.today.means[:, self.responses], results.scale()
-        limits = [
-            [end for end in (each.low, each.high) if end is not None] for each in (across, up)
-        ]
-        targets = [results.target(index) for index in self.responses]
-        intervals = [found.intervals[index] if found else () for index in self.responses]
+        rulers, scale = [results.ruler(index) for index in self.responses], results.scale()
+
+        def along(values: Callable[[int], ArrayLike]) -> list[Array]:
+            return [ruler.at(values(n)) for ruler, n in zip(rulers, self.responses, strict=True)]
+
+        means = np.column_stack(along(lambda n: results.today.means[:, n]))
+        ranges = along(lambda n: _range(results.setup.responses[n]))
+        targets, limits = along(results.target), along(results.limits)
+        intervals = along(lambda n: found.intervals[n] if found else ())
+        is_missing = results.misses(results.today.means) & ~np.isnan(means).any(axis=1)
         keys = [
             Key("Not beaten on both", _UNBEATEN),
             Key("Mean of another point", styles.EARLIER),
             Key("Best so far, 95 % intervals", styles.BEST, when=found is not None),
-            Key("Your limits", _LIMIT, when=any(limits)),
-            Key("Target", styles.TARGET, when=any(targets)),
+            Key("Your range", _RANGE, when=any(map(len, ranges))),
+            Key("Target", styles.TARGET, when=any(map(len, targets))),
+            Key("Limit", styles.LIMIT, when=any(map(len, limits))),
+            Key("Misses a limit", styles.MISSES, when=bool(is_missing.any())),
         ]
         sheet = Sheet(size, title, _CAPTION, keys, scale=scale, simulated=subject.simulated)
-        spans = [extent(means[:, n], intervals[n], limits[n], targets[n]) for n in (0, 1)]
-        y = number_axis(_label(up), spans[1], sheet.area.height - BELOW, upright=True)
+        spans = [
+            extent(means[:, n], intervals[n], ranges[n], limits[n], targets[n]) for n in (0, 1)
+        ]
+        y = rulers[1].axis(_label(up), spans[1], sheet.area.height - BELOW, upright=True)
         rect = sheet.area.inset(beside(y), 0, 0, BELOW)
-        panel = Panel(rect, number_axis(_label(across), spans[0], rect.width, upright=False), y)
+        panel = Panel(rect, rulers[0].axis(_label(across), spans[0], rect.width, upright=False), y)
 
         marks: list[Mark] = [
             replace(style, at=np.vstack([panel.uprights(values[0]), panel.levels(values[1])]))
-            for style, values in ((_LIMIT, limits), (styles.TARGET, targets))
+            for style, values in (
+                (_RANGE, ranges),
+                (styles.TARGET, targets),
+                (styles.LIMIT, limits),
+            )
         ]
-        if not any(targets):  # the front would zigzag across a target
+        marks.append(replace(styles.MISSES, at=means[is_missing], size=15))
+        if not any(map(len, targets)):  # the front would zigzag across a target
             marks.append(Lines(means[front], "accent", 1.6))
         for style, chosen in ((styles.EARLIER, rest), (_UNBEATEN, front)):
             shaded = replace(style, shades=scale.shades(results.today.overall[chosen]))
             marks.append(point_dots(results, shaded, chosen, means[chosen]))
-        best = np.array(found.estimates)[None, self.responses] if found else NOWHERE
+        best = xy(*along(found.estimates.__getitem__)) if found else NOWHERE
         names = [subject.state.point_names[results.points[index]] for index in front[:_MOST_TAGS]]
         others = np.vstack([best, means[rest[:200]]])
         marks.append(name_tags(panel, means[front[:_MOST_TAGS]], names, 12, others))
@@ -74,13 +90,20 @@ class TradeOffView:
 
     def _front(self, results: Results) -> tuple[Indices, Indices]:
         """The points that no other beats on both responses, in order; and the others."""
-        measured = np.flatnonzero(np.isfinite(results.today.scores))
-        wishes, means = results.evidence.objective.wishes, results.today.means[measured]
-        first, second = (wishes[index].progress(means[:, index]) for index in self.responses)
+        means = results.today.means[:, self.responses]
+        measured = np.flatnonzero(~np.isnan(means).any(axis=1))
+        first, second = (
+            results.scale(n).shades(results.today.means[measured, n]) for n in self.responses
+        )
         order = np.lexsort((-second, -first))
         is_unbeaten = second[order] > np.maximum.accumulate(np.r_[-np.inf, second[order]])[:-1]
         return measured[order[is_unbeaten]], measured[order[~is_unbeaten]]
 
 
 def _label(response: Response) -> str:
-    return f"{response.heading}, {_GOALS[response.goal]}"
+    return ", ".join(filter(None, [response.heading, _GOALS.get(response.goal, response.limit)]))
+
+
+def _range(response: Response) -> list[float]:
+    """The ends of its desirability, as far as they are stated."""
+    return [end for end in (response.low, response.high) if end is not None]

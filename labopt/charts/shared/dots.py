@@ -1,14 +1,18 @@
 """Dots that stand for points and runs: a click selects them, and hovering names them."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from labopt.analysis.findings import Assessment
 from labopt.charts.drawing import styles
-from labopt.charts.drawing.marks import Dots, xy
+from labopt.charts.drawing.marks import Dots, Flags, xy
 from labopt.charts.shared.results import Indices, Results, Tally
+from labopt.charts.shared.sheet import Key
+from labopt.charts.shared.subject import Subject
 from labopt.record.state import RunRecord
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
@@ -29,15 +33,63 @@ def point_dots(
     return replace(style, at=at, points=points, tip=tip)
 
 
-def run_dots(results: Results, style: Dots, runs: Sequence[RunRecord], heights: ArrayLike) -> Dots:
-    """In the order of the runs."""
+def run_dots(
+    results: Results,
+    style: Dots,
+    runs: Sequence[RunRecord],
+    heights: ArrayLike,
+    across: ArrayLike | None = None,  # by default, in the order of the runs
+) -> Dots:
     return replace(
         style,
-        at=xy(results.turns([run.id for run in runs]), heights),
-        size=style.size if len(runs) < _MANY_RUNS else 5,
+        at=xy(results.turns([run.id for run in runs]) if across is None else across, heights),
+        size=style.size if len(results.run_ids) < _MANY_RUNS else 0.72 * style.size,
         points=[run.replicate_of for run in runs],
         tip=lambda dot: results.run_tip(runs[dot]),
     )
+
+
+def judged_run_dots(
+    subject: Subject, runs: Sequence[RunRecord], heights: Array, across: Array | None = None
+) -> list[Dots]:
+    """Results that count. Scouts have their own shape; a doubt or a missed limit, an outline."""
+    results, marks = subject.results, []
+    across = results.turns([run.id for run in runs]) if across is None else across
+    for style, flags in _kinds(subject, runs).items():
+        chosen = [run for run, flag in zip(runs, flags, strict=True) if flag]
+        dots = run_dots(results, style, chosen, heights[flags], across[flags])
+        if style in (styles.MISSES, styles.DOUBTFUL):
+            dots = replace(dots, points=(), tip=None)
+        marks.append(replace(dots, tip=_with_doubt(subject, chosen)) if dots.points else dots)
+    return marks
+
+
+def run_keys(subject: Subject, runs: Sequence[RunRecord], plain: str) -> list[Key]:
+    labels = "Misses a limit", "To be checked", plain, "Scout"
+    kinds = zip(labels, _kinds(subject, runs).items(), strict=True)
+    keys = [Key(label, style, when=bool(flags.any())) for label, (style, flags) in kinds]
+    return keys[2:] + keys[:2]
+
+
+def _kinds(subject: Subject, runs: Sequence[RunRecord]) -> dict[Dots, Flags]:
+    """Back to front."""
+    results = subject.results
+    values = np.array([run.values for run in runs], dtype=float)
+    is_scout = np.array([results.is_scout(run) for run in runs], dtype=bool)
+    return {
+        styles.MISSES: results.misses(values.reshape(len(runs), len(results.setup.responses))),
+        styles.DOUBTFUL: np.array([run.id in subject.doubts for run in runs], dtype=bool),
+        styles.RESULT: ~is_scout,
+        styles.SCOUTED: is_scout,
+    }
+
+
+def _with_doubt(subject: Subject, runs: Sequence[RunRecord]) -> Callable[[int], str]:
+    def tip(dot: int) -> str:
+        run = runs[dot]
+        return f"{subject.results.run_tip(run)}\n{subject.doubts.get(run.id, '')}".strip()
+
+    return tip
 
 
 def best_star(setup: Setup, found: Assessment, at: Array, size: float = styles.BEST.size) -> Dots:
@@ -46,7 +98,7 @@ def best_star(setup: Setup, found: Assessment, at: Array, size: float = styles.B
             ["Best so far", setup.space.describe(found.point), *estimates(setup, found)]
         )
 
-    return replace(styles.BEST, at=at, size=size, tip=tip)
+    return replace(styles.BEST, at=at[np.isfinite(at).all(axis=1)], size=size, tip=tip)
 
 
 def true_best_mark(setup: Setup, peak: tuple[Point, float], at: Array, size: float) -> Dots:
@@ -58,7 +110,10 @@ def true_best_mark(setup: Setup, peak: tuple[Point, float], at: Array, size: flo
 def estimates(setup: Setup, found: Assessment) -> list[str]:
     """A line for each response, with its interval; and with several, their desirability."""
     each = zip(setup.responses, found.estimates, found.intervals, strict=True)
-    lines = [f"{r.name}: {outcome(estimate, interval, r.unit)}" for r, estimate, interval in each]
+    lines = [
+        f"{r.name}: {'no result yet' if math.isnan(value) else outcome(value, interval, r.unit)}"
+        for r, value, interval in each
+    ]
     if found.desirability is not None:
         lines.append(f"Overall desirability: {found.desirability:.2f} of 1")
     return lines

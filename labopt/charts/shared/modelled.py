@@ -5,8 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labopt.charts.drawing.axes import extent, places, places_of, round_values, rows_at
+from labopt.charts.drawing.axes import extent, places, rows_at
 from labopt.charts.drawing.marks import Flags
+from labopt.charts.drawing.regions import Region, contour_lines, where_positive
+from labopt.charts.shared import cuts
+from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -23,18 +26,20 @@ class Curve:
     """One factor varied, the others held."""
 
     at: Array  # places
+    low: Array  # of the 95 % band
     values: Array
-    spread: Array  # half the 95 % band; 0 for the truth
+    high: Array
     allowed: Flags
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """Two factors varied, the others held. The values are those of equal cells."""
+    """Over a cut. The values are those of equal cells."""
 
     values: Array
     support: Array  # from 1 beside data to 0 where there is none
-    contours: tuple[tuple[float, list[Array]], ...]
+    contours: tuple[tuple[str, list[Array]], ...]  # each with its number
+    missed: Region  # where some response is expected to miss its limit
 
     @property
     def supported(self) -> Array:
@@ -62,84 +67,63 @@ class TruePeak:
 
 @dataclass(frozen=True)
 class AtPoints:
-    """The model's estimates of every response at each point with data, and half their bands."""
+    """Each point with data, and the model's band there."""
 
-    def answer(self, subject: Subject) -> tuple[list[Point], Array, Array] | None:
-        predict = subject.assessment.predict if subject.assessment else None
+    def answer(self, subject: Subject) -> tuple[list[Point], Array] | None:
         points = list(subject.state.replicates)
-        if predict is None or not points:
+        if not subject.has_model or not points:
             return None
-        setup = subject.state.setup
-        rows = setup.space.rows(points)
-        means, spreads = np.transpose(
-            [predict(rows, index) for index in range(len(setup.responses))], (1, 2, 0)
-        )
-        return points, means, spreads
+        return points, bands_at(subject, subject.state.setup.space.rows(points))
 
 
 @dataclass(frozen=True)
-class Slices:
-    """Along each factor, through the best settings."""
+class Slice:
+    """What the search goes by, along one factor through the best settings."""
 
-    response: int | None  # None: what the search goes by
+    factor: int
     true: bool = False
 
-    def answer(self, subject: Subject) -> list[Curve] | None:
-        space, centre = subject.state.setup.space, _centre(subject, self.true)
+    def answer(self, subject: Subject) -> Curve | None:
+        space, centre = subject.state.setup.space, held_at(subject, self.true)
         if centre is None:
             return None
-        curves = []
-        for index, count in enumerate(space.choice_counts):
-            along = (np.arange(count) + 0.5) / count if count else np.linspace(0, 1, _SLICE_STEPS)
-            at = np.tile(centre, (len(along), 1))
-            at[:, index] = along
-            rows = rows_at(space, at)
-            values, spread = _evaluate(subject, rows, self.response, self.true)
-            curves.append(Curve(along, values, spread, np.asarray(~space.broken(rows).any(axis=1))))
-        return curves
+        at, rows = slice_through(space, centre, self.factor)
+        low, values, high = _evaluate(subject, rows, None, self.true)
+        return Curve(at, low, values, high, cuts.is_allowed(space, rows))
 
 
 @dataclass(frozen=True)
 class Surfaces:
-    """Over each pair of factors, through the best settings."""
+    """Over each cut, through the best settings."""
 
-    pairs: tuple[Pair, ...]
-    response: int | None
+    cuts: tuple[Cut, ...]
+    response: int | None  # None: what the search goes by
     true: bool = False
 
     def answer(self, subject: Subject) -> list[Surface] | None:
-        space, centre = subject.state.setup.space, _centre(subject, self.true)
+        space, centre = subject.state.setup.space, held_at(subject, self.true)
         if centre is None:
             return None
-        steps = 72 if len(self.pairs) == 1 else max(int(100 / len(self.pairs) ** 0.5), 8)
-        along = (np.arange(steps) + 0.5) / steps
-        grid = np.stack(np.meshgrid(along, along), axis=-1)
-        results = subject.results
-        measured = results.places[np.unique(results.run_points)]
-        found = []
-        for pair in self.pairs:
-            at = np.tile(centre, (steps * steps, 1))
-            at[:, pair] = grid.reshape(-1, 2)
-            values, spread = _evaluate(subject, rows_at(space, at), self.response, self.true)
-            values, doubt = (
-                values.reshape(steps, steps),
-                spread.reshape(steps, steps) / np.ptp(extent(values)),
-            )
-            found.append(
-                (
-                    values,
-                    np.ones_like(values)
-                    if self.true
-                    else _support(space, pair, along, measured, doubt),
-                )
-            )
-        heights = round_values(*extent(*(v for v, _ in found), margin=0), 10 if steps > 60 else 6)
-        return [
-            Surface(values, support, _contours(along, values, heights))
-            if not space.choice_counts[list(pair)].any()
-            else Surface(values, support, ())
-            for pair, (values, support) in zip(self.pairs, found, strict=True)
+        steps = 72 if len(self.cuts) == 1 else max(int(100 / len(self.cuts) ** 0.5), 8)
+        every_row = [cuts.rows_in(space, cut, centre, cuts.cells(steps)[1]) for cut in self.cuts]
+        bands = [
+            _evaluate(subject, rows, self.response, self.true).reshape(3, steps, steps)
+            for rows in every_row
         ]
+        ruler = subject.results.ruler(self.response)
+        span = ruler.span(*(values for _, values, _ in bands), margin=0)
+        heights = ruler.axis("", span, 380 if steps > 60 else 230, upright=True).ticks
+        surfaces = []
+        for cut, rows, band in zip(self.cuts, every_row, bands, strict=True):
+            low, values, high = ruler.at(band)
+            doubt = (high - low) / 2 / np.ptp(extent(values))
+            is_smooth = not space.choice_counts[list(cut)].any()
+            lines = contour_lines(values, [at for at, _ in heights]) if is_smooth else []
+            contours = tuple(zip((name for _, name in heights), lines, strict=False))
+            support = np.ones_like(values) if self.true else _support(subject, cut, doubt)
+            missed = Region() if self.true else _missed(subject, rows, steps)
+            surfaces.append(Surface(band[1], support, contours, missed))
+        return surfaces
 
 
 def peak_of(space: Space, score: Callable[[Array], Array]) -> Point:
@@ -162,40 +146,62 @@ def held_at(subject: Subject, true: bool) -> Point | None:
     return subject.assessment.point if subject.assessment and subject.has_model else None
 
 
-def _centre(subject: Subject, true: bool) -> Array | None:
-    space, point = subject.state.setup.space, held_at(subject, true)
-    return None if point is None else places_of(space, [point])[0]
+def slice_through(space: Space, point: Point, factor: int) -> tuple[Array, Array]:
+    """Places along one factor, and the rows there. The rest of its mixture follows."""
+    count = space.choice_counts[factor]
+    at = (np.arange(count) + 0.5) / count if count else np.linspace(0, 1, _SLICE_STEPS)
+    values = rows_at(space, np.tile(at[:, None], len(space.factors)))[:, factor]
+    return at, space.varied(space.rows([point])[0], factor, values)
 
 
-def _evaluate(
-    subject: Subject, rows: Array, response: int | None, true: bool
-) -> tuple[Array, Array]:
+def bands_at(subject: Subject, rows: Array) -> Array:
+    """The low ends, the estimates and the high ends, each with a column for each response."""
+    responses = range(len(subject.state.setup.responses))
+    return np.stack([_band(subject, rows, response) for response in responses], axis=-1)
+
+
+def _band(subject: Subject, rows: Array, response: int) -> Array:
+    assert subject.assessment is not None and subject.assessment.band is not None
+    return np.array(subject.assessment.band(rows, response))
+
+
+def _evaluate(subject: Subject, rows: Array, response: int | None, true: bool) -> Array:
+    """The low ends, the estimates and the high ends."""
     if true:
         assert subject.truth is not None
-        return np.asarray(subject.truth(rows), dtype=float), np.zeros(len(rows))
-    assert subject.assessment is not None and subject.assessment.predict is not None
-    predict, count = subject.assessment.predict, len(subject.state.setup.responses)
-    if response is not None or count == 1:
-        return predict(rows, response or 0)
-    means, spreads = np.transpose([predict(rows, index) for index in range(count)], (1, 2, 0))
-    objective = subject.results.evidence.objective
-    return objective.desirability(means), objective.score_error(means, spreads)
+        return np.tile(np.asarray(subject.truth(rows), dtype=float), (3, 1))
+    results = subject.results
+    response = results.main if response is None else response
+    if response is not None:
+        return _band(subject, rows, response)
+    low, means, high = bands_at(subject, rows)
+    values = results.overall_of(means)
+    spread = results.evidence.objective.score_error(means, (high - low) / 2)
+    return np.array([values - spread, values, values + spread])
 
 
-def _support(space: Space, pair: Pair, along: Array, measured: Array, doubt: Array) -> Array:
+def _missed(subject: Subject, rows: Array, steps: int) -> Region:
+    beyond = [np.full(len(rows), -1.0)]
+    for index, response in enumerate(subject.state.setup.responses):
+        if response.has_limit:
+            values = _band(subject, rows, index)[1]
+            size = np.ptp(extent(values))
+            for limit, side in ((response.at_least, -1), (response.at_most, 1)):
+                beyond += [] if limit is None else [side * (values - limit) / size]
+    return where_positive(np.fmax.reduce(beyond).reshape(steps, steps))
+
+
+def _support(subject: Subject, cut: Cut, doubt: Array) -> Array:
     """Low far from every run, and where the band is as wide as the surface is high."""
+    results, space = subject.results, subject.state.setup.space
+    along, positions = cuts.cells(len(doubt))
+    measured = cuts.onto(space, cut, results.places[np.unique(results.run_points)])
     nearness = []
-    for index in pair:
-        apart, count = np.abs(along[:, None] - measured[:, index]), space.choice_counts[index]
+    for count, at in zip(space.choice_counts[list(cut)], measured.T, strict=False):
+        apart = np.abs(along[:, None] - at)
         nearness.append(apart < 0.5 / count if count else np.exp(-0.5 * (apart / _NEAR) ** 2))
     runs_near = nearness[1].astype(float) @ nearness[0].T
-    return np.asarray(-np.expm1(-2.2 * runs_near) * np.clip(1.5 - 1.5 * doubt, 0.3, 1))
-
-
-def _contours(
-    along: Array, values: Array, heights: list[float]
-) -> tuple[tuple[float, list[Array]], ...]:
-    from contourpy import contour_generator
-
-    generator = contour_generator(along, along, values, line_type="Separate")
-    return tuple((h, [np.asarray(line) for line in generator.lines(h)]) for h in heights)
+    support = -np.expm1(-2.2 * runs_near) * np.clip(1.5 - 1.5 * doubt, 0.3, 1)
+    if len(cut) == 3:
+        support *= cuts.shares_at(positions).min(axis=1).reshape(doubt.shape) > -0.04
+    return np.asarray(support)

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from labopt.analysis.means import evidence_of
-from labopt.charts.drawing.axes import extent, places
+from labopt.analysis.percentages import is_percentage
+from labopt.charts.drawing.axes import Ruler, places
+from labopt.charts.drawing.marks import Flags
 from labopt.record.state import RunRecord, State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point, Response
@@ -17,6 +19,7 @@ from labopt.wording import counted, plus_minus, rounded, with_unit
 Indices = NDArray[np.intp]
 _DESIRABILITY = Response("Desirability")
 _MOST_TALLIES = 8  # playback asks for one at every step
+_DECADES = 1000  # from the least result to the largest: without a model, that makes an axis log
 
 
 @dataclass(frozen=True)
@@ -24,20 +27,35 @@ class Scale:
     """From values to shades: the better, the brighter."""
 
     response: Response
-    low: float
-    high: float
+    ruler: Ruler
+    span: tuple[float, float]  # along the ruler
 
     @property
     def label(self) -> str:
         return self.response.heading
 
+    def shares(self, values: ArrayLike) -> Array:
+        """From 0 at the lowest to 1 at the highest."""
+        low, high = self.span
+        return np.asarray(np.clip((self.ruler.at(values) - low) / (high - low), 0, 1))
+
     def shades(self, values: ArrayLike) -> Array:
-        given, target = np.asarray(values, dtype=float), self.response.target
-        if self.response.goal == "target" and target is not None:
-            reach = max(abs(self.high - target), abs(self.low - target))
-            return np.asarray(np.clip(1 - np.abs(given - target) / reach, 0, 1))
-        share = np.clip((given - self.low) / (self.high - self.low), 0, 1)
-        return np.asarray(1 - share if self.response.goal == "minimize" else share)
+        response = self.response
+        if response.goal == "target":
+            target = self.ruler.at(response.target or 0.0)
+            reach = np.abs(self.span - target).max()
+            return np.asarray(np.clip(1 - np.abs(self.ruler.at(values) - target) / reach, 0, 1))
+        is_capped = response.goal == "none" and response.at_most is not None
+        return (
+            1 - self.shares(values)
+            if response.goal == "minimize" or is_capped
+            else self.shares(values)
+        )
+
+    def brief(self, value: float) -> str:
+        """To about a hundredth of the span."""
+        size = abs(value) if self.ruler.knee else (self.span[1] - self.span[0]) / 2
+        return rounded(value, size).replace("-", "−")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +71,9 @@ class Tally:
 class Results:
     """Points are numbered as in `points`, which has every one that was planned or run."""
 
-    def __init__(self, state: State) -> None:
-        self.state, self.setup = state, state.setup
+    def __init__(self, state: State, scales: Sequence[str] = ()) -> None:
+        """`scales` are those that the model chose, if there is one."""
+        self.state, self.setup, self._scales = state, state.setup, scales
         self.evidence = evidence_of(state)
         self.points = list(state.point_names)
         self.index = {point: n for n, point in enumerate(self.points)}
@@ -74,37 +93,104 @@ class Results:
         return places(self.setup.space, self.rows)
 
     @cached_property
+    def scouted(self) -> Indices:
+        """The points that a scout was the first to try."""
+        groups = self.state.replicates.items()
+        return self.indices([point for point, runs in groups if self.is_scout(runs[0])])
+
+    def is_scout(self, run: RunRecord) -> bool:
+        """Of the pooled search. In a guided round every run scouts, so none stands out."""
+        return run.purpose == "scout" and self.state.stages[run.stage].opened.is_pooled
+
+    @cached_property
     def sds(self) -> Array:
         return np.array([scatter.sd for scatter in self.evidence.scatter])
+
+    def relative_sd(self, response: int) -> float:
+        """Of repeats on a log scale, as a share of the value; NaN while there are none."""
+        known = ~np.isnan(self.values[:, response])
+        logs = self.ruler(response).at(self.values[known, response])
+        _, points, counts = np.unique(
+            self.run_points[known], return_inverse=True, return_counts=True
+        )
+        off, dof = logs - (np.bincount(points, logs) / counts)[points], len(logs) - len(counts)
+        return float(np.sqrt(off @ off / dof)) if dof else np.nan
 
     @property
     def today(self) -> Tally:
         return self.tally(np.inf)
 
+    @cached_property
+    def main(self) -> int | None:
+        """The response that the search goes by; None if it joins several into a desirability."""
+        objective = self.evidence.objective
+        return None if len(objective.goals) > 1 else objective.judged[0]
+
     @property
     def overall(self) -> Response:
-        """What the search goes by."""
-        return self.setup.responses[0] if len(self.setup.responses) == 1 else _DESIRABILITY
+        return _DESIRABILITY if self.main is None else self.setup.responses[self.main]
 
     def overall_of(self, values: Array) -> Array:
-        several = len(self.setup.responses) > 1
-        return self.evidence.objective.desirability(values) if several else values[..., 0]
+        if self.main is None:
+            return self.evidence.objective.desirability(values)
+        return values[..., self.main]
 
     def target(self, response: int) -> list[float]:
         """Empty for a response that has none."""
         wanted = self.setup.responses[response]
         return [wanted.target or 0.0] if wanted.goal == "target" else []
 
+    def limits(self, response: int) -> list[float]:
+        wanted = self.setup.responses[response]
+        return [limit for limit in (wanted.at_least, wanted.at_most) if limit is not None]
+
+    def aims(self, response: int) -> list[float]:
+        """What an axis should reach besides the results."""
+        return [*self.target(response), *self.limits(response)]
+
+    def misses(self, values: Array) -> Flags:
+        """Whether any of the responses, along the last axis, is beyond its limit."""
+        limits = np.array([(r.at_least, r.at_most) for r in self.setup.responses], dtype=float)
+        return np.asarray(((values < limits[:, 0]) | (values > limits[:, 1])).any(axis=-1))
+
+    @cached_property
+    def missing_a_limit(self) -> set[Point]:
+        return {self.points[index] for index in np.flatnonzero(self.misses(self.today.means))}
+
     def scores_of(self, means: Array) -> Array:
-        scores = self.evidence.objective.score(means)
-        return np.where(np.isnan(means).any(axis=-1), -np.inf, scores)
+        objective = self.evidence.objective
+        is_lacking = np.isnan(means[..., list(objective.judged)]).any(axis=-1)
+        return np.where(is_lacking, -np.inf, objective.score(means))
+
+    def ruler(self, response: int | None) -> Ruler:
+        """None: for what the search goes by."""
+        response = self.main if response is None else response
+        return Ruler() if response is None else self._rulers[response]
+
+    @cached_property
+    def _rulers(self) -> list[Ruler]:
+        rulers = []
+        for index, (response, values) in enumerate(
+            zip(self.setup.responses, self.values.T, strict=True)
+        ):
+            positive = values[values > 0]
+            is_log = response.scale == "log"
+            if self._scales:
+                is_log = self._scales[index] == "log"
+            elif response.scale == "auto" and len(positive) and not is_percentage(response):
+                is_log = positive.max() > _DECADES * positive.min() and not (values < 0).any()
+            # Where there are zeros, they lie just beneath the least of the other results.
+            share = 0.5 if (values <= 0).any() else 0.05
+            rulers.append(Ruler(share * float(positive.min()) if is_log and len(positive) else 0))
+        return rulers
 
     def scale(self, response: int | None = None, *also: ArrayLike) -> Scale:
         """Over today's means, so that a colour keeps its meaning along the timeline."""
+        ruler, today = self.ruler(response), self.today
         if response is None:
-            return Scale(self.overall, *extent(self.today.overall, *also, margin=0))
-        means = self.today.means[:, response]
-        return Scale(self.setup.responses[response], *extent(means, *also, margin=0))
+            return Scale(self.overall, ruler, ruler.span(today.overall, *also, margin=0))
+        span = ruler.span(today.means[:, response], *also, margin=0)
+        return Scale(self.setup.responses[response], ruler, span)
 
     def turns(self, run_ids: ArrayLike) -> Array:
         """Each run's place among all runs, from 1. Ids have gaps where Undo took runs back."""
@@ -113,6 +199,9 @@ class Results:
     def indices(self, points: Sequence[Point]) -> Indices:
         """-1 for a point that was never planned."""
         return np.array([self.index.get(point, -1) for point in points], dtype=np.intp)
+
+    def measured_by(self, last_run: float) -> set[Point]:
+        return {self.points[index] for index in self.run_points[self.run_ids <= last_run].tolist()}
 
     def tally(self, last_run: float) -> Tally:
         """It has one more row than there are points, for the index -1."""
@@ -129,22 +218,20 @@ class Results:
             self._tallies[last_run] = Tally(counts, means, self.overall_of(means), scores)
         return self._tallies[last_run]
 
-    def brief(self, value: float) -> str:
-        """An overall value, with no decimals that its scatter does not support."""
-        error = min(10 * self.sds[0], 10) if len(self.sds) == 1 else 0.1
-        return rounded(value, error).replace("-", "−")
-
     def point_tip(self, point: Point, tally: Tally, role: str = "") -> str:
         index = self.index.get(point, -1)
         name = self.state.point_names.get(point, "Not a planned point")
         lines = [f"{name} · {role}" if role else name, self.setup.space.describe(point)]
         numbers = zip(self.setup.responses, tally.counts[index], tally.means[index], strict=True)
-        for (response, count, mean), sd in zip(numbers, self.sds, strict=True):
+        for (response, count, mean), sd, ruler in zip(numbers, self.sds, self._rulers, strict=True):
             if count:
-                result = with_unit(plus_minus(mean, sd / count**0.5), response.unit)
+                # On a log scale, no one SD holds throughout.
+                shown = f"{mean:.4g}" if ruler.knee else plus_minus(mean, sd / count**0.5)
+                result = with_unit(shown, response.unit)
                 lines.append(f"{response.name}: {result} ({counted(int(count), 'replicate')})")
-        if self.overall is _DESIRABILITY and tally.counts[index].all():
+        if self.main is None and not np.isnan(tally.overall[index]):
             lines.append(f"Desirability: {tally.overall[index]:.2f}")
+        lines += self._misses(tally.means[index].tolist())
         if point in self.state.impossible:
             lines.append("Marked as impossible")
         elif not tally.counts[index].any():
@@ -156,6 +243,14 @@ class Results:
         lines = [f"Run {run.id} · {name}", self.setup.space.describe(run.actual)]
         pairs = zip(self.setup.responses, run.values, strict=True)
         lines += [f"{r.name}: {r.show(value)}" for r, value in pairs if value is not None]
+        lines += self._misses(run.values)
         if not run.is_data and run.status != "valid":
             lines.append(": ".join(filter(None, [run.status.capitalize(), run.reason])))
         return "\n".join([*lines, *filter(None, [run.note[:200]])])
+
+    def _misses(self, values: Sequence[float | None]) -> list[str]:
+        return [
+            f"Misses the limit on {response.name}: {response.limit}"
+            for response, value in zip(self.setup.responses, values, strict=True)
+            if value is not None and response.misses_limit(value)
+        ]

@@ -1,18 +1,19 @@
 """What every chart has around its data: title, caption, axis labels and legend."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from labopt.charts.drawing import text
-from labopt.charts.drawing.axes import factor_axis, round_values, thinned, tick_text
+from labopt.charts.drawing.axes import factor_axis, thinned
 from labopt.charts.drawing.choice_labels import lettering, shortened, size_for
 from labopt.charts.drawing.marks import (
     Areas,
     Axis,
     Chart,
+    Dial,
     Dots,
     Image,
     Labels,
@@ -24,6 +25,7 @@ from labopt.charts.drawing.marks import (
     box,
     xy,
 )
+from labopt.charts.drawing.palette import Role
 from labopt.charts.shared.results import Scale
 from labopt.search.structures import Array
 from labopt.setup.space import Space
@@ -57,17 +59,23 @@ class Sheet:
         scale: Scale | None = None,
         simulated: bool,
         caption_lines: int = 0,  # kept free even if unused, so that an animation holds still
+        other_keys: Iterable[Sequence[Key]] = (),  # likewise, the legends of other instants
+        is_warning: bool = False,  # the caption is one
     ) -> None:
         self._size, self._title, self._caption = size, title, caption
         self._panels: list[Panel] = []
         room = size.width - 2 * _MARGIN
         lines = text.wrap(caption, room, caption_lines or 3, text.SMALL)
-        shown = (*(key for key in keys if key.when), *([scale] if scale else []))
-        self._legend, legend_height = _legend(shown, size)
+        legends = [
+            _legend((*(key for key in each if key.when), *([scale] if scale else [])), size)
+            for each in (keys, *other_keys)
+        ]
+        self._legend, legend_height = legends[0][0], max(height for _, height in legends)
+        colour: Role = "rejected" if is_warning else "muted"
         title = text.elide(title, (room - 96 * simulated) / 1.13, _TITLE)
         self._marks: list[Mark] = [
             Labels(xy(_MARGIN, 17), [title], size=_TITLE, align="left", bold=True),
-            Labels(xy(_MARGIN, 36 + 14.5 * np.arange(len(lines))), lines, "muted", align="left"),
+            Labels(xy(_MARGIN, 36 + 14.5 * np.arange(len(lines))), lines, colour, align="left"),
         ]
         if simulated:
             right = size.width - _MARGIN
@@ -78,8 +86,13 @@ class Sheet:
         top = 38 + 14.5 * (caption_lines or len(lines)) if title or simulated else 8
         self.area = Rect(0, 0, *size).inset(_MARGIN - 4, top, _MARGIN + 4, legend_height + 6)
 
-    def add(self, panel: Panel, marks: Sequence[Mark], *, grid: bool = True) -> None:
-        """The panel's axis labels go beside it, where `beside` and `below` leave room."""
+    def add(
+        self, panel: Panel, marks: Sequence[Mark], *, grid: bool = True, margin: float | None = None
+    ) -> None:
+        """The panel's axis labels go beside it, where `beside` and `below` leave room.
+
+        `margin` is where its upright label begins, if not at the left of the area.
+        """
         left, top, width, height = panel.rect
         if panel.framed and panel.x.label:
             label = text.elide(panel.x.label, width + 8)
@@ -89,7 +102,7 @@ class Sheet:
             self.write(*_choice_names(panel))
         if panel.framed and panel.y.label:
             label = text.elide(panel.y.label, max(height, 84))
-            at = xy(self.area.left + 9, top + height / 2)
+            at = xy((margin or self.area.left) + 9, top + height / 2)
             self.write(Labels(at, [label], size=text.SIZE, upright=True))
         behind = [_grid(panel)] if grid else []
         self._panels.append(replace(panel, marks=[*behind, *filter(_shows, marks)]))
@@ -105,11 +118,20 @@ class Sheet:
         down = top + height / 2 + (text.LINE + 2) * (np.arange(len(lines)) - (len(lines) - 1) / 2)
         self.write(Labels(xy(left + width / 2, down), lines, "muted", text.SIZE, backed=True))
 
-    def finish(self, links: Sequence[tuple[Rect, tuple[int, int]]] = ()) -> Chart:
+    def finish(
+        self, links: Sequence[tuple[Rect, tuple[int, ...]]] = (), dials: Sequence[Dial] = ()
+    ) -> Chart:
         width, height = self._size
         marks = [*self._legend, *filter(_shows, self._marks)]
         over = Panel(Rect(0, 0, width, height), Axis(0, width), Axis(height, 0), marks, False)
-        return Chart(self._size, self._title, self._caption, (*self._panels, over), tuple(links))
+        return Chart(
+            self._size,
+            self._title,
+            self._caption,
+            (*self._panels, over),
+            tuple(links),
+            tuple(dials),
+        )
 
 
 def beside(*axes: Axis) -> float:
@@ -123,7 +145,7 @@ def below(axis: Axis, pixels: float) -> float:
     return BELOW + lettering(axis.choices, axis.pitch(pixels)).depth
 
 
-def factor_panel(sheet: Sheet, space: Space, pair: tuple[int, int], window: Array) -> Panel:
+def factor_panel(sheet: Sheet, space: Space, pair: tuple[int, ...], window: Array) -> Panel:
     """The whole area, for two factors. `window` holds the lowest and the highest places."""
     across, up = map(tuple, window.T.tolist())
     y = factor_axis(space, pair[1], up, sheet.area.height - BELOW, upright=True)
@@ -164,7 +186,7 @@ def _grid(panel: Panel) -> Lines:
     return Lines(np.vstack([panel.uprights(across), panel.levels(up)]), "grid")
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=128)
 def _legend(keys: tuple[Key | Scale, ...], size: Size) -> tuple[list[Mark], float]:
     """Its marks, and its height."""
     room = size.width - 2 * _MARGIN
@@ -202,12 +224,11 @@ def _sample(style: Dots | Lines | Areas, x: float, y: float) -> Mark:
 
 
 def _colour_bar(scale: Scale, x: float, y: float) -> list[Mark]:
-    shades = scale.shades(np.linspace(scale.low, scale.high, 64))[None]
-    span = scale.low, scale.high
-    ticks = thinned(
-        [(v, tick_text(v)) for v in round_values(*span, 4.5)], span, _BAR, upright=False
-    )
-    across = x + _BAR * (np.array([at for at, _ in ticks]) - scale.low) / (scale.high - scale.low)
+    span = scale.span
+    shades = scale.shades(scale.ruler.values(np.linspace(*span, 64)))[None]
+    ticks = scale.ruler.axis("", span, 2.1 * _BAR, upright=False).ticks
+    ticks = thinned(ticks, span, _BAR, upright=False)
+    across = x + _BAR * (np.array([at for at, _ in ticks]) - span[0]) / (span[1] - span[0])
     return [
         Image(shades, 1.0, (x, x + _BAR, y + 4, y - 5)),
         Labels(xy(across, y + 12), [name for _, name in ticks], "muted", 10),

@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from labopt.analysis.findings import Assessment
+from labopt.analysis.warnings import doubtful_values
 from labopt.charts.drawing.marks import Chart, Size
 from labopt.charts.shared.results import Results
 from labopt.charts.shared.timeline import Step, steps_of
 from labopt.record.state import State
 from labopt.search.structures import Array
+from labopt.strategies.point_needs import Need, stage_needs
 
 Truth = Callable[[Array], Array]  # from rows of settings to the first response
 Answer_co = TypeVar("Answer_co", covariant=True)
@@ -21,6 +23,10 @@ class Question(Protocol[Answer_co]):
     """Slow work that a view needs, such as the model on a grid. Hashable, so it can be cached."""
 
     def answer(self, subject: "Subject") -> Answer_co | None: ...
+
+
+class Fleeting:
+    """A question that changes under the mouse. The window makes do with its kind's last answer."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +40,22 @@ class Subject:
 
     @cached_property
     def results(self) -> Results:
-        return Results(self.state)
+        return Results(self.state, self.assessment.scales if self.assessment else ())
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
         return steps_of(self.state)
+
+    @cached_property
+    def own_needs(self) -> list[Need]:
+        """By each point's own replicates, which is quick."""
+        return stage_needs(self.state)
+
+    @cached_property
+    def doubts(self) -> dict[int, str]:
+        """The runs whose results should be checked, each with a sentence."""
+        suspects = self.assessment.suspects if self.assessment else {}
+        return {**suspects, **self.results.evidence.outliers, **doubtful_values(self.state)}
 
     @property
     def simulated(self) -> bool:
@@ -46,7 +63,7 @@ class Subject:
 
     @property
     def has_model(self) -> bool:
-        return self.assessment is not None and self.assessment.predict is not None
+        return self.assessment is not None and self.assessment.band is not None
 
     @property
     def without_model(self) -> str:
@@ -56,9 +73,10 @@ class Subject:
 
     def ask(self, question: Question[Answer]) -> Answer | None:
         if question not in self._answers:
-            self._answers[question] = (
-                self.lookup(question) if self.lookup else question.answer(self)
-            )
+            found = self.lookup(question) if self.lookup else question.answer(self)
+            if isinstance(question, Fleeting):  # there is no end to them
+                return found
+            self._answers[question] = found
         answer: Answer | None = self._answers[question]
         return answer
 

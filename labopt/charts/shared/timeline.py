@@ -1,7 +1,9 @@
 """The search as a row of steps: its start, every move, and where it stands now."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 from labopt.record.events import StageOpened
@@ -10,23 +12,32 @@ from labopt.search.engine import MoveKind
 from labopt.setup.parts import Point
 
 Kind = Literal["start", "leap", "now"] | MoveKind
-MOVE_NAMES = {"reflect": "reflection", "expand": "expansion", "contract": "contraction"}
+MOVE_NAMES = {
+    "reflect": "reflection",
+    "expand": "expansion",
+    "contract": "contraction",
+    "leap": "leap",
+}
 _DOING = {
     "start": "measuring the first structure",
     "reflection": "testing a reflection",
     "expansion": "testing an expansion",
     "contraction": "measuring the smaller structure",
     "guided": "measuring the guided points",
+    "contenders": "repeating the contenders",
 }
 _EXPLAINED = {
-    "start": "Every point of the structure is measured. The best becomes the pivot.",
+    "start": "Every point of the structure gets a value. The best becomes the pivot.",
     "reflection": "The structure is flipped through the pivot. If a trial point beats the "
     "pivot, the search moves there; if none does, the step is halved.",
     "expansion": "A reflected point beat the pivot, so a step twice as long is tried.",
     "contraction": "The step was halved. The best point of the new structure becomes the pivot.",
     "guided": "The first runs are spread out. After that a model of the results picks those from "
     "which it expects to learn most, within the level's reach of the pivot.",
+    "contenders": "No factor can be stepped along, so there is no structure. The contenders are "
+    "repeated until the level's σ is reached.",
 }
+_SCOUTING = " Scouts look for better elsewhere."
 
 
 @dataclass(frozen=True)
@@ -44,6 +55,15 @@ class Step:
     trial: tuple[Point, ...] = ()
     rejected: tuple[Point, ...] = ()
     abandoned: bool = False
+    scouts: tuple[Point, ...] = ()  # of its round
+    leaps: tuple[tuple[Point, Point], ...] = ()  # the legs of the path that were leaps
+    round: int = 0  # whose results decided it
+    decided_at: int = 0  # the last run before a move
+    last_stage: int = 0  # later judgements are not shown
+
+    @property
+    def has_structure(self) -> bool:
+        return self.stage.kind not in ("guided", "contenders")
 
     @property
     def is_guided(self) -> bool:
@@ -57,10 +77,13 @@ class Step:
 def steps_of(state: State) -> tuple[Step, ...]:
     last_runs = {run.stage: run.id for run in state.runs.values() if run.origin == "planned"}
     kinds = [stage.opened.kind for stage in state.stages]
+    after_leaps = {_opened_by(state, move) for move in state.moves if move.made.kind == "leap"}
     starts = [
         index
         for index, kind in enumerate(kinds)
-        if kind == "start" or (kind == "guided" and (not index or kinds[index - 1] != "guided"))
+        if (kind == "start" and index not in after_leaps)
+        or (kind == "guided" and (not index or kinds[index - 1] != kind))
+        or (kind == "contenders" and index in last_runs)
         if index != state.open_stage
     ]
     steps: list[Step] = []
@@ -70,7 +93,28 @@ def steps_of(state: State) -> tuple[Step, ...]:
         steps.append(_move(state, move, number, steps, last_runs))
     for index in starts:
         steps.append(_start(state, index, steps, last_runs))
-    return (*steps, _now(state, steps))
+    steps.append(_now(state, steps))
+    return tuple(_with_scouts_and_leaps(state, steps))
+
+
+def _with_scouts_and_leaps(state: State, steps: list[Step]) -> Iterator[Step]:
+    scouts: dict[int, list[Point]] = {}
+    for run in state.runs.values():
+        if run.purpose == "scout" and (run.is_live or run.status == "impossible"):
+            scouts.setdefault(run.round, []).append(run.replicate_of)
+    waiting = [run.point for run in state.pending if run.purpose == "scout"]
+    leaps = {
+        (m.made.pivot_before, m.made.pivot_after) for m in state.moves if m.made.kind == "leap"
+    }
+    for step in steps:
+        if step.kind == "now":
+            seen = [] if state.ended else [*scouts.get(state.round, ()), *waiting]
+        else:
+            seen = scouts.get(step.round, [])
+        # Every run of a guided round scouts; they are drawn as the round's own points.
+        own = () if step.is_guided else tuple(dict.fromkeys(seen))
+        legs = tuple(leg for leg in pairwise(step.path) if leg in leaps)
+        yield replace(step, scouts=own, leaps=legs)
 
 
 def _path(steps: list[Step], abandoned: bool, *pivots: Point) -> tuple[Point, ...]:
@@ -84,45 +128,64 @@ def _path(steps: list[Step], abandoned: bool, *pivots: Point) -> tuple[Point, ..
 def _start(state: State, index: int, steps: list[Step], last_runs: dict[int, int]) -> Step:
     stage, abandoned = state.stages[index].opened, state.stages[index].abandoned
     where = state.setup.space.describe(stage.pivot)
+    last = state.runs[last_runs[index]] if index in last_runs else None
+    title, sentence = "Fresh start" if steps else "Start", f"The search starts around {where}."
+    if stage.kind == "contenders" and last and steps:
+        title, sentence = f"Round {last.round}", f"The leader among the contenders was {where}."
+    if (
+        stage.is_pooled
+        and last
+        and any(r.purpose == "scout" and r.stage == index for r in state.data)
+    ):
+        sentence += _SCOUTING
     return Step(
         "start",
-        f"{'Fresh start' if steps else 'Start'}{' (set aside)' * abandoned}",
-        f"The search starts around {where}.",
+        title + " (set aside)" * abandoned,
+        sentence,
         stage,
         stage.level,
         before=(),
         after=stage.trial,
         path=_path(steps, abandoned, stage.pivot),
         came_from=stage.pivot,
-        last_run=last_runs.get(index, steps[-1].last_run if steps else math.inf),
+        last_run=last.id if last else steps[-1].last_run if steps else math.inf,
         abandoned=abandoned,
+        round=last.round if last else 0,
+        last_stage=index,
     )
+
+
+def _opened_by(state: State, move: Move) -> int | None:
+    later = range(move.stage + 1, len(state.stages))
+    return next((n for n in later if state.stages[n].opened.structure == move.made.after), None)
 
 
 def _move(
     state: State, move: Move, number: int, steps: list[Step], last_runs: dict[int, int]
 ) -> Step:
     made, stage = move.made, state.stages[move.stage].opened
-    is_guided = stage.kind == "guided"
-    last_run = move.last_run
-    later = range(move.stage + 1, len(state.stages))
-    opened = next((n for n in later if state.stages[n].opened.structure == made.after), None)
-    if opened and state.stages[opened].opened.kind in ("contraction", "guided"):
+    has_structure = stage.kind not in ("guided", "contenders")
+    last_run, last_stage = move.last_run, move.stage
+    opened = _opened_by(state, move)
+    if opened and state.stages[opened].opened.kind not in ("reflection", "expansion"):
         # Its points are measured only after the move; show them with their results.
-        last_run = max(last_run, last_runs.get(opened, 0))
+        last_run, last_stage = max(last_run, last_runs.get(opened, 0)), opened
     return Step(
         made.kind,
         f"Move {number}: {MOVE_NAMES[made.kind]}{' (set aside by going back)' * move.abandoned}",
         made.sentence,
         stage,
         made.level_after,
-        before=() if is_guided else made.before,
+        before=made.before if has_structure else (),
         after=made.after,
         path=_path(steps, move.abandoned, made.pivot_before, made.pivot_after),
         came_from=steps[-1].pivot if steps else made.pivot_before,
         last_run=last_run,
-        rejected=() if is_guided else made.rejected,
+        rejected=made.rejected if has_structure else (),
         abandoned=move.abandoned,
+        round=move.round,
+        decided_at=move.last_run,
+        last_stage=last_stage,
     )
 
 
@@ -132,12 +195,16 @@ def _now(state: State, steps: list[Step]) -> Step:
     trial = tuple(point for point in stage.trial if point not in structure)
     is_new_round = stage.kind == "guided" and not (steps and steps[-1].after == structure)
     where = state.setup.space.describe(stage.pivot)
+    is_scouting = stage.is_pooled and any(run.purpose == "scout" for run in state.pending)
+    has_leapt = bool(steps) and steps[-1].kind == "leap" and stage.kind == "start"
+    doing = "measuring after the leap" if has_leapt else _DOING[stage.kind]
+    explained = _EXPLAINED[stage.kind] + _SCOUTING * is_scouting
     if ended:
         trial = tuple(point for point in trial if point in state.replicates)
     return Step(
         "now",
-        "End of the search" if ended else f"Round {state.round}: {_DOING[stage.kind]}",
-        f"The search ended with its pivot at {where}." if ended else _EXPLAINED[stage.kind],
+        "End of the search" if ended else f"Round {state.round}: {doing}",
+        f"The search ended with its pivot at {where}." if ended else explained,
         stage,
         stage.level,
         before=() if is_new_round else structure,
@@ -146,4 +213,6 @@ def _now(state: State, steps: list[Step]) -> Step:
         came_from=steps[-1].pivot if steps else stage.pivot,
         last_run=math.inf,
         trial=trial,
+        round=state.round,
+        last_stage=state.open_stage,
     )

@@ -2,16 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from labopt.charts.drawing import styles
-from labopt.charts.drawing.marks import NOWHERE, Dots, Flags, Labels, Lines, Mark, Panel
+from labopt.charts.drawing.marks import (
+    NOWHERE,
+    Dots,
+    Flags,
+    Labels,
+    Lines,
+    Mark,
+    Panel,
+    segments,
+    xy,
+)
 from labopt.charts.drawing.palette import DARK_INK_FROM, Role
 from labopt.charts.drawing.tags import ALL_ROUND, name_tags
+from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
-from labopt.charts.shared.modelled import Pair, TruePeak
+from labopt.charts.shared.modelled import TruePeak
 from labopt.charts.shared.results import Indices, Results, Scale
+from labopt.charts.shared.standings import Standing, standings
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.scene import Part, Scene
 from labopt.search.structures import Array
@@ -22,13 +35,14 @@ Stacks = Callable[[int], Indices]  # from a dot to the scene's points that share
 
 # Back to front, each with its share of the size.
 _STYLES = {
+    Part.SCOUT: (styles.SCOUT, 0.7),
     Part.REJECTED: (styles.REJECTED, 0.8),
     Part.TRIAL: (styles.TRIAL, 1.12),
     Part.STRUCTURE: (styles.MEMBER, 1.0),
     Part.PIVOT: (styles.MEMBER, 1.0),
 }
-_ROLES = ("pivot", "in the structure", "trial point", "rejected trial")
-_GUIDED_ROLES = ("pivot", "in this round")
+_ROLES = ("pivot", "in the structure", "trial point", "rejected trial", "scout")
+_GAUGE = 20.0  # pixels
 _COUNTED_FROM = 13  # pixels: a smaller dot has no room for a digit
 
 
@@ -42,9 +56,22 @@ class Cast:
     def results(self) -> Results:
         return self.subject.results
 
-    @property
+    @cached_property
     def means(self) -> Array:
-        return self.scene.tally.overall[self.scene.indices]
+        """For each of the scene's points, what the search goes by: a pooled value, or its own."""
+        own = self.scene.tally.overall[self.scene.indices]
+        pairs = zip(self.scene.points, own, strict=True)
+        return np.array(
+            [self.standings[p].value if self.is_pooled(p) else mean for p, mean in pairs]
+        )
+
+    @cached_property
+    def standings(self) -> dict[Point, Standing]:
+        """Not for scouts, even at a point that the structure once had."""
+        step = self.scene.step
+        known = standings(self.subject, step)
+        own = *step.before, *step.after, *step.trial, *step.rejected, step.pivot
+        return {point: known[point] for point in own if point in known}
 
     @property
     def tested_edge(self) -> Lines:
@@ -63,15 +90,18 @@ class Cast:
         """The scene's points numbered `which`, each with its count of replicates inside."""
         scene = self.scene
         parts, shades = scene.parts[which], self.scale.shades(self.means[which])
-        counts = scene.tally.counts[scene.indices[which]].min(axis=1)
+        has_value = ~np.isnan(shades)
+        judged = list(self.results.evidence.objective.judged)
+        counts = scene.tally.counts[scene.indices[which]][:, judged].min(axis=1)
         is_barred = np.array([point in self.subject.state.impossible for point in scene.points])[
             which
         ]
         is_drawn = ~is_barred
-        if scene.step.is_guided and scene.points[0] not in scene.step.after:
+        if not scene.step.has_structure and scene.points[0] not in scene.step.after:
             # Such a pivot is the model's guess. Unless it was run, its ring stands alone.
             is_drawn &= (parts != Part.PIVOT) | (counts > 0)
-        marks: list[Mark] = []
+        is_missing = self.results.misses(scene.tally.means[scene.indices[which]]) & is_drawn
+        marks: list[Mark] = [replace(styles.MISSES, at=at[is_missing], size=1.2 * size + 2)]
 
         def add(style: Dots, chosen: Flags, shades: Array | None = None) -> None:
             rows = np.flatnonzero(chosen).tolist()
@@ -86,15 +116,15 @@ class Cast:
 
         for part, (style, share) in _STYLES.items():
             if (here := (parts == part) & is_drawn).any():
-                opacity = scene.tested_opacity if part >= Part.TRIAL else 1.0
+                opacity = scene.tested_opacity if part in (Part.TRIAL, Part.REJECTED) else 1.0
                 edge_width = min(style.edge_width, size / 9)
                 sized = replace(style, size=size * share, opacity=opacity, edge_width=edge_width)
-                add(replace(sized, fill="paper"), here & (counts == 0))
-                add(sized, here & (counts > 0), shades)
+                add(replace(sized, fill="paper"), here & ~has_value)
+                add(sized, here & has_value, shades)
         add(replace(styles.IMPOSSIBLE, size=0.7 * size), is_barred)
         if size >= _COUNTED_FROM:
             has_room = (parts < Part.TRIAL) | ((parts == Part.TRIAL) & (scene.tested_opacity >= 1))
-            counted = is_drawn & has_room & (counts > 0)
+            counted = is_drawn & has_room & has_value
             marks += _counts(at[counted], counts[counted], shades[counted], size)
         return marks
 
@@ -103,10 +133,40 @@ class Cast:
         style = replace(styles.PIVOT, at=at, size=1.2 * size + 5, edge_width=1 + size / 16)
         return replace(style, tip=lambda _: self._tip(0, self.scene.indices[:0]))
 
-    def earlier(self, indices: Indices, at: Array, size: float) -> Dots:
+    def earlier(
+        self, indices: Indices, at: Array, size: float, opacity: float = styles.PAST.opacity
+    ) -> list[Dots]:
         tally = self.scene.tally
-        style = replace(styles.EARLIER, size=size, shades=self.scale.shades(tally.overall[indices]))
-        return point_dots(self.results, style, indices, at, tally)
+        is_scout = np.isin(indices, self.results.scouted)
+        is_missing = self.results.misses(tally.means[indices])
+        marks = [replace(styles.MISSES, at=at[is_missing], size=size + 4, opacity=opacity)]
+        for style, chosen in (
+            (styles.PAST, ~is_scout),
+            (replace(styles.PAST, symbol="up"), is_scout),
+        ):
+            shades = self.scale.shades(tally.overall[indices[chosen]])
+            faded = replace(style, size=size, shades=shades, opacity=opacity)
+            marks.append(point_dots(self.results, faded, indices[chosen], at[chosen], tally))
+        return marks
+
+    def gauges(self, which: Indices, at: Array, size: float, pixel: Array) -> list[Mark]:
+        """Beneath each point, a bar that is full once its σ is reached."""
+        scene = self.scene
+        found = [
+            self.standings.get(scene.points[n]) if scene.parts[n] <= Part.TRIAL else None
+            for n in which.tolist()
+        ]
+        rows = [row for row, standing in enumerate(found) if standing]
+        progress = np.array([standing.progress for standing in found if standing])
+        drop = 0.5 * size + np.where(scene.parts[which[rows]] == Part.STRUCTURE, 5, 9)
+        starts = at[rows] - xy(_GAUGE / 2, drop) * pixel
+        ends, is_met = starts + xy(_GAUGE * progress, 0) * pixel, progress > 1 - 1e-9
+        bars = (
+            (styles.GAUGE, segments(starts, starts + xy(_GAUGE, 0) * pixel)),
+            (styles.SIGMA_MET, segments(starts[is_met], ends[is_met])),
+            (styles.SIGMA_OPEN, segments(starts[~is_met], ends[~is_met])),
+        )
+        return [replace(style, at=lines, opacity=scene.rest) for style, lines in bars]
 
     def optima(self, locate: Callable[[Point, float], Array], size: float) -> list[Dots]:
         """The best settings and the true optimum, where `locate` puts settings and a result."""
@@ -130,19 +190,21 @@ class Cast:
         lines: Array = NOWHERE,
         sides: Array = ALL_ROUND,
     ) -> Labels:
-        """Name and mean beside each point, so that neither rests on colour or on hovering."""
-        scene, names, means = self.scene, self.subject.state.point_names, self.means
-        has_landed = (scene.parts < Part.TRIAL) | (scene.tested_opacity >= 1)
-        tagged = np.flatnonzero(wanted & has_landed & (scene.indices >= 0) & (scene.rest > 0))
-        texts = [
-            names[scene.points[n]]
-            + ("" if np.isnan(means[n]) else f": {self.results.brief(means[n])}")
-            for n in tagged
-        ]
+        """Name and value beside each point, so that neither rests on colour or on hovering."""
+        scene = self.scene
+        has_landed = ~scene.is_tested | (scene.tested_opacity >= 1)
+        # Of the rejected points and of the scouts, only the best is named.
+        is_named = scene.parts < Part.REJECTED
+        for part in (Part.REJECTED, Part.SCOUT):
+            best = [n for n in scene.front_to_back if scene.parts[n] == part][:1]
+            is_named[best] = ~np.isnan(self.means[best])
+        is_named &= wanted & has_landed & (scene.rest > 0)
+        found = {n: words for n in np.flatnonzero(is_named).tolist() if (words := self._tag(n))}
+        tagged, texts = list(found), list(found.values())
         tags = name_tags(panel, at[tagged], texts, size, others, lines, sides)
         return replace(tags, opacity=scene.rest)
 
-    def with_earlier_named(self, dots: Dots, pair: Pair) -> Dots:
+    def with_earlier_named(self, dots: Dots, cut: Cut) -> Dots:
         """Hovering also names the earlier points that the projection puts on a dot's spot."""
         results, earlier, tip = self.results, self.scene.earlier, dots.tip
         if tip is None or not dots.points:
@@ -151,19 +213,36 @@ class Cast:
         def fuller(dot: int) -> str:
             point, names = dots.points[dot], self.subject.state.point_names
             others = [
-                names[other] + ("" if np.isnan(mean) else f" ({results.brief(mean)})")
+                names[other] + ("" if np.isnan(mean) else f" ({self.scale.brief(mean)})")
                 for index, mean in zip(earlier, self.scene.tally.overall[earlier], strict=True)
                 if (other := results.points[index]) != point
-                and all(other[factor] == point[factor] for factor in pair)
+                and all(other[factor] == point[factor] for factor in cut)
             ]
             return f"{tip(dot)}\nEarlier, at this spot: {listed(others)}" if others else tip(dot)
 
         return replace(dots, tip=fuller)
 
+    def is_pooled(self, point: Point) -> bool:
+        """Whether it is drawn by its pooled value, which is known for the first response."""
+        standing = self.standings.get(point)
+        return standing is not None and standing.is_pooled and self.results.main == 0
+
+    def _tag(self, number: int) -> str:
+        point, value = self.scene.points[number], self.means[number]
+        name = self.subject.state.point_names.get(point, "")
+        if np.isnan(value):
+            return name
+        sign = " ≈ " if self.is_pooled(point) else ": "
+        return f"{name}{sign}{self.scale.brief(value)}".strip()
+
     def _tip(self, number: int, beneath: Indices) -> str:
-        scene, names = self.scene, self.subject.state.point_names
-        role = (_GUIDED_ROLES if scene.step.is_guided else _ROLES)[scene.parts[number]]
-        words = self.results.point_tip(scene.points[number], scene.tally, role)
+        scene, names, point = self.scene, self.subject.state.point_names, self.scene.points[number]
+        role = _ROLES[scene.parts[number]]
+        if scene.parts[number] == Part.STRUCTURE and not scene.step.has_structure:
+            role = "in this round"
+        words = self.results.point_tip(point, scene.tally, role)
+        if standing := self.standings.get(point):
+            words = "\n".join([words, *standing.lines(self.results.setup.responses[0])])
         hidden = [names.get(scene.points[each], "one not yet planned") for each in beneath]
         return f"{words}\nBeneath it: {listed(hidden)}" if hidden else words
 

@@ -1,6 +1,7 @@
 """The lines of a scene in each plane: structures, trial, reach and the pivot's path."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,13 +24,13 @@ def outlines(cast: Cast, planes: Planes) -> list[Mark]:
         return replace(style, at=at, width=style.width * weight)
 
     marks: list[Mark] = [
-        Lines(_hulls(planes.of(former)), "accent", opacity=0.55 * 0.65**age)
+        Lines(_hulls(planes.of(former)), "accent", opacity=0.45 * 0.45**age)
         for age, former in enumerate(scene.former if planes.is_single else scene.former[:1])
     ]
     if len(scene.tested):
         edge = stroke(cast.tested_edge, _hulls(planes.of(scene.tested)))
         marks += [Areas(edge.at, edge.colour, 0.06 * edge.opacity), edge]
-    if scene.reach is None:
+    if scene.reach is None or len(planes.cuts[0]) == 3:
         shape, strength = _hulls(planes.of(scene.structure)), 0.13
     else:
         x, y = np.moveaxis(planes.of(scene.reach), -1, 0)
@@ -38,26 +39,43 @@ def outlines(cast: Cast, planes: Planes) -> list[Mark]:
     if scene.rays is not None:
         rays = segments(planes.of(scene.rays[:, 0]), planes.of(scene.rays[:, 1]))
         marks.append(Lines(rays, "accent", opacity=0.45))
-    path = planes.of(scene.path)
-    marks.append(stroke(styles.PATH, joined(path)))
-    if planes.is_single:
-        marks.append(Areas(_arrowheads(path[0], planes.panel.pixel), "ink", 1))
+    return [*marks, *_path(cast, planes, weight)]
+
+
+def _path(cast: Cast, planes: Planes, weight: float) -> list[Mark]:
+    """The latest leg stands out, and those before it fade."""
+    path, step = planes.of(cast.scene.path), cast.scene.step
+    # The path ends at the ring, which is under way while its last pivot is not yet in it.
+    count = path.shape[1] - 1
+    is_leap = np.array([*(leg in step.leaps for leg in pairwise(step.path)), False][:count])
+    is_old = np.arange(count) < len(step.path) - 2
+    marks: list[Mark] = []
+    for style, kind in ((styles.PATH, ~is_leap), (styles.LEAP, is_leap)):
+        for chosen, opacity in ((kind & is_old, 0.35), (kind & ~is_old, 1.0)):
+            starts, ends = path[:, :-1][:, chosen], path[:, 1:][:, chosen]
+            width = style.width * weight * (0.5 + opacity / 2)
+            marks.append(replace(style, at=segments(starts, ends), width=width, opacity=opacity))
+            if planes.is_single:
+                heads = _arrowheads(starts[0], ends[0], planes.panel.pixel)
+                marks.append(Areas(heads, style.colour, opacity))
     return marks
 
 
-def _arrowheads(path: Array, pixel: Array) -> Array:
-    legs = np.diff(path, axis=0) / pixel
+def _arrowheads(starts: Array, ends: Array, pixel: Array) -> Array:
+    legs = (ends - starts) / pixel
     lengths = np.hypot(*legs.T)
     is_long = lengths > _SHORTEST_ARROW
     ahead = legs[is_long] / lengths[is_long, None]
     aside = ahead[:, ::-1] * (1, -1)
     corners = np.stack([6 * ahead, 4 * (aside - ahead), -4 * (aside + ahead)], axis=1)
     # Short of the middle, where a cross has a point.
-    return joined((path[:-1] + 0.36 * legs * pixel)[is_long, None] + corners * pixel)
+    return joined((starts + 0.36 * legs * pixel)[is_long, None] + corners * pixel)
 
 
 def _hulls(at: Array) -> Array:
     """The closed outline around each plane's points: those farthest out in each direction."""
+    if not at.size:
+        return joined([])
     outermost = np.argmax(at @ _DIRECTIONS, axis=1)
     corners = np.take_along_axis(at, outermost[..., None], axis=1)
     rows = joined(np.concatenate([corners, corners[:, :1]], axis=1))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labopt.charts.drawing import text
-from labopt.charts.drawing.axes import factor_axis, number_axis, places_of, tick_text
+from labopt.charts.drawing.axes import factor_axis, places_of, tick_text
 from labopt.charts.drawing.choice_labels import shortened
 from labopt.charts.drawing.marks import Axis, Labels, Lines, Mark, Panel, joined, segments, xy
 from labopt.charts.shared.sheet import Sheet
@@ -32,8 +32,7 @@ def draw_parallel(sheet: Sheet, cast: Cast) -> None:
     heights, is_roomy = np.arange(count, -1, -1.0), 1 / panel.pixel[1] > _ROOMY
 
     def threads(at: Array, means: ArrayLike) -> Array:
-        result = np.clip((np.asarray(means) - scale.low) / (scale.high - scale.low), 0, 1)
-        return xy(np.column_stack([np.clip(at, 0, 1), result]), heights)
+        return xy(np.column_stack([np.clip(at, 0, 1), scale.shares(means)]), heights)
 
     earlier = scene.earlier[~np.isnan(scene.tally.overall[scene.earlier])][: MOST_EARLIER // count]
     old = threads(results.places[earlier], scene.tally.overall[earlier])
@@ -44,10 +43,10 @@ def draw_parallel(sheet: Sheet, cast: Cast) -> None:
     measured, size = np.flatnonzero(~np.isnan(cast.means)), 7 if is_roomy else 5
     marks = [
         Lines(segments(xy(0, heights[: len(names)]), xy(1, heights[: len(names)])), "rule", 1.2),
-        Lines(joined(old), "muted", opacity=0.22),
+        Lines(joined(old), "muted", opacity=0.12),
         *_lines(cast, current),
         *_ticks(cast, panel, is_roomy),
-        cast.earlier(earlier, old[:, -1], 7),
+        *cast.earlier(earlier, old[:, -1], 7),
         *cast.dots(np.repeat(turn, count), current[:, :-1].reshape(-1, 2), size),
         *cast.dots(measured, current[measured, -1], 15 if len(measured) < 10 else 9),
         cast.ring(current[0, :-1], size),
@@ -81,7 +80,8 @@ def _lines(cast: Cast, threads: Array) -> list[Mark]:
     shades = np.round(cast.scale.shades(cast.means) * _SHADES) / _SHADES
     members, is_measured = parts == Part.STRUCTURE, ~np.isnan(shades)
     return [
-        replace(cast.tested_edge, at=joined(threads[parts >= Part.TRIAL]), width=1),
+        replace(cast.tested_edge, at=joined(threads[cast.scene.is_tested]), width=1),
+        Lines(joined(threads[parts == Part.SCOUT]), "scout", 0.9, opacity=0.6),
         Lines(joined(threads[members & ~is_measured]), "accent"),
         *(
             Lines(joined(threads[members & (shades == shade)]), shade, 1.8)
@@ -107,10 +107,9 @@ def _ticks(cast: Cast, panel: Panel, is_roomy: bool) -> list[Mark]:
         else:
             ends.append((count - index, tick_text(factor.low), tick_text(factor.high)))
     if cast.subject.state.data:
-        values = number_axis("", (scale.low, scale.high), width, upright=False).ticks
-        ticks += [
-            ((value - scale.low) / (scale.high - scale.low), 0, name) for value, name in values
-        ]
+        low, high = scale.span
+        values = scale.ruler.axis("", scale.span, width, upright=False).ticks
+        ticks += [((value - low) / (high - low), 0, name) for value, name in values]
     at, down = np.reshape([tick[:2] for tick in ticks], (-1, 2)), xy(0, -panel.pixel[1])
     drop = np.where(at[:, 1:] == 0, 17, 12 if is_roomy else 8)
     heights, gap = [height for height, *_ in ends], 10 * panel.pixel[0]

@@ -1,4 +1,4 @@
-"""Where the plane of two factors lies in a chart: alone, or in the matrix of all pairs."""
+"""Where a cut lies in a chart: alone, or in the matrix of all pairs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,8 @@ from labopt.charts.drawing import text
 from labopt.charts.drawing.axes import factor_axis, tick_text
 from labopt.charts.drawing.choice_labels import Lettering, lettering, shortened, size_for
 from labopt.charts.drawing.marks import Axis, Labels, Panel, Rect, xy
-from labopt.charts.shared.modelled import Pair
+from labopt.charts.maps.triangle import triangle_panel
+from labopt.charts.shared.cuts import Cut, onto
 from labopt.charts.shared.sheet import Sheet, factor_panel
 from labopt.search.structures import Array
 from labopt.setup.parts import Factor
@@ -24,44 +25,52 @@ _ROOMY = 52.0  # pixels of pitch from which the cells get ticks
 
 @dataclass(frozen=True, eq=False)
 class Planes:
-    """In each plane, the bounds are a square."""
+    """In each plane, the bounds are a square, or a mixture's triangle within it."""
 
+    space: Space
     panel: Panel
-    pairs: Sequence[Pair]
+    cuts: Sequence[Cut]
     corners: Array  # of the squares, along the panel's axes
     side: float
     window: Array  # the lowest and highest position of a dot, from its square's corner
 
     @property
     def is_single(self) -> bool:
-        return len(self.pairs) == 1
+        return len(self.cuts) == 1
 
     @property
     def side_pixels(self) -> float:
         return float((self.side / self.panel.pixel).min())
 
     @property
-    def links(self) -> list[tuple[Rect, Pair]]:
+    def links(self) -> list[tuple[Rect, Cut]]:
         tops = self.panel.to_pixels(self.corners + np.array([0, self.side]))
         rects = [Rect(*top, *self.side / self.panel.pixel) for top in tops]
-        return [] if self.is_single else list(zip(rects, self.pairs, strict=True))
+        return [] if self.is_single else list(zip(rects, self.cuts, strict=True))
 
     def of(self, at: Array) -> Array:
         """From rows of places to (plane, row, x and y)."""
-        return self.each(np.atleast_2d(at)[:, np.array(self.pairs)].transpose(1, 0, 2))
+        rows = np.atleast_2d(at)
+        if self.is_single:
+            return self.each(onto(self.space, self.cuts[0], rows))
+        return self.each(rows[:, np.array(self.cuts)].transpose(1, 0, 2))
 
     def each(self, at: Array) -> Array:
         """From positions within the square from 0 to 1, in every plane."""
         return np.asarray(self.corners[:, None] + self.side * at)
 
 
-def single_plane(sheet: Sheet, space: Space, pair: Pair, window: Array) -> Planes:
-    panel = factor_panel(sheet, space, pair, window)
+def single_plane(sheet: Sheet, space: Space, cut: Cut, window: Array) -> Planes:
+    if len(cut) == 3:
+        return Planes(
+            space, triangle_panel(sheet), (cut,), np.zeros((1, 2)), 1.0, xy([0, 1], [0, 1])
+        )
+    panel = factor_panel(sheet, space, cut, window)
     inside = np.clip(window + 9 * panel.pixel * [[1], [-1]], -0.01, 1.01)
-    return Planes(panel, (pair,), np.zeros((1, 2)), 1.0, inside)
+    return Planes(space, panel, (cut,), np.zeros((1, 2)), 1.0, inside)
 
 
-def all_pairs(count: int) -> tuple[Pair, ...]:
+def all_pairs(count: int) -> tuple[Cut, ...]:
     return tuple(combinations(range(count), 2))
 
 
@@ -89,7 +98,7 @@ def matrix(sheet: Sheet, space: Space) -> Planes:
         if is_roomy:
             sheet.write(*_ticks(space, panel, index))
     corners = np.array([(across + _GAP, cells - up + _GAP) for across, up in pairs])
-    return Planes(panel, pairs, corners, _CELL, xy([0, _CELL], [0, _CELL]))
+    return Planes(space, panel, pairs, corners, _CELL, xy([0, _CELL], [0, _CELL]))
 
 
 def _brief(factor: Factor, room: float) -> str:

@@ -7,6 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from labopt.charts.drawing.axes import places_of
+from labopt.charts.drawing.marks import Flags
 from labopt.charts.shared.results import Indices, Tally
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import Step
@@ -16,7 +17,19 @@ from labopt.setup.parts import Point
 from labopt.strategies import levels
 
 _SETS_OFF, _ARRIVES = 0.12, 0.85  # shares of a step's time; it rests before and after
-_EARLIER_STRUCTURES = 3
+_EARLIER_STRUCTURES = 2
+# What is happening, in words, from each share of a move's time on.
+_ACTIONS: dict[str, tuple[tuple[float, str], ...]] = {
+    "reflect": ((0, "Flip through the pivot"), (0.5, "Better: keep it")),
+    "expand": (
+        (0, "Flip through the pivot"),
+        (0.4, "Better: stretch"),
+        (0.9, "Better still: keep it"),
+    ),
+    "contract": ((0, "Flip through the pivot"), (0.4, "No better: halve the step")),
+    "leap": ((0, "Better elsewhere: leap there"),),
+}
+_FAILED_STRETCH = ((0.6, "Stretch"), (0.95, "Keep the flip, not the stretch"))
 
 
 class Part(IntEnum):
@@ -26,6 +39,7 @@ class Part(IntEnum):
     STRUCTURE = 1
     TRIAL = 2
     REJECTED = 3
+    SCOUT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +60,15 @@ class Scene:
     path: Array
     earlier: Indices  # the other points with results, best first
     rest: float  # 1 when nothing moves, 0 in mid-flight
+    action: str  # a few words on what is moving
+
+    @property
+    def is_tested(self) -> Flags:
+        return np.isin(self.parts, (Part.TRIAL, Part.REJECTED))
+
+    @property
+    def front_to_back(self) -> Indices:
+        return np.lexsort((-self.tally.scores[self.indices], self.parts))
 
 
 def scene_at(subject: Subject, position: float) -> Scene:
@@ -73,24 +96,29 @@ def scene_at(subject: Subject, position: float) -> Scene:
     is_carried = 0 < going < 1 and current in members
     place = structure[members.index(current)] if is_carried else pivot if going >= 1 else hinge
     cast = {current: (Part.PIVOT, place)}
+    # Once it is over, a point with neither a result nor a pooled value will never get one.
     is_over = step.kind == "now" and subject.state.ended is not None and not subject.state.pending
     for point, place in zip(members, structure, strict=True):
-        if not is_over or point in subject.state.replicates:  # else it will never be run
+        if not is_over or step.stage.is_pooled or point in subject.state.replicates:
             cast.setdefault(point, (Part.STRUCTURE, place))
     # A rejected trial is marked as such only once it has landed.
     part = Part.TRIAL if step.trial or stretch < 1 else Part.REJECTED
     for point, place in zip(tested_points if tested_opacity else (), tested, strict=False):
         cast.setdefault(point, (part, place))
+    for point, place in zip(step.scouts, locate(step.scouts), strict=True):
+        cast.setdefault(point, (Part.SCOUT, place))
 
     ring = _between(came_from, hinge, ease(_share(time, 0, _SETS_OFF)))
-    # The structure carries the pivot along; a guided round follows its pivot.
-    handover = going if step.is_guided else _share(time, _ARRIVES - 0.1, 1)
+    # The structure carries the pivot along; a guided round and a leap follow theirs.
+    is_led = step.kind == "leap" or not step.has_structure
+    handover = going if is_led else _share(time, _ARRIVES - 0.1, 1)
     ring = _between(ring, pivot, ease(handover))
     path = step.path if time >= 1 or step.pivot == step.stage.pivot else step.path[:-1]
     indices = results.indices(list(cast))
     # Results appear as the points land, not before.
     so_far = steps[number - 1] if going < 1 and number and step.kind != "now" else step
-    tally = results.tally((step if going > 0.5 else so_far).last_run)
+    known = max(so_far.last_run, step.decided_at * (step.kind == "leap"))
+    tally = results.tally(step.last_run if going > 0.35 + 0.3 * is_led else known)
     is_moving = 0 < going < 1 and len(before) == len(structure)
     return Scene(
         step,
@@ -99,17 +127,25 @@ def scene_at(subject: Subject, position: float) -> Scene:
         indices,
         np.array([part for part, _ in cast.values()], dtype=np.intp),
         np.array([place for _, place in cast.values()]),
-        structure[:0] if step.is_guided else structure,
-        tested[:0] if step.is_guided else np.vstack([tested, hinge][: 1 + bool(len(tested))]),
+        structure if step.has_structure else structure[:0],
+        np.vstack([tested, hinge]) if step.has_structure and len(tested) else tested[:0],
         tested_opacity,
         tuple(map(locate, _former(steps[: number + 1]))),
         _reach(setup, step, ring, going) if step.is_guided else None,
         np.stack([before, structure], axis=1) if is_moving else None,
         ring,
         np.vstack([locate(path), ring]),
-        _earlier(results.tally(so_far.last_run), indices),
+        _earlier(results.tally(known), indices),
         rest=1 - _share(time, 0, _SETS_OFF) + _share(time, _ARRIVES, 1),
+        action=_action(step, going),
     )
+
+
+def _action(step: Step, going: float) -> str:
+    actions = _ACTIONS.get(step.kind, ()) if step.has_structure else ()
+    if step.kind == "reflect" and step.rejected:
+        actions = actions[:1] + _FAILED_STRETCH
+    return next((words for start, words in reversed(actions) if going >= start), "")
 
 
 def reach_of(setup: Setup, step: Step, level: int) -> Array:

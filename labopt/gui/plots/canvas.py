@@ -11,7 +11,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent, QPalette, QResize
 from PySide6.QtWidgets import QApplication, QGraphicsItem, QGraphicsRectItem, QToolTip
 
 from labopt.charts.drawing import text
-from labopt.charts.drawing.marks import Chart, Dots, Mark, Panel, Size, look_alike
+from labopt.charts.drawing.marks import Chart, Dial, Dots, Mark, Panel, Size, look_alike
 from labopt.charts.drawing.palette import DARK, LIGHT, Palette
 from labopt.gui.plots.items import MAKERS, colour_of, font_of, pen_of, show_mark
 from labopt.gui.widgets.basic import tooltip
@@ -93,6 +93,8 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
 
     point_clicked = Signal(object)  # a point, or None for the background
     pair_clicked = Signal(object)
+    dialled = Signal(int, float)  # a factor, and the place to which it is dragged
+    laid_out = Signal()  # there is a new chart
 
     def __init__(
         self, source: Callable[[Size], Chart | None], name: str, smallest: Size = _SMALLEST
@@ -102,6 +104,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         self.chart: Chart | None = None
         self._source, self._smallest = source, smallest
         self._selected: Point | None = None
+        self._dragged: Dial | None = None
         self._layers: list[_Layer] = []
         self.setAccessibleName(name)
         self.setAntialiasing(True)
@@ -131,6 +134,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             if words != self.accessibleDescription():
                 self.setAccessibleDescription(words)
             self._show()
+            self.laid_out.emit()
         return self.chart
 
     def dot_at(self, position: QPointF) -> tuple[Dots, int] | None:
@@ -167,6 +171,9 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             self.viewport().update()
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._dragged:
+            self._drag(self._dragged, event.position())
+            return
         found = self.dot_at(event.position())
         words = found[0].tip(found[1]) if found and found[0].tip else ""
         opens = self._pair_at(event.position()) is not None
@@ -174,21 +181,27 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             words = "Click to see this pair alone."
         QToolTip.showText(event.globalPosition().toPoint(), tooltip(words), self)
         is_live = opens or bool(found and found[0].points)
-        self.viewport().setCursor(
-            Qt.CursorShape.PointingHandCursor if is_live else Qt.CursorShape.ArrowCursor
-        )
+        cursor = Qt.CursorShape.PointingHandCursor if is_live else Qt.CursorShape.ArrowCursor
+        has_dial = self._dial_at(event.position()) is not None
+        self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if has_dial else cursor)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
             event.ignore()
             return
         found, pair = self.dot_at(event.position()), self._pair_at(event.position())
-        if found and found[0].points:
+        self._dragged = self._dial_at(event.position())
+        if self._dragged:
+            self._drag(self._dragged, event.position())
+        elif found and found[0].points:
             self.point_clicked.emit(found[0].points[found[1]])
         elif pair is not None:
             self.pair_clicked.emit(pair)
         elif not found:
             self.point_clicked.emit(None)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._dragged = None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
@@ -209,7 +222,18 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         for panel in chart.panels if chart else ():
             yield from ((panel, mark) for mark in panel.marks if isinstance(mark, Dots))
 
-    def _pair_at(self, position: QPointF) -> tuple[int, int] | None:
+    def _dial_at(self, position: QPointF) -> Dial | None:
+        for dial in self.chart.dials if self.chart else ():
+            if any(QRectF(*panel.rect).contains(position) for panel in dial.panels):
+                return dial
+        return None
+
+    def _drag(self, dial: Dial, position: QPointF) -> None:
+        panel = dial.panels[0]
+        place = panel.x.low + (position.x() - panel.rect.left) * panel.pixel[0]
+        self.dialled.emit(dial.factor, float(place))
+
+    def _pair_at(self, position: QPointF) -> tuple[int, ...] | None:
         links = self.chart.links if self.chart else ()
         return next((pair for rect, pair in links if QRectF(*rect).contains(position)), None)
 

@@ -19,14 +19,15 @@ from labopt.setup.parts import Point
 from labopt.strategies.interface import Progress
 
 if TYPE_CHECKING:
-    from labopt.gui.plots.pages import Page
+    from labopt.gui.plots.page import Page
 
 _TABS = {
     "Structure": "Where the search is and how it got there. The pivot is the best point of the "
     "present set; the level counts how often the step has been halved.",
     "Progress": "Every result in the order it was run, and the best so far.",
-    "Response": "What each factor does to the results.",
-    "Precision": "How well each point is known. σ is how far its mean may be off by chance.",
+    "Response": "What each factor does to the results. Try any settings to see a prediction.",
+    "Checks": "Whether to believe the model, and how well each point is known. σ is how far a "
+    "point's value may be off by chance.",
 }
 
 
@@ -96,20 +97,24 @@ class PlotsPanel(QTabWidget):
 
     def page(self, index: int | None = None) -> Page:
         """A tab's contents; by default those of the current one."""
-        from labopt.gui.plots import pages  # loads pyqtgraph, which the start screen does without
+        # They load pyqtgraph, which the start screen does without.
+        from labopt.gui.plots.pages import ChecksPage, ProgressPage, StructurePage
+        from labopt.gui.plots.profiler import ResponsePage
 
         index = self.currentIndex() if index is None else index
         if index not in self._pages:
-            kinds = pages.StructurePage, pages.ProgressPage, pages.ResponsePage, pages.PrecisionPage
+            kinds = StructurePage, ProgressPage, ResponsePage, ChecksPage
             page = self._pages[index] = kinds[index](self.source)
             self._holders[index].addWidget(page)
             page.canvas.select(self._selected)
             page.canvas.point_clicked.connect(self._take_click)
-            page.follow()
+            if isinstance(page, ResponsePage):
+                page.run_wanted.connect(self.run_wanted)
             before: QWidget = self.tabBar()
             for control in page.controls:
                 self.setTabOrder(before, control)
                 before = control
+            page.follow()
         return self._pages[index]
 
     def _fill_tab(self) -> None:

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
 from labopt.gui.widgets.basic import label, tooltip
 
-SECONDS_A_STEP = 1.5
+SECONDS_A_STEP = 2.2
 _PAUSE = 0.5  # seconds on each step while playing, to read its sentence
 _NOTCHES = 40  # of the slider for each step, so that dragging it animates the move
 _FRAME_MS = 16
-_LONGEST_CATCH_UP = 4.0  # seconds, however many moves arrive at once
+_LONGEST_CATCH_UP = 6.0  # seconds, however many moves arrive at once
 # The style's own handle has the window's colour, which is lost on a dark theme.
 _SLIDER = """
     QSlider { min-height: 18px; }

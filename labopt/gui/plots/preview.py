@@ -4,8 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from labopt.charts.drawing.marks import Chart, Size
+from labopt.charts.shared.cuts import free_factors
 from labopt.charts.shared.sheet import message
 from labopt.charts.shared.subject import Subject
+from labopt.charts.structure.framing import moved_most
 from labopt.charts.structure.view import Mode, StructureView
 from labopt.record.state import State
 
@@ -29,5 +31,7 @@ class StructurePreview(QWidget):
     def _chart(self, size: Size) -> Chart:
         if self._subject is None:
             return message(size, "", "The first runs appear here once the setup is complete.")
-        mode: Mode = "parallel" if len(self._subject.state.setup.factors) > 2 else "pair"
+        space = self._subject.state.setup.space
+        is_flat = len(moved_most(self._subject)) >= len(free_factors(space))
+        mode: Mode = "pair" if is_flat else "parallel"
         return StructureView(mode=mode, is_preview=True).chart(self._subject, size)

@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from labopt.analysis.findings import Assessment
-from labopt.charts.shared.subject import Question, Subject, Truth
+from labopt.charts.shared.subject import Fleeting, Question, Subject, Truth
 from labopt.gui.widgets.background import LatestJob
 from labopt.record.state import State
 
@@ -70,20 +70,28 @@ class Source(QObject):
         self.changed.emit()
 
     def _look_up(self, question: Question[Any]) -> Any:
-        if not (question in self._current or question in self._wanted or self._is_stopped):
+        # Of fleeting questions, one is worked on at a time. Its answer prompts the next.
+        is_waiting = any(_is_same_kind(question, each) for each in self._wanted)
+        if not (question in self._current or is_waiting or self._is_stopped):
             self._wanted.add(question)
             basis, wanted = self._basis, tuple(self._wanted)
             assert basis is not None
             self._job.request(lambda: (basis, {each: basis.ask(each) for each in wanted}))
-        return self._answers.get(question)
+        return next((a for q, a in self._answers.items() if _is_same_kind(question, q)), None)
 
     def _take_answers(self, found: tuple[Subject, Answers]) -> None:
         basis, answers = found
         if basis is self._basis and self.subject is not None:
-            self._answers = {q: a for q, a in self._answers.items() if q not in answers} | answers
-            self._current |= answers.keys()
+            outdated = {old for old in self._answers for new in answers if _is_same_kind(old, new)}
+            self._answers = {q: a for q, a in self._answers.items() if q not in outdated} | answers
+            self._current = (self._current - outdated) | answers.keys()
             self._wanted -= answers.keys()
             self._publish(self.subject.state)
+
+
+def _is_same_kind(one: Question[Any], other: Question[Any]) -> bool:
+    """Whether the answer to the one takes the place of the other's."""
+    return one == other or (isinstance(one, Fleeting) and type(one) is type(other))
 
 
 def _is_alike(one: State, other: State) -> bool:

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QToolTip
 
+from labopt.analysis.prediction import predict
 from labopt.charts.drawing.marks import Image
 from labopt.charts.drawing.palette import LIGHT, ramp
 from labopt.gui.plots import player
@@ -69,7 +70,7 @@ def click_tab(panel, index):
 
 def test_every_tab_and_mode_draws_one_campaign_after_another(panel):
     titles = set()
-    for name in ("mixed", "one", "ten", "fresh"):
+    for name in ("mixed", "one", "ten", "fresh", "mixture", "screen"):
         show(panel, name)
         for tab in range(panel.count()):
             click_tab(panel, tab)
@@ -80,7 +81,7 @@ def test_every_tab_and_mode_draws_one_campaign_after_another(panel):
                 assert panel.minimumSizeHint().width() <= 640
                 if mode:
                     QTest.keyClick(mode, Key.Key_Down)
-    assert sum(name == "mixed" for name, _, _ in titles) == 8
+    assert sum(name == "mixed" for name, _, _ in titles) == 9
     for page in map(panel.page, range(panel.count())):
         assert all(each.accessibleName() or each.text() for each in page.controls)
 
@@ -176,21 +177,21 @@ def test_a_cell_of_the_matrix_opens_its_pair_and_no_factor_faces_itself(panel):
     )
     plot = chart_of(panel).panels[0]
     assert (plot.x.label, plot.y.label) == ("Catalyst (u)", "Ligand (u)")
-    QTest.keyClick(page.factors.across, Key.Key_Down)
-    assert page.factors.pair == (3, 2)
+    QTest.keyClick(page.factors.factors.across, Key.Key_Down)
+    assert page.factors.cut == (3, 2)
 
 
 def test_the_model_is_asked_off_the_windows_thread_and_stays_until_the_next(panel):
     threads, found = set(), cases.subject("two").assessment
 
-    def predict(rows, response):
+    def band(rows, response):
         threads.add(threading.current_thread())
-        return found.predict(rows, response)
+        return found.band(rows, response)
 
     def has_surface(chart):
         return any(isinstance(mark, Image) for mark in chart.panels[0].marks)
 
-    state = show(panel, "two", predict=predict).state
+    state = show(panel, "two", band=band).state
     click(panel.page().contours)
     assert has_surface(chart_of(panel))
     assert threads
@@ -275,3 +276,73 @@ def test_a_small_structure_is_zoomed_until_the_user_says_otherwise(panel):
     panel.show_state(replace(state))
     plot = chart_of(panel).panels[0]
     assert plot.x.high - plot.x.low > 1
+
+
+def profiler(panel, name):
+    subject, wanted = show(panel, name), []
+    panel.run_wanted.connect(wanted.append)
+    click_tab(panel, 2)
+    settled(panel)
+    return subject, panel.page(), wanted
+
+
+def settled(panel):
+    """Once the fields, too, have followed."""
+    chart = chart_of(panel)
+    QApplication.processEvents()
+    return chart
+
+
+def retype(field, text):
+    field.selectAll()
+    QTest.keyClicks(field, text)
+
+
+def test_dragging_a_setting_moves_the_prediction_and_one_click_adds_a_run_there(panel):
+    subject, page, wanted = profiler(panel, "pooled")
+    best, viewport = subject.assessment.point, page.canvas.viewport()
+    assert [float(field.text()) for field in page.fields] == list(best)
+    plot = settled(panel).dials[0].panels[0]
+    start, end = (
+        QPoint(*plot.to_pixels(np.array([place, plot.y.high - 1])).round().astype(int).tolist())
+        for place in (0.9, 0.2)
+    )
+    QTest.mousePress(viewport, LEFT, pos=start)
+    QTest.mouseMove(viewport, end)
+    QTest.mouseRelease(viewport, LEFT, pos=end)
+    QTest.mouseMove(viewport, start)
+    (card,) = [words for words in words_in(settled(panel)) if words.startswith("Yield: ")]
+    click(page.add_run)
+    assert wanted == [(pytest.approx(40, abs=1), best[1])]
+    assert float(page.fields[0].text()) == wanted[0][0]
+    expected = predict(subject.state, wanted[0]).estimates[0]
+    assert float(card.split()[1]) == pytest.approx(expected, abs=0.6)
+    click(page.to_best)
+    assert settled(panel).title == "Predicted at the best settings"
+
+
+def test_settings_can_be_typed_and_a_wrong_one_adds_no_run(panel):
+    _, page, wanted = profiler(panel, "plate")
+    temperature, time, solvent = page.fields
+    retype(temperature, "25")
+    QTest.keyClick(temperature, Key.Key_Enter)
+    solvent.setCurrentIndex(0)
+    QTest.keyClick(solvent, Key.Key_End)
+    for wrong, why in (("soon", "one plain number"), ("900", "from 1 to 300 min")):
+        retype(time, wrong)
+        click(page.add_run)
+        assert why in page.problem.text()
+        assert page.problem.isVisible()
+    retype(time, "12,5 min")
+    click(page.add_run)
+    assert wanted == [(25, 12.5, "Toluene")]
+    assert not page.problem.isVisible()
+
+
+def test_the_profiler_forgets_its_settings_with_the_campaign(panel):
+    _, page, _ = profiler(panel, "plate")
+    retype(page.fields[1], "7")
+    QTest.keyClick(page.fields[1], Key.Key_Return)
+    subject = show(panel, "four")
+    settled(panel)
+    assert [float(field.text()) for field in page.fields] == list(subject.assessment.point)

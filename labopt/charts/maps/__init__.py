@@ -1,0 +1,1 @@
+"""What the maps of the Structure and Response views share."""

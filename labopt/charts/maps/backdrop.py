@@ -1,0 +1,103 @@
+"""What lies behind the points: a surface, what the rules forbid, and what misses a limit."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from labopt.charts.drawing import styles
+from labopt.charts.drawing.marks import (
+    NOWHERE,
+    Areas,
+    Flags,
+    Image,
+    Labels,
+    Lines,
+    Mark,
+    Panel,
+    box,
+    joined,
+)
+from labopt.charts.drawing.regions import Region, where_true
+from labopt.charts.shared import cuts
+from labopt.charts.shared.cuts import Cut
+from labopt.charts.shared.modelled import Surface
+from labopt.charts.shared.results import Results, Scale
+from labopt.search.structures import Array
+from labopt.setup.parts import Point
+from labopt.setup.space import Space
+
+MISSED = Areas(NOWHERE, "rejected", 0.6, hatched=True)
+_UNSUPPORTED = 0.1  # the opacity that is left far from data
+
+
+@lru_cache(maxsize=64)
+def surface_marks(surface: Surface, scale: Scale, opacity: float) -> tuple[Image, Lines]:
+    strength = opacity * (_UNSUPPORTED + (1 - _UNSUPPORTED) * surface.support)
+    lines = joined(line for _, lines in surface.contours for line in lines)
+    return (
+        Image(scale.shades(surface.values), strength, (0, 1, 0, 1)),
+        Lines(lines, "ink", 0.8, opacity=0.3),
+    )
+
+
+def contour_labels(surface: Surface, pixel: Array, avoid: Array, window: Array) -> Labels:
+    """A number on each contour, wherever it is farthest from points, edges and other numbers."""
+    taken, texts = avoid, []
+    for number, lines in surface.contours:
+        spots = np.vstack([NOWHERE, *lines])[::2]
+        if not len(spots):
+            continue
+        clear = 1.5 * (np.minimum(spots - window[0], window[1] - spots) / pixel).min(axis=1)
+        if len(taken):
+            apart = np.linalg.norm((spots[:, None] - taken) / pixel, axis=2).min(axis=1)
+            clear = np.minimum(clear, apart)
+        if clear.max() > 24:
+            taken = np.vstack([taken, spots[np.argmax(np.minimum(clear, 70))]])
+            texts.append(number)
+    return Labels(taken[len(avoid) :], texts, "ink", 10, opacity=0.8)
+
+
+def has_rules(space: Space) -> bool:
+    return bool(space.constraints or space.forbidden or any(f.retired for f in space.factors))
+
+
+@lru_cache(maxsize=512)
+def ruled_out(space: Space, cut: Cut, through: Point, steps: int = 180) -> Region:
+    """By constraints, forbidden combinations and retired choices."""
+    if not has_rules(space):
+        return Region()
+    rows = cuts.rows_in(space, cut, through, cuts.cells(steps)[1])
+    return where_true(~cuts.is_allowed(space, rows).reshape(steps, steps))
+
+
+def stretches(panel: Panel, at: Array, flags: Flags) -> Array:
+    """Boxes from bottom to top, over the places that are flagged."""
+    borders = np.r_[0, (at[1:] + at[:-1]) / 2, 1]
+    changes = borders[np.flatnonzero(np.diff(np.r_[0, flags, 0]))].reshape(-1, 2)
+    return joined(box(left, right, panel.y.low, panel.y.high) for left, right in changes)
+
+
+def hatching(areas: Array, edges: Array = NOWHERE) -> list[Mark]:
+    return [
+        Areas(areas, "paper", 0.6),
+        replace(styles.RULED_OUT, at=areas),
+        Lines(edges, "muted", 1.2),
+    ]
+
+
+def missed_marks(region: Region) -> list[Mark]:
+    return [
+        Areas(region.areas, "paper", 0.35),
+        replace(MISSED, at=region.areas),
+        Lines(region.edges, "rejected", 1.5),
+    ]
+
+
+def limit_marks(panel: Panel, results: Results, response: int) -> list[Mark]:
+    """Across a panel that has the response upright: its target and its limits."""
+    ruler = results.ruler(response)
+    return [
+        replace(styles.TARGET, at=panel.levels(ruler.at(results.target(response)))),
+        replace(styles.LIMIT, at=panel.levels(ruler.at(results.limits(response)))),
+    ]

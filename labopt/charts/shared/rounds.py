@@ -1,0 +1,50 @@
+"""Rounds, along an axis that has the runs in their order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from labopt.charts.drawing import styles
+from labopt.charts.drawing.axes import spaced
+from labopt.charts.drawing.marks import NOWHERE, Axis, Dots, Lines, Mark, Panel, box, joined, xy
+from labopt.charts.shared.results import Results
+from labopt.charts.shared.sheet import Key
+from labopt.charts.shared.subject import Subject
+
+_SHIFT_SIGN = Dots(NOWHERE, "down", 10, fill="trial", edge="paper")
+
+
+def round_axis(results: Results, span: tuple[float, float], pixels: float) -> Axis:
+    ticks = [((first + last) / 2, str(number)) for number, first, last in _stretches(results)]
+    return Axis(*span, "Round", spaced(ticks, span, pixels, upright=False, gap=6))
+
+
+def round_marks(subject: Subject, panel: Panel) -> list[Mark]:
+    borders = [first for _, first, _ in _stretches(subject.results)[1:]]
+    return [Lines(panel.uprights(borders), "rule", 0.8, opacity=0.6), *shift_marks(subject, panel)]
+
+
+def shift_marks(subject: Subject, panel: Panel) -> list[Mark]:
+    """Over the rounds that are off as a whole. Hovering over the sign says by how much."""
+    shifts = subject.assessment.shifts if subject.assessment else {}
+    found = [each for each in _stretches(subject.results) if each[0] in shifts] if shifts else []
+    areas = joined(box(first, last, panel.y.low, panel.y.high) for _, first, last in found)
+    signs = xy([(first + last) / 2 for _, first, last in found], panel.y.high - 7 * panel.pixel[1])
+    return [
+        replace(styles.SHIFTED, at=areas),
+        replace(_SHIFT_SIGN, at=signs, tip=lambda dot: shifts[found[dot][0]]),
+    ]
+
+
+def shift_key(subject: Subject) -> Key:
+    is_shifted = subject.assessment is not None and bool(subject.assessment.shifts)
+    return Key("Round off as a whole", styles.SHIFTED, when=is_shifted)
+
+
+def _stretches(results: Results) -> list[tuple[int, float, float]]:
+    """Each round's number, and where it begins and ends."""
+    numbers = np.array([results.state.runs[run].round for run in results.every_run.tolist()])
+    found, firsts, counts = np.unique(numbers, return_index=True, return_counts=True)
+    return list(
+        zip(found.tolist(), (firsts + 0.5).tolist(), (firsts + counts + 0.5).tolist(), strict=True)
+    )

@@ -1,0 +1,99 @@
+"""The words around a scene: its title, what is moving, and a legend of the marks on show."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import Literal
+
+from labopt.charts.drawing import styles, text
+from labopt.charts.drawing.marks import Labels, Size, xy
+from labopt.charts.drawing.palette import Role
+from labopt.charts.shared.sheet import Key, Sheet
+from labopt.charts.shared.subject import Subject
+from labopt.charts.shared.timeline import Step
+from labopt.charts.structure.cast import Cast
+from labopt.setup.parts import Point
+from labopt.wording import rounded, with_unit
+
+Form = Literal["line", "plane", "grid", "matrix", "parallel"]
+_ACTION = 12.0  # pixels above the plot
+
+
+def sheet_for(
+    cast: Cast, size: Size, form: Form, behind: Sequence[Key], *, is_preview: bool
+) -> Sheet:
+    """With room for the longest legend and sentence, so that the axes hold still in playback.
+
+    `behind` explains the backdrop.
+    """
+    subject, step, known = cast.subject, cast.scene.step, cast.standings
+    gauged = [known[point] for point in (*step.after, *step.trial) if point in known]
+    gauge = styles.SIGMA_MET if all(each.is_met for each in gauged) else styles.SIGMA_OPEN
+    has_gauges = form in ("line", "plane")
+    pooled = list(filter(cast.is_pooled, known))
+    keys = [
+        *_keys(subject, step, form, pooled),
+        Key("σ reached", gauge, has_gauges and bool(gauged)),
+    ]
+    anything = [Key("σ reached", styles.SIGMA_MET, has_gauges), *behind]
+    longest = max((each.sentence for each in subject.steps), key=len)
+    sheet = Sheet(
+        size,
+        "" if is_preview else _title(cast),
+        "" if is_preview else step.sentence,
+        [*keys, *behind],
+        scale=cast.scale if subject.state.data else None,
+        simulated=subject.simulated,
+        caption_lines=2 + (text.width(longest, text.SMALL) > 1.8 * size.width),
+        other_keys=[
+            [*_keys(subject, each, form, each.after[:1] * each.stage.is_pooled), *anything]
+            for each in _looks(subject.steps)
+        ],
+    )
+    if any(each.before and each.kind != "now" for each in subject.steps):
+        area, sheet.area = sheet.area, sheet.area.inset(0, _ACTION, 0, 0)
+        at = xy(area.left + area.width / 2, area.top + 2)
+        colour: Role = "scout" if step.kind == "leap" else "accent"
+        sheet.write(Labels(at, [cast.scene.action], colour, 13, bold=True))
+    return sheet
+
+
+def _title(cast: Cast) -> str:
+    step, state, known = cast.scene.step, cast.subject.state, cast.standings
+    title = f"{step.title} · level {step.level}"
+    sigma = next((known[point].required for point in step.stage.trial if point in known), None)
+    if sigma is None or step.kind != "now" or state.ended:
+        return title
+    return f"{title} · σ ≤ {with_unit(rounded(sigma, sigma), state.setup.responses[0].unit)}"
+
+
+def _looks(steps: Sequence[Step]) -> Iterable[Step]:
+    """The last step of each look, which has its longest legend."""
+    return {(s.kind, s.stage.kind, s.abandoned, not s.scouts): s for s in steps}.values()
+
+
+def _keys(subject: Subject, step: Step, form: Form, pooled: Collection[Point]) -> list[Key]:
+    """`pooled` are the points that have a pooled value."""
+    state, is_now = subject.state, step.kind == "now"
+    on_stage = {*step.after, *step.trial, *step.rejected, *step.scouts, step.pivot}
+    measured = subject.results.measured_by(step.last_run)
+    valued, has_paths = measured.union(pooled), form not in ("grid", "parallel")
+    members = "Contender" if step.stage.kind == "contenders" else "This round"
+    members = "Structure" if step.has_structure else members
+    members += " (own runs, ≈ pooled)" * (bool(pooled) and form in ("line", "plane"))
+    trial = styles.OPEN_TRIAL if valued.isdisjoint(step.trial) else styles.TRIAL
+    scout = styles.OPEN_SCOUT if measured.isdisjoint(step.scouts) else styles.SCOUT
+    lacks_values = not valued.issuperset(step.after) and not (state.ended and is_now)
+    return [
+        Key("Pivot" if state.data else "Start", styles.PIVOT),
+        Key(members, styles.MEMBER, when=not valued.isdisjoint(step.after)),
+        Key("No result yet", styles.UNMEASURED, when=lacks_values),
+        Key("Trial", trial, when=bool(step.trial)),
+        Key("Rejected", styles.REJECTED, when=bool(step.rejected)),
+        Key("Scout", scout, when=bool(step.scouts)),
+        Key("Earlier", styles.PAST, when=form != "grid" and not on_stage.issuperset(measured)),
+        Key("Path", styles.PATH, when=has_paths and len(step.path) > 1 + len(step.leaps)),
+        Key("Leap", styles.LEAP, when=has_paths and form != "line" and bool(step.leaps)),
+        Key("Misses a limit", styles.MISSES, when=bool(subject.results.missing_a_limit & measured)),
+        Key("Impossible", styles.IMPOSSIBLE, when=bool(state.impossible)),
+        Key("Best so far", styles.BEST, when=is_now and subject.assessment is not None),
+        Key("True optimum", styles.TRUE_BEST, when=subject.truth is not None),
+    ]

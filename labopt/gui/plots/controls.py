@@ -1,0 +1,144 @@
+"""The controls above a plot."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QWidget
+
+from labopt.charts.shared import cuts
+from labopt.charts.shared.cuts import Cut
+from labopt.charts.shared.modelled import Pair
+from labopt.gui.widgets.basic import label, tooltip
+from labopt.setup.parts import Quantity
+from labopt.setup.space import Space
+
+
+class Choice(QComboBox):
+    """It hides itself while there is nothing to choose, and never widens the window."""
+
+    def __init__(self, name: str, tip: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip(tooltip(tip))
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToContents)
+        self.setMinimumWidth(64)
+        self.setMaximumWidth(170)
+        self.view().setTextElideMode(Qt.TextElideMode.ElideMiddle)
+
+    def offer(self, options: Mapping[str, object], default: int = 0) -> None:
+        if list(options) != [self.itemText(n) for n in range(self.count())]:
+            self.blockSignals(True)
+            self.clear()
+            for words, value in options.items():
+                self.addItem(words, value)
+            self.setCurrentIndex(min(default, len(options) - 1))
+            self.blockSignals(False)
+            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 480))
+        self.setVisible(len(options) > 1)
+
+    def offer_each(self, quantities: Sequence[Quantity], default: int = 0) -> None:
+        self.offer({quantity.name: n for n, quantity in enumerate(quantities)}, default)
+
+
+class PairChoice(QWidget):
+    """Two different factors, or responses. Picking the same twice swaps them."""
+
+    changed = Signal()
+
+    def __init__(self, what: str) -> None:
+        super().__init__()
+        self.across = Choice(f"{what} across", f"The {what.lower()} along the bottom of the plot.")
+        self.up = Choice(f"{what} upwards", f"The {what.lower()} up the side of the plot.")
+        self.pair: Pair = (0, 1)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.across, label("×", "muted", wrap=False), self.up):
+            layout.addWidget(widget)
+        self.across.currentIndexChanged.connect(self._picked)
+        self.up.currentIndexChanged.connect(self._picked)
+
+    def offer(self, quantities: Mapping[int, Quantity]) -> None:
+        options = {quantity.name: index for index, quantity in quantities.items()}
+        self.across.offer(options)
+        self.up.offer(options, 1)
+        self.pair = self.across.currentData(), self.up.currentData()
+
+    def show_pair(self, pair: Pair) -> None:
+        boxes = self.across, self.up
+        if all(self.across.findData(index) >= 0 for index in pair):
+            self.pair = pair
+            for box, index in zip(boxes, pair, strict=True):
+                box.blockSignals(True)
+                box.setCurrentIndex(box.findData(index))
+                box.blockSignals(False)
+
+    def _picked(self) -> None:
+        across, up = self.across.currentData(), self.up.currentData()
+        self.show_pair((across, up) if across != up else (self.pair[1], self.pair[0]))
+        self.changed.emit()
+
+
+class CutChoice(QWidget):
+    """Two factors, or a mixture's triangle. It takes suggestions until the user has picked."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.shape = Choice("Shape", "Draw two factors, or the three parts of a mixture.")
+        self.factors = PairChoice("Factor")
+        self._space: Space | None = None
+        self._is_picked = False
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.shape)
+        layout.addWidget(self.factors)
+        self.shape.currentIndexChanged.connect(self._picked)
+        self.factors.changed.connect(self._picked)
+
+    @property
+    def cut(self) -> Cut:
+        return tuple(self.shape.currentData() or self.factors.pair)
+
+    def offer_cuts(self, space: Space) -> None:
+        if self._space is None or space.factors != self._space.factors:
+            self._is_picked = False
+        self._space = space
+        every = cuts.triangles(space)
+        triangles = {
+            "Triangle" + f" with {space.factors[cut[0]].name}" * (len(every) > 1): cut
+            for cut in every
+        }
+        self.shape.offer({"Two factors": None, **triangles})
+        self.factors.offer({index: space.factors[index] for index in cuts.free_factors(space)})
+        self.factors.setVisible(len(self.cut) == 2)
+
+    def suggest(self, cut: Cut) -> None:
+        if not self._is_picked and len(cut) > 1:
+            self._show(cut)
+
+    def choose(self, cut: Cut) -> None:
+        self._show(cut)
+        self._picked()
+
+    def _show(self, cut: Cut) -> None:
+        assert self._space is not None
+        self.shape.blockSignals(True)
+        self.shape.setCurrentIndex(cuts.triangles(self._space).index(cut) + 1 if cut[2:] else 0)
+        self.shape.blockSignals(False)
+        self.factors.show_pair((cut[0], cut[1]))
+        self.factors.setVisible(len(cut) == 2)
+
+    def _picked(self) -> None:
+        self._is_picked = True
+        self.changed.emit()
+
+
+def response_choice() -> Choice:
+    return Choice("Response", "Which of the measured results to show.")
+
+
+def tick(words: str, tip: str) -> QCheckBox:
+    box = QCheckBox(words)
+    box.setToolTip(tooltip(tip))
+    return box

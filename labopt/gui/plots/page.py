@@ -1,0 +1,80 @@
+"""What every tab of plots has: a canvas, and a row of controls that choose its view."""
+
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QCheckBox,
+    QComboBox,
+    QHBoxLayout,
+    QSlider,
+    QVBoxLayout,
+    QWidget,
+)
+
+from labopt.charts.drawing.marks import Chart, Size
+from labopt.charts.shared.subject import View
+from labopt.gui.plots.canvas import Canvas
+from labopt.gui.plots.controls import CutChoice, PairChoice
+from labopt.gui.plots.source import Source
+from labopt.setup.definition import Setup
+
+
+class Page(QWidget):
+    def __init__(self, source: Source, name: str, *controls: QWidget) -> None:
+        super().__init__()
+        self.source = source
+        self._setup: Setup | None = None
+        self.canvas = Canvas(self._chart, name)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(6, 6, 6, 6)
+        self.column.setSpacing(4)
+        self.row = QHBoxLayout()
+        self.row.setSpacing(10)
+        for control in controls:
+            self.row.addWidget(control)
+            if isinstance(control, QComboBox):
+                control.currentIndexChanged.connect(self.rearrange)
+            elif isinstance(control, QCheckBox):
+                control.toggled.connect(self.rearrange)
+            elif isinstance(control, PairChoice | CutChoice):
+                control.changed.connect(self.rearrange)
+        self.row.addStretch()
+        self.column.addLayout(self.row)
+        self.column.addWidget(self.canvas, 1)
+        source.changed.connect(self.follow)
+
+    @property
+    def controls(self) -> list[QWidget]:
+        """In the order in which the Tab key should reach them."""
+        kinds = QComboBox, QAbstractButton, Canvas, QSlider
+        found = [child for child in self.findChildren(QWidget) if isinstance(child, kinds)]
+        return [child for child in found if child.parent() is not self.canvas]
+
+    def stop(self) -> None:
+        """End whatever is running."""
+
+    def view(self) -> View:
+        raise NotImplementedError
+
+    def live_view(self) -> View:
+        """As the window shows it; `view` is as a kept figure does."""
+        return self.view()
+
+    def arrange(self, setup: Setup) -> None:
+        """Fill the controls, and show those that apply."""
+        raise NotImplementedError
+
+    def follow(self) -> None:
+        subject = self.source.subject
+        if subject is not None and subject.state.setup is not self._setup:
+            self.rearrange()
+        self.canvas.refresh()
+
+    def rearrange(self) -> None:
+        if self.source.subject is not None:
+            self._setup = self.source.subject.state.setup
+            self.arrange(self._setup)
+        self.canvas.refresh()
+
+    def _chart(self, size: Size) -> Chart | None:
+        subject = self.source.subject
+        return self.live_view().chart(subject, size) if subject else None

@@ -1,0 +1,183 @@
+"""The Response tab: the profiler, whose settings are dragged or typed; the map; the trade-off."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+
+from labopt.charts.response import dialling
+from labopt.charts.response.contour import ContourView
+from labopt.charts.response.profiler import ProfilerView
+from labopt.charts.response.profiler_layout import has_room_for_all
+from labopt.charts.response.trade_off import TradeOffView
+from labopt.charts.shared import cuts
+from labopt.charts.shared.subject import View
+from labopt.errors import InputError
+from labopt.gui.plots.controls import Choice, CutChoice, PairChoice, response_choice
+from labopt.gui.plots.page import Page
+from labopt.gui.plots.source import Source
+from labopt.gui.widgets.basic import button, label, tooltip
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Factor, Point, Value
+from labopt.tables.values import read_value
+from labopt.wording import cell, quoted
+
+_ALL = -1
+
+
+class ResponsePage(Page):
+    run_wanted = Signal(object)  # a point
+
+    def __init__(self, source: Source) -> None:
+        self.mode = Choice("Response plot", "How to look at what the factors do to the results.")
+        self.profiled = Choice("Responses drawn", "Whose curves to draw. All are predicted.")
+        self.response = response_choice()
+        self.factors = CutChoice()
+        self.responses = PairChoice("Response")
+        controls = self.mode, self.profiled, self.response, self.factors, self.responses
+        super().__init__(source, "Plot of the response", *controls)
+        self.fields: list[QLineEdit | QComboBox] = []
+        self._factors: tuple[Factor, ...] = ()
+        self._point: Point | None = None  # None: follow the best settings
+        self.to_best = button("Back to best", lambda: self._set(None), "Go to the best settings.")
+        self.add_run = button("Add a run here", self._ask_for_run, "Add a run at these settings.")
+        self.row.addWidget(self.to_best)
+        self.row.addWidget(self.add_run)
+        self.problem = label(role="problem")
+        self.problem.hide()
+        self.column.addWidget(self.problem)
+        self.canvas.dialled.connect(self._drag)
+        # Queued, since a chart is made while it is being painted.
+        self.canvas.laid_out.connect(self._place_fields, Qt.ConnectionType.QueuedConnection)
+
+    def view(self) -> View:
+        mode = self.mode.currentData()
+        if mode == "map":
+            return ContourView(self.response.currentIndex(), self.factors.cut)
+        return TradeOffView(self.responses.pair) if mode == "trade-off" else self._profiler()
+
+    def live_view(self) -> View:
+        view = self.view()
+        return replace(view, is_live=True) if isinstance(view, ProfilerView) else view
+
+    def arrange(self, setup: Setup) -> None:
+        modes = {"Profiler": "profiler"}
+        modes |= {"Map": "map"} if len(cuts.free_factors(setup.space)) > 1 else {}
+        modes |= {"Trade-off": "trade-off"} if len(setup.responses) > 1 else {}
+        self.mode.offer(modes)
+        mode, several = self.mode.currentData(), len(setup.responses) > 1
+        names = {f" {response.name}": n for n, response in enumerate(setup.responses)}
+        fits = has_room_for_all(
+            setup, max(self.canvas.width(), 600), max(self.canvas.height(), 460)
+        )
+        self.profiled.offer({"All responses": _ALL, **names}, default=0 if fits else 1)
+        self.profiled.setVisible(mode == "profiler" and several)
+        self.response.offer_each(setup.responses)
+        self.response.setVisible(mode == "map" and several)
+        self.factors.offer_cuts(setup.space)
+        self.factors.suggest(cuts.usual_cut(setup.space, cuts.by_choices(setup.space)))
+        self.factors.setVisible(mode == "map")
+        self.responses.offer(dict(enumerate(setup.responses)))
+        self.responses.setVisible(mode == "trade-off")
+        self.problem.hide()
+        if setup.factors != self._factors or (self._point and not setup.space.allows(self._point)):
+            self._point = None
+            self._make_fields(setup.factors)
+
+    def _profiler(self) -> ProfilerView:
+        chosen = self.profiled.currentData()
+        every = range(self.profiled.count() - 1)
+        return ProfilerView(tuple(every) if chosen == _ALL else (chosen,), self._point)
+
+    def _settings(self) -> Point:
+        assert self.source.subject is not None
+        return self._profiler().settings(self.source.subject)
+
+    def _make_fields(self, factors: tuple[Factor, ...]) -> None:
+        for old in self.fields:
+            old.blockSignals(True)
+            old.hide()
+            old.deleteLater()
+        self._factors = factors
+        self.fields = [self._field(index, factor) for index, factor in enumerate(factors)]
+        before: QWidget = self.canvas
+        for field in self.fields:
+            self.setTabOrder(before, field)
+            before = field
+
+    def _field(self, index: int, factor: Factor) -> QLineEdit | QComboBox:
+        """It stands on the canvas, beneath its factor's panels."""
+        field: QLineEdit | QComboBox
+        if factor.choices:
+            field = QComboBox(self.canvas)
+            field.addItems(factor.choices)
+            field.view().setMinimumWidth(min(field.view().sizeHintForColumn(0) + 24, 480))
+            field.activated.connect(lambda: self._type(index))
+        else:
+            field = QLineEdit(self.canvas, alignment=Qt.AlignmentFlag.AlignCenter)
+            field.editingFinished.connect(lambda: self._type(index))
+        field.setAccessibleName(factor.heading)
+        field.setToolTip(tooltip(f"{factor.heading}: predict the results at this setting."))
+        field.hide()
+        return field
+
+    def _place_fields(self) -> None:
+        chart = self.canvas.chart
+        dials = chart.dials if chart and len(chart.dials) == len(self.fields) else ()
+        self.to_best.setVisible(bool(dials))
+        self.to_best.setEnabled(self._point is not None)
+        self.add_run.setVisible(bool(dials))
+        for field in self.fields:
+            field.setVisible(bool(dials))
+        if not dials or len(self._settings()) != len(dials):
+            return
+        for field, dial, value in zip(self.fields, dials, self._settings(), strict=True):
+            field.setGeometry(QRectF(*dial.field).toRect())
+            if isinstance(field, QComboBox):
+                field.setCurrentText(cell(value))
+            elif not field.isModified() and field.text() != cell(value):
+                field.setText(cell(value))
+
+    def _drag(self, index: int, place: float) -> None:
+        assert self._setup is not None
+        self._set(dialling.dragged(self._setup.space, self._settings(), index, place))
+
+    def _type(self, index: int) -> bool:
+        """Whether what stands in the field could be taken. If not, it stays to be put right."""
+        assert self._setup is not None
+        field, factor = self.fields[index], self._factors[index]
+        if isinstance(field, QLineEdit) and not field.isModified():
+            return True
+        try:
+            if isinstance(field, QComboBox):
+                value: Value = factor.choices[field.currentIndex()]
+            else:
+                value = _number(field.text(), factor)
+            self._set(dialling.typed(self._setup.space, self._settings(), index, value))
+        except InputError as error:
+            self.problem.setText(str(error))
+            self.problem.show()
+            self.canvas.refresh()
+            return False
+        return True
+
+    def _set(self, point: Point | None) -> None:
+        self._point = point
+        for field in self.findChildren(QLineEdit):
+            field.setModified(False)  # so that it follows
+        self.problem.hide()
+        self.canvas.refresh()
+
+    def _ask_for_run(self) -> None:
+        """What is still being typed counts: on a Mac, a click leaves the focus in the field."""
+        typing = [n for n, field in enumerate(self.fields) if isinstance(field, QLineEdit)]
+        if all(map(self._type, typing)):
+            assert self._setup is not None
+            self.run_wanted.emit(self._setup.space.nearest_to(self._settings()))
+
+
+def _number(text: str, factor: Factor) -> float:
+    reading = read_value(text, factor.unit)
+    if reading.kind != "number" or reading.value is None:
+        raise InputError(f"{factor.name} needs one plain number, unlike {quoted(text)}.")
+    return reading.value
