@@ -1,6 +1,8 @@
 """The dialog around the form: it checks as the user types, and closes only once all is stored."""
 
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -16,18 +18,25 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from labopt.campaign import Campaign
 from labopt.editing import setup_changes
-from labopt.errors import InputError
+from labopt.errors import InputError, LabOptError
 from labopt.gui.preferences import Preferences
+from labopt.gui.setup.fields import menu_button
 from labopt.gui.setup.form import SetupForm
 from labopt.gui.setup.location import Location
 from labopt.gui.setup.outlook import Outlook
+from labopt.gui.setup.starting_points import USUAL_JOBS, carried_over
 from labopt.gui.setup.texts import in_form_words
 from labopt.gui.widgets import prompts
+from labopt.gui.widgets.background import run_with_progress
 from labopt.gui.widgets.basic import WrappedLabel, button, label, row
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import Problem, SetupError
+from labopt.strategies import sentences
+
+_RECENT_OFFERED = 3
 
 
 class SetupDialog(QDialog):
@@ -40,9 +49,10 @@ class SetupDialog(QDialog):
         self.setWindowTitle("Change setup" if state else "New campaign")
         room = self.screen().availableSize()
         self.resize(min(820 if state else 1240, room.width() - 20), min(680, room.height() - 60))
-        self._state = state
+        self._state, self._preferences = state, preferences
         self._store: Callable[[], bool] = lambda: False
-        self.form = SetupForm(state.setup if state else None)
+        starter = None if state else menu_button("Start from", self._starting_points)
+        self.form = SetupForm(state.setup if state else None, starter)
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -70,7 +80,7 @@ class SetupDialog(QDialog):
         buttons.setStretch(0, 1)
         layout.addLayout(buttons)
 
-        self._untouched = self.data()
+        self._untouched = self._offered = self.data()
         self.form.edited.connect(self._check)
         self.location.edited.connect(self._check)
         self.form.title.fields["name"].setFocus()
@@ -95,6 +105,35 @@ class SetupDialog(QDialog):
         ):
             super().reject()
 
+    def _starting_points(self) -> dict[str, Callable[[], object]]:
+        jobs = {title: partial(self._start_from, data) for title, data in USUAL_JOBS.items()}
+        recent = {
+            f"The setup of {path.stem}": partial(self._start_from_campaign, path)
+            for path in self._preferences.recent[:_RECENT_OFFERED]
+        }
+        return {**jobs, **recent, "The setup of an earlier campaign…": self._pick_campaign}
+
+    def _pick_campaign(self) -> None:
+        title, folder = "Take the setup of", self._preferences.folder
+        if path := prompts.pick_to_open(self, title, folder, prompts.CAMPAIGN_FILES):
+            self._start_from_campaign(path)
+
+    def _start_from_campaign(self, path: Path) -> None:
+        try:
+            earlier = run_with_progress(self, "Opening…", lambda _: Campaign.open(path))
+        except LabOptError as error:
+            prompts.tell(self, str(error))
+        else:
+            self._start_from(carried_over(earlier.setup))
+
+    def _start_from(self, setup: dict[str, Any]) -> None:
+        is_own_work = self.data() | {"name": None} != self._offered | {"name": None}
+        question = "Replace what you have typed into this form?"
+        if not is_own_work or prompts.ask(self, question, ["Replace it"], is_risky=True):
+            self.form.fill(setup)
+            self._offered = self.data()
+            self.form.title.fields["name"].setFocus()
+
     def _finish(self) -> None:
         if self._store():
             self.accept()
@@ -103,7 +142,7 @@ class SetupDialog(QDialog):
         data, problems, refusal, setup = self.data(), list[Problem](), "", None
         try:
             if self._state:
-                setup_changes.revise(self._state, setup_changes.merged(self._state.setup, data))
+                setup_changes.revise(self._state, data)
             else:
                 setup = Setup.from_dict(data)
         except SetupError as error:
@@ -111,7 +150,9 @@ class SetupDialog(QDialog):
             refusal = in_form_words(problems[0].message, beside_field=False)
         except InputError as error:
             refusal = str(error)
+        refusal = self.form.gap() or refusal
         self.form.flag(problems)
+        self.form.method.warn(sentences.few_rounds(setup) if setup else "")
         if self.outlook:
             self.outlook.show_setup(setup)
             self.location.follow_name(data["name"] or "")

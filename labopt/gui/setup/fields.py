@@ -1,19 +1,56 @@
 """A group of form fields that reads as one table of a setup, and shows that table's mistakes."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QLineEdit,
+    QMenu,
+    QPushButton,
+    QRadioButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from labopt.gui.setup.texts import TIPS, in_form_words
-from labopt.gui.widgets.basic import label, set_role, tooltip
+from labopt.gui.widgets.basic import button, label, menu_text, row, set_role, tooltip
 from labopt.setup.fields import Problem
 from labopt.tables.values import read_value
 from labopt.wording import number
 
-Field = QLineEdit | QComboBox | QCheckBox
+
+class _Options(QWidget):
+    """A few alternatives, each one click away."""
+
+    chosen = Signal()
+
+    def __init__(self, options: Mapping[str, tuple[str, str]]) -> None:
+        super().__init__()
+        self.buttons = {value: QRadioButton(title) for value, (title, _) in options.items()}
+        for value, each in self.buttons.items():
+            each.setToolTip(tooltip(options[value][1]))
+            each.toggled.connect(self._toggled)
+        line = row(*self.buttons.values(), None)
+        line.setContentsMargins(0, 0, 0, 0)
+        line.setSpacing(18)
+        self.setLayout(line)
+        next(iter(self.buttons.values())).setChecked(True)
+
+    @property
+    def value(self) -> str:
+        return next(value for value, each in self.buttons.items() if each.isChecked())
+
+    def _toggled(self, is_on: bool) -> None:
+        if is_on:
+            self.chosen.emit()
+
+
+Field = QLineEdit | QComboBox | QCheckBox | _Options
 
 
 class FieldGroup(QWidget):
@@ -52,6 +89,13 @@ class FieldGroup(QWidget):
         self._register(key, name, field)
         return field
 
+    def option_field(self, key: str, name: str, options: Mapping[str, tuple[str, str]]) -> QWidget:
+        """`options` gives each value's title and explanation."""
+        field = _Options(options)
+        field.chosen.connect(self.edited)
+        self._register(key, name, field)
+        return field
+
     def flag_field(self, key: str, name: str) -> QCheckBox:
         field = QCheckBox(name)
         field.toggled.connect(self.edited)
@@ -65,13 +109,12 @@ class FieldGroup(QWidget):
             return field.currentData()
         if isinstance(field, QCheckBox):
             return field.isChecked()
+        if isinstance(field, _Options):
+            return field.value
         text = field.text().strip()
         if key not in self._numeric or not text:
             return text or None
-        if text.isascii() and text.isdigit() and len(text) < 20:
-            return int(text)  # a seed may have more digits than a float holds
-        reading = read_value(text, self.unit)
-        return reading.value if reading.kind == "number" else text
+        return _as_number(text, self.unit)
 
     @property
     def unit(self) -> str:
@@ -90,7 +133,9 @@ class FieldGroup(QWidget):
             if isinstance(field, QComboBox):
                 field.setCurrentIndex(field.findData(value))
             elif isinstance(field, QCheckBox):
-                field.setChecked(value)
+                field.setChecked(bool(value))
+            elif isinstance(field, _Options):
+                field.buttons[value].setChecked(True)
             elif field is not None:
                 field.setText(number(value) if isinstance(value, float) else str(value))
                 field.setCursorPosition(0)
@@ -107,8 +152,17 @@ class FieldGroup(QWidget):
         self.problem.setText(" ".join(shown.values()))
         self.problem.setVisible(bool(shown))
 
+    def tab_stops(self) -> list[QWidget]:
+        stops: list[QWidget] = []
+        for field in self.fields.values():
+            stops += field.buttons.values() if isinstance(field, _Options) else [field]
+        return stops
+
+    def is_touched(self, key: str) -> bool:
+        return key in self._touched
+
     def _is_reached(self, key: str) -> bool:
-        return key not in self.fields or key in self._touched or self.value(key) is not None
+        return key not in self.fields or self.is_touched(key) or self.value(key) is not None
 
     def _explained(self, key: str, problem: Problem) -> str:
         value = self.value(key) if key in self._numeric else None
@@ -127,3 +181,35 @@ class _SteadyComboBox(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+def menu_button(
+    text: str, entries: Callable[[], Mapping[str, Callable[[], object]]]
+) -> QPushButton:
+    def drop_down() -> None:
+        menu.clear()
+        for title, action in entries().items():
+            menu.addAction(menu_text(title), action)
+        menu.popup(made.mapToGlobal(made.rect().bottomLeft()))
+
+    made = button(f"{text} ▾", drop_down)
+    menu = QMenu(made)
+    return made
+
+
+def split_list(text: str) -> list[str]:
+    """Names such as 1,4-dioxane hold a comma, but never one with a space after it."""
+    parts = text.split(";") if ";" in text else re.split(r",\s+|(?<![\dN']),", text)
+    return [part.strip() for part in parts if part.strip()]
+
+
+def split_numbers(text: str, unit: str) -> list[float | str]:
+    """A comma between two digits is a decimal mark."""
+    return [_as_number(part, unit) for part in split_list(text)]
+
+
+def _as_number(text: str, unit: str) -> float | str:
+    if text.isascii() and text.isdigit() and len(text) < 20:
+        return int(text)  # a seed may have more digits than a float holds
+    reading = read_value(text, unit)
+    return reading.value if reading.kind == "number" and reading.value is not None else text

@@ -1,4 +1,4 @@
-"""What a setup will lead to: its first points, and the cost of each level."""
+"""What a setup will lead to: its first round and, for the structure search, each level's cost."""
 
 import math
 
@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from labopt.analysis.means import evidence_of
 from labopt.campaign import Campaign
+from labopt.errors import LabOptError
 from labopt.gui.bench.points_table import SIGMA_TIP
 from labopt.gui.plots.preview import StructurePreview
 from labopt.gui.widgets.background import LatestJob
@@ -33,7 +34,7 @@ class Outlook(QWidget):
         self.costs = Table("Cost of each level")
         self._heading = label("What each level costs", "heading")
         layout = QVBoxLayout(self)
-        layout.addWidget(label("The first points", "heading"))
+        layout.addWidget(label("The first round", "heading"))
         layout.addWidget(self.plot, 1)
         for part in (self.summary, self._heading, self.costs):
             layout.addWidget(part)
@@ -43,7 +44,7 @@ class Outlook(QWidget):
         self._show(None)
 
     def show_setup(self, setup: Setup | None) -> None:
-        self.planner.request(lambda: Campaign.create(setup).state if setup else None)
+        self.planner.request(lambda: _begun(setup) if setup else None)
 
     def _show(self, state: State | None) -> None:
         self.plot.show_state(state)
@@ -55,16 +56,28 @@ class Outlook(QWidget):
             self.costs.show_rows(_COLUMNS, _LEVELS, lambda level: _cost(state, level))
 
 
+def _begun(setup: Setup) -> State | None:
+    try:
+        return Campaign.create(setup).state
+    except LabOptError:  # Create campaign will say why
+        return None
+
+
 def _summary(state: State) -> str:
     setup = state.setup
     first = f"The first round has {counted(len(state.pending), 'run')}."
-    if setup.strategy == "guided":
-        rounds = math.ceil(setup.budget / len(state.pending))
-        return f"{first} The model picks the rest, in about {counted(rounds, 'round')} in all."
-    return (
-        f"{first} The structure has {counted(len(state.stage.trial), 'point')}; the start is run "
-        f"{levels.START_REPLICATES} times, to learn the scatter."
-    )
+    if setup.strategy == "structure":
+        return (
+            f"{first} The structure has {counted(len(state.stage.trial), 'point')}; the start is "
+            f"run {levels.START_REPLICATES} times, to learn the scatter."
+        )
+    rounds = counted(math.ceil(setup.budget / setup.runs_per_round), "round")
+    in_all = f"The budget of {counted(setup.budget, 'run')} makes {rounds}."
+    scouts = sum(run.purpose == "scout" for run in state.pending)
+    if setup.strategy == "pooled" and 0 < scouts < len(state.pending):
+        near = len(state.pending) - scouts
+        first = f"{first[:-1]}: {near} at or around the start, and {counted(scouts, 'scout')}."
+    return f"{first} {in_all}"
 
 
 def _cost(state: State, level: int) -> list[Cell]:

@@ -3,17 +3,27 @@
 import re
 
 STRATEGIES = {
+    "pooled": (
+        "Pooled search",
+        "Recommended. A small pattern of points moves towards the best, while other runs scout "
+        "farther away. Each result also informs its neighbours, so few repeats are needed.",
+    ),
     "structure": (
         "Structure search",
-        "Moves a small pattern of points by rules that you can check by hand. It assumes little "
-        "about the reaction, but takes more runs and many more rounds, and stays near one peak.",
+        "The pattern alone, judged by repeats only, by rules that you can check by hand. It "
+        "assumes little, but takes many more rounds, stays near one peak and takes no choices.",
     ),
     "guided": (
         "Guided by a model",
-        "A model of all results picks each round. It usually gets closer to the best on the same "
-        "budget and handles choices, but assumes a smooth response and comes with no guarantee.",
+        "A model of all results picks each round. It needs few runs too, but has no pattern "
+        "of points to follow, and relies wholly on a smooth response.",
     ),
 }
+SCORING_HELP = (
+    "With several goals, score each response from the value that is of no use to the one that "
+    "fully satisfies you (for a target, how far it may stray). That decides the compromise. If one "
+    "must merely stay under or over a value, choose “Keep in limits” for it."
+)
 STRUCTURES = {
     "cross": "Cross (2n + 1 points)",
     "simplex": "Simplex (n + 1 points)",
@@ -24,24 +34,30 @@ TIPS = {
     "low": "The lowest setting that you would run.",
     "high": "The highest setting that you would run.",
     "start": "Your current conditions. The search starts here; left empty, in the middle.",
-    "resolution": "The finest change that you can dial, such as 1 °C. Left empty, labopt picks.",
+    "resolution": "The finest change that you can dial, such as 1 °C. Left empty, it is as shown.",
+    "so_far": "The setting that this factor had in all runs until now.",
+    "levels": "The only values that you can set, such as your baths, separated by semicolons.",
     "step": "How far the first points lie from the start.",
-    "kind": "A log range takes steps as ratios: good for a time or loading that spans tenfold.",
+    "kind": "A log range takes steps as ratios: good for a time or loading that spans tenfold. "
+    "Levels are a few fixed numbers; choices are names.",
+    "goal": "“Keep in limits” is for a specification, such as an impurity of at most 2 %.",
+    "scale": "Log suits a response that spans tenfold or more, and is always above 0.",
     "choices": "The options, separated by semicolons or commas.",
     "replicate_sd": "How much repeats differ (their SD). A guess will do: labopt learns it.",
-    "limits": "Several responses are each scored from 0 to 1 between these limits. Left empty, "
-    "the limits follow the results.",
+    "scoring": "Several responses are each scored from 0 to 1 between these values. Left empty, "
+    "they follow the results.",
     "weight": "How much this response counts beside the others.",
     "budget": "How many runs labopt may plan. You can raise it later.",
-    "runs_per_round": "The most runs that you want handed out at once.",
+    "runs_per_round": "How many runs you want handed out at once.",
     "max_replicates": "No point gets more replicates than this, whatever the level asks.",
-    "start_sigma": "The error of a mean that level 1 requires. By default, one run's scatter.",
+    "start_sigma": "The error of a mean that level 1 requires. By default it follows the scatter.",
     "k2": "How much faster than the step the required σ shrinks.",
     "eta": "By how much an expansion must beat the best mean so far.",
     "seed": "The same seed and the same results give the same plans.",
     "perturb": "Tilt the structure at random whenever it is rebuilt.",
     "textbook": "The paper to the letter: no replicate cap, no early drop, no reuse of old runs.",
 }
+_NUMBERED = "Factor|Response|Constraint|Forbidden combination"
 _WORDS = {
     "replicate_sd": "scatter",
     "runs_per_round": "runs per round",
@@ -50,12 +66,13 @@ _WORDS = {
     "at_most": "“at most”",
     "at_least": "“at least”",
     "start": "current",
+    "so_far": "“so far”",
 }
 
 
 def in_form_words(message: str, *, beside_field: bool) -> str:
     """The setup's keys become the form's captions. What the user typed is in quotes, and stays."""
-    owner = re.match(r"(Setup|Search|(Factor|Response|Constraint) (\d+|“.*?”)): ", message)
+    owner = re.match(rf"(Setup|Search|Plate|({_NUMBERED}) (\d+|“.*?”)(, [^:]*)?): ", message)
     rest = message[owner.end() :] if owner else message
     keys = "|".join(_WORDS)
     rest = re.sub(rf"“.*?”|\b({keys})\b", lambda m: _WORDS[m[1]] if m[1] else m[0], rest)

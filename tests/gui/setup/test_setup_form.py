@@ -1,17 +1,12 @@
 import pytest
+from PySide6.QtWidgets import QLineEdit
 
-from tests.gui.user import Key, column_of, wait_until, words_in
+from labopt import Setup
+from labopt.gui.setup.starting_points import USUAL_JOBS
+from labopt.strategies import sentences
+from tests.gui.setup.filling import add_rule, create, give_up, one_factor, pick
+from tests.gui.user import column_of, wait_until, words_in
 from tests.helpers import new_campaign
-
-
-def one_factor(user):
-    user.field("Factor").setFocus()
-    user.type("Temperature\t°C\t\t30\t120")
-
-
-def give_up(user):
-    user.expect("Close it")
-    user.press(Key.Key_Escape)
 
 
 @pytest.mark.parametrize(
@@ -46,6 +41,7 @@ def test_a_mistake_is_flagged_beside_its_field_as_it_is_typed(user, path, name, 
 def test_the_cost_of_each_level_is_previewed(user):
     def fill(dialog):
         one_factor(user)
+        user.click("Structure search")
         wait_until(lambda: dialog.outlook.planner.is_idle)
         assert column_of(dialog.outlook.costs, "Replicates") == ["1", "5", "6 (cap)", "6 (cap)"]
         assert column_of(dialog.outlook.costs, "Runs") == ["5", "15", "18", "18"]
@@ -77,8 +73,9 @@ def test_choices_constraints_and_several_responses_need_no_toml(user, path):
         user.type("Solvent")
         user.fill("Kind", "Choices", form.factors[2])
         user.fill("Choices", "DMF, 1,4-dioxane, MeCN")
-        assert "guided" in words_in(form.plan)
-        user.fill("Strategy", "Guided")
+        user.click("Structure search")
+        assert "Use the pooled strategy" in words_in(form.method)
+        user.click("Guided")
         user.click("Add a response")
         user.type("Mistake")
         user.click("✕", form.responses[1])
@@ -86,10 +83,10 @@ def test_choices_constraints_and_several_responses_need_no_toml(user, path):
         user.type("pH")
         user.fill("Goal", "Hit", form.responses[1])
         user.type("\t7\t0.1\t5\t9\t2")
-        user.click("Add a constraint")
-        user.type("1\t20\t\t40")
-        assert "no room" in words_in(form.constraints[0])
-        user.fill("At most", "140")
+        add_rule(user, "A limit on a sum")
+        user.type("\t40\t1\t20")
+        assert "no room" in words_in(form.rules[0])
+        user.fill("At most", "140", form.rules[0])
         user.fill("Campaign file", str(path))
         user.click("Create campaign")
 
@@ -117,9 +114,9 @@ def test_choices_constraints_and_several_responses_need_no_toml(user, path):
 
 def test_bounds_and_strategy_change_mid_campaign(chemist):
     def change(dialog):
-        assert not chemist.field("Factor").isEnabled()
+        assert not chemist.field("Unit").isEnabled()
         chemist.fill("High", "80")
-        chemist.fill("Strategy", "Guided")
+        chemist.click("Guided")
         chemist.fill("Reason for the change", "solvent boils")
         chemist.click("Store changes")
 
@@ -128,3 +125,53 @@ def test_bounds_and_strategy_change_mid_campaign(chemist):
     assert chemist.campaign.setup.strategy == "guided"
     assert max(run.settings["Temperature"] for run in chemist.campaign.pending) == 60
     assert "no longer allows 1 open run" in chemist.message
+
+
+def test_two_factors_get_the_pooled_search_a_calm_form_and_settings_to_dial(user, path):
+    def fill(dialog):
+        user.type("\tTemperature\t°C\t\t20\t60\t\t\t\tTime\tmin\t\t10\t240")
+        assert len([f for f in dialog.form.findChildren(QLineEdit) if f.isVisible()]) == 18
+        assert user.field("Resolution", dialog.form.factors[1]).placeholderText() == "5"
+        wait_until(lambda: dialog.outlook.planner.is_idle)
+        assert "60 runs makes 8 rounds" in words_in(dialog.outlook)
+
+    setup = create(user, path, fill)
+    assert (setup.strategy, [factor.resolution for factor in setup.factors]) == ("pooled", [1, 5])
+
+
+def test_the_resolution_on_offer_never_moves_the_current_setting(user, path):
+    setup = create(user, path, lambda _: user.type("\tTime\tmin\t\t10\t240\t22"))
+    assert (setup.factors[0].resolution, setup.space.start) == (1, (22,))
+
+
+def test_too_few_rounds_are_warned_of_but_allowed(user, path):
+    def fill(dialog):
+        one_factor(user)
+        calm = words_in(dialog.form.method)
+        user.fill("Runs per round", "40")
+        warning = sentences.few_rounds(Setup.from_dict(dialog.data()))
+        assert warning not in calm
+        assert warning in words_in(dialog.form.method)
+
+    assert create(user, path, fill).runs_per_round == 40
+
+
+@pytest.mark.parametrize("job", USUAL_JOBS)
+def test_each_starting_point_is_ready_to_run(user, path, job):
+    def fill(_):
+        user.type("Mine")
+        pick(user, "Start from", "A formulation")
+        pick(user, "Start from", job)
+
+    setup = create(user, path, fill)
+    assert (setup.name, setup.strategy, len(user.campaign.pending)) == ("Mine", "pooled", 8)
+    assert [f.name for f in setup.factors] == [f["name"] for f in USUAL_JOBS[job]["factor"]]
+
+
+def test_a_starting_point_asks_before_it_replaces_what_was_typed(user, path):
+    def fill(_):
+        one_factor(user)
+        user.expect("Cancel")
+        pick(user, "Start from", "A formulation")
+
+    assert [factor.name for factor in create(user, path, fill).factors] == ["Temperature"]

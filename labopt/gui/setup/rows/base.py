@@ -1,0 +1,103 @@
+"""What every row of the form has: fields under captions, and a button that removes it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from labopt.gui.setup.fields import FieldGroup
+from labopt.gui.widgets.basic import ElidedLabel, button
+
+
+class Row(FieldGroup):
+    removed = Signal()
+
+    def __init__(self, what: str) -> None:
+        super().__init__()
+        self.remove = button("✕", self.removed.emit, f"Remove this {what}")
+        self.remove.setAccessibleName(f"Remove this {what}")
+        self.remove.setFixedWidth(self.fontMetrics().height() * 2 + 6)
+        policy = self.remove.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # so that the columns of all rows line up
+        self.remove.setSizePolicy(policy)
+
+    @property
+    def is_filled(self) -> bool:
+        """A row left empty is no mistake."""
+        return any(map(self.text, self.fields))
+
+    def data(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def gap(self) -> str:
+        """What is still missing, where a setup would take the row to mean something else."""
+        return ""
+
+    def tab_stops(self) -> list[QWidget]:
+        return [*super().tab_stops(), self.remove]
+
+
+class QuantityRow(Row):
+    """A factor or a response."""
+
+    def __init__(self, what: str) -> None:
+        super().__init__(what)
+        self.stored_name: str | None = None  # in a running campaign
+        self.text_field("name", what.capitalize())
+        self.text_field("unit", "Unit")
+        self._cells: dict[str, QWidget] = {}
+        self._captions: dict[str, ElidedLabel] = {}
+
+    @property
+    def name(self) -> str:
+        return self.text("name") or ""
+
+    @property
+    def is_filled(self) -> bool:
+        return self.stored_name is not None or super().is_filled
+
+    def lock(self) -> None:
+        """Fix what the runs of a campaign rest on."""
+        self.stored_name = self.name
+        self.fields["unit"].setEnabled(False)
+
+    def naming(self) -> dict[str, Any]:
+        if self.stored_name in (None, self.name):
+            return self.values("name", "unit")
+        return {"name": self.stored_name, "rename": self.name}
+
+    def line_of(self, widths: Mapping[str, int]) -> QHBoxLayout:
+        """The fields side by side under their captions, in these proportions."""
+        line = QHBoxLayout()
+        line.setSpacing(5)
+        for key, width in widths.items():
+            field, cell = self.fields[key], QWidget()
+            caption = ElidedLabel("muted")
+            caption.show_text(field.accessibleName())
+            caption.setToolTip(field.toolTip())
+            field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            column = QVBoxLayout(cell)
+            column.setContentsMargins(0, 0, 0, 0)
+            column.setSpacing(1)
+            column.addWidget(caption)
+            column.addWidget(field)
+            line.addWidget(cell, width)
+            self._cells[key], self._captions[key] = cell, caption
+        return line
+
+    def lay_out(self, widths: Mapping[str, int]) -> None:
+        line = self.line_of(widths)
+        line.addWidget(self.remove, alignment=Qt.AlignmentFlag.AlignBottom)
+        self.lines.addLayout(line)
+
+    def show_only(self, keys: Sequence[str]) -> None:
+        for key, cell in self._cells.items():
+            cell.setVisible(key in keys)
+
+    def shown_keys(self) -> list[str]:
+        return [key for key, cell in self._cells.items() if not cell.isHidden()]
+
+    def show_captions(self, shown: bool) -> None:
+        for caption in self._captions.values():
+            caption.setVisible(shown)

@@ -1,0 +1,172 @@
+"""A forbidden combination, as a sentence: never Solvent THF with Temperature above 66."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
+
+from labopt.gui.setup.fields import FieldGroup, split_numbers
+from labopt.gui.setup.rows.factor import FactorRow
+from labopt.gui.setup.rows.rules import RuleRow
+from labopt.gui.widgets.basic import button, label, row
+from labopt.setup.fields import Problem
+from labopt.wording import cell
+
+_RELATIONS = {"above": "above", "below": "below", "among": "at"}
+
+
+class ForbiddenRow(RuleRow):
+    TITLE = "Never this combination"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.conditions: list[_Condition] = []
+        self._factors: Sequence[FactorRow] = ()
+        self._more = button("And…", self._add_and_enter, "Forbid less, by a further condition.")
+        self._add_condition("Never", self.remove)
+        self._add_condition("with", self._more)
+
+    @property
+    def is_filled(self) -> bool:
+        return any(each.factor or each.settings for each in self.conditions)
+
+    def follow(self, factors: Sequence[FactorRow]) -> None:
+        self._factors = factors
+        for condition in self.conditions:
+            condition.follow(factors)
+
+    def data(self) -> dict[str, Any]:
+        rule: dict[str, Any] = {}
+        for each in self.conditions:
+            if each.factor is None:
+                continue
+            known = rule.get(each.factor.name)
+            if each.relation == "among":
+                rule[each.factor.name] = (known if isinstance(known, list) else []) + each.settings
+            else:
+                ends = known if isinstance(known, dict) else {}
+                rule[each.factor.name] = ends | {each.relation: each.value("number")}
+        return rule
+
+    def gap(self) -> str:
+        relations: dict[FactorRow, list[str]] = {}
+        for each in self.conditions:
+            if bool(each.factor) != bool(each.settings):
+                return "Give each line of the forbidden combination its factor and its setting."
+            if each.factor:
+                relations.setdefault(each.factor, []).append(each.relation)
+        for factor, used in relations.items():
+            if len(used) > 1 and set(used) != {"among"} and sorted(used) != ["above", "below"]:
+                return f"{factor.name} is named twice in one combination. Write two rules."
+        return ""
+
+    def fill(self, data: Mapping[str, Any]) -> None:
+        lines: list[tuple[str, str, Any]] = []
+        for name, given in data.items():
+            is_range = isinstance(given, Mapping)
+            stated = given.items() if is_range else [("among", setting) for setting in given]
+            lines += [(name, relation, setting) for relation, setting in stated]
+        while len(self.conditions) < len(lines):
+            self._add_condition("and")
+        for condition, line in zip(self.conditions, lines, strict=False):
+            condition.state(*line)
+
+    def flag(self, problems: Sequence[Problem]) -> None:
+        super().flag([] if self.gap() else problems)
+
+    def tab_stops(self) -> list[QWidget]:
+        fields = [field for each in self.conditions for field in each.fields.values()]
+        return [*fields, self._more, self.remove]
+
+    def _add_and_enter(self) -> None:
+        added = self._add_condition("and")
+        added.show()
+        self.edited.emit()
+        added.fields["factor"].setFocus()
+
+    def _add_condition(self, word: str, end: QWidget | None = None) -> "_Condition":
+        added = _Condition(word)
+        added.follow(self._factors)
+        added.edited.connect(self.edited)
+        self.conditions.append(added)
+        self.lines.addLayout(row(added, None, *[end] if end else []))
+        return added
+
+
+class _Condition(FieldGroup):
+    def __init__(self, word: str) -> None:
+        super().__init__()
+        self._factors: list[FactorRow] = []
+        self._factor = self.choice_field("factor", "Forbidden factor", {})
+        self._relation = self.choice_field("relation", "Relation", _RELATIONS)
+        self._number = self.number_field("number", "Forbidden setting")
+        self._choice = self.choice_field("choice", "Forbidden choice", {})
+        self._listed: FactorRow | None = None  # whose choices are on offer
+        opening, em = label(word, wrap=False), self.fontMetrics().height()
+        parts = (opening, self._factor, self._relation, self._number, self._choice)
+        for part, width in zip(parts, (3, 12, 5, 7, 12), strict=True):
+            part.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+            part.setFixedWidth(width * em)
+        self.lines.addLayout(row(*parts))
+
+    @property
+    def factor(self) -> FactorRow | None:
+        place = self._factor.currentIndex() - 1
+        return self._factors[place] if place >= 0 else None
+
+    @property
+    def unit(self) -> str:
+        return self.factor.unit if self.factor else ""
+
+    @property
+    def relation(self) -> str:
+        return "among" if self._is_choice else str(self.value("relation"))
+
+    @property
+    def settings(self) -> list[Any]:
+        if self._is_choice:
+            return [self._choice.currentText()] if self._choice.currentIndex() > 0 else []
+        return split_numbers(self._number.text(), self.unit)
+
+    def follow(self, factors: Sequence[FactorRow]) -> None:
+        chosen, self._factors = self.factor, [each for each in factors if each.is_filled]
+        place = self._factors.index(chosen) + 1 if chosen in self._factors else 0
+        _offer(self._factor, ["a factor…", *(each.name for each in self._factors)], place)
+        self._follow_choices()
+        self._choice.setVisible(self._is_choice)
+        self._relation.setVisible(not self._is_choice)
+        self._number.setVisible(not self._is_choice)
+
+    def state(self, name: str, relation: str, setting: Any) -> None:
+        self._factor.setCurrentIndex([each.name for each in self._factors].index(name) + 1)
+        self._follow_choices()
+        if self.factor and self.factor.has_choices:
+            self._choice.setCurrentIndex(self.factor.choices.index(setting) + 1)
+        else:
+            self.fill({"relation": relation, "number": cell(setting)})
+
+    @property
+    def _is_choice(self) -> bool:
+        return self.factor is not None and self.factor.has_choices
+
+    def _follow_choices(self) -> None:
+        """The chosen one stays chosen while it is renamed, or while others come and go."""
+        choices = self.factor.choices if self.factor else []
+        place, name = self._choice.currentIndex(), self._choice.currentText()
+        if self.factor is not self._listed:
+            place = 0
+        elif choices.count(name) == 1:
+            place = choices.index(name) + 1
+        elif len(choices) != self._choice.count() - 1:
+            place = 0
+        self._listed = self.factor
+        _offer(self._choice, ["a choice…", *choices], place)
+
+
+def _offer(box: QComboBox, texts: list[str], chosen: int) -> None:
+    with QSignalBlocker(box):
+        if texts != [box.itemText(index) for index in range(box.count())]:
+            box.clear()
+            box.addItems(texts)
+        box.setCurrentIndex(chosen)

@@ -1,0 +1,80 @@
+"""A response: its goal or its limits, and how it counts beside others."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from labopt.gui.setup.rows.base import QuantityRow
+from labopt.gui.setup.texts import TIPS
+from labopt.gui.widgets.basic import tooltip
+
+_GOALS = {
+    "maximize": "Maximise",
+    "minimize": "Minimise",
+    "target": "Hit a target",
+    "limits": "Keep in limits",
+    "none": "Only record",
+}
+_SCALES = {"auto": "From the results", "linear": "Linear", "log": "Log"}
+_LIMITS = ("at_least", "at_most")
+_SCORING = ("low", "high", "weight")
+
+
+class ResponseRow(QuantityRow):
+    def __init__(self) -> None:
+        super().__init__("response")
+        self.choice_field("goal", "Goal", _GOALS)
+        self.number_field("target", "Target")
+        self.number_field("at_least", "At least", "any")
+        self.number_field("at_most", "At most", "any")
+        self.number_field("replicate_sd", "Scatter", "unknown")
+        for key, name in (("low", "Scored from"), ("high", "Scored to")):
+            self.number_field(key, name, "auto").setToolTip(tooltip(TIPS["scoring"]))
+        self.number_field("weight", "Weight", "1")
+        self.choice_field("scale", "Scale", _SCALES)
+        self.lay_out(
+            {"name": 20, "unit": 8, "goal": 16}
+            | {"target": 10, "at_least": 10, "at_most": 10, "replicate_sd": 12}
+        )
+        self._details = self.line_of(dict.fromkeys((*_SCORING, "scale"), 1))
+        self._details.addStretch()
+        indent = self.remove.width()  # so that they do not look like a further response
+        self._details.setContentsMargins(4 * indent, 0, indent + 5, 0)
+        self.lines.addLayout(self._details)
+
+    @property
+    def is_optimised(self) -> bool:
+        return self.value("goal") not in ("limits", "none")
+
+    def arrange(self, *, one_of_several: bool, advanced: bool) -> None:
+        goal = self.value("goal")
+        keys = ["name", "unit", "goal", "replicate_sd", *["target"] * (goal == "target")]
+        if goal == "limits" or (goal != "none" and (advanced or self._has_limit)):
+            keys += _LIMITS
+        details = [*_SCORING] if one_of_several and self.is_optimised else []
+        details += ["scale"] * (advanced or self.value("scale") != "auto")
+        self.show_only(keys + details)
+        self._details.setStretch(self._details.count() - 1, len(_SCORING) + 1 - len(details))
+
+    def show_captions(self, shown: bool) -> None:
+        has_second_line = not {"weight", "scale"}.isdisjoint(self.shown_keys())
+        super().show_captions(shown or has_second_line)
+
+    def data(self) -> dict[str, Any]:
+        goal = self.value("goal")
+        data = self.values("replicate_sd", "scale", *_SCORING) | self.naming()
+        data["goal"] = goal if self.is_optimised else "none"
+        data["target"] = self.value("target") if goal == "target" else None
+        return data | (dict.fromkeys(_LIMITS) if goal == "none" else self.values(*_LIMITS))
+
+    def gap(self) -> str:
+        is_missing = self.name and self.value("goal") == "limits" and not self._has_limit
+        return f"Say what {self.name} must be at least, or at most." if is_missing else ""
+
+    def fill(self, data: Mapping[str, Any]) -> None:
+        super().fill(data)
+        if self._has_limit and data.get("goal", "none") == "none":
+            super().fill({"goal": "limits"})
+
+    @property
+    def _has_limit(self) -> bool:
+        return any(map(self.text, _LIMITS))
