@@ -13,6 +13,14 @@ _TIME_STEPS = 120
 
 
 @dataclass(frozen=True, eq=False)
+class Impurity:
+    name: str
+    at_most: float
+    true_level: Callable[[Array], Array]
+    noise_sd: float
+
+
+@dataclass(frozen=True, eq=False)
 class Reaction:
     key: str
     title: str
@@ -21,6 +29,7 @@ class Reaction:
     true_yield: Callable[[Array], Array]  # from rows of settings
     noise_sd: float
     budget: int
+    impurity: Impurity | None = None
 
 
 def _rate(at_80: float, energy: float, celsius: Array) -> Array:
@@ -58,6 +67,30 @@ def _cross_coupling(rows: Array) -> Array:
     return np.asarray(100 * product)
 
 
+# How fast each couples, how fast it strips the halide off instead, and how fast its catalyst dies.
+_LIGANDS = {
+    "BINAP": (0.25, 0.6, 0.5),
+    "Xantphos": (0.5, 0.22, 0.7),
+    "XPhos": (1.3, 3.0, 0.5),
+    "dppf": (0.2, 1.0, 1.5),
+}
+# How each speeds the coupling, and the side reaction.
+_BASES = {"K2CO3": (0.3, 0.4), "Cs2CO3": (1.0, 0.8), "NaOtBu": (1.6, 4.0)}
+
+
+def _amination(rows: Array) -> tuple[Array, Array]:
+    """The halide gives the amine or the plain arene, for as long as the catalyst lives."""
+    celsius, hours, ligand, base = np.atleast_2d(rows).T
+    couples, strips, dies = np.array([*_LIGANDS.values()])[ligand.astype(int)].T
+    speeds, harms = np.array([*_BASES.values()])[base.astype(int)].T
+    couple = couples * speeds * _rate(0.3, 70, celsius)
+    strip = strips * harms * _rate(0.008, 110, celsius)
+    die = dies * _rate(0.09, 75, celsius)
+    working_hours = -np.expm1(-die * hours) / die
+    converted = -100 * np.expm1(-(couple + strip) * working_hours)
+    return converted * couple / (couple + strip), converted * strip / (couple + strip)
+
+
 def _factor(name: str, unit: str, *numbers: float) -> dict[str, Any]:
     keys = ("low", "high", "start", "resolution")
     return {"name": name, "unit": unit, **dict(zip(keys, numbers, strict=True))}
@@ -70,10 +103,14 @@ REACTIONS = {
             "hydrolysis",
             "Mono-hydrolysis of a diester",
             "Too cold or too short leaves diester; too hot or too long gives the diacid.",
-            (_factor("Temperature", "°C", 20, 120, 30, 1), _factor("Time", "min", 5, 180, 20, 1)),
+            # Short first steps: with the usual ones, the structure would only ever contract.
+            (
+                _factor("Temperature", "°C", 20, 120, 30, 1) | {"step": 8},
+                _factor("Time", "min", 5, 180, 20, 1) | {"step": 15},
+            ),
             _mono_hydrolysis,
             noise_sd=2.0,
-            budget=60,
+            budget=64,
         ),
         Reaction(
             "coupling",
@@ -87,7 +124,22 @@ REACTIONS = {
             ),
             _cross_coupling,
             noise_sd=2.5,
-            budget=90,
+            budget=88,
+        ),
+        Reaction(
+            "amination",
+            "Amination: ligand, base and an impurity",
+            "The most active catalyst also makes the plain arene, which must stay under 2 %.",
+            (
+                _factor("Temperature", "°C", 60, 130, 70, 1),
+                _factor("Time", "h", 1, 16, 3, 0.5),
+                {"name": "Ligand", "choices": list(_LIGANDS)},
+                {"name": "Base", "choices": list(_BASES)},
+            ),
+            lambda rows: _amination(rows)[0],
+            noise_sd=2.0,
+            budget=64,
+            impurity=Impurity("Arene", 2, lambda rows: _amination(rows)[1], noise_sd=0.15),
         ),
     )
 }

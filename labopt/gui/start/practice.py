@@ -6,8 +6,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from labopt.campaign import Campaign
+from labopt.errors import InputError
 from labopt.gui.session import Session
-from labopt.gui.setup.texts import STRATEGIES
+from labopt.gui.setup.texts import STRATEGIES, in_form_words
 from labopt.gui.widgets.basic import WrappedLabel, button
 from labopt.gui.widgets.notices import notice_frame
 from labopt.gui.widgets.prompts import FormDialog
@@ -30,8 +31,13 @@ def choose_practice(parent: QWidget) -> Campaign | None:
     dialog.add("Strategy", strategies)
 
     def describe() -> None:
-        story = REACTIONS[reactions.currentData()].story
-        dialog.judge("", f"{story}\n\n{STRATEGIES[strategies.currentData()][1]}")
+        reaction, strategy = REACTIONS[reactions.currentData()], strategies.currentData()
+        try:
+            simulation.setup_of(reaction, strategy)
+        except InputError as error:
+            dialog.judge(in_form_words(str(error), beside_field=True))
+        else:
+            dialog.judge("", f"{reaction.story}\n\n{STRATEGIES[strategy][1]}")
 
     reactions.currentIndexChanged.connect(describe)
     strategies.currentIndexChanged.connect(describe)
@@ -70,20 +76,32 @@ class PracticeBar(QWidget):
 
     def _refresh(self) -> None:
         session = self._session
-        self.fill.setEnabled(bool(session.state.pending))
-        self.play.setEnabled(not session.campaign.finished)
+        is_simulated = not simulation.has_outgrown(session.state.setup, self._reaction)
+        if self.reveal.isChecked() and not is_simulated:
+            self.reveal.setChecked(False)
+            self.revealed.emit(None)
+        self.reveal.setEnabled(is_simulated)
+        self.fill.setEnabled(is_simulated and bool(session.state.pending))
+        self.play.setEnabled(is_simulated and not session.campaign.finished)
         self.play.setText("Pause" if self.timer.isActive() else "Play to the end")
         story = self._truth() if self.reveal.isChecked() else self._reaction.story
-        self.text.show_text(f"PRACTICE: these yields are simulated. {story}")
+        remark = story if is_simulated else simulation.OUTGROWN
+        self.text.show_text(f"PRACTICE: these yields are simulated. {remark}")
 
     def _truth(self) -> str:
         state, found = self._session.state, self._session.assessment
         point, best = simulation.true_best(state.setup, self._reaction)
-        truth = f"The true best is {best:.1f} % at {state.setup.space.describe(point)}"
-        if found is None:
+        impurity = self._reaction.impurity
+        truth = (
+            f"The true best{' within the limit' if impurity else ''} is {best:.1f} % "
+            f"at {state.setup.space.describe(point)}"
+        )
+        if found is None or self._session.assessed_state is not state:
             return f"{truth}."
-        reached = self._reaction.true_yield(state.setup.space.rows([found.point]))[0]
-        return f"{truth}; the settings found truly give {reached:.1f} %."
+        rows = state.setup.space.rows([found.point])
+        beside = f", with {impurity.true_level(rows)[0]:.1f} % impurity" if impurity else ""
+        reached = self._reaction.true_yield(rows)[0]
+        return f"{truth}; the settings found truly give {reached:.1f} %{beside}."
 
     def _fill(self) -> None:
         self._session.attempt(lambda: simulation.fill_round(self._session.campaign))
