@@ -1,15 +1,21 @@
 """The analysis's findings as scripts and the command line are handed them: by name."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
+
+import numpy as np
 
 from labopt.analysis.best import assess
 from labopt.analysis.findings import Assessment
+from labopt.analysis.prediction import predict
+from labopt.editing.entries import point_from
 from labopt.errors import InputError
-from labopt.record.public import Best, Measured
+from labopt.record.public import Best, Measured, Prediction
 from labopt.record.state import State
 from labopt.setup.definition import Setup
+from labopt.setup.mixtures import in_proportion
+from labopt.setup.parts import Point
 
 _T = TypeVar("_T")
 
@@ -39,6 +45,39 @@ def best_view(setup: Setup, found: Assessment) -> Best:
         measured=measured,
         chance=found.chance,
     )
+
+
+def prediction_at(state: State, settings: object) -> Prediction:
+    setup = state.setup
+    point = _completed(state, settings)
+    found = predict(state, point)
+    return Prediction(
+        settings=setup.space.named(point),
+        estimate=found.estimates[0],
+        interval=found.intervals[0],
+        estimates=_by_response(setup, found.estimates, found.estimates),
+        intervals=_by_response(setup, found.intervals, found.estimates),
+        note=found.note,
+    )
+
+
+def _completed(state: State, settings: object) -> Point:
+    """Factors that are not named are at their best. Parts of a mixture make up its total."""
+    setup, space = state.setup, state.setup.space
+    is_given = [isinstance(settings, Mapping) and f.name in settings for f in setup.factors]
+    best = None if all(is_given) else tuple(best_of(state).settings.values())
+    point = list(point_from(setup, settings, best))
+    (row,) = space.rows([tuple(point)])
+    for parts, total in space.mixtures:
+        rest = [part for part in parts if not is_given[part]]
+        if 0 < len(rest) < len(parts):
+            left = total - sum(row[part] for part in parts if is_given[part])
+            (row[rest],) = in_proportion(
+                row[rest], np.array([left]), space.low[rest], space.high[rest]
+            )
+            for part in rest:
+                point[part] = float(f"{row[part]:.12g}")
+    return tuple(point)
 
 
 def _by_response(setup: Setup, items: Sequence[_T], estimates: Sequence[float]) -> dict[str, _T]:

@@ -15,7 +15,7 @@ from typing import Any
 
 from labopt.analysis.moves_in_doubt import Doubt, first_doubt
 from labopt.analysis.warnings import caveats
-from labopt.answers import best_of
+from labopt.answers import best_of, prediction_at
 from labopt.editing import earlier_data, entries, setup_changes
 from labopt.editing.entries import Entry
 from labopt.editing.lost_results import lost_results, notice_of
@@ -23,7 +23,7 @@ from labopt.errors import InputError
 from labopt.files import PathLike
 from labopt.record import events as ev
 from labopt.record.fold import Journal, preview
-from labopt.record.public import Best, Run, run_view
+from labopt.record.public import Best, Prediction, Run, run_view
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Value
@@ -114,6 +114,10 @@ class Campaign:
     def best(self) -> Best:
         return best_of(self.state)
 
+    def predict(self, settings: Settings) -> Prediction:
+        """Every response at these settings. Factors that are not named are at their best."""
+        return prediction_at(self.state, settings)
+
     def record(self, run_id: int, value: Results, *, reason: str = "") -> None:
         """Store a run's result. If it has one, this is a correction, and both stay on record."""
         self.enter([Entry(self.state.run(run_id).id, self._by_name(value))], reason=reason)
@@ -145,11 +149,15 @@ class Campaign:
         entry = Entry(settings=self.best().settings, origin="confirmation")
         self.enter([entry] * int(count), f"Add {counted(int(count), 'confirmation run')}")
 
-    def step(self, *, skip_open: bool = False, progress: Progress | None = None) -> str:
+    def step(
+        self, *, skip_open: bool = False, keep_open: bool = False, progress: Progress | None = None
+    ) -> str:
         """Plan the next round, with a move if one is due, and say what happened.
 
         `progress` is called with the share done; an exception from it abandons the step.
         """
+        if skip_open and keep_open:
+            raise InputError("The open runs can be skipped or kept open, but not both.")
         seen = {run.id for run in self.state.pending}
         cost = ""
 
@@ -157,7 +165,8 @@ class Campaign:
             nonlocal cost
             skips = skip_open and all(run.id in seen for run in state.pending)
             cost = f"{sentences.cost_of_skipping(state)} " if skips and state.pending else ""
-            return rounds.step(state, skip_open=skips, progress=progress or (lambda _: None))
+            report = progress or (lambda _: None)
+            return rounds.step(state, skip_open=skips, keep_open=keep_open, progress=report)
 
         self._apply("Next round", plan)
         return cost + self.state.sentence
@@ -245,6 +254,11 @@ class Campaign:
         """Internal. The open runs that were planned before the goal or the rules last changed."""
         planned = (run for run in self.state.pending if run.origin == "planned")
         return [run.id for run in planned if run.is_outdated and not run.has_result]
+
+    def replan(self) -> str:
+        """Internal. Withdraw the planned runs that have no result yet, and plan others."""
+        self._apply("Plan the open runs again", rounds.replan)
+        return self.state.sentence
 
     def take_notices(self) -> list[str]:
         """Internal. What happened to the file that the user has yet to be told."""

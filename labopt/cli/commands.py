@@ -7,11 +7,15 @@ from collections.abc import Callable
 from labopt.campaign import Campaign
 from labopt.cli import console, status, tables
 from labopt.cli.arguments import UsageError
+from labopt.cli.table_flags import named_value
 from labopt.errors import InputError, LabOptError
 from labopt.record.state import State
 from labopt.setup.definition import Setup
+from labopt.setup.fields import name_key
+from labopt.setup.parts import Factor, Value
 from labopt.tables import export
 from labopt.tables.overwriting import sparing_results
+from labopt.tables.values import read_value
 from labopt.wording import counted
 
 Command = Callable[[Namespace], None]
@@ -68,10 +72,11 @@ def _send_table(
 
 def _step(campaign: Campaign, arguments: Namespace) -> None:
     try:
-        sentence = campaign.step(skip_open=arguments.skip_open)
+        sentence = campaign.step(skip_open=arguments.skip_open, keep_open=arguments.keep_open)
     except InputError as error:
-        if campaign.state.pending and not arguments.skip_open:
-            raise InputError(f"{error} To go on without, add --skip-open.") from error
+        if campaign.state.pending and not (arguments.skip_open or arguments.keep_open):
+            flags = "To go on without, add --skip-open. To plan more meanwhile, add --keep-open."
+            raise InputError(f"{error} {flags}") from error
         raise
     console.say(sentence, *status.warning_lines(campaign.state), status.what_next(campaign))
 
@@ -81,6 +86,26 @@ def _status(campaign: Campaign, arguments: Namespace) -> None:
         console.send(json.dumps(status.as_data(campaign), indent=2) + "\n")
     else:
         console.say(*status.as_lines(campaign))
+
+
+def _predict(campaign: Campaign, arguments: Namespace) -> None:
+    factors = {factor.name: factor for factor in campaign.setup.factors}
+    settings: dict[str, Value] = {}
+    for flag in arguments.at:
+        named, text = named_value(flag, "--at", campaign.setup.factors)
+        if named.name in settings:
+            raise UsageError(f"--at gives {named.name} twice.")
+        settings[named.name] = _setting(factors[named.name], text)
+    console.say(*status.prediction_lines(campaign.setup, campaign.predict(settings)))
+
+
+def _setting(factor: Factor, text: str) -> Value:
+    if factor.choices:
+        return next((c for c in factor.choices if name_key(c) == name_key(text)), text)
+    reading = read_value(text, factor.unit)
+    if reading.kind != "number" or reading.value is None:
+        raise InputError(f"--at {factor.name}: {reading.message or 'give a number.'}")
+    return reading.value
 
 
 def _report(campaign: Campaign, arguments: Namespace) -> None:
@@ -109,6 +134,7 @@ COMMANDS: dict[str, Command] = {
     "add": _on_campaign(tables.bring_in),
     "step": _on_campaign(_step),
     "status": _on_campaign(_status),
+    "predict": _on_campaign(_predict),
     "export": _on_campaign(_export),
     "report": _on_campaign(_report),
     "restart": _on_campaign(_restart),
