@@ -28,12 +28,12 @@ def fresh_start(state: State, news: Sequence[ev.Event]) -> list[ev.Event]:
         for run in after.runs.values()
         if run.origin != "earlier"
     )
-    if is_touched or _may_be_planned_runs(state, added) or assess(after) is None:
+    if is_touched or may_be_planned_runs(state, added) or assess(after) is None:
         return []
     return first_round(after)
 
 
-def _may_be_planned_runs(state: State, added: Sequence[RunRecord]) -> bool:
+def may_be_planned_runs(state: State, added: Sequence[RunRecord]) -> bool:
     """Whether these could be the open runs as they were really made."""
     points = list(dict.fromkeys(run.point for run in added))
     if not (points and state.pending) or len(points) > len(state.pending):
