@@ -19,10 +19,6 @@ from labopt.wording import cell, counted, number, quoted
 _FIXED_SEARCH_KEYS = ("structure", "perturb", "textbook")
 
 
-def merged(setup: Setup, changes: Mapping[str, Any]) -> Mapping[str, Any]:
-    return changes
-
-
 def revise(state: State, changes: Mapping[str, Any]) -> list[ev.Event]:
     """The events that replace some of the setup's keys; none if that changes nothing."""
     draft = drafted(state.setup, changes)
