@@ -43,10 +43,18 @@ def parser() -> argparse.ArgumentParser:
     _export_flags(command("plan", "write the pending runs as a table to fill in"))
     _import_flags(command("record", "store the results of planned runs, matched by run id"))
     _import_flags(command("add", "store runs that labopt did not plan"))
-    step = command("step", "plan the next round")
+    step = command("step", "plan the next round").add_mutually_exclusive_group()
     step.add_argument("--skip-open", action="store_true", help="go on without the open runs")
+    step.add_argument("--keep-open", action="store_true", help="plan more while they are running")
     status = command("status", "say what is best so far, how sure that is, and what is open")
     status.add_argument("--json", action="store_true", help="for a script to read")
+    command("predict", "say what every response would be at any settings").add_argument(
+        "--at",
+        action="append",
+        default=[],
+        metavar="FACTOR=VALUE",
+        help='such as "Time=60"; factors that are not named are at their best',
+    )
     _export_flags(command("export", "write every run as a table"))
     report = command("report", "write the report")
     report.add_argument("-o", "--output", type=Path, required=True, metavar="REPORT.pdf")
