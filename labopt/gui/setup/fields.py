@@ -130,6 +130,7 @@ class FieldGroup(QWidget):
     def fill(self, data: Mapping[str, Any]) -> None:
         for key, value in data.items():
             field = self.fields.get(key)
+            self._touched.discard(key)
             if isinstance(field, QComboBox):
                 field.setCurrentIndex(field.findData(value))
             elif isinstance(field, QCheckBox):

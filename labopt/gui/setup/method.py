@@ -23,6 +23,7 @@ class MethodSection(QWidget):
         self.plan, self.search, self.seed = FieldGroup(), FieldGroup(), FieldGroup()
         self.advanced = QCheckBox("Advanced: steps, scales and the method's own settings")
         self._explanation, self._warning = label(role="muted"), label(role="warning")
+        self._proposed_budget = Setup.budget
         self._lay_out_plan()
         self._lay_out_search()
         layout = QVBoxLayout(self)
@@ -40,6 +41,7 @@ class MethodSection(QWidget):
 
     def fill(self, data: Mapping[str, Any]) -> None:
         self.plan.fill(data)
+        self._proposed_budget = data["budget"]
         self.seed.fill({"seed": data.get("seed", "")})
         blank = dict.fromkeys(self.search.fields, "") | {"structure": SearchOptions.structure}
         self.search.fill(blank | data.get("search", {}))
@@ -52,7 +54,7 @@ class MethodSection(QWidget):
     def fit_to_plate(self, wells: int, *, keeps_budget: bool) -> None:
         self.plan.fill({"runs_per_round": wells})
         if not (keeps_budget or self.plan.is_touched("budget")):
-            self.plan.fill({"budget": math.ceil(Setup.budget / wells) * wells})
+            self.plan.fill({"budget": math.ceil(self._proposed_budget / wells) * wells})
 
     def flag(self, problems: Sequence[Problem]) -> None:
         in_search = [problem for problem in problems if problem.place[0] == "search"]

@@ -74,9 +74,8 @@ def _summary(state: State) -> str:
     rounds = counted(math.ceil(setup.budget / setup.runs_per_round), "round")
     in_all = f"The budget of {counted(setup.budget, 'run')} makes {rounds}."
     scouts = sum(run.purpose == "scout" for run in state.pending)
-    if setup.strategy == "pooled" and 0 < scouts < len(state.pending):
-        near = len(state.pending) - scouts
-        first = f"{first[:-1]}: {near} at or around the start, and {counted(scouts, 'scout')}."
+    if setup.strategy == "pooled" and scouts:
+        first = f"The first round has the start, and {counted(scouts, 'scout')} spread widely."
     return f"{first} {in_all}"
 
 

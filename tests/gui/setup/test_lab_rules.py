@@ -118,7 +118,12 @@ def test_a_rule_that_forbids_everything_is_flagged_beside_it(user):
 def test_every_key_passes_through_the_form_unchanged(user, path):
     earlier = new_campaign(path, **EVERYTHING).setup
     user.open(path)
-    change(user, lambda _: None)
+
+    def read(form):
+        words = [[each.opening.text() for each in rule.conditions] for rule in form.rules[2:4]]
+        assert words == [["Never", "with", "or"], ["Never", "or", "with", "and"]]
+
+    change(user, read)
     assert len(user.campaign.journal.changes) == 1
 
     def copy_it(_):

@@ -24,8 +24,8 @@ class ForbiddenRow(RuleRow):
         self.conditions: list[_Condition] = []
         self._factors: Sequence[FactorRow] = ()
         self._more = button("And…", self._add_and_enter, "Forbid less, by a further condition.")
-        self._add_condition("Never", self.remove)
-        self._add_condition("with", self._more)
+        self._add_condition(self.remove)
+        self._add_condition(self._more)
 
     @property
     def is_filled(self) -> bool:
@@ -33,8 +33,15 @@ class ForbiddenRow(RuleRow):
 
     def follow(self, factors: Sequence[FactorRow]) -> None:
         self._factors = factors
-        for condition in self.conditions:
-            condition.follow(factors)
+        for index, each in enumerate(self.conditions):
+            each.follow(factors)
+            named = [earlier.factor for earlier in self.conditions[:index] if earlier.factor]
+            if each.factor in named and each.relation == "among":
+                each.opening.setText("or")
+            elif index:
+                each.opening.setText(
+                    "and" if len(set(named)) > 1 or each.factor in named else "with"
+                )
 
     def data(self) -> dict[str, Any]:
         rule: dict[str, Any] = {}
@@ -68,7 +75,7 @@ class ForbiddenRow(RuleRow):
             stated = given.items() if is_range else [("among", setting) for setting in given]
             lines += [(name, relation, setting) for relation, setting in stated]
         while len(self.conditions) < len(lines):
-            self._add_condition("and")
+            self._add_condition()
         for condition, line in zip(self.conditions, lines, strict=False):
             condition.state(*line)
 
@@ -80,13 +87,13 @@ class ForbiddenRow(RuleRow):
         return [*fields, self._more, self.remove]
 
     def _add_and_enter(self) -> None:
-        added = self._add_condition("and")
+        added = self._add_condition()
         added.show()
         self.edited.emit()
         added.fields["factor"].setFocus()
 
-    def _add_condition(self, word: str, end: QWidget | None = None) -> "_Condition":
-        added = _Condition(word)
+    def _add_condition(self, end: QWidget | None = None) -> "_Condition":
+        added = _Condition()
         added.follow(self._factors)
         added.edited.connect(self.edited)
         self.conditions.append(added)
@@ -95,7 +102,7 @@ class ForbiddenRow(RuleRow):
 
 
 class _Condition(FieldGroup):
-    def __init__(self, word: str) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self._factors: list[FactorRow] = []
         self._factor = self.choice_field("factor", "Forbidden factor", {})
@@ -103,8 +110,8 @@ class _Condition(FieldGroup):
         self._number = self.number_field("number", "Forbidden setting")
         self._choice = self.choice_field("choice", "Forbidden choice", {})
         self._listed: FactorRow | None = None  # whose choices are on offer
-        opening, em = label(word, wrap=False), self.fontMetrics().height()
-        parts = (opening, self._factor, self._relation, self._number, self._choice)
+        self.opening, em = label("Never", wrap=False), self.fontMetrics().height()
+        parts = (self.opening, self._factor, self._relation, self._number, self._choice)
         for part, width in zip(parts, (3, 12, 5, 7, 12), strict=True):
             part.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
             part.setFixedWidth(width * em)

@@ -20,7 +20,8 @@ class RuleRow(Row):
 
     def __init__(self) -> None:
         super().__init__("rule")
-        self.lines.setSpacing(6)
+        self.lines.setSpacing(4)
+        self.lines.setContentsMargins(0, 0, 0, 8)
 
     def follow(self, factors: Sequence[FactorRow]) -> None:
         """Keep up with the factors as they are named, added and removed."""
