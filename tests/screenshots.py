@@ -14,7 +14,7 @@ from tests.gui.user import User, wait
 from tests.helpers import noisy
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
-SETTLE_MS = 6000  # for the model's plots and a move's animation
+SETTLE_MS = 5000  # for the model's plots and a move's animation
 
 
 def shoot(widget, name):
@@ -32,6 +32,7 @@ def main(folder):
         user.type("Mono-hydrolysis (simulated yields)\t")
         user.type("Temperature\t°C\t\t20\t120\t40\t1\t\tTime\tmin\t\t5\t180\t30\t1")
         user.fill("Scatter", "2")
+        user.fill("Budget in runs", "48")
         user.fill("Campaign file", "Mono-hydrolysis.labopt")
         user.field("Scatter").setFocus()
         shoot(dialog, "new-campaign")
@@ -44,12 +45,11 @@ def main(folder):
         user.type(f"{measure(run.settings):.1f}\n")
     user.wait_for_best()
     shoot(user.window, "first-round")
-    while user.campaign.state.stage.kind != "contraction":
+    while user.campaign.state.stage.kind != "contraction" and not user.campaign.finished:
         user.type_round(measure)
         user.type("\n")
-    user.type_round(measure)
-    user.type("\n")
-    user.type(f"{measure(user.campaign.pending[0].settings):.1f}\n")
+    for run in user.campaign.pending[:3]:
+        user.type(f"{measure(run.settings):.1f}\n")
     user.wait_for_best()
     shoot(user.window, "window")
     while not user.campaign.finished:

@@ -1,6 +1,6 @@
 """The menus. Each command is one action, which its menu entry, shortcut and buttons share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Qt, Signal
@@ -27,14 +27,17 @@ MENUS: dict[str, tuple[Command | str | None, ...]] = {
         Command("new", "&New campaign…", _Key.New, "Say what you vary and what you measure."),
         Command("open", "&Open…", _Key.Open, "Carry on with a campaign file."),
         "Open &recent",
+        Command("from_table", "New from a ta&ble…", "", "Start from the results in a spreadsheet."),
         Command("practice", "&Try a practice reaction…", "", "Learn on simulated results."),
         None,
         Command("import_table", "&Import a table…", "Ctrl+I", "A filled-in plan, or earlier data."),
         Command("export_plan", "&Export plan…", "Ctrl+E", "The open runs, for Excel."),
         Command("export_runs", "Export &all runs…", "Ctrl+Shift+E", "Every run, for Excel."),
-        Command("bench_sheet", "&Bench sheet to print…", _Key.Print, "With room to write."),
         None,
-        Command("report", "Save re&port…", "Ctrl+R", "A PDF of the whole campaign."),
+        Command("print_plan", "&Print plan…", _Key.Print, "The open runs, with room to write."),
+        Command("print_report", "Print report…", "Ctrl+Shift+P", "The whole campaign."),
+        Command("bench_sheet", "Save plan as P&DF…", "", "The open runs, with room to write."),
+        Command("report", "Sa&ve report…", "Ctrl+R", "A PDF of the whole campaign."),
         Command("save_plot", "Save p&lot…", "", "The plot on screen, as PNG, SVG or PDF."),
         Command("save_animation", "Save ani&mation…", "", "The moves so far, as a GIF."),
         None,
@@ -62,7 +65,9 @@ MENUS: dict[str, tuple[Command | str | None, ...]] = {
     ),
     "&Campaign": (
         Command("next_round", "&Next round", _EITHER_ENTER, "Decide, and plan the next runs."),
-        Command("skip_open", "&Go on without the open runs…"),
+        Command("plan_more", "Plan &more, and keep the open runs", "", "For runs that take days."),
+        Command("skip_open", "&Go on without the open runs…", "", "They will not be made."),
+        Command("replan", "&Plan the open runs again…", "", "From all that is known now."),
         None,
         Command("confirm", "&Confirm the best settings", "", "Add three runs at them."),
         Command("restart", "&Restart around the best…", "", "Begin again with the first step."),
@@ -70,8 +75,8 @@ MENUS: dict[str, tuple[Command | str | None, ...]] = {
     ),
     "&View": (
         Command("show_bench", "&Bench", "Ctrl+1"),
-        Command("show_runs", "&All runs", "Ctrl+2"),
-        Command("show_best", "B&est", "Ctrl+3"),
+        Command("show_best", "B&est", "Ctrl+2"),
+        Command("show_runs", "&All runs", "Ctrl+3"),
         Command("show_history", "&History", "Ctrl+4"),
         Command("next_plot", "Next &plot", "Ctrl+5"),
         None,
@@ -116,6 +121,14 @@ class Actions(QObject):
         made = button(text, self.by_name[name].trigger, role=role)
         made.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing goes on where it was
         _Mirror(self.by_name[name], made)
+        return made
+
+    def menu_button(self, text: str, names: Sequence[str]) -> QPushButton:
+        made = QPushButton(f"{text} ▾", autoDefault=False)
+        made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        menu = QMenu(made, toolTipsVisible=True)
+        menu.addActions([self.by_name[name] for name in names])
+        made.setMenu(menu)
         return made
 
     def _make(self, command: Command) -> QAction:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -17,16 +18,20 @@ from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import Job, LatestJob, run_with_progress
 from labopt.record.state import State
 from labopt.storage.errors import StorageError
-from labopt.tables.values import read_value
+from labopt.strategies import sentences
+from labopt.strategies.point_needs import Need, stage_needs
+from labopt.tables.values import read_result
 
 WATCH_MS = 1000
 _ASSESS_AFTER_MS = 150  # so that the model does not compete with painting, or with fast typing
 _STORE_ELSEWHERE = "Store elsewhere…"
+_Findings = tuple[State, Assessment | None, list[Need], str]
 
 
 class Session(QObject):
     changed = Signal()
     assessed = Signal()
+    attention_changed = Signal()  # a run was said to have failed, or a doubt was laid to rest
     said = Signal(str, str)  # a passing message, and its role in the theme
 
     def __init__(self, campaign: Campaign, window: QWidget, preferences: Preferences) -> None:
@@ -38,6 +43,9 @@ class Session(QObject):
         self.trouble = ""  # why the file cannot be written just now
         self.unstored: dict[tuple[int, int], str] = {}  # typed text, by run and response
         self.typed_here: dict[tuple[int, int], float] = {}  # likewise, values that were stored
+        self.failures: dict[int, str] = {}  # by run, what was typed in place of its result
+        self._assessed_needs: list[Need] = []
+        self._assessed_task = ""
         self.is_typing = False
         self.is_busy = False
         self._signature: tuple[object, ...] | None = None
@@ -63,10 +71,46 @@ class Session(QObject):
     def is_read_only(self) -> bool:
         return bool(self._signature and self._signature[-1])
 
+    @property
+    def needs(self) -> list[Need]:
+        return self._assessed_needs if self._pooling_holds else stage_needs(self.state)
+
+    @property
+    def task(self) -> str:
+        """What the open stage asks, in the method's terms."""
+        return self._assessed_task if self._pooling_holds else sentences.task(self.state)
+
+    @property
+    def _pooling_holds(self) -> bool:
+        """Pooled values need the model, so they are taken from the last assessment."""
+        state, basis = self.state, self.assessed_state
+        if basis is None or not state.stage.is_pooled:
+            return False
+        return (basis.stage, basis.setup) == (state.stage, state.setup)
+
+    @property
+    def suspects(self) -> dict[int, str]:
+        """The runs that the last assessment doubted, and that have not changed since."""
+        found, basis = self.assessment, self.assessed_state
+        if found is None or basis is None:
+            return {}
+        runs = self.state.runs
+        return {run: why for run, why in found.suspects.items() if runs.get(run) == basis.runs[run]}
+
+    def accept(self, *doubt: object) -> None:
+        """Remember that the user has seen it. A doubt about a run should include its values."""
+        key = f"accepted/{self.state.campaign_id}"
+        self.preferences.set(key, f"{self.preferences.text(key)} {'='.join(map(str, doubt))}")
+        self.attention_changed.emit()
+
+    def is_accepted(self, *doubt: object) -> bool:
+        accepted = self.preferences.text(f"accepted/{self.state.campaign_id}")
+        return "=".join(map(str, doubt)) in accepted.split()
+
     def waiting_numbers(self) -> Iterator[tuple[int, int, str, float | None]]:
         """Run, response, text and value of all unstored text that could be stored as it is."""
         for (run_id, position), text in list(self.unstored.items()):
-            reading = read_value(text, self.state.setup.responses[position].unit)
+            reading = read_result(text, self.state.setup.responses[position].unit)
             if run_id in self.state.runs and reading.kind == "number":
                 yield run_id, position, text, reading.value
 
@@ -141,11 +185,10 @@ class Session(QObject):
                 del self.unstored[run_id, position]
 
     def _request_assessment(self) -> None:
-        state = self.state
-        self._assessor.request(lambda: (state, assess(state) if state.data else None))
+        self._assessor.request(partial(_findings, self.state))
 
-    def _take_assessment(self, result: tuple[State, Assessment | None]) -> None:
-        self.assessed_state, self.assessment = result
+    def _take_assessment(self, findings: _Findings) -> None:
+        self.assessed_state, self.assessment, self._assessed_needs, self._assessed_task = findings
         self.assessed.emit()
 
     def _watch(self) -> None:
@@ -169,6 +212,11 @@ class Session(QObject):
             self.trouble = trouble
             self.changed.emit()
         self._show_news()
+
+
+def _findings(state: State) -> _Findings:
+    found = assess(state) if state.data else None
+    return state, found, stage_needs(state, found), sentences.task(state, found)
 
 
 def _signature(path: Path) -> tuple[object, ...]:

@@ -22,6 +22,7 @@ from tests.helpers import TEMPERATURE, TIME, hill, new_campaign, noisy, play
 
 LAUNCHES = 9
 SAMPLES = 9
+PLAYED = 48
 KEYSTROKES = 5 * SAMPLES
 
 BARE = """
@@ -54,11 +55,13 @@ main(sys.argv[1:])
 
 
 def campaign_of(runs, path):
-    """Four factors: a played search, and as many runs of the chemist's own as it takes."""
+    """Four factors: a played pooled search, and as many runs of the chemist's own as it takes."""
     others = [TIME | {"name": "Base", "unit": "equiv"}, TIME | {"name": "Catalyst", "unit": "mol%"}]
-    campaign = new_campaign(factor=[TEMPERATURE, TIME, *others], budget=runs + 100)
+    campaign = new_campaign(
+        factor=[TEMPERATURE, TIME, *others], strategy="pooled", budget=runs + 100
+    )
     measure, rng, space = noisy(hill), np.random.default_rng(0), campaign.setup.space
-    while len(campaign.state.runs) < min(runs, 190) and not campaign.finished:
+    while len(campaign.state.runs) < PLAYED and not campaign.finished:
         play(campaign, measure, rounds=1)
     count = max(runs - len(campaign.state.runs), 0)
     own = [space.named(space.nearest(row)) for row in space.decode(rng.random((count, 4)))]

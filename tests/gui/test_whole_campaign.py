@@ -1,7 +1,7 @@
 import csv
 
 import labopt
-from tests.gui.user import column_of, words_in
+from tests.gui.user import column_of
 from tests.helpers import noisy
 
 
@@ -26,21 +26,20 @@ def test_from_new_campaign_through_every_move_to_a_plan_and_a_reopened_file(user
     user.expect(set_up)
     user.click("New campaign")
     assert user.campaign.setup.factors[1].resolution == 0.5
-    assert user.workspace.name.text() == "SNAr <b>µ</b>"
+    assert user.workspace.answers.name.text() == "SNAr <b>µ</b>"
 
     measure, told = noisy(far_hill, sd=0.5), ""
     while (
-        not any(count.endswith("of 5") for count in column_of(user.bench.points, "Runs done"))
+        "5 replicates" not in user.bench.task.whole_text
         or len({move.made.kind for move in user.campaign.state.moves}) < 3
     ):
         assert not user.bench.next_round.isEnabled()
         user.type_round(measure)
         assert user.bench.next_round.hasFocus()
         user.type("\n")
-        told += user.bench.sentence.whole_text
+        told += user.bench.task.whole_text
     for phrase in ("keeps its step", "the step is doubled", "the step is halved"):
         assert phrase in told
-    assert "5 replicates" in user.bench.task.whole_text
 
     first, *still_open = user.campaign.pending
     user.type("88.5\n")
@@ -63,4 +62,4 @@ def test_from_new_campaign_through_every_move_to_a_plan_and_a_reopened_file(user
     stored = {run.id: run.values for run in labopt.Campaign.open(path).runs}
     assert (stored[first.id], stored[still_open[0].id]) == ({"Yield": 88.5}, {"Yield": 87})
     user.wait_for_best()
-    assert "Best so far: 9" in words_in(user.window)
+    assert user.workspace.answers.best.main.text().startswith("9")

@@ -2,18 +2,19 @@
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
+from labopt.analysis.warnings import impossible_percentage
 from labopt.editing.entries import Entry, enter, point_from
 from labopt.errors import InputError
 from labopt.gui.widgets.prompts import FormDialog
 from labopt.record import events as ev
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Point, Quantity, Value
-from labopt.tables.values import read_value
+from labopt.setup.parts import Point, Quantity, Response, Value
+from labopt.tables.values import read_result, read_value
 from labopt.wording import cell
 
 _STATUSES = {
     "valid": "Valid: its result counts",
-    "spoiled": "Spoiled: something went wrong, so repeat it",
+    "spoiled": "Spoiled: something went wrong with this one run",
     "impossible": "Impossible here: keep the search away from this point",
     "excluded": "Excluded: keep its result, but do not count it",
     "skipped": "Skipped: you went on without it",
@@ -81,7 +82,7 @@ class EditRunDialog(_RunDialog):
     def __init__(self, parent: QWidget, state: State, run: RunRecord) -> None:
         planned = f"Run {run.id} was planned at {state.setup.space.describe(run.point)}."
         super().__init__(parent, state, f"Edit run {run.id}", planned, "Store")
-        self._run, self.consequences = run, ""
+        self._run = run
         self.status = QComboBox()
         for status, text in _STATUSES.items():
             if status in _EFFECTS or status == run.status:
@@ -113,21 +114,7 @@ class EditRunDialog(_RunDialog):
         )
 
     def remark_on(self, entry: Entry, events: list[ev.Event]) -> str:
-        remarks = []
-        for event in events:
-            if isinstance(event, ev.AsRunSet) and event.point:
-                counts = "still counts as a replicate" if event.is_replicate else "is kept as data"
-                remarks.append(
-                    f"The slip is {'small' if event.is_replicate else 'large'}: the run {counts}."
-                )
-            elif isinstance(event, ev.RunAdded):
-                remarks.append(f"It is planned again, as run {event.run}.")
-            elif isinstance(event, ev.StatusSet) and event.run == self._run.id:
-                remarks.append(_EFFECTS[event.status])
-            elif isinstance(event, ev.StatusSet):
-                remarks.append(f"Run {event.run}, at the same point, is withdrawn.")
-        self.consequences = " ".join(remarks)
-        return self.consequences or _SLIP_RULE
+        return consequences(entry, events) or _SLIP_RULE
 
 
 class AddRunDialog(_RunDialog):
@@ -148,8 +135,10 @@ class AddRunDialog(_RunDialog):
     def entry(self) -> Entry:
         pairs = zip(self.state.setup.responses, self.results, strict=True)
         filled = [(response, field) for response, field in pairs if field.text().strip()]
+        readings = {r.name: read_result(field.text(), r.unit).readings for r, field in filled}
         return Entry(
             values={response.name: _number(field, response) for response, field in filled},
+            readings={name: several for name, several in readings.items() if several},
             typed={response.name: field.text().strip() for response, field in filled},
             settings=self.read_settings(),
             note=self.note.toPlainText().strip(),
@@ -158,15 +147,37 @@ class AddRunDialog(_RunDialog):
     def remark_on(self, entry: Entry, events: list[ev.Event]) -> str:
         setup = self.state.setup
         point = point_from(setup, entry.settings)
+        for response in setup.responses:
+            value = entry.values.get(response.name)
+            if isinstance(value, float) and (impossible := impossible_percentage(response, value)):
+                return f"⚠ {impossible}"
         if point in self.state.point_names:
             return f"This is a replicate of {self.state.point_names[point]}."
         if not setup.space.allows(point):
-            return "These settings are off the bounds, resolution or constraints; kept as data."
+            return "The setup does not allow these settings; the run is kept as data."
         return ""
 
 
+def consequences(entry: Entry, events: list[ev.Event]) -> str:
+    """What follows from an edit of a run."""
+    remarks = []
+    for event in events:
+        if isinstance(event, ev.AsRunSet) and event.point:
+            counts = "still counts as a replicate" if event.is_replicate else "is kept as data"
+            size = "small" if event.is_replicate else "large"
+            remarks.append(f"The slip is {size}: the run {counts}.")
+        elif isinstance(event, ev.RunAdded):
+            remarks.append(f"It is planned again, as run {event.run}.")
+        elif isinstance(event, ev.StatusSet) and event.run == entry.run:
+            remarks.append(_EFFECTS[event.status])
+        elif isinstance(event, ev.StatusSet):
+            remarks.append(f"Run {event.run}, at the same point, is withdrawn.")
+    return " ".join(remarks)
+
+
 def _number(field: QLineEdit, quantity: Quantity) -> float:
-    reading = read_value(field.text(), quantity.unit)
+    read = read_result if isinstance(quantity, Response) else read_value
+    reading = read(field.text(), quantity.unit)
     if reading.kind != "number" or reading.value is None:
         cause = "type a number." if reading.kind == "blank" else reading.message
         raise InputError(f"{quantity.name}: {cause}")

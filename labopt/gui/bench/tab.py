@@ -2,81 +2,117 @@
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from labopt.gui.actions import Actions
-from labopt.gui.bench.points_table import SIGMA_TIP, PointTable
+from labopt.gui.bench.plate import PlatePage
+from labopt.gui.bench.points_table import SIGMA_TIP, PointsPanel
+from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.bench.runs_table import RunTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
-from labopt.gui.widgets.basic import WrappedLabel, is_typing, label, row, tooltip
-from labopt.record.state import State
+from labopt.gui.widgets.basic import WrappedLabel, button, is_typing, row
+from labopt.record.state import RunRecord, State
 from labopt.strategies import sentences
-from labopt.wording import counted
+
+_WITHOUT_WAITING = ("plan_more", "skip_open", "replan")
+_FIRST_CLAIM = 100  # on the height
+_LEAST_ROWS = 3
 
 
 class Bench(QWidget):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
         self._session = session
+        self._shown: list[int] = []
+        self._rounds: set[int] = set()  # those on the bench
+        self._prefers_plate = True
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # a click anywhere ends the typing
-        self.sentence = WrappedLabel("heading", most_lines=4)
-        self.task = WrappedLabel("muted", most_lines=3)
+        self.sentence = WrappedLabel("answer", most_lines=2)
+        self.task = WrappedLabel("small", most_lines=3)
         self.runs = RunTable(session, "Runs of this round", lists_all=False)
-        self.setFocusProxy(self.runs)
-        self.points = PointTable()
-        self.hint = label(role="muted")
-        self.hint.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.plate = PlatePage(session)
+        self.points = PointsPanel(session)
+        self.switch = button("", self._switch, "The same runs, on their plate or as a list.")
+        self.switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.not_back = actions.menu_button("Runs not back", _WITHOUT_WAITING)
         self.next_round = actions.button("next_round", "Next round", "primary")
         self.next_round.setAutoDefault(True)  # Enter presses it
         self.go_on = actions.button("change_setup", "Raise the budget…", "primary")
         self.restart = actions.button("restart", "Restart around the best", "primary")
         self.next_round.installEventFilter(self)
-        self.runs.ran_out.connect(self._offer_next_round)
+        self.runs.horizontalScrollBar().rangeChanged.connect(self._fit_runs)
+        for table in (self.runs, self.plate.grid):
+            table.ran_out.connect(self._offer_what_follows)
 
-        points = QWidget()
-        caption = label("Points being compared", "heading")
-        caption.setToolTip(tooltip(SIGMA_TIP))
-        column = QVBoxLayout(points)
-        column.setContentsMargins(0, 2, 0, 0)
-        column.addWidget(caption)
-        column.addWidget(self.points)
-        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.splitter.addWidget(self.runs)
-        self.splitter.addWidget(points)
-        self.splitter.setSizes([5500, 4500])
-
-        buttons = row(
-            actions.button("export_plan", "Export plan…"),
-            actions.button("import_table", "Import…"),
-            actions.button("edit_run", "Edit run…"),
-        )
-        buttons.addWidget(self.hint, 1)
-        for forward in (self.next_round, self.go_on, self.restart):
-            buttons.addWidget(forward)
+        heading = QVBoxLayout()
+        heading.setSpacing(2)
+        heading.addWidget(self.sentence)
+        heading.addWidget(self.task)
+        top = row(heading, self.switch)
+        top.setStretch(0, 1)
+        forward: tuple[QPushButton, ...] = self.not_back, self.next_round, self.go_on, self.restart
         layout = QVBoxLayout(self)
-        layout.addWidget(self.sentence)
-        layout.addWidget(self.task)
-        layout.addWidget(self.splitter, 1)
-        layout.addLayout(buttons)
-        self.setTabOrder(self.runs, self.next_round)
+        layout.addLayout(top)
+        layout.addWidget(self.runs, _FIRST_CLAIM)
+        layout.addWidget(self.plate, _FIRST_CLAIM)
+        layout.addWidget(self.points, 1)
+        layout.addStretch()
+        layout.addLayout(
+            row(
+                actions.button("export_plan", "Export plan…"),
+                actions.button("print_plan", "Print…"),
+                actions.button("import_table", "Import…"),
+                actions.button("edit_run", "Edit run…"),
+                None,
+                *forward,
+            )
+        )
+        self.setTabOrder(self.runs, self.plate.grid)
+        self.setTabOrder(self.plate.grid, self.next_round)
+
+    @property
+    def table(self) -> ResultTable:
+        """The one on show."""
+        return self.plate.grid if self.runs.isHidden() else self.runs
 
     def refresh(self) -> None:
         state = self._session.state
-        self.sentence.show_text(state.sentence)
-        self.task.show_text(_task(state), SIGMA_TIP)
-        shown, ids = self.runs.rows.keys, _on_the_bench(state)
-        self.runs.show_runs(ids)
-        if ids != shown:
-            self.runs.go_to_wanted()
-            self.runs.announce_selection()
-        self.points.show_state(state)
-        still_open = len(state.pending)
-        self.hint.setText(f"{counted(still_open, 'run')} still open" if still_open else "")
+        self.sentence.show_text(sentences.plain(state))
+        self.task.show_text(_method(state, self._session.task), SIGMA_TIP)
+        self._show_runs(state)
+        self.points.refresh()
         ending = state.ended.reason if state.ended else ""
+        self.not_back.setVisible(bool(state.pending) and not ending)
         self.next_round.setVisible(not ending)
         self.go_on.setVisible(ending == "budget")
         self.restart.setVisible(ending not in ("", "budget"))
+
+    def go_to_wanted(self) -> None:
+        """To the first empty cell, turning to another plate or response if this one is full."""
+        if self.table.go_to_wanted() or self.table is self.runs:
+            return
+        if wanted := _first_wanted(self._session.state):
+            run, position = wanted
+            if run.well:
+                self.plate.turn_to(run, position)
+                self.table.go_to_wanted()
+
+    def show_run(self, run_id: int) -> bool:
+        """Put the cursor on its result, if it is on the bench."""
+        if run_id not in self._shown:
+            return False
+        run, grid = self._session.state.runs[run_id], self.plate.grid
+        if self.table is grid and run.well:
+            self.plate.turn_to(run, grid.position)
+        if self.table is grid and run_id in grid.runs_by_well.values():
+            grid.go_to_run(run_id)
+        else:
+            self._prefers_plate = False
+            self.refresh()
+            self.runs.go_to_entry(self._shown.index(run_id))
+        self.table.setFocus()
+        return True
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """One value too many must not press Next round with its Enter."""
@@ -86,24 +122,74 @@ class Bench(QWidget):
             return True
         return False
 
-    def _offer_next_round(self) -> None:
+    def _show_runs(self, state: State) -> None:
+        ids, before = self._on_the_bench(state), (self._shown, self.table)
+        has_wells = bool(state.setup.plate) and any(state.runs[run].well for run in ids)
+        is_plate = has_wells and self._prefers_plate
+        page = self.plate if is_plate else self.runs
+        self._shown, had_focus = ids, self.table.hasFocus()
+        page.show_runs(ids)
+        self._fit_runs()
+        self.runs.setHidden(is_plate)
+        self.plate.setVisible(is_plate)
+        self.switch.setVisible(has_wells)
+        self.switch.setText("Show list" if is_plate else "Show plate")
+        self.setFocusProxy(page)
+        if had_focus:
+            page.setFocus()
+        if before != (ids, self.table):
+            self.go_to_wanted()
+            self.table.announce_selection()
+
+    def _fit_runs(self) -> None:
+        self.runs.setMaximumHeight(self.runs.height_for(max(len(self._shown), _LEAST_ROWS)))
+
+    def _switch(self) -> None:
+        if self.table.finish_typing():
+            self._prefers_plate = not self._prefers_plate
+            self.refresh()
+            self.table.setFocus()
+
+    def _offer_what_follows(self) -> None:
+        """A full plate is left only on request: one value too many must not begin the next."""
+        state = self._session.state
         if self.next_round.isEnabled():
             self.next_round.setFocus()
+        elif self.table is self.plate.grid and (wanted := _first_wanted(state)):
+            run, position = wanted
+            response = state.setup.responses[position].name
+            following = f"{response} in round {run.round}" if run.well else f"run {run.id}"
+            question = f"Every well on show has its result. Go on to {following}?"
+            if not prompts.ask(self, question, ["Go on"], "Stay here"):
+                return
+            if run.well:
+                self.go_to_wanted()
+            else:
+                self.show_run(run.id)
+
+    def _on_the_bench(self, state: State) -> list[int]:
+        """Typed runs keep their rows until the next round is planned."""
+        kept = self._rounds if max(self._rounds, default=0) == state.round else set()
+        waiting = {run.round for run in state.pending if run.origin == "planned"}
+        self._rounds = {state.round, *kept, *waiting}
+        return [
+            run.id
+            for run in state.runs.values()
+            if run.is_open
+            or (run.round in self._rounds and run.origin != "earlier" and run.status != "withdrawn")
+        ]
 
 
-def _on_the_bench(state: State) -> list[int]:
-    """Typed runs keep their rows until the round is over."""
-    return [
-        run.id
-        for run in state.runs.values()
-        if run.is_open
-        or (run.round == state.round and run.origin != "earlier" and run.status != "withdrawn")
-    ]
+def _first_wanted(state: State) -> tuple[RunRecord, int] | None:
+    """A run and the position of a response that it lacks: plate by plate, and then the rest."""
+    wanted = [(run, run.values.index(None)) for run in state.pending]
+    return min(wanted, key=lambda pair: (not pair[0].well, pair[0].round, pair[1]), default=None)
 
 
-def _task(state: State) -> str:
+def _method(state: State, task: str) -> str:
+    """What the last step did and what the open one asks, in the method's terms."""
     if not state.ended:
-        return sentences.task(state)
+        return f"{state.sentence} {task}"
     if state.pending:
         return "Enter the results of the open runs; they sharpen the estimate of the best."
     return "The Best tab has the outcome, confirmation runs and the report."

@@ -1,20 +1,23 @@
 """From the text in a result cell to a stored value, asking where the text is in doubt."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 from PySide6.QtWidgets import QLineEdit
 
-from labopt.analysis.warnings import warning_for
+from labopt.analysis.warnings import impossible_percentage, warning_for
 from labopt.editing.entries import Entry
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
 from labopt.record.state import RunRecord
-from labopt.tables.values import Reading, read_value
+from labopt.setup.parts import Response
+from labopt.tables.values import Reading, read_result, read_value
 from labopt.wording import number, quoted
 
 Fate = Literal["taken", "dropped", "waiting"]  # waiting text stays in its cell, marked
 
 _ANOTHER = "Another value…"
+_NO_MERE_EXCESS = 150  # per cent; below it, an assay is likelier to be off than a decimal mark
 
 
 def take(session: Session, run_id: int, position: int, text: str) -> bool:
@@ -50,7 +53,7 @@ def erase(session: Session, run_id: int, position: int) -> None:
 
 def _take(session: Session, run: RunRecord, position: int, text: str) -> Fate:
     response = session.state.setup.responses[position]
-    reading, previous = read_value(text, response.unit), run.values[position]
+    reading, previous = read_result(text, response.unit), run.values[position]
     unread: Fate = "waiting" if previous is None else "dropped"  # a stored value stands
     if reading.kind == "blank":
         return "taken"
@@ -65,21 +68,51 @@ def _take(session: Session, run: RunRecord, position: int, text: str) -> Fate:
     if value is None:
         session.said.emit(f"Run {run.id}: {quoted(text)} is not stored.", "problem")
         return unread
-    if value == previous:
+    if value == previous and reading.readings == run.readings.get(position, ()):
         return "taken"
+    parts = reading.readings or (value,)
+    impossible = next(filter(None, (impossible_percentage(response, part) for part in parts)), "")
+    if impossible:
+        meant = _meant(session, run, response, [*_repairs(parts), value], impossible)
+        if meant is None:
+            session.said.emit(f"Run {run.id}: {quoted(text)} is not stored.", "problem")
+            return unread
+        if meant != value:
+            return _take(session, run, position, number(meant))
     reason = _consent(session, run, position, value)
     if reason is None:
         return "dropped"
     warning = warning_for(session.state, position, value, run.id)
-    entry = Entry(run.id, {response.name: value}, {response.name: text})
+    readings = {response.name: reading.readings} if reading.readings else {}
+    entry = Entry(run.id, {response.name: value}, {response.name: text}, readings=readings)
     if not session.attempt(lambda: session.campaign.enter([entry], reason=reason)):
         session.said.emit(f"Run {run.id}: {quoted(text)} is not stored.", "problem")
         return "waiting"
     session.typed_here[run.id, position] = value
+    if impossible:
+        session.accept(run.id, *session.state.runs[run.id].values)  # it is not asked about twice
     instead = "" if previous is None else f", in place of {number(previous)}"
     stored = f"Run {run.id}: {response.show(value)} stored{instead}. {warning}"
     session.said.emit(stored.strip(), "warning" if warning else "muted")
     return "taken"
+
+
+def _repairs(readings: Sequence[float]) -> list[float]:
+    """What a percentage would be with its lost decimal mark put back, if that is likely."""
+    if len(readings) > 1 or readings[0] < _NO_MERE_EXCESS:
+        return []
+    shifted = (float(number(readings[0] / 10**places)) for places in (1, 2, 3))
+    return [value for value in shifted if value <= 100][:1]
+
+
+def _meant(
+    session: Session, run: RunRecord, response: Response, values: list[float], why: str
+) -> float | None:
+    """One of the values, or None to retype it."""
+    offers = {f"Store {response.show(value)}": value for value in values}
+    question = f"Run {run.id}: {why} Nothing is stored yet."
+    answer = prompts.ask(session.window, question, [*offers], "Retype it", is_risky=True)
+    return offers.get(answer or "")
 
 
 def _consent(session: Session, run: RunRecord, position: int, value: float) -> str | None:
@@ -112,11 +145,10 @@ def _note_failure(session: Session, run: RunRecord, text: str) -> bool:
     note = run.note if text in run.note else f"{run.note} {text}".strip()
     if not session.attempt(lambda: session.campaign.amend(run.id, note=note)):
         return False
-    session.said.emit(
-        f"Run {run.id}: {quoted(text)} is no result, so it became a note and the run stays open. "
-        "If the run was spoiled or is impossible, say so under Edit run.",
-        "warning",
-    )
+    session.failures.pop(run.id, None)
+    session.failures[run.id] = text
+    session.attention_changed.emit()
+    session.said.emit(f"Run {run.id}: {quoted(text)} became a note; the run stays open.", "warning")
     return True
 
 

@@ -3,39 +3,56 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
+from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
-from labopt.charts.shared.dots import estimates
 from labopt.gui.actions import Actions
+from labopt.gui.best import wording
+from labopt.gui.best.pictures import Picture
 from labopt.gui.session import Session
-from labopt.gui.widgets.basic import label, row
+from labopt.gui.widgets.basic import label, row, set_role
 from labopt.record.state import State
 from labopt.wording import rounded, with_unit
 
-INTERVAL_TIP = (
-    "The true average at these settings lies in this interval about 19 times in 20. "
-    "Single runs scatter more widely."
-)
 NOTHING_YET = "Nothing is best yet. Type the first results on the bench."
+_STEPS = {
+    "show_bench": "Enter the results",
+    "next_round": "Next round",
+    "change_setup": "Raise the budget…",
+    "restart": "Restart here",
+    "confirm": "Confirm with 3 runs",
+    "report": "Save report…",
+}
+_ALWAYS_OFFERED = ("confirm", "restart", "report")
 
 
 class BestPage(QWidget):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
         self._session = session
-        self.results, self.settings, self.advice = label(role="title"), label(), label()
-        self.basis = label(role="muted")
-        self._headings = (
-            label("At these settings", "heading"),
-            label("What the data say", "heading"),
-        )
+        self._drawn: object = None
+        self.badge, self.reason = label(role="badge", wrap=False), label(role="answer")
+        self.steps = {name: actions.button(name, text, "primary") for name, text in _STEPS.items()}
+        self._others = {name: actions.button(name, _STEPS[name]) for name in _ALWAYS_OFFERED}
+        self.picture = QWidget()
+        self._shows_all_choices = False
+        self.measured, self.advice, self.basis = label(), label(), label(role="small")
+        self._advice_heading = label("What the data say", "heading")
+
+        self.verdict = QFrame()
+        self.verdict.setProperty("role", "card")
+        line = row(self.badge, self.reason, *self.steps.values())
+        line.setStretch(1, 1)
+        line.setAlignment(self.badge, Qt.AlignmentFlag.AlignVCenter)
+        self.verdict.setLayout(line)
         page = QWidget()
-        column = QVBoxLayout(page)
-        column.setSpacing(10)
-        at, said = self._headings
-        for part in (self.results, self.basis, at, self.settings, said, self.advice):
+        self._column = QVBoxLayout(page)
+        self._column.setContentsMargins(2, 4, 6, 0)
+        self._column.setSpacing(8)
+        self._column.addWidget(self.picture)
+        for part in (self.measured, self._advice_heading, self.advice, self.basis):
             part.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            column.addWidget(part)
-        column.addStretch()
+            self._column.addWidget(part)
+        self._column.addStretch()
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
         scroll.setAccessibleName("The best settings so far")
@@ -43,29 +60,73 @@ class BestPage(QWidget):
         page.setAutoFillBackground(False)
         scroll.viewport().setAutoFillBackground(False)
         layout = QVBoxLayout(self)
+        layout.addWidget(self.verdict)
         layout.addWidget(scroll)
-        layout.addLayout(
-            row(
-                actions.button("confirm", "Confirm with 3 runs"),
-                actions.button("restart", "Restart here"),
-                None,
-                actions.button("report", "Save report…", "primary"),
-            )
-        )
+        printing = actions.button("print_report", "Print report…")
+        layout.addLayout(row(*self._others.values(), printing, None))
+        self.refresh()
 
     def refresh(self) -> None:
         state, found = self._session.assessed_state, self._session.assessment
-        for part in (*self._headings, self.settings, self.advice):
+        for part in (self.verdict, self.picture, self.measured, self._advice_heading, self.advice):
             part.setVisible(found is not None)
         if state is None or found is None:
-            self.results.setText("")
             self.basis.setText("Working it out…" if state is None else NOTHING_YET)
             return
-        self.results.setText("\n".join(estimates(state.setup, found)))
-        self.basis.setText(f"{INTERVAL_TIP} {found.basis_note}")
-        pairs = zip(state.setup.factors, found.point, strict=True)
-        self.settings.setText("\n".join(f"{f.name}: {f.show(value)}" for f, value in pairs))
-        self.advice.setText("\n\n".join([*found.advice, *_scatter(state)]))
+        self._show_verdict(found)
+        self._show_picture(state, found)
+        self.measured.setText("\n".join(_beside_the_estimate(state, found)))
+        self.advice.setText("\n\n".join(found.advice))
+        self.basis.setText(" ".join([found.basis_note, wording.INTERVAL_TIP, *_scatter(state)]))
+
+    def _show_verdict(self, found: Assessment) -> None:
+        word, role = wording.VERDICTS[found.verdict]
+        self.badge.setText(word)
+        set_role(self.badge, role)
+        self.reason.setText(wording.sentence(found.reason))
+        step = _next_step(self._session.state, found)
+        for name, each in self.steps.items():
+            each.setVisible(name == step)
+        for name, each in self._others.items():
+            each.setVisible(name != step)
+
+    def _show_picture(self, state: State, found: Assessment) -> None:
+        shows_all = self._shows_all_choices
+        if self._drawn != (id(found), shows_all):
+            old, self.picture = self.picture, Picture(state, found, shows_all_choices=shows_all)
+            self._drawn = id(found), shows_all  # the picture keeps `found` alive
+            self._column.replaceWidget(old, self.picture)
+            old.hide()
+            old.deleteLater()
+            self.picture.all_choices_wanted.connect(self._show_all_choices)
+            self.picture.show()
+
+    def _show_all_choices(self) -> None:
+        self._shows_all_choices = True
+        self.refresh()
+
+
+def _next_step(state: State, found: Assessment) -> str:
+    """The command that follows from the verdict."""
+    if found.verdict == "stop":
+        return "report"
+    if state.pending:
+        return "show_bench"
+    if found.verdict == "confirm":
+        return "confirm"
+    if state.ended:
+        return "change_setup" if state.ended.reason == "budget" else "restart"
+    return "next_round"
+
+
+def _beside_the_estimate(state: State, found: Assessment) -> list[str]:
+    where = f", at {state.setup.space.describe(found.measured.point)}" if found.measured else ""
+    lines = [f"{wording.measured(state, found)}{where}."]
+    if found.chance is not None:
+        lines.append(f"At the best settings: {wording.chance(found)}.")
+    if found.desirability is not None:
+        lines.append(f"Overall desirability: {found.desirability:.2f} of 1.")
+    return lines
 
 
 def _scatter(state: State) -> list[str]:

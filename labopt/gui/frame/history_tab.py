@@ -1,6 +1,10 @@
 """The History tab: every change, newest first."""
 
-from labopt.gui.widgets.basic import WrappedLabel
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from labopt.gui.actions import Actions
+from labopt.gui.session import Session
+from labopt.gui.widgets.basic import WrappedLabel, row
 from labopt.gui.widgets.table import Cell, Column, Index, Table
 from labopt.record.fold import Journal
 from labopt.record.history import Entry, history
@@ -12,6 +16,19 @@ _COLUMNS = [
     Column("New", is_text=True, least_letters=18, most_letters=22),
     Column("Reason", is_text=True, most_letters=8),
 ]
+
+
+class HistoryPage(QWidget):
+    def __init__(self, session: Session, actions: Actions) -> None:
+        super().__init__()
+        self._session, self.table = session, ChangeTable()
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.table)
+        layout.addWidget(self.table.detail)
+        layout.addLayout(row(actions.button("undo", "Undo"), actions.button("redo", "Redo"), None))
+
+    def refresh(self) -> None:
+        self.table.show_journal(self._session.journal)
 
 
 class ChangeTable(Table):

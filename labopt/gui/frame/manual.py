@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, Q
 from labopt.files import shipped
 from labopt.gui.widgets import theme
 
-_FIRST_PAGES = ("tutorial", "at-the-bench", "tables", "plots-and-reports", "method", "model")
+_TASK_PAGES = ("tutorial", "at-the-bench", "tables", "plots-and-reports", "safety", "install")
+_REFERENCE = ("setup", "table-rules", "method", "model", "runs-needed", "command-line", "scripting")
 _PICTURE_WIDTH = 740
 
 
@@ -18,7 +19,9 @@ class Manual(QDialog):
         self.resize(1080, 660)
         pages = {path.stem: path for path in sorted(shipped("docs").glob("*.md"))}
         self._paths = [
-            pages[name] for name in dict.fromkeys([*_FIRST_PAGES, *pages]) if name in pages
+            pages[name]
+            for name in dict.fromkeys([*_TASK_PAGES, *_REFERENCE, *pages])
+            if name in pages
         ]
         self.contents = QListWidget()
         self.contents.setAccessibleName("Pages of the manual")

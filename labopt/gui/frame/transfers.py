@@ -7,11 +7,14 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 
 from labopt.analysis.best import assess
+from labopt.editing.earlier_data import may_be_planned_runs
 from labopt.gui.actions import Handlers
+from labopt.gui.bench.plate import PlateGrid
 from labopt.gui.frame.workspace import Workspace
 from labopt.gui.preferences import uses_decimal_comma
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
+from labopt.report.blocks import Document
 from labopt.strategies.interface import Progress
 from labopt.tables import export
 
@@ -19,7 +22,7 @@ Writer = Callable[[Path, str, Progress], str | None]  # takes the kind of file; 
 
 _POINT_CSV = "CSV with commas and decimal points (*.csv)"
 _COMMA_CSV = "CSV with semicolons and decimal commas (*.csv)"
-_TABLES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm)"
+_SWISS_CSV = "CSV with semicolons and decimal points (*.csv)"
 _PDF = {"PDF (*.pdf)": ".pdf"}
 _FIGURES = {"PNG picture (*.png)": ".png", "SVG drawing (*.svg)": ".svg", **_PDF}
 
@@ -34,19 +37,23 @@ class Transfers:
             "export_runs": partial(self._export, "runs", export.write_runs),
             "copy_plan": partial(self._copy, "The plan is", export.plan_text),
             "copy_runs": partial(self._copy, "All runs are", export.runs_text),
+            "print_plan": self._print_plan,
+            "print_report": self._print_report,
             "bench_sheet": self._bench_sheet,
             "report": self._report,
             "save_plot": self._save_plot,
             "save_animation": self._save_animation,
         }
-        for table in (workspace.bench.runs, workspace.all_runs):
+        for table in workspace.result_tables:
             table.block_typed.connect(self._paste)
 
     def import_table(self, path: Path | None = None) -> None:
-        from labopt.gui.importing import import_file
+        from labopt.gui.importing import TABLE_FILES, import_file
 
         folder = self._session.suggested_path("").parent
-        chosen = path or prompts.pick_to_open(self._workspace, "Import a table", folder, _TABLES)
+        chosen = path or prompts.pick_to_open(
+            self._workspace, "Import a table", folder, TABLE_FILES
+        )
         if chosen:
             self._bring_in(lambda: import_file(self._workspace, self._session.campaign, chosen))
 
@@ -59,16 +66,18 @@ class Transfers:
         elif not table.isVisible():
             self._workspace.say("Go to the bench, and click the first cell to fill.", "warning")
         else:
-            ids = list(table.rows.keys[max(table.currentIndex().row(), 0) :])
-            campaign, position = self._session.campaign, table.entry_position
-            self._bring_in(lambda: paste(self._workspace, campaign, text, ids, position))
+            well = table.current_well if isinstance(table, PlateGrid) else ""
+            place = table.runs_from_cursor, table.position
+            campaign = self._session.campaign
+            self._bring_in(lambda: paste(self._workspace, campaign, text, *place, first_well=well))
 
     def _bring_in(self, read: Callable[[], str | None]) -> None:
         before = self._session.state
         self._session.attempt(lambda: self._workspace.say(read() or "Nothing was changed."))
         state = self._session.state
         has_begun = any(run.origin == "planned" for run in state.data)
-        if state.data and state.data != before.data and not has_begun:
+        added = [run for run in state.data if run.id not in before.runs]
+        if added and not has_begun and not may_be_planned_runs(before, added):
             self._offer_start()
         if self._workspace.bench.isVisible():
             self._workspace.show_bench()
@@ -80,25 +89,47 @@ class Transfers:
             return
         question = (
             f"The earlier data are best at {state.setup.space.describe(found.point)}. "
-            "Start the search there? The first round is then planned again."
+            "Start the search there? The first round is then planned again, so keep your "
+            "start if it is already under way."
         )
-        if prompts.ask(self._workspace, question, ["Start there"], "Keep my start"):
+        if prompts.ask(self._workspace, question, ["Start there"], "Keep my start", is_risky=True):
             around = state.setup.space.named(found.point)
             session.attempt_slowly("Planning…", lambda _: session.campaign.restart(around))
 
     def _export(self, what: str, write: Callable[..., str]) -> None:
         csvs = [_COMMA_CSV, _POINT_CSV] if uses_decimal_comma() else [_POINT_CSV, _COMMA_CSV]
-        kinds = dict.fromkeys(csvs, ".csv") | {"Excel workbook (*.xlsx)": ".xlsx"}
+        kinds = dict.fromkeys([*csvs, _SWISS_CSV], ".csv") | {"Excel workbook (*.xlsx)": ".xlsx"}
         state = self._session.state
         name = f"round {state.round} plan" if what == "plan" else what
-        self._save(
-            name, kinds, lambda path, kind, _: write(state, path, decimal_comma=kind == _COMMA_CSV)
-        )
+
+        def write_kind(path: Path, kind: str, progress: Progress) -> str:
+            is_swiss = kind == _SWISS_CSV
+            return write(state, path, decimal_comma=kind == _COMMA_CSV, semicolons=is_swiss)
+
+        self._save(name, kinds, write_kind)
 
     def _copy(self, what: str, text_of: Callable[..., str]) -> None:
         text = text_of(self._session.state, decimal_comma=uses_decimal_comma())
         QGuiApplication.clipboard().setText(text)
         self._workspace.say(f"{what} on the clipboard, ready to paste into a spreadsheet.")
+
+    def _print_plan(self) -> None:
+        from labopt.report.bench_sheet import bench_sheet
+
+        self._print("plan", partial(bench_sheet, self._session.state))
+
+    def _print_report(self) -> None:
+        from labopt.report.contents import report
+
+        self._print("report", partial(report, self._session.journal))
+
+    def _print(self, what: str, compose: Callable[[], Document]) -> None:
+        from labopt.gui.frame.printing import print_document
+
+        def send() -> None:
+            self._workspace.say(f"The {what} went to {print_document(self._workspace, compose)}.")
+
+        self._session.attempt(send)
 
     def _bench_sheet(self) -> None:
         state = self._session.state
@@ -108,7 +139,7 @@ class Transfers:
 
             write_bench_sheet(state, path)
 
-        self._save(f"round {state.round} bench sheet", _PDF, write)
+        self._save(f"round {state.round} plan", _PDF, write)
 
     def _report(self) -> None:
         journal = self._session.journal

@@ -22,6 +22,7 @@ from labopt.campaign import Campaign
 from labopt.files import CAMPAIGN_SUFFIX, shipped
 from labopt.gui.actions import Actions, Handlers
 from labopt.gui.frame import opening
+from labopt.gui.frame.attention import Attention
 from labopt.gui.frame.commands import CampaignCommands
 from labopt.gui.frame.manual import Manual
 from labopt.gui.frame.transfers import Transfers
@@ -35,7 +36,7 @@ from labopt.gui.widgets.background import keep_window_responsive
 from labopt.gui.widgets.basic import menu_text
 from labopt.wording import listed, quoted
 
-_TABS = ("show_bench", "show_runs", "show_best", "show_history")
+_TABS = ("show_bench", "show_best", "show_runs", "show_history")
 
 
 class MainWindow(QMainWindow):
@@ -54,6 +55,7 @@ class MainWindow(QMainWindow):
         self._own_handlers: Handlers = {
             "new": self._new,
             "open": self._pick_and_open,
+            "from_table": self._new_from_table,
             "practice": lambda: self.show_campaign(choose_practice(self)),
             "quit": self.close,
             "manual": self._show_manual,
@@ -87,17 +89,19 @@ class MainWindow(QMainWindow):
         workspace = self.workspace = Workspace(session, self.commands)
         session.changed.connect(self._show_title)
         self._transfers = Transfers(workspace)
+        changes = CampaignCommands(workspace, self.commands)
+        Attention(workspace, changes)
         self._campaign_handlers = {
-            **CampaignCommands(workspace, self.commands).handlers,
+            **changes.handlers,
             **self._transfers.handlers,
             **{name: partial(workspace.tabs.setCurrentIndex, at) for at, name in enumerate(_TABS)},
+            "show_bench": workspace.show_bench,
             "next_plot": workspace.show_next_plot,
             "close": self.close_campaign,
         }
-        for name, splitter in workspace.splitters.items():
-            splitter.restoreState(self.preferences.layout(name))
         self._pages.addWidget(workspace)
         self._show_page()
+        workspace.share_width()
         workspace.show_bench()
         workspace.say("Type a result and press Enter." if campaign.state.pending else "")
         return True
@@ -112,8 +116,6 @@ class MainWindow(QMainWindow):
         workspace.finish_typing()
         if not self._may_drop_unstored(workspace.session):
             return False
-        for name, splitter in workspace.splitters.items():
-            self.preferences.set_layout(name, splitter.saveState())
         workspace.shut_down()
         workspace.session.close()
         self._pages.removeWidget(workspace)
@@ -145,7 +147,7 @@ class MainWindow(QMainWindow):
                 self.workspace.finish_typing()
                 self._transfers.import_table(path)
             else:
-                prompts.tell(self, f"Open or create a campaign first, then drop {path.name} on it.")
+                self._new_from_table(path)
 
     def _run(self, name: str) -> None:
         workspace = None if name in ("manual", "about") else self.workspace
@@ -197,6 +199,11 @@ class MainWindow(QMainWindow):
         campaign, has_earlier_data = opening.new_campaign(self, self.preferences) or (None, False)
         if self.show_campaign(campaign) and has_earlier_data and self._transfers:
             self._transfers.import_table()
+
+    def _new_from_table(self, path: Path | None = None) -> None:
+        from labopt.gui.importing import campaign_from_table
+
+        self.show_campaign(campaign_from_table(self, self.preferences, path))
 
     def _pick_and_open(self) -> None:
         folder = self.preferences.folder

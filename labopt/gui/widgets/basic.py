@@ -20,7 +20,7 @@ def is_typing(event: QKeyEvent) -> bool:
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
-    """`role` picks a style of the theme: title, heading, muted, problem or warning."""
+    """`role` picks a style of the theme: such as title, heading, muted or problem."""
     made = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     made.setText(text)
     made.setProperty("role", role)

@@ -1,7 +1,7 @@
 """A table whose result cells are filled in by keyboard: type, Enter, type, Enter."""
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QPainter, QPen
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPen
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QLineEdit,
@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 
 from labopt.gui.widgets import theme
 from labopt.gui.widgets.basic import ENTER_KEYS, is_typing
-from labopt.gui.widgets.table import CellDelegate, Index, Table
+from labopt.gui.widgets.table import CellDelegate, Index, Slot, Table
 
 _LOOKING_AWAY = (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason)
 
@@ -27,19 +27,15 @@ class EntryTable(Table):
 
     ran_out = Signal()  # Enter was pressed, and no empty cell is left
 
-    def __init__(self, name: str, entry_columns: range) -> None:
+    def __init__(self, name: str) -> None:
         super().__init__(name)
         self.verticalHeader().show()
-        self.entry_columns = entry_columns
         self._editor: QLineEdit | None = None
-        self._editing: tuple[int, int] = (0, 0)  # key, and position among the entry columns
-        self._closed: list[tuple[QLineEdit, tuple[int, int]]] = []  # their text is yet to be taken
-        delegate = _EntryDelegate(self)
-        for column in entry_columns:
-            self.setItemDelegateForColumn(column, delegate)
+        self._editing: Slot = (0, 0)
+        self._closed: list[tuple[QLineEdit, Slot]] = []  # their text is yet to be taken
+        self.setItemDelegate(EntryDelegate(self))
         # New rows would do away with the editor and its text.
         self.rows.modelAboutToBeReset.connect(self._take_soon)
-        self.verticalHeader().sectionClicked.connect(self.go_to_entry)
         trigger = QTableView.EditTrigger
         self.setEditTriggers(trigger.AnyKeyPressed | trigger.DoubleClicked | trigger.EditKeyPressed)
 
@@ -57,24 +53,15 @@ class EntryTable(Table):
     def erase(self, key: int, position: int) -> None:
         raise NotImplementedError
 
-    def typed_elsewhere(self, key: int, text: str) -> None:
+    def typed_elsewhere(self, text: str) -> None:
         """In a cell that takes no entry: it may be meant as a result, a setting or a note."""
         raise NotImplementedError
 
     def typing_changed(self, is_under_way: bool) -> None:
         raise NotImplementedError
 
-    @property
-    def cursor_column(self) -> int:
-        return self.entry_columns[self.entry_position]
-
-    def go_to_entry(self, row: int) -> None:
-        self.setCurrentIndex(self.rows.index(row, self.cursor_column))
-
-    @property
-    def entry_position(self) -> int:
-        column = self.currentIndex().column()
-        return column - self.entry_columns.start if column in self.entry_columns else 0
+    def slot_at(self, index: Index) -> Slot | None:
+        return self.rows.cell(index.row(), index.column()).slot if index.isValid() else None
 
     def finish_typing(self) -> bool:
         """Store what is being typed, as Enter would; say whether all is well."""
@@ -88,28 +75,30 @@ class EntryTable(Table):
             super().closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
     def go_to_wanted(self, *, after_cursor: bool = False) -> bool:
-        cells = [(r, c) for r in range(len(self.rows.keys)) for c in self.entry_columns]
-        cursor = (self.currentIndex().row(), self.currentIndex().column())
-        if after_cursor:
-            cells = [c for c in cells if c > cursor] + [c for c in cells if c <= cursor]
-        for row, column in cells:
-            if self.is_wanted(self.rows.keys[row], column - self.entry_columns.start):
+        """Along the rows, and from the last cell round to the first."""
+        width, here = len(self.rows.columns), self.currentIndex()
+        count = width * len(self.rows.keys)
+        first = here.row() * width + here.column() + 1 if after_cursor and here.isValid() else 0
+        for place in range(first, first + count):
+            row, column = divmod(place % count, width)
+            slot = self.rows.cell(row, column).slot
+            if slot and self.is_wanted(*slot):
                 self.setCurrentIndex(self.rows.index(row, column))
                 return True
         return False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         self._take_closed()
-        key = self.current_key
-        if key is None:
+        slot = self.slot_at(self.currentIndex())
+        if self.current_key is None:
             super().keyPressEvent(event)
         elif event.key() in ENTER_KEYS:
             self.move_on()
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
-            if self.currentIndex().column() in self.entry_columns:
-                self.erase(key, self.entry_position)
-        elif is_typing(event) and self.currentIndex().column() not in self.entry_columns:
-            self.typed_elsewhere(key, event.text())
+            if slot:
+                self.erase(*slot)
+        elif is_typing(event) and not slot:
+            self.typed_elsewhere(event.text())
         else:
             super().keyPressEvent(event)
 
@@ -136,8 +125,9 @@ class EntryTable(Table):
         return is_well
 
     def begin_typing(self, editor: QLineEdit, index: Index) -> None:
-        self._editor = editor
-        self._editing = self.rows.keys[index.row()], index.column() - self.entry_columns.start
+        slot = self.slot_at(index)
+        assert slot is not None, "no other cell is editable"
+        self._editor, self._editing = editor, slot
         editor.setText(self.entry_text(*self._editing))
         editor.setModified(self.is_wanted(*self._editing) and bool(editor.text()))
         editor.setAccessibleName(self.rows.columns[index.column()].tip)
@@ -154,10 +144,8 @@ class EntryTable(Table):
             self.ran_out.emit()
 
 
-class _EntryDelegate(CellDelegate):
-    def __init__(self, table: EntryTable) -> None:
-        super().__init__(table)
-        self._table = table
+class EntryDelegate(CellDelegate):
+    _table: EntryTable
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         editor = QLineEdit(parent, alignment=Qt.AlignmentFlag.AlignRight)
@@ -186,10 +174,13 @@ class _EntryDelegate(CellDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        colours = theme.colours()
+        if self._table.slot_at(index):
+            self.paint_box(painter, QRectF(option.rect).adjusted(2.5, 2.5, -2.5, -2.5), index)
+
+    def paint_box(self, painter: QPainter, box: QRectF, index: Index) -> None:
         is_cursor = index == self._table.currentIndex() and self._table.hasFocus()
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor(colours.accent if is_cursor else colours.line), 1 + is_cursor))
-        painter.drawRoundedRect(QRectF(option.rect).adjusted(3.5, 2.5, -2.5, -2.5), 3, 3)
+        painter.setPen(QPen(theme.tint("accent" if is_cursor else "line"), 1 + is_cursor))
+        painter.drawRoundedRect(box, 3, 3)
         painter.restore()

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
 from labopt.gui.widgets.basic import WrappedLabel, button
+
+Remedy = tuple[str, Callable[[], object]]  # a button's text, and what it does
 
 
 @dataclass(frozen=True)
 class Notice:
     text: str
-    remedies: tuple[tuple[str, Callable[[], object]], ...] = ()
+    remedies: tuple[Remedy, ...] = ()
 
 
 class NoticeBar(QWidget):
@@ -52,5 +55,7 @@ def _frame(notice: Notice) -> QFrame:
     text.show_text(f"⚠ {notice.text}")
     frame, layout = notice_frame(text)
     for caption, remedy in notice.remedies:
-        layout.addWidget(button(caption, remedy))
+        choice = button(caption, remedy)
+        choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing goes on where it was
+        layout.addWidget(choice)
     return frame

@@ -11,10 +11,11 @@ from PySide6.QtCore import (
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
+    QRectF,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QPainter, QResizeEvent
+from PySide6.QtGui import QPainter, QResizeEvent
 from PySide6.QtWidgets import (
     QHeaderView,
     QStyle,
@@ -25,9 +26,12 @@ from PySide6.QtWidgets import (
 
 from labopt.gui.widgets import theme
 from labopt.gui.widgets.basic import tooltip
+from labopt.gui.widgets.column_width import ColumnWidth, decimals_width, fitted
+from labopt.gui.widgets.gauges import paint_bar
 from labopt.setup.parts import Point, Quantity
 
 Index = QModelIndex | QPersistentModelIndex
+Slot = tuple[int, int]  # where a typed value belongs: its run, and the position of its response
 
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
@@ -35,8 +39,9 @@ _LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 _RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
 _HEADING_LETTERS = 13
 _MEASURED_ROWS = 12
-_MARGIN = 8
-_PADDING = 2 * _MARGIN + 4
+_MARGIN = 7
+_PADDING = 2 * _MARGIN + 2
+_BAR_SHARE = 0.4  # of a cell's width
 _ELIDE = Qt.TextElideMode.ElideRight
 _ONE_LINE = int(Qt.TextFlag.TextSingleLine)
 
@@ -48,13 +53,15 @@ class Column:
     is_text: bool = False
     least_letters: int = 3
     most_letters: int = 22
+    name: str = ""  # whole and without its unit, where the title is not
 
     @staticmethod
-    def of(quantity: Quantity, prefix: str = "", least_letters: int = 3) -> "Column":
-        first, *rest = textwrap.wrap(prefix + quantity.name, _HEADING_LETTERS)
+    def of(quantity: Quantity, least_letters: int = 3) -> "Column":
+        first, *rest = textwrap.wrap(quantity.name, _HEADING_LETTERS)
         lines = (first, *([_shortened(" ".join(rest))] if rest else []), _shortened(quantity.unit))
         is_text = bool(getattr(quantity, "choices", ()))
-        return Column("\n".join(lines).strip(), quantity.heading, is_text, least_letters)
+        title = "\n".join(lines).strip()
+        return Column(title, quantity.heading, is_text, least_letters, name=quantity.name)
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,8 @@ class Cell:
     text: str = ""
     tip: str = ""
     tone: str = ""  # a colour of the theme
-    is_entry: bool = False
+    slot: Slot | None = None  # if a value can be typed here
+    bar: float | None = None  # a share, drawn before the text; full, it turns green
 
 
 class _Rows(QAbstractTableModel):
@@ -73,6 +81,7 @@ class _Rows(QAbstractTableModel):
         self.build: Callable[[Any], Sequence[Cell]] = lambda _: ()
         self.built: dict[int, Sequence[Cell]] = {}
         self.row_title: Callable[[Any], str] = str
+        self.headings: Sequence[str] = ()  # the columns' titles, cut to fit
 
     def cell(self, row: int, column: int) -> Cell:
         if row not in self.built:
@@ -86,7 +95,7 @@ class _Rows(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.columns)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        is_entry = index.isValid() and self.cell(index.row(), index.column()).is_entry
+        is_entry = index.isValid() and self.cell(index.row(), index.column()).slot
         return _ENTRY_FLAGS if is_entry else _FLAGS
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
@@ -108,8 +117,8 @@ class _Rows(QAbstractTableModel):
         if role == _Role.TextAlignmentRole:
             return _LEFT if column.is_text else _RIGHT
         if role == _Role.ToolTipRole:
-            return tooltip(column.tip)
-        return column.title if role == _Role.DisplayRole else None
+            return tooltip(column.tip or column.title.replace("\n", " "))
+        return self.headings[section] if role == _Role.DisplayRole else None
 
 
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -124,7 +133,7 @@ class Table(QTableView):
         super().__init__()
         self.rows = _Rows(self)
         self._is_following = False
-        self._widths: dict[int, int] = {}
+        self.widths: list[ColumnWidth] = []
         self.setModel(self.rows)
         self.setItemDelegate(CellDelegate(self))
         self.setAccessibleName(name)
@@ -142,11 +151,17 @@ class Table(QTableView):
         side.hide()
         side.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         side.setDefaultSectionSize(self.fontMetrics().height() + 11)
+        self.verticalScrollBar().valueChanged.connect(self._measure_rows_in_sight)
 
     @property
     def current_key(self) -> Any:
         index = self.currentIndex()
         return self.rows.keys[index.row()] if index.isValid() else None
+
+    @property
+    def current_point(self) -> Point | None:
+        key = self.current_key
+        return None if key is None else self.point_of(key)
 
     @property
     def cursor_column(self) -> int:
@@ -155,6 +170,12 @@ class Table(QTableView):
 
     def point_of(self, key: Any) -> Point | None:
         return None
+
+    def height_for(self, row_count: int) -> int:
+        rows = row_count * self.verticalHeader().defaultSectionSize()
+        bar = self.horizontalScrollBar()
+        around = self.horizontalHeader().sizeHint().height() + 2 * self.frameWidth()
+        return rows + around + (bar.sizeHint().height() if bar.maximum() else 0)
 
     def show_rows(
         self,
@@ -169,18 +190,19 @@ class Table(QTableView):
             return
         rows.beginResetModel()
         rows.columns, rows.keys, rows.build, rows.built = columns, keys, build, {}
+        rows.headings = [column.title for column in columns]
+        self.widths = [self._least_width(column) for column in columns]
         rows.endResetModel()
         if was in keys:
             self.setCurrentIndex(rows.index(keys.index(was), min(column, len(columns) - 1)))
-        self._widths.clear()
         first, everything = max(self.rowAt(0), 0), range(len(keys))
         self._widen_columns([*everything[first : first + _MEASURED_ROWS], *everything[-3:]])
+        self.fit_columns()
 
     def _refresh_rows(self, build: Callable[[Any], Sequence[Cell]]) -> None:
         """Painting is the slow part, so only rows that differ are painted again."""
         rows, old = self.rows, self.rows.built
-        first, last = max(self.rowAt(0), 0), self.rowAt(self.viewport().height())
-        in_sight = range(first, len(rows.keys) if last < 0 else last + 1)
+        in_sight = self._rows_in_sight()
         rows.build, rows.built = build, {row: build(rows.keys[row]) for row in in_sight}
         changed = [row for row in in_sight if rows.built[row] != old.get(row)]
         for row in changed:
@@ -211,25 +233,47 @@ class Table(QTableView):
             self.announce_selection()
 
     def announce_selection(self) -> None:
-        key = self.current_key
-        self.point_selected.emit(None if key is None else self.point_of(key))
+        self.point_selected.emit(self.current_point)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._measure_rows_in_sight()
+        self.fit_columns()
         self.scrollTo(self.currentIndex())
 
+    def fit_columns(self) -> None:
+        metrics, rows = self.fontMetrics(), self.rows
+        room = self.viewport().width() - _PADDING * len(self.widths)
+        widths = fitted(self.widths, room, metrics.horizontalAdvance("0"))
+        rows.headings = [
+            "\n".join(
+                metrics.elidedText(line, _ELIDE, width + 1) for line in column.title.split("\n")
+            )
+            for column, width in zip(rows.columns, widths, strict=True)
+        ]
+        for index, width in enumerate(widths):
+            self.horizontalHeader().resizeSection(index, width + _PADDING)
+
+    def _least_width(self, column: Column) -> ColumnWidth:
+        advance = self.fontMetrics().horizontalAdvance
+        least, most = column.least_letters * advance("0"), column.most_letters * advance("0")
+        return ColumnWidth(least, most, min(max(map(advance, column.title.split("\n"))), most))
+
+    def _rows_in_sight(self) -> range:
+        first, last = max(self.rowAt(0), 0), self.rowAt(self.viewport().height())
+        return range(first, len(self.rows.keys) if last < 0 else last + 1)
+
+    def _measure_rows_in_sight(self) -> None:
+        self._widen_columns(self._rows_in_sight())
+
     def _widen_columns(self, sample: Sequence[int]) -> None:
-        """Columns only grow, so that none jumps while results are typed."""
-        metrics = self.fontMetrics()
-        letter = metrics.horizontalAdvance("0")
-        header = self.horizontalHeader()
-        for index, column in enumerate(self.rows.columns):
-            texts = {*column.title.split("\n"), *(self.rows.cell(r, index).text for r in sample)}
-            widest = max(metrics.horizontalAdvance(text[:80]) for text in texts)
-            width = min(max(widest, column.least_letters * letter), column.most_letters * letter)
-            if width > self._widths.get(index, 0):
-                self._widths[index] = width
-                header.resizeSection(index, width + _PADDING)
+        rows, has_grown = self.rows, False
+        for index, (column, width) in enumerate(zip(rows.columns, self.widths, strict=True)):
+            texts = {rows.cell(row, index).text for row in sample}
+            has_grown |= width.grow(self.fontMetrics(), texts, is_text=column.is_text)
+        if has_grown:
+            self.fit_columns()
+            self.viewport().update()
 
 
 def _shortened(text: str) -> str:
@@ -242,16 +286,26 @@ class CellDelegate(QStyledItemDelegate):
 
     def __init__(self, table: Table) -> None:
         super().__init__(table)
-        self._rows = table.rows
+        self._table = table
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        column, colours, area = index.column(), theme.colours(), option.rect
-        cell = self._rows.cell(index.row(), column)
+        rows, column, metrics = self._table.rows, index.column(), option.fontMetrics
+        cell, is_text = rows.cell(index.row(), column), rows.columns[column].is_text
         if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(area, QColor(colours.selection))
-        if cell.text:
-            area = area.adjusted(_MARGIN, 0, -_MARGIN, 0)
-            text = option.fontMetrics.elidedText(cell.text[:200], _ELIDE, area.width())
-            painter.setPen(QColor(getattr(colours, cell.tone or "text")))
-            alignment = _LEFT if self._rows.columns[column].is_text else _RIGHT
-            painter.drawText(area, alignment | _ONE_LINE, text)
+            painter.fillRect(option.rect, theme.tint("selection"))
+        area = option.rect.adjusted(_MARGIN, 0, -_MARGIN, 0)
+        if cell.bar is not None:
+            bar = QRectF(area)
+            bar.setWidth(area.width() * _BAR_SHARE)
+            colour = theme.tint("good" if cell.bar >= 1 else cell.tone or "accent")
+            paint_bar(painter, bar, (0, cell.bar), colour)
+        if not cell.text:
+            return
+        if not is_text and (decimals := decimals_width(metrics, cell.text)) is not None:
+            spare = area.width() - metrics.horizontalAdvance(cell.text) - 1
+            area.adjust(
+                0, 0, -max(min(self._table.widths[column].decimals - decimals, spare), 0), 0
+            )
+        text = metrics.elidedText(cell.text[:200], _ELIDE, area.width())
+        painter.setPen(theme.tint(cell.tone or "text"))
+        painter.drawText(area, (_LEFT if is_text else _RIGHT) | _ONE_LINE, text)

@@ -1,12 +1,14 @@
 """Light and dark colours, following the system unless the user chooses."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication
 
 THEMES = ("system", "light", "dark")
+_SMALL = 0.9  # of the usual size of type
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Colours:
     accent: str
     on_accent: str
     selection: str
+    good: str
     problem: str
     warning: str
     notice: str
@@ -35,6 +38,7 @@ LIGHT = Colours(
     accent="#0b63a5",
     on_accent="#ffffff",
     selection="#d6e9f9",
+    good="#1b7549",
     problem="#b3261e",
     warning="#8a5200",
     notice="#fff3d1",
@@ -49,6 +53,7 @@ DARK = Colours(
     accent="#6cb6f2",
     on_accent="#0d1b27",
     selection="#24435e",
+    good="#6fd3a0",
     problem="#ff9a91",
     warning="#f2c166",
     notice="#43391c",
@@ -58,6 +63,24 @@ _applied = [LIGHT]
 
 def colours() -> Colours:
     return _applied[0]
+
+
+def tint(tone: str, strength: float = 1.0) -> QColor:
+    """One of the colours by its name, perhaps see-through."""
+    return _colour(getattr(colours(), tone), strength)
+
+
+@lru_cache(maxsize=256)  # every cell of a table asks
+def _colour(code: str, strength: float) -> QColor:
+    colour = QColor(code)
+    colour.setAlphaF(strength)
+    return colour
+
+
+def small(font: QFont) -> QFont:
+    smaller = QFont(font)
+    smaller.setPointSizeF(font.pointSizeF() * _SMALL)
+    return smaller
 
 
 def apply(theme: str) -> None:
@@ -102,7 +125,17 @@ def _style_sheet(c: Colours, points: float) -> str:
     return f"""
         QLabel[role=brand] {{ font-size: {points * 2.8:.1f}pt; font-weight: 600; }}
         QLabel[role=title] {{ font-size: {points * 1.35:.1f}pt; font-weight: 600; }}
+        QLabel[role=answer] {{ font-size: {points * 1.15:.1f}pt; font-weight: 600; }}
         QLabel[role=heading] {{ font-weight: 600; }}
+        QLabel[role=small] {{ font-size: {points * _SMALL:.1f}pt; color: {c.muted}; }}
+        QLabel[role=good] {{ color: {c.good}; }}
+        QLabel[role|=badge] {{ font-size: {points * _SMALL:.1f}pt; font-weight: 600;
+            border-radius: 4px; padding: 3px 6px; color: {c.on_accent}; background: {c.accent}; }}
+        QLabel[role=badge-plain] {{ color: {c.accent}; background: {c.selection}; }}
+        QLabel[role=badge-good] {{ background: {c.good}; }}
+        QLabel[role=badge-warning] {{ background: {c.warning}; }}
+        QFrame[role=card] {{ background: {c.base}; border: 1px solid {c.line};
+            border-radius: 6px; }}
         QLabel[role=muted] {{ color: {c.muted}; }}
         QLabel[role=problem] {{ color: {c.problem}; }}
         QLabel[role=warning] {{ color: {c.warning}; }}
@@ -121,9 +154,18 @@ def _style_sheet(c: Colours, points: float) -> str:
         QPushButton[role=primary]:enabled, QPushButton:default:enabled {{
             background: {c.accent}; color: {c.on_accent}; border-color: {c.accent}; }}
         QPushButton[role=primary]:focus {{ border-color: {c.text}; }}
+        QPushButton[role=link] {{ border: 0; padding: 1px 0; background: none; color: {c.accent}; }}
+        QPushButton[role=link]:focus {{ text-decoration: underline; }}
+        QPushButton::menu-indicator {{ width: 0; }}
+        QToolButton[role=heading] {{ border: 0; font-weight: 600; padding: 2px 0; }}
+        QToolButton[role=heading]:focus {{ color: {c.accent}; }}
         QCheckBox::indicator:unchecked {{ border: 1px solid {c.muted}; border-radius: 2px;
             background: {c.base}; }}
         QCheckBox::indicator:unchecked:disabled {{ border-color: {c.line}; }}
+        QRadioButton::indicator {{ width: 12px; height: 12px; border: 1px solid {c.muted};
+            border-radius: 7px; background: {c.base}; }}
+        QRadioButton::indicator:checked {{ width: 6px; height: 6px; border: 4px solid {c.accent}; }}
+        QRadioButton::indicator:disabled {{ border-color: {c.line}; }}
         QHeaderView {{ background: {c.base}; }}
         QHeaderView::section, QTableCornerButton::section {{ background: {c.window}; border: 0;
             border-bottom: 1px solid {c.line}; color: {c.muted}; padding: 2px 7px; }}

@@ -60,7 +60,7 @@ def test_an_outlier_is_pointed_out_and_still_counts(user, path):
     user.click_cell(user.bench.runs, run - 1)
     user.type("32.6\n")
     assert "32.6 % is far from" in user.workspace.notices.texts[0]
-    assert cell(user.bench.points, 0, "Runs done") == "5"
+    assert cell(user.bench.points.table, 0, "n") == "5"
     user.click("It is right")
     assert not user.workspace.notices.texts
 
@@ -71,7 +71,7 @@ def test_a_correction_that_overturns_a_move_offers_to_go_back(user, path):
     results = len(campaign.state.data)
     user.open(path)
     user.click_tab("All runs")
-    user.click_cell(user.workspace.all_runs, cold.id - 1)
+    user.click_cell(user.workspace.all_runs.table, cold.id - 1)
     user.expect(lambda dialog: user.type("misread\n"))
     user.type("99\n")
     assert user.campaign.journal.changes[-1].reason == "misread"
@@ -102,7 +102,7 @@ def test_adding_a_replicate_and_a_run_of_ones_own(chemist):
     first, *_, replicate, added = chemist.campaign.runs
     assert replicate.settings == first.settings
     assert (added.settings, added.values) == ({"Temperature": 111, "Time": 2.5}, {"Yield": 44.5})
-    assert column_of(chemist.bench.runs, "Remarks")[-2:] == ["your own"] * 2
+    assert column_of(chemist.bench.runs, "Why")[-2:] == ["your own"] * 2
 
 
 def test_a_finished_campaign_can_be_confirmed_and_given_more_budget(user, path):
@@ -139,9 +139,12 @@ def test_earlier_data_offers_its_best_point_as_the_start(chemist, path):
 
 
 def test_a_slip_renames_no_other_point(chemist):
-    before = column_of(chemist.bench.runs, "Point")
+    chemist.click_tab("All runs")
+    before = column_of(chemist.workspace.all_runs.table, "Point")
+    chemist.click_tab("Bench")
     edit_run(chemist, 0, **{"As run: Temperature (°C)": "77"})
-    assert column_of(chemist.bench.runs, "Point")[:7] == ["R1", *before[1:]]
+    chemist.click_tab("All runs")
+    assert column_of(chemist.workspace.all_runs.table, "Point")[:7] == ["R1", *before[1:]]
 
 
 def test_the_cursor_leaves_a_run_that_cannot_count(chemist):

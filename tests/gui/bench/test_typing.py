@@ -15,7 +15,7 @@ def stored(path):
 def test_each_result_is_on_disk_as_soon_as_it_is_typed(chemist, path):
     chemist.type("71.5\n70,2\n 69 %\n0\n")
     assert stored(path)[:5] == [71.5, 70.2, 69, 0, None]
-    assert "3 runs still open" in chemist.bench.hint.text()
+    assert chemist.workspace.answers.next.main.text() == "7 runs, 4 done"
     assert "runs 5, 6 and 7" in chemist.bench.next_round.toolTip()
 
 
@@ -26,14 +26,12 @@ def test_the_points_table_follows_each_value(chemist):
     for run, value in zip(start, ("70", "72"), strict=False):
         chemist.click_cell(chemist.bench.runs, run - 1)
         chemist.type(f"{value}\n")
-    points = chemist.bench.points
-    assert [cell(points, 0, c) for c in ("Mean", "Runs done", "Needs")] == [
-        "71.0",
-        "2 of 3",
-        "1 more",
-    ]
+    points = chemist.bench.points.table
+    assert cell(points, 0, "Runs") == ", ".join(map(str, start))
+    shown = [cell(points, 0, title) for title in ("Temperature", "Time", "Mean", "n", "Needs")]
+    assert shown == ["60", "4", "71.0", "2", "1 more"]
     # s = sqrt((4 * 2^2 + 2) / 5) = 1.90
-    assert (cell(points, 0, "σ reached"), cell(points, 0, "σ required")) == ("1.3", "1.9")
+    assert cell(points, 0, "σ reached") == "1.3 / 1.9"
 
 
 @pytest.mark.parametrize("text", ["7l.5", "71.5.2", "12-Mar"])
@@ -144,11 +142,22 @@ def test_ctrl_with_either_enter_stores_the_last_value_and_goes_on(chemist, key, 
 
 def test_failed_is_a_note_and_the_run_stays_open(chemist):
     chemist.type("failed\n")
+    chemist.click("Leave it open")
     run = chemist.campaign.runs[0]
     assert (run.status, run.note) == ("open", "failed")
+    assert not chemist.workspace.notices.texts
 
 
-def test_a_yield_over_100_is_kept_with_a_warning(chemist, path):
+@pytest.mark.parametrize("status", ["spoiled", "impossible"])
+def test_a_failed_run_is_marked_right_there_though_the_cursor_has_moved_on(chemist, status):
+    chemist.type("failed\n61\n")
+    chemist.click(status.capitalize())
+    failed, typed = chemist.campaign.runs[:2]
+    assert (failed.status, typed.status, typed.values) == (status, "done", {"Yield": 61})
+    assert not chemist.workspace.notices.texts
+
+
+def test_a_yield_just_over_100_is_kept_with_a_warning(chemist, path):
     chemist.type("103\n")
     assert stored(path)[0] == 103
     assert chemist.workspace.message.property("role") == "warning"
@@ -161,6 +170,43 @@ def test_a_yield_over_100_is_kept_with_a_warning(chemist, path):
     chemist.click("It is right")
     chemist.open(path)
     assert not chemist.workspace.notices.texts
+
+
+@pytest.mark.parametrize(
+    ("answer", "value"), [("Store 81.2", 81.2), ("Store 812", 812), ("Retype it", None)]
+)
+def test_an_impossible_percentage_is_asked_about_before_it_is_stored(chemist, path, answer, value):
+    def decide(dialog):
+        assert stored(path)[0] is None
+        chemist.click(answer)
+
+    chemist.expect(decide)
+    chemist.type("812\n")
+    assert stored(path)[0] == value
+    assert chemist.bench.runs.current_run == (2 if value else 1)
+    assert not chemist.workspace.notices.texts
+
+
+def test_one_impossible_reading_among_several_is_asked_about_too(chemist, path):
+    def retype(dialog):
+        offers = [button.text() for button in dialog.buttons() if button.text() != "Retype it"]
+        assert offers == ["Store 103.5 %"]
+        chemist.click("Retype it")
+
+    chemist.expect(retype)
+    chemist.type("187; 20\n")
+    assert stored(path)[0] is None
+
+
+def test_several_readings_give_one_result_and_are_shown_with_it(chemist, path):
+    chemist.type("81.2; 80.8\n")
+    assert cell(chemist.bench.runs, 0, "Yield") == "81"
+    assert cell(chemist.bench.runs, 0, "Remarks") == "readings 81.2; 80.8"
+    chemist.press(Key.Key_Up)
+    chemist.press(Key.Key_F2)
+    chemist.press(Key.Key_End)
+    chemist.type("; 84\n")
+    assert stored(path)[:2] == [82, None]
 
 
 def test_retyping_erasing_and_undo(chemist, path):
@@ -177,7 +223,7 @@ def test_retyping_erasing_and_undo(chemist, path):
     chemist.click_tab("History")
     chemist.click("Redo")
     assert stored(path)[0] == 71
-    history = chemist.workspace.history
+    history = chemist.workspace.history.table
     assert ("17", "71") in zip(column_of(history, "Old"), column_of(history, "New"), strict=True)
 
 
@@ -209,9 +255,9 @@ def test_choosing_a_run_chooses_its_point(chemist):
     chemist.type_round(hill)
     chemist.click_cell(chemist.bench.runs, 2)
     point = chemist.campaign.state.runs[3].point
-    assert chemist.bench.points.current_key == point
+    assert chemist.bench.points.table.current_key == point
     chemist.click_tab("All runs")
-    rows = chemist.workspace.all_runs.selectionModel().selectedRows()
+    rows = chemist.workspace.all_runs.table.selectionModel().selectedRows()
     assert {chemist.campaign.state.runs[row.row() + 1].point for row in rows} == {point}
 
 
@@ -238,7 +284,7 @@ def test_a_click_on_the_waiting_button_stores_the_last_value(chemist, path):
 def test_clicking_away_from_a_typo_asks_once_the_click_is_over(chemist, path):
     chemist.type("7l")
     chemist.expect("OK")
-    chemist.click_cell(chemist.bench.points, 1)
+    chemist.click_cell(chemist.bench.points.table, 1)
     wait_until(lambda: cell(chemist.bench.runs, 0, "Yield") == "⚠ 7l")
     assert not any(stored(path))
 

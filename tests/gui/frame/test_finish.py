@@ -1,7 +1,9 @@
 """Practice, themes, the manual, files to keep, and what the window remembers."""
 
+import warnings
+
 import pytest
-from PySide6.QtCore import QLocale, QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QLocale, QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, QComboBox, QLineEdit
 
@@ -54,11 +56,12 @@ def test_the_manual_opens_offline_at_the_tutorial(user):
     ("entry", "kind", "name", "start"),
     [
         ("Save report…", "", "report.pdf", b"%PDF"),
-        ("Bench sheet to print…", "", "sheet.pdf", b"%PDF"),
+        ("Save plan as PDF…", "", "sheet.pdf", b"%PDF"),
         ("Save plot…", "SVG", "plot.svg", b"<?xml"),
         ("Save animation…", "", "moves.gif", b"GIF8"),
         ("Export all runs…", "Excel", "runs.xlsx", b"PK"),
-        ("Export plan…", "semicolons", "plan.csv", b"\xef\xbb\xbfRun;"),
+        ("Export plan…", "decimal commas", "plan.csv", b"\xef\xbb\xbfRun;"),
+        ("Export plan…", "semicolons and decimal points", "plan.csv", b"\xef\xbb\xbfRun;"),
     ],
 )
 def test_things_to_keep(user, path, entry, kind, name, start):
@@ -80,16 +83,37 @@ def test_the_default_csv_follows_the_locale(chemist, path):
     assert path.with_name("plan.csv").read_text(encoding="utf-8-sig").startswith("Run;")
 
 
+def drop(window, file):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(file)])
+    details = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
+    with warnings.catch_warnings(action="ignore"):  # newer Qt frowns on the only form that 6.8 has
+        QApplication.sendEvent(window, QDragEnterEvent(QPoint(9, 9), *details))
+    QApplication.sendEvent(window, QDropEvent(QPointF(9, 9), *details))
+
+
 def test_a_dropped_table_is_imported(chemist, path):
     table = path.with_name("filled.csv")
     table.write_text("Run,Yield\n1,41.5\n", encoding="utf-8")
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(table)])
-    details = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
     chemist.expect(lambda dialog: chemist.press(Key.Key_Return))
-    QApplication.sendEvent(chemist.window, QDragEnterEvent(QPointF(9, 9), *details))
-    QApplication.sendEvent(chemist.window, QDropEvent(QPointF(9, 9), *details))
+    drop(chemist.window, table)
     wait_until(lambda: chemist.campaign.runs[0].values == {"Yield": 41.5})
+
+
+def test_a_table_dropped_on_the_start_screen_starts_a_campaign(user, path):
+    def create(dialog):
+        user.fill("Campaign file", str(path))
+        user.click("Create")
+
+    table = path.with_name("notebook.csv")
+    rows = "Temperature (°C),Time (min),Yield (%)\n40,10,21\n60,30,55\n80,20,64\n90,60,48\n"
+    table.write_text(rows, encoding="utf-8")
+    user.expect(create)
+    drop(user.window, table)
+    wait_until(lambda: user.read and not QApplication.activeModalWidget())
+    user.settle()
+    assert [run.values["Yield"] for run in user.campaign.runs[:4]] == [21, 55, 64, 48]
+    assert user.bench.runs.current_run == 5
 
 
 def test_ten_long_names_fit_a_small_screen_and_every_control_has_a_name(user, path):
@@ -103,7 +127,7 @@ def test_ten_long_names_fit_a_small_screen_and_every_control_has_a_name(user, pa
     for kind in (QAbstractItemView, QComboBox, QLineEdit, QAbstractButton):
         for control in user.window.findChildren(kind):
             is_named = control.accessibleName() or getattr(control, "text", str)()
-            is_qts_own = control.inherits("QHeaderView") or control.objectName().startswith("qt_")
+            is_qts_own = control.inherits("QHeaderView") or control.inherits("QTableCornerButton")
             assert is_named or is_qts_own or not control.isVisible(), control
 
 

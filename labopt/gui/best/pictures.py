@@ -1,0 +1,169 @@
+"""The best settings and what they give, as rows of bars."""
+
+import math
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+
+from labopt.analysis.advice import amount
+from labopt.analysis.findings import Assessment, Effect, RankedChoice
+from labopt.gui.best import wording
+from labopt.gui.widgets.basic import ElidedLabel, button, tooltip
+from labopt.gui.widgets.gauges import Gauge
+from labopt.record.state import State
+from labopt.setup.parts import Factor, Response, Value
+from labopt.wording import counted, number
+
+_MOST_CHOICES = 6  # until all are asked for
+_RANGE_TIP = (
+    "The dot is the best setting, between the bounds. Within the coloured range you probably lose "
+    "little, if the other factors stay at their best."
+)
+_EFFECT_TIP = "What a poor setting of this factor alone would cost."
+_RANKING_TIP = "With this choice, and the other factors at their best: estimate and 95 % interval."
+_STANDINGS = {"idle": "matters little", "unclear": "not clear yet", "tied": "held by constraints"}
+_STRETCH = (19, 20, 37, 24)  # name, value, bar, remark
+
+
+class Picture(QWidget):
+    """Made anew for each assessment."""
+
+    all_choices_wanted = Signal()
+
+    def __init__(self, state: State, found: Assessment, *, shows_all_choices: bool) -> None:
+        super().__init__()
+        self._state, self._found = state, found
+        self._most_choices = None if shows_all_choices else _MOST_CHOICES
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(4)
+        for column, stretch in enumerate(_STRETCH):
+            self._grid.setColumnStretch(column, stretch)
+        ranges = "Good range" if found.effects else "Between the bounds"
+        self._add_headings(
+            "Best settings",
+            "" if all(factor.choices for factor in state.setup.factors) else ranges,
+            "How much it matters" if found.effects else "",
+        )
+        effects = {effect.factor.name: effect for effect in found.effects}
+        for factor, value in zip(state.setup.factors, found.point, strict=True):
+            self._add_factor(factor, value, effects.get(factor.name))
+        self._add_headings("Expected there", "95 % interval, among all results", "")
+        for position, response in enumerate(state.setup.responses):
+            self._add_response(position, response)
+
+    def _add_row(self, *parts: QWidget | None) -> None:
+        at = self._grid.rowCount()
+        for column, part in enumerate(parts):
+            if part is not None:
+                self._grid.addWidget(part, at, column, Qt.AlignmentFlag.AlignTop)
+
+    def _add_headings(self, title: str, bars: str, remarks: str) -> None:
+        if self._grid.count():
+            self._grid.setRowMinimumHeight(self._grid.rowCount(), 4)
+        self._add_row(None, None, _line(bars, "small"), _line(remarks, "small"))
+        self._grid.addWidget(_line(title, "heading"), self._grid.rowCount() - 1, 0, 1, 2)
+
+    def _add_factor(self, factor: Factor, value: Value, effect: Effect | None) -> None:
+        bar: QWidget | None = None
+        if not factor.choices:
+            bar = _range(factor, float(value), effect)
+        elif effect and effect.ranking:
+            bar = _line("Each choice, with its 95 % interval", "small")
+        name = _line(factor.name)
+        self._add_row(name, _line(factor.show(value), "answer"), bar, self._size(effect))
+        if effect and effect.ranking:
+            self._add_ranking(effect)
+
+    def _size(self, effect: Effect | None) -> QWidget | None:
+        if effect is None:
+            return None
+        if effect.standing != "matters":
+            return _line(_STANDINGS[effect.standing], "muted")
+        cost = amount(self._state.setup, effect.size)
+        share = effect.size / (max(each.size for each in self._found.effects) or 1)
+        gauge = Gauge(f"{effect.factor.name} matters: {cost}", (0, share), None, (cost, "", ""))
+        gauge.setToolTip(tooltip(_EFFECT_TIP))
+        return gauge
+
+    def _add_ranking(self, effect: Effect) -> None:
+        shown = effect.ranking[: self._most_choices]
+        ends = [end for choice in shown for end in choice.interval if math.isfinite(end)]
+        scale = min(ends, default=0.0), max(ends, default=0.0)
+        for choice in shown:
+            is_good = choice.choice in effect.good or choice is shown[0]
+            self._add_choice(effect.factor, choice, scale, "accent" if is_good else "muted")
+        if hidden := len(effect.ranking) - len(shown):
+            more = button(f"Show {hidden} more", self.all_choices_wanted.emit, role="link")
+            self._grid.addWidget(more, self._grid.rowCount(), 1, Qt.AlignmentFlag.AlignLeft)
+
+    def _add_choice(
+        self, factor: Factor, choice: RankedChoice, scale: tuple[float, float], tone: str
+    ) -> None:
+        unit = self._state.setup.responses[0].unit
+        result = wording.estimate(choice.estimate, choice.interval, unit)
+        low, middle, high = (_share(v, *scale) for v in sorted((*choice.interval, choice.estimate)))
+        gauge = Gauge(f"{choice.choice}: {result}", (low, high), middle, tone=tone)
+        gauge.setToolTip(tooltip(f"{result}\n{_RANKING_TIP}"))
+        runs = counted(choice.runs, "run") if choice.runs else "untried"
+        runs += ", retired" if choice.choice in factor.retired else ""
+        name = _line(choice.choice, "" if tone == "accent" else "muted")
+        remark = _line(f"{result.partition(' (')[0]} · {runs}", "muted")
+        self._add_row(None, name, None if math.isnan(choice.estimate) else gauge, remark)
+
+    def _add_response(self, position: int, response: Response) -> None:
+        value, interval = self._found.estimates[position], self._found.intervals[position]
+        if math.isnan(value):
+            self._add_row(_line(response.name), _line("no result yet", "muted"))
+            return
+        results = [v for run in self._state.data if (v := run.values[position]) is not None]
+        scale = min(*results, *interval), max(*results, *interval)
+        result = wording.estimate(value, interval, response.unit)
+        shown, _, span = result.removesuffix(")").rpartition(" (")
+        misses = response.misses_limit(value)
+        gauge = Gauge(
+            f"{response.name}: {result}",
+            (_share(interval[0], *scale), _share(interval[1], *scale)),
+            _share(value, *scale),
+            (f"{scale[0]:.3g}" if scale[0] < interval[0] else "", span, ""),
+            "problem" if misses else "accent",
+        )
+        gauge.setToolTip(tooltip(wording.INTERVAL_TIP))
+        wish = _line(_wish(response), "problem" if misses else "muted")
+        self._add_row(_line(response.name), _line(shown, "answer"), gauge, wish)
+
+
+def _line(text: str, role: str = "") -> QLabel:
+    made = ElidedLabel(role)
+    made.show_text(text)
+    made.setContentsMargins(0, 0 if role == "answer" else 2, 0, 0)  # on one baseline
+    return made
+
+
+def _range(factor: Factor, value: float, effect: Effect | None) -> Gauge:
+    def place(setting: Value) -> float:
+        ends = (float(setting), factor.low, factor.high)
+        is_log = factor.scale == "log" and min(ends) > 0
+        return _share(*(math.log(end) if is_log else end for end in ends))
+
+    good = effect.good if effect and effect.good else (value,)
+    low, high = float(good[0]), float(good[-1])
+    words = f"{number(low)} to {number(high)}" if low < high else ""
+    captions = (
+        number(factor.low) if not words or low > factor.low else "",
+        words,
+        number(factor.high) if not words or high < factor.high else "",
+    )
+    description = f"{factor.name} {factor.show(value)}" + (f", good from {words}" if words else "")
+    gauge = Gauge(description, (place(low), place(high)), place(value), captions)
+    gauge.setToolTip(tooltip(_RANGE_TIP))
+    return gauge
+
+
+def _wish(response: Response) -> str:
+    target = f"target {response.show(response.target or 0)}" if response.goal == "target" else ""
+    return ", ".join(part for part in (target, response.limit) if part)
+
+
+def _share(value: float, low: float, high: float) -> float:
+    return (value - low) / (high - low) if high > low else 0.5

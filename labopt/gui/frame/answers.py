@@ -1,0 +1,125 @@
+"""The top of the window: what to run next, what is best so far, and whether to go on."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
+
+from labopt.analysis.findings import Assessment
+from labopt.gui.best import wording
+from labopt.gui.setup.texts import STRATEGIES
+from labopt.gui.widgets.basic import ElidedLabel, label, row, set_role
+from labopt.record.state import State
+from labopt.wording import counted
+
+_LEVEL_TIP = (
+    "A round is the runs handed out together. The level counts how often the step has been "
+    "halved: the higher it is, the closer the search has zoomed in."
+)
+_WIDTHS = (23, 46, 31)
+
+
+class Answer(QFrame):
+    """A badge, the answer, and a line in smaller type. A click leads to the details."""
+
+    clicked = Signal()
+
+    def __init__(self, word: str) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.badge = label(word, "badge-plain", wrap=False)
+        self.main, self.detail = ElidedLabel("answer"), ElidedLabel("muted")
+        grid = QGridLayout(self)
+        grid.setContentsMargins(8, 5, 8, 5)
+        grid.setHorizontalSpacing(8)
+        grid.setVerticalSpacing(0)
+        grid.addWidget(self.badge, 0, 0, 2, 1, Qt.AlignmentFlag.AlignVCenter)
+        grid.addWidget(self.main, 0, 1)
+        grid.addWidget(self.detail, 1, 1)
+        grid.setColumnStretch(1, 1)
+
+    def say(self, main: str, detail: str, tip: str = "") -> None:
+        self.main.show_text(main, tip)
+        self.detail.show_text(detail)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.clicked.emit()
+
+
+class Answers(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.name, self.standing = ElidedLabel("heading"), ElidedLabel("muted")
+        self.standing.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.next, self.best, self.verdict = Answer("NEXT"), Answer("BEST"), Answer("GO ON")
+        self.best.say("Working it out…", "")
+        cards = row(self.next, self.best, self.verdict)
+        for index, width in enumerate(_WIDTHS):
+            cards.setStretch(index, width)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 2)
+        layout.setSpacing(4)
+        layout.addLayout(row(self.name, self.standing))
+        layout.addLayout(cards)
+
+    def show_state(self, state: State) -> None:
+        self.name.show_text(state.setup.name)
+        parts = (
+            "Finished" if state.ended else f"Round {state.round}",
+            f"{_runs_made(state)} of {state.setup.budget} runs",
+            STRATEGIES[state.setup.strategy][0],
+            f"Level {state.stage.level}",
+        )
+        self.standing.show_text(" · ".join(parts), _LEVEL_TIP)
+        self.next.say(*_what_is_next(state))
+
+    def show_assessment(self, state: State, found: Assessment | None) -> None:
+        word, role = wording.VERDICTS[found.verdict if found else "continue"]
+        self.verdict.badge.setText(word)
+        set_role(self.verdict.badge, role)
+        left = max(state.setup.budget - _runs_made(state), 0)
+        budget = f"{counted(left, 'run')} of the budget left" if left else "The budget is spent"
+        if found is None:
+            self.best.say("Nothing yet", "It shows here as soon as there are results")
+            self.verdict.say(budget, "There are no results to judge by")
+            return
+        position = wording.leading_response(state.setup)
+        response = state.setup.responses[position]
+        named = f"{response.name} " if len(state.setup.responses) > 1 else ""
+        result = wording.estimate(
+            found.estimates[position], found.intervals[position], response.unit
+        )
+        details = (wording.measured(state, found), wording.chance(found))
+        self.best.say(
+            f"{named}{result} at {state.setup.space.describe(found.point)}",
+            " · ".join(detail for detail in details if detail),
+            f"{wording.INTERVAL_TIP} {found.basis_note}",
+        )
+        advice = {
+            "continue": budget,
+            "confirm": "Check the best first",
+            "stop": "You can stop here",
+        }
+        why = wording.sentence(found.reason)
+        self.verdict.say(advice[found.verdict], why, "\n\n".join(found.advice[:1]))
+
+
+def _runs_made(state: State) -> int:
+    return state.spent - sum(run.origin == "planned" for run in state.pending)
+
+
+def _what_is_next(state: State) -> tuple[str, str]:
+    if state.pending:
+        rounds = {run.round for run in state.pending}
+        fellows = (run for run in state.data if run.round in rounds and run.origin != "earlier")
+        done = sum(not run.is_open for run in fellows)
+        total = counted(len(state.pending) + done, "run")
+        wells = {well: place for place, well in enumerate(state.setup.wells)}
+        first = min(state.pending, key=lambda run: (run.round, wells.get(run.well, len(wells))))
+        well = f" in {first.well}" if first.well else ""
+        to_do = f"Run {first.id}{well}: {state.setup.space.describe(first.point)}"
+        return f"{total}, {done} done" if done else f"{total} to do", to_do
+    if state.ended:
+        return "No more runs", state.ended.sentence.partition(". ")[0]
+    return "Plan the next round", f"Round {state.round} has all its results"

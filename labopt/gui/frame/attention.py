@@ -1,0 +1,99 @@
+"""What the notices above the tabs point out, and the remedies that they offer."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from labopt.analysis.means import evidence_of
+from labopt.analysis.moves_in_doubt import first_doubt
+from labopt.editing.entries import Entry
+from labopt.gui.bench.remarks import doubts_of
+from labopt.gui.frame.commands import CampaignCommands
+from labopt.gui.frame.workspace import Workspace
+from labopt.gui.widgets.notices import Notice, Remedy
+from labopt.record.state import RunRecord
+from labopt.wording import quoted
+
+
+class Attention(QObject):
+    def __init__(self, workspace: Workspace, commands: CampaignCommands) -> None:
+        super().__init__(workspace)
+        self._workspace, self._commands, self._session = workspace, commands, workspace.session
+        self._session.changed.connect(self.refresh)
+        self._session.assessed.connect(self.refresh)
+        self._session.attention_changed.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Of the notices about results, one at a time: the bench needs its room."""
+        session, notices = self._session, []
+        if session.trouble:
+            way_out = ("Store elsewhere…", self._commands.store_elsewhere)
+            notices.append(Notice(session.trouble, (way_out,)))
+        if doubt := first_doubt(session.state):
+            keep = partial(session.attempt, session.campaign.keep_course)
+            choices = (("Go back to it…", self._commands.go_back), ("Keep the course", keep))
+            notices.append(Notice(doubt.sentence, choices))
+        about_results = [*self._failures(), *self._doubtful_results(), *self._shifted_rounds()]
+        self._workspace.notices.show_notices([*notices, *about_results[:1]])
+
+    def _failures(self) -> Iterator[Notice]:
+        """The one that was typed last comes first."""
+        for run_id, text in reversed(self._session.failures.items()):
+            run = self._session.state.runs.get(run_id)
+            if run and run.is_open and text in run.note:
+                yield Notice(
+                    f"Run {run.id}: {quoted(text)} is no result. What happened?",
+                    (
+                        ("Spoiled", partial(self._mark, run, "spoiled", text)),
+                        ("Impossible here", partial(self._mark, run, "impossible", text)),
+                        ("Leave it open", partial(self._leave_open, run.id)),
+                    ),
+                )
+
+    def _doubtful_results(self) -> Iterator[Notice]:
+        """Those worth a second look now. Others keep their mark under All runs."""
+        session, state = self._session, self._session.state
+        current = {state.stage.pivot, *state.stage.trial}
+        current |= {run.point for run in state.data if run.round == state.round}
+        awaited = {run.point for run in state.pending}
+        for run_id, doubt in sorted(doubts_of(session).items()):
+            run = state.runs[run_id]
+            if run_id in evidence_of(state).outliers:
+                is_urgent = run.replicate_of in current
+            elif doubt.sentence == session.suspects.get(run_id):
+                is_urgent = run.replicate_of not in awaited  # or else its repeat will tell
+            else:
+                is_urgent = run.origin != "earlier"  # the import has warned of those
+            if is_urgent and not session.is_accepted(run.id, *run.values):
+                yield Notice(doubt.sentence, self._remedies(run))
+
+    def _remedies(self, run: RunRecord) -> tuple[Remedy, ...]:
+        can_repeat = self._session.state.setup.space.allows(run.replicate_of)
+        return (
+            ("Retype it", partial(self._workspace.show_run, run.id)),
+            *([("Plan a repeat", partial(self._repeat, run))] if can_repeat else []),
+            (f"Edit run {run.id}…", partial(self._commands.edit_run, run.id)),
+            ("It is right", partial(self._session.accept, run.id, *run.values)),
+        )
+
+    def _shifted_rounds(self) -> Iterator[Notice]:
+        session = self._session
+        for number, sentence in (session.assessment.shifts if session.assessment else {}).items():
+            if not session.is_accepted("round", number):
+                yield Notice(sentence, (("Understood", partial(session.accept, "round", number)),))
+
+    def _mark(self, run: RunRecord, status: str, reason: str) -> None:
+        if self._workspace.finish_typing():
+            self._commands.change_run(Entry(run.id, mark=status, mark_reason=reason))
+            self._workspace.show_bench()
+
+    def _leave_open(self, run_id: int) -> None:
+        del self._session.failures[run_id]
+        self.refresh()
+
+    def _repeat(self, run: RunRecord) -> None:
+        if self._workspace.finish_typing() and self._commands.add_replicate(run.id):
+            self._session.accept(run.id, *run.values)
+            self._workspace.show_bench()

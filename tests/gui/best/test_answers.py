@@ -1,0 +1,115 @@
+"""The three answers at the top, and the Best tab."""
+
+import math
+
+import pytest
+from PySide6.QtTest import QTest
+
+from labopt.gui.best import wording
+from labopt.gui.widgets.gauges import Gauge
+from tests.gui.user import LEFT, words_in
+from tests.helpers import TEMPERATURE, YIELD, fill, hill, new_campaign, noisy, play
+
+LIGANDS = {"A": 0, "B": -8, "C": -16, "D": -24, "E": -32, "F": -40, "G": -48}
+
+
+def gauges(user):
+    return {g.accessibleName(): g for g in user.workspace.best_page.picture.findChildren(Gauge)}
+
+
+def gauge(user, start):
+    return next(each for name, each in gauges(user).items() if name.startswith(start))
+
+
+def test_the_answers_follow_the_typing_and_show_on_every_tab(chemist):
+    answers = chemist.workspace.answers
+    chemist.wait_for_best()
+    assert (answers.next.main.text(), answers.best.main.text()) == ("7 runs to do", "Nothing yet")
+    chemist.type("61.5\n")
+    chemist.wait_for_best()
+    assert answers.next.detail.text().startswith("Run 2: ")
+    assert answers.best.detail.text() == "Best measured: 61.5 % in run 1"
+    assert (answers.verdict.badge.text(), answers.verdict.main.text()) == (
+        "GO ON",
+        "59 runs of the budget left",
+    )
+    assert "1 of 60 runs · Structure search" in answers.standing.text()
+    chemist.type_round(hill)
+    assert answers.next.main.text() == "Plan the next round"
+    for tab in ("History", "All runs", "Best"):
+        chemist.click_tab(tab)
+        assert "Best measured" in words_in(answers)
+
+
+def test_a_click_on_an_answer_leads_to_its_tab(chemist):
+    QTest.mouseClick(chemist.workspace.answers.best, LEFT)
+    assert chemist.workspace.best_page.isVisible()
+    QTest.mouseClick(chemist.workspace.answers.next, LEFT)
+    chemist.type("50\n")
+    assert chemist.campaign.runs[0].values == {"Yield": 50}
+
+
+def test_each_setting_stands_on_its_bar_within_its_good_range(user, path):
+    best = play(new_campaign(path, strategy="pooled", budget=32), noisy(hill)).best()
+    user.open(path)
+    user.click_tab("Best")
+    user.wait_for_best()
+    bar = gauge(user, f"Temperature {best.settings['Temperature']:g} °C")
+    assert bar.dot == pytest.approx((best.settings["Temperature"] - 30) / 90)
+    assert 0.5 < bar.span[0] < bar.dot < bar.span[1]
+    # From 100 to 30 °C the hill falls by 49 points; from 7 to 1 min, by 36.
+    assert gauge(user, "Temperature matters").span[1] > gauge(user, "Time matters").span[1] > 0.4
+    shown = float(user.workspace.answers.best.main.text().split()[0])
+    assert shown == pytest.approx(best.estimate, abs=0.5)
+
+
+def test_choices_are_ranked_with_the_runs_behind_each(user, path):
+    ligand = {"name": "Ligand", "choices": sorted(LIGANDS, reverse=True)}
+    campaign = new_campaign(path, factor=[TEMPERATURE, ligand])
+    for name, loss in LIGANDS.items():
+        for temperature in (40, 70, 100):
+            result = 60 + temperature / 4 + loss
+            campaign.add_run({"Temperature": temperature, "Ligand": name}, result)
+    user.open(path)
+    user.click_tab("Best")
+    user.wait_for_best()
+    assert "G: " not in "".join(gauges(user))
+    user.click("Show 1 more")
+    assert [name[0] for name in gauges(user) if name[1] == ":"] == list(LIGANDS)
+    assert words_in(user.workspace.best_page.picture).count("· 3 runs") == 7
+
+
+def test_the_verdict_carries_its_button(user, path):
+    fill(new_campaign(path, strategy="pooled"), noisy(hill))
+    user.open(path)
+    user.click_tab("Best")
+    user.wait_for_best()
+    user.click("Next round", user.workspace.best_page.verdict)
+    assert user.campaign.state.round == 2
+    user.click_tab("Best")
+    user.click("Enter the results", user.workspace.best_page.verdict)
+    user.type("50\n")
+    assert user.campaign.runs[8].values == {"Yield": 50}
+
+
+@pytest.mark.parametrize(
+    ("dimer", "words"),
+    [(0.5, "over 99 % chance of meeting the limits"), (6, "No run is within the limits yet")],
+)
+def test_the_best_says_how_it_stands_to_the_limits(user, path, dimer, words):
+    limited = {"name": "Dimer", "unit": "%", "at_most": 2, "replicate_sd": 0.05}
+    impurity = noisy(lambda _: dimer, sd=0.05)
+    campaign = new_campaign(path, response=[limited, YIELD])
+    play(campaign, lambda settings: {"Yield": hill(settings), "Dimer": impurity(settings)}, 2)
+    user.open(path)
+    user.click_tab("Best")
+    user.wait_for_best()
+    assert user.workspace.answers.best.main.text().startswith("Yield ")
+    assert words in user.workspace.answers.best.detail.text()
+    assert words in words_in(user.workspace.best_page)
+    assert "at most 2 %" in words_in(user.workspace.best_page.picture)
+
+
+def test_a_response_without_results_shows_a_dash():
+    assert wording.estimate(math.nan, (math.nan, math.nan), "%") == "–"
+    assert wording.estimate(84.2, (78.9, 90.1), "%") == "84 % (79 to 90)"

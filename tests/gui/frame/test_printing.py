@@ -1,0 +1,47 @@
+"""Through Qt's own print dialog, to its "Print to File"."""
+
+import re
+import sys
+
+import pytest
+from PySide6.QtWidgets import QComboBox, QLineEdit
+
+from tests.gui.user import CTRL, Key
+from tests.helpers import hill
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the dialog is native")
+
+
+def print_to(user, target):
+    def choose(dialog):
+        printers = dialog.findChild(QComboBox, "printers")
+        printers.setCurrentIndex(printers.count() - 1)
+        assert "PDF" in printers.currentText()
+        dialog.findChild(QLineEdit, "filename").setText(str(target))
+        user.click("Print")
+
+    user.expect(choose)
+
+
+def pages_in(target):
+    return len(re.findall(rb"/Type /Page\b", target.read_bytes()))
+
+
+def test_ctrl_p_prints_the_plan(chemist, tmp_path):
+    print_to(chemist, tmp_path / "plan.pdf")
+    chemist.press(Key.Key_P, CTRL)
+    assert pages_in(tmp_path / "plan.pdf") == 1
+    assert chemist.message == f"The plan went to {tmp_path / 'plan.pdf'}."
+
+
+def test_the_report_is_printed(chemist, tmp_path):
+    chemist.type_round(hill)
+    print_to(chemist, tmp_path / "report.pdf")
+    chemist.menu("Print report…")
+    assert pages_in(tmp_path / "report.pdf") > 1
+
+
+def test_cancel_prints_nothing(chemist):
+    chemist.expect("Cancel")
+    chemist.click("Print")
+    assert chemist.message == "Nothing was printed."
