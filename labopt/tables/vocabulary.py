@@ -50,13 +50,18 @@ _COMPUTED = (
     r"pred|calc(?:d|ulated)?|computed|fit(?:ted)?|model(?:l?ed)?|expected|estimated?|est|sim"
     r"|theor(?:y|etical)?|rsm|ann|berechnet|prévu|prédit"
 )
-_MEASURED = r"observed|obs|obsd|actual|measured|meas|experimental|exptl?|exp|found|real|gemessen"
+_MEASURED = (
+    r"observed|obsd?|actual|meas(?:ured)?|experiment(?:al)?|exptl?|exp|found|real|true|gemessen"
+)
+INSTRUMENT = r"q?nmr|hplc|uplc|gc|[lg]c-?ms"
 QUALIFIERS = {
     "predicted": _words(rf"{_FORESEEN}|{_COMPUTED}|target"),
     "measured": _words(_MEASURED),
-    "reaction": _words(r"reaction|react|rxn|rx|rxt|rct|reactor"),
-    "method": _words(r"(?:by )?(?:q?nmr|hplc|uplc|gc|[lg]c-?ms|isolated|isol|crude|assay)"),
-    "plain": _words(r"loading|load|amount|amt|charge|product|values?|levels?|mean|average|avg"),
+    "reaction": _words(r"reaction|react|rxn|rx|rxt|rct"),
+    "instrument": _words(rf"(?:by )?(?:{INSTRUMENT})"),
+    "method": _words(r"(?:by )?(?:isolated|isol|crude|assay)"),
+    "plain": _words(r"loading|load|amount|amt|charge|product|values?|levels?|mean|average|avg|of"),
+    "detail": _words(r"reactor|(?:oil )?bath|jacket|set(?: ?point)?|hold|stir|residence|final"),
 }
 # These make a name mean something else: no retention time is the time of a reaction.
 OTHER_MEANING = _words(r"retention|ret|elution|boiling|melting|injector|ambient|sd|std|residual")
@@ -69,14 +74,16 @@ READING = r"injection|inj|reading|read|scan|measurement|meas|analysis|aliquot|de
 
 AGAINST = _words(
     r"excl(?:uded?|usion)?|omit(?:ted)?|outliers?|ignored?|discard(?:ed)?|reject(?:ed)?|invalid"
-    r"|skip(?:ped)?|drop(?:ped)?|removed?|deleted?|void|masked|do(?: not|n't) use|not used"
+    r"|skip(?:ped)?|drop(?:ped)?|removed?|deleted?|void|masked|do(?: not|n['’]t) use|not used"
+    r"|disregard(?:ed)?|set aside|left out|verworfen|ausgeschlossen|ausrei(?:ß|ss)er|exclu"
 )
 _IN_DOUBT = _words(r"flag(?:ged)?|fail(?:ed)?|bad|suspect|questionable|problem")
 _IN_FAVOUR = _words(
     r"incl(?:uded?)?|used?|usable|valid(?:ity)?|keep|ok|qc|quality|pass(?:ed)?|accept(?:ed)?"
+    r"|reliable|trust(?:ed)?|active|good|counts?|weight|gültig"
 )
 _FLAG_FILLER = _words(
-    r"is|to|this|in|for|from|the|run|row|point|data|fit|model|analysis|y/n|yes/no|reason|check"
+    r"is|to|this|in|for|from|the|run|row|point|data|fit|model|analysis|y/n|yes/no|reason|check|doe"
 )
 YES = re.compile(r"y|yes|true|1|x|[✓✔✗✘×*]|ja|oui|wahr", re.IGNORECASE)
 NO = re.compile(r"n|no|false|0|-+|nein|non|falsch|none|n/a", re.IGNORECASE)
@@ -85,25 +92,34 @@ BAD = re.compile(r"[✗✘×]|fail(ed)?|bad|poor|nok|not ok|ng", re.IGNORECASE)
 
 # "Light excluded" and "discard the aqueous layer" are chemistry: the verdict must stand alone.
 _VERDICT = (
-    r"excl(?:uded?)?|omit(?:ted)?|ignored?|discard(?:ed)?|reject(?:ed)?|invalid|void|disregard"
-    r"|not valid|not used|dropped"
+    r"excl(?:uded?)?|omit(?:ted)?|ignored?|discard(?:ed)?|reject(?:ed)?|invalid|void"
+    r"|disregard(?:ed)?|not (?:valid|used|counted|included)|set aside|left out|verworfen"
 )
 _SUBJECT = r"(?:this |the )?(?:run|row|result|point|entry|value|data)s? (?:\d+ )?"
 _SETS_ASIDE = re.compile(
-    rf"(?:^|[,;:.(!–-] ?|so |to be |please )(?:{_SUBJECT})?(?:was |is )?(?:{_VERDICT})"
-    r"(?: ?[,;:.(!?)–-]|$| (?:this|run|row|result|point|from|because|due|as|since|for|in)\b)"
-    r"|(?<!not an )(?<!no )\boutlier|do(?: not|n't) (?:use|include|count)\b",
+    rf"(?:^|[,;:.(!–-] ?|\b(?:so|be|please) )(?:{_SUBJECT})?(?:was |is )?(?:{_VERDICT})"
+    r"(?: ?[,;:.(!?)–-]|$| (?:this|run|row|result|point|because|due|as|since|for)\b)"
+    rf"|(?:{_VERDICT}|removed?|drop(?:ped)?) (?:from|of|in) (?:the )?(?:fit|model|analysis|data|doe)"
+    r"|(?<!not an )(?<!no )\boutlier|do(?: not|n['’]t) (?:use|include|count)\b",
     re.IGNORECASE,
 )
-_NOT_MADE = _words(rf"{_FORESEEN}|in silico|not (?:yet |actually )?(?:run|performed|measured)")
-_ONLY_COMPUTED = re.compile(
-    rf"\W*(?:(?:from|by|the) )*(?:(?:{_COMPUTED})\W+)*(?:{_COMPUTED})(?![^\W\d_])\W*"
-    r"(?:(?:optimum|optimal|opt|best|max\w*|values?|yield|result|point|only|\d+)\W*)*"
-    r"(?:(?<!\w)(?:from|by|with) .*)?",
-    re.IGNORECASE,
+
+# Labels and notes that call a row a prediction
+
+_FORESEEN_ITSELF = _words(rf"(?<!as )(?<!than )(?<!with )(?<!vs )(?<!to )(?:{_FORESEEN}|in silico)")
+_CONFIRMING = _words(rf"confirm\w*|verif\w*|validat\w*|match\w*|agree\w*|{_MEASURED}")
+_UNCONFIRMED = _words(r"not|never|no|pending|needs?|awaits?|to be")
+_NOT_MADE = re.compile(
+    r"(^|[,;(] ?)(not|never) (yet |actually )?(run|performed|measured)\W*$", re.IGNORECASE
 )
-_COMPARED = _words(
-    rf"as|than|vs|versus|confirm\w*|verif\w*|validat\w*|match\w*|agree\w*|{_MEASURED}"
+# Weaker words count only where the text has nothing else: "calculated by GC" is a measurement.
+_FROM_A_MODEL = _words(
+    r"pred|calc(?:d|ulated)?|computed|fitted|model(?:l?ed)?|estimated?|theoretical|rsm"
+    r"|regression|expected (?:yield|value)"
+)
+_BEST = r"optimum|optimal|opt|suggested|proposed|recommended"
+_ABOUT_A_MODEL = _words(
+    rf"{_BEST}|from|by|the|doe|fit|best|max\w*|next|values?|yields?|results?|points?|conditions|only"
 )
 
 # Labels of rows that sum up the others
@@ -123,7 +139,7 @@ BOOKKEEPING = _words(
     r"|pattern|file|name|type|operator|chemist|user|by|who|initials|round|iteration|phase|stage"
     r"|timestamp|week|month|well|plate|position|replicate|rep|trial|source|ref|reference|doi"
     r"|campaign|project|status|notes?|comments?|remarks?|observations?|appearance|colou?r|unnamed"
-    r"|point|origin|why|reason|injection|inj|smiles|data|lab|book|test"
+    r"|point|origin|why|reason|injection|inj|units?|smiles|data|lab|book|test"
 )
 YIELD = _words(r"yields?|yld|ausbeute|rendement|rendimiento|resa|收率|产率|収率")
 PERCENTAGE = _words(rf"{YIELD.pattern}|assay|conv|conversion|selectivity|purity|ee|recovery")
@@ -166,12 +182,15 @@ def flag_in(heading: str) -> str:
     return ""
 
 
-def says_predicted(text: str) -> bool:
+def says_predicted(text: str, *, is_in_place_of_a_number: bool = False) -> bool:
     """Of a label or a note. "Higher than predicted" is said of a measurement."""
-    if _ONLY_COMPUTED.fullmatch(text.rpartition(": ")[2][:100]):  # a comment begins with its author
-        return True
-    is_denied = re.search(r"\b(not|never|no)\b", text, re.IGNORECASE)
-    return bool(_NOT_MADE.search(text) and (is_denied or not _COMPARED.search(text)))
+    text = text[:500]
+    if _FORESEEN_ITSELF.search(text) or _NOT_MADE.search(text):
+        return bool(_UNCONFIRMED.search(text) or not _CONFIRMING.search(text))
+    text = text.rpartition(": ")[2]  # a comment begins with its author
+    rest, count = _FROM_A_MODEL.subn("", text)
+    is_hinted = count or (is_in_place_of_a_number and re.search(_BEST, text, re.IGNORECASE))
+    return bool(is_hinted and not re.search(r"[^\W\d_]", _ABOUT_A_MODEL.sub("", rest)))
 
 
 def says_set_aside(text: str) -> bool:

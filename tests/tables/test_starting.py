@@ -71,6 +71,12 @@ SHAPES = {
         ]
     ),
     "coded beside real": as_text([["x1", *NAMED], *(((r[0] - 77.5) / 32.5, *r) for r in RUNS)]),
+    "a column of units": as_text(
+        [["Temperature", "Time", "Unit", "Yield"], *((t, m, "min", y) for t, m, y in RUNS)]
+    ),
+    "a constant with a gap": as_text(
+        [["Scale", *NAMED], *((0.5 if r[1] > 2 else "n/a", *r) for r in RUNS)]
+    ),
     "predictions": as_text(
         [[*NAMED[:2], "Yield pred", "Yield obs"], *((t, m, y + 1, y) for t, m, y in RUNS)]
     ),

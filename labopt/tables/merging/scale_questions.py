@@ -73,7 +73,7 @@ def _if_misplaced(review: Review, factor: Factor, cells: _Bare) -> _Doubt | None
     least, most = min(values), max(values)
     heading = review.layout.headings[cells[0][1]]
     # A spreadsheet shows 0.05 as 5 % under a heading in %, so that heading proves little.
-    is_stated = bool(factor.unit and matching.other_unit_in(heading, "?"))
+    is_stated = bool(factor.unit and matching.name_and_unit(heading)[1])
     may_be_fractions = units.is_percent(factor.unit) and least >= 0 and most <= 1
     outside = [value for value in values if not _is_within(factor, value)]
     offers = _conversions(factor, values)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from labopt.record.state import RunRecord
 from labopt.tables import vocabulary
+from labopt.tables.own_columns import RUN
 from labopt.tables.reading.questions import LEAVE_OUT, SKIP, Option, Review
 from labopt.tables.values import is_numeric
 from labopt.tables.vocabulary import tidy
@@ -55,8 +56,14 @@ class SetAside:
     def __init__(self, review: Review, status: str, notes: str, results: Sequence[int]) -> None:
         self._review, self._layout, self._sheet = review, review.layout, review.layout.sheet
         self._status, self._results = status, results
-        texts = [c.index for name in (status, notes) for c in self._layout.columns.get(name, ())]
+        texts = [
+            c.index for name in (status, notes, RUN) for c in self._layout.columns.get(name, ())
+        ]
         self._worded = [*self._layout.unused, *texts]
+        self._names = {
+            at for at in self._worded if vocabulary.CHOICE.search(self._layout.title(at))
+        }
+        self._numbered = {at for at in self._worded if self._has_numbers(at)}
         self._flags = {at: kind for at in self._layout.unused if (kind := self._flag_kind(at))}
         # Where some rows are ticked and none says no, a blank says no.
         self._ticked_only = {
@@ -126,9 +133,10 @@ class SetAside:
         for at, kind in self._flags.items():
             if sign := self._flagged(row, at, kind):
                 yield sign
-        for at in self._worded:
+        for at in (at for at in self._worded if at not in self._names):
             if text := sheet.cell(row, at).strip("0123456789.,- ") and tidy(sheet.cell(row, at)):
-                yield from _signs_in(text, f"{self._layout.title(at)}:{text}", "it says", at)
+                subject = f"{self._layout.title(at)}:{text}"
+                yield from _signs_in(text, subject, "it says", at, at in self._numbered)
         for at in range(len(self._layout.headings)) if sheet.comments else ():
             text = tidy(sheet.comments.get((row, at), ""))
             yield from _signs_in(text, text, "its comment says", at)
@@ -174,6 +182,9 @@ class SetAside:
             return _Sign(subject, f"{said} sets the result aside.", at, is_clear=True)
         return _Sign(subject, f"{said} may mean that the result should not count.", at)
 
+    def _has_numbers(self, at: int) -> bool:
+        return all(self._sheet.cell(row, at).strip().isdecimal() for row in self._layout.body[:2])
+
     def _texts(self, at: int) -> set[str]:
         return {self._sheet.cell(row, at).strip() for row in self._layout.body} - {""}
 
@@ -191,7 +202,7 @@ class SetAside:
             return MARKS.get(word)
         column = self._layout.columns[self._status][0].index
         if not _HARMLESS.fullmatch(word):
-            if has_result and _ILL_BODING.search(word):
+            if has_result and (_ILL_BODING.search(word) or vocabulary.says_set_aside(word)):
                 cause = f"{quoted(text)} may mean that the result should not count."
                 return MARKS.get(
                     self._ask(_Sign(f"{self._status}:{text}", cause, column), row) or ""
@@ -209,9 +220,11 @@ class SetAside:
         return None
 
 
-def _signs_in(text: str, subject: str, lead: str, column: int | None) -> Iterator[_Sign]:
+def _signs_in(
+    text: str, subject: str, lead: str, column: int | None, among_numbers: bool = False
+) -> Iterator[_Sign]:
     said = f"{lead} {quoted(text)}, so"
-    if vocabulary.says_predicted(text):
+    if vocabulary.says_predicted(text, is_in_place_of_a_number=among_numbers):
         yield _Sign(
             subject, f"{said} this may be a prediction, not a result.", column, _IF_PREDICTED
         )

@@ -1,11 +1,13 @@
 """What several columns for one response are: replicates, readings of one sample, or neither."""
 
+import re
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 
 from labopt.setup import units
 from labopt.setup.parts import Response
+from labopt.tables import vocabulary
 from labopt.tables.reading.cells import conversions
 from labopt.tables.reading.header.pairing import Column
 from labopt.tables.reading.questions import READINGS, REPLICATES, Review
@@ -13,6 +15,7 @@ from labopt.tables.values import read_value
 
 Numbers = Sequence[float | None]  # of one column, row by row
 
+_OF_AN_ANALYSIS = re.compile(rf"(?:{vocabulary.INSTRUMENT})[ _#-]*(?:run)?[ _#]*\d", re.IGNORECASE)
 OPTIONS = (
     (REPLICATES, "Replicates: each is a run"),
     (READINGS, "Readings of one sample: average them"),
@@ -53,6 +56,12 @@ def settle_side_by_side(review: Review, responses: Sequence[Response]) -> None:
 
 
 def _doubt(review: Review, response: Response, columns: Sequence[Column], slots: list[int]) -> str:
+    if (
+        len(slots) == len(columns)
+        and response.name not in review.answers.pairing
+        and all(_OF_AN_ANALYSIS.search(review.layout.headings[c.index]) for c in columns)
+    ):
+        return "they may number the runs, or the analyses of one sample."
     is_bare = any(column.is_bare for column in columns)
     if not is_bare and len(slots) == len(columns):
         return ""  # their headings or the user call them replicates

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from labopt.record.state import RunRecord, State
 from labopt.setup import units
 from labopt.setup.definition import PLATE_ROWS
-from labopt.setup.parts import Response
+from labopt.setup.parts import MAX_PLATE, Response
 from labopt.tables import own_columns as own
 from labopt.tables.formats.grid import Place, Sheet
 from labopt.tables.reading.header import matching
@@ -106,16 +106,13 @@ def _grids(sheet: Sheet) -> Iterator[_Grid]:
 
 def _numbers_across(cells: Sequence[str], side: int) -> dict[int, int]:
     """For each column of the sheet, that of the plate. Its corner may have been lost."""
-    texts = [cell.strip() for cell in cells]
-    first = next((at for at, text in enumerate(texts) if re.fullmatch(r"[0-9]{1,2}", text)), -1)
-    if (
-        first < 0
-        or not int(texts[first])
-        or any(t.upper() in PLATE_ROWS for t in texts[side : side + 1])
-    ):
+    numbers = [read_value(cell).value for cell in cells]
+    first = next((at for at, number in enumerate(numbers) if number is not None), -1)
+    corner = "".join(cells[side : side + 1]).strip().upper()
+    if first < 0 or numbers[first] not in range(1, MAX_PLATE[1]) or corner in PLATE_ROWS:
         return {}
-    start, count = int(texts[first]), 0
-    while first + count < len(texts) and texts[first + count].lstrip("0") == str(start + count):
+    start, count = int(numbers[first] or 0), 0
+    while first + count < len(numbers) and numbers[first + count] == start + count:
         count += 1
     if count < 2 or first not in (side, side + 1):
         return {}

@@ -65,7 +65,7 @@ def _choices(use: Use, understood: Sequence[Value]) -> list[str]:
     spellings = Counter(
         text for text in texts if not (text[0] == "#" and read_value(text).kind == "no_result")
     )
-    commonest = {folded(text): text for text, _ in reversed(spellings.most_common())}
+    commonest = {folded(text).rstrip("."): text for text, _ in reversed(spellings.most_common())}
     choices = sorted(commonest.values(), key=_with_numbers_in_order)
     used = [choice for choice in choices if choice in set(understood)]
     return used if len(used) > 1 else choices

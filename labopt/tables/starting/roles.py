@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import Literal
 
 from labopt.errors import InputError
+from labopt.setup import units
 from labopt.setup.fields import name_key
 from labopt.setup.parts import MAX_CHOICES, MAX_FACTORS, MAX_NAME, Response
 from labopt.tables import own_columns as own
@@ -75,7 +76,7 @@ def uses_for(
             continue
         taken = [use.first for use in uses if use.role in FACTOR_ROLES]
         is_late = is_last and len(taken) > 0 and column.index > min(results)
-        reason = _why_no_factor(group, taken, is_late) or _if_coded(column, table.columns)
+        reason = _why_no_factor(group, taken, is_late) or _if_stated_better(column, table.columns)
         if factors:
             reason = "" if column.index in chosen else reason or "was not named as a factor"
         role: Role = "" if reason else "choice" if _holds_choices(column) else "number"
@@ -237,14 +238,18 @@ def _why_no_factor(group: Sequence[Found], factors: Sequence[Found], is_late: bo
     return f"would be one more than {MAX_FACTORS} factors" if len(factors) == MAX_FACTORS else ""
 
 
-def _if_coded(column: Found, columns: Sequence[Found]) -> str:
-    """Of a setting that is given both as coded levels and as it was dialled, the latter is kept."""
-    if not _is_coded(column):
+def _if_stated_better(column: Found, columns: Sequence[Found]) -> str:
+    """Coded levels and weighed amounts give way to the setting that they follow from."""
+    if not _is_derived(column):
         return ""
-    real = (
-        each for each in columns if each.is_numeric and not (_is_coded(each) or _is_result(each))
+    plain = (
+        c for c in columns if c.is_numeric and not (_is_derived(c) or _is_result(c) or _is_label(c))
     )
-    return next((f"is {each.name} in coded levels" for each in real if _follows(column, each)), "")
+    return next((f"follows from {each.name}" for each in plain if _follows(column, each)), "")
+
+
+def _is_derived(column: Found) -> bool:
+    return _is_coded(column) or any(units.converter(column.unit, unit) for unit in ("g", "mL"))
 
 
 def _is_coded(column: Found) -> bool:
@@ -270,6 +275,8 @@ def _is_label(column: Found) -> bool:
     """Whether it numbers, dates or describes the runs."""
     if all(is_date(text) and _HAS_YEAR.search(text) for text in column.filled):
         return True
+    if not column.is_numeric and all(map(units.is_known, column.filled)):
+        return True  # the units of its neighbour
     if _is_like_a_setting(column) or column.unit:
         return False
     rest = vocabulary.BOOKKEEPING.sub("", vocabulary.LABEL.sub("", column.name))

@@ -11,9 +11,11 @@ from labopt.setup.parts import Quantity, Response
 from labopt.tables import vocabulary
 from labopt.tables.formats import grid
 from labopt.tables.formats.grid import Book, Exact, Sheet
+from labopt.tables.reading.cells.choices import folded
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.block import read_header
 from labopt.tables.reading.header.layout import find_header
+from labopt.tables.reading.header.stray_units import with_units_beside
 from labopt.tables.reading.likely_sheet import has_a_run_a_column, sheets_meant
 from labopt.tables.reading.questions import Answers
 from labopt.tables.values import read_value, unit_after
@@ -75,11 +77,8 @@ class Found:
     def keys(self) -> tuple[float | str | None, ...]:
         """Alike for cells that say the same."""
         if self.is_numeric:
-            return tuple(
-                tidy(t) or None if n is None else n
-                for t, n in zip(self.texts, self.numbers, strict=True)
-            )
-        return tuple(tidy(text).casefold().replace(" ", "") or None for text in self.texts)
+            return self.numbers
+        return tuple(folded(text).rstrip(".") or None for text in self.texts)
 
     @property
     def distinct(self) -> int:
@@ -132,6 +131,7 @@ def _survey(sheet: Sheet, answers: Answers, names: Sequence[Quantity]) -> Survey
         header_row = find_header(sheet, names, answers.skipped_rows)
     header_row = header_row if answers.header_row is None else answers.header_row
     header = read_header(sheet, header_row)
+    sheet = with_units_beside(sheet, header, range(sheet.width))
     rows = [
         r for r in header.body if r not in answers.skipped_rows and _may_be_a_run(sheet.rows[r])
     ]

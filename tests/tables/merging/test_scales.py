@@ -60,6 +60,13 @@ def test_ordinary_settings_raise_no_question(factor, values, heading):
     assert not propose(*campaign_and_table(*factor, values, heading)).open_questions
 
 
+def test_levels_that_are_coded_as_signs():
+    campaign, table = campaign_and_table("°C", 20, 100, ["-", "+", "0"])
+    asked = question(campaign, table)
+    bring(campaign, table, given={asked.key: asked.options[0][0]})
+    assert [run[0] for run in data(campaign)] == [20, 100, 60]
+
+
 def test_centre_points_are_not_called_copies():
     corners = HEADER + "40,2,30\n100,2,50\n40,8,55\n100,8,60\n"
     assert "Row" not in bring(new_campaign(), corners + "70,5,77\n" * 3 + "70,5,78")

@@ -38,6 +38,8 @@ ORDINARY = {
             "rxn_temp_C,rxn_time_min,product_yield",
             "React. Temp.,React. time/min,Y (%)",
             "ReactionTemp,ReactionTime,ObservedYield",
+            "Oil bath temp,Time of reaction (min),Yield of product (%)",
+            "T/C,t_rxn (min),% yld",
             "T / °C,t / min,Yield (exp.)",
             "A: Temperature (°C),B: Time (min),R1: Yield",
             "X1 Temperature,X2 Time,Experimental yield (%)",
@@ -56,6 +58,9 @@ ORDINARY = {
     "a title": [["Model reaction: SNAr"], NAMED, *RUNS],
     "a method as the title": [["HPLC"], NAMED, *RUNS],
     "groups": [["Conditions", "", "HPLC", ""], [*NAMED, "Notes"], *beside(lambda _: "clear")],
+    "a footnote": [NAMED, *RUNS, ["Calculated by GC, against a standard in mesitylene"]],
+    "a section": [NAMED, ["Isolated"], *RUNS],
+    "masses": [[*NAMED, "Theoretical yield (g)", "Actual yield (g)"], *beside(model, model)],
     "retention": [[*NAMED, "Retention time (min)"], *beside(lambda _: 4.4)],
     "HPLC time": [["HPLC time (min)", "Temp", "Rxn time", "Yield"], *((4.4, *run) for run in RUNS)],
     "time of day": [["Time", "Temp", "Reaction time", "Yield"], *(("-", *run) for run in RUNS)],
@@ -131,6 +136,10 @@ SECONDS = {
     "after a symbol": as_text([["T (°C)", "t (s)", "Yield"], *IN_SECONDS]),
     "in a column of units": as_text(zip(NAMES, ["°C", "s", "%"], *IN_SECONDS, strict=True)),
     "in every cell": as_text([NAMES, *((t, f"{s} s", y) for t, s, y in IN_SECONDS)]),
+    "in a footnote": as_text([NAMES, *IN_SECONDS, ["Times are given in s."]]),
+    "in the next column": workbook(
+        A=[["Temp", "Time", "Unit", "Yield"], *((t, s, "s", y) for t, s, y in IN_SECONDS)]
+    ),
     "in a comment": commented("B1", "A. Chemist:\nin seconds", [NAMES, *IN_SECONDS]),
     "quoted in the format": formatted('0" s"'),
     "escaped in the format": formatted(r"#,##0\ \s;\-0\ \s"),
@@ -174,9 +183,10 @@ def test_one_cell_in_another_unit_does_not_convert_the_others():
         (as_text([["Temp", "Retention time", "Yield"], *RUNS]), "No column was found for Time"),
         (as_text([[*NAMED, ""], ["", "", "ortho", "para"], *beside(model)]), "No column was found"),
         (as_text([[*NAMES[:2], "log yield"], *RUNS]), "No column was found"),
+        (as_text([NAMES, ["", "ks", ""], *RUNS]), "says “ks”"),
         (as_text([NAMES, ["", "", "×100"], *RUNS]), "says “×100”"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_could_change_the_meaning_is_a_question(table, words):
     assert words in question(new_campaign(), table).text

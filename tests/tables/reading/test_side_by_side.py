@@ -31,6 +31,8 @@ def high(y):
         "Yield injection {} (%)",
         "Yield (%) inj. {}",
         "yield_inj{}",
+        "Injection {} yield",
+        "Yield, {}. injection",
         "Yield (reading {})",
         "HPLC yield scan #{}",
     ],
@@ -64,6 +66,7 @@ def test_readings_in_one_cell():
     ("numbers", "other"),
     [
         ((3, 4), high),
+        (("GC 1", "GC 2"), high),
         ((1, 2), lambda y: y / 15),
         ((1, 2), lambda y: 95 - y),
         ((1, 2), lambda y: 0.8 * y),

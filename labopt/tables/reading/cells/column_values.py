@@ -26,6 +26,7 @@ from labopt.tables.values import (
 from labopt.wording import listed, number, quoted
 
 _SAME = 1e-9  # a spreadsheet saves about ten digits
+_SIGNS = {"+": "1", "0": "0", "-": "-1", "−": "-1", "–": "-1"}  # coded levels
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,8 @@ class ColumnReader:
             return Cell(self.index, "")
         if self._choices:
             return self._choice(row, text, known)
+        if text.strip() in _SIGNS and self._holds_signs:
+            text = _SIGNS[text.strip()]
         stored = [value for value in known if value is not None]
         decimal = "." if isinstance(text, Exact) else self._decimal(row, text, known)
         if decimal is None:
@@ -212,6 +215,12 @@ class ColumnReader:
         if conversions.converter(written, part) and (answer is None or answer in stated):
             return written
         return answer or part.unit
+
+    @cached_property
+    def _holds_signs(self) -> bool:
+        layout = self.review.layout
+        texts = {layout.sheet.cell(row, self.index).strip() for row in layout.body} - {""}
+        return isinstance(self.part, Factor) and "+" in texts and texts <= _SIGNS.keys()
 
     @cached_property
     def _column_marks(self) -> set[str]:

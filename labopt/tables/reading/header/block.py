@@ -17,6 +17,7 @@ from labopt.tables.values import is_numeric, read_value
 from labopt.tables.vocabulary import tidy
 
 _MOST_ROWS = 4  # on either side of the names
+_LONGEST_UNIT = 4
 _SET_OFF = re.compile(r"^[(\[](.*)[)\]]$|^(?:/|in )(.*)")
 _SYMBOL_AND_UNIT = re.compile(r"\w{1,5} ?(?:[(\[](.+)[)\]]|[/,] ?(.+))")
 
@@ -105,6 +106,8 @@ def _with_row_below(
     like_units = [c for c in filled if _SET_OFF.match(c) or units.is_known(c) or c in own_units]
     are_letters = len(filled) > 1 and all(re.fullmatch("[A-HX-Z]", cell) for cell in filled)
     is_of_units = 2 * len(like_units) >= len(filled) and not are_letters
+    # A short word alone under one heading is its unit, though labopt may not know it.
+    is_of_units |= len(filled) == 1 and not cells[0] and 1 < len(filled[0]) <= _LONGEST_UNIT
     is_numbered = sum(map(is_number_label, cells)) > 1
     folded, groups, divided = [], _spread(titles), _divided(titles, cells)
     for at, (title, cell) in enumerate(zip(titles, cells, strict=True)):
@@ -166,6 +169,8 @@ def _qualifies(cell: str) -> bool:
     kinds, rest = vocabulary.qualifiers_in(text)
     rest, others = vocabulary.OTHER_MEANING.subn("", rest)
     rest, scales = vocabulary.OTHER_SCALE.subn("", rest)
-    is_telling = bool(kinds - {"reaction", "plain"} or others or scales)
+    is_telling = bool(kinds - {"reaction", "plain", "detail"} or others or scales)
     is_mean = cell.casefold() in ("mean", "average", "avg")
-    return is_mean or (is_telling and not re.sub(r"(?i)responses?|results?|data|[\W_]", "", rest))
+    return is_mean or (
+        is_telling and not re.sub(r"(?i)responses?|results?|data|\b(by|from|the)\b|[\W_]", "", rest)
+    )

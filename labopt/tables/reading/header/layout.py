@@ -11,6 +11,7 @@ from labopt.tables.formats.grid import Sheet
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.block import read_header
 from labopt.tables.reading.header.pairing import Column, Pairing, Wanted, paired, position
+from labopt.tables.reading.header.stray_units import remarked_units, with_units_beside
 from labopt.tables.values import is_numeric, read_value
 from labopt.tables.vocabulary import tidy
 
@@ -79,6 +80,16 @@ def lay_out(
         return any(cell.strip() if is_text else _is_value(cell, part) for cell in cells)
 
     pairs = paired(header.headings, wanted, pairing, holds)
+    parts = [each.part for each in wanted if each.part.unit and each.part.name in pairs.columns]
+    headings = list(header.headings)
+    for name, unit in remarked_units(sheet, parts).items():
+        for column in pairs.columns[name]:
+            if not matching.name_and_unit(headings[column.index])[1]:
+                headings[column.index] += f" ({unit})"
+    if tuple(headings) != header.headings:
+        pairs = paired(headings, wanted, pairing, holds)
+    measured = [c.index for part in parts for c in pairs.columns.get(part.name, ())]
+    sheet = with_units_beside(sheet, header, measured)
     campaign = own.own_heading(state.setup, own.CAMPAIGN)
     for column in pairs.columns.get(campaign, ()):
         tags = (own.tagged_id(sheet.cell(row, column.index)) for row in header.body)
@@ -86,7 +97,7 @@ def lay_out(
             del pairs.columns[campaign]  # the chemist's own column of that name
     predictions = tuple(pairs.predictions)
     return Layout(
-        sheet, header_row, header.body, header.headings, pairs.columns, pairs.rivals, predictions
+        sheet, header_row, header.body, tuple(headings), pairs.columns, pairs.rivals, predictions
     )
 
 

@@ -51,6 +51,8 @@ _NUMBERED = re.compile(
     r"0?(?P<number>[1-9]\d?)(?=$|[ _/,%])",
     re.IGNORECASE,
 )
+_ORDINAL = re.compile(r"(\d)(?:st|nd|rd|th|\.) ?([A-Za-z]+)")
+_LETTERED_READING = re.compile(rf"((?i:{vocabulary.READING}|replicate|rep))\.? ([A-E])\b")
 _WORD_START = r"(?<![^\W_])"
 _SHORTEST_ABBREVIATION = 3
 
@@ -59,15 +61,19 @@ def match(heading: str, quantity: Quantity) -> Match | None:
     text, name, unit = tidy(heading), tidy(quantity.name), tidy(quantity.unit)
     if text == tidy(quantity.heading):
         return Match(Fit.SAME_UNIT)
+    doubtful = None
     for spelling in _spellings(text):
         for rank, pattern in enumerate(_patterns(name, bool(unit))):
             for at in pattern.finditer(spelling):
                 found = _around(spelling[: at.start()], spelling[at.end() :], quantity)
-                if found:
-                    return replace(found, fit=max(found.fit, Fit.LOOSE if rank else Fit.SAME_UNIT))
+                if found and not found.other_unit:
+                    return replace(found, fit=max(found.fit, Fit.LOOSE)) if rank else found
+                doubtful = doubtful or found
+    if doubtful:
+        return doubtful
     is_symbol = name.lower() in vocabulary.SYMBOLS.get(text[:1].lower(), ())
     found = _around("", text[1:], quantity) if is_symbol and not text[1:2].isalnum() else None
-    stated = other_unit_in(text, "?") if found else ""
+    stated = name_and_unit(text)[1] if found else ""
     if found and stated and units.converter(stated, unit):
         return replace(found, fit=max(found.fit, Fit.LOOSE))
     return None
@@ -104,7 +110,9 @@ def name_and_unit(heading: str) -> tuple[str, str]:
             and not vocabulary.qualifiers_in(unit)[0]
         )
         if said.start() and (is_short or _is_like_a_unit(unit)):
-            return tidy(text[: said.start()] + " " + text[said.end() :]), unit
+            name = tidy(text[: said.start()] + " " + text[said.end() :])
+            shorter, again = name_and_unit(name)  # a row of units may repeat the heading's
+            return shorter if again and units.same_unit(again, unit) else name, unit
     for cut in re.finditer(r" ?/ ?|, | in |[ _]", text):
         unit, is_set_off = text[cut.end() :], cut[0] == " /" or cut[0] == " / "
         # "Solvent B" and "Temp 2" end in no unit, though "temp_C" does.
@@ -149,7 +157,11 @@ def numbering_in(text: str) -> tuple[Numbering, str]:
 
 def without_ornaments(text: str) -> str:
     """Without a letter before it or a footnote mark after it; "% yield" becomes "yield %"."""
-    bare = re.sub(r"^% ?(.+)", r"\1 %", _LETTERED.sub("", text.strip("#'\" ")))
+    bare = re.sub(
+        r"^(\w{0,3} ?%|(?i:equiv|eq)\.?(?= )) ?(.+)",
+        r"\2 \1",
+        _LETTERED.sub("", text.strip("#'\" ")),
+    )
     return _FOOTNOTE.sub("", bare)
 
 
@@ -157,7 +169,9 @@ def without_ornaments(text: str) -> str:
 def _spellings(text: str) -> list[str]:
     bare = without_ornaments(text)
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", bare)
-    return list(dict.fromkeys([text, bare, spaced]))
+    plain = _LETTERED_READING.sub(lambda found: f"{found[1]} {'ABCDE'.index(found[2]) + 1}", spaced)
+    plain = _ORDINAL.sub(r"\2 \1", re.sub(r"^\[([^\]]+)\]", r"\1", plain))
+    return list(dict.fromkeys([text, bare, spaced, plain]))
 
 
 @lru_cache(maxsize=256)
@@ -192,11 +206,12 @@ def _abbreviated(name: str) -> str:
 def _around(before: str, after: str, quantity: Quantity) -> Match | None:
     """What stands around the name; None if it makes this another quantity, as in "Yield SD"."""
     unit = tidy(quantity.unit)
+    numbering, before = numbering_in(before)
     kinds, unknown = vocabulary.qualifiers_in(before)
-    if unknown.strip(" _.-:"):
+    if unknown.strip(" _.-:,") or numbering.is_bare:
         return None
     pieces = _pieces(after.strip(" _:*").removeprefix(". ").rstrip("."), unit)
-    numbering, has_unit, foreign = Numbering(), False, []
+    has_unit, foreign = False, []
     for piece, is_bracketed in pieces:
         if not units.same_unit(piece, unit):
             counted, piece = (
@@ -249,7 +264,7 @@ def _judged(
 ) -> Match | None:
     is_result = isinstance(quantity, Response)
     # Only a result is numbered or has a method: an HPLC time is not the reaction's.
-    if not is_result and (numbering != Numbering() or "method" in kinds):
+    if not is_result and (numbering != Numbering() or "instrument" in kinds):
         return None
     if not quantity.unit:
         if any(map(vocabulary.OTHER_MEANING.search, foreign)):
@@ -257,10 +272,15 @@ def _judged(
         kinds = kinds | {"plain"} if foreign else kinds
         foreign = [piece for piece in foreign if vocabulary.OTHER_SCALE.search(piece)]
     affirming = "measured" if is_result else "reaction"
+    is_other_kind = any(
+        units.is_known(u) and not units.converter(u, quantity.unit) for u in foreign
+    )
     if foreign:
         fit = Fit.OTHER_UNIT
     elif kinds:
-        fit = Fit.LOOSE if kinds <= {affirming, "reaction", "method"} else Fit.REMARKED
+        fit = (
+            Fit.LOOSE if kinds <= {affirming, "reaction", "instrument", "method"} else Fit.REMARKED
+        )
     else:
         fit = Fit.SAME_UNIT if has_unit or not quantity.unit else Fit.NO_UNIT
     return Match(
@@ -268,5 +288,5 @@ def _judged(
         max(foreign, key=units.is_known, default=""),
         numbering,
         is_predicted=is_result and "predicted" in kinds,
-        is_affirmed=affirming in kinds,
+        is_affirmed=affirming in kinds and not is_other_kind,
     )
