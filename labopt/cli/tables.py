@@ -115,7 +115,6 @@ def _is_blind(proposal: importing.Proposal) -> bool:
         state.setup.strategy != "structure"
         and _brings_earlier_data(proposal)
         and all(run.origin == "planned" for run in state.pending)
-        and not importing.may_be_of_open_round(proposal)
     )
 
 

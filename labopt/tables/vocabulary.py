@@ -99,7 +99,7 @@ _SUBJECT = r"(?:this |the )?(?:run|row|result|point|entry|value|data)s? (?:\d+ )
 _SETS_ASIDE = re.compile(
     rf"(?:^|[,;:.(!–-] ?|\b(?:so|be|please) )(?:{_SUBJECT})?(?:was |is )?(?:{_VERDICT})"
     r"(?: ?[,;:.(!?)–-]|$| (?:this|run|row|result|point|because|due|as|since|for)\b)"
-    rf"|(?:{_VERDICT}|removed?|drop(?:ped)?) (?:from|of|in) (?:the )?(?:fit|model|analysis|data|doe)"
+    rf"|(?:{_VERDICT}|removed?|drop(?:ped)?) (?:from|of|in) (?:the )?(?:fit|model|analysis|data)"
     r"|(?<!not an )(?<!no )\boutlier|do(?: not|n['’]t) (?:use|include|count)\b",
     re.IGNORECASE,
 )
@@ -137,7 +137,7 @@ LABEL = _words(r"exp[a-z]*|id|entry|sample|notebook|eln|page|batch|vial|code|dat
 BOOKKEEPING = _words(
     r"runs?|no|nr|number|index|idx|order|std|std ?order|run ?order|blocks?|pt ?type|center ?pt"
     r"|pattern|file|name|type|operator|chemist|user|by|who|initials|round|iteration|phase|stage"
-    r"|timestamp|week|month|well|plate|position|replicate|rep|trial|source|ref|reference|doi"
+    r"|timestamp|week|month|rows?|wells?|plate|position|replicate|rep|trial|source|ref|reference|doi"
     r"|campaign|project|status|notes?|comments?|remarks?|observations?|appearance|colou?r|unnamed"
     r"|point|origin|why|reason|injection|inj|units?|smiles|data|lab|book|test"
 )

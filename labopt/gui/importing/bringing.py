@@ -17,7 +17,7 @@ from labopt.tables.formats import loading
 from labopt.tables.formats.grid import Book
 from labopt.tables.merging import importing
 from labopt.tables.merging.importing import Proposal
-from labopt.tables.reading import pasted_cells
+from labopt.tables.reading.arranging import pasted_cells
 from labopt.tables.reading.questions import Answers
 from labopt.wording import counted
 
@@ -54,7 +54,8 @@ def paste(
         proposal = _propose(parent, campaign, book, answers)
         review = proposal.review
         is_bare_column = (answers.pairing or first_well) and len(review.layout.headings) == 2
-        if is_bare_column and not (review.questions or review.warnings or review.notices):
+        is_asked = review.questions.keys() - answers.given.keys()
+        if is_bare_column and not (is_asked or review.warnings or review.notices):
             return _store(parent, campaign, "Paste results", proposal)
         return _preview(parent, campaign, "Paste results", book, proposal, None)
     return None

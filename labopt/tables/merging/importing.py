@@ -1,13 +1,12 @@
 """What a table would change in a campaign. Nothing is stored until `store` is called."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from labopt.campaign import Campaign
 from labopt.errors import InputError
 from labopt.record.state import State
-from labopt.setup.parts import MAX_NAME, MAX_RUNS, Point
+from labopt.setup.parts import MAX_NAME, MAX_RUNS
 from labopt.storage.errors import ChangedMeanwhile
 from labopt.tables import own_columns as own
 from labopt.tables.formats.grid import Book
@@ -15,8 +14,8 @@ from labopt.tables.formats.text_encoding import CODE_PAGES
 from labopt.tables.merging.new_and_known import Outcome, match_rows
 from labopt.tables.merging.scale_questions import ask_about_scales
 from labopt.tables.merging.table_warnings import check
+from labopt.tables.reading.arranging.likely_sheet import likely_sheet
 from labopt.tables.reading.header.layout import Layout
-from labopt.tables.reading.likely_sheet import likely_sheet
 from labopt.tables.reading.missing_columns import check_columns, spare_columns, tags_in, unpaired
 from labopt.tables.reading.questions import Answers, Question, Review
 from labopt.tables.reading.rows import read_rows
@@ -25,7 +24,6 @@ from labopt.tables.reading.side_by_side import settle_side_by_side
 from labopt.tables.values import is_numeric
 from labopt.wording import counted, listed, quoted
 
-_SLIP = 0.1  # of a factor's range: how far a run may be from its plan, and still be that run
 # What an outcome counts: the verb before and after storing, and the thing counted.
 _DEEDS = {
     "recorded": ("record", "recorded", "result"),
@@ -105,28 +103,6 @@ def store(campaign: Campaign, proposal: Proposal, name: str, *, replan: bool = F
     if proposal.outcome.entries:
         campaign.enter(proposal.outcome.entries, name[:MAX_NAME], replan=replan)
     return proposal.sentence(done=True)
-
-
-def may_be_of_open_round(proposal: Proposal) -> bool:
-    """Whether its runs may be the open ones as they were really made. The round must then stand."""
-    state, factors = proposal.state, proposal.state.setup.factors
-    added = [entry.settings or {} for entry in proposal.outcome.entries if entry.run is None]
-
-    def is_near(settings: Mapping[str, object], point: Point) -> bool:
-        for factor, planned in zip(factors, point, strict=True):
-            made = settings[factor.name]
-            if isinstance(made, float) and isinstance(planned, float):
-                if abs(made - planned) > _SLIP * (factor.high - factor.low):
-                    return False
-            elif made != planned:
-                return False
-        return True
-
-    if len({tuple(settings.values()) for settings in added}) == 1:
-        return True  # one run is no reason to throw a round away
-    return 0 < len(added) <= len(state.pending) and all(
-        any(is_near(settings, run.point) for run in state.pending) for settings in added
-    )
 
 
 def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Proposal:

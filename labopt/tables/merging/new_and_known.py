@@ -22,7 +22,7 @@ from labopt.tables.reading.questions import (
 )
 from labopt.tables.reading.recognising_runs import ReadBefore, Values, fingerprint, labels_of
 from labopt.tables.reading.rows import Row
-from labopt.tables.reading.set_aside import MARKS
+from labopt.tables.reading.status_column import MARKS
 from labopt.wording import quoted
 
 

@@ -13,7 +13,8 @@ from labopt.tables.reading.cells.column_values import Cell, ColumnReader, averag
 from labopt.tables.reading.data_rows import DataRows, run_id_in
 from labopt.tables.reading.questions import Review
 from labopt.tables.reading.recognising_runs import Labels, label_columns, labels_in
-from labopt.tables.reading.set_aside import MARKS, SetAside
+from labopt.tables.reading.set_aside import SetAside
+from labopt.tables.reading.status_column import MARKS
 from labopt.tables.reading.wells import runs_by_well, well_in
 from labopt.tables.vocabulary import tidy
 from labopt.wording import quoted

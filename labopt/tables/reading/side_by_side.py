@@ -56,37 +56,24 @@ def settle_side_by_side(review: Review, responses: Sequence[Response]) -> None:
 
 
 def _doubt(review: Review, response: Response, columns: Sequence[Column], slots: list[int]) -> str:
+    are_readings, is_bare = len(slots) < len(columns), any(column.is_bare for column in columns)
+    headings = [review.layout.headings[column.index] for column in columns]
     if (
-        len(slots) == len(columns)
+        not are_readings
         and response.name not in review.answers.pairing
-        and all(_OF_AN_ANALYSIS.search(review.layout.headings[c.index]) for c in columns)
+        and all(map(_OF_AN_ANALYSIS.search, headings))
     ):
         return "they may number the runs, or the analyses of one sample."
-    is_bare = any(column.is_bare for column in columns)
-    if not is_bare and len(slots) == len(columns):
+    if not (is_bare or are_readings):
         return ""  # their headings or the user call them replicates
-    other = (
-        "They may be different compounds, so choose the one that is meant, or say what they are."
-    )
+    advice = "They may be different compounds: choose the one that is meant, or say what they are."
+    if is_bare and slots != list(range(1, len(slots) + 1)):
+        return f"they are not numbered from 1, as replicates would be. {advice}"
     numbers = [_numbers(review, response, column) for column in columns]
-    blanks = [all(value is None for value in each) for each in numbers]
-    if is_bare and slots != list(range(1, len(slots) + 1)) and not _has_gap(review, columns):
-        return f"they are not numbered from 1, as replicates would be. {other}"
-    filled = [each for each, is_blank in zip(numbers, blanks, strict=True) if not is_blank]
+    filled = [each for each in numbers if any(value is not None for value in each)]
     if not all(agree(filled[0], each, response) for each in filled[1:]):
-        return f"their values differ more than those of one {response.name} would. {other}"
+        return f"their values differ more than those of one {response.name} would. {advice}"
     return ""
-
-
-def _has_gap(review: Review, columns: Sequence[Column]) -> bool:
-    """Whether the numbers that are missing belong to empty columns between or before them."""
-    layout, last = review.layout, columns[-1]
-    between = range(last.index - last.replicate + 1, last.index)
-    in_step = all(c.index - c.replicate == last.index - last.replicate for c in columns)
-    empty = [
-        at for at in between if at >= 0 and not any(layout.sheet.cell(r, at) for r in layout.body)
-    ]
-    return in_step and len(empty) + len(columns) == last.replicate
 
 
 def _numbers(review: Review, response: Response, column: Column) -> Numbers:

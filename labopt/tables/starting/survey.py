@@ -11,12 +11,12 @@ from labopt.setup.parts import Quantity, Response
 from labopt.tables import vocabulary
 from labopt.tables.formats import grid
 from labopt.tables.formats.grid import Book, Exact, Sheet
+from labopt.tables.reading.arranging.likely_sheet import has_a_run_a_column, sheets_meant
 from labopt.tables.reading.cells.choices import folded
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.block import read_header
 from labopt.tables.reading.header.layout import find_header
 from labopt.tables.reading.header.stray_units import with_units_beside
-from labopt.tables.reading.likely_sheet import has_a_run_a_column, sheets_meant
 from labopt.tables.reading.questions import Answers
 from labopt.tables.values import read_value, unit_after
 from labopt.tables.vocabulary import tidy

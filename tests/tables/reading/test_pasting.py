@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from labopt.errors import InputError
 from labopt.tables.export import plan_text, runs_text
 from labopt.tables.merging import importing
-from labopt.tables.reading.pasted_cells import pasted
+from labopt.tables.reading.arranging.pasted_cells import pasted
 from tests.helpers import new_campaign
 from tests.tables.samples import solvent_campaign
 

@@ -6,7 +6,7 @@ import pytest
 
 from labopt.tables import export
 from labopt.tables.merging import importing
-from labopt.tables.reading.pasted_cells import pasted
+from labopt.tables.reading.arranging.pasted_cells import pasted
 from labopt.tables.reading.questions import PLATE
 from tests.helpers import YIELD, new_campaign
 from tests.tables.samples import as_text, bring, question, workbook
@@ -63,6 +63,7 @@ def test_results_find_their_wells(form, planned):
     ("text", "first_well", "expected"),
     [
         (as_text(GRID).replace(",", "\t"), "", BY_WELL),
+        ("Well" + as_text(GRID), "", BY_WELL),
         ("11,5\t12\t13\n21\t22\t23", "", BY_WELL),
         ("12\t\n22\t23", "A2", {"A2": 12, "B2": 22, "B3": 23}),
     ],

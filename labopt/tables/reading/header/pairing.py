@@ -95,7 +95,13 @@ def _best(part: Quantity, claims: dict[int, Match], holds: Holds) -> tuple[list[
     if not is_alone:
         filled = {index: found for index, found in claims.items() if holds(index, part)}
         if any(found.fit < Fit.OTHER_UNIT or found.is_affirmed for found in filled.values()):
-            claims = filled
+            # An empty column keeps its place among numbered ones.
+            are_numbered = any(found.numbering != Numbering() for found in filled.values())
+            claims = {
+                index: found
+                for index, found in claims.items()
+                if index in filled or (are_numbered and found.numbering != Numbering())
+            }
     fit = min((found.fit for found in claims.values()), default=Fit.SAME_UNIT)
     best = [found for found in claims.values() if found.fit == fit]
     covered = {Numbering(), *(found.numbering for found in best)}

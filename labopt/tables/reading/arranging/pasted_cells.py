@@ -14,12 +14,12 @@ from labopt.setup.parts import Value
 from labopt.tables import own_columns as own
 from labopt.tables.formats import delimited, loading
 from labopt.tables.formats.grid import Book, Sheet
-from labopt.tables.reading import wells
+from labopt.tables.reading.arranging import plate_grids
+from labopt.tables.reading.arranging.likely_sheet import arranged
 from labopt.tables.reading.data_rows import run_id_in
 from labopt.tables.reading.header.layout import Layout, lay_out
-from labopt.tables.reading.likely_sheet import arranged
-from labopt.tables.reading.questions import Answers
-from labopt.tables.reading.set_aside import MARKS
+from labopt.tables.reading.questions import PLATE, Answers
+from labopt.tables.reading.status_column import MARKS
 from labopt.tables.values import is_numeric, read_value
 
 FROM_CURSOR, BY_SETTINGS = "From the cursor", "By the settings"
@@ -34,39 +34,33 @@ def pasted(
     On the plate's grid it goes to the wells from `first_well` on.
     """
     setup, names = state.setup, loading.names_in(state.setup)
+    response = setup.responses[min(first_response, len(setup.responses) - 1)]
     try:
         loading.check_size(len(text))
-        sheet = delimited.split(text, names, "\t" if "\t" in text else "")
-        sheet = replace(sheet, ends_mid_line=False)
-        response = setup.responses[min(first_response, len(setup.responses) - 1)]
-        layout = arranged(sheet, state, Answers())
+        table = replace(delimited.split(text, names, "\t" * ("\t" in text)), ends_mid_line=False)
+        layout = arranged(table, state, Answers())
         found = layout.columns | layout.rivals
         if layout.sheet.row_noun == "well":
-            is_unnamed = len(layout.headings) == 2 and not (len(found) > 1 or layout.predictions)
-            return Book((sheet,)), Answers(
-                True, pairing={response.name: ["#2"]} if is_unnamed else {}
-            )
+            is_named = len(layout.headings) > 2 or len(found) > 1 or layout.predictions
+            pairing = {} if is_named else {response.name: ["#2"]}
+            return Book((table,)), Answers(True, pairing=pairing)
         if layout.names_runs or own.RUN in found or any(f.name in found for f in setup.factors):
-            return Book((sheet,)), Answers()
+            return Book((table,)), Answers()
         sheet = replace(delimited.split(text, names, "\t"), ends_mid_line=False)
     except InputError as error:
         raise InputError(f"Could not paste that. {error}") from error
     if not sheet.rows:
         raise InputError("There is nothing to paste: the clipboard holds no cells.")
-    is_plate = (max(sheet.rows), sheet.width) == setup.plate and sheet.width > len(
-        setup.responses
-    ) + 1
-    if first_well or (
-        is_plate
-        and all(is_numeric(c) or not c for cs in sheet.rows.values() for c in cs)
-        and not _Block(state, sheet, run_ids, first_response).is_of_plan()
-    ):
-        by_well = wells.block_by_well(sheet, first_well or "A1", response)
-        return Book((by_well,)), Answers(True, header_row=0)
+    block = _Block(state, sheet, run_ids, first_response)
+    if first_well or block.fills_the_plate():
+        by_well = plate_grids.block_by_well(sheet, first_well or "A1", response)
+        clicked = [state.runs[run] for run in run_ids[:1] if state.runs[run].well == first_well]
+        given = {PLATE: str(clicked[0].round)} if clicked and first_well else {}
+        return Book((by_well,)), Answers(True, header_row=0, given=given)
     layout = lay_out(sheet, state, {})
     if any(response.name in layout.columns | layout.rivals for response in setup.responses):
         return _headed_results(state, layout, run_ids)
-    return _Block(state, sheet, run_ids, first_response).as_table()
+    return block.as_table()
 
 
 def _headed_results(state: State, layout: Layout, run_ids: Sequence[int]) -> tuple[Book, Answers]:
@@ -105,27 +99,39 @@ class _Block:
     def width(self) -> int:
         return self.sheet.width
 
-    def is_of_plan(self) -> bool:
-        """Whether it has the settings of runs, with or without their ids."""
-        down = {row: self.run_ids[row - 1] for row in self.sheet.rows if row <= len(self.run_ids)}
-        ids = {row: run_id_in(self.sheet.cell(row, 0)) or 0 for row in self.sheet.rows}
-        named = {row: run for row, run in ids.items() if run in self.state.runs}
-        return self._agrees(named, 0, 1) or self._piece_with_settings(down) is not None
+    @property
+    def down(self) -> _Runs:
+        """The runs from the cursor on."""
+        return {row: self.run_ids[row - 1] for row in self.sheet.rows if row <= len(self.run_ids)}
+
+    @property
+    def named(self) -> _Runs:
+        """The runs whose ids the first column holds."""
+        ids = {row: run_id_in(self.sheet.cell(row, 0)) for row in self.sheet.rows}
+        return {row: run for row, run in ids.items() if run is not None and run in self.state.runs}
+
+    def fills_the_plate(self) -> bool:
+        """With numbers that are too many to be a row's results, and are no piece of a plan."""
+        setup, rows = self.state.setup, self.sheet.rows
+        if (max(rows), self.width) != setup.plate or self.width <= len(setup.responses) + 1:
+            return False
+        are_numbers = _are_mostly([is_numeric(cell) for cells in rows.values() for cell in cells])
+        return are_numbers and not (
+            self._agrees(self.named, 0, 1) or self._piece_with_settings(self.down)
+        )
 
     def as_table(self) -> tuple[Book, Answers]:
-        state, sheet = self.state, self.sheet
-        down = {row: self.run_ids[row - 1] for row in sheet.rows if row <= len(self.run_ids)}
-        ids = {row: run_id_in(sheet.cell(row, 0)) for row in sheet.rows}
-        named = {row: run for row, run in ids.items() if run is not None and run in state.runs}
+        state, sheet, down, named = self.state, self.sheet, self.down, self.named
         results, piece = self._results(self.width), self._piece_with_settings(down)
         if results:
             # Any whole number may be an old run's id; that each is an open run's is no chance.
-            are_ids = len({run for run in named.values() if state.runs[run].is_open}) == len(ids)
-            if not piece and not (are_ids and len(ids) * self.width > 1):
+            count = len(sheet.rows)
+            are_ids = len({run for run in named.values() if state.runs[run].is_open}) == count
+            if not piece and not (are_ids and count * self.width > 1):
                 return _with_runs(sheet, results, down, FROM_CURSOR)
         elif piece:
             return _with_runs(sheet, *piece)
-        elif _are_mostly([row in named for row in ids]) or self._is_whole_row():
+        elif _are_mostly([row in named for row in sheet.rows]) or self._is_whole_row():
             rows = {0: self._after_ids(named)} | sheet.rows
             return Book((replace(sheet, rows=rows),)), Answers(True, header_row=0)
         return _with_runs(sheet, [""] * self.width, down, FROM_CURSOR, is_sure=False)

@@ -8,7 +8,7 @@ from labopt.setup.parts import Quantity
 from labopt.tables import own_columns as own
 from labopt.tables.formats import grid
 from labopt.tables.formats.grid import Book, Sheet
-from labopt.tables.reading import wells
+from labopt.tables.reading.arranging import plate_grids
 from labopt.tables.reading.header.layout import Layout, holds_data, lay_out, names_in_row, wanted_in
 from labopt.tables.reading.questions import Answers
 from labopt.wording import listed, quoted
@@ -51,10 +51,12 @@ def arranged(sheet: Sheet, state: State, answers: Answers) -> Layout:
         return lay_out(cells, state, answers.pairing, header_row, answers.skipped_rows)
 
     layout = laid_out(sheet)
-    if _promise(layout, state, answers)[0] or sheet.row_noun != "row":
+    # The user's pairing may count the columns as they stand after the rearranging.
+    unpaired = lay_out(sheet, state, {}, answers.header_row) if answers.pairing else layout
+    if sheet.row_noun != "row" or _promise(unpaired, state, answers)[0]:
         return layout
     has_plate = any(run.well for run in state.runs.values())
-    if has_plate and (table := wells.by_well(sheet, state.setup.responses)):
+    if has_plate and (table := plate_grids.by_well(sheet, state.setup.responses)):
         return laid_out(table, 0)
     return laid_out(grid.turned(sheet)) if has_a_run_a_column(sheet, wanted_in(state)) else layout
 

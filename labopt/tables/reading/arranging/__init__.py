@@ -1,0 +1,1 @@
+"""From any arrangement of cells to one with a row for each run."""
