@@ -182,6 +182,7 @@ def flag_in(heading: str) -> str:
     return ""
 
 
+@lru_cache(maxsize=4096)
 def says_predicted(text: str, *, is_in_place_of_a_number: bool = False) -> bool:
     """Of a label or a note. "Higher than predicted" is said of a measurement."""
     text = text[:500]
@@ -193,5 +194,6 @@ def says_predicted(text: str, *, is_in_place_of_a_number: bool = False) -> bool:
     return bool(is_hinted and not re.search(r"[^\W\d_]", _ABOUT_A_MODEL.sub("", rest)))
 
 
+@lru_cache(maxsize=4096)
 def says_set_aside(text: str) -> bool:
     return bool(_SETS_ASIDE.search(text))
