@@ -91,16 +91,17 @@ class FromTableDialog(QDialog):
         self.columns.show_uses(uses)
         self._rename()
         self._read()
+        is_asking = self.proposal and self.proposal.open_questions
+        self._middle.setSizes([300, 230] if is_asking else [450, 80])
         (self.questions.first_open() or self.ok).setFocus()
 
     def _lay_out(self) -> None:
         tabs = QTabWidget()
         tabs.addTab(self.columns, "Columns")
         tabs.addTab(self.cells, "Rows")
-        middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        middle = self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(tabs)
         middle.addWidget(self.questions)
-        middle.setSizes([420, 110])
         sheet = [label("Sheet", wrap=False), self.sheet] if len(self._book.sheets) > 1 else []
         bottom = row(button("Cancel", self.reject), self.ok)
         bottom.insertWidget(0, self.summary, 1)

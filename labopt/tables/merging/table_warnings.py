@@ -35,7 +35,8 @@ def _warn_of_results(review: Review, state: State, outcome: Outcome) -> None:
 
 
 def _warn_of_settings(review: Review, state: State, outcome: Outcome) -> None:
-    factors = {factor.name: factor for factor in state.setup.factors}
+    in_doubt = {q.key[1] for q in review.questions.values() if q.key[0] == "unit" and not q.answer}
+    factors = {f.name: f for f in state.setup.factors if f.name not in in_doubt}
     settings: dict[int, dict[str, tuple[int, float]]] = defaultdict(dict)
     for row, name, cell in outcome.fresh:
         if name in factors and isinstance(cell.value, float) and cell.text:

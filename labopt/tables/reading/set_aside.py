@@ -62,7 +62,7 @@ class SetAside:
         status = mark_in(self._review, row, self._status, run, has_result)
         if status in MARKS or row in self._review.left_out or not is_new:
             return Mark(status)
-        for sign in self._signs(row):
+        for sign in self._signs(row, tidy(run.note) if run else ""):
             self._is_explained = True
             if (answer := ask_about(self._review, sign, row)) != "valid":
                 return Mark(MARKS.get(answer or ""), f"Set aside in the table ({sign.subject})")
@@ -81,14 +81,15 @@ class SetAside:
                 cause = f"{where} may mean that not all the results count. {advice}"
                 ask_about(self._review, Sign(text, cause, options=_IF_REMARKED), row)
 
-    def _signs(self, row: int) -> Iterator[Sign]:
+    def _signs(self, row: int, stored_note: str) -> Iterator[Sign]:
+        """A note that went out with the plan says nothing of the result."""
         sheet = self._sheet
         for at, kind in self._flags.items():
             if sign := self._flagged(row, at, kind):
                 yield sign
         for at, is_of_numbers in self._labels.items():
-            if sheet.cell(row, at).strip("0123456789.,- "):
-                text = tidy(sheet.cell(row, at))
+            cell = sheet.cell(row, at)
+            if cell.strip("0123456789.,- ") and (text := tidy(cell)) != stored_note:
                 title = self._layout.title(at)
                 is_status = title.casefold() == self._status.casefold()
                 subject = f"{self._status if is_status else title}:{text}"

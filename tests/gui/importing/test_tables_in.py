@@ -131,3 +131,15 @@ def test_pasted_run_numbers_are_shown_and_honoured(chemist, path):
 
     paste(chemist, "3\t61\n1\t52\n2\t48\n", look)
     assert results(path) == [52, 48, 61]
+
+
+def test_what_coded_levels_stood_for_is_typed(chemist, path):
+    def answer(dialog):
+        (question,) = dialog.questions.rows.values()
+        question.number.setFocus()
+        chemist.type("40 to 100\n")
+        assert shown(dialog, 1) == ["-1 → 40", "0 → 70", "1 → 100"]
+        chemist.click("Store")
+
+    bring_in(chemist, path, HEADER + "-1,2,30\n0,3,70\n1,4,50", answer, "Keep my start")
+    assert [run[0] for run in data(Campaign.open(path))] == [40, 70, 100]

@@ -163,3 +163,10 @@ def test_hidden_rows_are_read_with_a_warning():
         book["A"].row_dimensions[4].hidden = True
 
     assert "Row 4: hidden" in bring(new_campaign(), workbook(change=hide, A=ROWS))
+
+
+def test_a_note_that_went_out_with_the_plan_is_no_sign():
+    campaign = new_campaign()
+    campaign.amend(1, note="the predicted optimum")
+    bring(campaign, "Run,Yield,Notes\n1,80,the predicted optimum", planned=True)
+    assert campaign.state.runs[1].values == (80,)
