@@ -72,7 +72,13 @@ def _news_in(state: State, sheet: Sheet) -> str:
         for at in layout.unused
         if layout.headings[at] not in ours and not layout.headings[at].startswith(own.PREFIXES)
     ]
-    has_other_cells = any(layout.sheet.cell(r, at).strip() for r in layout.body for at in foreign)
-    has_other_rows = review.left_out or len(layout.sheet.rows) > len(layout.body) + 1
-    is_understood = not (proposal.open_questions or has_other_cells or has_other_rows)
-    return "" if is_understood and not sheet.comments else _UNKNOWN
+    to_fill_in = [*(response.name for response in state.setup.responses), own.NOTES]
+    filled_in = [c.index for name in to_fill_in for c in layout.columns.get(name, ())]
+
+    def has_any(columns: list[int]) -> bool:
+        return any(layout.sheet.cell(row, at).strip() for row in layout.body for at in columns)
+
+    is_plain_table = sheet.rows.keys() == {layout.header_row, *layout.body} and not sheet.comments
+    # Rows that could not be matched, such as those that Undo took back, are harmless if blank.
+    is_read = not (proposal.open_questions and has_any(filled_in)) and not review.left_out
+    return "" if filled_in and is_plain_table and is_read and not has_any(foreign) else _UNKNOWN

@@ -49,3 +49,12 @@ def test_a_file_with_nothing_new_is_simply_replaced(tmp_path, name):
     path.write_text("Run,Yield\n1,70\n")
     assert export.write_plan(campaign.state, path) == ""
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_blank_plan_of_a_round_that_was_undone_is_replaced(tmp_path):
+    campaign, path = new_campaign(), tmp_path / "plan.csv"
+    fill(campaign)
+    campaign.step()
+    export.write_plan(campaign.state, path)
+    campaign.undo()
+    assert export.write_plan(campaign.state, path) == ""

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import iterparse
 
 from labopt.strategies.interface import Progress
+from labopt.tables.formats import grid
 from labopt.tables.formats.grid import Place
 from labopt.tables.formats.other_workbooks import Looks, check_extent
 
@@ -16,13 +17,13 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "style", "table", "text")
 )
-_SHOWN_UNIT = re.compile(r"\D*[-+\d.,'/\s]+(?:E[-+]?\d+)?\s*(.*?)\)?")
+_SHOWN_UNIT = re.compile(r"\D*+[-+\d.,'/\s]++(?:E[-+]?\d+)?+\s*([^-+\d.,'/\s)].*?)\)?")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
 
 def looks_of(parts: Mapping[str, bytes], progress: Progress) -> dict[str, Looks]:
     """By sheet. Also refuses one whose repeated cells would be too many."""
-    scan, found = _Scan(set()), {}
+    scan, found = _Scan(set(), 0, 0), {}
     for part in ("styles.xml", "content.xml"):
         for _, element in iterparse(io.BytesIO(parts.get(part, b"<none/>"))):
             if element.tag == f"{_STYLE}style":
@@ -35,15 +36,17 @@ def looks_of(parts: Mapping[str, bytes], progress: Progress) -> dict[str, Looks]
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 found[element.get(f"{_TABLE}name", "")] = scan.looks
-                scan = _Scan(scan.struck_styles)
+                scan = _Scan(scan.struck_styles, scan.cells, scan.extent)
     return found
 
 
 class _Scan:
     """Of one sheet, from top to bottom."""
 
-    def __init__(self, struck_styles: set[str]) -> None:
+    def __init__(self, struck_styles: set[str], cells: int, extent: int) -> None:
+        """Cells are counted over all sheets, as calamine holds them all at once."""
         self.looks, self.struck_styles = Looks(), struck_styles
+        self.cells, self.extent, self._earlier_extent = cells, extent, extent
         self._struck_columns: list[range] = []
         self._next_row, self._next_column, self._width = 1, 0, 0
 
@@ -64,7 +67,11 @@ class _Scan:
         self._next_row = rows.stop
         for columns, cell in _filled_cells(row):
             self._width = max(self._width, columns.stop)
-            check_extent(rows.stop - 1, self._width)
+            self.cells += len(rows) * len(columns)
+            self.extent = self._earlier_extent + (rows.stop - 1) * self._width
+            if self.cells > grid.MAX_CELLS:
+                raise grid.too_many("cells", grid.MAX_CELLS)
+            check_extent(self.extent)
             if row.get(f"{_TABLE}visibility", "visible") != "visible":
                 self.looks.hidden_rows.update(rows)
             for place in product(rows, columns):

@@ -57,7 +57,7 @@ def read(
 def _sheet(sheet: CalamineSheet, known: Looks | None, is_hidden: bool) -> Sheet:
     looks = known or Looks()
     try:
-        check_extent(sheet.height, sheet.width)
+        check_extent(sheet.height * sheet.width)
         rows = grid.filled_rows(_texts(sheet, looks))
     except TooLarge as error:
         return Sheet(sheet.name, problem=str(error))
@@ -89,11 +89,12 @@ def _texts(sheet: CalamineSheet, looks: Looks) -> Iterator[tuple[int, dict[int, 
         yield row, cells
 
 
-def check_extent(rows: int, columns: int) -> None:
-    if rows * columns > _MAX_EXTENT:
+def check_extent(cells: int) -> None:
+    """Those up to the farthest one, empty or not."""
+    if cells > _MAX_EXTENT:
         raise TooLarge(
-            f"Its cells are spread over {rows:,} rows and {columns:,} columns; "
-            f"the limit for a table is {grid.MAX_CELLS:,} cells."
+            f"A cell lies so far out that it spans more than {_MAX_EXTENT:,} cells, "
+            "which is the limit for a table."
         )
 
 
@@ -108,7 +109,7 @@ def check_binary_extent(parts: Mapping[str, bytes]) -> None:
                 elif kind in _VALUE_RECORDS:
                     (column,) = struct.unpack_from("<I", content, start)
                     rows, columns = max(rows, row + 1), max(columns, column + 1)
-            check_extent(rows, columns)
+            check_extent(rows * columns)
 
 
 def _records(content: bytes) -> Iterator[tuple[int, int]]:
