@@ -137,7 +137,7 @@ LABEL = _words(r"exp[a-z]*|id|entry|sample|notebook|eln|page|batch|vial|code|dat
 BOOKKEEPING = _words(
     r"runs?|no|nr|number|index|idx|order|std|std ?order|run ?order|blocks?|pt ?type|center ?pt"
     r"|pattern|file|name|type|operator|chemist|user|by|who|initials|round|iteration|phase|stage"
-    r"|timestamp|week|month|rows?|wells?|plate|position|replicate|rep|trial|source|ref|reference|doi"
+    r"|timestamp|day|week|month|rows?|wells?|plate|position|replicate|rep|trial|source|ref|reference|doi"
     r"|campaign|project|status|notes?|comments?|remarks?|observations?|appearance|colou?r|unnamed"
     r"|point|origin|why|reason|injection|inj|units?|smiles|data|lab|book|test"
 )

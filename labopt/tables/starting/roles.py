@@ -115,6 +115,7 @@ def _side_by_side(columns: Sequence[Found]) -> list[tuple[Found, ...]]:
 def _is_one_result(columns: Sequence[Found]) -> bool:
     numberings = [matching.numbering_in(column.name)[0] for column in columns]
     if not any(each.is_bare for each in numberings):
+        # Before numbered readings, a column without a number is their mean.
         return numberings[0] != matching.Numbering() or not numberings[-1].reading
     first, count = columns[0], len(columns)
     are_counted = [each.replicate or 1 for each in numberings] == list(range(1, count + 1))
@@ -139,10 +140,7 @@ def _unit_of(column: Found) -> str:
     values = [value for value in column.numbers if value is not None]
     if column.unit or not column.is_numeric or re.search(r"[(\[/%]", column.name):
         return column.unit
-    if (
-        vocabulary.PERCENTAGE.search(column.name)
-        and 1.2 < statistics.median_high(sorted(values)[-2:]) <= 110
-    ):
+    if vocabulary.PERCENTAGE.search(column.name) and 1.2 < max(values) <= 110:
         return "%"
     is_temperature = matching.match(column.name, Response("Temperature"))
     return "°C" if is_temperature and min(values) >= -80 and 5 < max(values) < 190 else ""
