@@ -35,6 +35,8 @@ SYNONYMS = (
     ("notes", "note", "comments", "comment", "remarks", "remark", "bemerkung"),
     ("well", "well id", "well position", "position", "pos", "wells"),
 )
+# These begin too many words to stand for any one of them.
+NO_ABBREVIATIONS = ("con", "com", "pre", "pro", "res", "sol", "sub")
 # One letter names a quantity only together with a unit of its kind.
 SYMBOLS = {
     "t": ("temperature", "temp", "time"),
@@ -77,9 +79,9 @@ AGAINST = _words(
     r"|skip(?:ped)?|drop(?:ped)?|removed?|deleted?|void|masked|do(?: not|n['’]t) use|not used"
     r"|disregard(?:ed)?|set aside|left out|verworfen|ausgeschlossen|ausrei(?:ß|ss)er|exclu"
 )
-_IN_DOUBT = _words(r"flag(?:ged)?|fail(?:ed)?|bad|suspect|questionable|problem")
+_IN_DOUBT = _words(r"flag(?:ged)?|fail(?:ed)?|bad|suspect|questionable")
 _IN_FAVOUR = _words(
-    r"incl(?:uded?)?|used?|usable|valid(?:ity)?|keep|ok|qc|quality|pass(?:ed)?|accept(?:ed)?"
+    r"incl(?:uded?)?|used?|usable|valid(?:ity)?|keep|ok|qc|pass(?:ed)?|accept(?:ed)?"
     r"|reliable|trust(?:ed)?|active|good|counts?|weight|gültig"
 )
 _FLAG_FILLER = _words(
@@ -106,7 +108,10 @@ _SETS_ASIDE = re.compile(
 
 # Labels and notes that call a row a prediction
 
-_FORESEEN_ITSELF = _words(rf"(?<!as )(?<!than )(?<!with )(?<!vs )(?<!to )(?:{_FORESEEN}|in silico)")
+_FORESEEN_ITSELF = _words(
+    rf"(?<!as )(?<!than )(?<!with )(?<!vs )(?<!to )(?:{_FORESEEN}|in silico)"
+    r"(?! (?:side|by-?product|product|isomer|major|structure|mass))"
+)
 _CONFIRMING = _words(rf"confirm\w*|verif\w*|validat\w*|match\w*|agree\w*|{_MEASURED}")
 _UNCONFIRMED = _words(r"not|never|no|pending|needs?|awaits?|to be")
 _NOT_MADE = re.compile(

@@ -13,6 +13,7 @@ from tests.tables.samples import (
     data,
     propose,
     question,
+    solvent_campaign,
     workbook,
 )
 
@@ -202,6 +203,12 @@ def test_a_foreign_campaign_column_is_not_labopts(cell):
     table = f"Run,Campaign,Yield\n1,{cell},70"
     proposal = propose(new_campaign(), table, planned=True)
     assert (proposal.open_questions, proposal.review.layout.unused) == ([], [1])
+
+
+def test_a_column_of_numbers_does_not_oust_choices_or_failures():
+    campaign = solvent_campaign()
+    bring(campaign, "Solvent,Solvent /mL,Temp,Yield,Crude yield,TON\nDMSO (4),5,60,failed,70,3")
+    assert data(campaign) == [("DMSO", 60, None, 3)]
 
 
 def test_shorthand_for_longer_names():

@@ -113,6 +113,7 @@ def test_other_signs_are_asked_about(sign):
             )
         ),
         ("Notes", "ee not measured"),
+        ("Notes", "dark, the predicted side product was seen"),
         ("Chemist", "Ann", "Bob"),
         ("Substrate", "model", "model"),
         ("Used", 2.5, 3),

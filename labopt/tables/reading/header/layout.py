@@ -76,8 +76,9 @@ def lay_out(
 
     def holds(index: int, part: Quantity) -> bool:
         cells = (sheet.cell(row, index) for row in header.body)
-        is_text = type(part) is Quantity
-        return any(cell.strip() if is_text else _is_value(cell, part) for cell in cells)
+        # The names of catalysts are no loadings; but results that all failed are still results.
+        is_amount = isinstance(part, Factor) and not part.choices
+        return any(_is_value(cell, part) if is_amount else cell.strip() for cell in cells)
 
     pairs = paired(header.headings, wanted, pairing, holds)
     parts = [each.part for each in wanted if each.part.unit and each.part.name in pairs.columns]

@@ -197,9 +197,10 @@ def _abbreviated(name: str) -> str:
     for word in re.split(r"[ _]+", name):
         is_long = word.isalpha() and len(word) > _SHORTEST_ABBREVIATION + 2
         ends = range(len(word), _SHORTEST_ABBREVIATION - 1, -1) if is_long else [len(word)]
-        # One letter less is another word more often than an abbreviation: Amine, Amin(o).
+        # One letter less makes another word more often than an abbreviation.
         forms = [re.escape(word[:end]) for end in ends if end != len(word) - 1 or word[-1] == "s"]
-        words.append(f"(?:{'|'.join(forms)})")
+        clear = [f for f in forms if f == word or f.lower() not in vocabulary.NO_ABBREVIATIONS]
+        words.append(f"(?:{'|'.join(clear)})")
     return r"[ _.\-]*".join(words)
 
 
