@@ -15,6 +15,7 @@ from labopt.charts.response.profiler_layout import has_room_for_all
 from labopt.charts.response.trade_off import TradeOffView
 from labopt.charts.shared import cuts
 from labopt.charts.shared.subject import Subject, View
+from labopt.charts.structure.framing import is_crowded, moved_most
 from labopt.charts.structure.view import StructureView
 from labopt.record.fold import Journal
 from labopt.report import listings
@@ -70,6 +71,8 @@ def _figures(subject: Subject) -> list[Block]:
     ]
     views: list[tuple[View, Size]] = [(ProgressView(n), _HALF_PAGE) for n in responses]
     views.append((StructureView(), _HALF_PAGE))
+    if is_crowded(subject) and len(moved_most(subject)) < 3:
+        views.append((StructureView(zoomed=True), _HALF_PAGE))
     if count > 2 and not setup.space.choice_counts.all():
         views.append((StructureView(mode="matrix" if count <= 6 else "parallel"), crowded))
     if responses:

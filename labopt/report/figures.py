@@ -23,7 +23,7 @@ PAPER = Size(672, 560)  # 7 inches: the two columns of a journal
 _FORMATS = ("png", "svg", "pdf")
 _PRINT_DPI = 300
 _GIF_DPI = 120
-_FRAMES_A_STEP = 24
+_FRAMES_A_STEP = 18
 _MOST_FRAMES = 400  # a long campaign gets fewer for each move
 _FRAME_MS, _PAUSE_MS, _LAST_MS = 90, 1400, 3500
 

@@ -107,6 +107,19 @@ def test_the_view_opens_on_the_factors_that_the_last_move_changed_most():
     assert "Ligand (u)" in (plane.x.label, plane.y.label)
 
 
+def test_zoomed_the_window_holds_still_for_a_level_and_every_move_stays_in_sight():
+    subject, windows = cases.subject("two"), {}
+    for number, step in enumerate(subject.steps[1:-1], start=1):
+        panel = StructureView(number, zoomed=True).chart(subject, PANEL).panels[0]
+        x, y = places_of(subject.state.setup.space, [*step.before, *step.after, *step.rejected]).T
+        assert panel.x.low < x.min() <= x.max() < panel.x.high
+        assert panel.y.low < y.min() <= y.max() < panel.y.high
+        windows[number] = step.stage.level, (panel.x.low, panel.x.high)
+    pairs = [(windows[n], windows[n + 1]) for n in range(1, len(windows))]
+    assert {one[1] == other[1] for one, other in pairs if one[0] == other[0]} == {True}
+    assert np.ptp(windows[len(windows)][1]) < 0.5
+
+
 def test_the_legend_lists_only_the_marks_on_show():
     subject, number = first_move("contract")
     start, move = (set(words_in(StructureView(at).chart(subject, PANEL))) for at in (0, number))
@@ -136,6 +149,14 @@ def test_the_first_pooled_round_shows_the_whole_structure_and_its_scouts():
     assert scouts
     assert shapes == dict.fromkeys(scouts, "up") | dict.fromkeys(state.stage.structure, "circle")
     assert "Scouts look for better" in chart.caption
+
+
+def test_a_close_up_counts_the_scouts_that_it_leaves_out():
+    fine = [cases.TEMPERATURE | {"step": 2}, cases.TIME | {"step": 0.5}]
+    subject = Subject(cases.new("pooled", factor=fine).state)
+    note = f"{len(subject.steps[-1].scouts)} scouts beyond this close-up"
+    assert note in words_in(StructureView(zoomed=True).chart(subject, PANEL))
+    assert not any("close-up" in words for words in words_in(StructureView().chart(subject, PANEL)))
 
 
 def test_a_pooled_point_shows_its_replicates_its_pooled_value_and_its_sigma():

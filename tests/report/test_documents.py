@@ -10,7 +10,7 @@ from labopt.charts.drawing.text import width
 from labopt.editing.entries import Entry
 from labopt.errors import InputError
 from labopt.report.bench_sheet import bench_sheet
-from labopt.report.blocks import HEADING, Column, Document, Picture, Table, Text
+from labopt.report.blocks import HEADING, Column, Document, Table, Text
 from labopt.report.contents import report
 from labopt.report.listings import run_blocks
 from labopt.report.methods import methods
@@ -75,7 +75,8 @@ def test_the_best_settings_and_their_interval_come_first():
     ]
     assert numbers == pytest.approx([best.estimate, *best.interval], abs=0.1)
     assert settings.rows[0][:2] == ["Temperature", f"{best.settings['Temperature']:g} °C"]
-    assert sum(isinstance(block, Picture) for block in section("two", "Figures")) == 6
+    titles = [picture.chart.title.split()[0] for picture in section("two", "Figures")]
+    assert titles == ["Progress:", "End", "End", "Predicted", "Map", "Checks:", "Points"]
 
 
 def test_every_run_and_mishap_is_disclosed():

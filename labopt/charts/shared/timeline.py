@@ -19,12 +19,12 @@ MOVE_NAMES = {
     "leap": "leap",
 }
 _DOING = {
-    "start": "measuring the first structure",
+    "start": "the first structure",
     "reflection": "testing a reflection",
     "expansion": "testing an expansion",
-    "contraction": "measuring the smaller structure",
+    "contraction": "the smaller structure",
     "guided": "measuring the guided points",
-    "contenders": "repeating the contenders",
+    "contenders": "the contenders",
 }
 _EXPLAINED = {
     "start": "Every point of the structure gets a value. The best becomes the pivot.",
@@ -197,7 +197,7 @@ def _now(state: State, steps: list[Step]) -> Step:
     where = state.setup.space.describe(stage.pivot)
     is_scouting = stage.is_pooled and any(run.purpose == "scout" for run in state.pending)
     has_leapt = bool(steps) and steps[-1].kind == "leap" and stage.kind == "start"
-    doing = "measuring after the leap" if has_leapt else _DOING[stage.kind]
+    doing = "after the leap" if has_leapt else _DOING[stage.kind]
     explained = _EXPLAINED[stage.kind] + _SCOUTING * is_scouting
     if ended:
         trial = tuple(point for point in trial if point in state.replicates)

@@ -27,7 +27,7 @@ def sheet_for(
     subject, step, known = cast.subject, cast.scene.step, cast.standings
     gauged = [known[point] for point in (*step.after, *step.trial) if point in known]
     gauge = styles.SIGMA_MET if all(each.is_met for each in gauged) else styles.SIGMA_OPEN
-    has_gauges = form in ("line", "plane")
+    has_gauges = form in ("line", "plane") and bool(subject.state.data)
     pooled = list(filter(cast.is_pooled, known))
     keys = [
         *_keys(subject, step, form, pooled),

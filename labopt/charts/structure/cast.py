@@ -152,6 +152,8 @@ class Cast:
     def gauges(self, which: Indices, at: Array, size: float, pixel: Array) -> list[Mark]:
         """Beneath each point, a bar that is full once its σ is reached."""
         scene = self.scene
+        if not self.subject.state.data:
+            return []
         found = [
             self.standings.get(scene.points[n]) if scene.parts[n] <= Part.TRIAL else None
             for n in which.tolist()

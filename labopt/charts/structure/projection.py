@@ -7,7 +7,7 @@ import numpy as np
 
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import places_of
-from labopt.charts.drawing.marks import Dots, Mark, box, joined, xy
+from labopt.charts.drawing.marks import NOWHERE, Dots, Labels, Mark, Panel, box, joined, xy
 from labopt.charts.maps import backdrop
 from labopt.charts.maps.triangle import triangle_frame
 from labopt.charts.shared.dots import point_dots
@@ -20,6 +20,7 @@ from labopt.charts.structure.planes import Planes
 from labopt.charts.structure.scene import Part, reach_of
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
+from labopt.wording import counted
 
 MOST_EARLIER = 1500  # dots over all planes
 
@@ -73,9 +74,10 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
         return planes.of(at).reshape(-1, 2)
 
     def locate(point: Point, _: float) -> Array:
-        """As a badge beside any dot that it would hide."""
+        """The best settings stand as a badge beside any dot that they would hide."""
         at = everywhere(places_of(planes.space, [point]))
-        if not planes.is_single:
+        found = cast.subject.assessment
+        if not planes.is_single or found is None or point != found.point:
             return at
         covered = 0.0
         for dots, their_size in ((old, styles.PAST.size + 0.35 * size), (spots, size + 4)):
@@ -120,9 +122,20 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
             [spots, spots - xy(0, 0.4 * size) * pixel, *(mark.at for mark in optima)]
         )
         is_front = np.isin(np.arange(len(scene.points)), fronts)
-        marks += cast.gauges(fronts, spots, size, pixel)
+        if _spacing(cast, planes) >= size or not scene.step.has_structure:  # else they overlap
+            marks += cast.gauges(fronts, spots, size, pixel)
         marks.append(cast.tags(planes.panel, everywhere(scene.at), size, is_front, others, path))
+        marks.append(_out_of_sight(planes.panel, everywhere(scene.at[scene.parts == Part.SCOUT])))
     return [*marks, *optima]
+
+
+def _out_of_sight(panel: Panel, scouts: Array) -> Labels:
+    """A close-up must not pass for the whole round."""
+    x, y = panel.x, panel.y
+    count = int(((scouts < (x.low, y.low)) | (scouts > (x.high, y.high))).any(axis=1).sum())
+    at = xy(x.high, y.low) + (-6, 11) * panel.pixel
+    words = [f"{counted(count, 'scout')} beyond this close-up"]
+    return Labels(at if count else NOWHERE, words, "scout", align="right", backed=True)
 
 
 def _fronts(cast: Cast, planes: Planes) -> tuple[Indices, Array, list[Indices]]:
@@ -141,8 +154,13 @@ def _dot_size(cast: Cast, planes: Planes) -> float:
     """As large as the level's step allows."""
     if not planes.is_single:
         return round(min(max(planes.side_pixels / 11, 5), 14))
-    step = cast.scene.step
-    reach = reach_of(cast.results.setup, step, step.level)[list(planes.cuts[0][:2])]
-    apart = float((reach / planes.panel.pixel).min()) * (0.8 if step.has_structure else 0.2)
+    apart = _spacing(cast, planes) * (0.8 if cast.scene.step.has_structure else 0.2)
     least = 14 if planes.panel.framed else 10  # a triangle cannot be zoomed
     return max(round(min(max(apart, least), 20, planes.side_pixels / 14)), 6)
+
+
+def _spacing(cast: Cast, planes: Planes) -> float:
+    """The level's step in a single plane, in pixels."""
+    step = cast.scene.step
+    reach = reach_of(cast.results.setup, step, step.level)[list(planes.cuts[0][:2])]
+    return float((reach / planes.panel.pixel).min())
