@@ -38,7 +38,9 @@ def run(campaign, capsys):
 
 def test_the_best_measured_point_is_within_the_limit(campaign, run):
     best = campaign.best()
-    (best_run,) = (r for r in campaign.runs if r.values.get("Yield") == 87.75)
+    (best_run,) = (
+        r for r in campaign.runs if r.values and r.settings == {"Temperature": 85, "Time": 7}
+    )
     assert (best.measured.settings, best.measured.runs) == (best_run.settings, (best_run.id,))
     assert best.measured.values == pytest.approx(best_run.values) and best.chance >= 0.9
     told = run("status")

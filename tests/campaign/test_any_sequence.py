@@ -1,5 +1,6 @@
 """Whatever is done, in whatever order, the file and the memory agree."""
 
+import json
 import sqlite3
 import tempfile
 from contextlib import closing
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 
 from labopt import Campaign, LabOptError
 from labopt.record.history import history
+from labopt.setup.reading import STRATEGIES
 from tests.helpers import YIELD, new_campaign
 
 STATUSES = ["valid", "spoiled", "impossible", "excluded"]
@@ -17,6 +19,20 @@ STATUSES = ["valid", "spoiled", "impossible", "excluded"]
 
 def results(campaign, value):
     return {response.name: value for response in campaign.setup.responses}
+
+
+def first_name(campaign):
+    return campaign.setup.responses[0].name
+
+
+def add_factor(campaign, run, number):
+    campaign.change_setup({"factor": [{"name": f"x{number}", "low": 0, "high": 9, "so_far": 1}]})
+
+
+def rename(campaign, run, number):
+    campaign.change_setup(
+        {"response": [{"name": first_name(campaign), "rename": f"y{number % 3}"}]}
+    )
 
 
 def finish_round(campaign, run, number):
@@ -29,7 +45,7 @@ def finish_round(campaign, run, number):
 ACTIONS = {
     "round": finish_round,
     "two rounds": lambda c, run, n: [finish_round(c, run, n + more) for more in (0, 1)],
-    "record": lambda c, run, n: c.record(run.id, {"Yield": n * 1.5}),
+    "record": lambda c, run, n: c.record(run.id, {first_name(c): n * 1.5}),
     "mark": lambda c, run, n: c.amend(run.id, status=STATUSES[n % 4], reason="why"),
     "note": lambda c, run, n: c.amend(run.id, note=f"µ\0\n'{n}\ud800"),
     "slip": lambda c, run, n: c.amend(run.id, as_run={"Time": run.settings["Time"] + n / 100}),
@@ -42,7 +58,12 @@ ACTIONS = {
     "bounds": lambda c, run, n: c.change_setup({"factor": [{"name": "Time", "high": n / 8}]}),
     "grid": lambda c, run, n: c.change_setup({"factor": [{"name": "Time", "resolution": n / 20}]}),
     "budget": lambda c, run, n: c.change_setup({"budget": n}),
-    "switch": lambda c, run, n: c.change_setup({"strategy": "guided" if n % 2 else "structure"}),
+    "switch": lambda c, run, n: c.change_setup({"strategy": STRATEGIES[n % 3]}),
+    "new factor": add_factor,
+    "new response": lambda c, run, n: c.change_setup({"response": [{"name": "z", "goal": "none"}]}),
+    "rename": rename,
+    "more": lambda c, run, n: c.step(keep_open=True),
+    "replan": lambda c, run, n: c.replan(),
     "undo": lambda c, run, n: c.undo(),
     "redo": lambda c, run, n: c.redo(),
 }
@@ -86,6 +107,10 @@ def assert_plain_sql_agrees(campaign):
     with closing(sqlite3.connect(campaign.path)) as database:
         query = "SELECT run, response, value, status FROM results WHERE value IS NOT NULL"
         found = set(database.execute(query))
+        planned = dict(database.execute("SELECT run, planned FROM results"))
+    assert {run: json.loads(point) for run, point in planned.items()} == {
+        run.id: list(run.settings.values()) for run in campaign.runs
+    }
     status = {run.id: run.status for run in campaign.state.runs.values()}
     assert found == {
         (run.id, *result, status[run.id]) for run in campaign.runs for result in run.values.items()

@@ -24,13 +24,16 @@ MANUAL = (Path(__file__).parents[2] / "docs" / "file-format.md").read_text("utf-
 
 @pytest.fixture
 def sample(tmp_path):
-    return Path(
-        shutil.copyfile(Path(__file__).with_name("version-1.labopt"), tmp_path / "c.labopt")
-    )
+    return Path(shutil.copyfile(sample_of(1), tmp_path / "c.labopt"))
 
 
-def test_the_sample_holds_every_kind_of_event(sample):
-    changes = Campaign.open(sample).journal.changes
+def sample_of(version):
+    return Path(__file__).with_name(f"version-{version}.labopt")
+
+
+@pytest.mark.parametrize("version", range(1, format.VERSION + 1))
+def test_each_sample_holds_every_kind_of_event(version):
+    changes = Campaign.open(sample_of(version)).journal.changes
     assert {type(event) for change in changes for event in change.events} == set(get_args(Event))
 
 
@@ -56,6 +59,22 @@ def test_the_sample_reads_as_it_was_written(sample):
     assert (state.round, state.ended.reason) == (8, "budget")
     assert history(campaign.journal)[-1].what == "Undo: Edit run 3"
     assert sample.read_bytes() == stored
+
+
+def test_the_second_sample_reads_as_it_was_written_and_goes_on(tmp_path):
+    campaign = Campaign.open(shutil.copyfile(sample_of(2), tmp_path / "c.labopt"))
+    state, (first, _, slipped, *_, last) = campaign.state, campaign.runs
+    assert str(state.setup.forbidden[0]) == "Solvent THF with Temperature above 66"
+    assert list(first.settings.values()) == ["Dioxane", 50, 30, 0.5, 99.5, 0]
+    assert (first.values, state.runs[1].readings) == ({"Assay": 41}, {0: (41.2, 40.8)})
+    assert (slipped.status, slipped.well, slipped.as_run["Time"]) == ("done", "B3", 33)
+    assert (last.purpose, last.values) == ("structure", {"Assay": 88.9, "Dimer": 1.78, "Cost": 12})
+    assert Counter(run.status for run in campaign.runs) == Counter(done=48, withdrawn=8, spoiled=1)
+    assert [m.made.kind for m in state.moves] == ["leap", "contract", "leap", "expand", "contract"]
+    assert state.former_names == {"Yield": "Assay"}
+    campaign.change_setup({"budget": 56})
+    campaign.step()
+    assert len({run.well for run in campaign.pending}) == 8
 
 
 @pytest.mark.parametrize(("undone", "strategy"), [(0, "guided"), (8, "structure")])
