@@ -11,6 +11,11 @@ from labopt.gui.widgets.basic import label, row, tooltip
 
 _CHOICES = (
     ("new", "New campaign", "Say what you vary and what you measure, and get your first runs."),
+    (
+        "from_table",
+        "Start from a spreadsheet…",
+        "Have results already? Choose the table, or drop it on this window.",
+    ),
     ("open", "Open…", "Carry on where you were. Every result is stored as it is typed."),
     ("practice", "Try a practice reaction", "See the method at work on simulated yields."),
 )
