@@ -16,7 +16,7 @@ import openpyxl
 
 _SETUP = """
 name = "Smoke µ"
-strategy = "guided"
+strategy = "pooled"
 factor = [
     { name = "Temperature", unit = "°C", low = 30, high = 120 },
     { name = "Time", unit = "min", low = 1, high = 10 },
