@@ -1,5 +1,6 @@
 """Where a campaign stands, for a person and for a script."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
@@ -8,7 +9,7 @@ from labopt.analysis.best import assess
 from labopt.analysis.warnings import caveats
 from labopt.answers import best_view
 from labopt.campaign import Campaign
-from labopt.record.public import Best, Measured, Prediction
+from labopt.record.public import Measured, Outlook, Prediction
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.strategies.sentences import capped_precision
@@ -35,7 +36,8 @@ def as_lines(campaign: Campaign) -> list[str]:
         lines += ["Best so far:", *_response_lines(setup, best)]
         if best.desirability is not None:
             lines.append(f"  Overall desirability: {best.desirability:.2f} of 1")
-        if best.chance is not None:
+        is_measured = all(r.name in best.estimates for r in setup.responses if r.has_limit)
+        if best.chance is not None and is_measured:
             lines.append(f"  Chance of meeting every limit: {_as_percent(best.chance)}")
         verdict = ": ".join(filter(None, [_VERDICTS[found.verdict], found.reason]))
         lines += [*_setting_lines(setup, best), _measured_line(setup, best.measured)]
@@ -48,7 +50,7 @@ def prediction_lines(setup: Setup, prediction: Prediction) -> list[str]:
     return [*lines, prediction.note] if prediction.note else lines
 
 
-def _response_lines(setup: Setup, answer: Best | Prediction) -> Iterator[str]:
+def _response_lines(setup: Setup, answer: Outlook) -> Iterator[str]:
     for response in setup.responses:
         name, told = response.name, "too few results"
         if name in answer.estimates:
@@ -56,14 +58,16 @@ def _response_lines(setup: Setup, answer: Best | Prediction) -> Iterator[str]:
         yield f"  {name}: {told}" + (f"; must be {response.limit}" if response.has_limit else "")
 
 
-def _setting_lines(setup: Setup, answer: Best | Prediction) -> list[str]:
+def _setting_lines(setup: Setup, answer: Outlook) -> list[str]:
     settings = (f"  {f.name}: {f.show(answer.settings[f.name])}" for f in setup.factors)
     return ["At these settings:", *settings]
 
 
 def _measured_line(setup: Setup, measured: Measured | None) -> str:
     if measured is None:
-        return "Best measured: no point has met every limit yet."
+        has_limit = any(response.has_limit for response in setup.responses)
+        lacking = "met every limit" if has_limit else "a result for every goal"
+        return f"Best measured: no allowed point has {lacking} yet."
     known = [response for response in setup.responses if response.name in measured.values]
     means = listed(f"{r.name} {r.show(float(f'{measured.values[r.name]:.5g}'))}" for r in known)
     source = "the mean of" if len(measured.runs) > 1 else "in"
@@ -80,6 +84,9 @@ def _as_percent(chance: float) -> str:
 
 def as_data(campaign: Campaign) -> dict[str, Any]:
     state, found = campaign.state, assess(campaign.state)
+    best = asdict(best_view(state.setup, found)) if found else None
+    if best and math.isnan(best["estimate"]):  # JSON has no NaN
+        best |= {"estimate": None, "interval": None}
     return {
         "name": state.setup.name,
         "strategy": state.setup.strategy,
@@ -91,7 +98,7 @@ def as_data(campaign: Campaign) -> dict[str, Any]:
         "pending": [run.id for run in state.pending],
         "finished": campaign.finished,
         "message": state.sentence,
-        "best": found and asdict(best_view(state.setup, found)),
+        "best": best,
         "warnings": caveats(state),
     }
 

@@ -70,7 +70,8 @@ def drafted(setup: Setup, changes: Mapping[str, Any]) -> Draft:
         else:
             draft.keys[key] = value
     plate = draft.keys.get("plate")
-    if plate and plate != list(setup.plate or ()) and "runs_per_round" not in changes:
+    is_new_plate = isinstance(plate, list | tuple) and tuple(plate) != setup.plate
+    if is_new_plate and "runs_per_round" not in changes:
         del draft.keys["runs_per_round"]
     return draft
 

@@ -28,22 +28,21 @@ class Measured:
 
 
 @dataclass(frozen=True)
-class Prediction:
+class Outlook:
     settings: dict[str, Value]
-    estimate: float  # of the first response
+    estimate: float  # of the first response; NaN while that has too few results
     interval: tuple[float, float]  # 95%
     estimates: dict[str, float]  # of every response that has enough results
     intervals: dict[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Prediction(Outlook):
     note: str  # why not to rely on it; empty if there is no such reason
 
 
 @dataclass(frozen=True)
-class Best:
-    settings: dict[str, Value]
-    estimate: float  # of the first response
-    interval: tuple[float, float]  # 95%
-    estimates: dict[str, float]  # of every response that has a result
-    intervals: dict[str, tuple[float, float]]
+class Best(Outlook):
     desirability: float | None  # with several responses
     basis: str  # "model" or "means"
     advice: tuple[str, ...]

@@ -61,6 +61,15 @@ def test_a_response_without_results_is_left_out(campaign, run):
     assert "Cost: too few results" in run("status") and "NaN" not in run("status", "--json")
 
 
+def test_the_json_has_null_while_the_first_response_has_no_result(tmp_path, capsys):
+    responses = [{"name": "Cost", "goal": "none"}, YIELD]
+    campaign = new_campaign(tmp_path / "c.labopt", response=responses, strategy="pooled")
+    fill(campaign, lambda settings: {"Yield": hill(settings)})
+    main(["status", str(campaign.path), "--json"])
+    best = json.loads(capsys.readouterr().out)["best"]
+    assert (best["estimate"], best["interval"], list(best["estimates"])) == (None, None, ["Yield"])
+
+
 def test_a_prediction_holds_the_truth_and_says_when_it_is_a_guess(campaign):
     at = {"Temperature": 80, "Time": 6}
     prediction = campaign.predict(at)
