@@ -40,22 +40,19 @@ def test_a_typed_result_moves_no_row_of_a_sorted_table(user, table):
     assert column_of(table, "Yield") == ["9.5", "71.25", "80", "1", "2"]
 
 
-@pytest.mark.parametrize(
-    ("words", "runs"),
-    [
-        ("yield > 70", [4, 5]),
-        ("yield >= 71,25 %, xphos", [5]),
-        ("lot b; temp <= 60", [3, 5]),
-        ("ligand = sphos, own", [4]),
-        ("run > 3", [4, 5]),
-        ("yield >", [1, 2, 3, 4, 5]),
-        ("<b>", []),
-    ],
-)
-def test_the_filter_takes_words_and_comparisons(user, table, words, runs):
-    user.fill("Filter", words, user.window)
-    assert table.rows.keys == runs
-    assert user.workspace.all_runs.count.text() == f"{len(runs)} of 5 runs"
+def test_the_filter_takes_words_and_comparisons(user, table):
+    for words, runs in {
+        "yield > 70": [4, 5],
+        "yield >= 71,25 %, xphos": [5],
+        "lot b; temp <= 60": [3, 5],
+        "ligand = sphos, own": [4],
+        "run > 3": [4, 5],
+        "yield >": [1, 2, 3, 4, 5],
+        "<b>": [],
+    }.items():
+        user.fill("Filter", words, user.window)
+        assert table.rows.keys == runs, words
+        assert user.workspace.all_runs.count.text() == f"{len(runs)} of 5 runs"
 
 
 def test_a_notice_reaches_a_run_that_the_filter_hides(user, path):

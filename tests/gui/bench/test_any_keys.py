@@ -2,12 +2,14 @@
 
 import random
 from functools import partial
+from itertools import product
 
 import pytest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog
 
 import labopt
-from tests.gui.user import CTRL, Key, cell, wait
+from tests.gui.user import CTRL, Key, wait
+from tests.helpers import new_campaign
 
 ACTIONS = 120
 TEXTS = ["61", "48,5", "70.2 %", "6o", "<5", "n.d.", "-3", "1e9"]
@@ -22,12 +24,12 @@ def answer_anyhow(chance, dialog):
 
 
 def act_anyhow(chance, user):
-    pick, table = chance.choice, user.bench.runs
+    pick, table = chance.choice, user.bench.table
 
     def click_a_cell():
         if table.isVisible() and table.rows.keys:
             row = chance.randrange(len(table.rows.keys))
-            user.click_cell(table, row, pick([0, None, None, None]))
+            user.click_cell(table, row, pick([0, 1, 2, 2, 2]))
 
     def type_text(ending):
         for character in pick(TEXTS) + ending:
@@ -41,25 +43,32 @@ def act_anyhow(chance, user):
             lambda: type_text(""),
             lambda: user.press(pick(KEYS)),
             lambda: user.press(Key.Key_Z, CTRL),
-            lambda: user.click_tab(pick(["Bench", "Bench", "Bench", "All runs", "History"])),
+            lambda: user.click_tab(
+                pick(["Bench", "Bench", "Bench", "Best", "All runs", "History"])
+            ),
             *[click_a_cell] * 2,
         ]
     )()
     wait(1)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_any_keys_and_clicks(chemist, path, seed):
+@pytest.mark.parametrize(("seed", "setup"), [(0, {}), (1, {}), (2, {"plate": [3, 3]})])
+def test_any_keys_and_clicks(user, path, seed, setup):
+    new_campaign(path, **setup)
+    user.open(path)
     chance, values_seen = random.Random(seed), set()
-    chemist.on_stray_dialog = partial(answer_anyhow, chance)
+    user.on_stray_dialog = partial(answer_anyhow, chance)
     for _ in range(ACTIONS):
-        act_anyhow(chance, chemist)
-        values_seen |= {run.values.get("Yield") for run in chemist.campaign.runs}
-    chemist.click_tab("Bench")
-    chemist.press(Key.Key_Escape)
+        act_anyhow(chance, user)
+        values_seen |= {run.values.get("Yield") for run in user.campaign.runs}
+    user.click_tab("Bench")
+    user.press(Key.Key_Escape)
     stored = {run.id: run.values.get("Yield") for run in labopt.Campaign.open(path).runs}
-    table = chemist.bench.runs
-    for row, run in enumerate(table.rows.keys):
-        shown = cell(table, row, "Yield").partition("⚠")[0].removesuffix(" stored ")
-        assert (float(shown) if shown else None) == stored[run]
+    rows = user.bench.table.rows
+    places = product(range(len(rows.keys)), range(len(rows.columns)))
+    cells = [each for place in places if (each := rows.cell(*place)).slot]
+    assert cells
+    for each in cells:
+        shown = each.text.partition("⚠")[0].removesuffix(" stored ")
+        assert (float(shown) if shown else None) == stored[each.slot[0]]
     assert len(values_seen) > 3, "the keys must have reached the result cells"
