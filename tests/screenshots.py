@@ -10,11 +10,11 @@ from pathlib import Path
 from PySide6.QtWidgets import QApplication
 
 from labopt.practice.reactions import REACTIONS
-from tests.gui.user import User, wait
+from tests.gui.user import User, wait, wait_until
 from tests.helpers import noisy
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
-SETTLE_MS = 5000  # for the model's plots and a move's animation
+SETTLE_MS = 3000  # for the model's plots
 
 
 def shoot(widget, name):
@@ -45,12 +45,13 @@ def main(folder):
         user.type(f"{measure(run.settings):.1f}\n")
     user.wait_for_best()
     shoot(user.window, "first-round")
-    while user.campaign.state.stage.kind != "contraction" and not user.campaign.finished:
+    for _ in range(2):
         user.type_round(measure)
         user.type("\n")
     for run in user.campaign.pending[:3]:
         user.type(f"{measure(run.settings):.1f}\n")
     user.wait_for_best()
+    wait_until(lambda: not user.workspace.plots.page().player.is_playing)
     shoot(user.window, "window")
     while not user.campaign.finished:
         user.type_round(measure)

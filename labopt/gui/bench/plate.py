@@ -20,7 +20,8 @@ from labopt.strategies import sentences
 from labopt.wording import runs_named
 
 _DEEPEST_TINT = 0.3  # of the best result; text must stay readable on it
-_NARROWEST_WELL = 5  # letters
+_WELL_LETTERS = 4, 9  # the least and the most that a well is widened for
+_WELL_PADDING = 14
 _Align = Qt.AlignmentFlag
 
 
@@ -107,7 +108,6 @@ class PlateGrid(ResultTable):
         self.setAlternatingRowColors(False)
         metrics, across, down = self.fontMetrics(), self.horizontalHeader(), self.verticalHeader()
         across.setStretchLastSection(False)
-        across.setMinimumSectionSize(_NARROWEST_WELL * metrics.horizontalAdvance("0") + 8)
         down.setMinimumSectionSize(metrics.height() + 10)
         for header in (across, down):
             header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
@@ -140,7 +140,7 @@ class PlateGrid(ResultTable):
         self.runs_by_well, self._position = runs_by_well, position
         shades_before, self.shades = self.shades, self._shades()
         height, width = state.setup.plate or (0, 0)
-        columns = [Column(str(number), is_text=True) for number in range(1, width + 1)]
+        columns = [Column(str(number), "", True, *_WELL_LETTERS) for number in range(1, width + 1)]
 
         def build(letter: str) -> list[Cell]:
             runs = (state.runs.get(runs_by_well.get(letter + c.title, 0)) for c in columns)
@@ -154,7 +154,9 @@ class PlateGrid(ResultTable):
             self.viewport().update()
 
     def fit_columns(self) -> None:
-        """The wells share the width."""
+        """The wells share the width, and rather scroll than cut a number."""
+        widest = max((width.of_cells for width in self.widths), default=0)
+        self.horizontalHeader().setMinimumSectionSize(widest + _WELL_PADDING)
 
     def go_to_run(self, run: int) -> None:
         setup, well = self.session.state.setup, self.session.state.runs[run].well

@@ -53,7 +53,8 @@ class Answers(QWidget):
         self.name, self.standing = ElidedLabel("heading"), ElidedLabel("muted")
         self.standing.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.next, self.best, self.verdict = Answer("NEXT"), Answer("BEST"), Answer("GO ON")
-        self.best.say("Working it out…", "")
+        for slow in (self.best, self.verdict):
+            slow.say("Working it out…", " ")
         cards = row(self.next, self.best, self.verdict)
         for index, width in enumerate(_WIDTHS):
             cards.setStretch(index, width)
@@ -90,7 +91,7 @@ class Answers(QWidget):
         result = wording.estimate(
             found.estimates[position], found.intervals[position], response.unit
         )
-        details = (wording.measured(state, found), wording.chance(found))
+        details = (wording.chance(found), wording.measured(state, found))
         self.best.say(
             f"{named}{result} at {state.setup.space.describe(found.point)}",
             " · ".join(detail for detail in details if detail),
