@@ -45,9 +45,8 @@ def main(folder):
         user.type(f"{measure(run.settings):.1f}\n")
     user.wait_for_best()
     shoot(user.window, "first-round")
-    for _ in range(2):
-        user.type_round(measure)
-        user.type("\n")
+    user.type_round(measure)
+    user.type("\n")
     for run in user.campaign.pending[:3]:
         user.type(f"{measure(run.settings):.1f}\n")
     user.wait_for_best()
