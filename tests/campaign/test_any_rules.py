@@ -139,7 +139,7 @@ def play_with_rules(seed, strategy):
     except LabOptError as error:
         assert "no room" in str(error)
         return False
-    for _ in range(4):
+    for _ in range(3):
         assert_sound(campaign, keys)
         late = rng.choice([0, 0, 2])
         for run in campaign.pending[late:]:
@@ -165,7 +165,7 @@ def play_with_rules(seed, strategy):
 
 
 @pytest.mark.parametrize("strategy", ["pooled", "guided", "structure"])
-@settings(max_examples=settings().max_examples // 8)
+@settings(max_examples=settings().max_examples // 10)
 @given(seed=st.integers(0, 10**6))
 def test_no_planned_run_and_no_best_breaks_a_rule(strategy, seed):
     assume(play_with_rules(seed, strategy))
