@@ -108,6 +108,11 @@ def test_a_campaign_that_gains_a_factor_and_a_response_can_be_drawn():
     check_all(cases.play(campaign, 1))
 
 
+def test_levels_that_lie_very_close_together_can_be_drawn():
+    water = {"name": "Water", "levels": [0, 0.1, 5, 50]}
+    check_all(cases.play(cases.new("pooled", factor=[water, cases.TIME]), 1))
+
+
 def test_a_campaign_with_limits_and_no_goal_can_be_drawn():
     responses = [{"name": "Impurity", "at_most": 4}, {"name": "pH", "goal": "none"}]
     check_all(cases.play(cases.new("pooled", response=responses), 2))

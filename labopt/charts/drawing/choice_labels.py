@@ -47,7 +47,7 @@ def lettering(
 ) -> Lettering:
     """`pitch` is the pixels from one choice to the next."""
     widest = max((text.width(name, size) for name in names), default=0)
-    if widest + 4 <= pitch or pitch >= 2 * longest:
+    if not names or widest + 4 <= pitch or pitch >= 2 * longest:
         return Lettering(shortened(names, pitch - 4, size), size)
     if widest + 6 <= 2 * pitch or 2 * pitch >= longest:
         return Lettering(shortened(names, 2 * pitch - 6, size), size, rows=2)

@@ -48,7 +48,7 @@ class Grid:
 
     def corner(self, middles: Array, right: int, up: int) -> Array:
         """Where a badge stands, with -1 for the left or the bottom."""
-        reach = self.cell / 2 - (0.5 * self.badge_size + 4) * self.panel.pixel
+        reach = self.cell / 2 - 0.75 * self.badge_size * self.panel.pixel
         return np.asarray(middles + np.maximum(reach, 0) * (right, up))
 
     def frames(self, middles: Array) -> Array:
@@ -86,7 +86,7 @@ class Grid:
 
     def _numbers(self, at: Array, values: list[str], runs: Indices, shades: Array) -> list[Labels]:
         width, height = self.cell / self.panel.pixel
-        size = min(13.0, height - 3)
+        size = min(13.0, height - 3, max(0.4 * height, 9))
         if size < 8 or any(text.width(value, size) > width - 5 for value in values):
             return []
         has_counts = height >= 36 and width >= 48

@@ -1,7 +1,10 @@
 """A scene on the grid of two factors of choices: results fill the cells, and points are badges."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from labopt.charts.drawing import styles
 from labopt.charts.maps.grid import Grid
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.sheet import Sheet
@@ -19,6 +22,7 @@ def draw_choices(sheet: Sheet, cast: Cast, pair: Cut) -> None:
     spots, firsts, stack = np.unique(at, axis=0, return_index=True, return_inverse=True)
     marks = [
         *grid.marks(scene.tally, scene.tally.overall, cast.scale),
+        replace(styles.EDGE, at=grid.frames(scene.at[scene.parts <= Part.STRUCTURE][:, pair])),
         *cast.dots(order[firsts], spots, size, lambda dot: order[stack.ravel() == dot]),
         cast.ring(grid.corner(scene.ring[None, pair], -1, 1), size - 2),
         *cast.optima(lambda point, _: grid.corner(grid.middles([point]), 1, 1), size + 2),
