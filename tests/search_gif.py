@@ -40,7 +40,7 @@ def main():
     if state is None:
         print(f"None of {SEEDS} seeds both reflects and contracts, so the first is shown.")
         state = played(0)
-    subject = Subject(state, assess(state), REACTION.true_yield)
+    subject = Subject(state, assess(state), simulation.truth_of(state.setup, REACTION))
     write_animation(StructureView(zoomed=True), subject, PATH, lambda _: None, DPI)
     size = PATH.stat().st_size
     print(f"Seed {state.setup.seed}: {', '.join(kinds_of(state))}; {size:,} bytes.")

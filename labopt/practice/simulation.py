@@ -1,12 +1,14 @@
 """Running a practice reaction through a campaign."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from labopt.campaign import Campaign
-from labopt.charts.shared.modelled import peak_of
+from labopt.charts.drawing.axes import places, rows_at
+from labopt.charts.shared.subject import Truth
 from labopt.editing.entries import Entry
 from labopt.errors import InputError
 from labopt.practice.reactions import REACTIONS, Reaction
@@ -14,8 +16,10 @@ from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
+from labopt.setup.space import Space
 
 OUTGROWN = "The simulation knows nothing of what was added to this setup. Undo that to go on."
+_SAMPLES, _NARROWINGS = 2000, 4
 
 
 def setup_of(reaction: Reaction, strategy: str = "pooled", seed: int = 0) -> Setup:
@@ -88,5 +92,21 @@ def true_best(setup: Setup, reaction: Reaction) -> tuple[Point, float]:
         excess = reaction.impurity.true_level(rows) - limit
         return np.where(excess > 0, -excess, yields)
 
-    peak = peak_of(setup.space, score)
+    peak = _peak_of(setup.space, score)
     return peak, float(reaction.true_yield(setup.space.rows([peak]))[0])
+
+
+def truth_of(setup: Setup, reaction: Reaction) -> Truth:
+    return Truth(reaction.true_yield, *true_best(setup, reaction))
+
+
+def _peak_of(space: Space, score: Callable[[Array], Array]) -> Point:
+    """The best allowed settings of a cheap function, by sampling ever closer to the best so far."""
+    rng = np.random.default_rng(0)
+    best = space.rows([space.start])[0]
+    for narrowing in range(_NARROWINGS):
+        scatter = rng.uniform(-1, 1, (_SAMPLES, len(best))) * 0.4**narrowing
+        rows = np.vstack([best, space.snap(rows_at(space, places(space, best) + scatter))])
+        rows = rows[space.feasible(rows)]
+        best = rows[np.argmax(score(rows))]
+    return space.nearest(best)

@@ -71,6 +71,16 @@ def test_points_that_a_projection_or_the_star_would_hide_can_be_found():
     assert np.hypot(*(panel.to_pixels(star.at) - panel.to_pixels(at))[0]) > star.size / 2
 
 
+def test_a_narrow_plot_drops_the_end_of_its_title_and_never_a_digit_of_a_setting():
+    factors = [*cases.numbered(2), {"name": cases.LONG, "low": 1, "high": 4.5, "resolution": 0.25}]
+    state = cases.new("four", factor=factors).state
+    narrow, words = (
+        words_in(StructureView().chart(Subject(state), PANEL._replace(width=w))) for w in (380, 440)
+    )
+    assert "Round 1: the first structure · level 1" in narrow
+    assert any(each.startswith("Conc") and each.endswith(": 2.75") for each in words)
+
+
 def test_runs_made_before_going_back_stay_in_the_structure_plot():
     subject = cases.subject("mishaps")
     drawn = {point for point, *_ in dots_in(StructureView().chart(subject, PANEL).panels[0])}

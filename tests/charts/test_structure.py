@@ -10,10 +10,12 @@ from labopt.charts.drawing.marks import Areas, Image, Labels, Lines, pieces_of
 from labopt.charts.drawing.regions import where_true
 from labopt.charts.maps.backdrop import ruled_out
 from labopt.charts.shared import cuts
-from labopt.charts.shared.modelled import Surfaces, TruePeak
-from labopt.charts.shared.subject import Subject
+from labopt.charts.shared.modelled import Surfaces
+from labopt.charts.shared.subject import Subject, Truth
 from labopt.charts.structure.scene import scene_at
 from labopt.charts.structure.view import StructureView
+from labopt.practice import simulation
+from labopt.practice.reactions import REACTIONS
 from labopt.strategies.point_needs import stage_needs
 from labopt.wording import rounded
 from tests.charts import cases
@@ -293,13 +295,22 @@ def test_the_model_is_drawn_only_on_request():
         assert any(isinstance(mark, Areas) and mark.hatched for mark in panel.marks)
 
 
-def test_a_revealed_truth_is_labelled_and_its_optimum_found():
+def test_the_true_optimum_of_a_practice_reaction_keeps_its_limit():
+    reaction = REACTIONS["amination"]
+    state = simulation.start(reaction).state
+    subject = Subject(state, None, simulation.truth_of(state.setup, reaction))
+    panel = StructureView(cut=(0, 1)).chart(subject, PANEL).panels[0]
+    (mark,) = [m for m in panel.marks if getattr(m, "symbol", "") == "plus"]
+    row = state.setup.space.rows([subject.truth.best])
+    assert read_off(panel.x, mark.at[0, 0]) == pytest.approx(row[0, 0])
+    assert reaction.impurity.true_level(row)[0] <= reaction.impurity.at_most
+
+
+def test_a_revealed_truth_is_labelled_and_its_contours_are_true():
     def truth(rows):
         return 90 - (rows[:, 0] - 77) ** 2 / 100 - np.log(rows[:, 1] / 12) ** 2
 
-    subject = Subject(cases.campaign("two").state, None, truth)
-    (temperature, time), value = subject.ask(TruePeak())
-    assert (temperature, time, value) == pytest.approx((77, 12, 90), rel=0.01)
+    subject = Subject(cases.campaign("two").state, None, Truth(truth, (77.0, 12.0), 90))
     chart = StructureView().chart(subject, PANEL)
     assert {"True optimum", "True surface of the simulation"} <= set(words_in(chart))
     assert len(marks_of(chart, Image)) == 2  # the other is the legend's

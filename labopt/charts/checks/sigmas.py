@@ -26,8 +26,8 @@ from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
 from labopt.strategies import levels
 
-_MET = Dots(NOWHERE, size=11, fill="accent", edge="paper")
-_OPEN = Dots(NOWHERE, "down", 11, fill="trial", edge="paper")
+_MET = Dots(NOWHERE, size=11, fill="good", edge="paper")
+_OPEN = Dots(NOWHERE, "down", 11, fill="accent", edge="paper")
 _SHORT = Dots(NOWHERE, "square", 9, fill="paper", edge="muted", edge_width=1.4)
 _REQUIRED = Lines(NOWHERE, "ink", 1.6, "dashed")
 _ROOMY = 18.0  # pixels for each point, from which it gets a stem and its count

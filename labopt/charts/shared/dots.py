@@ -12,11 +12,10 @@ from labopt.charts.drawing import styles
 from labopt.charts.drawing.marks import Dots, Flags, xy
 from labopt.charts.shared.results import Indices, Results, Tally
 from labopt.charts.shared.sheet import Key
-from labopt.charts.shared.subject import Subject
+from labopt.charts.shared.subject import Subject, Truth
 from labopt.record.state import RunRecord
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
-from labopt.setup.parts import Point
 from labopt.wording import outcome, with_unit
 
 _MANY_RUNS = 120  # from here on their dots are drawn smaller
@@ -101,9 +100,9 @@ def best_star(setup: Setup, found: Assessment, at: Array, size: float = styles.B
     return replace(styles.BEST, at=at[np.isfinite(at).all(axis=1)], size=size, tip=tip)
 
 
-def true_best_mark(setup: Setup, peak: tuple[Point, float], at: Array, size: float) -> Dots:
-    value = with_unit(f"{peak[1]:.3g}", setup.responses[0].unit)
-    words = f"True optimum of the simulation\n{setup.space.describe(peak[0])}\n{value}"
+def true_best_mark(setup: Setup, truth: Truth, at: Array, size: float) -> Dots:
+    value = with_unit(f"{truth.at_best:.3g}", setup.responses[0].unit)
+    words = f"True optimum of the simulation\n{setup.space.describe(truth.best)}\n{value}"
     return replace(styles.TRUE_BEST, at=at, size=size, tip=lambda _: words)
 
 

@@ -1,11 +1,10 @@
 """The slow questions that views put to the model, or to a practice reaction's truth."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from labopt.charts.drawing.axes import extent, places, rows_at
+from labopt.charts.drawing.axes import extent, rows_at
 from labopt.charts.drawing.marks import Flags
 from labopt.charts.drawing.regions import Region, contour_lines, where_positive
 from labopt.charts.shared import cuts
@@ -17,7 +16,6 @@ from labopt.setup.space import Space
 
 Pair = tuple[int, int]
 _SLICE_STEPS = 60
-_SAMPLES, _NARROWINGS = 2000, 4
 _NEAR = 0.14  # of each range: how far a run lends colour to a map
 
 
@@ -45,24 +43,6 @@ class Surface:
     def supported(self) -> Array:
         """The values that a colour scale should cover."""
         return self.values[self.support > 0.3]
-
-
-@dataclass(frozen=True)
-class TruePeak:
-    def answer(self, subject: Subject) -> tuple[Point, float] | None:
-        truth, space = subject.truth, subject.state.setup.space
-        if truth is None:
-            return None
-        response = subject.state.setup.responses[0]
-
-        def score(rows: Array) -> Array:
-            values = truth(rows)
-            if response.goal == "target":
-                return np.asarray(-np.abs(values - (response.target or 0.0)))
-            return values if response.goal == "maximize" else -values
-
-        point = peak_of(space, score)
-        return point, float(truth(space.rows([point]))[0])
 
 
 @dataclass(frozen=True)
@@ -126,23 +106,10 @@ class Surfaces:
         return surfaces
 
 
-def peak_of(space: Space, score: Callable[[Array], Array]) -> Point:
-    """The best allowed settings of a cheap function, by sampling ever closer to the best so far."""
-    rng = np.random.default_rng(0)
-    best = space.rows([space.start])[0]
-    for narrowing in range(_NARROWINGS):
-        scatter = rng.uniform(-1, 1, (_SAMPLES, len(best))) * 0.4**narrowing
-        rows = np.vstack([best, space.snap(rows_at(space, places(space, best) + scatter))])
-        rows = rows[space.feasible(rows)]
-        best = rows[np.argmax(score(rows))]
-    return space.nearest(best)
-
-
 def held_at(subject: Subject, true: bool) -> Point | None:
     """The settings that slices and surfaces pass through."""
     if true:
-        peak = subject.ask(TruePeak())
-        return peak[0] if peak else None
+        return subject.truth.best if subject.truth else None
     return subject.assessment.point if subject.assessment and subject.has_model else None
 
 
@@ -169,7 +136,7 @@ def _evaluate(subject: Subject, rows: Array, response: int | None, true: bool) -
     """The low ends, the estimates and the high ends."""
     if true:
         assert subject.truth is not None
-        return np.tile(np.asarray(subject.truth(rows), dtype=float), (3, 1))
+        return np.tile(np.asarray(subject.truth.values(rows), dtype=float), (3, 1))
     results = subject.results
     response = results.main if response is None else response
     if response is not None:

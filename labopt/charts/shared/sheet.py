@@ -72,7 +72,7 @@ class Sheet:
         ]
         self._legend, legend_height = legends[0][0], max(height for _, height in legends)
         colour: Role = "rejected" if is_warning else "muted"
-        title = text.elide(title, (room - 96 * simulated) / 1.13, _TITLE)
+        title = _fitted(title, (room - 96 * simulated) / 1.13)
         self._marks: list[Mark] = [
             Labels(xy(_MARGIN, 17), [title], size=_TITLE, align="left", bold=True),
             Labels(xy(_MARGIN, 36 + 14.5 * np.arange(len(lines))), lines, colour, align="left"),
@@ -95,9 +95,10 @@ class Sheet:
         """
         left, top, width, height = panel.rect
         if panel.framed and panel.x.label:
-            label = text.elide(panel.x.label, width + 8)
+            size = text.SIZE if text.width(panel.x.label) <= width + 8 else 10
+            label = text.elide(panel.x.label, width + 10, size)
             at = xy(left + width / 2, top + height + below(panel.x, width) - 12)
-            self.write(Labels(at, [label], size=text.SIZE))
+            self.write(Labels(at, [label], size=size))
         if panel.framed:
             self.write(*_choice_names(panel))
         if panel.framed and panel.y.label:
@@ -159,6 +160,13 @@ def message(size: Size, title: str, words: str, *, simulated: bool = False) -> C
     sheet = Sheet(size, title, "", simulated=simulated)
     sheet.say(words)
     return replace(sheet.finish(), caption=words)
+
+
+def _fitted(title: str, room: float) -> str:
+    """What follows a dot is dropped before any word is cut."""
+    while " · " in title and text.width(title, _TITLE) > room:
+        title = title.rpartition(" · ")[0]
+    return text.elide(title, room, _TITLE)
 
 
 def _shows(mark: Mark) -> bool:

@@ -12,11 +12,20 @@ from labopt.charts.shared.results import Results
 from labopt.charts.shared.timeline import Step, steps_of
 from labopt.record.state import State
 from labopt.search.structures import Array
+from labopt.setup.parts import Point
 from labopt.strategies.point_needs import Need, stage_needs
 
-Truth = Callable[[Array], Array]  # from rows of settings to the first response
 Answer_co = TypeVar("Answer_co", covariant=True)
 Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Truth:
+    """What a simulation knows of its first response."""
+
+    values: Callable[[Array], Array]  # from rows of settings
+    best: Point  # within the limits
+    at_best: float
 
 
 class Question(Protocol[Answer_co]):

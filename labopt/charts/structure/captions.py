@@ -9,7 +9,7 @@ from labopt.charts.drawing.palette import Role
 from labopt.charts.shared.sheet import Key, Sheet
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import Step
-from labopt.charts.structure.cast import Cast
+from labopt.charts.structure.cast import Cast, gauge_style
 from labopt.setup.parts import Point
 from labopt.wording import rounded, with_unit
 
@@ -26,7 +26,7 @@ def sheet_for(
     """
     subject, step, known = cast.subject, cast.scene.step, cast.standings
     gauged = [known[point] for point in (*step.after, *step.trial) if point in known]
-    gauge = styles.SIGMA_MET if all(each.is_met for each in gauged) else styles.SIGMA_OPEN
+    gauge = gauge_style(max(gauged, key=lambda each: each.progress)) if gauged else styles.GAUGE
     has_gauges = form in ("line", "plane") and bool(subject.state.data)
     pooled = list(filter(cast.is_pooled, known))
     keys = [

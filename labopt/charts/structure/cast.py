@@ -22,7 +22,6 @@ from labopt.charts.drawing.palette import DARK_INK_FROM, Role
 from labopt.charts.drawing.tags import ALL_ROUND, name_tags
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
-from labopt.charts.shared.modelled import TruePeak
 from labopt.charts.shared.results import Indices, Results, Scale
 from labopt.charts.shared.standings import Standing, standings
 from labopt.charts.shared.subject import Subject
@@ -162,13 +161,13 @@ class Cast:
         progress = np.array([standing.progress for standing in found if standing])
         drop = 0.5 * size + np.where(scene.parts[which[rows]] == Part.STRUCTURE, 5, 9)
         starts = at[rows] - xy(_GAUGE / 2, drop) * pixel
-        ends, is_met = starts + xy(_GAUGE * progress, 0) * pixel, progress > 1 - 1e-9
-        bars = (
-            (styles.GAUGE, segments(starts, starts + xy(_GAUGE, 0) * pixel)),
-            (styles.SIGMA_MET, segments(starts[is_met], ends[is_met])),
-            (styles.SIGMA_OPEN, segments(starts[~is_met], ends[~is_met])),
-        )
-        return [replace(style, at=lines, opacity=scene.rest) for style, lines in bars]
+        ends = starts + xy(_GAUGE * progress, 0) * pixel
+        bars = {styles.GAUGE: segments(starts, starts + xy(_GAUGE, 0) * pixel)}
+        looks = [gauge_style(standing) for standing in found if standing]
+        for style in dict.fromkeys(looks):
+            chosen = [look is style for look in looks]
+            bars[style] = segments(starts[chosen], ends[chosen])
+        return [replace(style, at=lines, opacity=scene.rest) for style, lines in bars.items()]
 
     def optima(self, locate: Callable[[Point, float], Array], size: float) -> list[Dots]:
         """The best settings and the true optimum, where `locate` puts settings and a result."""
@@ -178,8 +177,10 @@ class Cast:
             found = subject.assessment
             value = float(self.results.overall_of(np.array(found.estimates)))
             marks.append(best_star(setup, found, locate(found.point, value), size))
-        if subject.truth and (peak := subject.ask(TruePeak())):
-            marks.append(true_best_mark(setup, peak, locate(*peak), 0.85 * size))
+        if truth := subject.truth:
+            marks.append(
+                true_best_mark(setup, truth, locate(truth.best, truth.at_best), 0.85 * size)
+            )
         return marks
 
     def tags(
@@ -247,6 +248,13 @@ class Cast:
             words = "\n".join([words, *standing.lines(self.results.setup.responses[0])])
         hidden = [names.get(scene.points[each], "one not yet planned") for each in beneath]
         return f"{words}\nBeneath it: {listed(hidden)}" if hidden else words
+
+
+def gauge_style(standing: Standing) -> Lines:
+    """In the colours of the bench's bars."""
+    if standing.is_met:
+        return styles.SIGMA_MET
+    return styles.SIGMA_OPEN if standing.is_open else styles.SIGMA_SHORT
 
 
 def _counts(at: Array, counts: Indices, shades: Array, size: float) -> list[Labels]:

@@ -94,9 +94,9 @@ def _lettering(
     names, spots, numbers = [], [], []
     for index, top, (low, high) in zip(factors, tops, windows.tolist(), strict=True):
         factor = space.factors[index]
-        names.append(
-            text.elide(f"{factor.name}: {factor.show(pivot[index])}", _WIDTH - 2, text.SMALL)
-        )
+        setting = text.elide(f": {factor.show(pivot[index])}", 0.7 * _WIDTH, text.SMALL)
+        room = _WIDTH - 2 - text.width(setting, text.SMALL)
+        names.append(text.elide(factor.name, room, text.SMALL) + setting)
         if not factor.choices:
             for at, name in factor_axis(space, index, (low, high), _WIDTH, upright=False).ticks:
                 spots.append(((at - low) / (high - low), top + _NUMBERS))

@@ -49,7 +49,7 @@ def choose_practice(parent: QWidget) -> Campaign | None:
 
 
 class PracticeBar(QWidget):
-    revealed = Signal(object)  # the true yield as a function, or None
+    revealed = Signal(object)  # the Truth, or None
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -60,7 +60,9 @@ class PracticeBar(QWidget):
             "Fill in this round", self._fill, "Give each open run a simulated yield."
         )
         self.play = button("Play to the end", self._toggle_play, "Watch the whole search.")
-        self.reveal = button("Reveal the true surface", self._reveal, "What the search cannot see.")
+        self.reveal = button(
+            "Reveal the true surface", self._refresh, "What the search cannot see."
+        )
         self.reveal.setCheckable(True)
         frame, buttons = notice_frame(self.text)
         for each in (self.fill, self.play, self.reveal):
@@ -79,7 +81,9 @@ class PracticeBar(QWidget):
         is_simulated = not simulation.has_outgrown(session.state.setup, self._reaction)
         if self.reveal.isChecked() and not is_simulated:
             self.reveal.setChecked(False)
-            self.revealed.emit(None)
+        # Each time, since the true best moves with the bounds and the limit.
+        is_revealed, setup = self.reveal.isChecked(), session.state.setup
+        self.revealed.emit(simulation.truth_of(setup, self._reaction) if is_revealed else None)
         self.reveal.setEnabled(is_simulated)
         self.fill.setEnabled(is_simulated and bool(session.state.pending))
         self.play.setEnabled(is_simulated and not session.campaign.finished)
@@ -113,10 +117,6 @@ class PracticeBar(QWidget):
             self.timer.start()
         self._refresh()
 
-    def _reveal(self) -> None:
-        self.revealed.emit(self._reaction.true_yield if self.reveal.isChecked() else None)
-        self._refresh()
-
     def _beat(self) -> None:
         session, campaign = self._session, self._session.campaign
         self._beats_to_wait -= 1
@@ -132,4 +132,4 @@ class PracticeBar(QWidget):
         if campaign.finished or not went_well:
             self.timer.stop()
             self.reveal.setChecked(campaign.finished or self.reveal.isChecked())
-            self._reveal()
+            self._refresh()

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication, QToolTip
 from labopt.analysis.prediction import predict
 from labopt.charts.drawing.marks import Image
 from labopt.charts.drawing.palette import LIGHT, ramp
+from labopt.charts.shared.subject import Truth
 from labopt.gui.plots import player
 from labopt.gui.plots.panel import PlotsPanel
 from labopt.gui.plots.preview import StructurePreview
@@ -206,7 +207,7 @@ def test_the_model_is_asked_off_the_windows_thread_and_stays_until_the_next(pane
 
 def test_the_truth_is_revealed_and_hidden_again(panel):
     show(panel, "two")
-    panel.reveal(lambda rows: -np.abs(rows[:, 0] - 60))
+    panel.reveal(Truth(lambda rows: -np.abs(rows[:, 0] - 60), (60.0, 5.0), 0))
     assert "True optimum" in words_in(chart_of(panel))
     assert len(marks_of(chart_of(panel), Image)) == 2
     panel.reveal(None)
