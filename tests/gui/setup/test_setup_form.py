@@ -120,7 +120,7 @@ def test_bounds_and_strategy_change_mid_campaign(chemist):
         chemist.fill("Reason for the change", "solvent boils")
         chemist.click("Store changes")
 
-    chemist.expect(change)
+    chemist.expect(change, "Keep them")
     chemist.menu("Change setup…")
     assert chemist.campaign.setup.strategy == "guided"
     assert max(run.settings["Temperature"] for run in chemist.campaign.pending) == 60
