@@ -76,7 +76,7 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
     def locate(point: Point, _: float) -> Array:
         """The best settings stand as a badge beside any dot that they would hide."""
         at = everywhere(places_of(planes.space, [point]))
-        found = cast.subject.assessment
+        found = cast.subject.assessment if scene.step.kind == "now" else None
         if not planes.is_single or found is None or point != found.point:
             return at
         covered = 0.0
