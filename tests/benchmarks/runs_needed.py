@@ -1,77 +1,115 @@
-"""How close each strategy comes to the best response, for a given number of runs.
+"""How close each strategy comes to the best response in so many runs, and how honest it is.
 
-python -m tests.benchmarks.runs_needed [--surfaces FILE] [--trials | --plot FILE]
+python -m tests.benchmarks.runs_needed [--problems FILE ...] [--trials | --game | --plot FILE]
 """
 
 import argparse
+import ast
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import astuple
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
+from labopt import tuning
 from tests.benchmarks.campaigns import (
+    OWN_SCREENS,
     OWN_SURFACES,
     Conditions,
-    Outcome,
-    choices_of,
-    load_surfaces,
+    load_problems,
     play,
     score,
 )
 
-STRATEGIES = {"guided": ("#0072B2", "o"), "structure": ("#D55E00", "s")}
-PLOT_BUDGETS = (12, 18, 24, 36, 48, 72)
+STRATEGIES = {"pooled": ("#009E73", "D"), "guided": ("#0072B2", "o"), "structure": ("#D55E00", "s")}
+PLOT_BUDGETS = (16, 24, 32, 48, 72)
 # The true SD of a run, and the SD that the setup states.
-TRIALS = ((1.0, 1.0), (6.0, 6.0), (3.0, 1.0), (3.0, 9.0), (3.0, None))
-COLUMNS = ("Score", "Rounds", "Coverage", "Overstated by", "Told to stop", "Wrongly")
+TRIALS = ((1.0, None), (6.0, None), (3.0, 3.0), (3.0, 1.0), (3.0, 9.0))
+GAME_MARKS = (10, 20, 25, 30, 50)
+HEADINGS = (
+    "Strategy | Runs | SD (stated) | Score | Coverage | Least coverage | Width | Last width "
+    "| Stop, wrongly | Stop on arrival | Warned"
+)
+
+
+def retune(settings):
+    for name, _, value in (setting.partition("=") for setting in settings):
+        getattr(tuning, name)  # a misspelt name must not pass
+        setattr(tuning, name, ast.literal_eval(value))
 
 
 def play_named(path, name, conditions, seed):
-    return astuple(play(load_surfaces(path)[name], conditions, seed))
+    return play(load_problems(path)[name], conditions, seed)
 
 
 def measure(pool, path, conditions, seeds):
-    """For each surface that the strategy can take, an outcome whose fields run over the seeds."""
-    names = [
-        name
-        for name, surface in load_surfaces(path).items()
-        if conditions.strategy == "guided" or not choices_of(surface)
-    ]
+    """For each problem that the strategy can take, an outcome for each seed."""
+    problems = load_problems(path).items()
+    names = [n for n, p in problems if conditions.strategy != "structure" or not p.has_choices]
     jobs = {n: [pool.submit(play_named, path, n, conditions, s) for s in seeds] for n in names}
-    outcomes = {}
-    for name, futures in tqdm(jobs.items(), unit="surface", leave=False, disable=None):
-        outcomes[name] = Outcome(*np.array([future.result() for future in futures]).T)
-    return outcomes
+    waiting = tqdm(jobs.items(), unit="problem", leave=False, disable=None)
+    return {name: [future.result() for future in futures] for name, futures in waiting}
 
 
-def score_of(surfaces, outcomes):
-    """Over the surfaces that both strategies can take, so that their scores compare."""
-    return score([o.shortfall.mean() for n, o in outcomes.items() if not choices_of(surfaces[n])])
+def shortfalls(outcomes):
+    return {name: np.mean([o.shortfall for o in played]) for name, played in outcomes.items()}
 
 
-def table_row(surfaces, conditions, outcomes):
-    every = Outcome(*np.hstack([astuple(outcome) for outcome in outcomes.values()]))
-    stopped = every.shortfall[every.told_to_stop > 0]
+def coverage(played):
+    return np.mean([answer.covered for outcome in played for answer in outcome.answers])
+
+
+def table_row(conditions, outcomes):
+    played = [outcome for seeds in outcomes.values() for outcome in seeds]
+    answers = [answer for outcome in played for answer in outcome.answers]
+    stops = [answer.shortfall for answer in answers if answer.verdict == "stop"]
+    arrived = [o.answers[-1].verdict for o in played if o.shortfall <= conditions.noise]
     return [
         conditions.strategy,
         conditions.budget,
-        f"{conditions.noise:g}",
-        f"{conditions.stated_sd:g}" if conditions.stated_sd else "none",
-        f"{score_of(surfaces, outcomes):.2f}",
-        f"{every.rounds.mean():.1f}",
-        f"{every.covered.mean():.0%}",
-        f"{every.overstatement.mean():.1f}",
-        f"{every.told_to_stop.mean():.0%}",
-        f"{(stopped > conditions.noise).sum()} of {len(stopped)}",
-        *(f"{outcomes[n].shortfall.mean():.2f}" if n in outcomes else "–" for n in surfaces),
+        f"{conditions.noise:g} ({conditions.stated_sd or 'no'})",
+        f"{score(list(shortfalls(outcomes).values())):.2f}",
+        f"{coverage(played):.0%}",
+        f"{min(map(coverage, outcomes.values())):.0%}",
+        f"{np.median([answer.width for answer in answers]):.1f}",
+        f"{np.median([outcome.answers[-1].width for outcome in played]):.1f}",
+        f"{sum(stop > 2 * conditions.noise for stop in stops)} of {len(stops)}",
+        f"{arrived.count('stop')} of {len(arrived)}",
+        f"{np.mean([outcome.warned for outcome in played]):.0%}",
     ]
 
 
 def print_row(cells):
     print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def compare(pool, path, options, seeds):
+    names, scores = list(load_problems(path)), {}
+    print_row([HEADINGS, *names])
+    print_row(["---"] * (HEADINGS.count("|") + 1 + len(names)))
+    budgets = options.budgets or (PLOT_BUDGETS if options.plot else (48, 24))
+    noises = TRIALS if options.trials else ((3.0, None),)
+    for strategy, budget, noise in product(options.strategies, budgets, noises):
+        rest = options.runs_per_round, options.unit, not options.last_only
+        conditions = Conditions(strategy, budget, *noise, *rest)
+        if outcomes := measure(pool, path, conditions, seeds):
+            means = shortfalls(outcomes)
+            scores[conditions] = score(list(means.values()))
+            each = (f"{means[name]:.2f}" if name in means else "–" for name in names)
+            print_row([*table_row(conditions, outcomes), *each])
+    return scores
+
+
+def game(pool, path, options, seeds):
+    """Rounds of 5, and no noise: the best response among the first so many runs."""
+    print_row(["Strategy", "Problem", *(f"{mark} runs" for mark in GAME_MARKS)])
+    print_row(["---"] * (2 + len(GAME_MARKS)))
+    for strategy in options.strategies:
+        conditions = Conditions(strategy, GAME_MARKS[-1], 0.0, None, 5, options.unit, False)
+        for name, played in measure(pool, path, conditions, seeds).items():
+            bests = np.mean([[max(o.truths[:mark]) for mark in GAME_MARKS] for o in played], axis=0)
+            print_row([strategy, name, *(f"{best:.1f}" for best in bests)])
 
 
 def plot(scores, path):
@@ -93,33 +131,28 @@ def plot(scores, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--surfaces", type=Path, default=OWN_SURFACES, help="a file like ours")
-    parser.add_argument("--strategies", nargs="+", choices=STRATEGIES, default=list(STRATEGIES))
-    parser.add_argument("--budgets", nargs="+", type=int)
-    parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--runs-per-round", type=int, default=8)
-    parser.add_argument("--trials", action="store_true", help="other noise, and a misstated SD")
-    parser.add_argument("--plot", type=Path, help="draw the score against runs into this file")
-    parser.add_argument("--jobs", type=int, help="processes; one for each core by default")
+    add = parser.add_argument
+    add("--problems", "--surfaces", "--screens", nargs="+", type=Path, help="files like ours")
+    add("--strategies", nargs="+", choices=STRATEGIES, default=list(STRATEGIES))
+    add("--budgets", nargs="+", type=int)
+    add("--seeds", type=int, default=20)
+    add("--first-seed", type=int, default=0)
+    add("--runs-per-round", type=int, default=8)
+    add("--unit", default="", help="of the response, such as %%")
+    add("--last-only", action="store_true", help="judge only the last round's answer; quicker")
+    add("--trials", action="store_true", help="other noise, and a stated SD, right or wrong")
+    add("--game", action="store_true", help="the best result so far, in rounds of 5")
+    add("--plot", type=Path, help="draw the score against runs into this file")
+    add("--set", nargs="+", default=[], metavar="NAME=VALUE", help="try others in labopt.tuning")
+    add("--jobs", type=int, help="processes; one for each core by default")
     options = parser.parse_args()
 
-    budgets = options.budgets or (PLOT_BUDGETS if options.plot else (48, 24))
-    noises = TRIALS if options.trials else ((3.0, 3.0),)
     seeds = range(options.first_seed, options.first_seed + options.seeds)
-    surfaces = load_surfaces(options.surfaces)
-    headings = ["Strategy", "Runs", "True SD", "Stated SD", *COLUMNS, *surfaces]
-    print_row(headings)
-    print_row(["---"] * len(headings))
-    scores = {}
-    with ProcessPoolExecutor(options.jobs) as pool:
-        for strategy, budget, noise in product(options.strategies, budgets, noises):
-            conditions = Conditions(strategy, budget, *noise, options.runs_per_round)
-            outcomes = measure(pool, options.surfaces, conditions, seeds)
-            scores[conditions] = score_of(surfaces, outcomes)
-            print_row(table_row(surfaces, conditions, outcomes))
-    if options.plot:
-        plot(scores, options.plot)
+    with ProcessPoolExecutor(options.jobs, initializer=retune, initargs=[options.set]) as pool:
+        for path in options.problems or [OWN_SURFACES, OWN_SCREENS]:
+            scores = (game if options.game else compare)(pool, path, options, seeds)
+            if options.plot:
+                plot(scores, options.plot)
 
 
 if __name__ == "__main__":
