@@ -16,7 +16,7 @@ _NARROWING = (0.25, 0.15, 0.1, 0.05, 0.03, 0.015, 0.007)
 _LEADERS, _FOLLOWERS = 4, 80
 _MOST_STARTS = 300
 _NEAR, _FAR = 400, 400
-_HOPEFUL_SHARE = 0.3  # of the contenders
+_HOPEFUL_SHARE = 0.5  # of the contenders
 
 
 @lru_cache(maxsize=2)
@@ -41,7 +41,12 @@ def remoteness(model: Model, sds: Array) -> Array:
 
 
 def contenders(
-    model: Model, peak: Array, count: int, rng: np.random.Generator, reach: Array | None = None
+    model: Model,
+    peak: Array,
+    count: int,
+    daring: float,
+    rng: np.random.Generator,
+    reach: Array | None = None,
 ) -> Array:
     """The peak, and then the allowed rows within reach that have most hope of beating it."""
     space, centre = model.space, model.space.code(peak)
@@ -53,15 +58,15 @@ def contenders(
     limit = np.where(space.choice_counts, np.inf, np.inf if reach is None else reach)
     rows = candidates.allowed(space, np.clip(coded, centre - limit, centre + limit), rng)
     rows = rows[(np.abs(space.code(rows) - centre) <= limit + 1e-9).all(axis=1)]
-    return candidates.distinct(np.vstack([peak, most_hopeful(model, rows, count - 1)]))
+    return candidates.distinct(np.vstack([peak, most_hopeful(model, rows, count - 1, daring)]))
 
 
-def most_hopeful(model: Model, rows: Array, count: int) -> Array:
+def most_hopeful(model: Model, rows: Array, count: int, daring: float) -> Array:
     """Some as the model has them, and some if untried ground is not held against them."""
     rows = rows[model.hazards.risk(rows) < hazards.TO_TRY]
     means, hopeful_means, sds = model.predict_both(rows)
     near = np.argsort(-model.bounding_score(means, sds, tuning.HOPE))
-    far = np.argsort(-model.bounding_score(hopeful_means, sds, tuning.EXPLORE_DARING))
+    far = np.argsort(-model.bounding_score(hopeful_means, sds, daring))
     first = near[: round(count * (1 - _HOPEFUL_SHARE))]
     return np.asarray(rows[np.concatenate([first, far[~np.isin(far, first)]])[:count]])
 

@@ -1,6 +1,7 @@
 """The model of one response, in the lab's units."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -15,7 +16,7 @@ from labopt.stats.robust import Results, best_account
 from labopt.stats.scales import LINEAR, PERCENT, Scale, log_scale
 
 _DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
-_LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
+_LEAST_SPAN = 30.0  # between large and small results, for a logarithm to be worth a try
 _ABSURD_RATIO = 5.0  # to the other results: a slipped decimal mark gives 10
 _LEAST_DOF = 3.0
 
@@ -44,6 +45,8 @@ class ResponseModel:
         )
         self.process, self.scale = account.process, account.scale
         self.ends = Ends.of(response, values[account.kept].tolist())
+        if self.scale.kind == "log":
+            self.ends = replace(self.ends, floor=min(0.0, values[account.kept].min()))
         self.process.predict(account.results.coded[:1])  # all that can be cancelled is done now
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
@@ -96,9 +99,12 @@ def _scales(response: Response, values: Array) -> list[Scale]:
     if is_percentage(response) and PERCENT.holds(values):
         scales.append(PERCENT)
     positive = values[values > 0]
-    # Results that are often nothing at all do not span decades: they have a dead region.
-    is_mostly_positive = len(positive) > len(values) * (0.5 if response.goal == "minimize" else 0.9)
-    if is_mostly_positive and not is_yield and positive.max() > _LEAST_SPAN * positive.min():
+    if response.goal == "minimize":
+        may_span = len(positive) > len(values) / 2  # the rest are below detection
+    else:
+        # Results that are often nothing at all do not span decades: they have a dead region.
+        may_span = not is_yield and values.min() >= 0 and len(positive) > 0.9 * len(values)
+    if may_span and positive.max() > _LEAST_SPAN * positive.min():
         scales.append(log_scale(values))
     return scales
 

@@ -48,7 +48,7 @@ def untried_choices(state: State) -> dict[int, list[str]]:
 
 def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     state, objective, tolerance = model.state, model.objective, model.worth_having(row)
-    rows = peak.contenders(model, row, _CONTENDERS, rng)
+    rows = peak.contenders(model, row, _CONTENDERS, tuning.HOPE, rng)
     worlds = effects.possible_worlds(model, rows, rng, hopeful=True)
     scores = effects.gains(model, worlds)
     within = np.where(objective.is_within_limits(worlds), scores, -np.inf)

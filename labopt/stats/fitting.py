@@ -133,7 +133,7 @@ def priors(factors: FactorMap, noise_sd: float, noise_spread: float) -> Array:
     below, above = tuning.NOISE_SPREADS
     sizes = [
         (np.log(tuning.AMPLITUDE), _SIZE_SPREAD, _SIZE_SPREAD),
-        (np.log(tuning.ROUGHNESS), tuning.ROUGHNESS_SPREAD, tuning.ROUGHNESS_SPREAD),
+        (np.log(tuning.ROUGHNESS), *tuning.ROUGHNESS_SPREADS),
         (np.log(noise_sd), below * noise_spread, above * noise_spread),
         (np.log(noise_sd / 2), _SIZE_SPREAD, _SIZE_SPREAD),
     ]

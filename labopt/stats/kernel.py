@@ -30,7 +30,8 @@ class FactorMap:
     @cached_property
     def prior(self) -> Array:
         """A row for each parameter: its mode, and its SDs below and above that."""
-        numeric = np.log(tuning.LENGTH * len(self.choice_counts) ** 0.5), *tuning.LENGTH_SPREADS
+        size = np.where(self.choice_counts, tuning.CHOICE_WEIGHT, 1).sum()
+        numeric = np.log(tuning.LENGTH * size**0.5), *tuning.LENGTH_SPREADS
         choice = np.log(tuning.CHOICE_LENGTH), *tuning.CHOICE_SPREADS
         lengths = [choice if count else numeric for count in self.choice_counts]
         bends = [(0.0, tuning.BEND_SPREAD, tuning.BEND_SPREAD)] * len(self._numeric)

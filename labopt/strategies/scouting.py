@@ -15,6 +15,7 @@ from labopt.analysis.verdict import untried_choices
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
+from labopt.stats.belief import Belief
 from labopt.strategies.interface import Planned, Tick
 
 _CONTENDERS, _MOST_CONTENDERS = 150, 600
@@ -38,7 +39,10 @@ class Scouting:
         self._state, self._model, self._size, self._rng, self._tick = state, model, size, rng, tick
         self._space = space = state.setup.space
         count = min(max(_CONTENDERS, 3 * size), _MOST_CONTENDERS)
-        self._rows = peak.contenders(model, space.rows([best])[0], count, rng, reach)
+        # With many runs left and few ranges to climb, a long shot is worth more.
+        runs_a_range = state.budget_left / max(np.count_nonzero(space.choice_counts == 0), 1)
+        self._daring = min(tuning.DARING * math.sqrt(runs_a_range), tuning.HOPE)
+        self._rows = peak.contenders(model, space.rows([best])[0], count, self._daring, rng, reach)
         self._untried = {
             index: {space.factors[index].choices.index(choice) for choice in choices}
             for index, choices in untried_choices(state).items()
@@ -52,7 +56,7 @@ class Scouting:
         if not space.is_shared.any():
             return
         belief = self._model.belief(self._rows)
-        ranks = (-belief.worth(self._rng)(), -belief.hopes(tuning.EXPLORE_DARING))
+        ranks = (-belief.worth(self._rng)(), -belief.hopes(self._daring))
         tops = [self._rows[np.argsort(rank)[:_SHARED_OPTIONS]] for rank in ranks]
         rows = np.vstack([space.rows([preferred] if preferred else []), self._rows[:1], *tops])
         options = rows[np.sort(np.unique(rows[:, space.is_shared], axis=0, return_index=True)[1])]
@@ -87,7 +91,7 @@ class Scouting:
         rows = candidates.distinct(np.vstack([self._rows, made[-_MOST_CONTENDERS:], wished]))
         places = {tuple(row): at for at, row in enumerate(rows.tolist())}
         belief = self._model.belief(rows)
-        worth, safety = belief.worth(self._rng), 1 - self._model.hazards.risk(rows)
+        worth, safety = belief.worth(self._rng), 1 - self._model.hazards.risk(rows).clip(0, 0.99)
         left = self._allowance(rows, belief.lags(0)) * self._fit(rows, self._shared)
         left[len(self._rows) :] = 0
         for row in made[-_MOST_CONTENDERS:].tolist():
@@ -98,19 +102,16 @@ class Scouting:
             (places[tuple(row)], run) for row, run in zip(wished.tolist(), offered, strict=True)
         ]
 
-        runs, explorers = list(given), self._explorers(self._size - len(given))
+        runs, is_last = list(given), state.budget_left <= self._size
+        # In the last round, nothing that was found could be followed up.
+        exploring = 0 if is_last else math.ceil(tuning.EXPLORE_SHARE * self._size)
         while len(runs) < self._size and ((left > 0).any() or offers):
             self._tick()
-            is_fresh = (left > 0) & (belief.spreads.max(axis=1) > 1)
-            if explorers > 0 and is_fresh.any():
-                explorers -= 1
-                hopes = belief.hopes(tuning.EXPLORE_DARING) - belief.scores[0]
-                hopes = np.where(hopes > 0, hopes * safety**2, hopes / (safety**2 + 1e-9))
-                pick = int(np.lexsort((hopes, self._novelty(rows), is_fresh))[-1])
-            else:
-                favour = np.where(left > 0, safety**2, np.nan)
-                favour[[at for at, _ in offers]] = tuning.STRUCTURE_FAVOUR
-                pick = int(np.nanargmax(worth() * favour))
+            favour = np.where(left > 0, safety**2, 0.0)
+            favour[[at for at, _ in offers]] = tuning.STRUCTURE_FAVOUR
+            pick = self._explore(rows, belief, favour) if len(runs) < exploring else None
+            if pick is None:
+                pick = int(np.where(favour > 0, worth() * favour, -np.inf).argmax())
             offer = next((offer for offer in offers if offer[0] == pick), None)
             if offer:
                 offers.remove(offer)
@@ -120,15 +121,14 @@ class Scouting:
             self._note_tried(rows[pick])
         return runs
 
-    def _explorers(self, free: int) -> int:
-        """None in the last round, when nothing found could be followed up."""
-        later_rounds = math.ceil(self._state.budget_left / self._size) - 1
-        if later_rounds < 1:
-            return 0
-        untried = max(map(len, self._untried.values()), default=0)
-        to_try_all = math.ceil(untried / max(later_rounds - 1, 1))
-        usual = tuning.EXPLORE_SHARE * free
-        return max(int(usual + self._rng.random()), to_try_all)
+    def _explore(self, rows: Array, belief: Belief, favour: Array) -> int | None:
+        """An untried choice, or else the little-known row with most hope of beating the best."""
+        gains = belief.hopes(self._daring) - belief.scores[0]
+        is_novel = (favour > 0) & self._novelty(rows)
+        if is_novel.any():
+            return int(np.where(is_novel, gains, -np.inf).argmax())
+        gains = gains * favour * (belief.spreads.max(axis=1) > 1)
+        return int(gains.argmax()) if gains.max() > 0 else None
 
     def _allowance(self, rows: Array, lags: Array) -> NDArray[np.int_]:
         """How often each row may be picked. Only a contender that has results is repeated."""
@@ -148,7 +148,7 @@ class Scouting:
                 coded[:, index] = choice
                 found.append(candidates.allowed(space, coded, self._rng)[:1])
         rows = np.vstack(found)
-        return peak.most_hopeful(self._model, rows, _CONTENDERS)
+        return peak.most_hopeful(self._model, rows, _CONTENDERS, self._daring)
 
     def _novelty(self, rows: Array) -> NDArray[np.bool_]:
         has_untried = [np.isin(rows[:, at], list(choices)) for at, choices in self._untried.items()]
@@ -168,7 +168,9 @@ class Scouting:
         space = self._space
         coded = np.vstack([space.code(self._rows), candidates.throughout(space, 100, self._rng)])
         rows = candidates.allowed(space, np.vstack([space.code(shared), coded]), self._rng, shared)
-        return peak.most_hopeful(self._model, rows, max(_CONTENDERS // 2, 2 * self._size))
+        return peak.most_hopeful(
+            self._model, rows, max(_CONTENDERS // 2, 2 * self._size), self._daring
+        )
 
     def _worth_of_round(self, shared: Array) -> float:
         rows = candidates.distinct(np.vstack([self._rows, self._moved_to(shared)]))

@@ -15,7 +15,7 @@ from labopt.errors import Cancelled
 from tests.helpers import YIELD, fill, hill, new_campaign, noisy, play
 from tests.strategies.line import X
 
-pytestmark = pytest.mark.parametrize("strategy", ["structure", "guided"])
+pytestmark = pytest.mark.parametrize("strategy", ["structure", "guided", "pooled"])
 
 
 def test_it_climbs_a_noisy_hill_within_its_budget_and_round_size(strategy):
@@ -58,11 +58,11 @@ def test_a_spent_budget_can_be_raised(strategy):
 
 
 def test_it_takes_over_from_the_other_strategy(strategy):
-    other = "guided" if strategy == "structure" else "structure"
+    other = {"structure": "pooled", "guided": "structure", "pooled": "guided"}[strategy]
     campaign = play(new_campaign(strategy=other, budget=40), rounds=2)
     campaign.change_setup({"strategy": strategy})
     play(campaign)
-    assert (campaign.state.stage.kind == "guided") == (strategy == "guided")
+    assert campaign.state.stage.strategy == strategy
     assert hill(campaign.best().settings) > 87
 
 

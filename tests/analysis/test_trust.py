@@ -1,0 +1,209 @@
+"""Ordinary troubles at the bench, and whether the conclusions survive them."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from labopt.analysis.best import assess
+from labopt.analysis.hazards import Hazards
+from labopt.analysis.warnings import impossible_percentage
+from labopt.editing.entries import Entry
+from tests.analysis.test_best import said, surveyed
+from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
+
+both = pytest.mark.parametrize("strategy", ["pooled", "guided"])
+LIGAND = {"name": "Ligand", "choices": list("ABCDEFGHIJ")}
+
+
+def nearest_the_top(campaign):
+    return max((run for run in campaign.runs if run.values), key=lambda run: hill(run.settings))
+
+
+@pytest.mark.parametrize("typo", [18, 898, 8.9])
+def test_a_typo_without_a_replicate_is_named_and_does_not_move_the_best(typo):
+    campaign = surveyed(noisy(hill))
+    run = nearest_the_top(campaign)
+    campaign.record(run.id, typo)
+    (warning,) = campaign.warnings
+    best = campaign.best()
+    assert warning.startswith(f"Run {run.id}:") and "leaves it out" in warning
+    assert hill(best.settings) > 89 and best.estimate == pytest.approx(90, abs=2)
+
+
+def test_two_typos_do_not_hide_each_other():
+    campaign = surveyed(noisy(hill))
+    first, second = (run.id for run in campaign.runs[-2:])
+    campaign.record(first, 812)
+    campaign.record(second, 774)
+    assert set(assess(campaign.state).suspects) == {first, second}
+
+
+def test_a_lone_peak_counts_once_a_repeat_agrees():
+    campaign, spot = surveyed(noisy(lambda s: hill(s) / 2)), {"Temperature": 80, "Time": 5}
+    run = campaign.add_run(spot, 85)
+    assert list(assess(campaign.state).suspects) == [run]
+    assert campaign.best().measured.runs == (run,)
+    campaign.add_run(spot, 84)
+    best = campaign.best()
+    assert best.settings == pytest.approx(spot, rel=0.03) and best.estimate == pytest.approx(
+        84.5, abs=4
+    )
+    assert not campaign.warnings
+
+
+def test_the_best_does_not_contradict_a_peak_among_poor_neighbours():
+    campaign = new_campaign(response=[{"name": "Yield", "unit": "%"}])
+    results = [(40, 2, y) for y in (11, 9, 12)] + [(40, 6, 30), (70, 2, 45), (30, 2, 6)]
+    results += [(100, 1, 48), (100, 6, 28), (120, 2, 19), (100, 2, 76), (120, 9, 1)]
+    for heat, time, value in results:
+        campaign.add_run({"Temperature": heat, "Time": time}, value)
+    best = campaign.best()
+    assert best.estimate == pytest.approx(76, abs=7) and best.interval[1] > 76
+
+
+def test_a_hopeful_place_far_from_the_runs_is_not_called_the_best():
+    campaign = new_campaign()
+    for heat, time in product((30, 40, 50, 60), (1, 2, 3)):
+        campaign.add_run({"Temperature": heat, "Time": time}, heat - 25 + 4 * time)
+    best = campaign.best()
+    assert best.settings["Temperature"] < 75 and best.estimate < 62 and best.verdict == "continue"
+
+
+@pytest.mark.parametrize(("rounds", "words"), [({3}, "In round 3,"), ({4, 5}, "From round 4 on,")])
+@both
+def test_shifted_rounds_are_named_and_allowed_for(strategy, rounds, words):
+    campaign, measure = new_campaign(strategy=strategy, budget=40), noisy(hill)
+    while not campaign.finished:
+        off = 14 * (campaign.state.round in rounds)
+        fill(campaign, lambda settings, off=off: measure(settings) - off)
+        campaign.step()
+    (warning,), best = campaign.warnings, campaign.best()
+    assert warning.startswith(words) and "lower" in warning
+    assert hill(best.settings) > 88.5
+    assert best.estimate == pytest.approx(90 - 14 * (5 in rounds), abs=3)
+
+
+def test_clean_campaigns_stay_quiet():
+    assert sum(bool(surveyed(noisy(hill, seed=n), 30, n).warnings) for n in range(12)) == 0
+
+
+@pytest.mark.parametrize("least", [0, 2], ids=["with zeros", "without"])
+def test_an_impurity_over_decades_is_modelled_on_a_log_scale(least):
+    def truth(settings):
+        return 3 * 10 ** ((90 - hill(settings)) / 15)
+
+    rng, dimer = np.random.default_rng(0), {"name": "Dimer", "unit": "ppm", "goal": "minimize"}
+
+    def measure(settings):
+        value = truth(settings) * rng.lognormal(0, 0.1)
+        return {"Dimer": value if least or value > 3.6 else 0}
+
+    best = surveyed(measure, response=[dimer]).best()
+    assert "log scale" in best.advice[0] and truth(best.settings) < 4.5
+    assert 0 <= best.interval[0] <= best.estimate < best.interval[1] < 8
+
+
+def test_a_stated_scale_is_kept_and_even_scatter_stays_linear():
+    assert assess(surveyed(noisy(hill), response=[YIELD | {"scale": "log"}]).state).scales == (
+        "log",
+    )
+    assert assess(surveyed(noisy(hill)).state).scales == ("linear",)
+
+
+def test_yields_that_scatter_less_at_the_ends_get_the_percent_scale():
+    rng = np.random.default_rng(0)
+    campaign = surveyed(lambda s: 100 / (1 + np.exp((72 - hill(s)) / 5 + rng.normal(0, 0.25))), 60)
+    assert assess(campaign.state).scales == ("percent",)
+
+
+def test_an_assay_may_top_out_above_100():
+    campaign = new_campaign()
+    for heat, time in product(range(60, 121, 10), (1, 2, 3, 4, 10)):
+        settings = {"Temperature": heat, "Time": time}
+        campaign.add_run(settings, hill(settings) + 18)
+    best = campaign.best()
+    assert best.interval[0] < hill(best.settings) + 18 < best.interval[1]
+
+
+@pytest.mark.parametrize("value", [0, 100])
+def test_results_all_at_one_end_leave_the_interval_a_width(value):
+    low, high = surveyed(lambda _: value).best().interval
+    assert 0 <= low < high <= 100
+
+
+@pytest.mark.parametrize("strategy", ["structure", "pooled", "guided"])
+def test_the_runs_do_not_depend_on_the_unit(strategy):
+    def runs(unit):
+        factors = [TEMPERATURE | {"start": 35, "step": 6}, TIME | {"start": 1.5, "step": 0.6}]
+        campaign = new_campaign(
+            strategy=strategy, factor=factors, response=[{"name": "y"}], budget=24
+        )
+        measure = noisy(hill, 0.5)
+        return [run.settings for run in play(campaign, lambda s: unit * measure(s)).runs]
+
+    assert runs(1) == runs(1e-12)
+
+
+def test_an_impossible_run_says_little_of_other_choices_and_far_settings():
+    campaign = new_campaign(strategy="pooled", factor=[LIGAND, TEMPERATURE])
+    campaign.amend(campaign.add_run({"Ligand": "A", "Temperature": 120}), status="impossible")
+    rows = campaign.setup.space.rows([("A", 120.0), ("A", 115.0), ("A", 30.0), ("B", 120.0)])
+    same, near, far, other = Hazards(campaign.state).risk(rows)
+    assert same == 1 and near > 0.8 and far < 0.1 and other <= 0.1 + 1e-9
+
+
+@both
+def test_the_best_ligand_is_found_although_the_first_is_impossible(strategy):
+    campaign = new_campaign(strategy=strategy, factor=[LIGAND, TEMPERATURE], budget=32)
+    measure = noisy(lambda s: hill(s | {"Time": 7}) - 35 * (s["Ligand"] != "H"))
+    while not campaign.finished:
+        marks = [
+            Entry(r.id, mark="impossible") for r in campaign.pending if r.settings["Ligand"] == "A"
+        ]
+        campaign.enter(marks, "Does not dissolve")
+        fill(campaign, measure)
+        campaign.step()
+    assert campaign.best().settings["Ligand"] == "H"
+
+
+def test_nobody_is_told_to_stop_while_a_choice_is_untried():
+    campaign = new_campaign(strategy="pooled", factor=[LIGAND, TEMPERATURE])
+    measure = noisy(lambda s: hill(s | {"Time": 7}))
+    for ligand, heat in product("ABCDEFGHI", range(60, 121, 10)):
+        settings = {"Ligand": ligand, "Temperature": heat}
+        campaign.add_run(settings, measure(settings))
+    assert campaign.best().verdict == "continue" and "J is not tried yet" in said(campaign)
+    campaign.change_setup({"factor": [{"name": "Ligand", "retired": ["J"]}]})
+    assert campaign.best().verdict == "stop"
+
+
+def test_a_target_out_of_reach_is_said_with_the_nearest():
+    campaign = surveyed(noisy(hill), 60, response=[YIELD | {"goal": "target", "target": 99}])
+    assert "target of 99 % for Yield is out of reach" in said(campaign)
+    assert campaign.best().estimate == pytest.approx(90, abs=2)
+
+
+def test_the_best_measured_point_is_the_best_mean_not_the_best_run():
+    campaign, here, there = (
+        new_campaign(),
+        {"Temperature": 50, "Time": 5},
+        {"Temperature": 90, "Time": 5},
+    )
+    for settings, value in [(here, 80), (here, 70), (there, 77)]:
+        run = campaign.add_run(settings, value)
+    measured = campaign.best().measured
+    assert (measured.settings, measured.values, measured.runs) == (there, {"Yield": 77}, (run,))
+
+
+def test_left_out_predictions_hold_most_results():
+    (check,) = assess(surveyed(noisy(hill)).state).left_out
+    is_held = (check.low < check.measured) & (check.measured < check.high)
+    assert 0.85 <= is_held.mean() and 1.5 < np.std(check.measured - check.predicted) < 3.5
+
+
+@pytest.mark.parametrize(
+    ("value", "is_asked"), [(108, False), (812, True), (-3, False), (-40, True)]
+)
+def test_only_an_impossible_percentage_is_questioned(value, is_asked):
+    assert bool(impossible_percentage(new_campaign().setup.responses[0], value)) == is_asked

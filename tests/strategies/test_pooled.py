@@ -1,0 +1,222 @@
+"""What is particular to the pooled search. test_strategies.py has what it shares."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from labopt import LabOptError
+from labopt.analysis.best import assess
+from labopt.search import engine
+from labopt.strategies import sentences
+from labopt.strategies.memory import Memory
+from labopt.strategies.point_needs import stage_needs
+from labopt.strategies.structure_points import dialled
+from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
+
+SOLVENT = {"name": "Solvent", "choices": ["water", "DMF", "MeCN", "THF"]}
+BASE = {"name": "Base", "choices": ["DBU", "K2CO3", "Et3N"]}
+
+
+def pooled(**changes):
+    return new_campaign(**{"strategy": "pooled", "budget": 48} | changes)
+
+
+@cache
+def played(seed):
+    return play(pooled(seed=seed), noisy(hill, seed=seed))
+
+
+def kinds(state):
+    return [move.made.kind for move in state.moves if not move.abandoned]
+
+
+def test_the_first_round_is_the_start_and_scouts_and_the_structure_is_there():
+    campaign = pooled()
+    assert Counter(run.purpose for run in campaign.pending) == {"start": 1, "scout": 7}
+    cross = {(60, 4), (90, 4), (30, 4), (60, 7), (60, 1)}
+    assert set(campaign.state.stage.structure) == cross
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bare_engine_makes_the_stored_moves_from_the_stored_values(seed):
+    state = played(seed).state
+    stored = {m.stage: m.made.kind for m in state.moves if m.made.kind != "leap"}
+    replayed = {}
+    for index, stage in enumerate(state.stages):
+        if stage.judged is None:
+            continue
+        assert all(contender.score is not None for contender in stage.judged.contenders)
+        values = {contender.point: -contender.score for contender in stage.judged.contenders}
+        search, rival = Memory.of(stage.opened).search, -stage.judged.contenders[0].score
+        if search.phase != "structure":
+            search = replace(search, pivot_value=rival, record=rival)
+        told = np.array([values[point] for point in dialled(state.setup, engine.ask(search)[0])])
+        after, move = engine.tell(search, told, eta=stage.judged.margin, try_futile_expansion=False)
+        following = Memory.of(state.stages[index + 1].opened)
+        assert (after.phase, after.level) == (following.phase, following.level)
+        replayed |= {index: move} if move else {}
+    assert replayed == stored and stored
+
+
+def test_with_two_factors_it_moves_early_and_often():
+    states = [played(seed).state for seed in range(4)]
+    moves = [[move for move in state.moves if move.made.kind != "leap"] for state in states]
+    assert np.median([own[0].round + 1 for own in moves]) <= 3
+    assert np.median([len(own) for own in moves]) >= 4
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rounds_are_full_and_the_structure_has_at_most_half_of_each(seed):
+    state = played(seed).state
+    assert set(Counter(run.round for run in state.runs.values()).values()) == {8}
+    own = Counter(run.round for run in state.runs.values() if run.purpose == "structure")
+    assert own and max(own.values()) <= 4
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_stage_is_won_before_its_sigma_is_reached(seed):
+    state = played(seed).state
+    for judged in (stage.judged for stage in state.stages if stage.judged):
+        winner = judged.contenders[judged.winner]
+        if judged.winner and len(winner.runs) < state.setup.search.max_replicates:
+            assert winner.sigma <= judged.sigma_required * 1.001
+
+
+def test_a_pooled_value_is_more_precise_than_the_points_own_mean():
+    state = play(pooled(), noisy(hill), rounds=4).state
+    needs = [need for need in stage_needs(state, assess(state)) if need.summary.count]
+    assert needs and all(need.is_pooled for need in needs)
+    for need in needs:
+        truth = hill(state.setup.space.named(need.point))
+        assert need.sigma < 2 / need.summary.count**0.5 and abs(need.value - truth) < 3
+
+
+def test_a_leap_keeps_the_level_and_lands_on_something_better():
+    state = play(pooled(factor=[TEMPERATURE | {"start": 30, "step": 5}, TIME]), rounds=1).state
+    (leap,) = (move.made for move in state.moves if move.made.kind == "leap")
+    named = state.setup.space.named
+    assert leap.level_after == leap.level_before and "leaps there" in leap.sentence
+    assert hill(named(leap.pivot_after)) > max(hill(named(point)) for point in leap.before) + 2
+
+
+def test_choices_change_by_leaps_alone():
+    def measure(settings):
+        return hill(settings) - 25 * (settings["Solvent"] != "THF")
+
+    state = play(pooled(factor=[TEMPERATURE, TIME, SOLVENT]), noisy(measure)).state
+    assert all(len({point[2] for point in s.opened.structure}) == 1 for s in state.stages)
+    changes = [m.made for m in state.moves if m.made.pivot_before[2] != m.made.pivot_after[2]]
+    assert {move.kind for move in changes} == {"leap"} and state.stage.pivot[2] == "THF"
+
+
+def test_with_choices_alone_the_contenders_are_settled_and_losers_are_not_repeated():
+    def measure(settings):
+        pair = settings["Solvent"], settings["Base"]
+        return {("THF", "DBU"): 80, ("DMF", "Et3N"): 79}.get(pair, 20 + 3 * len(pair[0]))
+
+    campaign = play(pooled(factor=[SOLVENT, BASE], budget=96), noisy(measure))
+    counts = Counter(measure(run.settings) for run in campaign.runs)
+    assert campaign.state.stage.kind == "contenders" and campaign.state.ended.reason == "settled"
+    assert counts[80] == counts[79] == 6 and len(campaign.runs) <= 12 + 12
+
+
+def test_a_correction_puts_a_pooled_decision_in_doubt_and_going_back_decides_it_again():
+    campaign = play(pooled(seed=2), noisy(hill), rounds=4)
+    index, winner = next(
+        (index, stage.judged.contenders[stage.judged.winner])
+        for index, stage in enumerate(campaign.state.stages)
+        if stage.judged and stage.judged.contenders[stage.judged.winner].runs
+    )
+    for run in winner.runs:
+        campaign.record(run, 5)
+    assert any("would have gone otherwise" in warning for warning in campaign.warnings)
+    campaign.go_back()
+    assert campaign.state.stages[index + 1].abandoned and len(campaign.pending) == 8
+
+
+@pytest.mark.parametrize("size", [1, 2, 3])
+def test_tiny_rounds_still_move_the_structure(size):
+    campaign = play(pooled(runs_per_round=size, budget=24), noisy(hill))
+    assert set(kinds(campaign.state)) - {"leap"} and hill(campaign.best().settings) > 86
+
+
+def test_a_point_that_bounds_fold_onto_the_pivot_does_not_beat_it():
+    baths = {"name": "Temperature", "levels": [0, 25, 60, 100]}
+    state = play(pooled(factor=[baths, TIME]), noisy(hill)).state
+    reflections = [move.made for move in state.moves if move.made.kind == "reflect"]
+    assert all(move.pivot_before != move.pivot_after for move in reflections)
+    assert len(state.stages) < 40
+
+
+def test_the_bench_is_told_in_plain_words():
+    campaign = pooled()
+    assert sentences.plain(campaign.state) == "A first look: 8 runs spread over the ranges."
+    play(campaign, noisy(hill), rounds=1)
+    tested = sum(run.point in campaign.state.stage.trial for run in campaign.state.pending)
+    assert f"{8 - tested} runs scout." in sentences.plain(campaign.state)
+
+
+@pytest.mark.parametrize(("budget", "is_warned"), [(16, True), (17, False)])
+def test_too_few_rounds_are_warned_of(budget, is_warned):
+    assert bool(sentences.few_rounds(pooled(budget=budget).setup)) == is_warned
+
+
+@pytest.mark.parametrize("strategy", ["pooled", "guided"])
+class TestInARealLab:
+    def test_a_round_shares_its_block_and_the_block_finds_the_top(self, strategy):
+        block = [TEMPERATURE | {"same_in_round": True, "start": 50}, TIME]
+        campaign = play(pooled(strategy=strategy, factor=block), noisy(hill))
+        heats = {(run.round, run.settings["Temperature"]) for run in campaign.runs}
+        assert len(heats) == 6 and len(campaign.runs) == 48
+        assert hill(campaign.best().settings) > 88 and not campaign.warnings
+
+    def test_replicates_in_one_block_are_not_taken_for_precision(self, strategy):
+        def width(factor):
+            campaign = pooled(strategy=strategy, factor=[factor, TIME], budget=32)
+            return np.ptp(play(campaign, noisy(hill)).best().interval)
+
+        assert width(TEMPERATURE | {"same_in_round": True}) > 1.15 * width(TEMPERATURE)
+
+    def test_a_plate_is_filled_in_an_order_of_its_own(self, strategy):
+        campaign = play(pooled(strategy=strategy, plate=[3, 4], budget=24), noisy(hill))
+        first, second = ([run.well for run in campaign.runs if run.round == n] for n in (1, 2))
+        assert sorted(first) == sorted(second) == list(campaign.setup.wells) and first != second
+
+    def test_more_runs_are_planned_around_the_open_ones(self, strategy):
+        campaign = play(pooled(strategy=strategy, budget=24), noisy(hill), rounds=1)
+        waiting = [run.settings for run in campaign.pending]
+        campaign.step(keep_open=True)
+        assert [run.settings for run in campaign.pending[:8]] == waiting
+        assert sum(run.settings not in waiting for run in campaign.pending[8:]) >= 7
+        with pytest.raises(LabOptError, match="rest of the budget"):
+            campaign.step(keep_open=True)
+
+    def test_the_most_yield_within_a_limit(self, strategy):
+        tar = {"name": "Tar", "at_most": 4, "replicate_sd": 0.05}
+        measure, rng = noisy(hill), np.random.default_rng(0)
+        campaign = pooled(strategy=strategy, response=[YIELD, tar])
+        play(campaign, lambda s: {"Yield": measure(s), "Tar": rng.normal(s["Time"], 0.05)})
+        best = campaign.best()
+        assert 3.7 <= best.settings["Time"] <= 4 and best.chance >= 0.95
+        assert hill(best.settings) > 78 and best.measured.values["Tar"] <= 4
+
+    def test_a_limit_that_nothing_meets_is_said_and_approached(self, strategy):
+        responses = [YIELD, {"name": "Tar", "at_most": 0.5}]
+        campaign = pooled(strategy=strategy, response=responses, budget=24)
+        best = play(campaign, lambda s: {"Yield": hill(s), "Tar": s["Time"]}).best()
+        assert (best.verdict, best.measured, best.settings["Time"]) == ("continue", None, 1)
+        assert best.chance < 0.05 and "known to keep Tar at most 0.5" in " ".join(best.advice)
+
+    def test_a_doubtful_result_near_the_top_is_repeated(self, strategy):
+        campaign = play(pooled(strategy=strategy), noisy(hill), rounds=3)
+        fill(campaign, noisy(hill, seed=1))
+        settings = [run.settings for run in campaign.runs]
+        lone = [run for run in campaign.runs if settings.count(run.settings) == 1]
+        typo = max(lone, key=lambda run: hill(run.settings))
+        campaign.record(typo.id, 38)
+        assert campaign.best().verdict == "continue"
+        campaign.step()
+        assert [r.settings for r in campaign.pending if r.purpose == "check"] == [typo.settings]
