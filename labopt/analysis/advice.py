@@ -156,7 +156,8 @@ def _good_region(effects: Sequence[Effect]) -> list[str]:
     if not spans:
         return []
     return [
-        "Changing one factor at a time, you probably lose less than one run scatters by with: "
+        "These ranges are probably as good as the best, to within the scatter of one run, if you "
+        "change one factor at a time: "
         f"{'; '.join(spans)}. The good region may be wider than the data can show."
     ]
 

@@ -1,7 +1,6 @@
 """What is best so far, how sure that is, and whether to go on."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +9,9 @@ from labopt.analysis import advice, candidates, drift, outliers, verdict
 from labopt.analysis.effects import effects_at
 from labopt.analysis.findings import Assessment, Effect, Interval, Measured
 from labopt.analysis.means import Summary, evidence_of
-from labopt.analysis.model import Model, NoModel, carefully, model_of
+from labopt.analysis.model import UNKNOWN_CHANCE, Model, NoModel, carefully, model_of
 from labopt.analysis.peak import best_point
-from labopt.analysis.percentages import Ends, is_percentage
+from labopt.analysis.percentages import Ends, is_percentage, is_possible
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -41,7 +40,7 @@ def best_by_means(
     state: State, doubted: frozenset[int] = frozenset()
 ) -> tuple[Point, Summary] | None:
     """The point with the best mean, within the limits if any is. The doubted runs are left out."""
-    summaries, objective = _recommendable(state, doubted), evidence_of(state).objective
+    summaries, objective = _recommendable(state, doubted), evidence_of(state).in_use
 
     def standing(point: Point) -> tuple[bool, float]:
         return bool(objective.is_within_limits(summaries[point].means)), summaries[point].score
@@ -72,14 +71,8 @@ def _from_model(model: Model) -> Assessment | None:
         scales=tuple(part.scale.kind if part else "linear" for part in parts),
         left_out=tuple(map(outliers.left_out, parts)),
         band=model.band,
-        predict=partial(_predict, model),
         model=model,
     )
-
-
-def _predict(model: Model, rows: Array, response: int) -> tuple[Array, Array]:
-    low, estimates, high = model.band(rows, response)
-    return estimates, np.maximum(high - estimates, estimates - low)
 
 
 def _basis_note(model: Model) -> str:
@@ -144,8 +137,15 @@ def _assessment(
 
 
 def _measured(state: State) -> Measured | None:
-    found = best_by_means(state)
-    if found is None or not evidence_of(state).objective.is_within_limits(found[1].means):
+    responses = state.setup.responses
+    impossible = frozenset(
+        run.id
+        for run in state.data
+        for response, value in zip(responses, run.values, strict=True)
+        if value is not None and is_percentage(response) and not is_possible(np.array(value))
+    )
+    found = best_by_means(state, impossible) or best_by_means(state)
+    if found is None or not evidence_of(state).in_use.is_within_limits(found[1].means):
         return None
     return Measured(found[0], found[1].means, found[1].runs)
 
@@ -211,5 +211,5 @@ def _chance(state: State, best: Summary) -> float | None:
     for index in objective.limited:
         wish, mean, error = objective.wishes[index], best.means[index], best.errors[index]
         under, over = stdtr(dofs[index], (np.array([wish.at_least, wish.at_most]) - mean) / error)
-        chance *= float(over - under)
+        chance *= float(over - under) if best.counts[index] else UNKNOWN_CHANCE
     return chance if objective.limited else None

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from labopt.analysis.findings import Effect, RankedChoice
 from labopt.analysis.model import Model
+from labopt.analysis.unexplored import shared_gaps, untried_choices
 from labopt.search.structures import Array
 from labopt.setup.parts import Factor, Value
 from labopt.setup.space import Space
@@ -69,10 +70,12 @@ def effects_at(model: Model, row: Array, rng: np.random.Generator) -> tuple[Effe
     slices = [_slice(model, row, index, rng) for index in range(len(row))]
     # Only beside a clear effect, or wide scatter that hides every effect would read as none.
     little = min(2 * tolerance, max(part.size for part in slices) / 3)
+    standings = [part.standing(tolerance, little) for part in slices]
+    patchy = {*shared_gaps(model.state), *untried_choices(model.state)}
     return tuple(
         Effect(
             part.factor,
-            part.standing(tolerance, little),
+            "unclear" if index in patchy and standings[index] == "idle" else standings[index],
             part.size,
             part.good_settings(tolerance),
             _ranking(model, part, index) if part.factor.choices else (),
@@ -82,13 +85,20 @@ def effects_at(model: Model, row: Array, rng: np.random.Generator) -> tuple[Effe
 
 
 def possible_worlds(
-    model: Model, rows: Array, rng: np.random.Generator, hopeful: bool = False
+    model: Model, rows: Array, best: int, rng: np.random.Generator, hopeful: bool = False
 ) -> Array:
-    """True responses that fit the data, spread as widely as the intervals are."""
+    """True responses that fit the data, spread as widely as the intervals are.
+
+    They pass 100 % only if the row `best` does.
+    """
     widening = max(response.half_width for response in model.judged) / 1.96
     worlds = model.belief(rows).worlds(rng, widening, hopeful)
     for index in model.objective.judged:
-        worlds[..., index] = model.responses[index].ends.hold(*[worlds[..., index]] * 3)[1]
+        ends, values = model.responses[index].ends, worlds[..., index]
+        at_best = np.median(values[:, best])
+        worlds[..., index] = values.clip(
+            ends.floor, ends.ceiling if at_best <= ends.ceiling else None
+        )
     return worlds
 
 
@@ -107,7 +117,7 @@ def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _S
     rows = rows[space.feasible(rows)]
     settings, firsts = np.unique(rows[:, index], return_index=True)
     best = int(firsts.argmin())
-    worlds = possible_worlds(model, rows[firsts], rng)
+    worlds = possible_worlds(model, rows[firsts], best, rng)
     scores, within = gains(model, worlds), model.objective.is_within_limits(worlds)
     losses = scores[:, [best]] - scores
     return _Slice(space.factors[index], rows[firsts], settings, best, losses, within)

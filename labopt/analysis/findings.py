@@ -12,8 +12,6 @@ Interval = tuple[float, float]  # 95 %, for the true mean
 Verdict = Literal["continue", "confirm", "stop"]
 # (rows as Space.rows gives them, response index) -> the interval's low end, estimate and high end
 Band = Callable[[Array, int], tuple[Array, Array, Array]]
-# The same, as the mean and the half-width of its band.
-Predict = Callable[[Array, int], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
@@ -68,7 +66,6 @@ class Assessment:
     basis_note: str  # one sentence: what the estimate rests on, and why if not on the model
     advice: tuple[str, ...] = ()  # sentences: stopping, factors that matter, good region, limits
     desirability: float | None = None  # with several responses to optimise
-    predict: Predict | None = None
     verdict: Verdict = "continue"
     reason: str = ""  # for the verdict, in a few words: "5 more points are likely"
     measured: Measured | None = None  # None while no point's means are within the limits

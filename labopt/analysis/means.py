@@ -57,6 +57,14 @@ class Evidence:
         )
 
     @cached_property
+    def in_use(self) -> Objective:
+        """The objective without the responses that were added later and have no result yet."""
+        data = self.state.data
+        added = {index for run in data for index in run.excused}
+        rest = self.objective.ignoring([i for i in added if all(r.values[i] is None for r in data)])
+        return rest if rest.judged else self.objective
+
+    @cached_property
     def points(self) -> Mapping[Point, Summary]:
         """Every point with data. An impossible one scores -inf."""
         groups = self.state.replicates
@@ -89,9 +97,9 @@ class Evidence:
         ]
         means = [tuple(replicates.mean(c) if c else math.nan for c in cs) for cs in columns]
         table = np.array(means).reshape(-1, len(indices))
-        judged = list(self.objective.judged)
+        judged = list(self.in_use.judged)
         is_lacking = np.isnan(table[:, judged]).any(axis=1)
-        scores = np.where(is_lacking, -np.inf, self.objective.score(table))
+        scores = np.where(is_lacking, -np.inf, self.in_use.score(table))
         return [
             Summary(
                 tuple(run.id for run in runs),
@@ -109,13 +117,13 @@ class Evidence:
     def score_error(self, summary: Summary) -> float:
         if not summary.count:
             return math.inf
-        return float(self.objective.score_error(summary.means, summary.errors))
+        return float(self.in_use.score_error(summary.means, summary.errors))
 
     def show(self, summary: Summary) -> str:
         """The result as a sentence would quote it: in the response's unit, with its true sign."""
         if not summary.count:
             return "no result"
-        return self.show_values(summary.means, summary.errors, self.objective)
+        return self.show_values(summary.means, summary.errors, self.in_use)
 
     def show_values(
         self, values: Sequence[float], errors: Sequence[float], objective: Objective

@@ -24,7 +24,7 @@ _LEAST_TRUSTED_POINTS = 5
 _MOST_MISS = 0.9  # of what the plain average of the other points misses by
 _MOST_SURPRISE = 2.0
 _LEAST_DESIRABILITY = 0.02  # that is worth having
-_UNKNOWN_CHANCE = 0.5  # that a response with too few results is within its limits
+UNKNOWN_CHANCE = 0.5  # that a response with too few results is within its limits
 
 
 class NoModel(Exception):
@@ -46,7 +46,7 @@ class Model:
         self.lacking = [index for index in stated.judged if index not in self.responses]
         self.objective = stated.ignoring(self.lacking)
         self.judged = [self.responses[index] for index in self.objective.judged]
-        self._unknown_chance = _UNKNOWN_CHANCE ** len(set(stated.limited) & set(self.lacking))
+        self._unknown_chance = UNKNOWN_CHANCE ** len(set(stated.limited) & set(self.lacking))
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
         """Means and SDs on the models' own scales, a column for each of `judged`."""

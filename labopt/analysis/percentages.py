@@ -1,4 +1,4 @@
-"""What follows from a response being a percentage."""
+"""The values that a response can take: a percentage's, and an amount's."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from labopt.search.structures import Array
 from labopt.setup.parts import Response
 
 OVERRUN = 10.0  # points past 0 or 100 that scatter or a poor calibration can explain
+_NEAR_ZERO = 20  # times smaller than the largest result
 _SIGNED = ("ee", "de", "change", "error", "diff", "dev", "bias")
 
 
@@ -40,7 +41,8 @@ class Ends:
     def of(response: Response, results: Sequence[float]) -> "Ends":
         least, most = min(0.0, *results), max(100.0, *results)
         if not is_percentage(response):
-            return Ends()
+            # Results that come close to 0 and never pass it are amounts, rates or the like.
+            return Ends(0.0) if 0 <= min(results) <= max(results) / _NEAR_ZERO else Ends()
         floor = least if least >= -OVERRUN and not is_signed(response) else -math.inf
         return Ends(floor, 100 if most == 100 else math.inf, results.count(100) > 1)
 

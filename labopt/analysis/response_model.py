@@ -1,7 +1,6 @@
 """The model of one response, in the lab's units."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -39,14 +38,12 @@ class ResponseModel:
                 partial(_scales, response),
                 prior_scatter(response),
                 _is_absurd(response, values),
-                rounds_are_batches=bool(space.is_shared.any()),
+                space.is_shared,
             ),
             tick,
         )
         self.process, self.scale = account.process, account.scale
         self.ends = Ends.of(response, values[account.kept].tolist())
-        if self.scale.kind == "log":
-            self.ends = replace(self.ends, floor=min(0.0, values[account.kept].min()))
         self.process.predict(account.results.coded[:1])  # all that can be cancelled is done now
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
@@ -100,10 +97,10 @@ def _scales(response: Response, values: Array) -> list[Scale]:
         scales.append(PERCENT)
     positive = values[values > 0]
     if response.goal == "minimize":
-        may_span = len(positive) > len(values) / 2  # the rest are below detection
+        may_span = len(positive) > len(values) / 4  # the rest are below detection
     else:
         # Results that are often nothing at all do not span decades: they have a dead region.
-        may_span = not is_yield and values.min() >= 0 and len(positive) > 0.9 * len(values)
+        may_span = not is_yield and values.min() >= 0 and len(positive) > 0.85 * len(values)
     if may_span and positive.max() > _LEAST_SPAN * positive.min():
         scales.append(log_scale(values))
     return scales

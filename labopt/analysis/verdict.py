@@ -1,5 +1,6 @@
 """Go on, confirm or stop."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from labopt.analysis.findings import Verdict
 from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.model import Model
 from labopt.analysis.outliers import runs_to_check
+from labopt.analysis.unexplored import FarSide, shared_gaps, untried_choices
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -28,40 +30,36 @@ class Ruling:
     sentences: tuple[str, ...]
 
 
-def untried_choices(state: State) -> dict[int, list[str]]:
-    """By factor, the choices that could be run and never were."""
-    space, tried = state.setup.space, [*state.replicates, *state.impossible]
-    untried = {}
-    for index, factor in enumerate(space.factors):
-        used = {point[index] for point in tried}
-        lacking = [c for c in factor.choices if c not in used and c not in factor.retired]
-        if space.forbidden:
-            start = space.start
-            wanted = [(*start[:index], choice, *start[index + 1 :]) for choice in lacking]
-            lacking = [
-                c for c, p in zip(lacking, wanted, strict=True) if _can_be_run(state, p, index)
-            ]
-        if lacking:
-            untried[index] = lacking
-    return untried
-
-
 def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
-    state, objective, tolerance = model.state, model.objective, model.worth_having(row)
+    state, tolerance = model.state, model.worth_having(row)
     rows = peak.contenders(model, row, _CONTENDERS, tuning.HOPE, rng)
-    worlds = effects.possible_worlds(model, rows, rng, hopeful=True)
-    scores = effects.gains(model, worlds)
-    within = np.where(objective.is_within_limits(worlds), scores, -np.inf)
-    gains = np.maximum(within.max(axis=1) - scores[:, 0], 0)
-    remarks = (*_missed_targets(model, row, worlds), *_place_to_try(model, rows, tolerance))
+    worlds = effects.possible_worlds(model, rows, 0, rng, hopeful=True)
     ruling = _unfinished(state, float(model.chance(row[None])[0]), runs_to_check(model))
     if ruling is None:
-        least = min(_POINTS_TO_STOP * len(row), len(_all_points(state) or range(10_000)))
+        least = min(_POINTS_TO_STOP * len(row), len(_all_points(state)) or math.inf)
         is_early = model.judged[0].process.point_count < least or bool(model.lacking)
         noise = [response.process.run_sd for response in model.judged]
         worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
-        ruling = _by_gains(state, gains, tolerance, is_early, worth_in_runs)
+        ruling = _by_gains(state, gains_left(model, worlds), tolerance, is_early, worth_in_runs)
+    if ruling.verdict != "continue" and FarSide(model, row, rng).runs_lacking(state):
+        sentence = (
+            "Little is left to gain near the best settings, but settings far from them have had "
+            "few runs. More runs may still pay, if there is a second peak."
+        )
+        ruling = Ruling("continue", "far settings have had few runs", (sentence,))
+    is_final = ruling.verdict != "continue" or not (state.budget_left or state.pending)
+    remarks = (
+        *_missed_targets(model, row, worlds, is_final),
+        *_place_to_try(model, rows, tolerance),
+    )
     return Ruling(ruling.verdict, ruling.reason, (*ruling.sentences, *remarks))
+
+
+def gains_left(model: Model, worlds: Array) -> Array:
+    """In each world, what the best of its settings within the limits adds to the first."""
+    scores = effects.gains(model, worlds)
+    within = np.where(model.objective.is_within_limits(worlds), scores, -np.inf)
+    return np.asarray(np.maximum(within.max(axis=1) - scores[:, 0], 0))
 
 
 def by_means(state: State, best: Summary, chance: float | None) -> Ruling:
@@ -96,6 +94,12 @@ def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | No
         verb = "is" if len(untried) == 1 else "are"
         sentence = f"More runs may still pay: {listed(untried, most=6)} {verb} not tried yet."
         return Ruling("continue", f"{counted(len(untried), 'choice')} {verb} untried", (sentence,))
+    for index, setting in shared_gaps(state).items():
+        factor = state.setup.factors[index]
+        sentence = (
+            f"More runs may still pay: no round has had {factor.name} near {factor.show(setting)}."
+        )
+        return Ruling("continue", f"part of the range of {factor.name} is untried", (sentence,))
     if doubtful:
         sentence = f"The answer depends on {runs_named(doubtful)}, which a repeat should check."
         return Ruling("continue", f"{runs_named(doubtful)} should be repeated", (sentence,))
@@ -129,7 +133,7 @@ def _by_gains(
     return Ruling("stop", f"a gain of over {twice} is unlikely", (sentence,))
 
 
-def _missed_targets(model: Model, row: Array, worlds: Array) -> list[str]:
+def _missed_targets(model: Model, row: Array, worlds: Array, is_final: bool) -> list[str]:
     said = []
     for index in model.objective.goals:
         response = model.responses[index].response
@@ -140,8 +144,8 @@ def _missed_targets(model: Model, row: Array, worlds: Array) -> list[str]:
         is_reached = (side * (worlds[..., index] - response.target) >= 0).any(axis=1)
         target = f"target of {response.show(response.target)} for {response.name}"
         nearest = response.show(float(f"{estimate:.3g}"))
-        if is_reached.mean() > tuning.STOP_CHANCE:
-            said.append(f"These settings miss the {target}: they give about {nearest}.")
+        if is_reached.mean() > tuning.STOP_CHANCE or not is_final:
+            said.append(f"The {target} is not reached yet. These settings give about {nearest}.")
         elif len(model.objective.judged) == 1:
             said.append(
                 f"The {target} is out of reach within these bounds. The nearest is about {nearest}."
@@ -154,14 +158,22 @@ def _missed_targets(model: Model, row: Array, worlds: Array) -> list[str]:
 
 
 def _place_to_try(model: Model, rows: Array, tolerance: float) -> list[str]:
-    """Where the model expects more than at the best, the first row, but no run supports it."""
+    """Where the model expects more than at the best, the first row, but cannot vouch for it."""
     means, sds = model.predict(rows)
     scores = model.objective.score(model.in_lab_units(means))
     top = int(scores.argmax())
-    if scores[top] - scores[0] <= tolerance or peak.remoteness(model, sds)[top] <= 1:
+    if scores[top] - scores[0] <= tolerance:
         return []
     where = model.space.describe(model.space.nearest(rows[top]))
-    return [f"Worth trying: {where}. The model hopes for more there, but no run is near it yet."]
+    if peak.remoteness(model, sds)[top] > 1:
+        return [
+            f"Worth trying: {where}. The model hopes for more there, but no run is near it yet."
+        ]
+    if model.chance(rows[[top]])[0] < peak.SURE_OF_LIMITS:
+        return [
+            f"Worth trying: {where}. It should give more, but is not yet sure to keep the limits."
+        ]
+    return []
 
 
 def _all_points(state: State) -> list[Point]:
@@ -171,11 +183,3 @@ def _all_points(state: State) -> list[Point]:
         return []
     rows = candidates.allowed(space, candidates.throughout(space, 0, rng), rng)
     return [space.nearest(row) for row in rows]
-
-
-def _can_be_run(state: State, point: Point, index: int) -> bool:
-    """Whether the rules leave any settings for this point's choice of one factor."""
-    space, rng = state.setup.space, np.random.default_rng(0)
-    coded = candidates.anywhere(space, 200, rng)
-    coded[:, index] = space.rows([point])[0, index]
-    return bool(len(candidates.allowed(space, coded, rng)))

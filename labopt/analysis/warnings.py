@@ -1,6 +1,6 @@
 """Results that are kept as given, but deserve a second look."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -27,11 +27,14 @@ def warning_for(state: State, response_index: int, value: float, run_id: int | N
     )
 
 
-def doubtful_values(state: State) -> dict[int, str]:
-    """By run, what is odd about the results that count. The sentences do not name the run."""
+def doubtful_values(state: State, on_log: Collection[int] = ()) -> dict[int, str]:
+    """By run, what is odd about the results that count. The sentences do not name the run.
+
+    `on_log` are the responses found to span decades, where a large value is nothing odd.
+    """
     found: dict[int, str] = {}
     for index, response in enumerate(state.setup.responses):
-        sizes = sorted(sizes_of(state, index))
+        sizes = [] if index in on_log else sorted(sizes_of(state, index))
         for run in state.data:
             value = run.values[index]
             if value is not None and (warning := warning_among(response, value, sizes)):
@@ -44,13 +47,14 @@ def caveats(state: State) -> list[str]:
     try:
         model = model_of(state)
         suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
+        on_log = [index for index, part in model.responses.items() if part.scale.kind == "log"]
     except NoModel:
-        suspects, shifts = {}, {}
-    doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state).items()}
+        suspects, shifts, on_log = {}, {}, []
+    doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state, on_log).items()}
     for run, sentence in suspects.items():
         doubtful[run] = f"{doubtful[run]} The model leaves it out." if run in doubtful else sentence
-    # A shift between rounds also sets replicates apart, which is then no news.
-    lone = {} if shifts else evidence_of(state).outliers
+    # A shift, or scatter that grows with the value, sets replicates apart for a known reason.
+    lone = {} if shifts or on_log else evidence_of(state).outliers
     return [
         *_first_few(dict(sorted(doubtful.items())), "Also to be checked"),
         *_first_few(_strays(state), "Also outside the bounds"),
@@ -117,7 +121,11 @@ def warning_among(response: Response, value: float, sizes: Sequence[float]) -> s
     shown = f"{response.name} {response.show(value)}"
     # The top tenth is passed over, so that one typo does not hide another.
     usual = sizes[-2 - len(sizes) // 10] if len(sizes) > 2 else 0
-    if usual and abs(value) > max(_TYPO_RATIO * usual, 100 if percent else 0):
+    if (
+        usual
+        and response.scale != "log"
+        and abs(value) > max(_TYPO_RATIO * usual, 100 if percent else 0)
+    ):
         reach = with_unit(number(usual), response.unit)
         return f"{shown} may be a typo: other results reach about {reach}.{_KEPT}"
     if percent and value > 100:

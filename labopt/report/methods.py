@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from labopt import __version__
+from labopt import __version__, tuning
 from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
 from labopt.charts.shared.timeline import MOVE_NAMES
@@ -15,7 +15,7 @@ from labopt.wording import counted, listed, number, rounded, runs_named, with_un
 
 _PAPER = "Anderson and Ferris (SIAM J. Optim. 11(3), 2001)"
 _STRUCTURES = {"cross": "a cross of 2n + 1 points", "simplex": "a simplex of n + 1 points"}
-_POOLED_START = "twice the replicate SD"
+_POOLED_START = f"{tuning.POOLED_START_SIGMA:g} times the replicate SD"
 _SCALES = {"log": "on a log scale", "percent": "on a scale that is stretched near 0 and 100 %"}
 _ORIGINS = {
     "own": "added by hand",

@@ -128,9 +128,9 @@ def whitener(covariance: Array) -> Array:
     return np.asarray(dtrtri(factor, lower=True, overwrite_c=True)[0])
 
 
-def priors(factors: FactorMap, noise_sd: float, noise_spread: float) -> Array:
+def priors(factors: FactorMap, noise_sd: float, noise_spread: float, is_guess: bool) -> Array:
     """A row for each hyperparameter: its mode, and its SDs below and above that."""
-    below, above = tuning.NOISE_SPREADS
+    below, above = tuning.GUESSED_NOISE_SPREADS if is_guess else tuning.NOISE_SPREADS
     sizes = [
         (np.log(tuning.AMPLITUDE), _SIZE_SPREAD, _SIZE_SPREAD),
         (np.log(tuning.ROUGHNESS), *tuning.ROUGHNESS_SPREADS),

@@ -11,7 +11,7 @@ from labopt.search.structures import Array
 from labopt.stats.fitting import SIZES, Fit, Sample, fit, priors, whitener
 from labopt.stats.kernel import FactorMap
 from labopt.stats.posterior import MOST_EXACT, Posterior
-from labopt.stats.replicates import Scatter
+from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
 
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
 _MOST_PAIRS = 4  # of hyperparameter sets, on either side of the mode
@@ -21,7 +21,7 @@ _LEAST_DIFFERENCE = 0.01  # likewise
 
 
 class Process:
-    """`scatter` is what is known of the noise before these values are seen.
+    """`scatter` is what is known of the noise before these values are seen, if anything.
 
     `direction` is 1 if high values are wanted, -1 if low ones, and otherwise 0. Runs with the same
     number in `batches` share an error. Raises `numpy.linalg.LinAlgError` if the fit fails.
@@ -32,12 +32,14 @@ class Process:
         coded: Array,
         values: Array,
         choice_counts: NDArray[np.int_],
-        scatter: Scatter,
+        scatter: Scatter | None,
         direction: float = 0.0,
         tick: Callable[[], None] = lambda: None,
         batches: NDArray[np.int_] | None = None,
     ) -> None:
         self._factors, self._direction, self._tick = FactorMap(choice_counts), direction, tick
+        is_guess = scatter is None
+        scatter = scatter or Scatter(guessed_sd(values.tolist()), GUESSED_PRIOR_DOF, 0)
         keys = coded if batches is None else np.column_stack([coded, batches])
         _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self._groups = groups.ravel()
@@ -58,7 +60,7 @@ class Process:
         self._shuffled = np.random.default_rng(0).permutation(len(means))
         self._fitted = np.sort(self._shuffled[:_MOST_FITTED])
         noise_sd = max(scatter.sd / self.spread, _LEAST_NOISE)
-        self._prior = priors(self._factors, noise_sd, (2 * scatter.dof) ** -0.5)
+        self._prior = priors(self._factors, noise_sd, (2 * scatter.dof) ** -0.5, is_guess)
         self._prior_dof = scatter.dof
         self._fit = fit(self._factors, self._sample.part(self._fitted), self._prior, tick)
         self.point_count = len(means)
@@ -78,6 +80,11 @@ class Process:
         """
         means, grips, variances = self._posterior.predict(coded)
         return *self._both(means, grips), self.spread * np.sqrt(variances)
+
+    def predict_warily(self, coded: Array) -> tuple[Array, Array]:
+        """Hopeful means and SDs, if the response can turn more sharply than it has been seen to."""
+        means, grips, variances = self._wary_posterior.predict(coded)
+        return self._both(means, grips)[1], self.spread * np.sqrt(variances)
 
     def joint(self, coded: Array) -> tuple[Array, Array, Array]:
         """Both kinds of means, and their covariance, for a few hundred rows at most."""
@@ -167,15 +174,27 @@ class Process:
 
     @cached_property
     def _posterior(self) -> Posterior:
-        members, shuffled = self._fit.parameters[None], self._shuffled
+        members = self._fit.parameters[None]
         if pairs := min(_MOST_PAIRS, _PAIRS_TIMES_POINTS // self.point_count):
             normal = np.random.default_rng(0).normal(size=(pairs, members.shape[1]))
             offsets = tuning.TEMPER * normal @ whitener(self._fit.curvature())
             members = members + np.vstack([offsets, -offsets])
+        return Posterior(self._factors, members, self._sample, self._ranked, self._tick)
+
+    @cached_property
+    def _wary_posterior(self) -> Posterior:
+        member = self._fit.parameters.copy()
+        numeric = SIZES + np.flatnonzero(self._factors.choice_counts == 0)
+        member[numeric] += np.log(tuning.WARY_LENGTHS)
+        return Posterior(self._factors, member[None], self._sample, self._ranked, lambda: None)
+
+    @cached_property
+    def _ranked(self) -> NDArray[np.intp]:
+        """The best points, and then the others at random."""
+        shuffled = self._shuffled
         merits = self._direction * self._sample.means[shuffled]
         best = np.argsort(-merits, kind="stable")[: MOST_EXACT // 3]
-        ranked = np.concatenate([shuffled[best], np.delete(shuffled, best)])
-        return Posterior(self._factors, members, self._sample, ranked, self._tick)
+        return np.concatenate([shuffled[best], np.delete(shuffled, best)])
 
 
 def _rms(values: Array) -> float:

@@ -14,7 +14,7 @@ from labopt import tuning
 from labopt.search.structures import Array
 from labopt.stats.kernel import FactorMap, covariance
 from labopt.stats.process import Process
-from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
+from labopt.stats.replicates import Scatter
 from labopt.stats.scales import Scale
 
 Mask = NDArray[np.bool_]
@@ -39,7 +39,7 @@ class Results:
     scales: Callable[[Array], Sequence[Scale]]  # that could suit these values; the plainest first
     scatter: Scatter | None  # in the lab's units
     is_absurd: Mask  # such as 812 %: it needs no neighbours to be doubted
-    rounds_are_batches: bool = False
+    is_shared: Mask  # the factors that a round has in common; with any, a round is a batch
 
 
 @dataclass(frozen=True)
@@ -84,12 +84,10 @@ class Account:
         results, kept = self.results, self.kept
         values, rounds = results.values[kept], results.rounds[kept]
         scaled = self.scale.forward(values) + self.corrections(rounds)
-        if results.scatter is None:
-            scatter = Scatter(guessed_sd(scaled.tolist()), GUESSED_PRIOR_DOF, 0)
-        else:
+        if scatter := results.scatter:
             stretch = float(np.median(self.scale.stretch(values)))
-            scatter = replace(results.scatter, sd=results.scatter.sd * stretch)
-        batches = rounds if results.rounds_are_batches else None
+            scatter = replace(scatter, sd=scatter.sd * stretch)
+        batches = rounds if results.is_shared.any() else None
         coded, counts = results.coded[kept], results.choice_counts
         return Process(coded, scaled, counts, scatter, results.direction, self.tick, batches)
 
@@ -142,7 +140,7 @@ def _outlier_lead(account: Account) -> Lead:
             break
         if _is_borne_out(account, index, misses[at]):
             continue
-        if is_absurd[at] or _is_surrounded(account, index):
+        if is_absurd[at] or _is_at_the_top(account, index) or _is_surrounded(account, index):
             return float(strengths[at]), partial(_without, account, index)
     return _NO_LEAD
 
@@ -155,7 +153,8 @@ def _without(account: Account, index: int) -> Account | None:
     process, scale = others.process, others.scale
     (mean,), (sd,) = process.predict(results.coded[[index]])
     mean -= others.corrections(results.rounds[[index]])[0]
-    reach = _beyond_chance(tuning.OUTLIER_SDS, process) * np.hypot(sd, process.noise_sd)
+    sds = tuning.LONE_BEST_SDS if _is_at_the_top(account, index) else tuning.OUTLIER_SDS
+    reach = _beyond_chance(sds, process) * np.hypot(sd, process.noise_sd)
     low, expected, high = scale.back([mean - reach, mean, mean + reach])
     miss, plain_miss, _ = process.point_misses
     can_judge = _is_surrounded(account, index) or miss < _CLEAR_PATTERN * plain_miss
@@ -177,6 +176,12 @@ def _is_borne_out(account: Account, index: int, miss: float) -> bool:
     return bool((np.abs(gaps) < abs(miss) / 2).any())
 
 
+def _is_at_the_top(account: Account, index: int) -> bool:
+    """Whether the run would make its settings the best, so that a slip in it costs most."""
+    merits = account.results.direction * account.results.values
+    return bool(merits[index] > np.quantile(merits[account.kept], 0.8))
+
+
 def _is_surrounded(account: Account, index: int) -> bool:
     """Whether the runs near it would pin down a response of ordinary smoothness."""
     results, factors = account.results, FactorMap(account.results.choice_counts)
@@ -193,10 +198,15 @@ def _shift_lead(account: Account) -> Lead:
     numbers, named = np.unique(rounds).tolist(), {shift.round for shift in account.shifts}
     shifts = [Shift(number, True) for number in numbers[1:]]
     shifts += [Shift(number, False) for number in numbers[1:-1]]
+    shared = account.results.coded[account.kept] * account.results.is_shared
+    blocks = np.unique(shared.round(1), axis=0, return_inverse=True)[1].ravel()
     strongest, best = 0.0, None
     for shift in shifts:
         hit = shift.hits(rounds)
-        if shift.round not in named and min(hit.sum(), (~hit).sum()) >= _LEAST_SHIFTED:
+        # Unless both sides share a block's setting, the shift may be that setting's own effect.
+        is_comparable = not set(blocks[hit]).isdisjoint(blocks[~hit])
+        is_ample = min(hit.sum(), (~hit).sum()) >= _LEAST_SHIFTED
+        if shift.round not in named and is_comparable and is_ample:
             size, sd = account.process.shift(hit)
             if abs(size) / sd > strongest:
                 strongest, best = abs(size) / sd, replace(shift, size=size)

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis import candidates, peak
+from labopt.analysis import candidates, effects, peak, unexplored, verdict
 from labopt.analysis.model import Model
 from labopt.analysis.outliers import runs_to_check
-from labopt.analysis.verdict import untried_choices
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -20,6 +19,7 @@ from labopt.strategies.interface import Planned, Tick
 
 _CONTENDERS, _MOST_CONTENDERS = 150, 600
 _CLEAR_LOSER = 3.0  # SDs behind the best: no repeat can change that
+_SAME_SETTING = 0.1  # of a range
 _SHARED_OPTIONS = 3  # of each kind of pick
 
 
@@ -40,15 +40,18 @@ class Scouting:
         self._space = space = state.setup.space
         count = min(max(_CONTENDERS, 3 * size), _MOST_CONTENDERS)
         # With many runs left and few ranges to climb, a long shot is worth more.
-        runs_a_range = state.budget_left / max(np.count_nonzero(space.choice_counts == 0), 1)
+        runs_a_range = state.budget_left / max(int((space.choice_counts == 0).sum()), 1)
         self._daring = min(tuning.DARING * math.sqrt(runs_a_range), tuning.HOPE)
+        self._exploring_share = min(runs_a_range / tuning.RUNS_TO_EXPLORE, 1)
         self._rows = peak.contenders(model, space.rows([best])[0], count, self._daring, rng, reach)
         self._untried = {
             index: {space.factors[index].choices.index(choice) for choice in choices}
-            for index, choices in untried_choices(state).items()
+            for index, choices in unexplored.untried_choices(state).items()
         }
         self._rows = candidates.distinct(np.vstack([self._rows, self._with_untried_choices()]))
         self._shared: Array | None = None
+        self._is_last = state.budget_left <= size  # so that nothing found could be followed up
+        self._best = space.rows([best])[0]
 
     def share_settings(self, preferred: Point | None = None) -> None:
         """Set the factors that the whole round shares, to where a whole round would teach most."""
@@ -62,7 +65,7 @@ class Scouting:
         options = rows[np.sort(np.unique(rows[:, space.is_shared], axis=0, return_index=True)[1])]
         worths = np.array([self._worth_of_round(option) for option in options])
         worths[0] *= tuning.SHARED_FAVOUR if preferred else 1
-        self._shared = options[worths.argmax()]
+        self._shared = self._instead_of(options[worths.argmax()])
         self._rows = candidates.distinct(np.vstack([self._rows, self._moved_to(self._shared)]))
 
     def fits(self, point: Point) -> bool:
@@ -86,6 +89,7 @@ class Scouting:
         apart. Each counts as made, so that the next one asks another question.
         """
         state, space = self._state, self._space
+        given = [*given, *self._far_scouts()][: self._size]
         made = space.rows([*(run.point for run in state.pending), *(run.point for run in given)])
         wished = space.rows(run.point for run in offered)
         rows = candidates.distinct(np.vstack([self._rows, made[-_MOST_CONTENDERS:], wished]))
@@ -102,9 +106,8 @@ class Scouting:
             (places[tuple(row)], run) for row, run in zip(wished.tolist(), offered, strict=True)
         ]
 
-        runs, is_last = list(given), state.budget_left <= self._size
-        # In the last round, nothing that was found could be followed up.
-        exploring = 0 if is_last else math.ceil(tuning.EXPLORE_SHARE * self._size)
+        runs = list(given)
+        exploring = 0 if self._is_last else math.ceil(self._exploring_share * self._size)
         while len(runs) < self._size and ((left > 0).any() or offers):
             self._tick()
             favour = np.where(left > 0, safety**2, 0.0)
@@ -121,10 +124,27 @@ class Scouting:
             self._note_tried(rows[pick])
         return runs
 
+    def _far_scouts(self) -> list[Planned]:
+        """Once little is left to gain near the best, some scouts look for a second peak."""
+        model, rng = self._model, self._rng
+        if self._is_last or self._untried or self._space.choice_counts.all():
+            return []
+        far_side = unexplored.FarSide(model, self._best, rng)
+        count = min(
+            far_side.runs_lacking(self._state), math.ceil(tuning.FAR_SIDE_SHARE * self._size)
+        )
+        if not count:
+            return []
+        gains = verdict.gains_left(model, effects.possible_worlds(model, self._rows, 0, rng))
+        if np.median(gains) > tuning.FAR_SIDE_GAIN * model.worth_having(self._best):
+            return []
+        points = map(self._space.nearest, far_side.most_hopeful(count))
+        return [Planned(point, "scout") for point in points if self.fits(point)]
+
     def _explore(self, rows: Array, belief: Belief, favour: Array) -> int | None:
         """An untried choice, or else the little-known row with most hope of beating the best."""
         gains = belief.hopes(self._daring) - belief.scores[0]
-        is_novel = (favour > 0) & self._novelty(rows)
+        is_novel = (favour > 0.5) & self._novelty(rows)
         if is_novel.any():
             return int(np.where(is_novel, gains, -np.inf).argmax())
         gains = gains * favour * (belief.spreads.max(axis=1) > 1)
@@ -141,12 +161,13 @@ class Scouting:
     def _with_untried_choices(self) -> Array:
         """Each with the leading contenders' other settings, as far as the rules allow."""
         space, found = self._space, [self._rows[:0]]
+        coded = np.vstack([space.code(self._rows[:8]), candidates.anywhere(space, 40, self._rng)])
         for index, choices in self._untried.items():
-            coded = space.code(self._rows[:8])
-            coded = np.vstack([coded, candidates.anywhere(space, 8, self._rng)])
-            for choice in sorted(choices):
-                coded[:, index] = choice
-                found.append(candidates.allowed(space, coded, self._rng)[:1])
+            for choice in (space.factors[index].choices[at] for at in sorted(choices)):
+                hazards = self._model.hazards
+                found.append(
+                    unexplored.with_choice(space, hazards, coded, index, choice, self._rng)[:1]
+                )
         rows = np.vstack(found)
         return peak.most_hopeful(self._model, rows, _CONTENDERS, self._daring)
 
@@ -171,6 +192,20 @@ class Scouting:
         return peak.most_hopeful(
             self._model, rows, max(_CONTENDERS // 2, 2 * self._size), self._daring
         )
+
+    def _instead_of(self, shared: Array) -> Array:
+        """An untried choice, or the middle of a wide gap, comes before a setting that a round had.
+
+        One round shows the model one value of a shared factor: too few for it to doubt the rest.
+        """
+        space, wanted = self._space, shared.copy()
+        tried = space.code(space.rows(self._state.replicates))
+        apart = np.abs(tried - space.code(shared)).min(axis=0)
+        fresh = {index: float(min(choices)) for index, choices in self._untried.items()}
+        for index, setting in (fresh | unexplored.shared_gaps(self._state)).items():
+            if space.is_shared[index] and apart[index] < _SAME_SETTING and not self._is_last:
+                wanted[index] = setting
+        return wanted if len(self._moved_to(wanted)) else shared
 
     def _worth_of_round(self, shared: Array) -> float:
         rows = candidates.distinct(np.vstack([self._rows, self._moved_to(shared)]))

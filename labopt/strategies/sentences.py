@@ -58,9 +58,11 @@ _ROUNDS_TO_LEARN = 3
 def place(state: State, point: Point) -> str:
     """The point's settings, or its name in the tables if they would swamp a sentence."""
     settings = state.setup.space.describe(point)
-    if len(settings) > _LONGEST_PLACE and any(run.point == point for run in state.runs.values()):
+    if len(settings) <= _LONGEST_PLACE:
+        return settings
+    if any(run.point == point for run in state.runs.values()):
         return f"point {state.point_names[point]}"
-    return settings
+    return f"{settings[:_LONGEST_PLACE].rpartition(', ')[0] or settings} …"
 
 
 def move(state: State, kind: MoveKind, old: Valued, new: Valued) -> str:
@@ -71,6 +73,8 @@ def move(state: State, kind: MoveKind, old: Valued, new: Valued) -> str:
         return f"No reflected point beat {old.shown} at {was}, so the step is halved."
     gave = "gave" if new.contender.score is None else "has a pooled value of"
     gain = f"{gave} {new.shown} at {now}, against {old.shown} at the pivot"
+    if new.shown == old.shown:
+        gain = f"{gave} {new.shown} at {now}, just ahead of the pivot"
     if kind == "expand":
         return f"The expansion {gain}, so the structure moves there and the step is doubled."
     return f"The reflection {gain}, so the structure moves there and keeps its step."

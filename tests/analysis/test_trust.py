@@ -199,7 +199,7 @@ def test_the_best_measured_point_is_the_best_mean_not_the_best_run():
 def test_left_out_predictions_hold_most_results():
     (check,) = assess(surveyed(noisy(hill)).state).left_out
     is_held = (check.low < check.measured) & (check.measured < check.high)
-    assert 0.85 <= is_held.mean() and 1.5 < np.std(check.measured - check.predicted) < 3.5
+    assert is_held.mean() >= 0.85 and 1.5 < np.std(check.measured - check.predicted) < 3.5
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_the_gradient_is_that_of_the_loss():
     counts = rng.integers(1, 4, 12).astype(float)
     squares, batches = (counts - 1) * rng.random(12), np.arange(12) // 4
     sample = fitting.Sample(coded, rng.normal(size=12), counts, squares, batches)
-    prior = fitting.priors(factors, 0.2, 0.5)
+    prior = fitting.priors(factors, 0.2, 0.5, False)
     at = rng.normal(-0.3, 0.4, len(prior))
 
     def trial(parameters):

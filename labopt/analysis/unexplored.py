@@ -1,0 +1,102 @@
+"""What has not been looked at: untried choices, gaps in a shared factor, and the far side.
+
+The model cannot doubt what it has seen nothing of. These rule out stopping, and scouts go there.
+"""
+
+import math
+from collections import Counter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from labopt import tuning
+from labopt.analysis import candidates
+from labopt.analysis.hazards import TO_TRY, Hazards
+from labopt.analysis.model import Model
+from labopt.record.state import State
+from labopt.search.structures import Array
+from labopt.setup.space import Space
+
+_MOST_FAILURES = 3  # impossible runs, after which a choice counts as tried
+_WIDEST_GAP = 0.3  # of a shared factor's range
+_PROBES = 400
+_INSET = 0.1  # of a range: a run on a bound has only half the surroundings
+
+
+def untried_choices(state: State) -> dict[int, list[str]]:
+    """By factor, the choices that could be run and have no result."""
+    space, untried = state.setup.space, {}
+    has_obstacles = bool(space.forbidden or state.impossible)
+    for index, factor in enumerate(space.factors):
+        failures = Counter(point[index] for point in state.impossible)
+        done = {point[index] for point in state.replicates} | set(factor.retired)
+        lacking = [c for c in factor.choices if c not in done and failures[c] < _MOST_FAILURES]
+        if has_obstacles and lacking:
+            hazards, rng = Hazards(state), np.random.default_rng(0)
+            coded = candidates.anywhere(space, _PROBES, rng)
+            lacking = [c for c in lacking if len(with_choice(space, hazards, coded, index, c, rng))]
+        if lacking:
+            untried[index] = lacking
+    return untried
+
+
+def with_choice(
+    space: Space, hazards: Hazards, coded: Array, index: int, choice: str, rng: np.random.Generator
+) -> Array:
+    """These coded rows with that choice, as far as they are then allowed and fairly safe."""
+    coded = coded.copy()
+    coded[:, index] = space.factors[index].choices.index(choice)
+    rows = candidates.allowed(space, coded, rng)
+    return np.asarray(rows[hazards.risk(rows) < TO_TRY / 2])
+
+
+def shared_gaps(state: State) -> dict[int, float]:
+    """For each numeric factor that rounds share, a setting in a wide untried stretch."""
+    space, gaps = state.setup.space, {}
+    tried = space.code(space.rows([*state.replicates, *state.impossible]))
+    for index in np.flatnonzero(space.is_shared & (space.choice_counts == 0)).tolist():
+        coded = np.zeros((41, len(space.factors)))
+        coded[:, index] = np.linspace(0, 1, len(coded))
+        rows = space.snap(space.decode(coded))
+        away = np.abs(space.code(rows)[:, [index]] - tried[:, index]).min(axis=1, initial=np.inf)
+        if away.max() > _WIDEST_GAP / 2:
+            gaps[index] = float(rows[away.argmax(), index])
+    return gaps
+
+
+class FarSide:
+    """The part of the ranges that is far from the best settings, where a second peak would be."""
+
+    def __init__(self, model: Model, best: Array, rng: np.random.Generator) -> None:
+        self._model, self._space = model, model.space
+        space = model.space
+        self._is_numeric = space.choice_counts == 0
+        self._radius = tuning.FAR_SIDE * math.sqrt(max(self._is_numeric.sum(), 1))
+        self._best = best
+        coded = candidates.anywhere(space, _PROBES, rng)
+        coded = np.where(self._is_numeric, coded.clip(_INSET, 1 - _INSET), coded)
+        rows = candidates.allowed(space, coded, rng)
+        rows = rows[model.hazards.risk(rows) < TO_TRY]
+        self._rows = rows[self._is_far(rows, best, 1.0)]
+        self._share = len(self._rows) / max(len(rows), 1)
+
+    def runs_lacking(self, state: State) -> int:
+        points = {*state.replicates, *state.impossible, *(run.point for run in state.pending)}
+        made = int(self._is_far(self._space.rows(points), self._best, 1.0).sum())
+        wanted = tuning.FAR_SIDE_RUNS * min(2 * self._share, 1)
+        return max(min(int(wanted), len(self._rows)) - made, 0)
+
+    def most_hopeful(self, count: int) -> list[Array]:
+        """Rows well apart, by their hope if the response turns more sharply than it seems to."""
+        model, coded = self._model, self._space.code(self._rows)
+        found = [response.process.predict_warily(coded) for response in model.judged]
+        means, sds = np.transpose(found, (1, 2, 0))
+        rows, picks = self._rows[np.argsort(-model.bounding_score(means, sds, 2.0))], list[Array]()
+        while len(rows) and len(picks) < count:
+            picks.append(rows[0])
+            rows = rows[self._is_far(rows, rows[0], 0.8)]
+        return picks
+
+    def _is_far(self, rows: Array, other: Array, radii: float) -> NDArray[np.bool_]:
+        apart = (self._space.code(rows) - self._space.code(other)) * self._is_numeric
+        return np.asarray(np.linalg.norm(apart, axis=1) > radii * self._radius)
