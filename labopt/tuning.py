@@ -1,41 +1,61 @@
-"""Every number that was set by simulation."""
+"""The numbers that were set by simulation, each with its reason.
 
-PESSIMISM = 1.0
-LENGTH = 0.26
-CHOICE_LENGTH = 1.4
-LENGTH_SPREADS = (0.6, 1.1)
-CHOICE_SPREADS = (0.6, 1.1)
-BEND_SPREAD = 1.2
-SHEAR_SPREAD = 0.25
-AMPLITUDE = 1.3
-ROUGHNESS = 0.06
-ROUGHNESS_SPREADS = (1.0, 1.7)
-NOISE_SPREADS = (0.75, 1.0)
-TEMPER = 0.7
-CAUTION = 0.4
-SUPPORT = 1.2
-HOPE = 3.0
-LOYALTY = 0.3
-SCALE_EVIDENCE = 3.0
-OUTLIER_SDS = 4.5
-SURROUNDED = 0.25
-SHIFT_SDS = 4.2
-BEATEN_BY = 1.5
-FIRST_STEP = 1 / 3
-POOLED_START_SIGMA = 3.0
-STRUCTURE_LEAST_SHARE = 0.125
-STRUCTURE_FAVOUR = 2.0
-RUNS_TO_EXPLORE = 4.5
-DARING = 0.85
-CHOICE_WEIGHT = 5.0
-EXPLORE_LIFT = 1.0
-STOP_CHANCE = 0.1
-GO_ON_CHANCE = 0.6
-SHARED_FAVOUR = 1.25
-WARY_LENGTHS = 0.5
-FAR_SIDE = 0.375
-FAR_SIDE_RUNS = 14
-FAR_SIDE_SHARE = 0.375
-FAR_SIDE_GAIN = 1.0
-LONE_BEST_SDS = 3.5
-GUESSED_NOISE_SPREADS = (0.75, 2.5)
+The heading of each group names what set it: a column or an option of
+`python -m tests.benchmarks.runs_needed`, whose `--set NAME=VALUE` tries others. Seeds 100 to 299
+were used. A pair of spreads is a prior's SDs below and above its mode, on a log scale.
+"""
+
+# The model's priors: the score, on surfaces and screens.
+LENGTH = 0.26  # in ranges, for one factor; it grows with the root of the number of factors
+CHOICE_WEIGHT = 5.0  # a choice counts as so many of those: it leaves few runs to see curvature
+CHOICE_LENGTH = 1.4  # two choices are expected to correlate by about 0.7
+LENGTH_SPREADS = (0.6, 1.1)  # a factor is more often idle than jagged
+BEND_SPREAD = 1.2  # enough to reach a log scale, as time and loading often need
+SHEAR_SPREAD = 0.25  # factors trade off, but few runs cannot show by how much
+AMPLITUDE = 1.3  # in SDs of the results, which seldom span the response
+PESSIMISM = 1.0  # SDs of the results: runs gather where they are good, and flatter the rest
+
+# Noise against roughness: the coverage.
+ROUGHNESS = 0.05  # in SDs of the results; more makes the model believe its luck
+ROUGHNESS_SPREADS = (1.0, 1.7)  # but a peak that replicates vouch for must be possible
+NOISE_SPREADS = (0.75, 1.0)  # in standard errors of a stated or usual SD
+GUESSED_NOISE = 1.8  # times the usual guess: too little noise is far worse than too much
+GUESSED_NOISE_SPREADS = (0.7, 1.3)  # and a guess says less than a statement
+
+# The best settings: the score, and the error of early estimates.
+CAUTION = 0.4  # SDs taken off a score, so that of two equal settings the surer one is best
+SUPPORT = 1.2  # SDs of one run: a best known less well than that is a guess
+LOYALTY = 0.3  # of a gain worth having: less would unseat confirmed settings by chance
+
+# Bad results: the share of clean campaigns that are warned.
+SCALE_EVIDENCE = 3.0  # log odds by which a scale must win, so that the choice does not flicker
+OUTLIER_SDS = 4.5  # the oddest of 50 sound results is seldom that far out
+LONE_BEST_SDS = 3.5  # less for a result that would become the best: a slip there costs most
+SURROUNDED = 0.25  # of the prior variance left by its neighbours; more, and it may be a real peak
+SHIFT_SDS = 4.2  # the oddest of ten ways to split sound rounds is seldom that far out
+
+# The structure: the score, and the moves made in 48 runs.
+FIRST_STEP = 1 / 3  # of each range; shorter ones walk too slowly from a poor start
+BEATEN_BY = 1.5  # SDs of the difference; at 2, more runs went to points that lost
+POOLED_START_SIGMA = 4.0  # replicate SDs: long steps show large differences, and so are told early
+STRUCTURE_LEAST_SHARE = 0.125  # of a round; a quarter cost a tenth of the score with many factors
+STRUCTURE_FAVOUR = 2.0  # a scout must teach this many times as much to displace its further runs
+
+# The scouts: the score at 24 and 48 runs, and --game.
+HOPE = 3.0  # SDs within which settings still contend; screens reward hope as bold as that
+DARING = 0.85  # SDs of hope, times the root of the runs that are left for each range
+RUNS_TO_EXPLORE = 4.5  # left for each range, at which a whole round may explore
+LAST_EXPLORING = 0.75  # of a screen's last round: an untried combination cannot be recommended
+SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not starved
+
+# The search for a second peak: wrong stops, on two_peaks above all.
+FAR_SIDE = 0.375  # ranges, times the root of their number; nearer scouts climb the same hill
+FAR_SIDE_RUNS = 13  # needed there before a stop, if it is half the space or more
+FAR_SIDE_GAIN = 1.5  # gains worth having, left near the best, below which scouts turn to it
+PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was seldom climbed
+WARY_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
+
+# The verdict: wrong stops, against stops on arrival.
+STOP_CHANCE = 0.2  # of twice a gain worth having; the worlds are far more hopeful than the truth
+GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called likely to pay
+STOP_PRECISION = 2.0  # runs' worth of knowledge of the best, short of which it is to be confirmed

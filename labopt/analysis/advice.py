@@ -11,7 +11,7 @@ from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
 from labopt.wording import cell, counted, figure, listed, with_unit
 
-CONFIRMING_RUNS = 3
+_CONFIRMING_RUNS = 3
 _AT_BOUND = 0.01  # of a range
 
 
@@ -91,7 +91,7 @@ def unacceptable(state: State, estimates: Sequence[float]) -> tuple[str, ...]:
 
 def _confirmation(state: State, point: Point) -> list[str]:
     done = len(state.replicates.get(point, ()))
-    if done >= CONFIRMING_RUNS:
+    if done >= _CONFIRMING_RUNS:
         return []
     record = f"have had only {counted(done, 'run')}" if done else "have not been run yet"
     return [f"These exact settings {record}. Confirm them with a few runs before relying on them."]

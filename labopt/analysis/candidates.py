@@ -15,6 +15,7 @@ _DESIGNS = 40
 _DESIGN_WIDTH = 0.9  # of each range
 _MOST_AVOIDED = 200
 _MOST_LISTED = 2000
+_FEW_LEVELS = 4
 
 
 def allowed(
@@ -65,6 +66,12 @@ def throughout(space: Space, count: int, rng: np.random.Generator) -> Array:
         np.arange(len(s)) if n else s for s, n in zip(settings, space.choice_counts, strict=True)
     ]
     return space.code(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes)))
+
+
+def is_range(space: Space) -> NDArray[np.bool_]:
+    """The factors with enough settings to climb along. The others are searched like choices."""
+    sizes = np.array([grid.size for grid in space.grids])
+    return np.asarray((space.choice_counts == 0) & (sizes > _FEW_LEVELS))
 
 
 def point_count(space: Space) -> float:

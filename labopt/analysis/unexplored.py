@@ -70,11 +70,11 @@ class FarSide:
     def __init__(self, model: Model, best: Array, rng: np.random.Generator) -> None:
         self._model, self._space = model, model.space
         space = model.space
-        self._is_numeric = space.choice_counts == 0
-        self._radius = tuning.FAR_SIDE * math.sqrt(max(self._is_numeric.sum(), 1))
+        self._is_range = candidates.is_range(space)
+        self._radius = tuning.FAR_SIDE * math.sqrt(max(self._is_range.sum(), 1))
         self._best = best
         coded = candidates.anywhere(space, _PROBES, rng)
-        coded = np.where(self._is_numeric, coded.clip(_INSET, 1 - _INSET), coded)
+        coded = np.where(self._is_range, coded.clip(_INSET, 1 - _INSET), coded)
         rows = candidates.allowed(space, coded, rng)
         rows = rows[model.hazards.risk(rows) < TO_TRY]
         self._rows = rows[self._is_far(rows, best, 1.0)]
@@ -98,5 +98,5 @@ class FarSide:
         return picks
 
     def _is_far(self, rows: Array, other: Array, radii: float) -> NDArray[np.bool_]:
-        apart = (self._space.code(rows) - self._space.code(other)) * self._is_numeric
+        apart = (self._space.code(rows) - self._space.code(other)) * self._is_range
         return np.asarray(np.linalg.norm(apart, axis=1) > radii * self._radius)

@@ -7,7 +7,7 @@ import numpy as np
 
 from labopt import tuning
 from labopt.analysis import candidates, effects, peak
-from labopt.analysis.advice import CONFIRMING_RUNS, amount
+from labopt.analysis.advice import amount
 from labopt.analysis.findings import Verdict
 from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.model import Model
@@ -21,6 +21,7 @@ from labopt.wording import counted, listed, runs_named
 _POINTS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
 _CONTENDERS = 160
 _DRAWS = 256
+_WITHIN_REACH = 0.1  # the share of worlds in which a target is met anywhere
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ def _by_gains(
         return Ruling("continue", "better settings cannot be ruled out", (sentence,))
     twice = amount(state.setup, 2 * tolerance)
     little = f"More runs within these bounds are unlikely to gain more than {twice}"
-    if worth_in_runs < CONFIRMING_RUNS:
+    if worth_in_runs < tuning.STOP_PRECISION:
         sentence = f"{little}, but the best itself rests on few runs."
         return Ruling(
             "confirm", "little is left to gain, but the best rests on few runs", (sentence,)
@@ -144,7 +145,7 @@ def _missed_targets(model: Model, row: Array, worlds: Array, is_final: bool) -> 
         is_reached = (side * (worlds[..., index] - response.target) >= 0).any(axis=1)
         target = f"target of {response.show(response.target)} for {response.name}"
         nearest = response.show(float(f"{estimate:.3g}"))
-        if is_reached.mean() > tuning.STOP_CHANCE or not is_final:
+        if is_reached.mean() > _WITHIN_REACH or not is_final:
             said.append(f"The {target} is not reached yet. These settings give about {nearest}.")
         elif len(model.objective.judged) == 1:
             said.append(

@@ -32,7 +32,7 @@ class FactorMap:
         """A row for each parameter: its mode, and its SDs below and above that."""
         size = np.where(self.choice_counts, tuning.CHOICE_WEIGHT, 1).sum()
         numeric = np.log(tuning.LENGTH * size**0.5), *tuning.LENGTH_SPREADS
-        choice = np.log(tuning.CHOICE_LENGTH), *tuning.CHOICE_SPREADS
+        choice = np.log(tuning.CHOICE_LENGTH), *tuning.LENGTH_SPREADS
         lengths = [choice if count else numeric for count in self.choice_counts]
         bends = [(0.0, tuning.BEND_SPREAD, tuning.BEND_SPREAD)] * len(self._numeric)
         shears = [(0.0, tuning.SHEAR_SPREAD, tuning.SHEAR_SPREAD)] * len(self._pairs[0])

@@ -39,7 +39,9 @@ class Process:
     ) -> None:
         self._factors, self._direction, self._tick = FactorMap(choice_counts), direction, tick
         is_guess = scatter is None
-        scatter = scatter or Scatter(guessed_sd(values.tolist()), GUESSED_PRIOR_DOF, 0)
+        scatter = scatter or Scatter(
+            tuning.GUESSED_NOISE * guessed_sd(values.tolist()), GUESSED_PRIOR_DOF, 0
+        )
         keys = coded if batches is None else np.column_stack([coded, batches])
         _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self._groups = groups.ravel()
@@ -47,7 +49,9 @@ class Process:
         means = np.bincount(self._groups, values) / counts
         self.spread = max(float(means.std()), scatter.sd)
         # Runs gather where results are good, so their mean flatters the untried settings.
-        self._gloom = float(direction * tuning.PESSIMISM * means.std())
+        # Less so among choices, where an untried one is as likely as any to be good.
+        pessimism = tuning.PESSIMISM * np.mean(choice_counts == 0)
+        self._gloom = float(direction * pessimism * means.std())
         self._centre = float(means.mean()) - self._gloom
         self._departures = (values - means[self._groups]) / self.spread
         self._sample = Sample(
@@ -145,7 +149,7 @@ class Process:
 
     def _both(self, means: Array, grips: Array) -> tuple[Array, Array]:
         plain = self._centre + self.spread * means
-        return plain, plain + tuning.EXPLORE_LIFT * self._gloom * (1 - grips)
+        return plain, plain + self._gloom * (1 - grips)
 
     @cached_property
     def _pulls(self) -> Array:
@@ -177,7 +181,7 @@ class Process:
         members = self._fit.parameters[None]
         if pairs := min(_MOST_PAIRS, _PAIRS_TIMES_POINTS // self.point_count):
             normal = np.random.default_rng(0).normal(size=(pairs, members.shape[1]))
-            offsets = tuning.TEMPER * normal @ whitener(self._fit.curvature())
+            offsets = normal @ whitener(self._fit.curvature())
             members = members + np.vstack([offsets, -offsets])
         return Posterior(self._factors, members, self._sample, self._ranked, self._tick)
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from labopt import tuning
 from labopt.analysis import candidates, effects, peak, unexplored, verdict
+from labopt.analysis.hazards import TO_TRY
 from labopt.analysis.model import Model
 from labopt.analysis.outliers import runs_to_check
 from labopt.record.state import State
@@ -19,6 +20,8 @@ from labopt.strategies.interface import Planned, Tick
 
 _CONTENDERS, _MOST_CONTENDERS = 150, 600
 _CLEAR_LOSER = 3.0  # SDs behind the best: no repeat can change that
+_AMPLE_POINTS = 8  # for each factor
+_CLOSE_BY = 0.05  # of a range
 _SAME_SETTING = 0.1  # of a range
 _SHARED_OPTIONS = 3  # of each kind of pick
 
@@ -39,10 +42,8 @@ class Scouting:
         self._state, self._model, self._size, self._rng, self._tick = state, model, size, rng, tick
         self._space = space = state.setup.space
         count = min(max(_CONTENDERS, 3 * size), _MOST_CONTENDERS)
-        # With many runs left and few ranges to climb, a long shot is worth more.
-        runs_a_range = state.budget_left / max(int((space.choice_counts == 0).sum()), 1)
-        self._daring = min(tuning.DARING * math.sqrt(runs_a_range), tuning.HOPE)
-        self._exploring_share = min(runs_a_range / tuning.RUNS_TO_EXPLORE, 1)
+        self._is_last = state.budget_left <= size
+        self._exploring_share, self._daring = _boldness(state, self._is_last)
         self._rows = peak.contenders(model, space.rows([best])[0], count, self._daring, rng, reach)
         self._untried = {
             index: {space.factors[index].choices.index(choice) for choice in choices}
@@ -50,7 +51,6 @@ class Scouting:
         }
         self._rows = candidates.distinct(np.vstack([self._rows, self._with_untried_choices()]))
         self._shared: Array | None = None
-        self._is_last = state.budget_left <= size  # so that nothing found could be followed up
         self._best = space.rows([best])[0]
 
     def share_settings(self, preferred: Point | None = None) -> None:
@@ -89,13 +89,14 @@ class Scouting:
         apart. Each counts as made, so that the next one asks another question.
         """
         state, space = self._state, self._space
-        given = [*given, *self._far_scouts()][: self._size]
+        given = [*given, *self._placed_scouts()][: self._size]
         made = space.rows([*(run.point for run in state.pending), *(run.point for run in given)])
         wished = space.rows(run.point for run in offered)
         rows = candidates.distinct(np.vstack([self._rows, made[-_MOST_CONTENDERS:], wished]))
         places = {tuple(row): at for at, row in enumerate(rows.tolist())}
         belief = self._model.belief(rows)
-        worth, safety = belief.worth(self._rng), 1 - self._model.hazards.risk(rows).clip(0, 0.99)
+        worth = belief.worth(self._rng)
+        safety = (1 - self._model.hazards.risk(rows) / TO_TRY).clip(0.01)
         left = self._allowance(rows, belief.lags(0)) * self._fit(rows, self._shared)
         left[len(self._rows) :] = 0
         for row in made[-_MOST_CONTENDERS:].tolist():
@@ -107,12 +108,14 @@ class Scouting:
         ]
 
         runs = list(given)
-        exploring = 0 if self._is_last else math.ceil(self._exploring_share * self._size)
+        exploring = math.ceil(self._exploring_share * self._size)
         while len(runs) < self._size and ((left > 0).any() or offers):
             self._tick()
-            favour = np.where(left > 0, safety**2, 0.0)
+            favour = np.where(left > 0, safety, 0.0)
             favour[[at for at, _ in offers]] = tuning.STRUCTURE_FAVOUR
-            pick = self._explore(rows, belief, favour) if len(runs) < exploring else None
+            pick = (
+                self._explore(rows, belief, favour.clip(max=1)) if len(runs) < exploring else None
+            )
             if pick is None:
                 pick = int(np.where(favour > 0, worth() * favour, -np.inf).argmax())
             offer = next((offer for offer in offers if offer[0] == pick), None)
@@ -124,22 +127,41 @@ class Scouting:
             self._note_tried(rows[pick])
         return runs
 
-    def _far_scouts(self) -> list[Planned]:
-        """Once little is left to gain near the best, some scouts look for a second peak."""
+    def _placed_scouts(self) -> list[Planned]:
+        """Scouts that the model would not pick, for the two ways in which it goes blind."""
+        if self._untried or not candidates.is_range(self._space).any():
+            return []
+        count = math.ceil(tuning.PLACED_SHARE * self._size)
+        rows = self._close_by(count) if self._model.distrust else self._far_off(count)
+        return [
+            Planned(point, "scout") for point in map(self._space.nearest, rows) if self.fits(point)
+        ]
+
+    def _close_by(self, count: int) -> list[Array]:
+        """If many runs show the model no pattern, the best may be a peak too narrow for it."""
+        state, space = self._state, self._space
+        if len(state.replicates) < _AMPLE_POINTS * len(space.factors):
+            return []
+        centres = np.tile(space.code(self._best), (4 * count, 1))
+        coded = candidates.around(space, centres, np.array(_CLOSE_BY), self._rng)
+        rows = candidates.allowed(space, coded, self._rng, self._shared)
+        taken = space.rows(
+            [*state.replicates, *state.impossible, *(r.point for r in state.pending)]
+        )
+        return list(rows[~candidates.is_among(rows, taken)][:count])
+
+    def _far_off(self, count: int) -> list[Array]:
+        """Once little is left to gain near the best, there may still be a second peak."""
         model, rng = self._model, self._rng
-        if self._is_last or self._untried or self._space.choice_counts.all():
+        if self._is_last:
             return []
         far_side = unexplored.FarSide(model, self._best, rng)
-        count = min(
-            far_side.runs_lacking(self._state), math.ceil(tuning.FAR_SIDE_SHARE * self._size)
-        )
+        count = min(count, far_side.runs_lacking(self._state))
         if not count:
             return []
         gains = verdict.gains_left(model, effects.possible_worlds(model, self._rows, 0, rng))
-        if np.median(gains) > tuning.FAR_SIDE_GAIN * model.worth_having(self._best):
-            return []
-        points = map(self._space.nearest, far_side.most_hopeful(count))
-        return [Planned(point, "scout") for point in points if self.fits(point)]
+        is_near_done = np.median(gains) < tuning.FAR_SIDE_GAIN * model.worth_having(self._best)
+        return far_side.most_hopeful(count) if is_near_done else []
 
     def _explore(self, rows: Array, belief: Belief, favour: Array) -> int | None:
         """An untried choice, or else the little-known row with most hope of beating the best."""
@@ -219,6 +241,18 @@ class Scouting:
             belief.assume_run(int(worths.argmax()))
             is_open[worths.argmax()] = False
         return total
+
+
+def _boldness(state: State, is_last: bool) -> tuple[float, float]:
+    """The share of a round that explores, and how many SDs count as hope."""
+    is_range = candidates.is_range(state.setup.space)
+    # With many runs left and few ranges to climb, a long shot is worth more.
+    runs_a_range = state.budget_left / max(int(is_range.sum()), 1)
+    daring = min(tuning.DARING * math.sqrt(runs_a_range), tuning.HOPE)
+    if is_last:
+        # A find along a range needs following up. A good combination of choices is its own reward.
+        return tuning.LAST_EXPLORING * float(1 - is_range.mean()), daring
+    return min(runs_a_range / tuning.RUNS_TO_EXPLORE, 1), daring
 
 
 def allowed_results(state: State) -> list[Point]:

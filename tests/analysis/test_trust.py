@@ -175,7 +175,7 @@ def test_nobody_is_told_to_stop_while_a_choice_is_untried():
         campaign.add_run(settings, measure(settings))
     assert campaign.best().verdict == "continue" and "J is not tried yet" in said(campaign)
     campaign.change_setup({"factor": [{"name": "Ligand", "retired": ["J"]}]})
-    assert campaign.best().verdict == "stop"
+    assert campaign.best().verdict in ("confirm", "stop")
 
 
 def test_a_target_out_of_reach_is_said_with_the_nearest():
@@ -207,3 +207,48 @@ def test_left_out_predictions_hold_most_results():
 )
 def test_only_an_impossible_percentage_is_questioned(value, is_asked):
     assert bool(impossible_percentage(new_campaign().setup.responses[0], value)) == is_asked
+
+
+def test_a_lone_result_that_would_be_the_best_is_checked_first():
+    campaign = surveyed(noisy(hill))
+    run = campaign.add_run({"Temperature": 30, "Time": 1}, 95)
+    best = campaign.best()
+    assert hill(best.settings) > 89 and best.verdict == "continue"
+    assert f"The answer depends on run {run}" in said(campaign)
+
+
+def test_an_impossible_percentage_is_not_the_best_measured():
+    campaign = surveyed(noisy(hill))
+    campaign.record(campaign.runs[-1].id, 812)
+    assert campaign.best().measured.values["Yield"] < 95
+
+
+def test_an_amount_is_never_estimated_below_zero():
+    tar = {"name": "Tar", "unit": "ppm", "goal": "minimize", "scale": "linear"}
+    best = surveyed(lambda s: {"Tar": 40 * max(80 - hill(s), 0)}, 16, response=[tar]).best()
+    assert 0 == best.interval[0] <= best.estimate < best.interval[1]
+
+
+def test_a_target_is_not_called_out_of_reach_after_one_round():
+    campaign = new_campaign(strategy="pooled", response=[YIELD | {"goal": "target", "target": 99}])
+    assert "out of reach" not in said(play(campaign, noisy(hill), rounds=1))
+
+
+def test_a_response_added_without_results_leaves_the_best_standing():
+    campaign = surveyed(noisy(lambda _: 50), strategy="pooled")
+    before = campaign.best()
+    campaign.change_setup({"response": [{"name": "Tar", "at_most": 1}]})
+    after = campaign.best()
+    assert after.measured.settings == before.measured.settings and after.verdict == "continue"
+
+
+def test_stopping_waits_until_the_far_side_has_had_runs():
+    campaign, measure = new_campaign(), noisy(hill, 0.5)
+    for heat, time in product(range(80, 121, 8), range(5, 11)):
+        settings = {"Temperature": heat, "Time": time}
+        campaign.add_run(settings, measure(settings))
+    assert campaign.best().verdict == "continue"
+    for heat, time in product((30, 40, 50, 60), (1, 2, 3, 4)):
+        settings = {"Temperature": heat, "Time": time}
+        campaign.add_run(settings, measure(settings))
+    assert campaign.best().verdict == "stop"

@@ -1,4 +1,4 @@
-"""The time and memory that one guided round takes, and best() after it.
+"""The time and memory that one pooled round takes, and best() after it.
 
 python -m tests.benchmarks.round_time [--baybe]
 
@@ -18,8 +18,10 @@ from threadpoolctl import threadpool_limits
 import labopt
 from labopt.editing.entries import Entry
 
-SIZES = ((40, 4), (200, 4), (200, 10), (2000, 4), (2000, 10), (9980, 20))  # runs, factors
-ROUND = 8
+# Results so far, factors, and runs in the round.
+SIZES = (
+    (48, 4, 8), (480, 4, 8), (300, 4, 96), (3000, 4, 96), (2000, 10, 8), (9900, 20, 8),
+)  # fmt: skip
 
 
 def results(runs, factors, seed):
@@ -29,9 +31,9 @@ def results(runs, factors, seed):
     return [f"x{index}" for index in range(factors)], rows, hill + rng.normal(0, 3, runs)
 
 
-def campaign_with(names, rows, values):
+def campaign_with(names, rows, values, size):
     factors = [{"name": name, "low": 0, "high": 1, "resolution": 0.001} for name in names]
-    keys = {"strategy": "guided", "runs_per_round": ROUND, "factor": factors}
+    keys = {"strategy": "pooled", "runs_per_round": size, "budget": 10 * size, "factor": factors}
     setup = labopt.Setup.from_dict(keys | {"response": [{"name": "y", "replicate_sd": 3}]})
     campaign = labopt.Campaign.create(setup)
     # As an imported table arrives: one change, where add_run would make thousands.
@@ -51,13 +53,14 @@ def seconds(action):
     return time.perf_counter() - begun
 
 
-def labopt_seconds(data):
-    campaign = campaign_with(*data)
-    return seconds(lambda: campaign.step(skip_open=True)), seconds(campaign.best)
+def labopt_seconds(data, size):
+    """Each on a campaign of its own, or the second would get the first one's fit."""
+    campaign, other = campaign_with(*data, size), campaign_with(*data, size)
+    return seconds(lambda: campaign.step(skip_open=True)), seconds(other.best)
 
 
-def labopt_megabytes(data):
-    campaign = campaign_with(*data)
+def labopt_megabytes(data, size):
+    campaign = campaign_with(*data, size)
     tracemalloc.start()
     campaign.step(skip_open=True)
     peak = tracemalloc.get_traced_memory()[1]
@@ -65,7 +68,7 @@ def labopt_megabytes(data):
     return peak / 1e6
 
 
-def baybe_seconds(data):
+def baybe_seconds(data, size):
     import pandas as pd
     import torch
     from baybe import Campaign
@@ -79,7 +82,7 @@ def baybe_seconds(data):
     campaign = Campaign(space, NumericalTarget("y").to_objective())
     campaign.add_measurements(pd.DataFrame(rows, columns=names).assign(y=values))
     with warnings.catch_warnings(action="ignore"), threadpool_limits(1):
-        return seconds(lambda: campaign.recommend(ROUND))
+        return seconds(lambda: campaign.recommend(size))
 
 
 def main():
@@ -87,22 +90,21 @@ def main():
     parser.add_argument("--baybe", action="store_true")
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
-    labopt_seconds(results(20, 2, 0))  # the imports are paid for once, and are not timed
+    labopt_seconds(results(20, 2, 0), 8)  # the imports are paid for once, and are not timed
     if options.baybe:
-        baybe_seconds(results(20, 2, 0))
-    print("| Runs | Factors | Round (s) | best() (s) | Memory for the round (MB) | BayBE (s) |")
-    print("|---|---|---|---|---|---|")
-    for runs, factors in SIZES:
+        baybe_seconds(results(20, 2, 0), 8)
+    print("| Results | Factors | Runs | Round (s) | best() (s) | Memory (MB) | BayBE (s) |")
+    print("|---|---|---|---|---|---|---|")
+    for runs, factors, size in SIZES:
         tables = [results(runs, factors, seed) for seed in range(options.repeats)]
-        step, best = np.median([labopt_seconds(data) for data in tables], axis=0)
+        step, best = np.median([labopt_seconds(data, size) for data in tables], axis=0)
         peer = "–"
         if options.baybe and runs <= 200:
-            theirs = statistics.median(map(baybe_seconds, tables))
+            theirs = statistics.median(baybe_seconds(data, size) for data in tables)
             peer = f"{theirs:.2f} ({theirs / step:.0f} times)"
-        memory = labopt_megabytes(tables[0])
-        print(
-            f"| {runs} | {factors} | {step:.3f} | {best:.3f} | {memory:.0f} | {peer} |", flush=True
-        )
+        memory = labopt_megabytes(tables[0], size)
+        cells = runs, factors, size, f"{step:.3f}", f"{best:.3f}", f"{memory:.0f}", peer
+        print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":

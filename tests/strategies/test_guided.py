@@ -126,7 +126,7 @@ def test_progress_rises_and_can_cancel_midway():
 
     def cancel_late(share):
         shares.append(share)
-        if len(shares) == 15:
+        if len(shares) == 8:
             raise Cancelled
 
     campaign = guided()

@@ -124,7 +124,7 @@ def test_with_choices_alone_the_contenders_are_settled_and_losers_are_not_repeat
 
 
 def test_a_correction_puts_a_pooled_decision_in_doubt_and_going_back_decides_it_again():
-    campaign = play(pooled(seed=2), noisy(hill), rounds=4)
+    campaign = play(pooled(budget=56, search={"start_sigma": 1}), noisy(hill), rounds=5)
     index, winner = next(
         (index, stage.judged.contenders[stage.judged.winner])
         for index, stage in enumerate(campaign.state.stages)
@@ -220,3 +220,25 @@ class TestInARealLab:
         assert campaign.best().verdict == "continue"
         campaign.step()
         assert [r.settings for r in campaign.pending if r.purpose == "check"] == [typo.settings]
+
+    def test_a_shared_choice_is_tried_throughout_and_its_effect_is_no_bad_day(self, strategy):
+        factors = [SOLVENT | {"same_in_round": True}, TEMPERATURE, TIME]
+        measure = noisy(lambda s: hill(s) - 35 * (s["Solvent"] != "MeCN"))
+        campaign = play(pooled(strategy=strategy, factor=factors), measure)
+        assert campaign.best().settings["Solvent"] == "MeCN"
+        assert not any("round" in warning for warning in campaign.warnings)
+
+    def test_a_block_does_not_skip_the_one_good_bath(self, strategy):
+        baths = {"name": "Temperature", "levels": [25, 50, 75, 100, 125], "same_in_round": True}
+        measure = noisy(lambda s: 80 - (s["Time"] - 7) ** 2 - 40 * (s["Temperature"] != 100))
+        campaign = play(pooled(strategy=strategy, factor=[baths, TIME]), measure)
+        assert campaign.best().settings["Temperature"] == 100
+
+    def test_a_narrow_hit_among_zeros_is_followed_up(self, strategy):
+        def peak(settings):
+            away = ((settings["Temperature"] - 53) / 5) ** 2 + (settings["Time"] - 3) ** 2 / 0.3
+            return round(80 * np.exp(-away))
+
+        campaign = play(pooled(strategy=strategy), peak, rounds=1)
+        campaign.add_run({"Temperature": 50, "Time": 3}, 56)
+        assert peak(play(campaign, peak).best().settings) > 65
