@@ -36,7 +36,7 @@ _KINDS: dict[str, dict[float, str]] = {
     "flow": {1e-3: "ul/min ulmin-1", 1 / 60: "ml/h mlh-1", 1: "ml/min mlmin-1"},
     "equivalents": {1: "equiv eq equivs equivalent equivalents äq äquiv"},
     "share": {1e-4: "ppm", 1: "% percent pct prozent", 100: FRACTION},
-    "mole share": {1: "mol% mol-% %mol molpercent"},
+    "mole share": {1: "mol% mol-% %mol molpercent molpct"},
     "stirring": {1: "rpm"},
     "temperature": {
         1: "°c c degc oc celsius degreec degreesc °celsius gradc",

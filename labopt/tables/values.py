@@ -46,10 +46,11 @@ _MONTH = (
     r"(?:jan|jän|ene|gen|feb|fév|fev|mar|mär|mrz|mrt|apr|avr|abr|may|mai|mag|mei|maj|jun|juin|giu"
     r"|jul|juil|lug|aug|aoû|ago|sep|set|oct|okt|ott|out|nov|dec|déc|dez|dic)[^\W\d]*\.?"
 )
+_CLOCK_TIME = r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?"
 _DATE = re.compile(
     r"\d{1,4}([-/.]) ?\d{1,2}\1 ?\d{2,4}(?:[ t].*)?(?<!\.\d{3})|\d{4}[-/]\d\d?[-/]\d"
     rf"|\d\d?[-./ ]* ?{_MONTH}(?:[-./, ]+\d+)?|{_MONTH}[-./ ]*\d+(?:,? \d+)?"
-    r"|\d+[年月].*|\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?"
+    rf"|\d+[年月].*|{_CLOCK_TIME}"
 )
 _BOUND = re.compile(
     r"(<=?|[≤≦⩽]|less than|below)|(>=?|[≥≧⩾]|more than|above)|[~≈∼]|ca\.?|approx\.?|about"
@@ -109,6 +110,10 @@ def is_numeric(text: str) -> bool:
 
 def is_date(text: str) -> bool:
     return bool(_DATE.fullmatch(plain_text(text[:_MAX_LENGTH]).casefold()))
+
+
+def is_clock_time(text: str) -> bool:
+    return bool(re.fullmatch(_CLOCK_TIME, text.strip(), re.IGNORECASE))
 
 
 def unit_after(text: str) -> str:

@@ -89,6 +89,10 @@ SHAPES = {
             *((t, m, y - 1, y + 1) for t, m, y in RUNS),
         ]
     ),
+    "the time of day": as_text([["Time", *NAMED], *((f"1{n}:30", *r) for n, r in enumerate(RUNS))]),
+    "a mass beside the percentage": as_text(
+        [[*NAMED[:2], "Yield (mg)", NAMED[2]], *((t, m, 1.2 * y, y) for t, m, y in RUNS)]
+    ),
     "one run a column": as_text(zip(NAMED, *RUNS, strict=True)),
     "units in cells": as_text(
         [["Temperature", "Time", "Yield"], *((f"{t} °C", f"{m} min", f"{y}%") for t, m, y in RUNS)]
@@ -152,6 +156,34 @@ def test_numbered_settings_and_compounds_stay_apart():
     assert headings(read(table, ["Yield 3"])[0]) == ["Temp 1 (°C)", "Temp 2 (°C)", "Yield 3 (%)"]
     with pytest.raises(InputError, match="could each be Yield"):
         read(table, ["Yield"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "odd"),
+    [("Incl/Excl", "Incl", "Excl"), ("Provenance", "lab", "prediction"), ("Real?", "Y", "N")],
+)
+def test_a_column_that_sets_runs_aside_is_a_question_and_no_factor(heading, usual, odd):
+    rows = [[heading, *NAMED], *((usual, *run) for run in RUNS), (odd, 85, 5, 12)]
+    proposal, _ = read(as_text(rows))
+    assert (headings(proposal), [q.key[0] for q in proposal.open_questions]) == (NAMED, ["status"])
+
+
+def twice(heading):
+    columns = [heading.format(n) for n in (1, 2)]
+    return as_text([[*NAMED[:2], *columns], *((t, m, y, y + 1) for t, m, y in RUNS)])
+
+
+@pytest.mark.parametrize("heading", ["Yield {} h", "Yield of {}"])
+def test_times_and_compounds_are_no_replicates(heading):
+    proposal, _ = read(twice(heading))
+    assert [each.name for each in proposal.state.setup.responses] == [
+        heading.format(n) for n in (1, 2)
+    ]
+
+
+def test_numbered_analyses_are_asked_about():
+    proposal, _ = read(twice("Yield HPLC run {}"))
+    assert [question.key[0] for question in proposal.open_questions] == ["side by side"]
 
 
 CELLS = st.sampled_from(

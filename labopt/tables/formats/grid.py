@@ -95,6 +95,8 @@ def cell_text(value: object, shown_unit: str = "", *, is_percentage: bool = Fals
     if is_percentage:
         return Exact(f"{float(Decimal(repr(value)) * 100):.15g}%")
     text = Exact(f"{value:.15g}")  # a spreadsheet's precision; the rest is noise from formulas
+    if shown_unit in ("<", ">", "≤", "≥"):
+        return Exact(shown_unit + text)
     if shown_unit:
         text.shown_unit = shown_unit
     return text

@@ -5,6 +5,7 @@ import re
 # Built-in formats that are dates in Japanese, Chinese, Korean or Thai; the libraries miss them.
 _EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')  # in a number format
+_BOUND_FIRST = re.compile(r'["\\]?([<>≤≥])["\\ ]*(?:[0#]|General)')
 _ERA = re.compile(r"g+e(?!neral)|e+[年/.]|^a{3,4}$", re.IGNORECASE)  # a date with no y, m or d
 
 
@@ -17,7 +18,9 @@ def is_east_asian_date(format_id: int, number_format: str) -> bool:
 
 
 def unit_in(number_format: str) -> str:
-    """The text that a format such as 0.0" h" writes after the number."""
+    """The text that a format such as 0.0" h" writes after the number; or a "<" before it."""
+    if bound := _BOUND_FIRST.match(number_format):
+        return bound[1]
     unit = ""
     for piece in re.findall(rf"{_LITERAL.pattern}|General|.", number_format):
         if piece == ";":

@@ -49,6 +49,7 @@ class Answers:
     sheet: str | None = None
     header_row: int | None = None
     pairing: Pairing = field(default_factory=dict)
+    is_pairing_guessed: bool = False  # labopt proposed it, for a campaign from a table
     skipped_rows: frozenset[int] = frozenset()
     given: Mapping[Key, str] = field(default_factory=dict)
 

@@ -1,6 +1,5 @@
 """Rows that their author does not count: by a status, a flag, a note, or struck-out text."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -16,7 +15,6 @@ from labopt.wording import quoted
 _IF_PREDICTED = (LEAVE_OUT, ("valid", "It was measured"))
 _IF_REMARKED = (("valid", "All were measured, and count"),)
 _STRUCK_OUT = Sign("struck out", "the text is struck out, so the result may not be meant to count.")
-_NAMES_A_ROW = re.compile(r"^[*†‡]|^\(?[a-e][).: ]|(?i:entry|entries|runs?|rows?|exp\w*\.?) ?\d")
 
 
 @dataclass(frozen=True)
@@ -52,6 +50,8 @@ class SetAside:
 
     def note_text_row(self, row: int) -> None:
         """It may head a section, such as "Predicted optima", or be a footnote."""
+        if self._sheet.rows[row] == self._sheet.rows.get(self._layout.header_row):
+            return  # a section may repeat the header under its title
         text = self._remarks[row] = tidy(" ".join(self._sheet.rows[row]))
         self._section = next(_signs_in(text, text, "the text above says", None), None)
 
@@ -75,8 +75,7 @@ class SetAside:
         sheet, advice = self._sheet, "Leave out any that do not."
         above = {n: tidy(" ".join(c)) for n, c in sheet.rows.items() if n < self._layout.header_row}
         for row, text in ({0: sheet.name} | above | self._remarks).items():
-            is_aside = _NAMES_A_ROW.search(text) and vocabulary.AGAINST.search(text)
-            if is_aside or vocabulary.says_predicted(text):
+            if vocabulary.casts_doubt_on_rows(text):
                 where = quoted(text) if row else f"The sheet's name, {quoted(text)},"
                 cause = f"{where} may mean that not all the results count. {advice}"
                 ask_about(self._review, Sign(text, cause, options=_IF_REMARKED), row)
@@ -121,10 +120,11 @@ class SetAside:
     def _flagged(self, row: int, at: int, kind: str) -> Sign | None:
         text = tidy(self._sheet.cell(row, at))
         is_no = bool(vocabulary.NO.fullmatch(text))
-        if kind not in ("in favour", "measured"):
+        if kind not in vocabulary.AFFIRMING_FLAGS:
             is_against = bool(text) and not (is_no or vocabulary.GOOD.fullmatch(text))
         elif text:
-            is_against = is_no or bool(vocabulary.BAD.fullmatch(text))
+            is_picked = vocabulary.picks_against(self._layout.headings[at], text)
+            is_against = is_no or is_picked or bool(vocabulary.BAD.fullmatch(text))
         else:
             is_against = at in self._ticked_only
         if not is_against:

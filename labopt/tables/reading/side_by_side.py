@@ -58,17 +58,16 @@ def settle_side_by_side(review: Review, responses: Sequence[Response]) -> None:
 def _doubt(review: Review, response: Response, columns: Sequence[Column], slots: list[int]) -> str:
     are_readings, is_bare = len(slots) < len(columns), any(column.is_bare for column in columns)
     headings = [review.layout.headings[column.index] for column in columns]
-    if (
-        not are_readings
-        and response.name not in review.answers.pairing
-        and all(map(_OF_AN_ANALYSIS.search, headings))
-    ):
+    is_chosen = response.name in review.answers.pairing and not review.answers.is_pairing_guessed
+    if not (are_readings or is_chosen) and all(map(_OF_AN_ANALYSIS.search, headings)):
         return "they may number the runs, or the analyses of one sample."
     if not (is_bare or are_readings):
         return ""  # their headings or the user call them replicates
     advice = "They may be different compounds: choose the one that is meant, or say what they are."
     if is_bare and slots != list(range(1, len(slots) + 1)):
         return f"they are not numbered from 1, as replicates would be. {advice}"
+    if is_bare and all(map(vocabulary.COMPOUND.search, headings)):
+        return f"their numbers seem to name what was made. {advice}"
     numbers = [_numbers(review, response, column) for column in columns]
     filled = [each for each in numbers if any(value is not None for value in each)]
     if not all(agree(filled[0], each, response) for each in filled[1:]):

@@ -26,6 +26,7 @@ _HARMLESS = re.compile(
     r"|-|valid|ok(ay)?|good|yes|done|completed?|finished|measured|success(ful)?"
     r"|open|planned|pending|running|to ?do|skipped|withdrawn"
 )
+_NOT_YET_RUN = ("planned", "to do", "todo")  # beside such a word, a number may be a hope
 # A failed reaction may be a true zero or a mishap: only the chemist knows.
 _ILL_BODING = re.compile(
     r"\b(fail|invalid|discard|reject|ignore|omit|outlier|bad|lost|spil|spoil|error|abort|void"
@@ -66,8 +67,10 @@ def mark_in(
     column = review.layout.columns[heading][0].index
     if has_result and vocabulary.says_predicted(word):
         return None  # that is asked about as in any other column
-    if not _HARMLESS.fullmatch(word):
-        if has_result and (_ILL_BODING.search(word) or vocabulary.says_set_aside(word)):
+    is_premature = has_result and run is None and word in _NOT_YET_RUN
+    if is_premature or not _HARMLESS.fullmatch(word):
+        is_against = is_premature or _ILL_BODING.search(word) or vocabulary.says_set_aside(word)
+        if has_result and is_against:
             cause = f"{quoted(text)} may mean that the result should not count."
             sign = Sign(f"{heading}:{text}", cause, column)
             return MARKS.get(ask_about(review, sign, row) or "")

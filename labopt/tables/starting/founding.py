@@ -39,6 +39,7 @@ def propose(book: Book, table: Survey, uses: Sequence[Use], answers: Answers) ->
         sheet=None,
         header_row=table.header_row,
         pairing={**answers.pairing, **pairing},
+        is_pairing_guessed=True,
     )
     book = replace(book, sheets=(table.sheet,))
     first = importing.propose(blank_state(uses), book, answers)

@@ -18,7 +18,7 @@ from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.pairing import position
 from labopt.tables.reading.side_by_side import agree
 from labopt.tables.starting.survey import Found, Survey
-from labopt.tables.values import is_date
+from labopt.tables.values import is_clock_time, is_date
 from labopt.tables.vocabulary import tidy
 from labopt.wording import listed, quoted
 
@@ -28,6 +28,7 @@ FACTOR_ROLES, RESPONSE_ROLES = ("number", "choice"), ("maximize", "minimize", "n
 
 _COMPLETE = 0.8  # the share of the runs that a factor must have a setting for
 _IN_STEP = 0.9999  # the correlation of a column with one that it was calculated from
+_DESCRIBES = "only numbers, dates or describes the runs"
 _HAS_YEAR = re.compile(r"\d{4}|\d\d[./]\d\d[./]")
 _IDENTIFIER = re.compile(r"\D{1,30}\d+[a-z]?", re.IGNORECASE)
 
@@ -124,6 +125,7 @@ def _is_one_result(columns: Sequence[Found]) -> bool:
     return (
         are_counted
         and is_result
+        and not vocabulary.COMPOUND.search(first.heading)
         and all(agree(first.numbers, c.numbers, response) for c in columns[1:])
     )
 
@@ -170,13 +172,15 @@ def _likely_responses(groups: Sequence[tuple[Found, ...]]) -> dict[int, Use]:
     varied = [g for g in varied if not _is_analysis(g[0]) and not _is_label(g[0])]
     results = [group for group in varied if _is_result(group[0])] or varied[-1:]
 
-    def rank(group: tuple[Found, ...]) -> tuple[bool, bool]:
+    def rank(group: tuple[Found, ...]) -> tuple[bool, bool, bool]:
         heading = group[0].heading
-        return bool(vocabulary.UNWANTED_RESULT.search(heading)), not vocabulary.YIELD.search(
-            heading
-        )
+        is_unwanted = bool(vocabulary.UNWANTED_RESULT.search(heading))
+        return is_unwanted, not vocabulary.YIELD.search(heading), _is_weighed(group[0])
 
     main = min(results, key=rank, default=None)
+    # The mass of a yield says nothing that its percentage does not.
+    names = {group[0].name for group in results if not _is_weighed(group[0])}
+    results = [g for g in results if not (_is_weighed(g[0]) and g[0].name in names)]
     return {g[0].index: _response(g, _name_of(g), g is not main) for g in results}
 
 
@@ -202,6 +206,8 @@ def _group_named(groups: Sequence[tuple[Found, ...]], name: str) -> tuple[Found,
         elif found and not found.is_predicted:
             fits[group] = max(found.fit, matching.Fit.NO_UNIT)
     best = [group for group, fit in fits.items() if fit == min(fits.values())]
+    if best[1:] and vocabulary.PERCENTAGE.search(name):  # a yield in % rather than its mass
+        best = [group for group in best if not _is_weighed(group[0])] or best
     if len(best) == 1:
         return best[0]
     titles = [f"{quoted(g[0].heading)} (#{g[0].index + 1})" for g in best or groups]
@@ -219,12 +225,12 @@ def _why_no_factor(group: Sequence[Found], factors: Sequence[Found], is_late: bo
         return "holds predictions"
     if group[1:] or _is_result(column) or (_is_analysis(column) and not _is_label(column)):
         return "looks like a result"
-    if vocabulary.flag_in(column.heading) not in ("", "measured"):
+    if _marks_runs(column):
         return "marks runs"
     if column.distinct == 1:
         return "holds one value"
     if _is_label(column):
-        return "only numbers, dates or describes the runs"
+        return _DESCRIBES
     if is_late and not _is_named_a_setting(column):
         return "stands after the results"
     if len(column.filled) < _COMPLETE * size:
@@ -236,8 +242,24 @@ def _why_no_factor(group: Sequence[Found], factors: Sequence[Found], is_late: bo
     return f"would be one more than {MAX_FACTORS} factors" if len(factors) == MAX_FACTORS else ""
 
 
+def _marks_runs(column: Found) -> bool:
+    """By its heading, or by cells such as "excluded" and "predicted", which are no choices."""
+    if flag := vocabulary.flag_in(column.heading):
+        return flag != "measured" or column.distinct == 2  # "Exp" usually numbers the runs
+    if column.is_numeric or _is_like_a_setting(column) or _is_label(column):
+        return False
+    texts = set(map(tidy, column.filled))
+    signs = vocabulary.says_predicted, vocabulary.says_set_aside, vocabulary.BAD.fullmatch
+    return any(sign(text) for text in texts for sign in signs)
+
+
 def _if_stated_better(column: Found, columns: Sequence[Found]) -> str:
-    """Coded levels and weighed amounts give way to the setting that they follow from."""
+    """Coded levels, weighed amounts and the time of day give way to the setting itself."""
+    if all(map(is_clock_time, column.filled)) and any(
+        c.is_numeric and c is not column and matching.match(c.name, Response("Time"))
+        for c in columns
+    ):
+        return _DESCRIBES
     if not _is_derived(column):
         return ""
     plain = (
@@ -247,7 +269,11 @@ def _if_stated_better(column: Found, columns: Sequence[Found]) -> str:
 
 
 def _is_derived(column: Found) -> bool:
-    return _is_coded(column) or any(units.converter(column.unit, unit) for unit in ("g", "mL"))
+    return _is_coded(column) or _is_weighed(column)
+
+
+def _is_weighed(column: Found) -> bool:
+    return any(units.converter(column.unit, unit) for unit in ("g", "mL"))
 
 
 def _is_coded(column: Found) -> bool:

@@ -16,7 +16,7 @@ from labopt.tables.reading.cells.choices import folded
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.block import read_header
 from labopt.tables.reading.header.layout import find_header
-from labopt.tables.reading.header.stray_units import with_units_beside
+from labopt.tables.reading.header.stray_units import with_cells_units
 from labopt.tables.reading.questions import Answers
 from labopt.tables.values import read_value, unit_after
 from labopt.tables.vocabulary import tidy
@@ -131,7 +131,7 @@ def _survey(sheet: Sheet, answers: Answers, names: Sequence[Quantity]) -> Survey
         header_row = find_header(sheet, names, answers.skipped_rows)
     header_row = header_row if answers.header_row is None else answers.header_row
     header = read_header(sheet, header_row)
-    sheet = with_units_beside(sheet, header, range(sheet.width))
+    sheet = with_cells_units(sheet, header, range(sheet.width))
     rows = [
         r for r in header.body if r not in answers.skipped_rows and _may_be_a_run(sheet.rows[r])
     ]

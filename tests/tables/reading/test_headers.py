@@ -65,6 +65,8 @@ ORDINARY = {
     "retention": [[*NAMED, "Retention time (min)"], *beside(lambda _: 4.4)],
     "HPLC time": [["HPLC time (min)", "Temp", "Rxn time", "Yield"], *((4.4, *run) for run in RUNS)],
     "time of day": [["Time", "Temp", "Reaction time", "Yield"], *(("-", *run) for run in RUNS)],
+    "clock": [["Time", "Temp", "Reaction time", "Yield"], *(("10:30", *run) for run in RUNS)],
+    "conditions in a footnote": [NAMES, *RUNS, ["Dried beforehand for a time of 2 h, in air"]],
     "retention as a group": [
         ["", "", "", "Retention"],
         ["T (°C)", "t (min)", "Yield", "Time (min)"],
@@ -138,6 +140,10 @@ SECONDS = {
     "in a column of units": as_text(zip(NAMES, ["°C", "s", "%"], *IN_SECONDS, strict=True)),
     "in every cell": as_text([NAMES, *((t, f"{s} s", y) for t, s, y in IN_SECONDS)]),
     "in a footnote": as_text([NAMES, *IN_SECONDS, ["Times are given in s."]]),
+    "in a marked footnote": as_text([["Temp", "Time*", "Yield"], *IN_SECONDS, ["* in seconds"]]),
+    "in a key": as_text([NAMES, *IN_SECONDS, ["Units: temperature °C, time s, yield %"]]),
+    "in two cells above": as_text([["Time unit:", "s"], [], NAMES, *IN_SECONDS]),
+    "in a long comment": commented("B1", "Logged in seconds by the pump", [NAMES, *IN_SECONDS]),
     "in the next column": workbook(
         A=[["Temp", "Time", "Unit", "Yield"], *((t, s, "s", y) for t, s, y in IN_SECONDS)]
     ),
@@ -165,8 +171,16 @@ def test_a_format_with_the_campaigns_own_unit_raises_no_question():
     assert data(campaign) == RUNS
 
 
-def test_one_cell_in_another_unit_does_not_convert_the_others():
-    campaign, table = new_campaign(), workbook({"B2": '0" s"'}, A=[NAMES, IN_SECONDS[0], *RUNS[1:]])
+ONE_IN_SECONDS = [NAMES, IN_SECONDS[0], *RUNS[1:]]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [workbook({"B2": '0" s"'}, A=ONE_IN_SECONDS), commented("B2", "seconds!", ONE_IN_SECONDS)],
+    ids=["format", "comment"],
+)
+def test_one_cell_in_another_unit_does_not_convert_the_others(table):
+    campaign = new_campaign()
     asked = question(campaign, table)
     bring(campaign, table, given={asked.key: asked.options[0][0]})
     assert data(campaign) == RUNS
@@ -186,8 +200,11 @@ def test_one_cell_in_another_unit_does_not_convert_the_others():
         (as_text([[*NAMES[:2], "log yield"], *RUNS]), "No column was found"),
         (as_text([NAMES, ["", "ks", ""], *RUNS]), "says “ks”"),
         (as_text([NAMES, ["", "", "×100"], *RUNS]), "says “×100”"),
+        (as_text([["Conditions", "", "Model output"], NAMED, *RUNS]), "passes over"),
+        (commented("C1", "These are the fitted values", [NAMED, *RUNS]), "passes over"),
+        (workbook({"C2": '"<"0.0'}, A=[NAMED, *RUNS]), "“<18.5”"),
     ],
-    ids=range(11),
+    ids=range(14),
 )
 def test_what_could_change_the_meaning_is_a_question(table, words):
     assert words in question(new_campaign(), table).text

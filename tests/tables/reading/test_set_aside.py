@@ -37,6 +37,8 @@ def dressed(cells, rows=ROWS, **attributes):
         ("is_outlier", "TRUE", "FALSE"),
         ("Omit from fit", 1, 0),
         ("Do not use", "✓"),
+        ("Exclude (x)", "x"),
+        ("Dropped by JB", "x"),
     ],
 )
 def test_a_tick_that_can_mean_nothing_else_excludes_the_run(column):
@@ -73,6 +75,19 @@ DOUBTED = {
             ("Notes", "RSM prediction, not yet run"),
             ("Measured?", "N", "Y"),
             ("Predicted", "yes", "no"),
+            ("Include (1 = yes)", 0, 1),
+            ("In model?", "no", "yes"),
+            ("Incl/Excl", "Excl", "Incl"),
+            ("Keep/drop", "drop", "keep"),
+            ("Exp/Pred", "P", "E"),
+            ("Data quality", "suspect", "good"),
+            ("Why omitted", "leak"),
+            ("Status", "planned", "done"),
+            ("Entry", "Best fit", 7),
+            ("Notes", "run discarded after NMR"),
+            ("Notes", "leak - leave out"),
+            ("Notes", "expected, not run yet"),
+            ("Notes", "calculated with the quadratic model"),
         )
     },
     "struck row": dressed(["A4", "B4", "C4"], font=Font(strike=True)),
@@ -81,6 +96,7 @@ DOUBTED = {
     "comment": dressed(["C4"], comment=Comment("A. Chemist:\npredicted by the model", "A")),
     "comment to ignore": dressed(["A4"], comment=Comment("A. Chemist:\nignore this run", "A")),
     "section": as_text([NAMED, *RUNS, [], ["Model predictions"], ODD]),
+    "section with a header": as_text([NAMED, *RUNS, [], ["Model suggestions"], NAMED, ODD]),
     "section of rejects": as_text([NAMED, *RUNS[:2], ["Excluded:"], ODD, ["Day 2"], *RUNS[2:]]),
 }
 
@@ -110,6 +126,9 @@ def test_other_signs_are_asked_about(sign):
                 "model substrate",
                 "failed to dissolve",
                 "fit 2 mL vial",
+                "left out overnight",
+                "suspect wet solvent",
+                "air excluded by a stream of argon",
             )
         ),
         ("Notes", "ee not measured"),
@@ -122,6 +141,11 @@ def test_other_signs_are_asked_about(sign):
         ("Flag", "ok"),
         ("Predicted", 14.2, 50),
         ("Purified", "no", "yes"),
+        ("Water removed", "yes", "no"),
+        ("Removed", 1.2, 3.4),
+        ("Found", 231.2, 231.1),
+        ("Found", "dimer", "product"),
+        ("Incl/Excl", "Incl", "Incl"),
     ],
 )
 def test_ordinary_remarks_raise_no_question(column):
@@ -137,8 +161,10 @@ def test_ordinary_remarks_raise_no_question(column):
         as_text([*ROWS, ["Entry 3 was excluded"]]),
         as_text([["Yields predicted for the next screen"], [], *ROWS]),
         workbook(Predictions=ROWS),
+        as_text([*ROWS, ["Rows in red were discarded"]]),
+        as_text([*ROWS, ["Values in italics are estimated"]]),
     ],
-    ids=["footnote", "excluded", "title", "sheet"],
+    ids=["footnote", "excluded", "title", "sheet", "red", "italics"],
 )
 def test_a_remark_about_the_table_is_asked_about(table):
     assert "not all the results count" in question(new_campaign(), table).text

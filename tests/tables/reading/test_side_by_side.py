@@ -53,6 +53,12 @@ def test_readings_of_replicates_and_of_planned_runs():
     assert [run.values for run in campaign.state.data] == [(70.5,), (74,)]
 
 
+def test_readings_counted_in_words_below_their_heading():
+    campaign = new_campaign()
+    bring(campaign, "Run,Yield (%),\n,1st inj,2nd inj\n1,70,71", planned=True)
+    assert [run.values for run in campaign.state.data] == [(70.5,)]
+
+
 def test_readings_in_one_cell():
     campaign = new_campaign()
     bring(campaign, "Run,Yield\n1,81.2; 80.8", planned=True)
@@ -67,6 +73,7 @@ def test_readings_in_one_cell():
     [
         ((3, 4), high),
         (("GC 1", "GC 2"), high),
+        (("of 1", "of 2"), high),
         ((1, 2), lambda y: y / 15),
         ((1, 2), lambda y: 95 - y),
         ((1, 2), lambda y: 0.8 * y),

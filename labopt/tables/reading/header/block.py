@@ -19,6 +19,7 @@ from labopt.tables.vocabulary import tidy
 _MOST_ROWS = 4  # on either side of the names
 _LONGEST_UNIT = 4
 _SET_OFF = re.compile(r"^[(\[](.*)[)\]]$|^(?:/|in )(.*)")
+_FILLER = re.compile(r"(?i)responses?|results?|data|\b(by|from|the|doe)\b|[\W_]")
 _SYMBOL_AND_UNIT = re.compile(r"\w{1,5} ?(?:[(\[](.+)[)\]]|[/,] ?(.+))")
 
 
@@ -136,9 +137,15 @@ def _divided(titles: Sequence[str], cells: Sequence[str]) -> set[int]:
 def _with_comment(title: str, comment: str) -> str:
     if vocabulary.says_predicted(comment):
         return f"{title} (predicted)"
-    said = re.findall(r"(?:\bin |: |^)([^\s,;:]+?)\.?(?=$|[,;]| not)", comment)
-    unit = next(filter(None, map(_unit_in, said)), "")
+    within = re.findall(r"\bin (\w+s)\b", comment)  # "recorded in hours since March"
+    unit = unit_in_comment(comment) or next(filter(None, map(_unit_in, within)), "")
     return f"{title} ({unit})" if unit and unit not in title.split("(")[-1][: len(unit)] else title
+
+
+def unit_in_comment(comment: str) -> str:
+    """Of "in hours", or "hours, not minutes"; not of "checked after 2 hours"."""
+    said = re.findall(r"(?:\b(?:in|is|are) |: |^)([^\s,;:]+?)[.!]*(?=$|[,;]| not)", tidy(comment))
+    return next(filter(None, map(_unit_in, said)), "")
 
 
 def _spread(cells: Sequence[str]) -> list[str]:
@@ -148,8 +155,8 @@ def _spread(cells: Sequence[str]) -> list[str]:
 
 
 def _is_value(cell: str) -> bool:
-    is_number = is_numeric(cell) and not is_number_label(cell)
-    return is_number or (read_value(cell).kind == "ask" and len(cell) > 2)
+    is_doubtful = read_value(cell).kind == "ask" and len(cell) > 2
+    return (is_numeric(cell) or is_doubtful) and not is_number_label(cell)
 
 
 def _unit_in(cell: str) -> str:
@@ -171,6 +178,4 @@ def _qualifies(cell: str) -> bool:
     rest, scales = vocabulary.OTHER_SCALE.subn("", rest)
     is_telling = bool(kinds - {"reaction", "plain", "detail"} or others or scales)
     is_mean = cell.casefold() in ("mean", "average", "avg")
-    return is_mean or (
-        is_telling and not re.sub(r"(?i)responses?|results?|data|\b(by|from|the)\b|[\W_]", "", rest)
-    )
+    return is_mean or (is_telling and not _FILLER.sub("", rest))

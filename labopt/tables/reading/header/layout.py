@@ -11,8 +11,8 @@ from labopt.tables.formats.grid import Sheet
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.block import read_header
 from labopt.tables.reading.header.pairing import Column, Pairing, Wanted, paired, position
-from labopt.tables.reading.header.stray_units import remarked_units, with_units_beside
-from labopt.tables.values import is_numeric, read_value
+from labopt.tables.reading.header.stray_units import remarked_units, with_cells_units
+from labopt.tables.values import is_clock_time, is_numeric, read_value
 from labopt.tables.vocabulary import tidy
 
 _HEADER_SEARCH_ROWS = 100
@@ -78,7 +78,9 @@ def lay_out(
         cells = (sheet.cell(row, index) for row in header.body)
         # The names of catalysts are no loadings; but results that all failed are still results.
         is_amount = isinstance(part, Factor) and not part.choices
-        return any(_is_value(cell, part) if is_amount else cell.strip() for cell in cells)
+        if not is_amount:
+            return any(cell.strip() for cell in cells)
+        return any(_is_value(cell, part) and not is_clock_time(cell) for cell in cells)
 
     pairs = paired(header.headings, wanted, pairing, holds)
     parts = [each.part for each in wanted if each.part.unit and each.part.name in pairs.columns]
@@ -90,7 +92,7 @@ def lay_out(
     if tuple(headings) != header.headings:
         pairs = paired(headings, wanted, pairing, holds)
     measured = [c.index for part in parts for c in pairs.columns.get(part.name, ())]
-    sheet = with_units_beside(sheet, header, measured)
+    sheet = with_cells_units(sheet, header, measured)
     campaign = own.own_heading(state.setup, own.CAMPAIGN)
     for column in pairs.columns.get(campaign, ()):
         tags = (own.tagged_id(sheet.cell(row, column.index)) for row in header.body)

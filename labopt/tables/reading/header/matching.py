@@ -45,12 +45,14 @@ _LETTERED = re.compile(
 _SYMBOL = re.compile(r"[A-EXYZa-bxyz]|[XYZxyz]\d\d?|\*+")
 _UNIT_LIKE = re.compile(r"[\w%°?/·.^ -]{1,15}")
 BRACKETED = re.compile(r"[(\[{【]([^(\[{【]*?)[)\]}】]")
+_OF_TIME = r" (?:h|hrs?|min|d|days?)\b"  # the 2 of "Yield 2 h" counts nothing
 _NUMBERED = re.compile(
     r"(?:^|(?<=[ _.,]))[-#. ]*"
     rf"(?:(?:(?P<reading>{vocabulary.READING})|(?P<replicate>{vocabulary.REPLICATE}))[-#. _]*)?"
-    r"0?(?P<number>[1-9]\d?)(?=$|[ _/,%])",
+    rf"0?(?P<number>[1-9]\d?)(?=$|[ _/,%])(?!{_OF_TIME})",
     re.IGNORECASE,
 )
+_SAMPLED_AFTER = re.compile(rf"\d{_OF_TIME}$")
 _ORDINAL = re.compile(r"(\d)(?:st|nd|rd|th|\.) ?([A-Za-z]+)")
 _LETTERED_READING = re.compile(rf"((?i:{vocabulary.READING}|replicate|rep))\.? ([A-E])\b")
 _WORD_START = r"(?<![^\W_])"
@@ -113,6 +115,8 @@ def name_and_unit(heading: str) -> tuple[str, str]:
             name = tidy(text[: said.start()] + " " + text[said.end() :])
             shorter, again = name_and_unit(name)  # a row of units may repeat the heading's
             return shorter if again and units.same_unit(again, unit) else name, unit
+    if _SAMPLED_AFTER.search(text) and vocabulary.WANTED_RESULT.search(text):
+        return text, ""
     for cut in re.finditer(r" ?/ ?|, | in |[ _]", text):
         unit, is_set_off = text[cut.end() :], cut[0] == " /" or cut[0] == " / "
         # "Solvent B" and "Temp 2" end in no unit, though "temp_C" does.
@@ -136,7 +140,7 @@ def _is_like_a_unit(text: str) -> bool:
 
 def is_number_label(text: str) -> bool:
     """Such as "2", "Rep 2" or "Injection 2"."""
-    return bool(_NUMBERED.fullmatch(tidy(text)))
+    return bool(_NUMBERED.fullmatch(_ORDINAL.sub(r"\2 \1", tidy(text))))
 
 
 def numbering_in(text: str) -> tuple[Numbering, str]:

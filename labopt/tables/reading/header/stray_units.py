@@ -1,4 +1,4 @@
-"""Units that stand outside the header: in a column of their own, a title or a footnote."""
+"""Units that stand outside the header: in a column of their own, a comment or a line of text."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,24 +8,30 @@ from labopt.setup import units
 from labopt.setup.parts import Quantity
 from labopt.tables.formats.grid import Exact, Sheet
 from labopt.tables.reading.header import matching
-from labopt.tables.reading.header.block import Header
+from labopt.tables.reading.header.block import Header, unit_in_comment
 from labopt.tables.values import is_numeric
 from labopt.tables.vocabulary import tidy
 
 _OF_UNITS = re.compile(r"(.*[ _])?(units?|einheit)|", re.IGNORECASE)
-_SAYS_A_UNIT = re.compile(r"([^\W\d]{1,30}?)s?(?: (?:is|are|were|given|all))* in ([^\s,;.)]+)")
+_SAYS_A_UNIT = re.compile(  # "times are in h", "Time unit: h", "time h, catalyst mol%"
+    r"\b(?=([^\W\d]{1,30}?)s?(?: (?:is|are|was|were|given|recorded|reported|all|units?))*"
+    r"(?: in | ?[:=] ?| (?=\S+(?:[,;]|$)))([^\s,;.)]+))"
+)
+_ONLY_A_UNIT = re.compile(
+    r"(?i)^(?:[*†‡]+ ?(?:in )?|\W?[a-e]\W? in |(?:all )?in )(\w+)\.?$"
+)  # "* in h"
 
 
-def with_units_beside(sheet: Sheet, header: Header, columns: Iterable[int]) -> Sheet:
-    """Where one of these columns is followed by a column of units, each number gets its own."""
-    rows = sheet.rows
+def with_cells_units(sheet: Sheet, header: Header, columns: Iterable[int]) -> Sheet:
+    """Each number of these columns gets the unit in its comment, or in a column of units."""
+    rows = dict(sheet.rows)
     for at in columns:
-        if at + 1 < len(header.headings) and _OF_UNITS.fullmatch(header.headings[at + 1]):
-            rows = dict(rows)
-            for row in header.body:
-                number, unit = sheet.cell(row, at), sheet.cell(row, at + 1).strip()
-                if number.rstrip()[-1:].isdigit() and units.is_known(unit):
-                    rows[row] = [*rows[row][:at], _with_unit(number, unit), *rows[row][at + 1 :]]
+        has_units = at + 1 < len(header.headings) and _OF_UNITS.fullmatch(header.headings[at + 1])
+        for row in header.body if has_units or sheet.comments else ():
+            number, beside = sheet.cell(row, at), sheet.cell(row, at + 1) if has_units else ""
+            unit = unit_in_comment(sheet.comments.get((row, at), "")) or beside.strip()
+            if number.rstrip()[-1:].isdigit() and units.is_known(unit):
+                rows[row] = [*rows[row][:at], _with_unit(number, unit), *rows[row][at + 1 :]]
     return replace(sheet, rows=rows)
 
 
@@ -42,12 +48,14 @@ def remarked_units(sheet: Sheet, parts: Sequence[Quantity]) -> dict[str, str]:
     found = {}
     for cells in sheet.rows.values():
         texts = [cell for cell in cells if cell]
-        if len(texts) == 1 and not is_numeric(texts[0]):
-            for name, unit in _SAYS_A_UNIT.findall(tidy(texts[0])):
-                for part in parts:
-                    if matching.match(name, part) and units.converter(unit, part.unit) not in (
-                        None,
-                        float,
-                    ):
-                        found[part.name] = unit
+        if len(texts) > 2 or any(map(is_numeric, texts)):
+            continue
+        line = tidy(" ".join(texts))
+        for part in parts:
+            named = (
+                unit for name, unit in _SAYS_A_UNIT.findall(line) if matching.match(name, part)
+            )
+            for unit in (*named, *_ONLY_A_UNIT.findall(line)):
+                if units.converter(unit, part.unit) not in (None, float):
+                    found[part.name] = unit
     return found
