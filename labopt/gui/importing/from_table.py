@@ -4,7 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QLineEdit, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QLineEdit,
+    QSpinBox,
+    QSplitter,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from labopt.campaign import Campaign
 from labopt.errors import Cancelled, InputError, LabOptError
@@ -17,7 +25,8 @@ from labopt.gui.setup.location import Location
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
 from labopt.gui.widgets.basic import button, label, row, set_role
-from labopt.setup.parts import MAX_NAME
+from labopt.setup.definition import Setup
+from labopt.setup.parts import MAX_NAME, MAX_RUNS
 from labopt.tables.formats import loading
 from labopt.tables.formats.grid import Book
 from labopt.tables.merging.importing import Proposal
@@ -58,6 +67,12 @@ def _first_look(book: Book, answers: Answers) -> tuple[Survey, list[Use]]:
     return table, uses_for(table)
 
 
+def _count_field(name: str, count: int) -> QSpinBox:
+    field = QSpinBox(minimum=1, maximum=MAX_RUNS, value=count)
+    field.setAccessibleName(name)
+    return field
+
+
 class FromTableDialog(QDialog):
     def __init__(
         self, parent: QWidget, path: Path, folder: Path, book: Book, table: Survey, uses: list[Use]
@@ -76,6 +91,8 @@ class FromTableDialog(QDialog):
         self.sheet.setCurrentText(table.sheet.name)
         self.location = Location(folder)
         self.columns, self.cells, self.questions = ColumnsPanel(), PreviewTable(), QuestionPanel()
+        self.per_round = _count_field("Runs per round", Setup.runs_per_round)
+        self.budget = _count_field("Budget in runs", Setup.budget)
         self.summary = label(role="heading")
         self.ok = button("Create", self.accept)
         self.ok.setDefault(True)
@@ -107,13 +124,18 @@ class FromTableDialog(QDialog):
         bottom.insertWidget(0, self.summary, 1)
         layout = QVBoxLayout(self)
         layout.addLayout(row(label("Name", wrap=False), self.name, *sheet))
-        layout.addWidget(
-            label(
-                _LEAD,
-                "muted",
+        layout.addWidget(label(_LEAD, "muted"))
+        layout.addWidget(middle, 1)
+        layout.addLayout(
+            row(
+                label("Plan", wrap=False),
+                self.per_round,
+                label("runs a round, and at most", wrap=False),
+                self.budget,
+                label("new runs in all", wrap=False),
+                None,
             )
         )
-        layout.addWidget(middle, 1)
         layout.addWidget(self.location)
         layout.addLayout(bottom)
         room = self.screen().availableSize()
@@ -125,9 +147,12 @@ class FromTableDialog(QDialog):
         if proposal is None or not self.ok.isEnabled():
             return
         name = self.name.text().strip()
+        sizes = {"runs_per_round": self.per_round.value(), "budget": self.budget.value()}
         try:
+            setup = Setup.from_dict(proposal.state.setup.to_dict() | sizes)
+            sized = replace(proposal, state=replace(proposal.state, setup=setup))
             self.campaign = run_with_progress(
-                self, "Planning…", lambda _: founding.found(proposal, path, name)
+                self, "Planning…", lambda _: founding.found(sized, path, name)
             )
         except LabOptError as error:
             prompts.tell(self, str(error))

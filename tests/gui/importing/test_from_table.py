@@ -39,6 +39,17 @@ def test_a_table_becomes_a_campaign_with_nothing_typed(user, start, path):
     assert campaign.pending
 
 
+def test_the_first_round_has_as_many_runs_as_are_asked_for(user, start, path):
+    def size(dialog):
+        user.fill("Runs per round", "3")
+        user.fill("Budget in runs", "15")
+        create(user, path)
+
+    start(NOTEBOOK, size)
+    campaign = Campaign.open(path)
+    assert (len(campaign.pending), campaign.setup.budget) == (3, 15)
+
+
 def test_the_proposal_is_corrected_on_the_page(user, start, path):
     def correct(dialog):
         user.fill("Use of Solvent", "Left out")
