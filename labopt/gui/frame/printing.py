@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from labopt.errors import Cancelled
 from labopt.gui.widgets.background import run_with_progress
+from labopt.gui.widgets.prompts import file_stem
 from labopt.report.blocks import Document
 from labopt.report.pdf import paint_pages
 
@@ -16,7 +17,7 @@ def print_document(parent: QWidget, compose: Callable[[], Document]) -> str:
     """Say where it went. Raises `Cancelled` if the user thinks better of it."""
     document = run_with_progress(parent, "Preparing the pages…", lambda _: compose())
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
-    printer.setDocName(document.title)
+    printer.setDocName(file_stem(document.title))  # "Print to file" names the file after it
     turn = QPageLayout.Orientation
     printer.setPageOrientation(turn.Landscape if document.landscape else turn.Portrait)
     dialog = QPrintDialog(printer, parent)

@@ -17,6 +17,7 @@ def print_to(user, target):
         printers = dialog.findChild(QComboBox, "printers")
         printers.setCurrentIndex(printers.count() - 1)
         assert "PDF" in printers.currentText()
+        assert ":" not in dialog.findChild(QLineEdit, "filename").text()  # as some drives refuse it
         dialog.findChild(QLineEdit, "filename").setText(str(target))
         user.click("Print")
 
