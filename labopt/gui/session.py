@@ -89,6 +89,13 @@ class Session(QObject):
         return (basis.stage, basis.setup) == (state.stage, state.setup)
 
     @property
+    def fitting_assessment(self) -> Assessment | None:
+        """The last one, unless the responses have changed since."""
+        basis = self.assessed_state
+        fits = basis is not None and basis.setup.responses == self.state.setup.responses
+        return self.assessment if fits else None
+
+    @property
     def suspects(self) -> dict[int, str]:
         """The runs that the last assessment doubted, and that have not changed since."""
         found, basis = self.assessment, self.assessed_state

@@ -69,6 +69,7 @@ def _figures(subject: Subject) -> list[Block]:
     responses = [
         n for n, values in enumerate(subject.results.values.T) if not np.isnan(values).all()
     ]
+    responses.sort(key=lambda n: setup.responses[n].goal == "none")  # what is optimised leads
     views: list[tuple[View, Size]] = [(ProgressView(n), _HALF_PAGE) for n in responses]
     views.append((StructureView(), _HALF_PAGE))
     if is_crowded(subject) and len(moved_most(subject)) < 3:

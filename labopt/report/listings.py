@@ -3,8 +3,7 @@
 from string import ascii_uppercase
 
 from labopt.analysis.findings import Assessment
-from labopt.analysis.means import evidence_of
-from labopt.analysis.warnings import doubtful_values
+from labopt.charts.shared.doubts import doubts_in
 from labopt.charts.shared.timeline import MOVE_NAMES
 from labopt.record.fold import Journal
 from labopt.record.history import history
@@ -160,12 +159,8 @@ def _results(run: RunRecord) -> list[str]:
 def _flags(state: State, found: Assessment | None) -> dict[int, str]:
     shifts = found.shifts if found else {}
     shifted = (run.id for run in state.data if run.round in shifts and run.origin != "earlier")
-    return (
-        dict.fromkeys(shifted, "⚠ Its round is off as a whole")
-        | dict.fromkeys(found.suspects if found else (), "⚠ Far from its neighbours")
-        | dict.fromkeys(evidence_of(state).outliers, "⚠ Far from its fellows")
-        | dict.fromkeys(doubtful_values(state), "⚠ Check this value")
-    )
+    doubts = {run: f"⚠ {doubt.kind.capitalize()}" for run, doubt in doubts_in(state, found).items()}
+    return dict.fromkeys(shifted, "⚠ Its round is off as a whole") | doubts
 
 
 def _remarks(setup: Setup, run: RunRecord, flag: str) -> str:
@@ -184,4 +179,5 @@ def _remarks(setup: Setup, run: RunRecord, flag: str) -> str:
             remarks.append(f"{name} typed as {quoted(run.typed[index])}")
         if run.is_data and response.misses_limit(value):
             remarks.append(f"{name} misses its limit")
-    return ". ".join(filter(None, [flag, *remarks, status, run.note]))
+    note = "" if status and run.note == run.reason else run.note
+    return ". ".join(filter(None, [flag, *remarks, status, note]))

@@ -5,7 +5,7 @@ import math
 from labopt.analysis.advice import amount
 from labopt.analysis.findings import Assessment, Effect
 from labopt.analysis.warnings import caveats
-from labopt.charts.shared.dots import estimates
+from labopt.charts.shared.dots import estimates, unmeasured_limits
 from labopt.record.state import State
 from labopt.report.blocks import (
     MUTED,
@@ -44,7 +44,7 @@ def best_blocks(state: State, found: Assessment | None) -> list[Block]:
         Text("\n".join(estimates(setup, found)), OUTCOME),
         *(Text(sentence, WARNING) for sentence in caveats(state)),
         Text(_measured(setup, found)),
-        *([] if found.chance is None else [Text(_chance(setup, found.chance))]),
+        *([] if found.chance is None else [Text(_chance(setup, found, found.chance))]),
         Table(columns, settings, Style(10)),
         Text(found.basis_note, Style(9.5, above=9)),
         Text(f"{verdict}.", _LEAD),
@@ -69,6 +69,8 @@ def effect_blocks(setup: Setup, found: Assessment | None) -> list[Block]:
         Table(columns, [[e.factor.name, _cost(setup, e), _good(e)] for e in effects]),
     ]
     first = setup.responses[0]
+    others_count = any(each.has_limit or each.goal != "none" for each in setup.responses[1:])
+    order = "best first, with every goal and limit counted" if others_count else "best first"
     for effect in effects:
         if effect.ranking:
             headings = effect.factor.name, f"Estimated {first.name}"
@@ -77,25 +79,29 @@ def effect_blocks(setup: Setup, found: Assessment | None) -> list[Block]:
                 for each in effect.ranking
             ]
             columns = [*map(Column, headings), Column("Runs", is_number=True)]
-            blocks += [Text(f"{effect.factor.name}, best first", SUBHEADING), Table(columns, rows)]
+            blocks += [Text(f"{effect.factor.name}, {order}", SUBHEADING), Table(columns, rows)]
     return blocks
 
 
 def _measured(setup: Setup, found: Assessment) -> str:
     measured = found.measured
     if measured is None:
-        return "Best measured: no point's results are within the limits yet."
+        known = "known to be " if unmeasured_limits(setup, found) else ""
+        return f"Best measured: no point's results are {known}within the limits yet."
     values = [
         f"{response.name} {response.show(float(f'{value:.4g}'))}"
         for response, value in zip(setup.responses, measured.values, strict=True)
         if not math.isnan(value)
     ]
     source = "the mean of" if len(measured.runs) > 1 else "in"
-    return f"Best measured: {listed(values)}, {source} {runs_named(measured.runs)}."
+    best = "Best measured" if found.chance is None else "Best measured within limits"
+    return f"{best}: {listed(values)}, {source} {runs_named(measured.runs)}."
 
 
-def _chance(setup: Setup, chance: float) -> str:
+def _chance(setup: Setup, found: Assessment, chance: float) -> str:
     limits = listed(f"{r.name} {r.limit}" for r in setup.responses if r.has_limit)
+    if unmeasured_limits(setup, found):
+        return f"Whether the best settings keep {limits} is not known yet."
     percent = "over 99" if chance > 0.99 else "under 1" if chance < 0.01 else f"{100 * chance:.0f}"
     return f"The chance that the best settings keep {limits} is {percent} %."
 

@@ -91,7 +91,8 @@ def test_the_trade_off_marks_exactly_the_points_that_none_beats_on_both():
     dots = dots_in(TradeOffView().chart(cases.subject("mixed"), PANEL).panels[0])
     everyone = np.array([at for _, at, _, _ in dots])
     for _, (gain, impurity), _, mark in dots:
-        is_beaten = ((everyone[:, 0] > gain) & (everyone[:, 1] < impurity)).any()
+        is_as_good = (everyone[:, 0] >= gain) & (everyone[:, 1] <= impurity)
+        is_beaten = (everyone[is_as_good] != (gain, impurity)).any()
         assert (mark.symbol == "diamond") != is_beaten
 
 

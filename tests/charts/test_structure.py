@@ -180,7 +180,8 @@ def test_a_pooled_point_shows_its_replicates_its_pooled_value_and_its_sigma():
         at, tip = dots[need.point]
         assert f"neighbours: {rounded(need.value, need.sigma)} %" in tip
         assert f"σ reached: {rounded(need.sigma, need.sigma)} %; required: " in tip
-        assert [words for spot, words in digits if (spot == at).all()] == [str(need.summary.count)]
+        count = [str(need.summary.count)] if need.summary.count else []
+        assert [words for spot, words in digits if (spot == at).all()] == count
         bar = min(filled, key=lambda piece: np.abs(piece[0] + (whole / 2, 0.05) - at).sum())
         assert np.ptp(bar[:, 0]) / whole == pytest.approx(min(need.sigma_required / need.sigma, 1))
     assert any(" ≈ " in words for words in words_in(chart))
@@ -196,7 +197,7 @@ def test_a_leap_is_one_step_with_its_own_line_and_the_scouts_that_led_to_it():
     (line,) = [m for m in chart.panels[0].marks if isinstance(m, Lines) and m.colour == "scout"]
     ends = places_of(state.setup.space, [move.made.pivot_before, move.made.pivot_after])
     assert pieces_of(line.at)[0] == pytest.approx(ends)
-    assert {"Leap", "Scout"} <= set(words_in(chart))
+    assert {"Path (dashed: a leap)", "Scout"} <= set(words_in(chart))
     assert {state.replicates[point][0].round for point in steps[number].scouts} == {move.round}
 
 

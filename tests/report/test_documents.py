@@ -17,7 +17,7 @@ from labopt.report.methods import methods
 from labopt.report.pages import MARGIN, Pictured, Written, lay_out
 from labopt.strategies.sentences import purpose
 from tests.charts import cases
-from tests.helpers import new_campaign
+from tests.helpers import YIELD, fill, hill, new_campaign
 from tests.tables.samples import bring, solvent_campaign
 
 A4 = Size(595, 842)
@@ -190,6 +190,19 @@ def test_with_many_factors_each_run_stays_on_one_page():
         assert cards == page.count("Dilution 2 (u)") == page.count("Yield (%)") > 0
 
 
+def test_no_chance_is_given_for_a_limit_without_results():
+    campaign = new_campaign(response=[YIELD, {"name": "Dimer", "unit": "%", "at_most": 2}])
+    fill(campaign, lambda settings: {"Yield": hill(settings)})
+    words = [block.words for block in report(campaign.journal).blocks if isinstance(block, Text)]
+    assert "Whether the best settings keep Dimer at most 2 % is not known yet." in words
+
+
+def test_a_note_that_became_the_reason_is_given_once():
+    campaign = new_campaign()
+    campaign.enter([Entry(1, note="failed", mark="spoiled", mark_reason="failed")])
+    assert run_rows(campaign)[0][-1] == "Spoiled: failed"
+
+
 def test_doubtful_values_stand_beside_the_best_and_in_the_table_of_runs():
     campaign = new_campaign()
     table = "Run,Yield\n1,70\n2,715\n3,<5\n4,103"
@@ -230,7 +243,7 @@ def text_of(blocks):
 def test_the_best_measured_point_the_chance_and_the_verdict_stand_beside_the_estimate():
     best, words = cases.campaign("plate").best(), text_of(section("plate", "Best settings"))
     measured = best.measured
-    assert f"Best measured: Yield {measured.values['Yield']:.4g} %" in words
+    assert f"Best measured within limits: Yield {measured.values['Yield']:.4g} %" in words
     assert f"{best.settings['Time']:g} min | {measured.settings['Time']:g} min" in words
     chance = "over 99" if best.chance > 0.99 else f"{100 * best.chance:.0f}"
     assert f"keep Impurity at most 8 % is {chance} %" in words

@@ -106,6 +106,12 @@ def true_best_mark(setup: Setup, truth: Truth, at: Array, size: float) -> Dots:
     return replace(styles.TRUE_BEST, at=at, size=size, tip=lambda _: words)
 
 
+def unmeasured_limits(setup: Setup, found: Assessment) -> list[str]:
+    """The responses with a limit and no estimate. While there is one, the chance is unknown."""
+    each = zip(setup.responses, found.estimates, strict=True)
+    return [response.name for response, value in each if response.has_limit and math.isnan(value)]
+
+
 def estimates(setup: Setup, found: Assessment) -> list[str]:
     """A line for each response, with its interval; and with several, their desirability."""
     each = zip(setup.responses, found.estimates, found.intervals, strict=True)

@@ -68,6 +68,12 @@ class Tally:
     scores: Array  # higher is better; -inf without a value for every response
 
 
+def lasting_name(state: State, point: Point) -> str:
+    """Empty until the point has a run: till then its number may still go to other settings."""
+    has_run = any(point in (run.point, run.replicate_of) for run in state.runs.values())
+    return state.point_names[point] if has_run else ""
+
+
 class Results:
     """Points are numbered as in `points`, which has every one that was planned or run."""
 

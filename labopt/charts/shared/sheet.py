@@ -34,6 +34,7 @@ BELOW = 40.0  # pixels under a panel, for its ticks and label
 SIMULATED = "SIMULATED"
 _MARGIN, _ROW, _SAMPLE, _GAP, _BAR = 12.0, 19.0, 24.0, 14.0, 110.0
 _TITLE = 14.0
+_OVERHANG = 6.0  # of a label beyond its panel: less than the gap to the next panel
 _WIDEST = 110.0  # of the texts beside an upright axis
 
 
@@ -102,9 +103,9 @@ class Sheet:
         if panel.framed:
             self.write(*_choice_names(panel))
         if panel.framed and panel.y.label:
-            label = text.elide(panel.y.label, max(height, 84))
+            label, size = _upright(panel.y.label, height + _OVERHANG)
             at = xy((margin or self.area.left) + 9, top + height / 2)
-            self.write(Labels(at, [label], size=text.SIZE, upright=True))
+            self.write(Labels(at, [label], size=size, upright=True))
         behind = [_grid(panel)] if grid else []
         self._panels.append(replace(panel, marks=[*behind, *filter(_shows, marks)]))
 
@@ -167,6 +168,15 @@ def _fitted(title: str, room: float) -> str:
     while " · " in title and text.width(title, _TITLE) > room:
         title = title.rpartition(" · ")[0]
     return text.elide(title, room, _TITLE)
+
+
+def _upright(label: str, room: float) -> tuple[str, float]:
+    """An upright axis's label and its size. It shrinks, then loses its unit, before it is cut."""
+    if text.width(label) <= room:
+        return label, text.SIZE
+    if text.width(label, 10) > room and label.endswith(")"):
+        label = label.rpartition(" (")[0] or label
+    return text.elide(label, room, 10), 10
 
 
 def _shows(mark: Mark) -> bool:

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 from labopt.analysis.findings import Assessment
-from labopt.analysis.warnings import doubtful_values
 from labopt.charts.drawing.marks import Chart, Size
+from labopt.charts.shared.doubts import doubts_in
 from labopt.charts.shared.results import Results
 from labopt.charts.shared.timeline import Step, steps_of
 from labopt.record.state import State
@@ -63,8 +63,8 @@ class Subject:
     @cached_property
     def doubts(self) -> dict[int, str]:
         """The runs whose results should be checked, each with a sentence."""
-        suspects = self.assessment.suspects if self.assessment else {}
-        return {**suspects, **self.results.evidence.outliers, **doubtful_values(self.state)}
+        found = doubts_in(self.state, self.assessment)
+        return {run: doubt.sentence for run, doubt in found.items()}
 
     @property
     def simulated(self) -> bool:

@@ -82,6 +82,8 @@ def _keys(subject: Subject, step: Step, form: Form, pooled: Collection[Point]) -
     trial = styles.OPEN_TRIAL if valued.isdisjoint(step.trial) else styles.TRIAL
     scout = styles.OPEN_SCOUT if measured.isdisjoint(step.scouts) else styles.SCOUT
     lacks_values = not valued.issuperset(step.after) and not (state.ended and is_now)
+    has_leaps = has_paths and form != "line" and bool(step.leaps)
+    has_steps = has_paths and len(step.path) > 1 + len(step.leaps)
     return [
         Key("Pivot" if state.data else "Start", styles.PIVOT),
         Key(members, styles.MEMBER, when=not valued.isdisjoint(step.after)),
@@ -90,8 +92,8 @@ def _keys(subject: Subject, step: Step, form: Form, pooled: Collection[Point]) -
         Key("Rejected", styles.REJECTED, when=bool(step.rejected)),
         Key("Scout", scout, when=bool(step.scouts)),
         Key("Earlier", styles.PAST, when=form != "grid" and not on_stage.issuperset(measured)),
-        Key("Path", styles.PATH, when=has_paths and len(step.path) > 1 + len(step.leaps)),
-        Key("Leap", styles.LEAP, when=has_paths and form != "line" and bool(step.leaps)),
+        Key("Path (dashed: a leap)" if has_leaps else "Path", styles.PATH, when=has_steps),
+        Key("Leap", styles.LEAP, when=has_leaps and not has_steps),
         Key("Misses a limit", styles.MISSES, when=bool(subject.results.missing_a_limit & measured)),
         Key("Impossible", styles.IMPOSSIBLE, when=bool(state.impossible)),
         Key("Best so far", styles.BEST, when=is_now and subject.assessment is not None),

@@ -22,7 +22,7 @@ from labopt.charts.drawing.palette import DARK_INK_FROM, Role
 from labopt.charts.drawing.tags import ALL_ROUND, name_tags
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
-from labopt.charts.shared.results import Indices, Results, Scale
+from labopt.charts.shared.results import Indices, Results, Scale, lasting_name
 from labopt.charts.shared.standings import Standing, standings
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.scene import Part, Scene
@@ -123,7 +123,7 @@ class Cast:
         add(replace(styles.IMPOSSIBLE, size=0.7 * size), is_barred)
         if size >= _COUNTED_FROM:
             has_room = (parts < Part.TRIAL) | ((parts == Part.TRIAL) & (scene.tested_opacity >= 1))
-            counted = is_drawn & has_room & has_value
+            counted = is_drawn & has_room & has_value & (counts > 0)  # a 0 would read as a result
             marks += _counts(at[counted], counts[counted], shades[counted], size)
         return marks
 
@@ -232,11 +232,11 @@ class Cast:
 
     def _tag(self, number: int) -> str:
         point, value = self.scene.points[number], self.means[number]
-        name = self.subject.state.point_names.get(point, "")
+        name = lasting_name(self.subject.state, point)
         if np.isnan(value):
             return name
         sign = " ≈ " if self.is_pooled(point) else ": "
-        return f"{name}{sign}{self.scale.brief(value)}".strip()
+        return f"{name}{sign}{self.scale.brief(value)}".lstrip(": ")
 
     def _tip(self, number: int, beneath: Indices) -> str:
         scene, names, point = self.scene, self.subject.state.point_names, self.scene.points[number]

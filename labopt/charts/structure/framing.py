@@ -42,7 +42,8 @@ def is_crowded(subject: Subject) -> bool:
     """Whether the latest points overlap when the whole range is in sight."""
     now = subject.steps[-1]
     reach = reach_of(subject.state.setup, now, now.level)
-    return bool(np.median(reach) < (0.1 if now.is_guided else 0.05))
+    has_strips = len(reach) > 2  # which take a third of the width
+    return bool(np.median(reach) < (0.1 if now.is_guided or has_strips else 0.05))
 
 
 def needs_zoom(subject: Subject) -> bool:

@@ -6,7 +6,8 @@ from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QComboBox, QHeaderView, QStyleOptionViewItem, QVBoxLayout, QWidget
 
-from labopt.gui.bench.remarks import Doubt, doubts_of, mark_of, remarks_cell
+from labopt.charts.shared.doubts import Doubt
+from labopt.gui.bench.remarks import doubts_of, mark_of, remarks_cell
 from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts, theme

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
 
 from labopt.analysis.means import Summary, evidence_of
+from labopt.charts.shared.results import lasting_name
 from labopt.gui.bench.runs_table import POINT_TIP
 from labopt.gui.session import Session
 from labopt.gui.widgets.basic import ElidedLabel, row, tooltip
@@ -28,12 +29,16 @@ _POOLED_TIP = (
     "The point's value from its own replicates together with the results of its neighbours. "
     "The moves are decided on this."
 )
+_WAITING_TIP = (
+    "No run is open here. Results nearby count towards its value, and a later round runs it only "
+    "if that is not enough."
+)
 _LEAST_ROWS = 3
 _SPACING = 2
 _STANDINGS = {
     "reached": ("✓ done", "Its value is as precise as this level asks."),
     "capped": ("at the cap", "It has as many replicates as the setup allows; σ stays too large."),
-    "beaten": ("beaten", "It is clearly worse than the best point, so it gets no more runs."),
+    "beaten": ("beaten", "It is clearly worse than the best point, goals and limits considered."),
     "enough": ("✓ done", "The model asked for no more runs here."),
     "skipped": ("skipped", "You went on without its open runs."),
     "impossible": ("impossible", "It cannot be run, and the search keeps away from it."),
@@ -102,7 +107,7 @@ class PointTable(Table):
         # The model decides a guided round's replicates, so no σ is required of them.
         sigma = "σ\nreached" if stage.kind == "guided" else "σ reached\n/ required"
         own = "Own\nmean" if stage.is_pooled else f"Mean\n{unit}".strip()
-        means = [Column.of(Quantity(each.name, f"mean {each.unit}".strip())) for each in responses]
+        means = [Column.of(Quantity(each.name, "mean")) for each in responses]
         columns = [
             Column("Runs", f"The runs made at the point.\n◎ {PIVOT_TIP}", True, 4, 10),
             *map(Column.of, state.setup.factors),
@@ -122,8 +127,9 @@ def _cells(state: State, point: Point, summary: Summary, need: Need | None) -> l
     # Before the first structure is measured its centre is only where the search stands.
     is_pivot = point == state.stage.pivot and state.stage.kind != "start"
     tone = "" if need or is_pivot else "muted"
-    still_open = (run.id for run in state.pending if run.replicate_of == point)
+    still_open = [run.id for run in state.pending if run.replicate_of == point]
     runs = ", ".join(map(str, sorted({*summary.runs, *still_open}))) or "–"
+    is_waiting = state.stage.is_pooled and bool(state.pending) and not still_open
     means = zip(summary.means, summary.errors, summary.counts, strict=True)
     values = (state.runs[run].values[0] for run in summary.runs)
     return [
@@ -133,8 +139,10 @@ def _cells(state: State, point: Point, summary: Summary, need: Need | None) -> l
         Cell(str(summary.count), tone="muted"),
         *([_pooled(need)] if state.stage.is_pooled else []),
         _sigma(summary, need, tone),
-        _standing(need, is_pivot=is_pivot, has_ended=state.ended is not None),
-        Cell(state.point_names.get(point, ""), tone="muted"),
+        _standing(
+            need, is_pivot=is_pivot, has_ended=state.ended is not None, is_waiting=is_waiting
+        ),
+        Cell(lasting_name(state, point), tone="muted"),
         Cell("; ".join(f"{value:.6g}" for value in values if value is not None), tone="muted"),
     ]
 
@@ -173,13 +181,15 @@ def _sigma(summary: Summary, need: Need | None, tone: str) -> Cell:
     return Cell(f"{reached} / {rounded(required, required)}", SIGMA_TIP, tone, bar=share)
 
 
-def _standing(need: Need | None, *, is_pivot: bool, has_ended: bool) -> Cell:
+def _standing(need: Need | None, *, is_pivot: bool, has_ended: bool, is_waiting: bool) -> Cell:
     if need is None:
         if is_pivot:
             return Cell("pivot", PIVOT_TIP)
         return Cell("measured", "A point of the current structure; it needs nothing now.", "muted")
     if need.standing == "measuring" and has_ended:
         return Cell("stopped", "The search ended before this point had all its runs.", "muted")
+    if need.standing == "measuring" and is_waiting:
+        return Cell("waits", _WAITING_TIP, "muted")
     if need.standing == "measuring":
         return Cell(f"{need.more} more" if need.more else "more runs")
     text, tip = _STANDINGS[need.standing]

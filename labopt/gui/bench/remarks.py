@@ -1,10 +1,8 @@
 """What the tables say of a run beside its numbers: doubts, missed limits, status and notes."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from labopt.analysis.means import evidence_of
-from labopt.analysis.warnings import doubtful_values
+from labopt.charts.shared.doubts import Doubt, doubts_in
 from labopt.gui.session import Session
 from labopt.gui.widgets.table import Cell
 from labopt.record.state import RunRecord, State
@@ -12,21 +10,11 @@ from labopt.tables.values import read_result
 from labopt.wording import cell
 
 
-class Doubt(NamedTuple):
-    flag: str
-    sentence: str  # it names the run
-
-
 def doubts_of(session: Session) -> dict[int, Doubt]:
-    """By run. Where there are several, the one that rests on the most direct evidence."""
-    state = session.state
-    odd = {run: f"Run {run}: {why}" for run, why in doubtful_values(state).items()}
-    kinds = (
-        ("⚠ far from its neighbours", session.suspects),
-        ("⚠ check this value", odd),
-        ("⚠ far from its fellows", evidence_of(state).outliers),
-    )
-    return {run: Doubt(flag, why) for flag, found in kinds for run, why in found.items()}
+    """None until the model has had its first say: it may explain what looks odd."""
+    if session.assessed_state is None:
+        return {}
+    return doubts_in(session.state, session.fitting_assessment, session.suspects)
 
 
 def mark_of(run: RunRecord, doubt: Doubt | None) -> str:
@@ -45,12 +33,12 @@ def _missed_limits(state: State, run: RunRecord) -> list[str]:
 def remarks_cell(state: State, run: RunRecord, doubt: Doubt | None) -> Cell:
     status = f"{run.status}: {run.reason}" if run.reason else run.status
     remarks = (
-        doubt.flag if doubt else "",
+        f"⚠ {doubt.kind}" if doubt else "",
         *(f"{name} misses its limit" for name in _missed_limits(state, run)),
         status if run.status != "valid" else "",
         *_how_read(state, run),
         "" if run.as_run is None else "small slip" if run.is_replicate else "run off its point",
-        " ".join(run.note.split()),
+        "" if run.status != "valid" and run.note == run.reason else " ".join(run.note.split()),
     )
     text = " · ".join(remark for remark in remarks if remark)
     if doubt:

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from labopt.gui.bench.remarks import Doubt, doubts_of, mark_of, remarks_cell
+from labopt.charts.shared.doubts import Doubt
+from labopt.gui.bench.remarks import doubts_of, mark_of, remarks_cell
 from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts

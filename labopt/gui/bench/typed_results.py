@@ -5,7 +5,8 @@ from typing import Literal
 
 from PySide6.QtWidgets import QLineEdit
 
-from labopt.analysis.warnings import impossible_percentage, warning_for
+from labopt.analysis.warnings import impossible_percentage, warning_among, warning_for
+from labopt.charts.shared.doubts import on_log_scale
 from labopt.editing.entries import Entry
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
@@ -82,7 +83,7 @@ def _take(session: Session, run: RunRecord, position: int, text: str) -> Fate:
     reason = _consent(session, run, position, value)
     if reason is None:
         return "dropped"
-    warning = warning_for(session.state, position, value, run.id)
+    warning = _warning(session, run, position, value)
     readings = {response.name: reading.readings} if reading.readings else {}
     entry = Entry(run.id, {response.name: value}, {response.name: text}, readings=readings)
     if not session.attempt(lambda: session.campaign.enter([entry], reason=reason)):
@@ -95,6 +96,13 @@ def _take(session: Session, run: RunRecord, position: int, text: str) -> Fate:
     stored = f"Run {run.id}: {response.show(value)} stored{instead}. {warning}"
     session.said.emit(stored.strip(), "warning" if warning else "muted")
     return "taken"
+
+
+def _warning(session: Session, run: RunRecord, position: int, value: float) -> str:
+    setup = session.state.setup
+    if position in on_log_scale(setup, session.fitting_assessment):  # its size is nothing odd
+        return warning_among(setup.responses[position], value, [])
+    return warning_for(session.state, position, value, run.id)
 
 
 def _repairs(readings: Sequence[float]) -> list[float]:

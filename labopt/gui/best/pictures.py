@@ -11,6 +11,7 @@ from labopt.gui.best import wording
 from labopt.gui.widgets.basic import ElidedLabel, button, tooltip
 from labopt.gui.widgets.gauges import Gauge
 from labopt.record.state import State
+from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Response, Value
 from labopt.wording import counted, number
 
@@ -69,7 +70,7 @@ class Picture(QWidget):
         if not factor.choices:
             bar = _range(factor, float(value), effect)
         elif effect and effect.ranking:
-            bar = _line("Each choice, with its 95 % interval", "small")
+            bar = _line(_ranking_heading(self._state.setup), "small")
         name = _line(factor.name)
         self._add_row(name, _line(factor.show(value), "answer"), bar, self._size(effect))
         if effect and effect.ranking:
@@ -88,7 +89,9 @@ class Picture(QWidget):
 
     def _add_ranking(self, effect: Effect) -> None:
         shown = effect.ranking[: self._most_choices]
-        ends = [end for choice in shown for end in choice.interval if math.isfinite(end)]
+        # One scale for all factors, so that equal results stand beneath each other.
+        ranked = (c for each in self._found.effects for c in each.ranking[: self._most_choices])
+        ends = [end for choice in ranked for end in choice.interval if math.isfinite(end)]
         scale = min(ends, default=0.0), max(ends, default=0.0)
         for choice in shown:
             is_good = choice.choice in effect.good or choice is shown[0]
@@ -138,6 +141,16 @@ def _line(text: str, role: str = "") -> QLabel:
     made.show_text(text)
     made.setContentsMargins(0, 0 if role == "answer" else 2, 0, 0)  # on one baseline
     return made
+
+
+def _ranking_heading(setup: Setup) -> str:
+    """It says why a higher result may stand lower."""
+    first, *others = setup.responses
+    if any(each.goal != "none" for each in others):
+        return f"{first.name} of each; all goals count in the order"
+    if any(each.has_limit for each in setup.responses):
+        return f"{first.name} of each; limits count in the order"
+    return "Each choice, with its 95 % interval"
 
 
 def _range(factor: Factor, value: float, effect: Effect | None) -> Gauge:

@@ -123,7 +123,7 @@ def _beside_the_estimate(state: State, found: Assessment) -> list[str]:
     where = f", at {state.setup.space.describe(found.measured.point)}" if found.measured else ""
     lines = [f"{wording.measured(state, found)}{where}."]
     if found.chance is not None:
-        lines.append(f"At the best settings: {wording.chance(found)}.")
+        lines.append(f"At the best settings: {wording.chance(state.setup, found)}.")
     if found.desirability is not None:
         lines.append(f"Overall desirability: {found.desirability:.2f} of 1.")
     return lines
@@ -131,7 +131,10 @@ def _beside_the_estimate(state: State, found: Assessment) -> list[str]:
 
 def _scatter(state: State) -> list[str]:
     lines = []
-    for response, scatter in zip(state.setup.responses, evidence_of(state).scatter, strict=True):
+    for position, scatter in enumerate(evidence_of(state).scatter):
+        if all(run.values[position] is None for run in state.data):
+            continue
+        response = state.setup.responses[position]
         size = with_unit(rounded(scatter.sd, scatter.sd), response.unit)
         if scatter.measured_dof:
             lines.append(f"Replicates of {response.name} scatter by about {size} (SD).")

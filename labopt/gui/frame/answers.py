@@ -1,15 +1,15 @@
 """The top of the window: what to run next, what is best so far, and whether to go on."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from labopt.analysis.findings import Assessment
 from labopt.gui.best import wording
 from labopt.gui.setup.texts import STRATEGIES
-from labopt.gui.widgets.basic import ElidedLabel, label, row, set_role
+from labopt.gui.widgets.basic import ElidedLabel, WrappedLabel, label, row, set_role
 from labopt.record.state import State
-from labopt.wording import counted
+from labopt.wording import counted, listed
 
 _LEVEL_TIP = (
     "A round is the runs handed out together. The level counts how often the step has been "
@@ -23,20 +23,20 @@ class Answer(QFrame):
 
     clicked = Signal()
 
-    def __init__(self, word: str) -> None:
+    def __init__(self, word: str, detail: ElidedLabel | WrappedLabel) -> None:
         super().__init__()
         self.setProperty("role", "card")
         self.setCursor(Qt.CursorShape.PointingHandCursor)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.badge = label(word, "badge-plain", wrap=False)
-        self.main, self.detail = ElidedLabel("answer"), ElidedLabel("muted")
+        self.main, self.detail = ElidedLabel("answer"), detail
         grid = QGridLayout(self)
         grid.setContentsMargins(8, 5, 8, 5)
         grid.setHorizontalSpacing(8)
         grid.setVerticalSpacing(0)
         grid.addWidget(self.badge, 0, 0, 2, 1, Qt.AlignmentFlag.AlignVCenter)
-        grid.addWidget(self.main, 0, 1)
-        grid.addWidget(self.detail, 1, 1)
+        grid.addWidget(self.main, 0, 1, Qt.AlignmentFlag.AlignBottom)
+        grid.addWidget(self.detail, 1, 1, Qt.AlignmentFlag.AlignTop)
         grid.setColumnStretch(1, 1)
 
     def say(self, main: str, detail: str, tip: str = "") -> None:
@@ -47,12 +47,34 @@ class Answer(QFrame):
         self.clicked.emit()
 
 
+class BestAnswer(Answer):
+    """Settings that are too long for the large type go beneath it, so that none is cut off."""
+
+    def __init__(self) -> None:
+        super().__init__("BEST", WrappedLabel("muted", most_lines=2))
+        self._words = "", "", "", ""
+
+    def say(self, main: str, detail: str, tip: str = "", settings: str = "") -> None:
+        self._words = main, detail, tip, settings
+        self.main.ensurePolished()
+        whole = f"{main} at {settings}" if settings else main
+        if settings and self.main.fontMetrics().horizontalAdvance(whole) > self.main.width():
+            super().say(main, f"At {settings} · {detail}", tip)
+        else:
+            super().say(whole, detail, tip)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.say(*self._words)
+
+
 class Answers(QWidget):
     def __init__(self) -> None:
         super().__init__()
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.name, self.standing = ElidedLabel("heading"), ElidedLabel("muted")
         self.standing.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.next, self.best, self.verdict = Answer("NEXT"), Answer("BEST"), Answer("GO ON")
+        self.next, self.best = Answer("NEXT", ElidedLabel("muted")), BestAnswer()
+        self.verdict = Answer("GO ON", ElidedLabel("muted"))
         for slow in (self.best, self.verdict):
             slow.say("Working it out…", " ")
         cards = row(self.next, self.best, self.verdict)
@@ -91,14 +113,15 @@ class Answers(QWidget):
         result = wording.estimate(
             found.estimates[position], found.intervals[position], response.unit
         )
-        details = (wording.chance(found), wording.measured(state, found))
+        details = (wording.chance(state.setup, found), wording.measured(state, found))
         self.best.say(
-            f"{named}{result} at {state.setup.space.describe(found.point)}",
+            f"{named}{result}",
             " · ".join(detail for detail in details if detail),
             f"{wording.INTERVAL_TIP} {found.basis_note}",
+            state.setup.space.describe(found.point),
         )
         advice = {
-            "continue": budget,
+            "continue": budget if left else "Only with a larger budget",
             "confirm": "Check the best first",
             "stop": "You can stop here",
         }
@@ -107,20 +130,30 @@ class Answers(QWidget):
 
 
 def _runs_made(state: State) -> int:
-    return state.spent - sum(run.origin == "planned" for run in state.pending)
+    to_do = (run for run in state.pending if not run.has_result)
+    return state.spent - sum(run.origin == "planned" for run in to_do)
 
 
 def _what_is_next(state: State) -> tuple[str, str]:
-    if state.pending:
-        rounds = {run.round for run in state.pending}
-        fellows = (run for run in state.data if run.round in rounds and run.origin != "earlier")
-        done = sum(not run.is_open for run in fellows)
-        total = counted(len(state.pending) + done, "run")
+    if to_do := [run for run in state.pending if not run.has_result]:
+        rounds = {run.round for run in to_do}
+        done = sum(run.round in rounds and run.origin != "earlier" for run in state.data)
+        total = counted(len(to_do) + done, "run")
         wells = {well: place for place, well in enumerate(state.setup.wells)}
-        first = min(state.pending, key=lambda run: (run.round, wells.get(run.well, len(wells))))
+        first = min(to_do, key=lambda run: (run.round, wells.get(run.well, len(wells))))
         well = f" in {first.well}" if first.well else ""
-        to_do = f"Run {first.id}{well}: {state.setup.space.describe(first.point)}"
-        return f"{total}, {done} done" if done else f"{total} to do", to_do
+        settings = f"Run {first.id}{well}: {state.setup.space.describe(first.point)}"
+        return f"{total}, {done} done" if done else f"{total} to do", settings
+    if state.pending:  # they have been run, and must not be run again
+        awaited = [
+            response.name
+            for at, response in enumerate(state.setup.responses)
+            if any(run.values[at] is None and at not in run.excused for run in state.pending)
+        ]
+        return (
+            "Enter the other results",
+            f"{listed(awaited)} of {counted(len(state.pending), 'run')}",
+        )
     if state.ended:
         return "No more runs", state.ended.sentence.partition(". ")[0]
     return "Plan the next round", f"Round {state.round} has all its results"

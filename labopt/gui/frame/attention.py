@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from labopt.analysis.means import evidence_of
 from labopt.analysis.moves_in_doubt import first_doubt
+from labopt.charts.shared.doubts import FAR_FROM_FELLOWS, FAR_FROM_NEIGHBOURS
 from labopt.editing.entries import Entry
 from labopt.gui.bench.remarks import doubts_of
 from labopt.gui.frame.commands import CampaignCommands
@@ -44,7 +44,8 @@ class Attention(QObject):
             run = self._session.state.runs.get(run_id)
             if run and run.is_open and text in run.note:
                 yield Notice(
-                    f"Run {run.id}: {quoted(text)} is no result. What happened?",
+                    f"Run {run.id}: {quoted(text)} is no result. Was it a mishap (spoiled), or can "
+                    "these settings not be run at all (impossible)?",
                     (
                         ("Spoiled", partial(self._mark, run, "spoiled", text)),
                         ("Impossible here", partial(self._mark, run, "impossible", text)),
@@ -60,9 +61,9 @@ class Attention(QObject):
         awaited = {run.point for run in state.pending}
         for run_id, doubt in sorted(doubts_of(session).items()):
             run = state.runs[run_id]
-            if run_id in evidence_of(state).outliers:
+            if doubt.kind == FAR_FROM_FELLOWS:
                 is_urgent = run.replicate_of in current
-            elif doubt.sentence == session.suspects.get(run_id):
+            elif doubt.kind == FAR_FROM_NEIGHBOURS:
                 is_urgent = run.replicate_of not in awaited  # or else its repeat will tell
             else:
                 is_urgent = run.origin != "earlier"  # the import has warned of those

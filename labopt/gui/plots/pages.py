@@ -10,6 +10,7 @@ from labopt.charts.shared.cuts import Cut, free_factors
 from labopt.charts.shared.subject import Subject, View
 from labopt.charts.structure.framing import moved_most, needs_zoom
 from labopt.charts.structure.view import StructureView, form_of, has_room_for_surface
+from labopt.gui.best.wording import leading_response
 from labopt.gui.plots.controls import Choice, CutChoice, response_choice, tick
 from labopt.gui.plots.page import Page
 from labopt.gui.plots.player import Player
@@ -101,7 +102,7 @@ class ProgressPage(Page):
         return ProgressView(self.response.currentIndex())
 
     def arrange(self, setup: Setup) -> None:
-        self.response.offer_each(setup.responses)
+        self.response.offer_each(setup.responses, leading_response(setup))
 
 
 class ChecksPage(Page):
@@ -121,7 +122,7 @@ class ChecksPage(Page):
 
     def arrange(self, setup: Setup) -> None:
         self.mode.offer({"Overview": "overview", "Points and their σ": "points"})
-        self.response.offer_each(setup.responses)
+        self.response.offer_each(setup.responses, leading_response(setup))
         self._offer_every_point()
 
     def follow(self) -> None:

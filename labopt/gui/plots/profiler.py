@@ -13,6 +13,7 @@ from labopt.charts.response.trade_off import TradeOffView
 from labopt.charts.shared import cuts
 from labopt.charts.shared.subject import View
 from labopt.errors import InputError
+from labopt.gui.best.wording import leading_response
 from labopt.gui.plots.controls import Choice, CutChoice, PairChoice, response_choice
 from labopt.gui.plots.page import Page
 from labopt.gui.plots.source import Source
@@ -70,9 +71,11 @@ class ResponsePage(Page):
         fits = has_room_for_all(
             setup, max(self.canvas.width(), 600), max(self.canvas.height(), 460)
         )
-        self.profiled.offer({"All responses": _ALL, **names}, default=0 if fits else 1)
+        self.profiled.offer(
+            {"All responses": _ALL, **names}, default=0 if fits else 1 + leading_response(setup)
+        )
         self.profiled.setVisible(mode == "profiler" and several)
-        self.response.offer_each(setup.responses)
+        self.response.offer_each(setup.responses, leading_response(setup))
         self.response.setVisible(mode == "map" and several)
         self.factors.offer_cuts(setup.space)
         self.factors.suggest(cuts.usual_cut(setup.space, cuts.by_choices(setup.space)))

@@ -47,6 +47,7 @@ def notice_frame(text: WrappedLabel) -> tuple[QFrame, QHBoxLayout]:
     layout = QHBoxLayout(frame)
     layout.setContentsMargins(10, 4, 6, 4)
     layout.addWidget(text, 1)
+    text.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
     return frame, layout
 
 

@@ -57,7 +57,10 @@ class Column:
 
     @staticmethod
     def of(quantity: Quantity, least_letters: int = 3) -> "Column":
-        first, *rest = textwrap.wrap(quantity.name, _HEADING_LETTERS)
+        words = quantity.name
+        if len(words) > _HEADING_LETTERS:  # better at an underscore than within a word
+            words = words.replace("_", " ").strip() or words
+        first, *rest = textwrap.wrap(words, _HEADING_LETTERS)
         lines = (first, *([_shortened(" ".join(rest))] if rest else []), _shortened(quantity.unit))
         is_text = bool(getattr(quantity, "choices", ()))
         title = "\n".join(lines).strip()

@@ -64,6 +64,7 @@ def test_a_notice_reaches_a_run_that_the_filter_hides(user, path):
     user.open(path)
     user.click_tab("All runs")
     user.fill("Filter", "round > 1", user.window)
+    user.wait_for_best()
     user.click("Retype it")
     assert user.workspace.run_table.current_run == 2
 

@@ -59,6 +59,7 @@ def test_an_outlier_is_pointed_out_and_still_counts(user, path):
     user.open(path)
     user.click_cell(user.bench.runs, run - 1)
     user.type("32.6\n")
+    user.wait_for_best()
     assert "32.6 % is far from" in user.workspace.notices.texts[0]
     assert cell(user.bench.points.table, 0, "n") == "5"
     user.click("It is right")

@@ -1,8 +1,11 @@
 """The bench of a pooled search, and plans that change while runs are open."""
 
+from itertools import product
+
 import pytest
 
 from labopt.analysis.best import assess
+from labopt.analysis.warnings import doubtful_values
 from labopt.strategies import sentences
 from labopt.strategies.point_needs import stage_needs
 from tests.gui.user import cell, column_of, wait_until
@@ -34,6 +37,29 @@ def test_each_run_says_why_and_each_point_how_well_it_is_known(user, path):
         assert float(cell(points, row, "Pooled")) == pytest.approx(need.value, abs=need.sigma / 2)
         assert (reached, required) == pytest.approx((need.sigma, need.sigma_required), rel=0.06)
         assert cell(points, row, "n") == str(len(state.replicates.get(need.point, ())))
+
+
+def test_a_point_without_a_run_asks_for_none_and_has_no_name_yet(pooler):
+    points = pooler.bench.points.table
+    rows = [*zip(*(column_of(points, title) for title in ("Runs", "Needs", "Point")), strict=True)]
+    assert {row[1:] for row in rows if row[0] == "–"} == {("waits", "")}
+    assert all(needs == "1 more" and name for runs, needs, name in rows if runs != "–")
+
+
+def test_large_results_of_a_response_that_spans_decades_are_no_typos(user, path):
+    campaign = new_campaign(path, strategy="pooled", response=[{"name": "Rate", "unit": "1/h"}])
+    scatter = noisy(lambda _: 1, sd=0.05)
+    for temperature, time in product((30, 45, 60, 75, 90, 105, 120), (1, 4, 7, 10)):
+        rate = 10 ** ((temperature - 30) / 30 + time / 4) * scatter(None)
+        campaign.add_run({"Temperature": temperature, "Time": time}, rate)
+    assert doubtful_values(campaign.state)
+    user.open(path)
+    assert not user.workspace.notices.texts
+    user.wait_for_best()
+    assert not user.workspace.notices.texts
+    assert "⚠" not in "".join(column_of(user.bench.runs, "Remarks"))
+    user.type("900000\n")
+    assert user.message.endswith("stored.")
 
 
 def test_the_bar_is_full_once_the_required_sigma_is_reached(chemist):
@@ -144,7 +170,7 @@ def test_the_profiler_puts_a_run_on_the_bench(user, path):
     user.wait_for_best()
     best = user.campaign.best().settings
     user.click_tab("Response", user.workspace.plots)
-    wait_until(lambda: user.workspace.plots.source.is_idle)
+    wait_until(user.workspace.plots.page().add_run.isVisible)
     user.click("Add a run here")
     user.type("90\n")
     assert (user.campaign.runs[-1].settings, user.campaign.runs[-1].values) == (best, {"Yield": 90})

@@ -162,6 +162,7 @@ def test_a_yield_just_over_100_is_kept_with_a_warning(chemist, path):
     assert stored(path)[0] == 103
     assert chemist.workspace.message.property("role") == "warning"
     chemist.type("70\n")
+    chemist.wait_for_best()
     assert cell(chemist.bench.runs, 0, "Remarks").startswith("⚠")
     assert "above 100 %" in chemist.workspace.notices.texts[0]
     chemist.click("Retype it")

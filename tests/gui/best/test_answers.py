@@ -1,6 +1,7 @@
 """The three answers at the top, and the Best tab."""
 
 import math
+from itertools import product
 
 import pytest
 from PySide6.QtTest import QTest
@@ -108,6 +109,46 @@ def test_the_best_says_how_it_stands_to_the_limits(user, path, dimer, words):
     assert words in user.workspace.answers.best.detail.text()
     assert words in words_in(user.workspace.best_page)
     assert "at most 2 %" in words_in(user.workspace.best_page.picture)
+
+
+def test_a_limit_without_results_reads_as_unknown_and_its_runs_as_made(user, path):
+    limited = {"name": "Dimer", "unit": "%", "at_most": 2}
+    campaign = new_campaign(path, strategy="pooled", response=[YIELD, limited])
+    fill(campaign, lambda settings: {"Yield": hill(settings)})
+    user.open(path)
+    user.click_tab("Best")
+    user.wait_for_best()
+    answers = user.workspace.answers
+    assert "Dimer not known yet" in answers.best.detail.text()
+    assert "chance of meeting" not in words_in(user.window)
+    assert "assumed for Dimer" not in words_in(user.window)
+    assert answers.next.main.text() == "Enter the other results"
+    assert answers.next.detail.text() == "Dimer of 8 runs"
+    assert "8 of 60 runs" in answers.standing.text()
+
+
+def test_the_best_of_eight_factors_is_shown_whole(user, path):
+    factors = [TEMPERATURE | {"name": f"Zone {n}"} for n in range(1, 9)]
+    campaign = new_campaign(path, factor=factors)
+    campaign.record(1, 50)
+    user.open(path)
+    user.wait_for_best()
+    best = user.workspace.answers.best
+    assert best.main.fontMetrics().horizontalAdvance(best.main.text()) <= best.main.width()
+    assert campaign.setup.space.describe(campaign.state.runs[1].point) in best.detail.text()
+
+
+def test_the_best_choice_of_every_factor_stands_at_the_same_place(user, path):
+    bases = {"X": 0, "Y": -4}
+    factors = [{"name": "Ligand", "choices": [*LIGANDS]}, {"name": "Base", "choices": [*bases]}]
+    campaign = new_campaign(path, strategy="pooled", factor=factors)
+    for ligand, base in [*product(LIGANDS, bases)] * 2:
+        campaign.add_run({"Ligand": ligand, "Base": base}, 80 + LIGANDS[ligand] + bases[base])
+    user.open(path)
+    user.click_tab("Best")
+    user.wait_for_best()
+    assert gauge(user, "A: ").dot == pytest.approx(gauge(user, "X: ").dot)
+    assert gauge(user, "Y: ").dot > gauge(user, "B: ").dot
 
 
 def test_a_response_without_results_shows_a_dash():

@@ -1,0 +1,43 @@
+"""The results to be checked, as the bench, the plots and the report all mark them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from labopt.analysis.findings import Assessment
+from labopt.analysis.means import evidence_of
+from labopt.analysis.warnings import doubtful_values
+from labopt.record.state import State
+from labopt.setup.definition import Setup
+
+FAR_FROM_NEIGHBOURS = "far from its neighbours"
+ODD_VALUE = "check this value"
+FAR_FROM_FELLOWS = "far from its fellows"
+
+
+class Doubt(NamedTuple):
+    kind: str
+    sentence: str  # it names the run
+
+
+def on_log_scale(setup: Setup, found: Assessment | None) -> list[int]:
+    """The positions of the responses that span decades, by the setup or by the evidence."""
+    chosen = dict(enumerate(found.scales if found else ()))
+    return [at for at, each in enumerate(setup.responses) if "log" in (each.scale, chosen.get(at))]
+
+
+def doubts_in(
+    state: State, found: Assessment | None, suspects: Mapping[int, str] | None = None
+) -> dict[int, Doubt]:
+    """By run. Where there are several, the one that rests on the most direct evidence.
+
+    It is quick. `found` may be a moment older than the state: `suspects` then replaces its own.
+    """
+    if suspects is None:
+        suspects = found.suspects if found else {}
+    on_log = on_log_scale(state.setup, found)
+    odd = {run: f"Run {run}: {why}" for run, why in doubtful_values(state, on_log).items()}
+    # A shift, or scatter that grows with the value, sets replicates apart for a known reason.
+    is_explained = bool(on_log or (found and found.shifts))
+    lone = {} if is_explained else evidence_of(state).outliers
+    kinds = {FAR_FROM_NEIGHBOURS: suspects, FAR_FROM_FELLOWS: lone, ODD_VALUE: odd}
+    return {run: Doubt(kind, why) for kind, runs in kinds.items() for run, why in runs.items()}
