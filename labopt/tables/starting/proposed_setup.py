@@ -33,10 +33,12 @@ def setup_keys(
             _factor(use, (understood or {}).get(use.name, ()), is_part=use.name in parts)
             for use in factors
         ],
+        # The first response is the one that the search and the plots lead with.
         "response": [
-            {"name": use.name, "unit": use.unit, "goal": use.role}
+            {"name": use.name, "unit": use.unit, "goal": goal}
+            for goal in RESPONSE_ROLES
             for use in uses
-            if use.role in RESPONSE_ROLES
+            if use.role == goal
         ],
     }
     mixture = {"weights": dict.fromkeys(parts, 1), "at_least": total, "at_most": total}

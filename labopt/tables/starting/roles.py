@@ -27,6 +27,7 @@ Role = Literal["number", "choice", "maximize", "minimize", "none", ""]
 FACTOR_ROLES, RESPONSE_ROLES = ("number", "choice"), ("maximize", "minimize", "none")
 
 _COMPLETE = 0.8  # the share of the runs that a factor must have a setting for
+_MOST_MARKS = 3  # different ones in a column: valid, excluded, predicted
 _IN_STEP = 0.9999  # the correlation of a column with one that it was calculated from
 _DESCRIBES = "only numbers, dates or describes the runs"
 _HAS_YEAR = re.compile(r"\d{4}|\d\d[./]\d\d[./]")
@@ -246,7 +247,7 @@ def _marks_runs(column: Found) -> bool:
     """By its heading, or by cells such as "excluded" and "predicted", which are no choices."""
     if flag := vocabulary.flag_in(column.heading):
         return flag != "measured" or column.distinct == 2  # "Exp" usually numbers the runs
-    if column.is_numeric or _is_like_a_setting(column) or _is_label(column):
+    if column.distinct > _MOST_MARKS or _is_like_a_setting(column) or _is_label(column):
         return False
     texts = set(map(tidy, column.filled))
     signs = vocabulary.says_predicted, vocabulary.says_set_aside, vocabulary.BAD.fullmatch
