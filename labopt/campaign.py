@@ -68,16 +68,14 @@ class Campaign:
 
     @classmethod
     def in_memory(cls, setup: Setup, practice: str = "", earlier: Sequence[Entry] = ()) -> Campaign:
-        """Internal. `practice` marks it, for good, as that simulated reaction's."""
+        """Internal. `practice` marks it, for good, as that simulated reaction's.
+
+        `earlier` are its first runs, and round 1 is planned from them.
+        """
         created = ev.Created(secrets.token_hex(4), setup.to_dict(), practice)
         blank = State(created.campaign_id, Setup.from_dict(created.setup))
         data = entries.enter(blank, earlier)
         return cls(Store.new([created, *data, *earlier_data.first_round(preview(blank, data))]))
-
-    @classmethod
-    def from_earlier(cls, setup: Setup, earlier: Sequence[Entry]) -> Campaign:
-        """Internal. In memory. These are its first runs, and round 1 is planned from them."""
-        return cls.in_memory(setup, earlier=earlier)
 
     @classmethod
     def open(cls, path: PathLike) -> Campaign:

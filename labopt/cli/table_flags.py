@@ -97,9 +97,8 @@ def answers_from(state: State, arguments: Namespace) -> Answers:
         given["unit", part.name] = part.unit if units.same_unit(unit, part.unit) else unit
     for kind, names in ((READINGS, arguments.readings), (REPLICATES, arguments.replicates)):
         for name in names:
-            given["side by side", named_value(f"{name}=", f"--{kind}", setup.responses)[0].name] = (
-                kind
-            )
+            response, _ = named_value(f"{name}=", f"--{kind}", setup.responses)
+            given["side by side", response.name] = kind
     for flag in arguments.value:
         text, _, value = decoded(flag).rpartition("=")
         if not text.strip() or not value.strip():

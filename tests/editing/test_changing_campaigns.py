@@ -213,7 +213,7 @@ def test_readings_are_averaged_and_kept_until_the_result_is_corrected():
 def test_a_campaign_from_earlier_runs_begins_at_their_best_and_withdraws_nothing():
     tried = [{"Temperature": heat, "Time": 7} for heat in (40, 100, 70)]
     earlier = [Entry(None, {"Yield": hill(at)}, settings=at, origin="earlier") for at in tried]
-    campaign = Campaign.from_earlier(Setup.from_dict(setup_keys()), earlier)
+    campaign = Campaign.in_memory(Setup.from_dict(setup_keys()), earlier=earlier)
     assert [run.settings for run in campaign.runs[:3]] == tried
     assert (campaign.state.stage.pivot, campaign.state.round) == ((100, 7), 1)
     assert {run.status for run in campaign.runs[3:]} == {"open"}

@@ -5,7 +5,7 @@ import zipfile
 
 from labopt.errors import InputError, LabOptError
 from labopt.strategies.interface import Progress
-from labopt.tables.formats import grid, ods, other_workbooks, xls, xlsx
+from labopt.tables.formats import grid, ods_looks, other_workbooks, xls_looks, xlsx
 from labopt.tables.formats.grid import Sheet, too_many
 
 _MAX_TAGS = 4 * grid.MAX_CELLS  # a cell takes two to five; parsing costs memory for each
@@ -21,7 +21,7 @@ def read_workbook(raw: bytes, progress: Progress) -> tuple[Sheet, ...]:
             raise InputError(_LOCKED)
         if "WordDocument".encode("utf-16-le") in raw and "Workbook".encode("utf-16-le") not in raw:
             raise InputError("It is a Word document, not a table.")
-        return other_workbooks.read(raw, progress, xls.looks_of(raw))
+        return other_workbooks.read(raw, progress, xls_looks.read(raw))
     except LabOptError:
         raise
     except other_workbooks.PasswordError as error:
@@ -37,7 +37,7 @@ def _read_archive(raw: bytes, progress: Progress) -> tuple[Sheet, ...]:
     if b"encryption-data" in parts.get("META-INF/manifest.xml", b""):
         raise InputError(_LOCKED)
     if b"spreadsheet" in parts.get("mimetype", b""):
-        return other_workbooks.read(raw, progress, ods.looks_of(parts, progress))
+        return other_workbooks.read(raw, progress, ods_looks.read(parts, progress))
     if "xl/workbook.bin" in parts:
         other_workbooks.check_binary_extent(parts)
         return other_workbooks.read(raw, progress)

@@ -13,7 +13,7 @@ from labopt.tables.formats.grid import Book
 from labopt.tables.formats.text_encoding import CODE_PAGES
 from labopt.tables.merging.new_and_known import Outcome, match_rows
 from labopt.tables.merging.scale_questions import ask_about_scales
-from labopt.tables.merging.table_warnings import check
+from labopt.tables.merging.table_warnings import warn_of_doubts
 from labopt.tables.reading.arranging.likely_sheet import likely_sheet
 from labopt.tables.reading.header.layout import Layout
 from labopt.tables.reading.missing_columns import check_columns, spare_columns, tags_in, unpaired
@@ -115,7 +115,7 @@ def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Prop
     rows = with_readings_together(review, rows, state.setup.responses[0].name)
     outcome = match_rows(review, state, rows)
     ask_about_scales(review, state, rows, outcome)
-    check(review, state, rows, outcome)
+    warn_of_doubts(review, state, rows, outcome)
     total = len(state.runs) + outcome.counts["added"]
     if outcome.counts["added"] and total > MAX_RUNS:
         cause = f"That would make {total:,} runs; a campaign holds at most {MAX_RUNS:,}."

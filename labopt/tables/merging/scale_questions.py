@@ -120,9 +120,8 @@ def _is_within(factor: Factor, value: float) -> bool:
 
 
 def _look_coded(values: Sequence[float]) -> bool:
-    return {-1, 1} & set(values) != set() and -_FARTHEST_CODED <= min(values) < 0 <= max(
-        values
-    ) <= _FARTHEST_CODED
+    is_around_zero = -_FARTHEST_CODED <= min(values) < 0 <= max(values) <= _FARTHEST_CODED
+    return is_around_zero and (-1 in values or 1 in values)
 
 
 def _huddle(factor: Factor, values: Sequence[float]) -> bool:

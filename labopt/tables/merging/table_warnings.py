@@ -14,7 +14,7 @@ _COPIES = 2  # rows beyond the first of their kind, from which on chance is unli
 _COPIES_BY_CHANCE = 4  # the same, where repeats are expected to agree: planned ones, and zeros
 
 
-def check(review: Review, state: State, rows: Sequence[Row], outcome: Outcome) -> None:
+def warn_of_doubts(review: Review, state: State, rows: Sequence[Row], outcome: Outcome) -> None:
     _warn_of_results(review, state, outcome)
     _warn_of_settings(review, state, outcome)
     _warn_of_copies(review, rows, outcome)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from labopt.record.state import RunRecord
-from labopt.tables import vocabulary
+from labopt.tables import reservations, vocabulary
 from labopt.tables.own_columns import RUN
 from labopt.tables.reading.questions import LEAVE_OUT, Review
 from labopt.tables.reading.status_column import MARKS, Sign, ask_about, mark_in
@@ -42,7 +42,7 @@ class SetAside:
         self._flags = {at: kind for at in self._layout.unused if (kind := self._flag_kind(at))}
         # Where some rows are ticked and none says no, a blank says no.
         self._ticked_only = {
-            at for at in self._flags if all(map(vocabulary.YES.fullmatch, self._texts(at)))
+            at for at in self._flags if all(map(reservations.YES.fullmatch, self._texts(at)))
         }
         self._section: Sign | None = None
         self._remarks: dict[int, str] = {}  # rows of text that no row of data has followed yet
@@ -75,7 +75,7 @@ class SetAside:
         sheet, advice = self._sheet, "Leave out any that do not."
         above = {n: tidy(" ".join(c)) for n, c in sheet.rows.items() if n < self._layout.header_row}
         for row, text in ({0: sheet.name} | above | self._remarks).items():
-            if vocabulary.casts_doubt_on_rows(text):
+            if reservations.casts_doubt_on_rows(text):
                 where = quoted(text) if row else f"The sheet's name, {quoted(text)},"
                 cause = f"{where} may mean that not all the results count. {advice}"
                 ask_about(self._review, Sign(text, cause, options=_IF_REMARKED), row)
@@ -113,18 +113,18 @@ class SetAside:
 
     def _flag_kind(self, at: int) -> str:
         """A column of amounts is no flag, whatever its heading."""
-        kind = vocabulary.flag_in(self._layout.headings[at])
+        kind = reservations.flag_in(self._layout.headings[at])
         texts = self._texts(at) if kind else set()
         return kind if texts and not any(map(is_numeric, texts - {"0", "1"})) else ""
 
     def _flagged(self, row: int, at: int, kind: str) -> Sign | None:
         text = tidy(self._sheet.cell(row, at))
-        is_no = bool(vocabulary.NO.fullmatch(text))
-        if kind not in vocabulary.AFFIRMING_FLAGS:
-            is_against = bool(text) and not (is_no or vocabulary.GOOD.fullmatch(text))
+        is_no = bool(reservations.NO.fullmatch(text))
+        if kind not in reservations.AFFIRMING_FLAGS:
+            is_against = bool(text) and not (is_no or reservations.GOOD.fullmatch(text))
         elif text:
-            is_picked = vocabulary.picks_against(self._layout.headings[at], text)
-            is_against = is_no or is_picked or bool(vocabulary.BAD.fullmatch(text))
+            is_picked = reservations.picks_against(self._layout.headings[at], text)
+            is_against = is_no or is_picked or bool(reservations.BAD.fullmatch(text))
         else:
             is_against = at in self._ticked_only
         if not is_against:
@@ -133,7 +133,7 @@ class SetAside:
         said = quoted(text) if text else "a blank"
         if kind in ("predicted", "measured"):
             return Sign(subject, f"{said} may mean that this is a prediction.", at, _IF_PREDICTED)
-        if kind == "against" and vocabulary.YES.fullmatch(text):
+        if kind == "against" and reservations.YES.fullmatch(text):
             return Sign(subject, f"{said} sets the result aside.", at, is_clear=True)
         return Sign(subject, f"{said} may mean that the result should not count.", at)
 
@@ -148,9 +148,9 @@ def _signs_in(
     text: str, subject: str, lead: str, column: int | None, among_numbers: bool = False
 ) -> Iterator[Sign]:
     said = f"{lead} {quoted(text)}, so"
-    if vocabulary.says_predicted(text, is_in_place_of_a_number=among_numbers):
+    if reservations.says_predicted(text, is_in_place_of_a_number=among_numbers):
         yield Sign(
             subject, f"{said} this may be a prediction, not a result.", column, _IF_PREDICTED
         )
-    elif vocabulary.says_set_aside(text):
+    elif reservations.says_set_aside(text):
         yield Sign(subject, f"{said} the result may not be meant to count.", column)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from labopt.record.state import RunRecord
-from labopt.tables import vocabulary
+from labopt.tables import reservations
 from labopt.tables.reading.questions import SKIP, Key, Option, Review
 from labopt.tables.vocabulary import tidy
 from labopt.wording import quoted
@@ -65,11 +65,11 @@ def mark_in(
     if not word or word in MARKS:
         return MARKS.get(word)
     column = review.layout.columns[heading][0].index
-    if has_result and vocabulary.says_predicted(word):
+    if has_result and reservations.says_predicted(word):
         return None  # that is asked about as in any other column
     is_premature = has_result and run is None and word in _NOT_YET_RUN
     if is_premature or not _HARMLESS.fullmatch(word):
-        is_against = is_premature or _ILL_BODING.search(word) or vocabulary.says_set_aside(word)
+        is_against = is_premature or _ILL_BODING.search(word) or reservations.says_set_aside(word)
         if has_result and is_against:
             cause = f"{quoted(text)} may mean that the result should not count."
             sign = Sign(f"{heading}:{text}", cause, column)

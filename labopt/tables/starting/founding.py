@@ -63,6 +63,6 @@ def found(proposal: Proposal, path: PathLike, name: str) -> Campaign:
     if not proposal.outcome.entries:
         raise InputError(NO_RUNS)
     setup = Setup.from_dict(proposal.state.setup.to_dict() | {"name": name or None})
-    campaign = Campaign.from_earlier(setup, proposal.outcome.entries)
+    campaign = Campaign.in_memory(setup, earlier=proposal.outcome.entries)
     campaign.save_as(path)
     return campaign

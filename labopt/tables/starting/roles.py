@@ -1,14 +1,10 @@
 """Which columns a person would take for factors, for responses, and for neither."""
 
-import re
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Literal
 
 from labopt.errors import InputError
-from labopt.setup import units
 from labopt.setup.fields import name_key
 from labopt.setup.parts import MAX_CHOICES, MAX_FACTORS, MAX_NAME, Response
 from labopt.tables import own_columns as own
@@ -17,8 +13,9 @@ from labopt.tables.formats.grid import column_letters
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.pairing import position
 from labopt.tables.reading.side_by_side import agree
+from labopt.tables.starting import traits
 from labopt.tables.starting.survey import Found, Survey
-from labopt.tables.values import is_clock_time, is_date
+from labopt.tables.values import is_clock_time
 from labopt.tables.vocabulary import tidy
 from labopt.wording import listed, quoted
 
@@ -27,11 +24,7 @@ Role = Literal["number", "choice", "maximize", "minimize", "none", ""]
 FACTOR_ROLES, RESPONSE_ROLES = ("number", "choice"), ("maximize", "minimize", "none")
 
 _COMPLETE = 0.8  # the share of the runs that a factor must have a setting for
-_MOST_MARKS = 3  # different ones in a column: valid, excluded, predicted
-_IN_STEP = 0.9999  # the correlation of a column with one that it was calculated from
 _DESCRIBES = "only numbers, dates or describes the runs"
-_HAS_YEAR = re.compile(r"\d{4}|\d\d[./]\d\d[./]")
-_IDENTIFIER = re.compile(r"\D{1,30}\d+[a-z]?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -81,8 +74,8 @@ def uses_for(
         reason = _why_no_factor(group, taken, is_late) or _if_stated_better(column, table.columns)
         if factors:
             reason = "" if column.index in chosen else reason or "was not named as a factor"
-        role: Role = "" if reason else "choice" if _holds_choices(column) else "number"
-        uses.append(Use(group, role, _name_of(group), _unit_of(column), reason))
+        role: Role = "" if reason else "choice" if traits.holds_choices(column) else "number"
+        uses.append(Use(group, role, _name_of(group), traits.unit_of(column), reason))
     return _with_free_names(uses)
 
 
@@ -121,8 +114,8 @@ def _is_one_result(columns: Sequence[Found]) -> bool:
         return numberings[0] != matching.Numbering() or not numberings[-1].reading
     first, count = columns[0], len(columns)
     are_counted = [each.replicate or 1 for each in numberings] == list(range(1, count + 1))
-    response = Response(first.name, _unit_of(first))
-    is_result = _is_result(first) or not _is_like_a_setting(first)
+    response = Response(first.name, traits.unit_of(first))
+    is_result = traits.is_result(first) or not traits.is_like_a_setting(first)
     return (
         are_counted
         and is_result
@@ -134,54 +127,35 @@ def _is_one_result(columns: Sequence[Found]) -> bool:
 def _name_of(group: Sequence[Found]) -> str:
     name = matching.numbering_in(group[0].name)[1] if group[1:] else group[0].name
     plain = vocabulary.QUALIFIERS["measured"].sub("", name).replace("()", "").strip(" _,-")
-    is_shortened = plain != name and _is_result(group[0]) and plain
+    is_shortened = plain != name and traits.is_result(group[0]) and plain
     return plain[0].upper() + plain[1:] if is_shortened else name.strip(" _")
-
-
-def _unit_of(column: Found) -> str:
-    """Also where it goes without saying."""
-    values = [value for value in column.numbers if value is not None]
-    if column.unit or not column.is_numeric or re.search(r"[(\[/%]", column.name):
-        return column.unit
-    if vocabulary.PERCENTAGE.search(column.name) and 1.2 < max(values) <= 110:
-        return "%"
-    is_temperature = matching.match(column.name, Response("Temperature"))
-    return "°C" if is_temperature and min(values) >= -80 and 5 < max(values) < 190 else ""
-
-
-def _is_result(column: Found) -> bool:
-    words = (vocabulary.WANTED_RESULT, vocabulary.UNWANTED_RESULT)
-    return column.is_numeric and any(each.search(column.heading) for each in words)
-
-
-def _is_prediction(column: Found) -> bool:
-    said = vocabulary.QUALIFIERS["predicted"].search(column.heading)
-    return bool(said and column.is_numeric and not vocabulary.CONDITION.search(column.heading))
 
 
 def _response(group: tuple[Found, ...], name: str, is_recorded_only: bool = False) -> Use:
     is_unwanted = vocabulary.UNWANTED_RESULT.search(group[0].heading)
     role: Role = "none" if is_recorded_only else "minimize" if is_unwanted else "maximize"
-    return Use(group, role, name, _unit_of(group[0]))
+    return Use(group, role, name, traits.unit_of(group[0]))
 
 
 def _likely_responses(groups: Sequence[tuple[Found, ...]]) -> dict[int, Use]:
     """A yield is optimised, and other results are recorded. Failing those, the last numbers."""
     varied = [
-        g for g in groups if g[0].is_numeric and g[0].distinct > 1 and not _is_prediction(g[0])
+        g
+        for g in groups
+        if g[0].is_numeric and g[0].distinct > 1 and not traits.is_prediction(g[0])
     ]
-    varied = [g for g in varied if not _is_analysis(g[0]) and not _is_label(g[0])]
-    results = [group for group in varied if _is_result(group[0])] or varied[-1:]
+    varied = [g for g in varied if not traits.is_analysis(g[0]) and not traits.is_label(g[0])]
+    results = [group for group in varied if traits.is_result(group[0])] or varied[-1:]
 
     def rank(group: tuple[Found, ...]) -> tuple[bool, bool, bool]:
         heading = group[0].heading
         is_unwanted = bool(vocabulary.UNWANTED_RESULT.search(heading))
-        return is_unwanted, not vocabulary.YIELD.search(heading), _is_weighed(group[0])
+        return is_unwanted, not vocabulary.YIELD.search(heading), traits.is_weighed(group[0])
 
     main = min(results, key=rank, default=None)
     # The mass of a yield says nothing that its percentage does not.
-    names = {group[0].name for group in results if not _is_weighed(group[0])}
-    results = [g for g in results if not (_is_weighed(g[0]) and g[0].name in names)]
+    names = {group[0].name for group in results if not traits.is_weighed(group[0])}
+    results = [g for g in results if not (traits.is_weighed(g[0]) and g[0].name in names)]
     return {g[0].index: _response(g, _name_of(g), g is not main) for g in results}
 
 
@@ -208,7 +182,7 @@ def _group_named(groups: Sequence[tuple[Found, ...]], name: str) -> tuple[Found,
             fits[group] = max(found.fit, matching.Fit.NO_UNIT)
     best = [group for group, fit in fits.items() if fit == min(fits.values())]
     if best[1:] and vocabulary.PERCENTAGE.search(name):  # a yield in % rather than its mass
-        best = [group for group in best if not _is_weighed(group[0])] or best
+        best = [group for group in best if not traits.is_weighed(group[0])] or best
     if len(best) == 1:
         return best[0]
     titles = [f"{quoted(g[0].heading)} (#{g[0].index + 1})" for g in best or groups]
@@ -222,36 +196,29 @@ def _why_no_factor(group: Sequence[Found], factors: Sequence[Found], is_late: bo
     column, size = group[0], len(group[0].texts)
     if not column.filled:
         return "is empty"
-    if _is_prediction(column):
+    if traits.is_prediction(column):
         return "holds predictions"
-    if group[1:] or _is_result(column) or (_is_analysis(column) and not _is_label(column)):
+    if (
+        group[1:]
+        or traits.is_result(column)
+        or (traits.is_analysis(column) and not traits.is_label(column))
+    ):
         return "looks like a result"
-    if _marks_runs(column):
+    if traits.marks_runs(column):
         return "marks runs"
     if column.distinct == 1:
         return "holds one value"
-    if _is_label(column):
+    if traits.is_label(column):
         return _DESCRIBES
-    if is_late and not _is_named_a_setting(column):
+    if is_late and not traits.is_named_a_setting(column):
         return "stands after the results"
     if len(column.filled) < _COMPLETE * size:
         return "is blank for many runs"
-    if leader := next((each for each in factors if _follows(column, each)), None):
+    if leader := next((each for each in factors if traits.follows(column, each)), None):
         return f"follows from {leader.name}"
     if not column.is_numeric and column.distinct > MAX_CHOICES:
         return f"has more than {MAX_CHOICES} different texts"
     return f"would be one more than {MAX_FACTORS} factors" if len(factors) == MAX_FACTORS else ""
-
-
-def _marks_runs(column: Found) -> bool:
-    """By its heading, or by cells such as "excluded" and "predicted", which are no choices."""
-    if flag := vocabulary.flag_in(column.heading):
-        return flag != "measured" or column.distinct == 2  # "Exp" usually numbers the runs
-    if column.distinct > _MOST_MARKS or _is_like_a_setting(column) or _is_label(column):
-        return False
-    texts = set(map(tidy, column.filled))
-    signs = vocabulary.says_predicted, vocabulary.says_set_aside, vocabulary.BAD.fullmatch
-    return any(sign(text) for text in texts for sign in signs)
 
 
 def _if_stated_better(column: Found, columns: Sequence[Found]) -> str:
@@ -261,85 +228,11 @@ def _if_stated_better(column: Found, columns: Sequence[Found]) -> str:
         for c in columns
     ):
         return _DESCRIBES
-    if not _is_derived(column):
+    if not traits.is_derived(column):
         return ""
     plain = (
-        c for c in columns if c.is_numeric and not (_is_derived(c) or _is_result(c) or _is_label(c))
+        c
+        for c in columns
+        if c.is_numeric and not (traits.is_derived(c) or traits.is_result(c) or traits.is_label(c))
     )
-    return next((f"follows from {each.name}" for each in plain if _follows(column, each)), "")
-
-
-def _is_derived(column: Found) -> bool:
-    return _is_coded(column) or _is_weighed(column)
-
-
-def _is_weighed(column: Found) -> bool:
-    return any(units.converter(column.unit, unit) for unit in ("g", "mL"))
-
-
-def _is_coded(column: Found) -> bool:
-    values = {value for value in column.numbers if value is not None}
-    return {-1, 1} <= values and max(map(abs, values)) < 3
-
-
-def _is_analysis(column: Found) -> bool:
-    words = (vocabulary.ANALYSIS, vocabulary.OTHER_MEANING)
-    return any(each.search(column.name) for each in words)
-
-
-def _is_like_a_setting(column: Found) -> bool:
-    return any(words.search(column.name) for words in (vocabulary.CONDITION, vocabulary.CHOICE))
-
-
-def _is_named_a_setting(column: Found) -> bool:
-    rest = vocabulary.CONDITION.sub("", vocabulary.CHOICE.sub("", column.name))
-    return not re.search(r"[^\W_]", rest)
-
-
-def _is_label(column: Found) -> bool:
-    """Whether it numbers, dates or describes the runs."""
-    if all(is_date(text) and _HAS_YEAR.search(text) for text in column.filled):
-        return True
-    if not column.is_numeric and all(map(units.is_known, column.filled)):
-        return True  # the units of its neighbour
-    if _is_like_a_setting(column) or column.unit:
-        return False
-    rest = vocabulary.BOOKKEEPING.sub("", vocabulary.LABEL.sub("", column.name))
-    if column.heading and not re.search(r"[^\W\d_]", rest):
-        return True
-    if column.is_numeric:
-        return _counts(column) and len(column.texts) > 3
-    is_unique = column.distinct == len(column.filled)
-    is_prose = statistics.fmean(len(text.split()) for text in column.filled) > 3
-    return is_prose or (is_unique and all(map(_IDENTIFIER.fullmatch, column.filled)))
-
-
-def _counts(column: Found) -> bool:
-    """Whether it has each whole number of a stretch once, in any order."""
-    values = sorted(value for value in column.numbers if value is not None)
-    return len(values) == len(column.filled) and all(b - a == 1 for a, b in pairwise(values))
-
-
-def _follows(column: Found, leader: Found) -> bool:
-    """As a mass follows from equivalents, or a molar mass from the ligand."""
-    pairs = [pair for pair in zip(column.keys, leader.keys, strict=True) if None not in pair]
-    if column.is_numeric and not _holds_choices(leader):
-        numbers = [(a, b) for a, b in pairs if isinstance(a, float) and isinstance(b, float)]
-        one, other = [a for a, _ in numbers], [b for _, b in numbers]
-        varies = len(numbers) > 3 and len(set(one)) > 1 and len(set(other)) > 1
-        return varies and abs(statistics.correlation(one, other)) > _IN_STEP
-    is_one_to_one = len(set(pairs)) == column.distinct == leader.distinct
-    return is_one_to_one and len(pairs) >= 2 * leader.distinct
-
-
-def _holds_choices(column: Found) -> bool:
-    """Also ligands that go by their numbers: 1, 2, 3."""
-    if not column.is_numeric:
-        return True
-    name = re.sub(r"(?i)\b(no|nr|id|number|type)\b\.?|#", "", column.name.replace("_", " ")).strip()
-    values = sorted({value for value in column.numbers if value is not None})
-    is_counted = values == list(range(1, len(values) + 1))
-    is_said = name != column.name.replace("_", " ") or (
-        is_counted and name.lower() in ("ligand", "solvent")
-    )
-    return bool(vocabulary.CHOICE.fullmatch(name)) and is_said and not column.unit
+    return next((f"follows from {each.name}" for each in plain if traits.follows(column, each)), "")

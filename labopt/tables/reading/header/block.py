@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from labopt.setup import units
-from labopt.tables import vocabulary
+from labopt.tables import reservations, vocabulary
 from labopt.tables.formats.grid import Sheet
 from labopt.tables.reading.header.matching import BRACKETED, is_number_label
 from labopt.tables.values import is_numeric, read_value
@@ -63,7 +63,7 @@ def _with_row_above(titles: list[str], tops: list[str], has_several: bool) -> li
     folded = []
     for title, top, group in zip(titles, tops, _spread(tops), strict=True):
         if is_title:
-            is_qualified = _qualifies(group) and vocabulary.says_predicted(group)
+            is_qualified = _qualifies(group) and reservations.says_predicted(group)
         else:
             is_qualified = _qualifies(group) or (is_numbered and is_number_label(group))
         if not title:
@@ -135,7 +135,7 @@ def _divided(titles: Sequence[str], cells: Sequence[str]) -> set[int]:
 
 
 def _with_comment(title: str, comment: str) -> str:
-    if vocabulary.says_predicted(comment):
+    if reservations.says_predicted(comment):
         return f"{title} (predicted)"
     within = re.findall(r"\bin (\w+s)\b", comment)  # "recorded in hours since March"
     unit = unit_in_comment(comment) or next(filter(None, map(_unit_in, within)), "")

@@ -21,7 +21,7 @@ _SHOWN_UNIT = re.compile(r"\D*+[-+\d.,'/\s]++(?:E[-+]?\d+)?+\s*([^-+\d.,'/\s)].*
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
 
-def looks_of(parts: Mapping[str, bytes], progress: Progress) -> dict[str, Looks]:
+def read(parts: Mapping[str, bytes], progress: Progress) -> dict[str, Looks]:
     """By sheet. Also refuses one whose repeated cells would be too many."""
     scan, found = _Scan(set(), 0, 0), {}
     for part in ("styles.xml", "content.xml"):

@@ -10,7 +10,7 @@ from labopt.tables.formats.grid import Dated, Place
 from labopt.tables.formats.other_workbooks import Looks, PasswordError
 
 
-def looks_of(raw: bytes) -> dict[str, Looks] | None:
+def read(raw: bytes) -> dict[str, Looks] | None:
     """By sheet. None if they cannot be read: the values may still be."""
     try:
         with xlrd.open_workbook(
