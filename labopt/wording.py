@@ -19,6 +19,14 @@ def cell(value: float | str | None) -> str:
     return "" if value is None else value if isinstance(value, str) else number(value)
 
 
+def typed_remark(typed: str, value: float | None) -> str:
+    """What was typed, such as <5, where the number does not say it all."""
+    try:
+        return "" if float(typed.replace(",", ".").rstrip("% ")) == value else typed
+    except ValueError:
+        return typed
+
+
 def rounded(value: float, error: float) -> str:
     """The value to the digits that its error supports."""
     if not (error > 0 and math.isfinite(error) and math.isfinite(value)):

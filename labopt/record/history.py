@@ -8,7 +8,7 @@ from labopt.record import events as ev
 from labopt.record.fold import Journal
 from labopt.setup.definition import Setup, read_setup
 from labopt.setup.parts import Point
-from labopt.wording import cell, listed
+from labopt.wording import cell, listed, typed_remark
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,9 @@ def _rows(event: ev.Event, setup: Setup) -> Iterator[tuple[str, str, str]]:
         case ev.Created():
             yield "Campaign created", "", setup.name
         case ev.ValueRecorded(run, response, value, previous, typed, readings):
-            new = cell(value)
-            as_typed = f" (typed “{typed}”)" if typed and typed != new else ""
+            as_typed = f" (typed “{typed}”)" if typed_remark(typed, value) else ""
             mean_of = f" (the mean of {listed(map(cell, readings))})" if readings else ""
-            yield f"Run {run}: {response}", cell(previous), new + (mean_of or as_typed)
+            yield f"Run {run}: {response}", cell(previous), cell(value) + (mean_of or as_typed)
         case ev.StatusSet(run, status, previous):
             yield f"Run {run}: status", previous, status
         case ev.NoteSet(run, note, previous):

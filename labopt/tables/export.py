@@ -13,6 +13,7 @@ from labopt.record.state import RunRecord, State
 from labopt.tables import own_columns as own
 from labopt.tables.overwriting import sparing_results
 from labopt.tables.values import both_readings
+from labopt.wording import typed_remark as typed_remark
 
 Cell = str | float | None
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -91,14 +92,6 @@ def _runs(state: State) -> _Table:
         if any(typed):
             extras[own.TYPED + response.name] = typed
     return _table("Runs", state, runs, extras)
-
-
-def typed_remark(typed: str, value: float | None) -> str:
-    """What was typed, such as <5, where the number does not say it all."""
-    try:
-        return "" if float(typed.replace(",", ".").rstrip("% ")) == value else typed
-    except ValueError:
-        return typed
 
 
 def _table(

@@ -217,3 +217,10 @@ def test_a_campaign_from_earlier_runs_begins_at_their_best_and_withdraws_nothing
     assert [run.settings for run in campaign.runs[:3]] == tried
     assert (campaign.state.stage.pivot, campaign.state.round) == ((100, 7), 1)
     assert {run.status for run in campaign.runs[3:]} == {"open"}
+
+
+@pytest.mark.parametrize(("typed", "shown"), [("88.0", "88"), ("~88", "88 (typed “~88”)")])
+def test_the_history_quotes_what_was_typed_only_if_that_says_more(typed, shown):
+    campaign = new_campaign()
+    campaign.enter([Entry(1, {"Yield": 88}, {"Yield": typed})])
+    assert history(campaign.journal)[-1].new == shown

@@ -213,12 +213,13 @@ def new(tmp_path, capsys):
 
 def test_the_command_prints_the_setup_and_plans_from_the_data(new, tmp_path):
     said = new(NOTEBOOK, "--response", "yield", "--minimize", "Conv", "--factor", "Temp")
-    assert "Factor Temp (°C): 40 to 120, in steps of 1.\nResponse yield (%): to be max" in said
-    assert "Response Conv (%): to be minimised." in said
+    assert (
+        "Factor Temp (°C): 40 to 120, in steps of 1.\nResponse Conv (%): to be minimised." in said
+    )
     assert "Left out, as each holds one value: “Scale /mmol” and “Notes”." in said
     campaign = labopt.Campaign.open(tmp_path / "a.labopt")
     assert [run.status for run in campaign.runs] == ["done"] * 6 + ["open"] * len(campaign.pending)
-    assert (campaign.setup.strategy, data(campaign)[0]) == ("pooled", (42, 21.5, 35))
+    assert (campaign.setup.strategy, data(campaign)[0]) == ("pooled", (42, 35, 21.5))
 
 
 def test_nothing_is_made_until_the_table_is_understood(new):

@@ -35,10 +35,9 @@ def setup_keys(
         ],
         # The first response is the one that the search and the plots lead with.
         "response": [
-            {"name": use.name, "unit": use.unit, "goal": goal}
-            for goal in RESPONSE_ROLES
-            for use in uses
-            if use.role == goal
+            {"name": use.name, "unit": use.unit, "goal": use.role}
+            for use in sorted(uses, key=lambda use: use.role == "none")
+            if use.role in RESPONSE_ROLES
         ],
     }
     mixture = {"weights": dict.fromkeys(parts, 1), "at_least": total, "at_most": total}

@@ -139,12 +139,9 @@ def _response(group: tuple[Found, ...], name: str, is_recorded_only: bool = Fals
 
 def _likely_responses(groups: Sequence[tuple[Found, ...]]) -> dict[int, Use]:
     """A yield is optimised, and other results are recorded. Failing those, the last numbers."""
-    varied = [
-        g
-        for g in groups
-        if g[0].is_numeric and g[0].distinct > 1 and not traits.is_prediction(g[0])
-    ]
-    varied = [g for g in varied if not traits.is_analysis(g[0]) and not traits.is_label(g[0])]
+    ruling_out = traits.is_prediction, traits.is_analysis, traits.is_label
+    varied = [g for g in groups if g[0].is_numeric and g[0].distinct > 1]
+    varied = [g for g in varied if not any(has(g[0]) for has in ruling_out)]
     results = [group for group in varied if traits.is_result(group[0])] or varied[-1:]
 
     def rank(group: tuple[Found, ...]) -> tuple[bool, bool, bool]:
