@@ -1,5 +1,6 @@
 """What several columns for one response are: replicates, readings of one sample, or neither."""
 
+import math
 import re
 import statistics
 from collections.abc import Sequence
@@ -23,6 +24,7 @@ OPTIONS = (
 
 # Repeats of a reaction scatter by up to about 6 points, and by a modest share of their size.
 _WIDEST_SCATTER_POINTS, _NARROWEST_SCATTER_POINTS, _WIDEST_SCATTER_SHARE = 11, 2, 0.25
+_CLOSEST_POINTS = 0.21  # an SD that some row of true repeats exceeds
 _NEGLIGIBLE_SHARE = 0.1  # a steady difference below this is drift between repeats
 _STEADY = 4  # standard errors of the mean difference
 _OPPOSED = -0.7  # the correlation of two products that compete
@@ -72,7 +74,18 @@ def _doubt(review: Review, response: Response, columns: Sequence[Column], slots:
     filled = [each for each in numbers if any(value is not None for value in each)]
     if not all(agree(filled[0], each, response) for each in filled[1:]):
         return f"their values differ more than those of one {response.name} would. {advice}"
+    if is_bare and not are_readings and _are_too_close(filled, response):
+        return "they agree more closely than repeats of a reaction do, as readings would."
     return ""
+
+
+def _are_too_close(columns: Sequence[Numbers], response: Response) -> bool:
+    """Taken for replicates, readings would make every result seem far surer than it is."""
+    rows = ([value for value in row if value is not None] for row in zip(*columns, strict=True))
+    # Near 0 and 100 %, true repeats agree closely too.
+    spreads = [statistics.stdev(row) for row in rows if row[1:] and 10 < min(row) < 90]
+    closest = min(_CLOSEST_POINTS, (response.replicate_sd or math.inf) / 2)
+    return units.is_percent(response.unit) and len(spreads) > 3 and max(spreads) < closest
 
 
 def _numbers(review: Review, response: Response, column: Column) -> Numbers:

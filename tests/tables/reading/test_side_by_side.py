@@ -59,6 +59,14 @@ def test_readings_counted_in_words_below_their_heading():
     assert [run.values for run in campaign.state.data] == [(70.5,)]
 
 
+def test_numbered_columns_that_agree_as_only_readings_do_are_asked_about():
+    text = table(["Yield 1", "Yield 2"], lambda y: y - 0.1, lambda y: y + 0.1)
+    campaign = new_campaign()
+    assert "more closely" in question(campaign, text).text
+    bring(campaign, text, given={KEY: "readings"})
+    assert data(campaign) == RUNS
+
+
 def test_readings_in_one_cell():
     campaign = new_campaign()
     bring(campaign, "Run,Yield\n1,81.2; 80.8", planned=True)
