@@ -168,9 +168,9 @@ def test_a_column_that_sets_runs_aside_is_a_question_and_no_factor(heading, usua
     assert (headings(proposal), [q.key[0] for q in proposal.open_questions]) == (NAMED, ["status"])
 
 
-def twice(heading):
+def twice(heading, gap=1):
     columns = [heading.format(n) for n in (1, 2)]
-    return as_text([[*NAMED[:2], *columns], *((t, m, y, y + 1) for t, m, y in RUNS)])
+    return as_text([[*NAMED[:2], *columns], *((t, m, y, y + gap) for t, m, y in RUNS)])
 
 
 @pytest.mark.parametrize("heading", ["Yield {} h", "Yield of {}"])
@@ -181,8 +181,14 @@ def test_times_and_compounds_are_no_replicates(heading):
     ]
 
 
-def test_numbered_analyses_are_asked_about():
-    proposal, _ = read(twice("Yield HPLC run {}"))
+def test_numbered_results_that_agree_are_replicates():
+    proposal, _ = read(twice("Yield {}"))
+    assert (len(proposal.outcome.entries), proposal.open_questions) == (2 * len(RUNS), [])
+
+
+@pytest.mark.parametrize("table", [twice("Yield HPLC run {}"), twice("Yield {}", 0.125)])
+def test_what_may_be_readings_is_asked_about(table):
+    proposal, _ = read(table)
     assert [question.key[0] for question in proposal.open_questions] == ["side by side"]
 
 

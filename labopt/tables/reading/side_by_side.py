@@ -10,6 +10,7 @@ from labopt.setup import units
 from labopt.setup.parts import Response
 from labopt.tables import vocabulary
 from labopt.tables.reading.cells import conversions
+from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.pairing import Column
 from labopt.tables.reading.questions import READINGS, REPLICATES, Review
 from labopt.tables.values import read_value
@@ -60,6 +61,8 @@ def settle_side_by_side(review: Review, responses: Sequence[Response]) -> None:
 def _doubt(review: Review, response: Response, columns: Sequence[Column], slots: list[int]) -> str:
     are_readings, is_bare = len(slots) < len(columns), any(column.is_bare for column in columns)
     headings = [review.layout.headings[column.index] for column in columns]
+    if review.answers.is_pairing_guessed:  # a pairing makes replicates, but nobody has said so
+        is_bare = any(matching.numbering_in(heading)[0].is_bare for heading in headings)
     is_chosen = response.name in review.answers.pairing and not review.answers.is_pairing_guessed
     if not (are_readings or is_chosen) and all(map(_OF_AN_ANALYSIS.search, headings)):
         return "they may number the runs, or the analyses of one sample."
