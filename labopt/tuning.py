@@ -14,13 +14,16 @@ BEND_SPREAD = 1.2  # enough to reach a log scale, as time and loading often need
 SHEAR_SPREAD = 0.25  # factors trade off, but few runs cannot show by how much
 AMPLITUDE = 1.3  # in SDs of the results, which seldom span the response
 PESSIMISM = 1.0  # SDs of the results: runs gather where they are good, and flatter the rest
+TEMPER = 0.7  # of Laplace's spread: in full, its wild draws send early scouts to the corners
 
 # Noise against roughness: the coverage.
-ROUGHNESS = 0.05  # in SDs of the results; more makes the model believe its luck
+ROUGHNESS = 0.07  # in SDs of the results; more makes the model believe its luck
+CHOICE_ROUGHNESS = 0.25  # if all factors are choices: each combination has quirks of its own
 ROUGHNESS_SPREADS = (1.0, 1.7)  # but a peak that replicates vouch for must be possible
 NOISE_SPREADS = (0.75, 1.0)  # in standard errors of a stated or usual SD
 GUESSED_NOISE = 1.8  # times the usual guess: too little noise is far worse than too much
 GUESSED_NOISE_SPREADS = (0.7, 1.3)  # and a guess says less than a statement
+TOP_RUNS = 2  # whose left-out errors widen the interval; more would reach down a narrow peak
 
 # The best settings: the score, and the error of early estimates.
 CAUTION = 0.4  # SDs taken off a score, so that of two equal settings the surer one is best
@@ -35,7 +38,7 @@ SURROUNDED = 0.25  # of the prior variance left by its neighbours; more, and it 
 SHIFT_SDS = 4.2  # the oddest of ten ways to split sound rounds is seldom that far out
 
 # The structure: the score, and the moves made in 48 runs.
-FIRST_STEP = 1 / 3  # of each range; shorter ones walk too slowly from a poor start
+FIRST_STEP = 1 / 3  # of each range; a fifth scored no better
 BEATEN_BY = 1.5  # SDs of the difference; at 2, more runs went to points that lost
 POOLED_START_SIGMA = 4.0  # replicate SDs: long steps show large differences, and so are told early
 STRUCTURE_LEAST_SHARE = 0.125  # of a round; a quarter cost a tenth of the score with many factors
@@ -45,17 +48,17 @@ STRUCTURE_FAVOUR = 2.0  # a scout must teach this many times as much to displace
 HOPE = 3.0  # SDs within which settings still contend; screens reward hope as bold as that
 DARING = 0.85  # SDs of hope, times the root of the runs that are left for each range
 RUNS_TO_EXPLORE = 4.5  # left for each range, at which a whole round may explore
-LAST_EXPLORING = 0.75  # of a screen's last round: an untried combination cannot be recommended
+LAST_EXPLORING = 0.25  # of a screen's last round; the rest must tell its best finds apart
 SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not starved
 
 # The search for a second peak: wrong stops, on two_peaks above all.
 FAR_SIDE = 0.375  # ranges, times the root of their number; nearer scouts climb the same hill
 FAR_SIDE_RUNS = 13  # needed there before a stop, if it is half the space or more
 FAR_SIDE_GAIN = 1.5  # gains worth having, left near the best, below which scouts turn to it
-PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was seldom climbed
+PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was climbed less often
 WARY_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
 
 # The verdict: wrong stops, against stops on arrival.
-STOP_CHANCE = 0.2  # of twice a gain worth having; the worlds are far more hopeful than the truth
+STOP_CHANCE = 0.2  # of twice a gain worth having; on one peak, wrong stops are still rare
 GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called likely to pay
 STOP_PRECISION = 2.0  # runs' worth of knowledge of the best, short of which it is to be confirmed

@@ -36,8 +36,7 @@ def best_point(model: Model) -> Point | None:
 
 def remoteness(model: Model, sds: Array) -> Array:
     """Above 1 where the runs say much less of a setting than one run there would."""
-    known = [max(tuning.SUPPORT * r.process.run_sd, r.process.spread / 10) for r in model.judged]
-    return np.asarray((sds / known).max(axis=1))
+    return np.asarray((sds / [response.supported_sd for response in model.judged]).max(axis=1))
 
 
 def contenders(

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from labopt import tuning
 from labopt.analysis.means import prior_scatter
 from labopt.analysis.percentages import Ends, is_percentage, is_possible
 from labopt.record.state import State
@@ -15,8 +16,10 @@ from labopt.stats.robust import Results, best_account
 from labopt.stats.scales import LINEAR, PERCENT, Scale, log_scale
 
 _DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
-_LEAST_SPAN = 30.0  # between large and small results, for a logarithm to be worth a try
+_LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
+_LEAST_SPAN_TO_RAISE = 30.0  # any yield spans 10, from its poor settings to its good ones
 _ABSURD_RATIO = 5.0  # to the other results: a slipped decimal mark gives 10
+_MOST_CHECKED = 200  # runs
 _LEAST_DOF = 3.0
 
 
@@ -44,7 +47,11 @@ class ResponseModel:
         )
         self.process, self.scale = account.process, account.scale
         self.ends = Ends.of(response, values[account.kept].tolist())
-        self.process.predict(account.results.coded[:1])  # all that can be cancelled is done now
+        # However much the plausible fits disagree about a point that was run, it is supported.
+        best_first = np.argsort(-account.results.direction * values[account.kept])[:_MOST_CHECKED]
+        at_runs = self.process.predict(account.results.coded[account.kept[best_first]])[1]
+        usual = tuning.SUPPORT * self.process.run_sd
+        self.supported_sd = max(usual, self.process.spread / 10, 1.001 * float(at_runs.max()))
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
         """Means and SDs, on the model's scale."""
@@ -52,7 +59,7 @@ class ResponseModel:
 
     def band(self, rows: Array) -> tuple[Array, Array, Array]:
         """The low end of the 95 % interval, the estimate and the high end."""
-        means, sds = self._with_level_in_doubt(rows)
+        means, sds = self._for_quoting(rows)
         ends = self.scale.back(
             [means - self.half_width * sds, means, means + self.half_width * sds]
         )
@@ -61,7 +68,7 @@ class ResponseModel:
     def chance_between(self, rows: Array, low: float, high: float) -> Array:
         from scipy.special import stdtr
 
-        means, sds = self._with_level_in_doubt(rows)
+        means, sds = self._for_quoting(rows)
         under, over = (stdtr(self.dof, (self.scale.limit(x) - means) / sds) for x in (low, high))
         return np.asarray(over - under)
 
@@ -81,11 +88,24 @@ class ResponseModel:
 
         return float(stdtrit(self.dof, 0.975))
 
-    def _with_level_in_doubt(self, rows: Array) -> tuple[Array, Array]:
+    def _for_quoting(self, rows: Array) -> tuple[Array, Array]:
         """After a lasting shift, the earlier runs tell today's level only as well as the shift."""
         means, sds = self.predict(rows)
         doubt = sum(shift.sd**2 for shift in self.account.shifts if shift.lasts)
-        return means, np.sqrt(sds**2 + doubt)
+        return means, np.sqrt((self._surprise_at_the_top * sds) ** 2 + doubt)
+
+    @cached_property
+    def _surprise_at_the_top(self) -> float:
+        """How many of its own SDs the model misses the best runs by, each left out; at least 1.
+
+        A response often turns more sharply at its peak than elsewhere, where most runs lie.
+        """
+        account = self.account
+        misses, sds = self.process.left_out
+        fitted = self.process.predict(account.results.coded[account.kept])[0]
+        top = np.argsort(-account.results.direction * fitted)[: tuning.TOP_RUNS]
+        surprise = np.sqrt(np.square(misses[top] / sds[top]).mean())
+        return float(max(surprise, 1)) if account.results.direction else 1.0
 
 
 def _scales(response: Response, values: Array) -> list[Scale]:
@@ -101,7 +121,8 @@ def _scales(response: Response, values: Array) -> list[Scale]:
     else:
         # Results that are often nothing at all do not span decades: they have a dead region.
         may_span = not is_yield and values.min() >= 0 and len(positive) > 0.85 * len(values)
-    if may_span and positive.max() > _LEAST_SPAN * positive.min():
+    span = _LEAST_SPAN_TO_RAISE if response.goal == "maximize" else _LEAST_SPAN
+    if may_span and positive.max() > span * positive.min():
         scales.append(log_scale(values))
     return scales
 

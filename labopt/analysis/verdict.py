@@ -83,6 +83,10 @@ def by_means(state: State, best: Summary, chance: float | None) -> Ruling:
 
 def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | None:
     """What rules out stopping, however little seems left to gain."""
+    for index, response in enumerate(state.setup.responses):
+        if response.has_limit and all(run.values[index] is None for run in state.data):
+            sentence = f"{response.name} has no result yet, so nothing is known to keep its limit."
+            return Ruling("continue", f"{response.name} is not measured yet", (sentence,))
     if chance < peak.SURE_OF_LIMITS:
         limits = listed(f"{r.name} {r.limit}" for r in state.setup.responses if r.has_limit)
         sentence = (

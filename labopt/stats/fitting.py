@@ -131,9 +131,11 @@ def whitener(covariance: Array) -> Array:
 def priors(factors: FactorMap, noise_sd: float, noise_spread: float, is_guess: bool) -> Array:
     """A row for each hyperparameter: its mode, and its SDs below and above that."""
     below, above = tuning.GUESSED_NOISE_SPREADS if is_guess else tuning.NOISE_SPREADS
+    choices = np.mean(factors.choice_counts > 0)
+    roughness = tuning.ROUGHNESS ** (1 - choices) * tuning.CHOICE_ROUGHNESS**choices
     sizes = [
         (np.log(tuning.AMPLITUDE), _SIZE_SPREAD, _SIZE_SPREAD),
-        (np.log(tuning.ROUGHNESS), *tuning.ROUGHNESS_SPREADS),
+        (np.log(roughness), *tuning.ROUGHNESS_SPREADS),
         (np.log(noise_sd), below * noise_spread, above * noise_spread),
         (np.log(noise_sd / 2), _SIZE_SPREAD, _SIZE_SPREAD),
     ]

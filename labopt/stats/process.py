@@ -181,7 +181,7 @@ class Process:
         members = self._fit.parameters[None]
         if pairs := min(_MOST_PAIRS, _PAIRS_TIMES_POINTS // self.point_count):
             normal = np.random.default_rng(0).normal(size=(pairs, members.shape[1]))
-            offsets = normal @ whitener(self._fit.curvature())
+            offsets = tuning.TEMPER * normal @ whitener(self._fit.curvature())
             members = members + np.vstack([offsets, -offsets])
         return Posterior(self._factors, members, self._sample, self._ranked, self._tick)
 

@@ -23,6 +23,7 @@ _MOST_FINDINGS = 5
 _LEAST_RUNS = 8  # fewer cannot tell a bad result from a bent response
 _WORTH_A_FIT = 2.6  # SDs. A bad result inflates the noise that judges it, so it first looks mild
 _LEAST_SHIFTED = 3  # runs, on either side
+_LEAST_PLATEAU = 4  # runs
 _NEIGHBOURS = 20
 _CLEAR_PATTERN = 0.5  # of the plain average's error
 
@@ -158,7 +159,11 @@ def _without(account: Account, index: int) -> Account | None:
     low, expected, high = scale.back([mean - reach, mean, mean + reach])
     miss, plain_miss, _ = process.point_misses
     can_judge = _is_surrounded(account, index) or miss < _CLEAR_PATTERN * plain_miss
-    if low <= results.values[index] <= high or not can_judge:
+    # Where the best was expected anyway, a result far better still may be a narrow peak's top.
+    merits, expected_merit = results.direction * results.values, results.direction * expected
+    is_on_a_rise = (merits[others.kept] >= expected_merit).sum() < _LEAST_PLATEAU
+    may_be_a_peak = merits[index] > expected_merit and is_on_a_rise and not results.is_absurd[index]
+    if low <= results.values[index] <= high or may_be_a_peak or not can_judge:
         return None
     found = replace(others, suspects={**account.suspects, index: float(expected)})
     vars(found)["process"] = process  # the same runs, so the same fit

@@ -9,7 +9,7 @@ from labopt.analysis import candidates
 from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.strategies.interface import Planned
-from labopt.strategies.scouting import allowed_results
+from labopt.strategies.repeats import allowed_results
 
 _LAST_RESORTS = 2000
 

@@ -252,3 +252,16 @@ def test_stopping_waits_until_the_far_side_has_had_runs():
         settings = {"Temperature": heat, "Time": time}
         campaign.add_run(settings, measure(settings))
     assert campaign.best().verdict == "stop"
+
+
+def test_the_top_of_a_narrow_peak_is_believed_where_its_flanks_point_to_it():
+    def peak(settings):
+        return 88 * np.exp(
+            -((settings["Temperature"] - 75) ** 2) / 150 - (settings["Time"] - 5) ** 2
+        )
+
+    campaign = new_campaign(response=[{"name": "y"}])
+    for heat, time in [*product(range(30, 121, 18), (1, 3.8, 6.2, 9)), (75, 5)]:
+        settings = {"Temperature": heat, "Time": time}
+        campaign.add_run(settings, peak(settings))
+    assert campaign.best().estimate > 70 and not assess(campaign.state).suspects
