@@ -13,8 +13,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from labopt.analysis.moves_in_doubt import Doubt, first_doubt
-from labopt.analysis.warnings import caveats
+from labopt.analysis.troubles.moves_in_doubt import Doubt, first_doubt
+from labopt.analysis.troubles.warnings import caveats
 from labopt.answers import best_of, prediction_at
 from labopt.editing import earlier_data, entries, setup_changes
 from labopt.editing.entries import Entry

@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from labopt.analysis import advice, candidates, drift, outliers, verdict
+from labopt.analysis import advice, verdict
 from labopt.analysis.effects import effects_at
 from labopt.analysis.findings import Assessment, Effect, Interval, Measured
 from labopt.analysis.means import Summary, evidence_of
-from labopt.analysis.model import UNKNOWN_CHANCE, Model, NoModel, carefully, model_of
-from labopt.analysis.peak import best_point
-from labopt.analysis.percentages import Ends, is_percentage, is_possible
+from labopt.analysis.modelling import candidates
+from labopt.analysis.modelling.model import UNKNOWN_CHANCE, Model, NoModel, carefully, model_of
+from labopt.analysis.modelling.peak import best_point
+from labopt.analysis.possible_values import Ends, is_percentage, is_possible
+from labopt.analysis.troubles import drift, outliers
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point

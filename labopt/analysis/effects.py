@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt.analysis.findings import Effect, RankedChoice
-from labopt.analysis.model import Model
+from labopt.analysis.modelling.model import Model
 from labopt.analysis.unexplored import shared_gaps, untried_choices
 from labopt.search.structures import Array
 from labopt.setup.parts import Factor, Value

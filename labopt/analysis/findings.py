@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from labopt.analysis.model import Model
+from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
 from labopt.setup.parts import Factor, Point, Value
 

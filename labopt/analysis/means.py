@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from labopt.analysis.percentages import is_percentage
+from labopt.analysis.possible_values import is_percentage
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Response
 from labopt.stats import replicates

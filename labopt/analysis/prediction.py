@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from labopt.analysis import hazards, peak
 from labopt.analysis.findings import Interval
-from labopt.analysis.model import NoModel, carefully, model_of
+from labopt.analysis.modelling import hazards, peak
+from labopt.analysis.modelling.model import NoModel, carefully, model_of
 from labopt.errors import InputError
 from labopt.record.state import State
 from labopt.setup.parts import Point

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis import candidates
-from labopt.analysis.hazards import TO_TRY, Hazards
-from labopt.analysis.model import Model
+from labopt.analysis.modelling import candidates
+from labopt.analysis.modelling.hazards import TO_TRY, Hazards
+from labopt.analysis.modelling.model import Model
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.space import Space

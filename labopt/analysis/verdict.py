@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from labopt import tuning
-from labopt.analysis import candidates, effects, peak
+from labopt.analysis import effects
 from labopt.analysis.advice import amount
 from labopt.analysis.findings import Verdict
 from labopt.analysis.means import Summary, evidence_of
-from labopt.analysis.model import Model
-from labopt.analysis.outliers import runs_to_check
+from labopt.analysis.modelling import candidates, peak
+from labopt.analysis.modelling.model import Model
+from labopt.analysis.troubles.outliers import runs_to_check
 from labopt.analysis.unexplored import FarSide, shared_gaps, untried_choices
 from labopt.record.state import State
 from labopt.search.structures import Array

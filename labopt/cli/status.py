@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from labopt.analysis.best import assess
-from labopt.analysis.warnings import caveats
+from labopt.analysis.troubles.warnings import caveats
 from labopt.answers import best_view
 from labopt.campaign import Campaign
 from labopt.record.public import Measured, Outlook, Prediction

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from labopt.analysis.warnings import conflicts
+from labopt.analysis.troubles.warnings import conflicts
 from labopt.campaign import Campaign
 from labopt.cli import console, status, table_flags
 from labopt.cli.table_flags import MOST_LINES

@@ -12,8 +12,7 @@ from labopt.report.blocks import MUTED, Block, Column, Table, Text
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Value
 from labopt.strategies.sentences import purpose
-from labopt.tables.export import typed_remark
-from labopt.wording import cell, listed, quoted
+from labopt.wording import cell, listed, quoted, typed_remark
 
 _ROOM_FOR_FACTORS = 64  # letters across the table of runs
 _ORIGINS = {"own": "added", "confirmation": "confirm", "earlier": "earlier"}

@@ -4,7 +4,7 @@ import math
 
 from labopt.analysis.advice import amount
 from labopt.analysis.findings import Assessment, Effect
-from labopt.analysis.warnings import caveats
+from labopt.analysis.troubles.warnings import caveats
 from labopt.charts.shared.dots import estimates, unmeasured_limits
 from labopt.record.state import State
 from labopt.report.blocks import (

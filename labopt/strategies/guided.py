@@ -6,16 +6,17 @@ from contextlib import suppress
 import numpy as np
 
 from labopt.analysis.means import evidence_of
-from labopt.analysis.model import Model, NoModel, carefully, model_of
-from labopt.analysis.peak import best_point
+from labopt.analysis.modelling.model import Model, NoModel, carefully, model_of
+from labopt.analysis.modelling.peak import best_point
 from labopt.record.events import MoveMade, StageOpened
 from labopt.record.state import State
 from labopt.search.engine import MoveKind
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
-from labopt.strategies import levels, spreading
+from labopt.strategies import levels
 from labopt.strategies.interface import Plan, Planned, Tick
-from labopt.strategies.scouting import Scouting
+from labopt.strategies.scouts import spreading
+from labopt.strategies.scouts.scouting import Scouting
 from labopt.wording import counted, rounded, with_unit
 
 _REACH_WORDS: dict[MoveKind, str] = {

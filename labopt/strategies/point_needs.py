@@ -4,10 +4,10 @@ from collections import Counter
 from contextlib import suppress
 
 from labopt.analysis.findings import Assessment
-from labopt.analysis.model import NoModel, carefully
+from labopt.analysis.modelling.model import NoModel, carefully
 from labopt.record.state import State
-from labopt.strategies.point_values import Need, OwnMeans, Standing, stage_summaries
-from labopt.strategies.pooled_values import PooledValues
+from labopt.strategies.stages.point_values import Need, OwnMeans, Standing, stage_summaries
+from labopt.strategies.stages.pooled_values import PooledValues
 
 __all__ = ["Need", "stage_needs", "stage_summaries"]
 

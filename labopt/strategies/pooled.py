@@ -11,17 +11,19 @@ import numpy as np
 from labopt import tuning
 from labopt.analysis.best import best_by_means
 from labopt.analysis.means import evidence_of
-from labopt.analysis.model import Model, NoModel, carefully, model_of
-from labopt.analysis.peak import best_point
+from labopt.analysis.modelling.model import Model, NoModel, carefully, model_of
+from labopt.analysis.modelling.peak import best_point
 from labopt.record.events import MoveMade, StageOpened
 from labopt.record.fold import preview
 from labopt.record.state import State
 from labopt.setup.parts import Point
-from labopt.strategies import driver, levels, sentences, spreading
+from labopt.strategies import levels, sentences
 from labopt.strategies.interface import Decision, Plan, Planned, Tick
-from labopt.strategies.point_values import OwnMeans, Valued, Values
-from labopt.strategies.pooled_values import PooledValues
-from labopt.strategies.scouting import Scouting
+from labopt.strategies.scouts import spreading
+from labopt.strategies.scouts.scouting import Scouting
+from labopt.strategies.stages import driver, move_sentences
+from labopt.strategies.stages.point_values import OwnMeans, Valued, Values
+from labopt.strategies.stages.pooled_values import PooledValues
 
 _MOST_CONTENDERS = 4
 
@@ -122,7 +124,7 @@ class _Step:
         new = driver.first_stage(state.setup, landing, self._rng, stage.level)
         if new.structure == stage.structure:
             return []
-        told = sentences.leap(state, leader, found)
+        told = move_sentences.leap(state, leader, found)
         ends = stage.pivot, new.pivot, stage.structure, new.structure
         return [MoveMade("leap", told, stage.level, stage.level, *ends), new]
 

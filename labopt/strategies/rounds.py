@@ -140,7 +140,7 @@ def _round(state: State, plan: Plan, rng: np.random.Generator) -> list[ev.Event]
     after = preview(state, plan.decisions)
     moves = [decision.sentence for decision in plan.decisions if isinstance(decision, ev.MoveMade)]
     # Only the last two: earlier ones of the same step were decided on points already measured.
-    told = " ".join(moves[-2:]) or plan.sentence
+    told = " ".join(dict.fromkeys(moves[-2:])) or plan.sentence
     if not plan.runs:
         reason = plan.end or ("nowhere" if state.budget_left else "budget")
         sentence = f"{' '.join(moves[-1:])} {sentences.ending(after, reason)}".strip()

@@ -10,16 +10,14 @@ from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
 from labopt.record.events import EndReason
 from labopt.record.state import RunRecord, State
-from labopt.search.engine import MoveKind
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
 from labopt.strategies import levels
 from labopt.strategies.interface import Planned
 from labopt.strategies.point_needs import Need, stage_needs
-from labopt.strategies.point_values import Valued
+from labopt.strategies.stages.move_sentences import place
 from labopt.wording import counted, listed, rounded, with_unit
 
-_LONGEST_PLACE = 60
 _TASKS = {
     "start": "Measuring the first structure around {}.",
     "reflection": "Testing the reflection around {}.",
@@ -53,39 +51,6 @@ _PURPOSES = {
     "check": "check a result",
 }
 _ROUNDS_TO_LEARN = 3
-
-
-def place(state: State, point: Point) -> str:
-    """The point's settings, or its name in the tables if they would swamp a sentence."""
-    settings = state.setup.space.describe(point)
-    if len(settings) <= _LONGEST_PLACE:
-        return settings
-    if any(run.point == point for run in state.runs.values()):
-        return f"point {state.point_names[point]}"
-    return f"{settings[:_LONGEST_PLACE].rpartition(', ')[0] or settings} …"
-
-
-def move(state: State, kind: MoveKind, old: Valued, new: Valued) -> str:
-    was, now = place(state, old.point), place(state, new.point)
-    if kind == "contract":
-        if old.score == -math.inf:
-            return f"No point around {was} has a result, so the step is halved."
-        return f"No reflected point beat {old.shown} at {was}, so the step is halved."
-    gave = "gave" if new.contender.score is None else "has a pooled value of"
-    gain = f"{gave} {new.shown} at {now}, against {old.shown} at the pivot"
-    if new.shown == old.shown:
-        gain = f"{gave} {new.shown} at {now}, just ahead of the pivot"
-    if kind == "expand":
-        return f"The expansion {gain}, so the structure moves there and the step is doubled."
-    return f"The reflection {gain}, so the structure moves there and keeps its step."
-
-
-def leap(state: State, old: Valued, new: Valued) -> str:
-    against = "" if old.score == -math.inf else f", against {old.shown} at the structure's best"
-    return (
-        f"The scouts point to {new.shown} at {place(state, new.point)}{against}, "
-        "so the structure leaps there."
-    )
 
 
 def pooled_round(state: State, is_new_stage: bool, runs: Sequence[Planned]) -> str:

@@ -5,9 +5,9 @@ import numpy as np
 from labopt.analysis.means import evidence_of
 from labopt.record.state import State
 from labopt.setup.parts import Point
-from labopt.strategies import driver
 from labopt.strategies.interface import Decision, Plan, Planned, Tick
-from labopt.strategies.point_values import OwnMeans
+from labopt.strategies.stages import driver
+from labopt.strategies.stages.point_values import OwnMeans
 
 
 class StructureStrategy:

@@ -13,7 +13,7 @@ from labopt.record.state import RunRecord, State
 from labopt.tables import own_columns as own
 from labopt.tables.overwriting import sparing_results
 from labopt.tables.values import both_readings
-from labopt.wording import typed_remark as typed_remark
+from labopt.wording import typed_remark
 
 Cell = str | float | None
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from labopt.analysis.best import assess
-from labopt.analysis.hazards import Hazards
-from labopt.analysis.warnings import impossible_percentage
+from labopt.analysis.modelling.hazards import Hazards
+from labopt.analysis.troubles.warnings import impossible_percentage
 from labopt.editing.entries import Entry
 from tests.analysis.test_best import said, surveyed
 from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play

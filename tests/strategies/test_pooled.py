@@ -11,9 +11,9 @@ from labopt import LabOptError
 from labopt.analysis.best import assess
 from labopt.search import engine
 from labopt.strategies import sentences
-from labopt.strategies.memory import Memory
 from labopt.strategies.point_needs import stage_needs
-from labopt.strategies.structure_points import dialled
+from labopt.strategies.stages.memory import Memory
+from labopt.strategies.stages.structure_points import dialled
 from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
 
 SOLVENT = {"name": "Solvent", "choices": ["water", "DMF", "MeCN", "THF"]}

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labopt.analysis.warnings import warning_for
+from labopt.analysis.troubles.warnings import warning_for
 from labopt.setup.units import converter, same_unit
 from labopt.tables.values import read_result, read_value
 from tests.helpers import new_campaign

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
-from labopt.analysis.warnings import doubtful_values
+from labopt.analysis.troubles.warnings import doubtful_values
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 

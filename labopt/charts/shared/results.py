@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from labopt.analysis.means import evidence_of
-from labopt.analysis.percentages import is_percentage
+from labopt.analysis.possible_values import is_percentage
 from labopt.charts.drawing.axes import Ruler, places
 from labopt.charts.drawing.marks import Flags
 from labopt.record.state import RunRecord, State

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
-from labopt.analysis.warnings import impossible_percentage
+from labopt.analysis.troubles.warnings import impossible_percentage
 from labopt.editing.entries import Entry, enter, point_from
 from labopt.errors import InputError
 from labopt.gui.widgets.prompts import FormDialog

@@ -5,7 +5,7 @@ from typing import Literal
 
 from PySide6.QtWidgets import QLineEdit
 
-from labopt.analysis.warnings import impossible_percentage, warning_among, warning_for
+from labopt.analysis.troubles.warnings import impossible_percentage, warning_among, warning_for
 from labopt.charts.shared.doubts import on_log_scale
 from labopt.editing.entries import Entry
 from labopt.gui.session import Session

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
-from labopt.analysis.moves_in_doubt import first_doubt
+from labopt.analysis.troubles.moves_in_doubt import first_doubt
 from labopt.charts.shared.doubts import FAR_FROM_FELLOWS, FAR_FROM_NEIGHBOURS
 from labopt.editing.entries import Entry
 from labopt.gui.bench.remarks import doubts_of

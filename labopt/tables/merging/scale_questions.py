@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Sequence
 
-from labopt.analysis.warnings import sizes_of
+from labopt.analysis.troubles.warnings import sizes_of
 from labopt.record.state import State
 from labopt.setup import units
 from labopt.setup.parts import Factor, Response

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from labopt.analysis.warnings import beyond_bounds, sizes_of, warning_among
+from labopt.analysis.troubles.warnings import beyond_bounds, sizes_of, warning_among
 from labopt.record.state import State
 from labopt.tables.merging.new_and_known import Outcome
 from labopt.tables.reading.questions import Review

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from labopt.analysis.best import assess
-from labopt.analysis.warnings import doubtful_values
+from labopt.analysis.troubles.warnings import doubtful_values
 from labopt.strategies import sentences
 from labopt.strategies.point_needs import stage_needs
 from tests.gui.user import cell, column_of, wait_until

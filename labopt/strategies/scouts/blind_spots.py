@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from labopt import tuning
-from labopt.analysis import candidates, effects, verdict
-from labopt.analysis.model import Model
+from labopt.analysis import effects, verdict
+from labopt.analysis.modelling import candidates
+from labopt.analysis.modelling.model import Model
 from labopt.analysis.unexplored import FarSide
 from labopt.record.state import State
 from labopt.search.structures import Array

@@ -4,11 +4,11 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from labopt.analysis import drift, outliers
 from labopt.analysis.means import evidence_of
-from labopt.analysis.model import NoModel, model_of
-from labopt.analysis.moves_in_doubt import first_doubt
-from labopt.analysis.percentages import OVERRUN, is_percentage, is_possible, is_signed
+from labopt.analysis.modelling.model import NoModel, model_of
+from labopt.analysis.possible_values import OVERRUN, is_percentage, is_possible, is_signed
+from labopt.analysis.troubles import drift, outliers
+from labopt.analysis.troubles.moves_in_doubt import first_doubt
 from labopt.record.state import State
 from labopt.setup.parts import Factor, Response
 from labopt.setup.units import is_percent

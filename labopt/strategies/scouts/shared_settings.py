@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis import candidates, peak, unexplored
-from labopt.analysis.model import Model
+from labopt.analysis import unexplored
+from labopt.analysis.modelling import candidates, peak
+from labopt.analysis.modelling.model import Model
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.setup.space import Space
-from labopt.strategies.repeats import allowance
+from labopt.strategies.scouts.repeats import allowance
 
 _OPTIONS = 3  # of each kind of pick
 _SAME_SETTING = 0.1  # of a range

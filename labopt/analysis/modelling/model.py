@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from labopt.analysis.hazards import Hazards
 from labopt.analysis.means import evidence_of
-from labopt.analysis.response_model import ResponseModel
+from labopt.analysis.modelling.hazards import Hazards
+from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.stats.belief import Belief

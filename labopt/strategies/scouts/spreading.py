@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labopt.analysis import candidates
+from labopt.analysis.modelling import candidates
 from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.strategies.interface import Planned
-from labopt.strategies.repeats import allowed_results
+from labopt.strategies.scouts.repeats import allowed_results
 
 _LAST_RESORTS = 2000
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from labopt.analysis.model import Model
-from labopt.analysis.response_model import ResponseModel
+from labopt.analysis.modelling.model import Model
+from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.stats.robust import Shift
 from labopt.wording import figure, with_unit
 

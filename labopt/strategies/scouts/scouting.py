@@ -7,18 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis import candidates, peak, unexplored
-from labopt.analysis.hazards import TO_TRY
-from labopt.analysis.model import Model
-from labopt.analysis.outliers import runs_to_check
+from labopt.analysis import unexplored
+from labopt.analysis.modelling import candidates, peak
+from labopt.analysis.modelling.hazards import TO_TRY
+from labopt.analysis.modelling.model import Model
+from labopt.analysis.troubles.outliers import runs_to_check
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.stats.belief import Belief
-from labopt.strategies.blind_spots import placed_rows
 from labopt.strategies.interface import Planned, Tick
-from labopt.strategies.repeats import allowance
-from labopt.strategies.shared_settings import SharedChoice, agrees
+from labopt.strategies.scouts.blind_spots import placed_rows
+from labopt.strategies.scouts.repeats import allowance
+from labopt.strategies.scouts.shared_settings import SharedChoice, agrees
 
 _CONTENDERS, _MOST_CONTENDERS = 150, 600
 

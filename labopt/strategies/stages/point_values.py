@@ -15,7 +15,7 @@ from labopt.record.events import Contender
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point
 from labopt.strategies import levels
-from labopt.strategies.memory import Memory
+from labopt.strategies.stages.memory import Memory
 
 # reached: σ is met. capped: the cap keeps it out of reach. enough: the model asked for no more.
 Standing = Literal["measuring", "reached", "capped", "beaten", "enough", "skipped", "impossible"]

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis import candidates, hazards
-from labopt.analysis.model import Model
+from labopt.analysis.modelling import candidates, hazards
+from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 

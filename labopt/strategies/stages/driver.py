@@ -17,11 +17,12 @@ from labopt.search import engine
 from labopt.search.engine import Search
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point, SearchOptions
-from labopt.strategies import levels, sentences
-from labopt.strategies import structure_points as points
+from labopt.strategies import levels
 from labopt.strategies.interface import Decision
-from labopt.strategies.memory import Memory, limits_of
-from labopt.strategies.point_values import Valued, Values, counted_runs
+from labopt.strategies.stages import move_sentences
+from labopt.strategies.stages import structure_points as points
+from labopt.strategies.stages.memory import Memory, limits_of
+from labopt.strategies.stages.point_values import Valued, Values, counted_runs
 
 _MOST_STAGES = 200  # in one step, whatever the values do
 
@@ -114,7 +115,7 @@ def _judge(state: State, values: Values, rng: np.random.Generator) -> list[Decis
         return [judged, opened]
     made = MoveMade(
         kind=move,
-        sentence=sentences.move(state, move, pivot, top if move == "expand" else reflected),
+        sentence=move_sentences.move(state, move, pivot, top if move == "expand" else reflected),
         level_before=stage.level,
         level_after=after.level,
         pivot_before=stage.pivot,

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from labopt import tuning
 from labopt.analysis.means import prior_scatter
-from labopt.analysis.percentages import Ends, is_percentage, is_possible
+from labopt.analysis.possible_values import Ends, is_percentage, is_possible
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Response

@@ -1,11 +1,11 @@
-"""Results that their neighbours contradict. For those far from their replicates, see means.py."""
+"""Results that their neighbours contradict. Those far from their replicates: see `Evidence`."""
 
 import numpy as np
 
 from labopt.analysis.findings import LeftOut
-from labopt.analysis.model import Model
-from labopt.analysis.peak import best_point
-from labopt.analysis.response_model import ResponseModel
+from labopt.analysis.modelling.model import Model
+from labopt.analysis.modelling.peak import best_point
+from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.wording import rounded, with_unit
 
 _WITHIN_REACH = 3.0  # gains worth having, behind the best

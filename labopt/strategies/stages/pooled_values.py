@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis import hazards
 from labopt.analysis.means import evidence_of
-from labopt.analysis.model import Model
+from labopt.analysis.modelling import hazards
+from labopt.analysis.modelling.model import Model
 from labopt.record.events import Contender
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.strategies import levels
-from labopt.strategies.point_values import (
+from labopt.strategies.stages.point_values import (
     Groups,
     Need,
     Standing,

@@ -1,0 +1,1 @@
+"""What deserves a second look: outliers, drift, and moves that a correction puts in doubt."""

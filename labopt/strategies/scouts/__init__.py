@@ -1,0 +1,1 @@
+"""The runs that no structure asked for: picked by the model, or spread out."""
