@@ -59,6 +59,6 @@ PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was climbed 
 WARY_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
 
 # The verdict: wrong stops, against stops on arrival.
-STOP_CHANCE = 0.2  # of twice a gain worth having; on one peak, wrong stops are still rare
+STOP_CHANCE = 0.1  # of twice a gain worth having; at 0.2, over one stop in 20 was wrong
 GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called likely to pay
 STOP_PRECISION = 2.0  # runs' worth of knowledge of the best, short of which it is to be confirmed

@@ -21,6 +21,7 @@ from labopt.wording import counted, listed, runs_named
 
 _POINTS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
 _CONTENDERS = 160
+_LEAST_SCATTER_DOF = 4
 _DRAWS = 256
 _WITHIN_REACH = 0.1  # the share of worlds in which a target is met anywhere
 
@@ -40,6 +41,7 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     if ruling is None:
         least = min(_POINTS_TO_STOP * len(row), len(_all_points(state)) or math.inf)
         is_early = model.judged[0].process.point_count < least or bool(model.lacking)
+        is_early = is_early or _is_scatter_unknown(model)
         noise = [response.process.run_sd for response in model.judged]
         worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
         ruling = _by_gains(state, gains_left(model, worlds), tolerance, is_early, worth_in_runs)
@@ -110,6 +112,12 @@ def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | No
         sentence = f"The answer depends on {runs_named(doubtful)}, which a repeat should check."
         return Ruling("continue", f"{runs_named(doubtful)} should be repeated", (sentence,))
     return None
+
+
+def _is_scatter_unknown(model: Model) -> bool:
+    """Along a range, neighbours show the scatter. Among choices, only replicates do."""
+    scatter = evidence_of(model.state).scatter[model.objective.judged[0]]
+    return not candidates.is_range(model.space).any() and scatter.dof < _LEAST_SCATTER_DOF
 
 
 def _by_gains(

@@ -265,3 +265,17 @@ def test_the_top_of_a_narrow_peak_is_believed_where_its_flanks_point_to_it():
         settings = {"Temperature": heat, "Time": time}
         campaign.add_run(settings, peak(settings))
     assert campaign.best().estimate > 70 and not assess(campaign.state).suspects
+
+
+def test_a_screen_is_not_stopped_until_replicates_have_shown_its_scatter():
+    base = {"name": "Base", "choices": ["b1", "b2", "b3"]}
+    campaign = new_campaign(strategy="pooled", factor=[LIGAND, base], response=[{"name": "y"}])
+    measure = noisy(lambda s: 20 + 50 * (s["Ligand"] == "C") + 20 * (s["Base"] == "b2"), 1)
+    everything = [{"Ligand": a, "Base": b} for a, b in product(LIGAND["choices"], base["choices"])]
+    for settings in everything:
+        campaign.add_run(settings, measure(settings))
+    assert campaign.best().verdict == "continue"
+    campaign.confirm(4)
+    for run in campaign.pending[-4:]:
+        campaign.record(run.id, measure(run.settings))
+    assert campaign.best().verdict == "stop"
