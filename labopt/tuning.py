@@ -21,6 +21,7 @@ ROUGHNESS = 0.07  # in SDs of the results; more makes the model believe its luck
 CHOICE_ROUGHNESS = 0.25  # if all factors are choices: each combination has quirks of its own
 ROUGHNESS_SPREADS = (1.0, 1.7)  # but a peak that replicates vouch for must be possible
 NOISE_SPREADS = (0.75, 1.0)  # in standard errors of a stated or usual SD
+NOISE_ROOM = 0.9  # the least spread above: with less, an understated SD halves the interval
 GUESSED_NOISE = 1.8  # times the usual guess: too little noise is far worse than too much
 GUESSED_NOISE_SPREADS = (0.7, 1.3)  # and a guess says less than a statement
 TOP_RUNS = 2  # whose left-out errors widen the interval; more would reach down a narrow peak

@@ -136,7 +136,7 @@ def priors(factors: FactorMap, noise_sd: float, noise_spread: float, is_guess: b
     sizes = [
         (np.log(tuning.AMPLITUDE), _SIZE_SPREAD, _SIZE_SPREAD),
         (np.log(roughness), *tuning.ROUGHNESS_SPREADS),
-        (np.log(noise_sd), below * noise_spread, above * noise_spread),
+        (np.log(noise_sd), below * noise_spread, max(above * noise_spread, tuning.NOISE_ROOM)),
         (np.log(noise_sd / 2), _SIZE_SPREAD, _SIZE_SPREAD),
     ]
     return np.vstack([sizes, factors.prior])
