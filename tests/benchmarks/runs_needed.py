@@ -1,6 +1,6 @@
 """How close each strategy comes to the best response in so many runs, and how honest it is.
 
-python -m tests.benchmarks.runs_needed [--problems FILE ...] [--trials | --game | --plot FILE]
+python -m tests.benchmarks.runs_needed [--problems FILE ...] [--trials | --game]
 """
 
 import argparse
@@ -22,8 +22,7 @@ from tests.benchmarks.campaigns import (
     score,
 )
 
-STRATEGIES = {"pooled": ("#009E73", "D"), "guided": ("#0072B2", "o"), "structure": ("#D55E00", "s")}
-PLOT_BUDGETS = (16, 24, 32, 48, 72)
+STRATEGIES = ("pooled", "guided", "structure")
 # The true SD of a run, and the SD that the setup states.
 TRIALS = ((1.0, None), (6.0, None), (3.0, 3.0), (3.0, 1.0), (3.0, 9.0))
 GAME_MARKS = (10, 20, 25, 30, 50)
@@ -85,20 +84,17 @@ def print_row(cells):
 
 
 def compare(pool, path, options, seeds):
-    names, scores = list(load_problems(path)), {}
+    names = list(load_problems(path))
     print_row([HEADINGS, *names])
     print_row(["---"] * (HEADINGS.count("|") + 1 + len(names)))
-    budgets = options.budgets or (PLOT_BUDGETS if options.plot else (48, 24))
     noises = TRIALS if options.trials else ((3.0, None),)
-    for strategy, budget, noise in product(options.strategies, budgets, noises):
+    for strategy, budget, noise in product(options.strategies, options.budgets, noises):
         rest = options.runs_per_round, options.unit, not options.last_only
         conditions = Conditions(strategy, budget, *noise, *rest)
         if outcomes := measure(pool, path, conditions, seeds):
             means = shortfalls(outcomes)
-            scores[conditions] = score(list(means.values()))
             each = (f"{means[name]:.2f}" if name in means else "–" for name in names)
             print_row([*table_row(conditions, outcomes), *each])
-    return scores
 
 
 def game(pool, path, options, seeds):
@@ -112,29 +108,12 @@ def game(pool, path, options, seeds):
             print_row([strategy, name, *(f"{best:.1f}" for best in bests)])
 
 
-def plot(scores, path):
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(6, 3.6), layout="constrained")
-    axes = figure.subplots()
-    for strategy, (colour, marker) in STRATEGIES.items():
-        if own := {c.budget: value for c, value in scores.items() if c.strategy == strategy}:
-            axes.plot(list(own), list(own.values()), color=colour, marker=marker, label=strategy)
-    axes.set(xlabel="Runs", ylabel="Shortfall from the best (points)", yscale="log")
-    axes.set_xticks(sorted({conditions.budget for conditions in scores}))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(lambda value, _: f"{value:g}" * (f"{value:e}"[0] in "235"))
-    axes.grid(which="both", alpha=0.25)
-    axes.legend(frameon=False)
-    figure.savefig(path, dpi=130)
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     add = parser.add_argument
     add("--problems", "--surfaces", "--screens", nargs="+", type=Path, help="files like ours")
     add("--strategies", nargs="+", choices=STRATEGIES, default=list(STRATEGIES))
-    add("--budgets", nargs="+", type=int)
+    add("--budgets", nargs="+", type=int, default=[48, 24])
     add("--seeds", type=int, default=20)
     add("--first-seed", type=int, default=0)
     add("--runs-per-round", type=int, default=8)
@@ -142,7 +121,6 @@ def main():
     add("--last-only", action="store_true", help="judge only the last round's answer; quicker")
     add("--trials", action="store_true", help="other noise, and a stated SD, right or wrong")
     add("--game", action="store_true", help="the best result so far, in rounds of 5")
-    add("--plot", type=Path, help="draw the score against runs into this file")
     add("--set", nargs="+", default=[], metavar="NAME=VALUE", help="try others in labopt.tuning")
     add("--jobs", type=int, help="processes; one for each core by default")
     options = parser.parse_args()
@@ -150,9 +128,7 @@ def main():
     seeds = range(options.first_seed, options.first_seed + options.seeds)
     with ProcessPoolExecutor(options.jobs, initializer=retune, initargs=[options.set]) as pool:
         for path in options.problems or [OWN_SURFACES, OWN_SCREENS]:
-            scores = (game if options.game else compare)(pool, path, options, seeds)
-            if options.plot:
-                plot(scores, options.plot)
+            (game if options.game else compare)(pool, path, options, seeds)
 
 
 if __name__ == "__main__":
