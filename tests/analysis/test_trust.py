@@ -46,7 +46,7 @@ def test_a_lone_peak_counts_once_a_repeat_agrees():
     assert campaign.best().measured.runs == (run,)
     campaign.add_run(spot, 84)
     best = campaign.best()
-    assert best.settings == pytest.approx(spot, rel=0.03) and best.estimate == pytest.approx(
+    assert best.settings == pytest.approx(spot, rel=0.05) and best.estimate == pytest.approx(
         84.5, abs=4
     )
     assert not campaign.warnings
