@@ -12,6 +12,7 @@ from labopt.setup.parts import Response
 
 OVERRUN = 10.0  # points past 0 or 100 that scatter or a poor calibration can explain
 _NEAR_ZERO = 20  # times smaller than the largest result
+_TYPO_RATIO = 5  # a slipped decimal mark gives 10; real progress seldom gives 5 in one run
 _SIGNED = ("ee", "de", "change", "error", "diff", "dev", "bias")
 
 
@@ -27,6 +28,17 @@ def is_signed(response: Response) -> bool:
 
 def is_possible(values: Array) -> NDArray[np.bool_]:
     return np.asarray(np.abs(values) <= 100 + OVERRUN)
+
+
+def usual_size(sizes: Sequence[float]) -> float:
+    """How far ordinary results reach, from the absolute values of all in rising order; or 0."""
+    # The top tenth is passed over, so that one typo does not hide another.
+    return sizes[-2 - len(sizes) // 10] if len(sizes) > 2 else 0.0
+
+
+def typo_size(sizes: Sequence[float]) -> float:
+    """The absolute value above which a result looks like a slipped decimal mark."""
+    return _TYPO_RATIO * usual_size(sizes) or math.inf
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,14 @@ import numpy as np
 
 from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling.model import NoModel, model_of
-from labopt.analysis.possible_values import OVERRUN, is_percentage, is_possible, is_signed
+from labopt.analysis.possible_values import (
+    OVERRUN,
+    is_percentage,
+    is_possible,
+    is_signed,
+    typo_size,
+    usual_size,
+)
 from labopt.analysis.troubles import drift, outliers
 from labopt.analysis.troubles.moves_in_doubt import first_doubt
 from labopt.record.state import State
@@ -14,7 +21,6 @@ from labopt.setup.parts import Factor, Response
 from labopt.setup.units import is_percent
 from labopt.wording import number, runs_named, with_unit
 
-_TYPO_RATIO = 5  # a slipped decimal mark gives 10; real progress seldom gives 5 in one run
 _MOST_CAVEATS = 5  # of one kind
 _KEPT = " It is kept as given."
 
@@ -53,14 +59,20 @@ def caveats(state: State) -> list[str]:
     doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state, on_log).items()}
     for run, sentence in suspects.items():
         doubtful[run] = f"{doubtful[run]} The model leaves it out." if run in doubtful else sentence
-    # A shift, or scatter that grows with the value, sets replicates apart for a known reason.
-    lone = {} if shifts or on_log else evidence_of(state).outliers
+    lone = odd_replicates(state, shifts, on_log)
     return [
         *_first_few(dict(sorted(doubtful.items())), "Also to be checked"),
         *_first_few(_strays(state), "Also outside the bounds"),
         *shifts.values(),
         *_conflicts(state, {run: why for run, why in lone.items() if run not in suspects}),
     ]
+
+
+def odd_replicates(
+    state: State, shifted_rounds: Collection[int], on_log: Collection[int]
+) -> Mapping[int, str]:
+    """None where a shift, or scatter that grows with the value, sets replicates apart anyway."""
+    return {} if shifted_rounds or on_log else evidence_of(state).outliers
 
 
 def conflicts(state: State) -> list[str]:
@@ -119,14 +131,8 @@ def warning_among(response: Response, value: float, sizes: Sequence[float]) -> s
     if percent and 0 <= value <= 100:
         return ""
     shown = f"{response.name} {response.show(value)}"
-    # The top tenth is passed over, so that one typo does not hide another.
-    usual = sizes[-2 - len(sizes) // 10] if len(sizes) > 2 else 0
-    if (
-        usual
-        and response.scale != "log"
-        and abs(value) > max(_TYPO_RATIO * usual, 100 if percent else 0)
-    ):
-        reach = with_unit(number(usual), response.unit)
+    if response.scale != "log" and abs(value) > max(typo_size(sizes), 100 if percent else 0):
+        reach = with_unit(number(usual_size(sizes)), response.unit)
         return f"{shown} may be a typo: other results reach about {reach}.{_KEPT}"
     if percent and value > 100:
         typo = ", and may be a typo" if value > 150 else ""

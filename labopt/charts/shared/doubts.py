@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from labopt.analysis.findings import Assessment
-from labopt.analysis.means import evidence_of
-from labopt.analysis.troubles.warnings import doubtful_values
+from labopt.analysis.troubles.warnings import doubtful_values, odd_replicates
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 
@@ -36,8 +35,6 @@ def doubts_in(
         suspects = found.suspects if found else {}
     on_log = on_log_scale(state.setup, found)
     odd = {run: f"Run {run}: {why}" for run, why in doubtful_values(state, on_log).items()}
-    # A shift, or scatter that grows with the value, sets replicates apart for a known reason.
-    is_explained = bool(on_log or (found and found.shifts))
-    lone = {} if is_explained else evidence_of(state).outliers
+    lone = odd_replicates(state, found.shifts if found else (), on_log)
     kinds = {FAR_FROM_NEIGHBOURS: suspects, FAR_FROM_FELLOWS: lone, ODD_VALUE: odd}
     return {run: Doubt(kind, why) for kind, runs in kinds.items() for run, why in runs.items()}

@@ -51,9 +51,13 @@ def proceed(
     """Judge stages until one needs runs, or the step can shrink no more."""
     decisions, state = opening, preview(state, opening)
     for _ in range(_MOST_STAGES):
-        if is_finest(state) or any(need.more for need in values.needs(state)):
+        if is_finest(state):
             break
-        judged = _judge(state, values, rng)
+        needs = values.needs(state)
+        if any(need.more for need in needs):
+            break
+        sigma = needs[0].sigma_required if state.stage.is_pooled and needs else None
+        judged = _judge(state, values, sigma, rng)
         decisions, state = [*decisions, *judged], preview(state, judged)
     return decisions, state
 
@@ -64,7 +68,9 @@ def is_finest(state: State) -> bool:
     return is_new and levels.is_below_resolution(state.setup, stage.level, stage.pivot)
 
 
-def _judge(state: State, values: Values, rng: np.random.Generator) -> list[Decision]:
+def _judge(
+    state: State, values: Values, sigma_required: float | None, rng: np.random.Generator
+) -> list[Decision]:
     """Tell the engine the open stage's values, and open the stage that it asks for next."""
     setup, stage = state.setup, state.stage
     memory = Memory.of(stage)
@@ -106,7 +112,7 @@ def _judge(state: State, values: Values, rng: np.random.Generator) -> list[Decis
         contenders,
         contenders.index(top.contender) if accepted else 0,
         eta if stage.kind == "expansion" else 0.0,
-        values.needs(state)[0].sigma_required if stage.is_pooled and stage.trial else None,
+        sigma_required,
     )
     kind: StageKind = "contraction" if after.phase == "structure" else after.phase
     kept = msgspec.structs.replace(memory, **changes)
