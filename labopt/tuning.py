@@ -8,11 +8,12 @@ were used. A pair of spreads is a prior's SDs below and above its mode, on a log
 # The model's priors: the score, on surfaces and screens.
 LENGTH = 0.26  # in ranges, for one factor; it grows with the root of the number of factors
 CHOICE_WEIGHT = 5.0  # a choice counts as so many of those: it leaves few runs to see curvature
-CHOICE_LENGTH = 1.4  # two choices are expected to correlate by about 0.7
+CHOICE_LENGTH = 1.15  # two choices are expected to correlate by about 0.6
 LENGTH_SPREADS = (0.6, 1.1)  # a factor is more often idle than jagged
 BEND_SPREAD = 1.2  # enough to reach a log scale, as time and loading often need
 SHEAR_SPREAD = 0.25  # factors trade off, but few runs cannot show by how much
 AMPLITUDE = 1.3  # in SDs of the results, which seldom span the response
+OWN_EFFECTS = 0.9  # of the choices, likewise; at 1.5 the search missed lucky pairings
 PESSIMISM = 1.0  # SDs of the results: runs gather where they are good, and flatter the rest
 TEMPER = 0.7  # of Laplace's spread: in full, its wild draws send early scouts to the corners
 
@@ -23,6 +24,7 @@ ROUGHNESS_SPREADS = (1.0, 1.7)  # but a peak that replicates vouch for must be p
 NOISE_SPREADS = (0.75, 1.0)  # in standard errors of a stated or usual SD
 NOISE_ROOM = 0.9  # the least spread above: with less, an understated SD halves the interval
 GUESSED_NOISE = 1.8  # times the usual guess: too little noise is far worse than too much
+CHOICE_NOISE = 0.7  # the same if all factors are choices, where no neighbour corrects a high guess
 GUESSED_NOISE_SPREADS = (0.7, 1.3)  # and a guess says less than a statement
 TOP_RUNS = 2  # whose left-out errors widen the interval; more would reach down a narrow peak
 
@@ -46,6 +48,7 @@ STRUCTURE_LEAST_SHARE = 0.125  # of a round; a quarter cost a tenth of the score
 STRUCTURE_FAVOUR = 2.0  # a scout must teach this many times as much to displace its further runs
 
 # The scouts: the score at 24 and 48 runs, and --game.
+DESIGN_WIDTH = 0.9  # of each range, in a first round; less misses a best that lies at a bound
 HOPE = 3.0  # SDs within which settings still contend; screens reward hope as bold as that
 DARING = 0.85  # SDs of hope, times the root of the runs that are left for each range
 RUNS_TO_EXPLORE = 4.5  # left for each range, at which a whole round may explore
@@ -54,12 +57,14 @@ SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not
 
 # The search for a second peak: wrong stops, on two_peaks above all.
 FAR_SIDE = 0.375  # ranges, times the root of their number; nearer scouts climb the same hill
-FAR_SIDE_RUNS = 13  # needed there before a stop, if it is half the space or more
+RUNS_A_PATCH = 5.0  # needed there before a stop: the narrower the hills, the more can hide
+FAR_SIDE_RUNS = (4, 26)  # the least and the most of those, if it is half the space or more
 FAR_SIDE_GAIN = 1.5  # gains worth having, left near the best, below which scouts turn to it
 PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was climbed less often
 WARY_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
 
 # The verdict: wrong stops, against stops on arrival.
-STOP_CHANCE = 0.1  # of twice a gain worth having; at 0.2, over one stop in 20 was wrong
+STOP_CHANCE = 0.03  # of twice a gain worth having; at 0.1, about one stop in 20 was wrong
+UNTRIED_CREDIT = 0.15  # of the gain hoped from a screen's untried combinations: so much came true
 GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called likely to pay
 STOP_PRECISION = 2.0  # runs' worth of knowledge of the best, short of which it is to be confirmed

@@ -1,7 +1,7 @@
 """The hyperparameters that the data support, and how loosely: Laplace's approximation.
 
-A set of hyperparameters is four log SDs (the smooth part, the rough part, one run's noise, and what
-the runs of a batch share), and then the factor map's own.
+A set of hyperparameters is five log SDs (the smooth part, the rough part, one run's noise, what
+the runs of a batch share, and the choices' own effects), and then the factor map's own.
 """
 
 from collections.abc import Callable
@@ -17,8 +17,8 @@ from labopt.stats.kernel import FactorMap, covariance, covariance_slope
 
 OFFSET_VARIANCE = 0.1  # of the level that the response returns to, far from all data
 JITTER = 1e-7
-SIZES = 4  # the hyperparameters that come before the map's
-_SIZE_SPREAD = 0.7  # of the log amplitude, and of the log batch SD
+SIZES = 5  # the hyperparameters that come before the map's
+_SIZE_SPREAD = 0.7  # of the log SDs that have no spread of their own
 _START = 0.7  # of the way by which a prior leans to one side
 _FARTHEST = 6.0  # prior SDs: beyond that the exponentials overflow before the data object
 _MOST_STEPS = 40
@@ -57,10 +57,11 @@ class Fit:
     def __init__(self, factors: FactorMap, sample: Sample, parameters: Array, prior: Array):
         self._factors, self._sample, self.parameters = factors, sample, parameters
         self._places = factors.apply(parameters[None, SIZES:], sample.coded)[0]
-        self._smooth, self._rough, self._noise, self._batch = np.exp(2 * parameters[:SIZES])
+        self._smooth, self._rough, self._noise, self._batch, own = np.exp(2 * parameters[:SIZES])
+        self._own = own * factors.shared_choices(sample.coded, sample.coded)
         self._signal = covariance(self._places, self._places, self._smooth, self._rough)
         errors = sample.errors(self._noise, self._batch)
-        self._white = whitener(self._signal + OFFSET_VARIANCE + errors)
+        self._white = whitener(self._signal + self._own + OFFSET_VARIANCE + errors)
         centre, below, above = prior.T
         self._spreads = np.where(parameters < centre, below, above)
         self._strain = (parameters - centre) / self._spreads
@@ -101,11 +102,11 @@ class Fit:
 
     @cached_property
     def _by_sizes(self) -> Array:
-        """The derivatives of the covariance by the four log SDs."""
+        """The derivatives of the covariance by the five log SDs."""
         rough = covariance(self._places, self._places, 0.0, self._rough)
         noise = np.diag(self._noise / self._sample.counts)
         batch = np.broadcast_to(self._batch * self._sample.same_batch, rough.shape)
-        return np.multiply(2, [self._signal - rough, rough, noise, batch])
+        return np.multiply(2, [self._signal - rough, rough, noise, batch, self._own])
 
     @cached_property
     def _slope(self) -> Array:
@@ -131,13 +132,13 @@ def whitener(covariance: Array) -> Array:
 def priors(factors: FactorMap, noise_sd: float, noise_spread: float, is_guess: bool) -> Array:
     """A row for each hyperparameter: its mode, and its SDs below and above that."""
     below, above = tuning.GUESSED_NOISE_SPREADS if is_guess else tuning.NOISE_SPREADS
-    choices = np.mean(factors.choice_counts > 0)
-    roughness = tuning.ROUGHNESS ** (1 - choices) * tuning.CHOICE_ROUGHNESS**choices
+    roughness = factors.blend(tuning.ROUGHNESS, tuning.CHOICE_ROUGHNESS)
     sizes = [
         (np.log(tuning.AMPLITUDE), _SIZE_SPREAD, _SIZE_SPREAD),
         (np.log(roughness), *tuning.ROUGHNESS_SPREADS),
         (np.log(noise_sd), below * noise_spread, max(above * noise_spread, tuning.NOISE_ROOM)),
         (np.log(noise_sd / 2), _SIZE_SPREAD, _SIZE_SPREAD),
+        (np.log(tuning.OWN_EFFECTS), _SIZE_SPREAD, _SIZE_SPREAD),
     ]
     return np.vstack([sizes, factors.prior])
 

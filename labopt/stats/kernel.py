@@ -6,6 +6,9 @@ cliffs, narrow peaks and the quirks of single combinations, which would otherwis
 The map has three parts. Each numeric factor is *bent*, because time and concentration act on
 something like a log scale. It is divided by its *length*. And the axes are *sheared*, because
 factors trade off: hotter and shorter is much like cooler and longer.
+
+A choice also has an effect of its *own*, whatever the other settings are: a poor ligand is poor
+with every base.
 """
 
 from dataclasses import dataclass
@@ -56,6 +59,21 @@ class FactorMap:
             if size
         ]
         return np.concatenate([places, *corners], axis=-1)
+
+    def shared_choices(self, first: Array, second: Array) -> Array:
+        """For each pair of coded rows, the share of the factors at which they make one choice."""
+        shared = np.zeros((len(first), len(second)))
+        for index in np.flatnonzero(self.choice_counts):
+            shared += np.equal.outer(first[:, index], second[:, index])
+        return shared / len(self.choice_counts)
+
+    @cached_property
+    def choice_share(self) -> float:
+        return float(np.mean(self.choice_counts > 0))
+
+    def blend(self, for_numbers: float, for_choices: float) -> float:
+        """A prior's mode, between that for numeric factors alone and that for choices alone."""
+        return float(for_numbers ** (1 - self.choice_share) * for_choices**self.choice_share)
 
     @cached_property
     def _numeric(self) -> NDArray[np.intp]:

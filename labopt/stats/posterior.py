@@ -1,6 +1,7 @@
 """A Gaussian process given its data, for several sets of hyperparameters at once. Standardised."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,11 @@ from labopt.stats.kernel import FactorMap, covariance
 
 MOST_EXACT = 600  # points; with more, this many anchors carry them all
 _BLOCK = 200_000  # kernel entries worked on at once
+
+
+class _Placed(NamedTuple):
+    coded: Array
+    places: Array  # for each member
 
 
 class Posterior:
@@ -28,17 +34,18 @@ class Posterior:
         tick: Callable[[], None],
     ) -> None:
         self._factors, self._maps = factors, members[:, SIZES:]
-        smooth, rough, noises, batches = np.exp(2 * members[:, :SIZES]).T
+        smooth, rough, noises, batches, own = np.exp(2 * members[:, :SIZES]).T
         self._smooth, self._rough = smooth[:, None, None], rough[:, None, None]
-        self._total = (smooth + rough + OFFSET_VARIANCE)[:, None]
+        self._total = (smooth + rough + own * factors.choice_share + OFFSET_VARIANCE)[:, None]
+        self._own = own[:, None, None]
         targets = np.column_stack([sample.means, np.ones(len(sample.means))])
         if len(ranked) <= MOST_EXACT:
-            self._anchors = factors.apply(self._maps, sample.coded)
+            self._anchors = self._placed(sample.coded)
             priors = zip(self._prior(self._anchors, self._anchors), noises, batches, strict=True)
             self._explainer = np.array([whitener(p + sample.errors(n, b)) for p, n, b in priors])
             self._weights = (self._explainer @ targets).swapaxes(1, 2) @ self._explainer
         else:
-            self._anchors = factors.apply(self._maps, sample.coded[ranked[:MOST_EXACT]])
+            self._anchors = self._placed(sample.coded[ranked[:MOST_EXACT]])
             errors = noises[0] / sample.counts + JITTER
             self._condition_on_anchors(sample.coded, targets, errors, tick)
 
@@ -61,20 +68,25 @@ class Posterior:
         joint = prior + ((each - mean).T @ (each - mean) - explained.T @ explained) / len(each)
         return mean, grips, joint + JITTER * self._total.mean() * np.eye(len(coded))
 
-    def _prior(self, first: Array, second: Array) -> Array:
-        result = covariance(first, second, self._smooth, self._rough)
+    def _placed(self, coded: Array) -> _Placed:
+        return _Placed(coded, self._factors.apply(self._maps, coded))
+
+    def _prior(self, first: _Placed, second: _Placed) -> Array:
+        result = covariance(first.places, second.places, self._smooth, self._rough)
+        if self._factors.choice_share:
+            result += self._own * self._factors.shared_choices(first.coded, second.coded)
         result += OFFSET_VARIANCE
         return result
 
-    def _at(self, coded: Array) -> tuple[Array, Array, Array, Array]:
+    def _at(self, coded: Array) -> tuple[_Placed, Array, Array, Array]:
         """The members' places and means, the grips, and roots of the variance that data explain."""
-        places = self._factors.apply(self._maps, coded)
+        places = self._placed(coded)
         links = self._prior(self._anchors, places)
         means, grips = (self._weights @ links).swapaxes(0, 1)
         return places, means, grips.mean(axis=0), self._explainer @ links
 
     def _blocks(self, count: int) -> list[slice]:
-        size = _BLOCK // (self._anchors.shape[0] * max(self._anchors.shape[1:]))
+        size = _BLOCK // (len(self._maps) * max(self._anchors.places.shape[1:]))
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def _condition_on_anchors(
@@ -86,7 +98,7 @@ class Posterior:
         precision, pull = eye.copy(), np.zeros((MOST_EXACT, targets.shape[1]))
         for block in self._blocks(len(errors)):
             tick()
-            places = self._factors.apply(self._maps, coded[block])
+            places = self._placed(coded[block])
             links = white @ self._prior(self._anchors, places)[0]
             unexplained = np.maximum(total - np.square(links).sum(axis=0), 0)
             weighted = links / (errors[block] + unexplained)

@@ -39,9 +39,9 @@ class Process:
     ) -> None:
         self._factors, self._direction, self._tick = FactorMap(choice_counts), direction, tick
         is_guess = scatter is None
-        scatter = scatter or Scatter(
-            tuning.GUESSED_NOISE * guessed_sd(values.tolist()), GUESSED_PRIOR_DOF, 0
-        )
+        if scatter is None:
+            times = self._factors.blend(tuning.GUESSED_NOISE, tuning.CHOICE_NOISE)
+            scatter = Scatter(times * guessed_sd(values.tolist()), GUESSED_PRIOR_DOF, 0)
         keys = coded if batches is None else np.column_stack([coded, batches])
         _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self._groups = groups.ravel()
@@ -50,7 +50,7 @@ class Process:
         self.spread = max(float(means.std()), scatter.sd)
         # Runs gather where results are good, so their mean flatters the untried settings.
         # Less so among choices, where an untried one is as likely as any to be good.
-        pessimism = tuning.PESSIMISM * np.mean(choice_counts == 0)
+        pessimism = tuning.PESSIMISM * (1 - self._factors.choice_share)
         self._gloom = float(direction * pessimism * means.std())
         self._centre = float(means.mean()) - self._gloom
         self._departures = (values - means[self._groups]) / self.spread
@@ -69,7 +69,7 @@ class Process:
         self._fit = fit(self._factors, self._sample.part(self._fitted), self._prior, tick)
         self.point_count = len(means)
         self.lengths = np.exp(self._fit.parameters[SIZES : SIZES + len(choice_counts)])
-        _, _, self.noise_sd, batch_sd = np.exp(self._fit.parameters[:SIZES]) * self.spread
+        _, _, self.noise_sd, batch_sd, _ = np.exp(self._fit.parameters[:SIZES]) * self.spread
         self.batch_sd = 0.0 if batches is None else float(batch_sd)
 
     def predict(self, coded: Array) -> tuple[Array, Array]:

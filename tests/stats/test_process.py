@@ -132,8 +132,9 @@ def test_a_run_left_out_is_predicted_as_if_it_had_never_been_made():
     coded = np.random.default_rng(0).random((12, 2))[[*range(12), 0, 0, 5]]
     values = wave(coded) + np.random.default_rng(1).normal(0, 2, 15)
     process = Process(coded, values, np.zeros(2, dtype=int), Scatter(2, 4, 0))
-    smooth, rough, noise, _ = np.exp(2 * process._fit.parameters[:4])
-    places = FactorMap(np.zeros(2, dtype=int)).apply(process._fit.parameters[None, 4:], coded)[0]
+    smooth, rough, noise = np.exp(2 * process._fit.parameters[:3])
+    of_map = process._fit.parameters[None, fitting.SIZES :]
+    places = FactorMap(np.zeros(2, dtype=int)).apply(of_map, coded)[0]
     whole = covariance(places, places, smooth, rough) + fitting.OFFSET_VARIANCE + noise * np.eye(15)
     centred = values - process._centre
     for run in (0, 3, 14):
@@ -153,3 +154,15 @@ def test_the_thread_limit_is_lifted_afterwards():
         with one_thread():
             assert threads() <= {1}
         assert threads() == before
+
+
+def test_a_choices_own_effect_carries_to_far_settings():
+    """Choice 1 adds 30 to a wave too quick to be followed far."""
+    heat = np.tile(np.linspace(0, 0.4, 12), 2)
+    coded = np.column_stack([np.repeat([0.0, 1.0], 12), heat])
+    values = 30 * coded[:, 0] + 10 * np.sin(40 * heat)
+    process = Process(coded, values, np.array([2, 0]), Scatter(0.5, 4, 0))
+    far = np.array([[0.0, 1.0], [1.0, 1.0]])
+    (means, sds), (_, _, joint) = process.predict(far), process.joint(far)
+    assert means[1] - means[0] > 10
+    assert np.sqrt(joint.diagonal()) == pytest.approx(sds, rel=0.01)
