@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labopt.analysis.findings import Effect
+from labopt.analysis.findings import Effect, Verdict
 from labopt.analysis.means import evidence_of
 from labopt.record.state import State
 from labopt.setup.definition import Setup
@@ -15,13 +15,13 @@ _CONFIRMING_RUNS = 3
 _AT_BOUND = 0.01  # of a range
 
 
-def findings(state: State, point: Point, effects: Sequence[Effect]) -> list[str]:
+def findings(state: State, point: Point, effects: Sequence[Effect], verdict: Verdict) -> list[str]:
     return [
         *_what_matters(state.setup, effects),
         *_tied(effects),
         *_good_region(effects),
         *pressed_bounds(state.setup, point, effects),
-        *_confirmation(state, point),
+        *_confirmation(state, point, verdict),
     ]
 
 
@@ -89,11 +89,13 @@ def unacceptable(state: State, estimates: Sequence[float]) -> tuple[str, ...]:
     )
 
 
-def _confirmation(state: State, point: Point) -> list[str]:
+def _confirmation(state: State, point: Point, verdict: Verdict) -> list[str]:
     done = len(state.replicates.get(point, ()))
     if done >= _CONFIRMING_RUNS:
         return []
     record = f"have had only {counted(done, 'run')}" if done else "have not been run yet"
+    if verdict == "stop":
+        return [f"These exact settings {record}, but the runs near them support the estimate."]
     return [f"These exact settings {record}. Confirm them with a few runs before relying on them."]
 
 

@@ -119,7 +119,7 @@ def _assessment(
         ruling = verdict.Ruling("continue", "no settings suit every response yet", refusal)
         findings = advice.pressed_bounds(setup, point, ())
     else:
-        findings = advice.findings(state, point, effects)
+        findings = advice.findings(state, point, effects, ruling.verdict)
     sentences = [*advice.failed_confirmation(state, point), *ruling.sentences, *findings]
     unknown = np.flatnonzero(np.isnan(estimates)).tolist()
     desirability = objective.ignoring(unknown).desirability(estimates)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
+from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.hazards import TO_TRY, Hazards
 from labopt.analysis.modelling.model import Model
@@ -19,6 +20,7 @@ from labopt.setup.space import Space
 
 _MOST_FAILURES = 3  # impossible runs, after which a choice counts as tried
 _WIDEST_GAP = 0.3  # of a shared factor's range
+_LEAST_REPEATS = 3
 _PROBES = 400
 _INSET = 0.1  # of a range: a run on a bound has only half the surroundings
 
@@ -64,6 +66,14 @@ def shared_gaps(state: State) -> dict[int, float]:
     return gaps
 
 
+def replicates_lacking(model: Model) -> int:
+    """To show the scatter. Along a range, neighbours show it; among choices, only replicates do."""
+    lead = model.objective.judged[0]
+    if candidates.is_range(model.space).any() or model.state.setup.responses[lead].replicate_sd:
+        return 0
+    return max(_LEAST_REPEATS - evidence_of(model.state).scatter[lead].measured_dof, 0)
+
+
 class FarSide:
     """The part of the ranges that is far from the best settings, where a second peak would be."""
 
@@ -83,8 +93,8 @@ class FarSide:
     def runs_lacking(self, state: State) -> int:
         points = {*state.replicates, *state.impossible, *(run.point for run in state.pending)}
         made = int(self._is_far(self._space.rows(points), self._best, 1.0).sum())
-        wanted = tuning.FAR_SIDE_RUNS * min(2 * self._share, 1)
-        return max(min(int(wanted), len(self._rows)) - made, 0)
+        wanted = np.clip(tuning.RUNS_A_PATCH * self._patches(), *tuning.FAR_SIDE_RUNS)
+        return max(min(int(wanted * min(2 * self._share, 1)), len(self._rows)) - made, 0)
 
     def most_hopeful(self, count: int) -> list[Array]:
         """Rows well apart, by their hope if the response turns more sharply than it seems to."""
@@ -96,6 +106,11 @@ class FarSide:
             picks.append(rows[0])
             rows = rows[self._is_far(rows, rows[0], 0.8)]
         return picks
+
+    def _patches(self) -> float:
+        """How many hills fit into the ranges, if they are as wide as those seen so far."""
+        judged = self._model.judged
+        return float(max(1 / part.process.lengths[self._is_range].prod() for part in judged))
 
     def _is_far(self, rows: Array, other: Array, radii: float) -> NDArray[np.bool_]:
         apart = (self._space.code(rows) - self._space.code(other)) * self._is_range

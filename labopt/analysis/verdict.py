@@ -13,7 +13,7 @@ from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.modelling import candidates, peak
 from labopt.analysis.modelling.model import Model
 from labopt.analysis.troubles.outliers import runs_to_check
-from labopt.analysis.unexplored import FarSide, shared_gaps, untried_choices
+from labopt.analysis.unexplored import FarSide, replicates_lacking, shared_gaps, untried_choices
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -21,7 +21,6 @@ from labopt.wording import counted, listed, runs_named
 
 _POINTS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
 _CONTENDERS = 160
-_LEAST_SCATTER_DOF = 4
 _DRAWS = 256
 _WITHIN_REACH = 0.1  # the share of worlds in which a target is met anywhere
 
@@ -41,10 +40,12 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     if ruling is None:
         least = min(_POINTS_TO_STOP * len(row), len(_all_points(state)) or math.inf)
         is_early = model.judged[0].process.point_count < least or bool(model.lacking)
-        is_early = is_early or _is_scatter_unknown(model)
+        is_early = is_early or replicates_lacking(model) > 0
         noise = [response.process.run_sd for response in model.judged]
         worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
-        ruling = _by_gains(state, gains_left(model, worlds), tolerance, is_early, worth_in_runs)
+        ruling = _by_gains(
+            state, gains_left(model, rows, worlds), tolerance, is_early, worth_in_runs
+        )
     if ruling.verdict != "continue" and FarSide(model, row, rng).runs_lacking(state):
         sentence = (
             "Little is left to gain near the best settings, but settings far from them have had "
@@ -59,11 +60,15 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     return Ruling(ruling.verdict, ruling.reason, (*ruling.sentences, *remarks))
 
 
-def gains_left(model: Model, worlds: Array) -> Array:
-    """In each world, what the best of its settings within the limits adds to the first."""
+def gains_left(model: Model, rows: Array, worlds: Array) -> Array:
+    """In each world, what the best of these rows within the limits adds to the first."""
     scores = effects.gains(model, worlds)
-    within = np.where(model.objective.is_within_limits(worlds), scores, -np.inf)
-    return np.asarray(np.maximum(within.max(axis=1) - scores[:, 0], 0))
+    gains = np.where(model.objective.is_within_limits(worlds), scores - scores[:, :1], 0).clip(0)
+    if candidates.is_screen(model.space):
+        # Yields level off at the top, so the luckiest of many bell-shaped guesses overshoots.
+        is_run = candidates.is_among(rows, model.space.rows(model.state.replicates))
+        gains *= np.where(is_run, 1, tuning.UNTRIED_CREDIT)
+    return np.asarray(gains.max(axis=1))
 
 
 def by_means(state: State, best: Summary, chance: float | None) -> Ruling:
@@ -112,12 +117,6 @@ def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | No
         sentence = f"The answer depends on {runs_named(doubtful)}, which a repeat should check."
         return Ruling("continue", f"{runs_named(doubtful)} should be repeated", (sentence,))
     return None
-
-
-def _is_scatter_unknown(model: Model) -> bool:
-    """Along a range, neighbours show the scatter. Among choices, only replicates do."""
-    scatter = evidence_of(model.state).scatter[model.objective.judged[0]]
-    return not candidates.is_range(model.space).any() and scatter.dof < _LEAST_SCATTER_DOF
 
 
 def _by_gains(

@@ -11,6 +11,7 @@ import numpy as np
 from labopt import tuning
 from labopt.analysis.best import best_by_means
 from labopt.analysis.means import evidence_of
+from labopt.analysis.modelling.candidates import is_screen
 from labopt.analysis.modelling.model import Model, NoModel, carefully, model_of
 from labopt.analysis.modelling.peak import best_point
 from labopt.record.events import MoveMade, StageOpened
@@ -146,7 +147,7 @@ class _Step:
         state = self._state
         # In rounds of one run, the structure and the scouts take turns.
         most = size // 2 or state.round % 2
-        least = min(max(int(tuning.STRUCTURE_LEAST_SHARE * size), 1), most)
+        least = min(_sure_runs(state, size), most)
         wishes = [Planned(point, "structure") for point in self._values.next_runs(state, most)]
         if not (self._model and self._peak):
             # Under a shared factor, the structure would pin the whole round to what is known.
@@ -157,6 +158,13 @@ class _Step:
         checks = scouting.checks()
         wishes = [run for run in wishes if scouting.fits(run.point)][: size - len(checks)]
         return scouting.fill([*checks, *wishes[:least]], wishes[least:])
+
+
+def _sure_runs(state: State, size: int) -> int:
+    """Of a round, for the open stage. In a screen, a structure on a few levels must earn them."""
+    if is_screen(state.setup.space) and state.stage.kind != "contenders":
+        return 0
+    return max(int(tuning.STRUCTURE_LEAST_SHARE * size), 1)
 
 
 def _contest(points: list[Point], level: int = levels.START_LEVEL) -> StageOpened:

@@ -243,6 +243,6 @@ def test_limits_that_no_settings_meet_are_called_so(most_tar, is_met):
     responses = [YIELD | {"low": 80, "high": 90}, tar]
     campaign = surveyed(lambda s: {"Yield": hill(s), "Tar": s["Time"]}, response=responses)
     advice = said(campaign)
-    assert (campaign.best().desirability > 0) == ("Confirm them" in advice) == is_met
+    assert (campaign.best().desirability > 0) == ("These exact settings" in advice) == is_met
     assert ("miss the limit for" in advice) != is_met
     assert all(float(cost) <= 1 for cost in re.findall(r"about ([\d.]+)", advice))

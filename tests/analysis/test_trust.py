@@ -267,15 +267,33 @@ def test_the_top_of_a_narrow_peak_is_believed_where_its_flanks_point_to_it():
     assert campaign.best().estimate > 70 and not assess(campaign.state).suspects
 
 
-def test_a_screen_is_not_stopped_until_replicates_have_shown_its_scatter():
-    base = {"name": "Base", "choices": ["b1", "b2", "b3"]}
-    campaign = new_campaign(strategy="pooled", factor=[LIGAND, base], response=[{"name": "y"}])
-    measure = noisy(lambda s: 20 + 50 * (s["Ligand"] == "C") + 20 * (s["Base"] == "b2"), 1)
-    everything = [{"Ligand": a, "Base": b} for a, b in product(LIGAND["choices"], base["choices"])]
-    for settings in everything:
+@pytest.mark.parametrize(("width", "may_stop"), [(0.7, True), (0.15, False)])
+def test_the_narrower_the_hill_the_more_far_runs_a_stop_needs(width, may_stop):
+    def bell(settings):
+        away = ((settings["Temperature"] - 105) / 90) ** 2 + ((settings["Time"] - 8.5) / 9) ** 2
+        return 90 * np.exp(-away / (2 * width**2))
+
+    campaign, measure = new_campaign(), noisy(bell)
+    near = [*product(range(89, 121, 8), (7, 7.8, 8.5, 9.2, 10))] * 2
+    for heat, time in [*near, *product((30, 43, 56, 70), (1, 2.3, 3.6, 5))]:
+        settings = {"Temperature": heat, "Time": time}
         campaign.add_run(settings, measure(settings))
-    assert campaign.best().verdict == "continue"
-    campaign.confirm(4)
-    for run in campaign.pending[-4:]:
-        campaign.record(run.id, measure(run.settings))
+    assert (campaign.best().verdict == "stop") == may_stop
+    assert ("if there is a second peak" in said(campaign)) != may_stop
+
+
+@pytest.mark.parametrize(("goal", "sign"), [("maximize", 1), ("minimize", -1)])
+def test_between_runs_the_interval_leaves_more_room_for_a_sharper_peak(goal, sign):
+    campaign = new_campaign(response=[{"name": "y", "goal": goal, "scale": "linear"}])
+    for heat, time in product((30, 60, 90, 120), (1, 4, 7, 10)):
+        settings = {"Temperature": heat, "Time": time}
+        campaign.add_run(settings, sign * hill(settings))
+    found = campaign.predict({"Temperature": 105, "Time": 5.5})
+    worse, better = sorted(sign * (end - found.estimate) for end in found.interval)
+    assert better > -1.5 * worse > 0
+
+
+def test_advice_to_stop_does_not_also_ask_for_more_runs():
+    campaign = surveyed(noisy(hill), 80)
     assert campaign.best().verdict == "stop"
+    assert "not been run yet" in said(campaign) and "Confirm them" not in said(campaign)

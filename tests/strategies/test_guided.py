@@ -88,16 +88,19 @@ def test_it_searches_a_mixture_that_must_sum_to_100():
 
 
 def test_it_learns_to_keep_out_of_an_impossible_region():
-    campaign = guided(budget=48)
-    while not campaign.finished:
-        for run in campaign.pending:
-            if run.settings["Temperature"] > 85:
-                campaign.amend(run.id, status="impossible")
-            elif run in campaign.pending:
-                campaign.record(run.id, hill(run.settings))
-        campaign.step()
-    assert sum(run.status == "impossible" for run in campaign.runs) < 16
-    assert 75 < campaign.best().settings["Temperature"] <= 85
+    lost = []
+    for seed in range(4):
+        campaign = guided(budget=48, seed=seed)
+        while not campaign.finished:
+            for run in campaign.pending:
+                if run.settings["Temperature"] > 85:
+                    campaign.amend(run.id, status="impossible")
+                elif run in campaign.pending:
+                    campaign.record(run.id, hill(run.settings))
+            campaign.step()
+        lost.append(sum(run.status == "impossible" for run in campaign.runs))
+        assert 75 < campaign.best().settings["Temperature"] <= 85
+    assert sum(lost) / len(lost) < 16  # runs at random would lose 19
 
 
 def test_it_hits_a_target():

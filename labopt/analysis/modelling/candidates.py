@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from labopt import tuning
 from labopt.search.structures import Array
 from labopt.setup.parts import Factor, Point
 from labopt.setup.space import Space
@@ -12,7 +13,6 @@ from labopt.setup.space import Space
 _ROUNDINGS = 6
 _OVERSHOOT = 0.1  # of a range, clipped off again, so that faces and corners come up
 _DESIGNS = 40
-_DESIGN_WIDTH = 0.9  # of each range
 _MOST_AVOIDED = 200
 _MOST_LISTED = 2000
 _FEW_LEVELS = 4
@@ -74,6 +74,11 @@ def is_range(space: Space) -> NDArray[np.bool_]:
     return np.asarray((space.choice_counts == 0) & (sizes > _FEW_LEVELS))
 
 
+def is_screen(space: Space) -> bool:
+    """Whether it is a table of combinations, with choices and no range to climb along."""
+    return bool(space.choice_counts.any() and not is_range(space).any())
+
+
 def point_count(space: Space) -> float:
     """Of the grid, before any rule takes some away."""
     return math.prod(float(grid.size) for grid in space.grids)
@@ -98,7 +103,7 @@ def spread_out(
     """
     size = len(space.factors)
     ranks = rng.random((_DESIGNS if count <= 50 else 1, count, size)).argsort(axis=1)
-    coded = 0.5 + ((ranks + 0.5) / count - 0.5) * _DESIGN_WIDTH
+    coded = 0.5 + ((ranks + 0.5) / count - 0.5) * tuning.DESIGN_WIDTH
     for index in np.flatnonzero(space.choice_counts):
         for design, rank in zip(coded, ranks, strict=True):
             in_turn = _least_used(avoided[:, index], space.factors[index], rng)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from labopt import tuning
 from labopt.analysis.means import prior_scatter
-from labopt.analysis.possible_values import Ends, is_percentage, is_possible
+from labopt.analysis.possible_values import Ends, is_percentage, is_possible, typo_size
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
@@ -18,7 +18,6 @@ from labopt.stats.scales import LINEAR, PERCENT, Scale, log_scale
 _DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
 _LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
 _LEAST_SPAN_TO_RAISE = 30.0  # any yield spans 10, from its poor settings to its good ones
-_ABSURD_RATIO = 5.0  # to the other results: a slipped decimal mark gives 10
 _MOST_CHECKED = 200  # runs
 _LEAST_DOF = 3.0
 
@@ -60,10 +59,13 @@ class ResponseModel:
     def band(self, rows: Array) -> tuple[Array, Array, Array]:
         """The low end of the 95 % interval, the estimate and the high end."""
         means, sds = self._for_quoting(rows)
-        ends = self.scale.back(
-            [means - self.half_width * sds, means, means + self.half_width * sds]
-        )
-        return self.ends.hold(*ends)
+        below, above = sds, sds
+        if direction := self.account.results.direction:
+            # Between runs, a peak may be sharper than the fit, and so higher.
+            hopeful = np.maximum(sds, self.process.predict_warily(self._space.code(rows))[1])
+            below, above = (sds, hopeful) if direction > 0 else (hopeful, sds)
+        ends = [means - self.half_width * below, means, means + self.half_width * above]
+        return self.ends.hold(*self.scale.back(ends))
 
     def chance_between(self, rows: Array, low: float, high: float) -> Array:
         from scipy.special import stdtr
@@ -131,6 +133,4 @@ def _is_absurd(response: Response, values: Array) -> NDArray[np.bool_]:
     if is_percentage(response):
         return ~is_possible(values)
     sizes = np.abs(values)
-    # The top tenth is passed over, so that one typo does not hide another.
-    usual = np.sort(sizes)[max(len(sizes) - 2 - len(sizes) // 10, 0)]
-    return np.asarray(sizes / _ABSURD_RATIO > usual)
+    return np.asarray(sizes > typo_size(np.sort(sizes).tolist()))

@@ -1,6 +1,7 @@
-"""Scouts that the model would not pick, for the two ways in which it goes blind."""
+"""Scouts that the model would not pick, for the three ways in which it goes blind."""
 
 import math
+from collections import Counter
 
 import numpy as np
 
@@ -8,9 +9,10 @@ from labopt import tuning
 from labopt.analysis import effects, verdict
 from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.model import Model
-from labopt.analysis.unexplored import FarSide
+from labopt.analysis.unexplored import FarSide, replicates_lacking
 from labopt.record.state import State
 from labopt.search.structures import Array
+from labopt.strategies.scouts.repeats import allowed_results
 
 _AMPLE_POINTS = 8  # for each factor
 _CLOSE_BY = 0.05  # of a range
@@ -20,13 +22,27 @@ def placed_rows(
     state: State, model: Model, contenders: Array, size: int, rng: np.random.Generator
 ) -> list[Array]:
     """For a round of this size. The first of the contenders is the best."""
-    if not candidates.is_range(state.setup.space).any():
-        return []
     count = math.ceil(tuning.PLACED_SHARE * size)
+    is_last = state.budget_left <= size
+    if not candidates.is_range(state.setup.space).any():
+        count = min(count, replicates_lacking(model))
+        is_due = count and (is_last or _is_near_done(model, contenders, rng))
+        return _repeated_leaders(state, model, count) if is_due else []
     if model.distrust:
         return _close_by(state, contenders[0], count, rng)
-    is_last = state.budget_left <= size
     return [] if is_last else _far_off(state, model, contenders, count, rng)
+
+
+def _repeated_leaders(state: State, model: Model, count: int) -> list[Array]:
+    """A screen's leaders may be lucky, and only a repeat tells luck from a good combination."""
+    runs = Counter([*allowed_results(state), *(run.point for run in state.pending)])
+    most = state.setup.search.max_replicates
+    points = [p for p, made in runs.items() if made < most and p not in state.impossible]
+    if not points:
+        return []
+    rows = state.setup.space.snap(state.setup.space.rows(points))
+    hopes = model.bounding_score(*model.predict(rows), tuning.BEATEN_BY)
+    return list(rows[np.argsort(-hopes)[:count]])
 
 
 def _close_by(state: State, best: Array, count: int, rng: np.random.Generator) -> list[Array]:
@@ -47,8 +63,10 @@ def _far_off(
     """Once little is left to gain near the best, there may still be a second peak."""
     far_side = FarSide(model, contenders[0], rng)
     count = min(count, far_side.runs_lacking(state))
-    if not count:
-        return []
-    gains = verdict.gains_left(model, effects.possible_worlds(model, contenders, 0, rng))
-    is_near_done = np.median(gains) < tuning.FAR_SIDE_GAIN * model.worth_having(contenders[0])
-    return far_side.most_hopeful(count) if is_near_done else []
+    return far_side.most_hopeful(count) if count and _is_near_done(model, contenders, rng) else []
+
+
+def _is_near_done(model: Model, contenders: Array, rng: np.random.Generator) -> bool:
+    worlds = effects.possible_worlds(model, contenders, 0, rng)
+    gains = verdict.gains_left(model, contenders, worlds)
+    return bool(np.median(gains) < tuning.FAR_SIDE_GAIN * model.worth_having(contenders[0]))
