@@ -40,12 +40,10 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     if ruling is None:
         least = min(_POINTS_TO_STOP * len(row), len(_all_points(state)) or math.inf)
         is_early = model.judged[0].process.point_count < least or bool(model.lacking)
-        is_early = is_early or replicates_lacking(model) > 0
         noise = [response.process.run_sd for response in model.judged]
         worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
-        ruling = _by_gains(
-            state, gains_left(model, rows, worlds), tolerance, is_early, worth_in_runs
-        )
+        is_firm = worth_in_runs >= tuning.STOP_PRECISION and not replicates_lacking(model)
+        ruling = _by_gains(state, gains_left(model, rows, worlds), tolerance, is_early, is_firm)
     if ruling.verdict != "continue" and FarSide(model, row, rng).runs_lacking(state):
         sentence = (
             "Little is left to gain near the best settings, but settings far from them have had "
@@ -86,7 +84,8 @@ def by_means(state: State, best: Summary, chance: float | None) -> Ruling:
     draws = np.random.default_rng(0).standard_t(evidence.scatter[0].dof, (_DRAWS, len(known)))
     scores = [summary.score for summary in known] + errors * draws
     tolerance = float(errors[0] * best.count**0.5)
-    return _by_gains(state, scores.max(axis=1) - scores[:, 0], tolerance, False, best.count)
+    is_firm = best.count >= tuning.STOP_PRECISION
+    return _by_gains(state, scores.max(axis=1) - scores[:, 0], tolerance, False, is_firm)
 
 
 def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | None:
@@ -120,7 +119,7 @@ def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | No
 
 
 def _by_gains(
-    state: State, gains: Array, tolerance: float, is_early: bool, worth_in_runs: float
+    state: State, gains: Array, tolerance: float, is_early: bool, is_firm: bool
 ) -> Ruling:
     """`gains` are what the true best would add, in many worlds that fit the data."""
     chance, worth = (gains > tolerance).mean(), amount(state.setup, tolerance)
@@ -136,7 +135,7 @@ def _by_gains(
         return Ruling("continue", "better settings cannot be ruled out", (sentence,))
     twice = amount(state.setup, 2 * tolerance)
     little = f"More runs within these bounds are unlikely to gain more than {twice}"
-    if worth_in_runs < tuning.STOP_PRECISION:
+    if not is_firm:
         sentence = f"{little}, but the best itself rests on few runs."
         return Ruling(
             "confirm", "little is left to gain, but the best rests on few runs", (sentence,)

@@ -69,7 +69,7 @@ def test_a_screen_is_not_stopped_until_replicates_have_shown_its_scatter():
     for ligand, base in product(LIGANDS, BASES):
         settings = {"Ligand": ligand, "Base": base}
         campaign.add_run(settings, measure(settings))
-    assert campaign.best().verdict == "continue"
+    assert campaign.best().verdict == "confirm"
     campaign.confirm(3)
     for run in campaign.pending[-3:]:
         campaign.record(run.id, measure(run.settings))

@@ -26,11 +26,15 @@ def placed_rows(
     is_last = state.budget_left <= size
     if not candidates.is_range(state.setup.space).any():
         count = min(count, replicates_lacking(model))
-        is_due = count and (is_last or _is_near_done(model, contenders, rng))
+        is_due = count and (is_last or _awaits_only_repeats(model, contenders[0], rng))
         return _repeated_leaders(state, model, count) if is_due else []
     if model.distrust:
         return _close_by(state, contenders[0], count, rng)
     return [] if is_last else _far_off(state, model, contenders, count, rng)
+
+
+def _awaits_only_repeats(model: Model, best: Array, rng: np.random.Generator) -> bool:
+    return verdict.by_model(model, best, rng).verdict == "confirm"
 
 
 def _repeated_leaders(state: State, model: Model, count: int) -> list[Array]:
