@@ -16,6 +16,7 @@ AMPLITUDE = 1.3  # in SDs of the results, which seldom span the response
 OWN_EFFECTS = 0.9  # of the choices, likewise; at 1.5 the search missed lucky pairings
 PESSIMISM = 1.0  # SDs of the results: runs gather where they are good, and flatter the rest
 TEMPER = 0.7  # of Laplace's spread: in full, its wild draws send early scouts to the corners
+KNEE = 0.25  # of the highest result, where the product scale bends; lower magnifies the noise
 
 # Noise against roughness: the coverage.
 ROUGHNESS = 0.07  # in SDs of the results; more makes the model believe its luck

@@ -23,6 +23,7 @@ _LEAST_PERCENT_DOF = 3  # a percentage scatters by a few points, even where none
 _SCALE_NOTES = {
     "log": "{} is modelled on a log scale: its scatter grows with its value.",
     "percent": "{} is modelled on a scale on which results near 0 and 100 % scatter less.",
+    "product": "{} is modelled on a scale on which the factors' effects multiply.",
 }
 
 

@@ -110,7 +110,7 @@ class FarSide:
     def _patches(self) -> float:
         """How many hills fit into the ranges, if they are as wide as those seen so far."""
         judged = self._model.judged
-        return float(max(1 / part.process.lengths[self._is_range].prod() for part in judged))
+        return float(max(1 / part.hill_widths[self._is_range].prod() for part in judged))
 
     def _is_far(self, rows: Array, other: Array, radii: float) -> NDArray[np.bool_]:
         apart = (self._space.code(rows) - self._space.code(other)) * self._is_range

@@ -140,9 +140,22 @@ def _by_gains(
         return Ruling(
             "confirm", "little is left to gain, but the best rests on few runs", (sentence,)
         )
-    caveat = "" if _all_points(state) else " A narrow peak far from every run cannot be ruled out."
-    sentence = f"{little}, so you could stop here.{caveat}"
+    sentence = " ".join([f"{little}, so you could stop here.", *_unseen(state)])
     return Ruling("stop", f"a gain of over {twice} is unlikely", (sentence,))
+
+
+def _unseen(state: State) -> list[str]:
+    """What even a stop leaves open."""
+    if candidates.is_screen(state.setup.space):
+        is_complete = len({*state.replicates, *state.impossible}) >= (
+            len(_all_points(state)) or math.inf
+        )
+        return (
+            []
+            if is_complete
+            else ["An exceptional combination among those never run cannot be ruled out."]
+        )
+    return [] if _all_points(state) else ["A narrow peak far from every run cannot be ruled out."]
 
 
 def _missed_targets(model: Model, row: Array, worlds: Array, is_final: bool) -> list[str]:

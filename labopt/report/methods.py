@@ -16,7 +16,11 @@ from labopt.wording import counted, listed, number, rounded, runs_named, with_un
 _PAPER = "Anderson and Ferris (SIAM J. Optim. 11(3), 2001)"
 _STRUCTURES = {"cross": "a cross of 2n + 1 points", "simplex": "a simplex of n + 1 points"}
 _POOLED_START = f"{tuning.POOLED_START_SIGMA:g} times the replicate SD"
-_SCALES = {"log": "on a log scale", "percent": "on a scale that is stretched near 0 and 100 %"}
+_SCALES = {
+    "log": "on a log scale",
+    "percent": "on a scale that is stretched near 0 and 100 %",
+    "product": "on an inverse hyperbolic sine scale, with even scatter in its own units",
+}
 _ORIGINS = {
     "own": "added by hand",
     "confirmation": "added to confirm the best settings",

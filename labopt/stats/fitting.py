@@ -35,12 +35,19 @@ class Sample:
     means: Array
     counts: Array
     squares: Array  # of the replicates' departures from their mean
+    loudness: Array  # the noise variance at each point, as a multiple of the usual one
     batches: NDArray[np.int_] | None = None
 
     def part(self, rows: NDArray[np.intp]) -> "Sample":
         batches = None if self.batches is None else self.batches[rows]
-        counts, squares = self.counts[rows], self.squares[rows]
-        return Sample(self.coded[rows], self.means[rows], counts, squares, batches)
+        columns = self.coded, self.means, self.counts, self.squares, self.loudness
+        coded, means, counts, squares, loudness = (column[rows] for column in columns)
+        return Sample(coded, means, counts, squares, loudness, batches)
+
+    @cached_property
+    def noise_shares(self) -> Array:
+        """The variance of each mean, as a multiple of the usual noise variance."""
+        return np.asarray(self.loudness / self.counts)
 
     @cached_property
     def same_batch(self) -> Array | float:
@@ -48,7 +55,7 @@ class Sample:
 
     def errors(self, noise: float, batch: float) -> Array:
         """The covariance of the means' errors, from the two variances."""
-        return np.asarray(np.diag(noise / self.counts + JITTER) + batch * self.same_batch)
+        return np.asarray(np.diag(noise * self.noise_shares + JITTER) + batch * self.same_batch)
 
 
 class Fit:
@@ -66,9 +73,10 @@ class Fit:
         self._spreads = np.where(parameters < centre, below, above)
         self._strain = (parameters - centre) / self._spreads
         self._repeats = (sample.counts - 1).sum()
-        self._repeat_misfit = sample.squares.sum() / self._noise
+        self._repeat_misfit = (sample.squares / sample.loudness).sum() / self._noise
         misfit = np.square(self._white @ sample.means).sum() + self._repeat_misfit
         volume = self._repeats * parameters[2] - np.log(self._white.diagonal()).sum()
+        volume += (sample.counts - 1) @ np.log(sample.loudness) / 2
         self.loss = float((misfit + self._strain @ self._strain) / 2 + volume)
 
     @cached_property
@@ -104,7 +112,7 @@ class Fit:
     def _by_sizes(self) -> Array:
         """The derivatives of the covariance by the five log SDs."""
         rough = covariance(self._places, self._places, 0.0, self._rough)
-        noise = np.diag(self._noise / self._sample.counts)
+        noise = np.diag(self._noise * self._sample.noise_shares)
         batch = np.broadcast_to(self._batch * self._sample.same_batch, rough.shape)
         return np.multiply(2, [self._signal - rough, rough, noise, batch, self._own])
 

@@ -46,7 +46,7 @@ class Posterior:
             self._weights = (self._explainer @ targets).swapaxes(1, 2) @ self._explainer
         else:
             self._anchors = self._placed(sample.coded[ranked[:MOST_EXACT]])
-            errors = noises[0] / sample.counts + JITTER
+            errors = noises[0] * sample.noise_shares + JITTER
             self._condition_on_anchors(sample.coded, targets, errors, tick)
 
     def predict(self, coded: Array) -> tuple[Array, Array, Array]:

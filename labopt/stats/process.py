@@ -12,6 +12,7 @@ from labopt.stats.fitting import SIZES, Fit, Sample, fit, priors, whitener
 from labopt.stats.kernel import FactorMap
 from labopt.stats.posterior import MOST_EXACT, Posterior
 from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
+from labopt.stats.scales import LINEAR, Scale
 
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
 _MOST_PAIRS = 4  # of hyperparameter sets, on either side of the mode
@@ -24,7 +25,8 @@ class Process:
     """`scatter` is what is known of the noise before these values are seen, if anything.
 
     `direction` is 1 if high values are wanted, -1 if low ones, and otherwise 0. Runs with the same
-    number in `batches` share an error. Raises `numpy.linalg.LinAlgError` if the fit fails.
+    number in `batches` share an error. The values are on `scale`, which may magnify the noise of
+    some. Raises `numpy.linalg.LinAlgError` if the fit fails.
     """
 
     def __init__(
@@ -36,12 +38,14 @@ class Process:
         direction: float = 0.0,
         tick: Callable[[], None] = lambda: None,
         batches: NDArray[np.int_] | None = None,
+        scale: Scale = LINEAR,
     ) -> None:
         self._factors, self._direction, self._tick = FactorMap(choice_counts), direction, tick
         is_guess = scatter is None
         if scatter is None:
             times = self._factors.blend(tuning.GUESSED_NOISE, tuning.CHOICE_NOISE)
-            scatter = Scatter(times * guessed_sd(values.tolist()), GUESSED_PRIOR_DOF, 0)
+            guess = guessed_sd(scale.with_even_noise(values).tolist())
+            scatter = Scatter(times * guess, GUESSED_PRIOR_DOF, 0)
         keys = coded if batches is None else np.column_stack([coded, batches])
         _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         self._groups = groups.ravel()
@@ -59,6 +63,7 @@ class Process:
             (means - self._centre) / self.spread,
             counts,
             np.bincount(self._groups, self._departures**2).astype(float),
+            scale.noise_growth(means) ** 2,
             None if batches is None else batches[firsts],
         )
         self._shuffled = np.random.default_rng(0).permutation(len(means))
@@ -114,21 +119,21 @@ class Process:
     def dof(self) -> float:
         """What the runs have left to tell of the noise, once the response is fitted."""
         counts = self._sample.counts[self._fitted]
-        spare = self._fit.precision.diagonal() @ (self._noise / counts)
+        spare = self._fit.precision.diagonal() @ (self._noises[self._fitted] / counts)
         return float(self._prior_dof + (counts - 1).sum() + spare)
 
     @cached_property
     def left_out(self) -> tuple[Array, Array]:
         """For each run, how far it lies above what all the others predict, and the SD of that."""
         groups, counts = self._groups, self._sample.counts[self._groups]
-        own = (1 - 1 / counts) / self._noise + self._precision[0][groups] / counts**2
+        own = (1 - 1 / counts) / self._noises[groups] + self._precision[0][groups] / counts**2
         return self.spread * self._pulls / own, self.spread / np.sqrt(own)
 
     def shift(self, among: NDArray[np.bool_]) -> tuple[float, float]:
         """By how much these runs lie above the others, their settings allowed for, and its SD."""
         shares = np.bincount(self._groups, among) / self._sample.counts
-        within = np.square(among - shares[self._groups]).sum() / self._noise
-        information = within + self._precision[1](shares) @ shares
+        within = np.square(among - shares[self._groups]) @ (1 / self._noises[self._groups])
+        information = float(within + self._precision[1](shares) @ shares)
         return self.spread * float(
             self._pulls @ among / information
         ), self.spread / information**0.5
@@ -144,8 +149,9 @@ class Process:
         return _rms(misses) * self.spread, plain * self.spread, _rms(misses / np.sqrt(variances))
 
     @property
-    def _noise(self) -> float:
-        return float((self.noise_sd / self.spread) ** 2)
+    def _noises(self) -> Array:
+        """The variance of one run at each point."""
+        return np.asarray((self.noise_sd / self.spread) ** 2 * self._sample.loudness)
 
     def _both(self, means: Array, grips: Array) -> tuple[Array, Array]:
         plain = self._centre + self.spread * means
@@ -158,14 +164,14 @@ class Process:
         of_points = self._precision[1](sample.means) / sample.counts
         if self.point_count > MOST_EXACT:
             of_points -= self._precision[1](self._in_sample[0]) / sample.counts
-        return np.asarray(self._departures / self._noise + of_points[self._groups])
+        return np.asarray(self._departures / self._noises[self._groups] + of_points[self._groups])
 
     @cached_property
     def _precision(self) -> tuple[Array, Callable[[Array], Array]]:
         """The inverse covariance of the points' means: its diagonal, and multiplication by it."""
         if self.point_count > MOST_EXACT:
             # Among so many, one point hardly sways the fit, so their errors count as independent.
-            diagonal = 1 / (self._in_sample[2] + self._noise / self._sample.counts)
+            diagonal = 1 / (self._in_sample[2] + self._noises / self._sample.counts)
             return diagonal, diagonal.__mul__
         whole = self._fit
         if self.point_count > _MOST_FITTED:

@@ -86,11 +86,16 @@ class Account:
         values, rounds = results.values[kept], results.rounds[kept]
         scaled = self.scale.forward(values) + self.corrections(rounds)
         if scatter := results.scatter:
-            stretch = float(np.median(self.scale.stretch(values)))
+            stretches = self.scale.stretch(values) / self.scale.noise_growth(
+                self.scale.forward(values)
+            )
+            stretch = float(np.median(stretches))
             scatter = replace(scatter, sd=scatter.sd * stretch)
         batches = rounds if results.is_shared.any() else None
         coded, counts = results.coded[kept], results.choice_counts
-        return Process(coded, scaled, counts, scatter, results.direction, self.tick, batches)
+        return Process(
+            coded, scaled, counts, scatter, results.direction, self.tick, batches, self.scale
+        )
 
     def corrections(self, rounds: NDArray[np.int_]) -> Array:
         return sum((shift.correction(rounds) for shift in self.shifts), np.zeros(len(rounds)))
@@ -155,7 +160,7 @@ def _without(account: Account, index: int) -> Account | None:
     (mean,), (sd,) = process.predict(results.coded[[index]])
     mean -= others.corrections(results.rounds[[index]])[0]
     sds = tuning.LONE_BEST_SDS if _is_at_the_top(account, index) else tuning.OUTLIER_SDS
-    reach = _beyond_chance(sds, process) * np.hypot(sd, process.noise_sd)
+    reach = _beyond_chance(sds, process) * np.hypot(sd, process.noise_sd * scale.noise_growth(mean))
     low, expected, high = scale.back([mean - reach, mean, mean + reach])
     miss, plain_miss, _ = process.point_misses
     can_judge = _is_surrounded(account, index) or miss < _CLEAR_PATTERN * plain_miss

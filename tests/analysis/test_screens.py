@@ -51,7 +51,7 @@ def test_a_screen_can_be_stopped_with_most_combinations_never_run():
     campaign = play(screen(), noisy(by_parts))
     best = campaign.best()
     assert best.verdict == "stop" and by_parts(best.settings) >= 76
-    assert len(campaign.state.replicates) < 96 / 2
+    assert len(campaign.state.replicates) < 96 / 2 and "never run" in " ".join(best.advice)
 
 
 def test_a_structure_on_a_few_levels_gets_no_run_while_ligands_are_untried():
@@ -74,3 +74,4 @@ def test_a_screen_is_not_stopped_until_replicates_have_shown_its_scatter():
     for run in campaign.pending[-3:]:
         campaign.record(run.id, measure(run.settings))
     assert campaign.best().verdict == "stop"
+    assert "never run" not in " ".join(campaign.best().advice)

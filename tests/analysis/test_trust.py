@@ -8,6 +8,7 @@ import pytest
 from labopt.analysis.best import assess
 from labopt.analysis.modelling.hazards import Hazards
 from labopt.analysis.troubles.warnings import impossible_percentage
+from labopt.analysis.unexplored import FarSide
 from labopt.editing.entries import Entry
 from tests.analysis.test_best import said, surveyed
 from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
@@ -278,8 +279,10 @@ def test_the_narrower_the_hill_the_more_far_runs_a_stop_needs(width, may_stop):
     for heat, time in [*near, *product((30, 43, 56, 70), (1, 2.3, 3.6, 5))]:
         settings = {"Temperature": heat, "Time": time}
         campaign.add_run(settings, measure(settings))
-    assert (campaign.best().verdict == "stop") == may_stop
-    assert ("if there is a second peak" in said(campaign)) != may_stop
+    found = assess(campaign.state)
+    best = campaign.state.setup.space.rows([found.point])[0]
+    far_side = FarSide(found.model, best, np.random.default_rng(0))
+    assert (found.verdict == "stop") == (far_side.runs_lacking(campaign.state) == 0) == may_stop
 
 
 @pytest.mark.parametrize(("goal", "sign"), [("maximize", 1), ("minimize", -1)])
@@ -297,3 +300,30 @@ def test_advice_to_stop_does_not_also_ask_for_more_runs():
     campaign = surveyed(noisy(hill), 80)
     assert campaign.best().verdict == "stop"
     assert "not been run yet" in said(campaign) and "Confirm them" not in said(campaign)
+
+
+def narrow_peak(settings):
+    """Nothing in nine tenths of the space."""
+    heat, time = (settings["Temperature"] - 80) / 12, (settings["Time"] - 5) / 1.2
+    return 88 * np.exp(-(heat**2 + time**2) / 2)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-10])
+def test_a_narrow_peak_is_modelled_as_a_product_and_its_scatter_stays_even(unit):
+    measure = noisy(narrow_peak)
+    campaign = surveyed(lambda s: {"y": unit * measure(s)}, 80, response=[{"name": "y"}])
+    found, best = assess(campaign.state), campaign.best()
+    assert found.scales == ("product",) and "effects multiply" in said(campaign)
+    assert best.interval[0] < unit * narrow_peak(best.settings) < best.interval[1]
+    assert narrow_peak(best.settings) > 84 and not campaign.warnings
+    (part,) = found.model.judged
+    means = part.scale.forward(unit * np.array([0.0, 40.0, 85.0]))
+    assert part.in_lab_units(means, part.noise_at(means)) / unit == pytest.approx([2] * 3, abs=0.5)
+
+
+def test_a_typo_is_still_named_on_the_product_scale():
+    campaign = surveyed(noisy(narrow_peak), 80, response=[{"name": "Yield"}])
+    done = [run for run in campaign.runs if run.values]
+    run = max(done, key=lambda run: narrow_peak(run.settings))
+    campaign.record(run.id, run.values["Yield"] / 10)
+    assert list(assess(campaign.state).suspects) == [run.id]

@@ -10,6 +10,7 @@ from labopt.stats.desirability import Objective, Wish
 from labopt.stats.kernel import FactorMap, covariance
 from labopt.stats.process import Process
 from labopt.stats.replicates import Scatter
+from labopt.stats.scales import product_scale
 from labopt.stats.threads import one_thread
 
 HIGHEST = Objective((Wish("maximize", 0, 100),))
@@ -53,7 +54,9 @@ def test_the_gradient_is_that_of_the_loss():
     coded[:, 1] = np.arange(12) % 3
     counts = rng.integers(1, 4, 12).astype(float)
     squares, batches = (counts - 1) * rng.random(12), np.arange(12) // 4
-    sample = fitting.Sample(coded, rng.normal(size=12), counts, squares, batches)
+    sample = fitting.Sample(
+        coded, rng.normal(size=12), counts, squares, 1 + rng.random(12), batches
+    )
     prior = fitting.priors(factors, 0.2, 0.5, False)
     at = rng.normal(-0.3, 0.4, len(prior))
 
@@ -166,3 +169,11 @@ def test_a_choices_own_effect_carries_to_far_settings():
     (means, sds), (_, _, joint) = process.predict(far), process.joint(far)
     assert means[1] - means[0] > 10
     assert np.sqrt(joint.diagonal()) == pytest.approx(sds, rel=0.01)
+
+
+def test_the_product_scale_has_its_inverse_and_its_slope():
+    values = np.array([-3.0, 0.0, 5.0, 40.0, 80.0])
+    scale = product_scale(values)
+    slopes = (scale.forward(values + 1e-4) - scale.forward(values - 1e-4)) / 2e-4
+    assert scale.back(scale.forward(values)) == pytest.approx(values)
+    assert scale.stretch(values) == pytest.approx(slopes) and slopes[-1] == pytest.approx(1)

@@ -60,6 +60,10 @@ class Model:
         means, hopeful_means, sds = np.transpose(found, (1, 2, 0))
         return means, hopeful_means, sds
 
+    def noise_at(self, means: Array) -> Array:
+        """The SD of one run at each of the means that `predict` gives."""
+        return np.transpose([part.noise_at(means[:, at]) for at, part in enumerate(self.judged)])
+
     def in_lab_units(self, scaled: Array) -> Array:
         """From a column for each of `judged` to one for each response."""
         values = np.full((*scaled.shape[:-1], len(self.objective.wishes)), np.nan)
@@ -100,7 +104,12 @@ class Model:
     def worth_having(self, row: Array) -> float:
         """The least gain in score that counts: what one repeat of a run scatters by."""
         (means,), _ = self.predict(row[None])
-        noise = np.array([response.process.least_difference for response in self.judged])
+        noise = np.array(
+            [
+                part.process.least_difference * part.scale.noise_growth(mean)
+                for part, mean in zip(self.judged, means, strict=True)
+            ]
+        )
         values, above = self.in_lab_units(means), self.in_lab_units(means + noise)
         error = float(self.objective.without_limits.score_error(values, above - values))
         return error if len(self.objective.goals) == 1 else max(error, _LEAST_DESIRABILITY)

@@ -1,6 +1,7 @@
 """The model of one response, in the lab's units."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -8,12 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from labopt import tuning
 from labopt.analysis.means import prior_scatter
+from labopt.analysis.modelling.candidates import is_screen
 from labopt.analysis.possible_values import Ends, is_percentage, is_possible, typo_size
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
 from labopt.stats.robust import Results, best_account
-from labopt.stats.scales import LINEAR, PERCENT, Scale, log_scale
+from labopt.stats.scales import LINEAR, PERCENT, Scale, log_scale, product_scale
 
 _DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
 _LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
@@ -37,7 +39,7 @@ class ResponseModel:
                 np.array([0 if run.origin == "earlier" else run.round for run in self.runs]),
                 space.choice_counts,
                 _DIRECTIONS.get(response.goal, 0.0),
-                partial(_scales, response),
+                partial(_scales, response, is_screen(space)),
                 prior_scatter(response),
                 _is_absurd(response, values),
                 space.is_shared,
@@ -74,6 +76,10 @@ class ResponseModel:
         under, over = (stdtr(self.dof, (self.scale.limit(x) - means) / sds) for x in (low, high))
         return np.asarray(over - under)
 
+    def noise_at(self, means: Array) -> Array:
+        """The SD of one run at these means, all on the model's scale."""
+        return np.asarray(self.process.noise_sd * self.scale.noise_growth(means))
+
     def in_lab_units(self, at: ArrayLike, sds: ArrayLike) -> Array:
         """SDs on the model's scale, as they show at these means."""
         upper, lower = (self.scale.back(np.add(at, sign * np.asarray(sds))) for sign in (1, -1))
@@ -82,6 +88,12 @@ class ResponseModel:
     @property
     def dof(self) -> float:
         return max(self.process.dof, _LEAST_DOF)
+
+    @cached_property
+    def hill_widths(self) -> Array:
+        """For each factor, in ranges. On the product scale a narrow hill looks broad."""
+        is_product = self.scale.kind == "product"
+        return (replace(self.account, scale=LINEAR) if is_product else self.account).process.lengths
 
     @cached_property
     def half_width(self) -> float:
@@ -110,7 +122,7 @@ class ResponseModel:
         return float(max(surprise, 1)) if account.results.direction else 1.0
 
 
-def _scales(response: Response, values: Array) -> list[Scale]:
+def _scales(response: Response, in_screen: bool, values: Array) -> list[Scale]:
     if response.scale != "auto":
         return [log_scale(values) if response.scale == "log" else LINEAR]
     scales = [LINEAR]
@@ -126,6 +138,13 @@ def _scales(response: Response, values: Array) -> list[Scale]:
     span = _LEAST_SPAN_TO_RAISE if response.goal == "maximize" else _LEAST_SPAN
     if may_span and positive.max() > span * positive.min():
         scales.append(log_scale(values))
+    # Among combinations it found no better ones: there is no flank to climb.
+    if (
+        response.goal == "maximize"
+        and not in_screen
+        and abs(values.min()) < tuning.KNEE * values.max()
+    ):
+        scales.append(product_scale(values))
     return scales
 
 

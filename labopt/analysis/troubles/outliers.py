@@ -56,7 +56,7 @@ def left_out(part: ResponseModel | None) -> LeftOut:
     account, process, scale = part.account, part.process, part.scale
     means, sds = process.predict(account.results.coded)
     means -= account.corrections(account.results.rounds)
-    sds = np.hypot(sds, process.run_sd)
+    sds = np.hypot(sds, process.run_sd * scale.noise_growth(means))
     misses, sds[account.kept] = process.left_out
     means[account.kept] = scale.forward(part.values[account.kept]) - misses
     reach = part.half_width * sds

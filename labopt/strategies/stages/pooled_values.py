@@ -45,7 +45,7 @@ class PooledValues:
         values = model.in_lab_units(means)
         errors = np.abs(model.in_lab_units(means + sds) - values)
         scores = np.where(_is_barred(model, rows), -np.inf, model.objective.score(values))
-        weights = np.square([part.process.noise_sd for part in model.judged] / sds).min(axis=1)
+        weights = np.square(model.noise_at(means) / sds).min(axis=1)
         firsts, sigmas, _ = _first_response(model, rows)
         valued = []
         for at, own in enumerate(evidence.summaries(groups)):
@@ -108,6 +108,8 @@ class _Contest:
         self.points = list(dict.fromkeys([*stage.trial, stage.pivot]))
         rows = model.space.rows(self.points)
         self.belief, self._is_barred = model.belief(rows), _is_barred(model, rows)
+        noise = [part.process.noise_sd for part in model.judged]
+        self._noise_growth = model.noise_at(self.belief.means) / noise
         self._counts = Counter(
             {at: s.count for at, s in enumerate(stage_summaries(state, self.points))}
         )
@@ -117,7 +119,7 @@ class _Contest:
 
     @property
     def spreads(self) -> Array:
-        return np.asarray(self.belief.spreads.max(axis=1))
+        return np.asarray((self.belief.spreads / self._noise_growth).max(axis=1))
 
     def assume_run(self, at: int) -> None:
         self.belief.assume_run(at)
@@ -153,9 +155,10 @@ def _first_response(model: Model, rows: Array) -> tuple[Array, Array, Array]:
         unknown = np.full(len(rows), np.nan)
         return unknown, unknown, unknown
     means, sds = part.predict(rows)
-    run_sds = part.in_lab_units(means, np.full(len(rows), part.process.noise_sd))
+    noise = part.noise_at(means)
+    run_sds = part.in_lab_units(means, noise)
     values = part.ends.hold(*[part.scale.back(means)] * 3)[1]
-    return values, run_sds * sds / part.process.noise_sd, run_sds
+    return values, run_sds * sds / noise, run_sds
 
 
 def _finite(value: float) -> float | None:
