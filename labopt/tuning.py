@@ -1,8 +1,10 @@
 """The numbers that were set by simulation, each with its reason.
 
 The heading of each group names what set it: a column or an option of
-`python -m tests.benchmarks.runs_needed`, whose `--set NAME=VALUE` tries others. Seeds 100 to 299
-were used. A pair of spreads is a prior's SDs below and above its mode, on a log scale.
+`python -m tests.benchmarks.runs_needed`, whose `--set NAME=VALUE` tries others. Seeds 0 to 99
+and 1000 to 1099 are kept for the published figures.
+
+A pair of spreads is a prior's SDs below and above its mode, on a log scale.
 """
 
 # The model's priors: the score, on surfaces and screens.
@@ -13,10 +15,10 @@ LENGTH_SPREADS = (0.6, 1.1)  # a factor is more often idle than jagged
 BEND_SPREAD = 1.2  # enough to reach a log scale, as time and loading often need
 SHEAR_SPREAD = 0.25  # factors trade off, but few runs cannot show by how much
 AMPLITUDE = 1.3  # in SDs of the results, which seldom span the response
-OWN_EFFECTS = 0.9  # of the choices, likewise; at 1.5 the search missed lucky pairings
+OWN_EFFECTS = 0.9  # of the choices, likewise; both none and 1.5 scored worse
 PESSIMISM = 1.0  # SDs of the results: runs gather where they are good, and flatter the rest
 TEMPER = 0.7  # of Laplace's spread: in full, its wild draws send early scouts to the corners
-KNEE = 0.25  # of the highest result, where the product scale bends; lower magnifies the noise
+KNEE = 0.25  # of the highest result, where the product scale bends; 0.1 scored no better
 
 # Noise against roughness: the coverage.
 ROUGHNESS = 0.07  # in SDs of the results; more makes the model believe its luck
@@ -66,6 +68,6 @@ WARY_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been
 
 # The verdict: wrong stops, against stops on arrival.
 STOP_CHANCE = 0.03  # of twice a gain worth having; at 0.1, about one stop in 20 was wrong
-UNTRIED_CREDIT = 0.15  # of the gain hoped from a screen's untried combinations: so much came true
+UNTRIED_CREDIT = 0.15  # of the gain hoped from a screen's unrun combinations; 0.3 seldom stops
 GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called likely to pay
 STOP_PRECISION = 2.0  # runs' worth of knowledge of the best, short of which it is to be confirmed

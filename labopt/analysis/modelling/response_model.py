@@ -92,8 +92,10 @@ class ResponseModel:
     @cached_property
     def hill_widths(self) -> Array:
         """For each factor, in ranges. On the product scale a narrow hill looks broad."""
-        is_product = self.scale.kind == "product"
-        return (replace(self.account, scale=LINEAR) if is_product else self.account).process.lengths
+        if self.scale.kind != "product":
+            return self.process.lengths
+        # The planning that made this model may be over by now, and its Cancel with it.
+        return replace(self.account, scale=LINEAR, tick=lambda: None).process.lengths
 
     @cached_property
     def half_width(self) -> float:
@@ -138,12 +140,8 @@ def _scales(response: Response, in_screen: bool, values: Array) -> list[Scale]:
     span = _LEAST_SPAN_TO_RAISE if response.goal == "maximize" else _LEAST_SPAN
     if may_span and positive.max() > span * positive.min():
         scales.append(log_scale(values))
-    # Among combinations it found no better ones: there is no flank to climb.
-    if (
-        response.goal == "maximize"
-        and not in_screen
-        and abs(values.min()) < tuning.KNEE * values.max()
-    ):
+    comes_near_zero = abs(values.min()) < tuning.KNEE * values.max()
+    if response.goal == "maximize" and comes_near_zero and not in_screen:  # a screen has no flanks
         scales.append(product_scale(values))
     return scales
 
