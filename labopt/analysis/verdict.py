@@ -65,7 +65,8 @@ def gains_left(model: Model, rows: Array, worlds: Array) -> Array:
     if candidates.is_screen(model.space):
         # Yields level off at the top, so the luckiest of many bell-shaped guesses overshoots.
         is_run = candidates.is_among(rows, model.space.rows(model.state.replicates))
-        gains *= np.where(is_run, 1, tuning.UNTRIED_CREDIT)
+        credit = max(tuning.UNTRIED_CREDIT, max((~is_run).sum(), 1) ** -0.5)
+        gains *= np.where(is_run, 1, credit)
     return np.asarray(gains.max(axis=1))
 
 
@@ -146,16 +147,12 @@ def _by_gains(
 
 def _unseen(state: State) -> list[str]:
     """What even a stop leaves open."""
-    if candidates.is_screen(state.setup.space):
-        is_complete = len({*state.replicates, *state.impossible}) >= (
-            len(_all_points(state)) or math.inf
-        )
-        return (
-            []
-            if is_complete
-            else ["An exceptional combination among those never run cannot be ruled out."]
-        )
-    return [] if _all_points(state) else ["A narrow peak far from every run cannot be ruled out."]
+    points = set(_all_points(state))
+    if not candidates.is_screen(state.setup.space):
+        return [] if points else ["A narrow peak far from every run cannot be ruled out."]
+    if points and points <= {*state.replicates, *state.impossible}:
+        return []
+    return ["An exceptional combination among those never run cannot be ruled out."]
 
 
 def _missed_targets(model: Model, row: Array, worlds: Array, is_final: bool) -> list[str]:

@@ -8,6 +8,7 @@ STATED_PRIOR_DOF = 4.0
 GUESSED_PRIOR_DOF = 1.0
 _GUESSED_SHARE = 0.05  # of the results' spread, when nothing else is known
 _OUTLIER_SDS = 3.3
+_DOF_TO_JUDGE = 8  # with fewer, replicates that happen to agree would condemn the next one
 
 Groups = Sequence[Sequence[float]]  # the replicates of each point
 
@@ -64,9 +65,8 @@ def outliers(
         far = max(range(len(group)), key=lambda position: abs(group[position] - centre))
         fellows = [*group[:far], *group[far + 1 :]]
         (own_squares, own_dof), (rest_squares, rest_dof) = _sums([group]), _sums([fellows])
-        without = _combine(
-            max(squares - own_squares, 0.0) + rest_squares, dof - own_dof + rest_dof, prior
-        )
+        others_squares = max(squares - own_squares, 0.0) + rest_squares
+        without = _combine(others_squares, dof - own_dof + rest_dof, prior, _DOF_TO_JUDGE)
         # An SD that rests on little is often too small, so the limit is wider then.
         limit = max(_OUTLIER_SDS, 12 / without.dof) * without.sd * math.sqrt(1 + 1 / len(fellows))
         if abs(group[far] - mean(fellows)) > limit:
@@ -93,9 +93,10 @@ def _prior(groups: Groups, stated_sd: float | None, usual_sd: float | None) -> t
     return guessed_sd([value for group in groups for value in group] or [0.0]), 0.0
 
 
-def _combine(squares: float, dof: int, prior: tuple[float, float]) -> Scatter:
+def _combine(squares: float, dof: int, prior: tuple[float, float], enough_dof: int = 2) -> Scatter:
+    """A mere guess counts only until the replicates have enough degrees of freedom."""
     prior_sd, prior_dof = prior
-    if not prior_dof and (dof < 2 or squares < 1e-200):
+    if not prior_dof and (dof < enough_dof or squares < 1e-200):
         prior_dof = GUESSED_PRIOR_DOF
     total = dof + prior_dof
     return Scatter(math.sqrt((squares + prior_dof * prior_sd**2) / total), total, dof)

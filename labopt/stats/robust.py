@@ -84,18 +84,14 @@ class Account:
     def process(self) -> Process:
         results, kept = self.results, self.kept
         values, rounds = results.values[kept], results.rounds[kept]
-        scaled = self.scale.forward(values) + self.corrections(rounds)
+        scale, coded, counts = self.scale, results.coded[kept], results.choice_counts
+        scaled = scale.forward(values)
         if scatter := results.scatter:
-            stretches = self.scale.stretch(values) / self.scale.noise_growth(
-                self.scale.forward(values)
-            )
-            stretch = float(np.median(stretches))
+            stretch = float(np.median(scale.stretch(values) / scale.noise_growth(scaled)))
             scatter = replace(scatter, sd=scatter.sd * stretch)
+        scaled = scaled + self.corrections(rounds)
         batches = rounds if results.is_shared.any() else None
-        coded, counts = results.coded[kept], results.choice_counts
-        return Process(
-            coded, scaled, counts, scatter, results.direction, self.tick, batches, self.scale
-        )
+        return Process(coded, scaled, counts, scatter, results.direction, self.tick, batches, scale)
 
     def corrections(self, rounds: NDArray[np.int_]) -> Array:
         return sum((shift.correction(rounds) for shift in self.shifts), np.zeros(len(rounds)))

@@ -27,9 +27,8 @@ class Scale:
 
     def forward(self, values: ArrayLike) -> Array:
         if self.kind == "product":
-            return np.asarray(
-                self.offset * _KNEE_SLOPE * np.arcsinh(np.divide(values, self.offset))
-            )
+            exponent = np.arcsinh(np.divide(values, self.offset))
+            return np.asarray(self.offset * _KNEE_SLOPE * exponent)
         shifted = np.asarray(values, dtype=float) + self.offset
         if self.kind == "percent":
             return np.asarray(np.log(shifted / (100 + 2 * self.offset - shifted)))
@@ -40,9 +39,8 @@ class Scale:
             return np.asarray(scaled, dtype=float)
         if self.kind == "product":
             exponent = np.divide(scaled, self.offset * _KNEE_SLOPE)
-            return np.asarray(
-                self.offset * np.sinh(exponent.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT))
-            )
+            exponent = exponent.clip(-_LARGEST_EXPONENT, _LARGEST_EXPONENT)
+            return np.asarray(self.offset * np.sinh(exponent))
         grown = np.exp(np.clip(scaled, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
         if self.kind == "percent":
             return np.asarray((100 + 2 * self.offset) * grown / (1 + grown) - self.offset)

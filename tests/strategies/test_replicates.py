@@ -32,3 +32,9 @@ def test_a_replicate_far_from_its_fellows_is_found(stated):
 def test_ordinary_scatter_is_not_pointed_out_and_of_a_pair_both_are():
     assert outliers([[14.0, 17.2, 17.1, 17.7], [50, 55]], 2) == []
     assert outliers([[8.3, 83]], 2) == [(0, 0), (0, 1)]
+
+
+def test_a_few_replicates_that_happen_to_agree_do_not_condemn_the_next():
+    groups = [[10], [45], [80.0, 80.4], [77.1, 77.6], [88.0, 94.5]]
+    assert outliers(groups, None) == []
+    assert outliers([*groups[:-1], [88.0, 49.5]], None) == [(4, 0), (4, 1)]

@@ -22,6 +22,7 @@ _LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be wor
 _LEAST_SPAN_TO_RAISE = 30.0  # any yield spans 10, from its poor settings to its good ones
 _MOST_CHECKED = 200  # runs
 _LEAST_DOF = 3.0
+_NORMAL_HALF_WIDTH = 1.96  # of a 95 % interval, in SDs
 
 
 class ResponseModel:
@@ -61,13 +62,13 @@ class ResponseModel:
     def band(self, rows: Array) -> tuple[Array, Array, Array]:
         """The low end of the 95 % interval, the estimate and the high end."""
         means, sds = self._for_quoting(rows)
-        below, above = sds, sds
+        below = above = self.half_width * sds
         if direction := self.account.results.direction:
-            # Between runs, a peak may be sharper than the fit, and so higher.
-            hopeful = np.maximum(sds, self.process.predict_warily(self._space.code(rows))[1])
-            below, above = (sds, hopeful) if direction > 0 else (hopeful, sds)
-        ends = [means - self.half_width * below, means, means + self.half_width * above]
-        return self.ends.hold(*self.scale.back(ends))
+            # Large misses come from a peak that is sharper than the fit, so they lie on one side.
+            wary_sds = self.process.predict_warily(self._space.code(rows))[1]
+            worse, better = _NORMAL_HALF_WIDTH * sds, self.half_width * np.maximum(sds, wary_sds)
+            below, above = (worse, better) if direction > 0 else (better, worse)
+        return self.ends.hold(*self.scale.back([means - below, means, means + above]))
 
     def chance_between(self, rows: Array, low: float, high: float) -> Array:
         from scipy.special import stdtr
