@@ -29,6 +29,7 @@ NOISE_ROOM = 0.9  # the least spread above: with less, an understated SD halves 
 GUESSED_NOISE = 1.8  # times the usual guess: too little noise is far worse than too much
 CHOICE_NOISE = 0.7  # the same if all factors are choices, where no neighbour corrects a high guess
 GUESSED_NOISE_SPREADS = (0.7, 1.3)  # and a guess says less than a statement
+WORSE_SIDE_DOF = 10.0  # at least, for an interval's worse side; fewer make early ones too wide
 TOP_RUNS = 2  # whose left-out errors widen the interval; more would reach down a narrow peak
 
 # The best settings: the score, and the error of early estimates.

@@ -22,7 +22,6 @@ _LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be wor
 _LEAST_SPAN_TO_RAISE = 30.0  # any yield spans 10, from its poor settings to its good ones
 _MOST_CHECKED = 200  # runs
 _LEAST_DOF = 3.0
-_NORMAL_HALF_WIDTH = 1.96  # of a 95 % interval, in SDs
 
 
 class ResponseModel:
@@ -66,7 +65,8 @@ class ResponseModel:
         if direction := self.account.results.direction:
             # Large misses come from a peak that is sharper than the fit, so they lie on one side.
             wary_sds = self.process.predict_warily(self._space.code(rows))[1]
-            worse, better = _NORMAL_HALF_WIDTH * sds, self.half_width * np.maximum(sds, wary_sds)
+            worse = _half_width(max(self.dof, tuning.WORSE_SIDE_DOF)) * sds
+            better = self.half_width * np.maximum(sds, wary_sds)
             below, above = (worse, better) if direction > 0 else (better, worse)
         return self.ends.hold(*self.scale.back([means - below, means, means + above]))
 
@@ -101,9 +101,7 @@ class ResponseModel:
     @cached_property
     def half_width(self) -> float:
         """Of a 95 % interval, in SDs. It is Student's, as the SDs are themselves learnt."""
-        from scipy.special import stdtrit
-
-        return float(stdtrit(self.dof, 0.975))
+        return _half_width(self.dof)
 
     def _for_quoting(self, rows: Array) -> tuple[Array, Array]:
         """After a lasting shift, the earlier runs tell today's level only as well as the shift."""
@@ -123,6 +121,12 @@ class ResponseModel:
         top = np.argsort(-account.results.direction * fitted)[: tuning.TOP_RUNS]
         surprise = np.sqrt(np.square(misses[top] / sds[top]).mean())
         return float(max(surprise, 1)) if account.results.direction else 1.0
+
+
+def _half_width(dof: float) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(dof, 0.975))
 
 
 def _scales(response: Response, in_screen: bool, values: Array) -> list[Scale]:
