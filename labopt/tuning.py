@@ -44,6 +44,10 @@ LONE_BEST_SDS = 3.5  # less for a result that would become the best: a slip ther
 SURROUNDED = 0.25  # of the prior variance left by its neighbours; more, and it may be a real peak
 SHIFT_SDS = 4.2  # the oddest of ten ways to split sound rounds is seldom that far out
 
+# Impossible runs: the runs lost to a region that cannot be run, against tops given up beside it.
+HAZARD_REACH = 0.35  # of a range: so far off, an impossible run counts for a third
+HAZARD_SHARES = (0.1, 0.4, 0.5)  # what it says of any choices, those it shares, and all its own
+
 # The structure: the score, and the moves made in 48 runs.
 FIRST_STEP = 1 / 3  # of each range; a fifth scored no better
 BEATEN_BY = 1.5  # SDs of the difference; at 2, more runs went to points that lost

@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from labopt import tuning
 from labopt.record.state import State
 from labopt.search.structures import Array
 
 TO_TRY, TO_RECOMMEND = 0.5, 0.15  # the most risk that is taken
-_REACH = 0.35  # of a range: so far off, an impossible run counts for a third
-# What an impossible run says of other choices, of those that it shares, and of its own combination.
-_ANY, _SHARED, _SAME = 0.1, 0.4, 0.5
 _MOST_POINTS = 300  # of either kind
 
 
@@ -46,5 +44,6 @@ class Hazards:
             else:
                 squares += np.minimum(np.abs(apart), 1e3) ** 2
         count = np.count_nonzero(self._space.choice_counts)
-        alike = _ANY + _SHARED * shared / count + _SAME * (shared == count) if count else 1.0
-        return np.asarray(alike * np.exp(-np.sqrt(squares) / _REACH))
+        always, if_shared, if_same = tuning.HAZARD_SHARES
+        alike = always + if_shared * shared / count + if_same * (shared == count) if count else 1.0
+        return np.asarray(alike * np.exp(-np.sqrt(squares) / tuning.HAZARD_REACH))
