@@ -11,6 +11,7 @@ import numpy as np
 import labopt
 
 OWN_SURFACES = Path(__file__).with_name("surfaces.py")
+DRAWN_SURFACES = Path(__file__).with_name("drawn_surfaces.py")
 OWN_SCREENS = Path(__file__).with_name("screens.py")
 LEAST_SHORTFALL = 0.25  # so that one easy problem cannot carry a geometric mean
 
@@ -51,10 +52,12 @@ class Outcome:
 
 @cache
 def load_problems(path):
-    """By name, from a Python file with a `surfaces()` or a `screens()` like ours."""
+    """By name, from a Python file with a `surfaces()`, `screens()` or `kinds()` like ours."""
     spec = importlib.util.spec_from_file_location(f"problems_{len(sys.modules)}", path)
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
+    if hasattr(module, "kinds"):
+        return {name: _Kind(draw) for name, draw in module.kinds().items()}
     if hasattr(module, "screens"):
         return {screen.name: _Screen(screen) for screen in module.screens()}
     return {surface.name: _Surface(surface) for surface in module.surfaces()}
@@ -83,6 +86,13 @@ class _Surface:
         return self.source.response(np.array(rows, dtype=float)).tolist()
 
 
+class _Kind:
+    has_choices = False
+
+    def __init__(self, draw):
+        self.draw = draw
+
+
 class _Screen:
     has_choices = True
 
@@ -100,6 +110,8 @@ class _Screen:
 
 
 def play(problem, conditions, seed):
+    if isinstance(problem, _Kind):
+        problem = _Surface(problem.draw(seed))
     response = {"name": "response", "unit": conditions.unit, "replicate_sd": conditions.stated_sd}
     keys = {key: getattr(conditions, key) for key in ("strategy", "budget", "runs_per_round")}
     keys |= {"seed": seed, "factor": list(problem.factors(seed)), "response": [response]}

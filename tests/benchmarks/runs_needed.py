@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from labopt import tuning
 from tests.benchmarks.campaigns import (
+    DRAWN_SURFACES,
     OWN_SCREENS,
     OWN_SURFACES,
     Conditions,
@@ -127,7 +128,7 @@ def main():
 
     seeds = range(options.first_seed, options.first_seed + options.seeds)
     with ProcessPoolExecutor(options.jobs, initializer=retune, initargs=[options.set]) as pool:
-        for path in options.problems or [OWN_SURFACES, OWN_SCREENS]:
+        for path in options.problems or [OWN_SURFACES, DRAWN_SURFACES, OWN_SCREENS]:
             (game if options.game else compare)(pool, path, options, seeds)
 
 

@@ -32,7 +32,9 @@ class Surface:
                 rows[:, columns] = indices
                 return -self.response(rows)
 
-            trials = np.random.default_rng(0).random((4000, len(names)))
+            # Some are clipped, so that a top in a corner is found too.
+            trials = np.random.default_rng(0).uniform(-0.2, 1.2, (4000, len(names))).clip(0, 1)
+            trials = np.unique(trials, axis=0)
             for trial in trials[np.argsort(loss(trials))[:6]]:
                 found.append(-minimize(lambda u: loss(u)[0], trial, bounds=[(0, 1)] * len(low)).fun)
         return max(found)
@@ -42,7 +44,7 @@ class Surface:
         return low + np.random.default_rng([seed, 7]).uniform(0.1, 0.9, len(low)) * (high - low)
 
 
-def _unit_factors(count):
+def unit_factors(count):
     return {f"x{index + 1}": (0.0, 1.0) for index in range(count)}
 
 
@@ -132,12 +134,12 @@ def _ligands(rows):
 
 def surfaces():
     return [
-        Surface("ridge", _unit_factors(3), _ridge),
-        Surface("cliff", _unit_factors(3), _cliff),
-        Surface("dead_space", _unit_factors(3), _dead_space),
-        Surface("idle_factors", _unit_factors(6), _idle_factors),
-        Surface("eight_factors", _unit_factors(8), _eight_factors),
-        Surface("two_peaks", _unit_factors(3), _two_peaks),
+        Surface("ridge", unit_factors(3), _ridge),
+        Surface("cliff", unit_factors(3), _cliff),
+        Surface("dead_space", unit_factors(3), _dead_space),
+        Surface("idle_factors", unit_factors(6), _idle_factors),
+        Surface("eight_factors", unit_factors(8), _eight_factors),
+        Surface("two_peaks", unit_factors(3), _two_peaks),
         Surface(
             "dying_catalyst",
             {"celsius": (40, 130), "hours": (0.5, 12), "loading": (0.2, 3), "base": (0.5, 4)},
