@@ -65,14 +65,15 @@ SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not
 
 # The search for a second peak: wrong stops, on two_peaks above all.
 FAR_SIDE = 0.375  # ranges, times the root of their number; nearer scouts climb the same hill
-RUNS_A_PATCH = 5.0  # needed there before a stop: the narrower the hills, the more can hide
+RUNS_A_HILL = 4.0  # needed there before a stop: the narrower the hills, the more can hide
 FAR_SIDE_RUNS = (4, 26)  # the least and the most of those, if it is half the space or more
 FAR_SIDE_GAIN = 1.5  # gains worth having, left near the best, below which scouts turn to it
 PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was climbed less often
 WARY_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
 
 # The verdict: wrong stops, against stops on arrival.
-STOP_CHANCE = 0.03  # of twice a gain worth having; at 0.1, about one stop in 20 was wrong
+STOP_CHANCE = 0.1  # of twice a gain worth having; the luckiest of many guesses overstates it
+SKETCHY = (0.39, 0.7)  # mean SD, in SDs of the results, that bars a stop: for ranges, for choices
 UNTRIED_CREDIT = 0.15  # of the gain hoped from a screen's unrun combinations; 0.3 seldom stops
 GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called likely to pay
-STOP_PRECISION = 2.0  # runs' worth of knowledge of the best, short of which it is to be confirmed
+STOP_PRECISION = 1.6  # runs' worth of knowledge of the best, short of which it is to be confirmed

@@ -1,4 +1,4 @@
-"""What has not been looked at: untried choices, gaps in a shared factor, and the far side.
+"""What has not been looked at: untried choices, gaps in a shared factor, and far settings.
 
 The model cannot doubt what it has seen nothing of. These rule out stopping, and scouts go there.
 """
@@ -14,6 +14,7 @@ from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.hazards import TO_TRY, Hazards
 from labopt.analysis.modelling.model import Model
+from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.space import Space
@@ -74,6 +75,32 @@ def replicates_lacking(model: Model) -> int:
     return max(_LEAST_REPEATS - evidence_of(model.state).scatter[lead].measured_dof, 0)
 
 
+def is_sketchy(model: Model, rng: np.random.Generator) -> bool:
+    """Whether the response is still largely a guess, over the space as a whole.
+
+    Then the model's word that nothing better is left rests on its prior, and not on runs.
+    """
+    space, is_range = model.space, candidates.is_range(model.space)
+    rows = _safe_rows(model, candidates.anywhere(space, _PROBES, rng), rng)
+    share = np.exp(np.log(np.where(is_range, *tuning.SKETCHY)).mean())
+    for part in (model.responses[index] for index in model.objective.goals):
+        has_room = _hills_that_fit(part, space) >= 1
+        allowed_sd = max(share * part.process.spread, part.process.run_sd)
+        if len(rows) and has_room and part.predict(rows)[1].mean() > allowed_sd:
+            return True
+    return False
+
+
+def _safe_rows(model: Model, coded: Array, rng: np.random.Generator) -> Array:
+    rows = candidates.allowed(model.space, coded, rng)
+    return np.asarray(rows[model.hazards.risk(rows) < TO_TRY])
+
+
+def _hills_that_fit(part: ResponseModel, space: Space) -> float:
+    """Into the ranges, if they are as wide as those seen so far."""
+    return float(1 / part.hill_widths[candidates.is_range(space)].prod())
+
+
 class FarSide:
     """The part of the ranges that is far from the best settings, where a second peak would be."""
 
@@ -85,15 +112,15 @@ class FarSide:
         self._best = best
         coded = candidates.anywhere(space, _PROBES, rng)
         coded = np.where(self._is_range, coded.clip(_INSET, 1 - _INSET), coded)
-        rows = candidates.allowed(space, coded, rng)
-        rows = rows[model.hazards.risk(rows) < TO_TRY]
+        rows = _safe_rows(model, coded, rng)
         self._rows = rows[self._is_far(rows, best, 1.0)]
         self._share = len(self._rows) / max(len(rows), 1)
 
     def runs_lacking(self, state: State) -> int:
         points = {*state.replicates, *state.impossible, *(run.point for run in state.pending)}
         made = int(self._is_far(self._space.rows(points), self._best, 1.0).sum())
-        wanted = np.clip(tuning.RUNS_A_PATCH * self._patches(), *tuning.FAR_SIDE_RUNS)
+        hills = max(_hills_that_fit(part, self._space) for part in self._model.judged)
+        wanted = np.clip(tuning.RUNS_A_HILL * hills, *tuning.FAR_SIDE_RUNS)
         return max(min(int(wanted * min(2 * self._share, 1)), len(self._rows)) - made, 0)
 
     def most_hopeful(self, count: int) -> list[Array]:
@@ -106,11 +133,6 @@ class FarSide:
             picks.append(rows[0])
             rows = rows[self._is_far(rows, rows[0], 0.8)]
         return picks
-
-    def _patches(self) -> float:
-        """How many hills fit into the ranges, if they are as wide as those seen so far."""
-        judged = self._model.judged
-        return float(max(1 / part.hill_widths[self._is_range].prod() for part in judged))
 
     def _is_far(self, rows: Array, other: Array, radii: float) -> NDArray[np.bool_]:
         apart = (self._space.code(rows) - self._space.code(other)) * self._is_range

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from labopt import tuning
-from labopt.analysis import effects
+from labopt.analysis import effects, unexplored
 from labopt.analysis.advice import amount
 from labopt.analysis.findings import Verdict
 from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.modelling import candidates, peak
 from labopt.analysis.modelling.model import Model
 from labopt.analysis.troubles.outliers import runs_to_check
-from labopt.analysis.unexplored import FarSide, replicates_lacking, shared_gaps, untried_choices
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -42,14 +41,11 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
         is_early = model.judged[0].process.point_count < least or bool(model.lacking)
         noise = [response.process.run_sd for response in model.judged]
         worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
-        is_firm = worth_in_runs >= tuning.STOP_PRECISION and not replicates_lacking(model)
+        knows_scatter = not unexplored.replicates_lacking(model)
+        is_firm = worth_in_runs >= tuning.STOP_PRECISION and knows_scatter
         ruling = _by_gains(state, gains_left(model, rows, worlds), tolerance, is_early, is_firm)
-    if ruling.verdict != "continue" and FarSide(model, row, rng).runs_lacking(state):
-        sentence = (
-            "Little is left to gain near the best settings, but settings far from them have had "
-            "few runs. More runs may still pay, if there is a second peak."
-        )
-        ruling = Ruling("continue", "far settings have had few runs", (sentence,))
+    if ruling.verdict != "continue":
+        ruling = _room_to_hide(model, row, rng) or ruling
     is_final = ruling.verdict != "continue" or not (state.budget_left or state.pending)
     remarks = (
         *_missed_targets(model, row, worlds, is_final),
@@ -103,11 +99,12 @@ def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | No
             "the factors' ranges or relax a limit."
         )
         return Ruling("continue", "the limits are not surely met yet", (sentence,))
-    if untried := [choice for choices in untried_choices(state).values() for choice in choices]:
+    by_factor = unexplored.untried_choices(state)
+    if untried := [choice for choices in by_factor.values() for choice in choices]:
         verb = "is" if len(untried) == 1 else "are"
         sentence = f"More runs may still pay: {listed(untried, most=6)} {verb} not tried yet."
         return Ruling("continue", f"{counted(len(untried), 'choice')} {verb} untried", (sentence,))
-    for index, setting in shared_gaps(state).items():
+    for index, setting in unexplored.shared_gaps(state).items():
         factor = state.setup.factors[index]
         sentence = (
             f"More runs may still pay: no round has had {factor.name} near {factor.show(setting)}."
@@ -117,6 +114,23 @@ def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | No
         sentence = f"The answer depends on {runs_named(doubtful)}, which a repeat should check."
         return Ruling("continue", f"{runs_named(doubtful)} should be repeated", (sentence,))
     return None
+
+
+def _room_to_hide(model: Model, row: Array, rng: np.random.Generator) -> Ruling | None:
+    """Where better settings could lie although the model expects none."""
+    if unexplored.FarSide(model, row, rng).runs_lacking(model.state):
+        reason = "far settings have had few runs"
+    elif unexplored.is_sketchy(model, rng):
+        reason = "other settings are known only roughly"
+    else:
+        return None
+    sentences = [
+        f"Little is left to gain near the best settings, but {reason}.",
+        "More runs may still pay, if something better lies there.",
+    ]
+    if model.state.setup.strategy == "structure":
+        sentences.append("The structure search does not look there; the pooled search would.")
+    return Ruling("continue", reason, (" ".join(sentences),))
 
 
 def _by_gains(

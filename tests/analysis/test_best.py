@@ -130,11 +130,11 @@ def test_confirmed_settings_stay_the_best_and_their_interval_narrows():
     campaign.step(skip_open=True)
     fill(campaign, noisy(hill))
     before = campaign.best()
-    assert "Confirm them" in said(campaign)
+    assert "have not been run yet" in said(campaign)
     campaign.confirm(4)
     fill(campaign, noisy(hill, seed=1))
     after = campaign.best()
-    assert after.settings == before.settings and "Confirm them" not in said(campaign)
+    assert after.settings == before.settings and "These exact settings" not in said(campaign)
     assert np.ptp(after.interval) < np.ptp(before.interval)
 
 

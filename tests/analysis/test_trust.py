@@ -255,6 +255,35 @@ def test_stopping_waits_until_the_far_side_has_had_runs():
     assert campaign.best().verdict == "stop"
 
 
+@pytest.mark.parametrize(("strategy", "is_said"), [("structure", True), ("pooled", False)])
+def test_a_structure_search_is_told_which_strategy_looks_far_off(strategy, is_said):
+    campaign, measure = new_campaign(strategy=strategy), noisy(hill, 0.5)
+    for heat, time in product(range(80, 121, 8), range(5, 11)):
+        settings = {"Temperature": heat, "Time": time}
+        campaign.add_run(settings, measure(settings))
+    assert "far settings have had few runs" in said(campaign)
+    assert ("the pooled search would" in said(campaign)) == is_said
+
+
+@pytest.mark.parametrize(("spread_runs", "may_stop"), [(60, False), (150, True)])
+def test_stopping_waits_until_a_hilly_response_is_mapped(spread_runs, may_stop):
+    factors = [{"name": name, "low": 0, "high": 1, "resolution": 0.01} for name in "xyz"]
+    campaign = new_campaign(factor=factors, response=[{"name": "r"}], budget=400)
+    rng, top = np.random.default_rng(2), np.full(3, 0.2)
+    around = top + 0.08 * np.vstack([np.eye(3), -np.eye(3)])
+    points = np.array([*around, *rng.random((spread_runs, 3)).round(2), *[top] * 6])
+    bumps = 5 * np.cos(10 * (points - top)).sum(axis=1)
+    peak = 40 * np.exp(-np.square(points - top).sum(axis=1) / 0.08)
+    values = 30 + bumps + peak + rng.normal(0, 2, len(points))
+    entries = [
+        Entry(None, {"r": value}, settings=dict(zip("xyz", point, strict=True)), origin="earlier")
+        for point, value in zip(points.tolist(), values.tolist(), strict=True)
+    ]
+    campaign.enter(entries, "Survey")
+    assert (campaign.best().verdict == "stop") == may_stop
+    assert ("known only roughly" in said(campaign)) != may_stop
+
+
 def test_the_top_of_a_narrow_peak_is_believed_where_its_flanks_point_to_it():
     def peak(settings):
         return 88 * np.exp(
@@ -294,6 +323,11 @@ def test_between_runs_the_interval_leaves_more_room_for_a_sharper_peak(goal, sig
     found = campaign.predict({"Temperature": 105, "Time": 5.5})
     worse, better = sorted(sign * (end - found.estimate) for end in found.interval)
     assert better > -1.5 * worse > 0
+
+
+def test_a_best_that_was_never_run_is_to_be_confirmed_while_the_search_goes_on():
+    campaign = surveyed(noisy(hill), 12)
+    assert campaign.best().verdict == "continue" and "Confirm them" in said(campaign)
 
 
 def test_advice_to_stop_does_not_also_ask_for_more_runs():

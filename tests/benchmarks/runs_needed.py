@@ -6,7 +6,7 @@ python -m tests.benchmarks.runs_needed [--problems FILE ...] [--trials | --game]
 import argparse
 import ast
 from concurrent.futures import ProcessPoolExecutor
-from itertools import product
+from itertools import product, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -28,8 +28,8 @@ STRATEGIES = ("pooled", "guided", "structure")
 TRIALS = ((1.0, None), (6.0, None), (3.0, 3.0), (3.0, 1.0), (3.0, 9.0))
 GAME_MARKS = (10, 20, 25, 30, 50)
 HEADINGS = (
-    "Strategy | Runs | SD (stated) | Score | Coverage | Least coverage | Width | Last width "
-    "| Stop, wrongly | Stop on arrival | Warned"
+    "Strategy | Runs | SD (stated) | Score | Coverage | On the worst problem | In the worst round "
+    "| Width | Last width | Stop, wrongly | Stop on arrival | Warned"
 )
 
 
@@ -60,6 +60,13 @@ def coverage(played):
     return np.mean([answer.covered for outcome in played for answer in outcome.answers])
 
 
+def coverage_by_round(played):
+    """For the rounds that most campaigns reached."""
+    rounds = zip_longest(*(outcome.answers for outcome in played))
+    reached = ([answer.covered for answer in answers if answer] for answers in rounds)
+    return [np.mean(covered) for covered in reached if len(covered) > len(played) / 2]
+
+
 def table_row(conditions, outcomes):
     played = [outcome for seeds in outcomes.values() for outcome in seeds]
     answers = [answer for outcome in played for answer in outcome.answers]
@@ -72,6 +79,7 @@ def table_row(conditions, outcomes):
         f"{score(list(shortfalls(outcomes).values())):.2f}",
         f"{coverage(played):.0%}",
         f"{min(map(coverage, outcomes.values())):.0%}",
+        f"{min(coverage_by_round(played)):.0%}",
         f"{np.median([answer.width for answer in answers]):.1f}",
         f"{np.median([outcome.answers[-1].width for outcome in played]):.1f}",
         f"{sum(stop > 2 * conditions.noise for stop in stops)} of {len(stops)}",
