@@ -53,8 +53,9 @@ def _fit(text: str, separator: str, names: Sequence[str]) -> tuple[int, int, boo
             cells = cells[: grid.MAX_COLUMNS]
             count = sum(read_value(cell).kind in ("number", "ask") for cell in cells[:40])
             numbers += count
-            if len(cells) > 1 and not count:
-                named = max(named, sum(cell.casefold().startswith(starts) for cell in cells))
+            headings = sum(cell.casefold().startswith(starts) for cell in cells)
+            if headings > count:  # a heading too may read as a number, such as compound "2 (%)"
+                named = max(named, headings)
     return named if named > 1 else 0, numbers, separator in text
 
 

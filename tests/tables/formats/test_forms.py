@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from labopt.errors import InputError
 from labopt.setup.parts import Quantity
+from labopt.tables.formats import delimited
 from labopt.tables.formats.text_encoding import decode
 from labopt.tables.reading.header import matching
 from labopt.tables.vocabulary import tidy
@@ -241,3 +242,8 @@ def test_any_table_is_taken_whole_or_refused_clearly(table, planned):
     with suppress(InputError):
         said = bring(campaign, table, planned=planned)
     assert len(campaign.journal.changes) == (2 if said and "Nothing changed" not in said else 1)
+
+
+def test_a_heading_that_reads_as_a_number_does_not_hide_the_separator():
+    text = "Temperature;2 (%);Time, time of day\n60,5;;\n80,5;;"
+    assert delimited.split(text, ["Temperature", "2", "Time"]).separator == ";"
