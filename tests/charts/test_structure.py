@@ -188,7 +188,7 @@ def test_a_pooled_point_shows_its_replicates_its_pooled_value_and_its_sigma():
 
 
 def test_a_leap_is_one_step_with_its_own_line_and_the_scouts_that_led_to_it():
-    subject = cases.subject("pooled")
+    subject = cases.subject("four")
     state, steps = subject.state, subject.steps
     assert [step.kind for step in steps] == ["start", *(m.made.kind for m in state.moves), "now"]
     number = next(n for n, step in enumerate(steps) if step.kind == "leap")
@@ -196,7 +196,9 @@ def test_a_leap_is_one_step_with_its_own_line_and_the_scouts_that_led_to_it():
     chart = StructureView(number).chart(subject, PANEL)
     (line,) = [m for m in chart.panels[0].marks if isinstance(m, Lines) and m.colour == "scout"]
     ends = places_of(state.setup.space, [move.made.pivot_before, move.made.pivot_after])
-    assert pieces_of(line.at)[0] == pytest.approx(ends)
+    names = [factor.name for factor in state.setup.factors]
+    shown = [names.index(axis.label.split()[0]) for axis in (chart.panels[0].x, chart.panels[0].y)]
+    assert pieces_of(line.at)[0] == pytest.approx(ends[:, shown])
     assert {"Path (dashed: a leap)", "Scout"} <= set(words_in(chart))
     assert {state.replicates[point][0].round for point in steps[number].scouts} == {move.round}
 

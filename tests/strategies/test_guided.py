@@ -22,11 +22,15 @@ def in_solvents(settings):
     return hill(settings) - {"water": 40, "DMF": 12, "MeCN": 0, "THF": 20}[settings["Solvent"]]
 
 
-def test_the_first_round_is_the_start_and_a_latin_hypercube_with_every_choice():
+def test_the_first_round_is_the_start_and_covers_the_ranges_with_every_choice():
     campaign = guided(factor=[TEMPERATURE | {"start": 60}, TIME | {"start": 4}, SOLVENT])
     others = [run.settings for run in campaign.pending]
     others.remove({"Temperature": 60, "Time": 4, "Solvent": "water"})
-    assert sorted((s["Temperature"] - 30) * 7 // 90 for s in others) == list(range(7))
+    space = campaign.setup.space
+    runs = space.code(space.rows(run.point for run in campaign.state.pending))[:, :2]
+    anywhere = np.random.default_rng(0).random((2000, 1, 2))
+    nearest = np.linalg.norm(anywhere - runs, axis=2).min(axis=1)
+    assert nearest.mean() < 0.155  # eight runs leave 0.14 at best, and 0.2 at random
     assert sorted(Counter(s["Solvent"] for s in others).values()) == [1, 2, 2, 2]
 
 

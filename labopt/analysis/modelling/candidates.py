@@ -1,19 +1,17 @@
-"""Allowed settings to choose from: all over the space, near a centre, or spread out."""
+"""Allowed settings to choose from: all over the space, or near a centre."""
 
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from labopt import tuning
+from labopt.record.state import State
 from labopt.search.structures import Array
-from labopt.setup.parts import Factor, Point
+from labopt.setup.parts import Point
 from labopt.setup.space import Space
 
 _ROUNDINGS = 6
 _OVERSHOOT = 0.1  # of a range, clipped off again, so that faces and corners come up
-_DESIGNS = 40
-_MOST_AVOIDED = 200
 _MOST_LISTED = 2000
 _FEW_LEVELS = 4
 
@@ -28,7 +26,7 @@ def allowed(
     held = space.is_shared & (shared is not None)
     if shared is not None:
         coded = np.where(held, space.code(shared), coded)
-    wanted = _inside(space, coded, held)
+    wanted = inside(space, coded, held)
     rows, can_move = space.snap(wanted), (space.choice_counts == 0) & ~held
     for _ in range(_ROUNDINGS if space.constraints else 0):
         broken = ~space.feasible(rows)
@@ -68,6 +66,14 @@ def throughout(space: Space, count: int, rng: np.random.Generator) -> Array:
     return space.code(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes)))
 
 
+def all_points(state: State) -> list[Point]:
+    """Of a space small enough to be tried throughout; otherwise none."""
+    space, rng = state.setup.space, np.random.default_rng(0)
+    if point_count(space) > 4 * len(state.runs):
+        return []
+    return [space.nearest(row) for row in allowed(space, throughout(space, 0, rng), rng)]
+
+
 def is_range(space: Space) -> NDArray[np.bool_]:
     """The factors with enough settings to climb along. The others are searched like choices."""
     sizes = np.array([grid.size for grid in space.grids])
@@ -94,46 +100,7 @@ def around(space: Space, centres: Array, widths: Array, rng: np.random.Generator
     return np.where(space.choice_counts, choices, moved)
 
 
-def spread_out(
-    space: Space, count: int, avoided: Array, rng: np.random.Generator, shared: Array | None = None
-) -> tuple[Point, ...]:
-    """Of some Latin hypercubes, the one that keeps farthest from itself and the avoided rows.
-
-    Factors that a round shares are those of the row `shared`, or else of each design's first row.
-    """
-    size = len(space.factors)
-    ranks = rng.random((_DESIGNS if count <= 50 else 1, count, size)).argsort(axis=1)
-    coded = 0.5 + ((ranks + 0.5) / count - 0.5) * tuning.DESIGN_WIDTH
-    for index in np.flatnonzero(space.choice_counts):
-        for design, rank in zip(coded, ranks, strict=True):
-            in_turn = _least_used(avoided[:, index], space.factors[index], rng)
-            design[:, index] = in_turn[rank[:, index] % len(in_turn)]
-    coded = np.where(space.is_shared, coded[:, :1] if shared is None else space.code(shared), coded)
-    designs = _inside(space, coded.reshape(-1, size), space.is_shared).reshape(coded.shape)
-    others = space.code(avoided[-_MOST_AVOIDED:])
-
-    def crowding(design: Array) -> float:
-        own = space.code(space.snap(design))
-        return float(((_gaps(space, own, np.vstack([own, others])) + 1e-3) ** -2).sum())
-
-    return tuple(space.nearest(row) for row in min(designs, key=crowding))
-
-
-def _gaps(space: Space, first: Array, second: Array) -> Array:
-    """Squared distances between coded rows. Another choice counts as half a range."""
-    total = np.zeros((len(first), len(second)))
-    for index, choices in enumerate(space.choice_counts):
-        apart = np.subtract.outer(first[:, index], second[:, index])
-        total += 0.25 * (apart != 0) if choices else np.minimum(np.abs(apart), 1e3) ** 2
-    return total
-
-
-def _inside(space: Space, coded: Array, held: NDArray[np.bool_]) -> Array:
+def inside(space: Space, coded: Array, held: NDArray[np.bool_]) -> Array:
+    """Coded rows as settings within the bounds and constraints. The `held` factors stay."""
     rows = space.decode(np.where(space.choice_counts, coded, np.clip(coded, 0, 1)))
     return space.pulled_inside(rows, held) if space.constraints else rows
-
-
-def _least_used(used: Array, factor: Factor, rng: np.random.Generator) -> NDArray[np.intp]:
-    count = len(factor.choices)
-    order = np.argsort(np.bincount(used.astype(int), minlength=count) + rng.random(count))
-    return np.asarray(order[[factor.choices[at] not in factor.retired for at in order]])

@@ -9,6 +9,7 @@ from labopt.analysis.modelling import candidates
 from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.strategies.interface import Planned
+from labopt.strategies.scouts.design import spread_out
 from labopt.strategies.scouts.repeats import allowed_results
 
 _LAST_RESORTS = 2000
@@ -24,7 +25,7 @@ def filled(
     waiting = [run.point for run in state.pending]
     tried = [*state.replicates, *sorted(state.impossible), *waiting, *points]
     shared = space.rows(points)[0] if points else None
-    design = candidates.spread_out(space, size - len(given), space.rows(tried), rng, shared)
+    design = spread_out(space, size - len(given), space.rows(tried), rng, shared)
     anchor, known = (points or design)[0], set(tried)
     held = np.flatnonzero(space.is_shared)
 
