@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from labopt.analysis import advice, verdict
+from labopt.analysis import advice, targets, verdict
 from labopt.analysis.effects import effects_at
 from labopt.analysis.findings import Assessment, Effect, Interval, Measured
 from labopt.analysis.means import Summary, evidence_of
@@ -32,10 +32,10 @@ def assess(state: State) -> Assessment | None:
     try:
         model = model_of(state)
         with carefully():
-            found = _from_model(model) or _from_means(state, _why_not(model), model.suspects)
+            found = _from_model(model) or _from_means(state, _why_not(model), model)
             suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
     except NoModel as why:
-        return _from_means(state, str(why))
+        return _from_means(state, str(why), None)
     return found and replace(found, suspects=suspects, shifts=shifts)
 
 
@@ -68,6 +68,7 @@ def _from_model(model: Model) -> Assessment | None:
     chance = float(model.chance(row[None])[0])
     return replace(
         _assessment(state, point, estimates, list(zip(low, high, strict=True)), ruling, effects),
+        measured=_measured(state, model),
         basis="model",
         basis_note=_basis_note(model),
         chance=chance if evidence_of(state).objective.limited else None,
@@ -93,15 +94,19 @@ def _basis_note(model: Model) -> str:
     return " ".join(notes)
 
 
-def _from_means(state: State, why: str, doubted: frozenset[int] = frozenset()) -> Assessment | None:
-    found = best_by_means(state, doubted)
+def _from_means(state: State, why: str, model: Model | None) -> Assessment | None:
+    """The model, though not fit to be quoted, still knows which results are doubtful."""
+    found = best_by_means(state, model.suspects if model else frozenset())
     if found is None:
         return None
     measured, best = found
     point, chance = state.setup.space.nearest_to(measured), _chance(state, best)
-    ruling = verdict.by_means(state, best, chance)
+    ruling, intervals = verdict.by_means(state, best, chance, model), _intervals(state, best)
+    missed = targets.missed_by_means(state.setup, best.means, intervals, ruling.verdict == "stop")
+    ruling = replace(ruling, sentences=(*ruling.sentences, *missed))
     return replace(
-        _assessment(state, point, list(best.means), _intervals(state, best), ruling, ()),
+        _assessment(state, point, list(best.means), intervals, ruling, ()),
+        measured=_measured(state, model),
         basis_note=f"{why}, so this is the best mean of replicates, which tends to flatter.",
         chance=chance,
     )
@@ -134,20 +139,20 @@ def _assessment(
         float(desirability) if len(objective.goals) > 1 else None,
         verdict=ruling.verdict,
         reason=ruling.reason,
-        measured=_measured(state),
         effects=effects,
     )
 
 
-def _measured(state: State) -> Measured | None:
+def _measured(state: State, model: Model | None) -> Measured | None:
     responses = state.setup.responses
-    impossible = frozenset(
+    absurd = model.absurd if model else frozenset()
+    absurd |= frozenset(
         run.id
         for run in state.data
         for response, value in zip(responses, run.values, strict=True)
         if value is not None and is_percentage(response) and not is_possible(np.array(value))
     )
-    found = best_by_means(state, impossible) or best_by_means(state)
+    found = best_by_means(state, absurd) or best_by_means(state)
     if found is None or not evidence_of(state).in_use.is_within_limits(found[1].means):
         return None
     return Measured(found[0], found[1].means, found[1].runs)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt.analysis.findings import Effect, RankedChoice
+from labopt.analysis.modelling.hazards import TO_RECOMMEND
 from labopt.analysis.modelling.model import Model
 from labopt.analysis.unexplored import shared_gaps, untried_choices
 from labopt.search.structures import Array
@@ -27,7 +28,7 @@ class _Slice:
     settings: Array  # ascending
     best: int  # the index of the best setting
     losses: Array  # of score against the best: (worlds, settings)
-    is_within_limits: NDArray[np.bool_]  # likewise
+    is_acceptable: NDArray[np.bool_]  # within the limits, and likely to be possible: likewise
 
     @property
     def size(self) -> float:
@@ -43,12 +44,12 @@ class _Slice:
         if self.size >= tolerance:
             return "matters"
         is_level = np.abs(self.losses).max(axis=1) < little
-        is_harmless = (self.is_within_limits == self.is_within_limits[:, [self.best]]).all(axis=1)
+        is_harmless = (self.is_acceptable == self.is_acceptable[:, [self.best]]).all(axis=1)
         return "idle" if (is_level & is_harmless).mean() > _PROBABLE else "unclear"
 
     def good_settings(self, tolerance: float) -> tuple[Value, ...]:
         """Empty if it is only for want of data that no other setting is known to be good."""
-        chances = ((self.losses < tolerance) & self.is_within_limits).mean(axis=0)
+        chances = ((self.losses < tolerance) & self.is_acceptable).mean(axis=0)
         index = np.arange(len(chances))
         poor = index[chances < _PROBABLE]
         if len(index) == 1 or self.best in poor:
@@ -89,16 +90,14 @@ def possible_worlds(
 ) -> Array:
     """True responses that fit the data, spread as widely as the intervals are.
 
-    They pass 100 % only if the row `best` does.
+    They pass 100 % only if the estimate at the row `best` does.
     """
     widening = max(response.half_width for response in model.judged) / 1.96
     worlds = model.belief(rows).worlds(rng, widening, hopeful)
     for index in model.objective.judged:
         ends, values = model.responses[index].ends, worlds[..., index]
-        at_best = np.median(values[:, best])
-        worlds[..., index] = values.clip(
-            ends.floor, ends.ceiling if at_best <= ends.ceiling else None
-        )
+        is_capped = ends.is_ceiling_hard or np.median(values[:, best]) <= ends.ceiling
+        worlds[..., index] = values.clip(ends.floor, ends.ceiling if is_capped else None)
     return worlds
 
 
@@ -119,6 +118,7 @@ def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _S
     best = int(firsts.argmin())
     worlds = possible_worlds(model, rows[firsts], best, rng)
     scores, within = gains(model, worlds), model.objective.is_within_limits(worlds)
+    within = within & (model.hazards.risk(rows[firsts]) < TO_RECOMMEND)
     losses = scores[:, [best]] - scores
     return _Slice(space.factors[index], rows[firsts], settings, best, losses, within)
 

@@ -13,15 +13,15 @@ from labopt import tuning
 from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.hazards import TO_TRY, Hazards
-from labopt.analysis.modelling.model import Model
+from labopt.analysis.modelling.model import LEAST_REPEATS, Model
 from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.space import Space
 
 _MOST_FAILURES = 3  # impossible runs, after which a choice counts as tried
+_HOPELESS = 0.85  # the risk that settings are impossible
 _WIDEST_GAP = 0.3  # of a shared factor's range
-_LEAST_REPEATS = 3
 _PROBES = 400
 _INSET = 0.1  # of a range: a run on a bound has only half the surroundings
 
@@ -41,6 +41,49 @@ def untried_choices(state: State) -> dict[int, list[str]]:
         if lacking:
             untried[index] = lacking
     return untried
+
+
+def choices_run(state: State, times: int) -> list[tuple[int, str]]:
+    """The choices in use that have just so many results, each with its factor."""
+    found = []
+    for index, factor in enumerate(state.setup.factors):
+        counts = Counter(run.actual[index] for run in state.data) if factor.choices else {}
+        in_use = (choice for choice in factor.choices if choice not in factor.retired)
+        found += [(index, choice) for choice in in_use if counts.get(choice, 0) == times]
+    return found
+
+
+def second_looks(model: Model, best: Array, rng: np.random.Generator) -> dict[str, Array]:
+    """A row to try for each choice that would otherwise be written off too soon.
+
+    One run along a range may have missed where a choice works, or been mistyped. And a choice
+    that was impossible elsewhere may be possible at the best settings.
+    """
+    state, space, looks = model.state, model.space, {}
+    if not candidates.is_range(space).any():
+        return {}
+    for index, choice in choices_run(state, 1):
+        coded = candidates.anywhere(space, _PROBES, rng)
+        coded = np.where(space.choice_counts, space.code(best), coded)
+        rows = with_choice(space, model.hazards, coded, index, choice, rng)
+        if len(rows):
+            looks[choice] = rows[_wary_hopes(model, rows).argmax()]
+    for index, choice in choices_run(state, 0):
+        row = best.copy()
+        row[index] = space.factors[index].choices.index(choice)
+        failures = sum(point[index] == choice for point in state.impossible)
+        is_open = space.feasible(row[None])[0] and model.hazards.risk(row[None])[0] < _HOPELESS
+        if is_open and failures <= _MOST_FAILURES:
+            looks[choice] = row
+    return looks
+
+
+def _wary_hopes(model: Model, rows: Array) -> Array:
+    """The scores within reach, if the response turns more sharply than it seems to."""
+    coded = model.space.code(rows)
+    found = [response.process.predict_warily(coded) for response in model.judged]
+    means, sds = np.transpose(found, (1, 2, 0))
+    return model.bounding_score(means, sds, 2.0)
 
 
 def with_choice(
@@ -72,7 +115,7 @@ def replicates_lacking(model: Model) -> int:
     lead = model.objective.judged[0]
     if candidates.is_range(model.space).any() or model.state.setup.responses[lead].replicate_sd:
         return 0
-    return max(_LEAST_REPEATS - evidence_of(model.state).scatter[lead].measured_dof, 0)
+    return max(LEAST_REPEATS - evidence_of(model.state).scatter[lead].measured_dof, 0)
 
 
 def is_sketchy(model: Model, rng: np.random.Generator) -> bool:
@@ -124,11 +167,8 @@ class FarSide:
         return max(min(int(wanted * min(2 * self._share, 1)), len(self._rows)) - made, 0)
 
     def most_hopeful(self, count: int) -> list[Array]:
-        """Rows well apart, by their hope if the response turns more sharply than it seems to."""
-        model, coded = self._model, self._space.code(self._rows)
-        found = [response.process.predict_warily(coded) for response in model.judged]
-        means, sds = np.transpose(found, (1, 2, 0))
-        rows, picks = self._rows[np.argsort(-model.bounding_score(means, sds, 2.0))], list[Array]()
+        """Rows well apart."""
+        rows, picks = self._rows[np.argsort(-_wary_hopes(self._model, self._rows))], list[Array]()
         while len(rows) and len(picks) < count:
             picks.append(rows[0])
             rows = rows[self._is_far(rows, rows[0], 0.8)]

@@ -6,22 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from labopt import tuning
-from labopt.analysis import effects, unexplored
+from labopt.analysis import effects, targets, unexplored
 from labopt.analysis.advice import amount
 from labopt.analysis.findings import Verdict
 from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.modelling import candidates, peak
 from labopt.analysis.modelling.model import Model
+from labopt.analysis.troubles.drift import open_shift
 from labopt.analysis.troubles.outliers import runs_to_check
 from labopt.record.state import State
 from labopt.search.structures import Array
-from labopt.setup.parts import Point
 from labopt.wording import counted, listed, runs_named
 
 _POINTS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
 _CONTENDERS = 160
 _DRAWS = 256
-_WITHIN_REACH = 0.1  # the share of worlds in which a target is met anywhere
 
 
 @dataclass(frozen=True)
@@ -35,9 +34,9 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     state, tolerance = model.state, model.worth_having(row)
     rows = peak.contenders(model, row, _CONTENDERS, tuning.HOPE, rng)
     worlds = effects.possible_worlds(model, rows, 0, rng, hopeful=True)
-    ruling = _unfinished(state, float(model.chance(row[None])[0]), runs_to_check(model))
+    ruling = _unfinished(state, float(model.chance(row[None])[0]), model)
     if ruling is None:
-        least = min(_POINTS_TO_STOP * len(row), len(_all_points(state)) or math.inf)
+        least = min(_POINTS_TO_STOP * len(row), len(candidates.all_points(state)) or math.inf)
         is_early = model.judged[0].process.point_count < least or bool(model.lacking)
         noise = [response.process.run_sd for response in model.judged]
         worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
@@ -48,7 +47,7 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
         ruling = _room_to_hide(model, row, rng) or ruling
     is_final = ruling.verdict != "continue" or not (state.budget_left or state.pending)
     remarks = (
-        *_missed_targets(model, row, worlds, is_final),
+        *targets.missed_by_model(model, row, worlds, is_final),
         *_place_to_try(model, rows, tolerance),
     )
     return Ruling(ruling.verdict, ruling.reason, (*ruling.sentences, *remarks))
@@ -66,10 +65,10 @@ def gains_left(model: Model, rows: Array, worlds: Array) -> Array:
     return np.asarray(gains.max(axis=1))
 
 
-def by_means(state: State, best: Summary, chance: float | None) -> Ruling:
-    """Without a model, only a space that was tried throughout can be known."""
-    evidence, points = evidence_of(state), _all_points(state)
-    if ruling := _unfinished(state, 1.0 if chance is None else chance, []):
+def by_means(state: State, best: Summary, chance: float | None, model: Model | None) -> Ruling:
+    """Without a model to quote, only a space that was tried throughout can be known."""
+    evidence, points = evidence_of(state), candidates.all_points(state)
+    if ruling := _unfinished(state, 1.0 if chance is None else chance, model):
         return ruling
     rivals = [evidence.points.get(point) for point in points if point not in state.impossible]
     known = [summary for summary in rivals if summary and summary.count]
@@ -85,7 +84,7 @@ def by_means(state: State, best: Summary, chance: float | None) -> Ruling:
     return _by_gains(state, scores.max(axis=1) - scores[:, 0], tolerance, False, is_firm)
 
 
-def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | None:
+def _unfinished(state: State, chance: float, model: Model | None) -> Ruling | None:
     """What rules out stopping, however little seems left to gain."""
     for index, response in enumerate(state.setup.responses):
         if response.has_limit and all(run.values[index] is None for run in state.data):
@@ -110,9 +109,14 @@ def _unfinished(state: State, chance: float, doubtful: list[int]) -> Ruling | No
             f"More runs may still pay: no round has had {factor.name} near {factor.show(setting)}."
         )
         return Ruling("continue", f"part of the range of {factor.name} is untried", (sentence,))
-    if doubtful:
+    if model and (doubtful := runs_to_check(model)):
         sentence = f"The answer depends on {runs_named(doubtful)}, which a repeat should check."
         return Ruling("continue", f"{runs_named(doubtful)} should be repeated", (sentence,))
+    if model and (number := open_shift(model)):
+        sentence = (
+            f"Round {number} lies off the others. Another round will show whether that lasts."
+        )
+        return Ruling("continue", f"round {number} lies off the others", (sentence,))
     return None
 
 
@@ -120,6 +124,8 @@ def _room_to_hide(model: Model, row: Array, rng: np.random.Generator) -> Ruling 
     """Where better settings could lie although the model expects none."""
     if unexplored.FarSide(model, row, rng).runs_lacking(model.state):
         reason = "far settings have had few runs"
+    elif slighted := list(unexplored.second_looks(model, row, rng)):
+        reason = f"{listed(slighted, most=3)} may have been written off too soon"
     elif unexplored.is_sketchy(model, rng):
         reason = "other settings are known only roughly"
     else:
@@ -161,35 +167,16 @@ def _by_gains(
 
 def _unseen(state: State) -> list[str]:
     """What even a stop leaves open."""
-    points = set(_all_points(state))
-    if not candidates.is_screen(state.setup.space):
-        return [] if points else ["A narrow peak far from every run cannot be ruled out."]
+    points, said = set(candidates.all_points(state)), []
     if points and points <= {*state.replicates, *state.impossible}:
-        return []
-    return ["An exceptional combination among those never run cannot be ruled out."]
-
-
-def _missed_targets(model: Model, row: Array, worlds: Array, is_final: bool) -> list[str]:
-    said = []
-    for index in model.objective.goals:
-        response = model.responses[index].response
-        low, estimate, high = (float(end[0]) for end in model.band(row[None], index))
-        if response.target is None or low <= response.target <= high:
-            continue
-        side = np.sign(response.target - estimate)
-        is_reached = (side * (worlds[..., index] - response.target) >= 0).any(axis=1)
-        target = f"target of {response.show(response.target)} for {response.name}"
-        nearest = response.show(float(f"{estimate:.3g}"))
-        if is_reached.mean() > _WITHIN_REACH or not is_final:
-            said.append(f"The {target} is not reached yet. These settings give about {nearest}.")
-        elif len(model.objective.judged) == 1:
-            said.append(
-                f"The {target} is out of reach within these bounds. The nearest is about {nearest}."
-            )
-        else:
-            said.append(
-                f"The {target} is out of reach beside the rest. This gives about {nearest}."
-            )
+        if any(len(runs) == 1 for runs in state.replicates.values()):
+            said.append("Clear losers were not repeated, so check their results for a typo.")
+    elif candidates.is_screen(state.setup.space):
+        said.append("An exceptional combination among those never run cannot be ruled out.")
+    elif not points:
+        said.append("A narrow peak far from every run cannot be ruled out.")
+    if unknown := [choice for _, choice in unexplored.choices_run(state, 0)]:
+        said.append(f"Nothing is known of {listed(unknown, most=6)}, which could not be run.")
     return said
 
 
@@ -210,12 +197,3 @@ def _place_to_try(model: Model, rows: Array, tolerance: float) -> list[str]:
             f"Worth trying: {where}. It should give more, but is not yet sure to keep the limits."
         ]
     return []
-
-
-def _all_points(state: State) -> list[Point]:
-    """Of a space small enough to be tried throughout; otherwise none."""
-    space, rng = state.setup.space, np.random.default_rng(0)
-    if candidates.point_count(space) > 4 * len(state.runs):
-        return []
-    rows = candidates.allowed(space, candidates.throughout(space, 0, rng), rng)
-    return [space.nearest(row) for row in rows]

@@ -22,7 +22,7 @@ Mask = NDArray[np.bool_]
 _MOST_FINDINGS = 5
 _LEAST_RUNS = 8  # fewer cannot tell a bad result from a bent response
 _WORTH_A_FIT = 2.6  # SDs. A bad result inflates the noise that judges it, so it first looks mild
-_LEAST_SHIFTED = 3  # runs, on either side
+_LEAST_SHIFTED = 3  # runs, on either side; two will do if they repeat those of other rounds
 _LEAST_PLATEAU = 4  # runs
 _NEIGHBOURS = 20
 _CLEAR_PATTERN = 0.5  # of the plain average's error
@@ -49,6 +49,7 @@ class Shift:
     lasts: bool  # the later rounds share it
     size: float = 0.0  # on the model's scale
     sd: float = 0.0
+    is_open: bool = False  # it is the latest round's: only another can show whether it lasts
 
     def hits(self, rounds: NDArray[np.int_]) -> Mask:
         return np.asarray(rounds >= self.round if self.lasts else rounds == self.round)
@@ -200,33 +201,61 @@ def _is_surrounded(account: Account, index: int) -> bool:
 
 
 def _shift_lead(account: Account) -> Lead:
+    strength, shift = _likeliest_shift(account)
+    return _NO_LEAD if shift is None else (strength, partial(_with_shift, account, shift))
+
+
+def _likeliest_shift(account: Account) -> tuple[float, Shift | None]:
+    """With its size in SDs."""
     rounds = account.results.rounds[account.kept]
     numbers, named = np.unique(rounds).tolist(), {shift.round for shift in account.shifts}
-    shifts = [Shift(number, True) for number in numbers[1:]]
-    shifts += [Shift(number, False) for number in numbers[1:-1]]
-    shared = account.results.coded[account.kept] * account.results.is_shared
-    blocks = np.unique(shared.round(1), axis=0, return_inverse=True)[1].ravel()
+    shifts = [Shift(number, lasts) for lasts in (True, False) for number in numbers[1:-1]]
+    if len(numbers) > 1:
+        # Round 0, the earlier data, is no day at this bench.
+        has_a_usual_level = sum(number > 0 for number in numbers[:-1]) > 1
+        shifts.append(Shift(numbers[-1], not has_a_usual_level, is_open=has_a_usual_level))
+    coded = account.results.coded[account.kept]
+    points, blocks = _labels(coded), _labels((coded * account.results.is_shared).round(1))
     strongest, best = 0.0, None
     for shift in shifts:
         hit = shift.hits(rounds)
         # Unless both sides share a block's setting, the shift may be that setting's own effect.
         is_comparable = not set(blocks[hit]).isdisjoint(blocks[~hit])
-        is_ample = min(hit.sum(), (~hit).sum()) >= _LEAST_SHIFTED
+        repeats = np.isin(points[hit], points[~hit]).sum()
+        is_ample = min(hit.sum() + repeats / 2, (~hit).sum()) >= _LEAST_SHIFTED
         if shift.round not in named and is_comparable and is_ample:
             size, sd = account.process.shift(hit)
             if abs(size) / sd > strongest:
                 strongest, best = abs(size) / sd, replace(shift, size=size)
-    return _NO_LEAD if best is None else (strongest, lambda: _with_shift(account, best))
+    return strongest, best
+
+
+def _labels(rows: Array) -> NDArray[np.intp]:
+    """Equal rows get equal numbers."""
+    return np.asarray(np.unique(rows, axis=0, return_inverse=True)[1].ravel())
 
 
 def _with_shift(account: Account, shift: Shift) -> Account | None:
-    hit = shift.hits(account.results.rounds[account.kept])
-    process = replace(account, shifts=(*account.shifts, shift)).process
-    left, sd = process.shift(hit)
-    shift = replace(shift, size=shift.size + left, sd=sd)
-    if abs(shift.size) < _beyond_chance(tuning.SHIFT_SDS, process) * sd:
+    """Two bad days inflate the noise that judges each, so a shift that fails gets a partner."""
+    trial = replace(account, shifts=(*account.shifts, shift))
+    if found := _borne_out(trial, 1):
+        return found
+    strength, partner = _likeliest_shift(trial)
+    if partner is None or strength <= _WORTH_A_FIT:
         return None
-    return replace(account, shifts=(*account.shifts, shift))
+    return _borne_out(replace(trial, shifts=(*trial.shifts, partner)), 2)
+
+
+def _borne_out(trial: Account, count: int) -> Account | None:
+    """With its last so many shifts measured afresh, if all of those are beyond chance."""
+    rounds, measured = trial.results.rounds[trial.kept], []
+    for shift in trial.shifts[-count:]:
+        left, sd = trial.process.shift(shift.hits(rounds))
+        measured.append(replace(shift, size=shift.size + left, sd=sd))
+    bar = _beyond_chance(tuning.SHIFT_SDS, trial.process)
+    if any(abs(shift.size) < bar * shift.sd for shift in measured):
+        return None
+    return replace(trial, shifts=(*trial.shifts[:-count], *measured))
 
 
 def _beyond_chance(sds: float, process: Process) -> float:

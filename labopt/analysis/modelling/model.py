@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from labopt.analysis.means import evidence_of
+from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.hazards import Hazards
 from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.record.state import State
@@ -17,6 +18,7 @@ from labopt.stats.threads import one_thread
 from labopt.wording import listed
 
 LEAST_POINTS = 4
+LEAST_REPEATS = 3  # to show the scatter
 # What a fit or a search on hopeless numbers can raise.
 FAILURES = (np.linalg.LinAlgError, FloatingPointError)
 
@@ -125,11 +127,23 @@ class Model:
         return frozenset(part.runs[at].id for part in parts for at in part.account.suspects)
 
     @cached_property
+    def absurd(self) -> frozenset[int]:
+        """Those of the suspects that are far beyond all other results, as 812 % is."""
+        return frozenset(
+            part.runs[at].id
+            for part in self.responses.values()
+            for at in part.account.suspects
+            if part.account.results.is_absurd[at]
+        )
+
+    @cached_property
     def distrust(self) -> str:
         """Why the model may guide runs but not be quoted; empty if it may."""
         least = max(_LEAST_TRUSTED_POINTS, len(self.space.factors) + 2)
         if max(response.process.point_count for response in self.judged) < least:
             return "Too few settings have results for a model"
+        if self._has_nothing_to_guess():
+            return ""
         misses = [(part, *part.process.point_misses) for part in self.judged]
         unskilled = [part for part, miss, plain, _ in misses if miss >= _MOST_MISS * plain]
         # A flat response does not rule out the others.
@@ -142,6 +156,14 @@ class Model:
             )
         ]
         return f"The model predicts left-out runs of {listed(poor)} badly" if poor else ""
+
+    def _has_nothing_to_guess(self) -> bool:
+        """Whether every point was run, and replicates show the scatter."""
+        state = self.state
+        points, scatter = candidates.all_points(state), evidence_of(state).scatter
+        is_tried = bool(points) and set(points) <= {*state.replicates, *state.impossible}
+        dofs = (scatter[index].measured_dof for index in self.objective.judged)
+        return is_tried and min(dofs) >= LEAST_REPEATS
 
 
 _latest: list[Model] = []

@@ -68,14 +68,16 @@ class ResponseModel:
             worse = _half_width(max(self.dof, tuning.WORSE_SIDE_DOF)) * sds
             better = self.half_width * np.maximum(sds, wary_sds)
             below, above = (worse, better) if direction > 0 else (better, worse)
-        return self.ends.hold(*self.scale.back([means - below, means, means + above]))
+        low, high = means + min(self._levels) - below, means + max(self._levels) + above
+        return self.ends.hold(*self.scale.back([low, means, high]))
 
     def chance_between(self, rows: Array, low: float, high: float) -> Array:
         from scipy.special import stdtr
 
         means, sds = self._for_quoting(rows)
+        means = np.add.outer(self._levels, means)
         under, over = (stdtr(self.dof, (self.scale.limit(x) - means) / sds) for x in (low, high))
-        return np.asarray(over - under)
+        return np.asarray((over - under).mean(axis=0))
 
     def noise_at(self, means: Array) -> Array:
         """The SD of one run at these means, all on the model's scale."""
@@ -103,10 +105,15 @@ class ResponseModel:
         """Of a 95 % interval, in SDs. It is Student's, as the SDs are themselves learnt."""
         return _half_width(self.dof)
 
+    @property
+    def _levels(self) -> list[float]:
+        """By how much the next round may differ from the fit: an open shift may last, or not."""
+        return [0.0, *(shift.size for shift in self.account.shifts if shift.is_open)]
+
     def _for_quoting(self, rows: Array) -> tuple[Array, Array]:
         """After a lasting shift, the earlier runs tell today's level only as well as the shift."""
         means, sds = self.predict(rows)
-        doubt = sum(shift.sd**2 for shift in self.account.shifts if shift.lasts)
+        doubt = sum(shift.sd**2 for shift in self.account.shifts if shift.lasts or shift.is_open)
         return means, np.sqrt((self._surprise_at_the_top * sds) ** 2 + doubt)
 
     @cached_property

@@ -17,6 +17,12 @@ def shifted_rounds(model: Model) -> dict[int, str]:
     return dict(sorted(found.items()))
 
 
+def open_shift(model: Model) -> int | None:
+    """The latest round, if it lies off in a response that counts."""
+    shifts = (shift for part in model.judged for shift in part.account.shifts)
+    return next((shift.round for shift in shifts if shift.is_open), None)
+
+
 def _sentence(part: ResponseModel, shift: Shift) -> str:
     rounds, response = part.account.results.rounds, part.response
     hit = part.account.kept[shift.hits(rounds[part.account.kept])]
@@ -28,10 +34,12 @@ def _sentence(part: ResponseModel, shift: Shift) -> str:
         f"{'higher' if size > 0 else 'lower'}"
     )
     if not shift.lasts:
-        return (
+        said = (
             f"In round {shift.round}, {off} than the other rounds suggest for the same settings. "
             "Was that day different? Settings are compared with this allowed for."
         )
+        outlook = " Only another round can show whether it lasts, so the intervals are wider."
+        return said + outlook * shift.is_open
     before = "in the earlier data" if (rounds[rounds < shift.round] == 0).all() else "before"
     return (
         f"From round {shift.round} on, {off} than {before} for the same settings. Did a lot, a "

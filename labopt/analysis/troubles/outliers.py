@@ -30,21 +30,26 @@ def suspects(model: Model) -> dict[int, str]:
 
 
 def runs_to_check(model: Model) -> list[int]:
-    """The suspects that have no repeat, and that would change the answer if they were right."""
+    """The suspects that would change the answer if they were right, and are not yet outvoted.
+
+    One repeat outvotes a suspect, unless the suspect would be the best: that takes two.
+    """
     state, space, best = model.state, model.space, best_point(model)
     if best is None or not model.suspects:
         return []
     row = space.rows([best])
-    bar = model.scores(row)[0] - _WITHIN_REACH * model.worth_having(row[0])
+    top = model.scores(row)[0]
+    bar = top - _WITHIN_REACH * model.worth_having(row[0])
     worth_it = []
     for run in (state.runs[run] for run in sorted(model.suspects)):
-        is_repeated = len(state.replicates[run.replicate_of]) > 1
-        if is_repeated or run.actual in state.impossible or not space.allows(run.actual):
+        if run.actual in state.impossible or not space.allows(run.actual):
             continue
         expected = model.in_lab_units(model.predict(space.rows([run.actual]))[0][0])
         given = np.array(run.values, dtype=float)
-        both = [expected, np.where(np.isnan(given), expected, given)]
-        if model.objective.score(both).max() > bar:
+        scores = model.objective.score([expected, np.where(np.isnan(given), expected, given)])
+        would_win = scores[1] > top and run.id not in model.absurd
+        repeats = len(state.replicates[run.replicate_of]) - 1
+        if scores.max() > bar and repeats < (2 if would_win else 1):
             worth_it.append(run.id)
     return worth_it
 

@@ -60,11 +60,14 @@ def caveats(state: State) -> list[str]:
     for run, sentence in suspects.items():
         doubtful[run] = f"{doubtful[run]} The model leaves it out." if run in doubtful else sentence
     lone = odd_replicates(state, shifts, on_log)
+    # Of a pair that disagrees, the model has said which is wrong.
+    explained = {state.runs[run].replicate_of for run in suspects}
+    lone = {run: why for run, why in lone.items() if state.runs[run].replicate_of not in explained}
     return [
         *_first_few(dict(sorted(doubtful.items())), "Also to be checked"),
         *_first_few(_strays(state), "Also outside the bounds"),
         *shifts.values(),
-        *_conflicts(state, {run: why for run, why in lone.items() if run not in suspects}),
+        *_conflicts(state, lone),
     ]
 
 

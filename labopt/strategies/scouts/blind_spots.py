@@ -9,11 +9,13 @@ from labopt import tuning
 from labopt.analysis import effects, verdict
 from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.model import Model
-from labopt.analysis.unexplored import FarSide, replicates_lacking
+from labopt.analysis.troubles.drift import open_shift
+from labopt.analysis.unexplored import FarSide, replicates_lacking, second_looks
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.strategies.scouts.repeats import allowed_results
 
+_RUNS_FOR_A_LEVEL = 2  # at the best settings, to show whether a shift lasts
 _AMPLE_POINTS = 8  # for each factor
 _CLOSE_BY = 0.05  # of a range
 
@@ -24,6 +26,8 @@ def placed_rows(
     """For a round of this size. The first of the contenders is the best."""
     count = math.ceil(tuning.PLACED_SHARE * size)
     is_last = state.budget_left <= size
+    if open_shift(model):
+        return [contenders[0]] * min(count, _RUNS_FOR_A_LEVEL)
     if not candidates.is_range(state.setup.space).any():
         count = min(count, replicates_lacking(model))
         is_due = count and (is_last or _awaits_only_repeats(model, contenders[0], rng))
@@ -64,10 +68,13 @@ def _close_by(state: State, best: Array, count: int, rng: np.random.Generator) -
 def _far_off(
     state: State, model: Model, contenders: Array, count: int, rng: np.random.Generator
 ) -> list[Array]:
-    """Once little is left to gain near the best, there may still be a second peak."""
+    """Once little is left to gain near the best, another choice or a second peak may beat it."""
     far_side = FarSide(model, contenders[0], rng)
-    count = min(count, far_side.runs_lacking(state))
-    return far_side.most_hopeful(count) if count and _is_near_done(model, contenders, rng) else []
+    lacking = min(count, far_side.runs_lacking(state))
+    rows = list(second_looks(model, contenders[0], rng).values())
+    if not (rows or lacking) or not _is_near_done(model, contenders, rng):
+        return []
+    return [*rows, *(far_side.most_hopeful(lacking) if lacking else [])][:count]
 
 
 def _is_near_done(model: Model, contenders: Array, rng: np.random.Generator) -> bool:
