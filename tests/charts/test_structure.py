@@ -199,7 +199,8 @@ def test_a_leap_is_one_step_with_its_own_line_and_the_scouts_that_led_to_it():
     names = [factor.name for factor in state.setup.factors]
     shown = [names.index(axis.label.split()[0]) for axis in (chart.panels[0].x, chart.panels[0].y)]
     assert pieces_of(line.at)[0] == pytest.approx(ends[:, shown])
-    assert {"Path (dashed: a leap)", "Scout"} <= set(words_in(chart))
+    assert {"Leap", "Scout"} <= set(words_in(chart))
+    assert "Path (dashed: a leap)" in words_in(StructureView().chart(subject, PANEL))
     assert {state.replicates[point][0].round for point in steps[number].scouts} == {move.round}
 
 
