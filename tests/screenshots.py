@@ -25,7 +25,10 @@ def shoot(widget, name):
 def main(folder):
     user = User()
     reaction = REACTIONS["hydrolysis"]
-    measure = noisy(lambda settings: reaction.true_yield([*settings.values()])[0], seed=4)
+    scattered = noisy(lambda settings: reaction.true_yield([*settings.values()])[0], seed=4)
+
+    def measure(settings):
+        return max(scattered(settings), 0.0)  # a negative yield would bring up a warning
 
     def set_up(dialog):
         dialog.resize(1180, 620)  # the off-screen display is smaller than any real one
