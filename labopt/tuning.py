@@ -13,11 +13,13 @@ CHOICE_WEIGHT = 5.0  # a choice counts as so many of those: it leaves few runs t
 CHOICE_LENGTH = 1.15  # two choices are expected to correlate by about 0.6
 LENGTH_SPREADS = (0.6, 1.1)  # a factor is more often idle than jagged
 BEND_SPREAD = 1.2  # enough to reach a log scale, as time and loading often need
+LOG_LEANING = 0.6  # of the bend that makes a log scale; with none, kinetics scored a quarter worse
+MOST_RATIO = 20.0  # of high to low that counts for that: beyond it, a low bound stands for none
 SHEAR_SPREAD = 0.25  # factors trade off, but few runs cannot show by how much
 AMPLITUDE = 1.3  # in SDs of the results, which seldom span the response
 OWN_EFFECTS = 0.9  # of the choices, likewise; both none and 1.5 scored worse
 PESSIMISM = 1.0  # SDs of the results: runs gather where they are good, and flatter the rest
-TEMPER = 0.7  # of Laplace's spread: in full, its wild draws send early scouts to the corners
+TEMPER = 0.6  # of Laplace's spread: in full, its wild draws send early scouts to the corners
 KNEE = 0.25  # of the highest result, where the product scale bends; 0.1 scored no better
 
 # Noise against roughness: the coverage.

@@ -29,6 +29,7 @@ class FactorMap:
     """Its parameters are the log lengths, then the bends, then the shears."""
 
     choice_counts: NDArray[np.int_]  # 0 for a numeric factor
+    ratios: Array | float = 1.0  # of high to low, for the factors that may act on a log scale
 
     @cached_property
     def prior(self) -> Array:
@@ -37,7 +38,10 @@ class FactorMap:
         numeric = np.log(tuning.LENGTH * size**0.5), *tuning.LENGTH_SPREADS
         choice = np.log(tuning.CHOICE_LENGTH), *tuning.LENGTH_SPREADS
         lengths = [choice if count else numeric for count in self.choice_counts]
-        bends = [(0.0, tuning.BEND_SPREAD, tuning.BEND_SPREAD)] * len(self._numeric)
+        # A bend by the logarithm of high over low is exactly a log scale.
+        ratios = np.broadcast_to(self.ratios, self.choice_counts.shape)[self._numeric]
+        expected = tuning.LOG_LEANING * np.log(np.minimum(ratios, tuning.MOST_RATIO))
+        bends = [(bend, tuning.BEND_SPREAD, tuning.BEND_SPREAD) for bend in expected]
         shears = [(0.0, tuning.SHEAR_SPREAD, tuning.SHEAR_SPREAD)] * len(self._pairs[0])
         return np.array([*lengths, *bends, *shears])
 

@@ -15,7 +15,7 @@ from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
 from labopt.stats.scales import LINEAR, Scale
 
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
-_MOST_PAIRS = 4  # of hyperparameter sets, on either side of the mode
+_MOST_PAIRS = 12  # of hyperparameter sets, on either side of the mode; 4 scored 5 % worse
 _PAIRS_TIMES_POINTS = 400  # more points leave less doubt, and cost more: at last the mode will do
 _LEAST_NOISE = 1e-3  # SDs of the results
 _LEAST_DIFFERENCE = 0.01  # likewise
@@ -33,14 +33,14 @@ class Process:
         self,
         coded: Array,
         values: Array,
-        choice_counts: NDArray[np.int_],
+        factors: FactorMap,
         scatter: Scatter | None,
         direction: float = 0.0,
         tick: Callable[[], None] = lambda: None,
         batches: NDArray[np.int_] | None = None,
         scale: Scale = LINEAR,
     ) -> None:
-        self._factors, self._direction, self._tick = FactorMap(choice_counts), direction, tick
+        self._factors, self._direction, self._tick = factors, direction, tick
         is_guess = scatter is None
         if scatter is None:
             times = self._factors.blend(tuning.GUESSED_NOISE, tuning.CHOICE_NOISE)
@@ -73,7 +73,7 @@ class Process:
         self._prior_dof = scatter.dof
         self._fit = fit(self._factors, self._sample.part(self._fitted), self._prior, tick)
         self.point_count = len(means)
-        self.lengths = np.exp(self._fit.parameters[SIZES : SIZES + len(choice_counts)])
+        self.lengths = np.exp(self._fit.parameters[SIZES : SIZES + len(factors.choice_counts)])
         _, _, self.noise_sd, batch_sd, _ = np.exp(self._fit.parameters[:SIZES]) * self.spread
         self.batch_sd = 0.0 if batches is None else float(batch_sd)
 

@@ -35,7 +35,7 @@ class Results:
     coded: Array
     values: Array
     rounds: NDArray[np.int_]
-    choice_counts: NDArray[np.int_]
+    factors: FactorMap
     direction: float  # see Process
     scales: Callable[[Array], Sequence[Scale]]  # that could suit these values; the plainest first
     scatter: Scatter | None  # in the lab's units
@@ -85,14 +85,15 @@ class Account:
     def process(self) -> Process:
         results, kept = self.results, self.kept
         values, rounds = results.values[kept], results.rounds[kept]
-        scale, coded, counts = self.scale, results.coded[kept], results.choice_counts
+        scale, coded, factors = self.scale, results.coded[kept], results.factors
         scaled = scale.forward(values)
         if scatter := results.scatter:
             stretch = float(np.median(scale.stretch(values) / scale.noise_growth(scaled)))
             scatter = replace(scatter, sd=scatter.sd * stretch)
         scaled = scaled + self.corrections(rounds)
         batches = rounds if results.is_shared.any() else None
-        return Process(coded, scaled, counts, scatter, results.direction, self.tick, batches, scale)
+        direction = results.direction
+        return Process(coded, scaled, factors, scatter, direction, self.tick, batches, scale)
 
     def corrections(self, rounds: NDArray[np.int_]) -> Array:
         return sum((shift.correction(rounds) for shift in self.shifts), np.zeros(len(rounds)))
@@ -191,7 +192,7 @@ def _is_at_the_top(account: Account, index: int) -> bool:
 
 def _is_surrounded(account: Account, index: int) -> bool:
     """Whether the runs near it would pin down a response of ordinary smoothness."""
-    results, factors = account.results, FactorMap(account.results.choice_counts)
+    results, factors = account.results, account.results.factors
     places = factors.apply(factors.prior[None, :, 0], results.coded)[0]
     others = places[account.kept[account.kept != index]]
     links = covariance(places[[index]], others, 1.0, 0.0)[0]

@@ -154,6 +154,20 @@ def test_its_predictions_hold_the_truth_across_the_space():
     assert ((low < truth) & (truth < high)).mean() > 0.9 and np.median(high - low) < 8
 
 
+def test_a_range_that_spans_a_wide_ratio_is_expected_to_act_fast_at_first():
+    def truth(share):
+        return 20 + 15 * np.log1p(50 * share)
+
+    def error(low):
+        campaign = new_campaign(factor=[TIME | {"low": low, "high": low + 50}])
+        for share in (0, 0.2, 0.4, 0.6, 0.8, 1):
+            campaign.add_run({"Time": low + 50 * share}, truth(share))
+        _, estimate, _ = assess(campaign.state).band(np.array([[low + 5.0]]), 0)
+        return abs(estimate[0] - truth(0.1))
+
+    assert error(low=1) < 0.75 * error(low=1000)
+
+
 def test_threads_get_the_same_answer():
     campaign = surveyed(noisy(hill))
     with ThreadPoolExecutor(3) as pool:

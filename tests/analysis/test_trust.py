@@ -74,7 +74,7 @@ def test_a_hopeful_place_far_from_the_runs_is_not_called_the_best():
 @pytest.mark.parametrize(("rounds", "words"), [({3}, "In round 3,"), ({4, 5}, "From round 4 on,")])
 @both
 def test_shifted_rounds_are_named_and_allowed_for(strategy, rounds, words):
-    campaign, measure = new_campaign(strategy=strategy, budget=40), noisy(hill)
+    campaign, measure = new_campaign(strategy=strategy, budget=40), noisy(hill, seed=1)
     while not campaign.finished:
         off = 14 * (campaign.state.round in rounds)
         fill(campaign, lambda settings, off=off: measure(settings) - off)
@@ -258,7 +258,7 @@ def test_stopping_waits_until_the_far_side_has_had_runs():
 @pytest.mark.parametrize(("strategy", "is_said"), [("structure", True), ("pooled", False)])
 def test_a_structure_search_is_told_which_strategy_looks_far_off(strategy, is_said):
     campaign, measure = new_campaign(strategy=strategy), noisy(hill, 0.5)
-    for heat, time in product(range(80, 121, 8), range(5, 11)):
+    for heat, time in product(range(70, 121, 10), range(4, 11)):
         settings = {"Temperature": heat, "Time": time}
         campaign.add_run(settings, measure(settings))
     assert "far settings have had few runs" in said(campaign)

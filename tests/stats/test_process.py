@@ -25,7 +25,9 @@ def fitted(count, response=wave, factors=2, noise=2.0, stated=2.0):
     coded = rng.random((count, factors))
     values = response(coded) + rng.normal(0, noise, count)
     with one_thread():
-        return Process(coded, values, np.zeros(factors, dtype=int), Scatter(stated, 4, 0))
+        return Process(
+            coded, values, FactorMap(np.zeros(factors, dtype=int)), Scatter(stated, 4, 0)
+        )
 
 
 def test_the_covariance_is_a_smooth_and_a_rough_matern():
@@ -38,6 +40,11 @@ def test_all_choices_are_equally_far_apart():
     factors = FactorMap(np.array([4]))
     places = factors.apply(factors.prior[None, :, 0], np.arange(4.0)[:, None])[0]
     assert np.ptp(covariance(places, places, 1.0, 0.1)[np.triu_indices(4, 1)]) < 1e-12
+
+
+def test_a_bend_is_expected_as_far_as_a_range_spans_a_ratio():
+    factors = FactorMap(np.array([0, 3, 0, 0, 0]), np.array([1.0, 1.0, 4.0, 20.0, 1e6]))
+    assert factors.prior[5:9, 0] == pytest.approx([0, 0.83, 1.8, 1.8], abs=0.01)
 
 
 @pytest.mark.parametrize("bend", [-6, -1, 0, 1, 6])
@@ -111,7 +118,7 @@ def test_the_unit_of_the_response_does_not_matter():
 def three_choices():
     settings = np.repeat([0.0, 1.0, 2.0], 2)[:, None]
     values = np.array([20, 21, 70, 71, 70, 72.0])
-    process = Process(settings, values, np.array([3]), Scatter(3, 4, 0))
+    process = Process(settings, values, FactorMap(np.array([3])), Scatter(3, 4, 0))
     return Belief([process], HIGHEST, lambda values: values, settings[::2])
 
 
@@ -134,7 +141,7 @@ def test_an_assumed_run_narrows_a_value_as_a_replicate_would():
 def test_a_run_left_out_is_predicted_as_if_it_had_never_been_made():
     coded = np.random.default_rng(0).random((12, 2))[[*range(12), 0, 0, 5]]
     values = wave(coded) + np.random.default_rng(1).normal(0, 2, 15)
-    process = Process(coded, values, np.zeros(2, dtype=int), Scatter(2, 4, 0))
+    process = Process(coded, values, FactorMap(np.zeros(2, dtype=int)), Scatter(2, 4, 0))
     smooth, rough, noise = np.exp(2 * process._fit.parameters[:3])
     of_map = process._fit.parameters[None, fitting.SIZES :]
     places = FactorMap(np.zeros(2, dtype=int)).apply(of_map, coded)[0]
@@ -164,7 +171,7 @@ def test_a_choices_own_effect_carries_to_far_settings():
     heat = np.tile(np.linspace(0, 0.4, 12), 2)
     coded = np.column_stack([np.repeat([0.0, 1.0], 12), heat])
     values = 30 * coded[:, 0] + 10 * np.sin(40 * heat)
-    process = Process(coded, values, np.array([2, 0]), Scatter(0.5, 4, 0))
+    process = Process(coded, values, FactorMap(np.array([2, 0])), Scatter(0.5, 4, 0))
     far = np.array([[0.0, 1.0], [1.0, 1.0]])
     (means, sds), (_, _, joint) = process.predict(far), process.joint(far)
     assert means[1] - means[0] > 10

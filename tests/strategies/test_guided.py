@@ -148,5 +148,5 @@ def test_progress_rises_and_can_cancel_midway():
 def test_it_comes_close_to_the_best_of_a_hard_surface(name):
     surface = campaigns.load_problems(campaigns.OWN_SURFACES)[name]
     conditions = campaigns.Conditions("guided", 48, every_round=False)
-    outcomes = [campaigns.play(surface, conditions, seed) for seed in range(3)]
+    outcomes = [campaigns.play(surface, conditions, seed) for seed in range(5)]
     assert np.median([outcome.shortfall for outcome in outcomes]) < 2

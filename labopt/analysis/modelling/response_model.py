@@ -14,6 +14,8 @@ from labopt.analysis.possible_values import Ends, is_percentage, is_possible, ty
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
+from labopt.setup.space import Space
+from labopt.stats.kernel import FactorMap
 from labopt.stats.robust import Results, best_account
 from labopt.stats.scales import LINEAR, PERCENT, Scale, log_scale, product_scale
 
@@ -37,7 +39,7 @@ class ResponseModel:
                 space.code(space.rows(run.actual for run in self.runs)),
                 values,
                 np.array([0 if run.origin == "earlier" else run.round for run in self.runs]),
-                space.choice_counts,
+                _factor_map(space),
                 _DIRECTIONS.get(response.goal, 0.0),
                 partial(_scales, response, is_screen(space)),
                 prior_scatter(response),
@@ -128,6 +130,12 @@ class ResponseModel:
         top = np.argsort(-account.results.direction * fitted)[: tuning.TOP_RUNS]
         surprise = np.sqrt(np.square(misses[top] / sds[top]).mean())
         return float(max(surprise, 1)) if account.results.direction else 1.0
+
+
+def _factor_map(space: Space) -> FactorMap:
+    may_be_log = (space.low > 0) & ~space.is_log & (space.choice_counts == 0)
+    ratios = np.divide(space.high, space.low, out=np.ones(len(space.low)), where=may_be_log)
+    return FactorMap(space.choice_counts, ratios)
 
 
 def _half_width(dof: float) -> float:
