@@ -10,7 +10,7 @@ A pair of spreads is a prior's SDs below and above its mode, on a log scale.
 # The model's priors: the score, on surfaces and screens.
 LENGTH = 0.26  # in ranges, for one factor; it grows with the root of the number of factors
 CHOICE_WEIGHT = 5.0  # a choice counts as so many of those: it leaves few runs to see curvature
-CHOICE_LENGTH = 1.15  # two choices are expected to correlate by about 0.6
+CHOICE_LENGTH = 1.6  # two choices are expected to correlate by 0.75; 0.6 scored a tenth worse
 LENGTH_SPREADS = (0.6, 1.1)  # a factor is more often idle than jagged
 BEND_SPREAD = 1.2  # enough to reach a log scale, as time and loading often need
 LOG_LEANING = 0.6  # of the bend that makes a log scale; with none, kinetics scored a quarter worse
