@@ -32,6 +32,12 @@ def test_every_curve_and_prediction_is_that_of_the_settings():
     assert shown == pytest.approx(predicted.estimates, rel=0.03)
 
 
+@pytest.mark.parametrize(("name", "has_levels"), [("plate", True), ("decades", False)])
+def test_the_legend_tells_the_models_squares_from_results(name, has_levels):
+    chart = ProfilerView().chart(cases.subject(name), PANEL)
+    assert ("Model at a level" in words_in(chart)) == has_levels
+
+
 def test_it_says_when_the_settings_are_far_from_every_run():
     subject = cases.subject("ten")
     corner = tuple(factor.high * (n % 2) for n, factor in enumerate(subject.state.setup.factors))

@@ -115,9 +115,11 @@ class ProfilerView:
         caption += " The rest of a mixture follows in proportion." * bool(setup.space.mixtures)
         warning = profile.prediction.note if profile else ""
         curves = profile.curves[0] if profile else []
+        has_levels = any(factor.levels for factor in setup.factors)
         keys = [
             Key("Model", styles.ESTIMATE, when=subject.has_model),
             Key("95 % band", styles.BAND, when=subject.has_model),
+            Key("Model at a level", _LEVEL, when=subject.has_model and has_levels),
             Key("Measured nearby" if several else "Measured", _NEAR),
             Key("Elsewhere", _ELSEWHERE, when=several),
             Key("Target", styles.TARGET, when=any(r.goal == "target" for r in shown)),
