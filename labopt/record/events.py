@@ -65,7 +65,7 @@ class Contender:
     own_score: float | None = None  # of its own replicates, if they counted
     weight: float = 0.0  # the pooled value is as precise as the mean of so many runs
     value: float | None = None  # pooled, of the first response
-    sigma: float | None = None  # of that value
+    sigma: float | None = None  # reached, in its units
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,36 @@ def test_a_pooled_value_is_more_precise_than_the_points_own_mean():
         assert need.sigma < 2 / need.summary.count**0.5 and abs(need.value - truth) < 3
 
 
+def pooled_needs_with_water(responses):
+    """After each round. The water is flat, and so is well known long before the yield is."""
+    measures = {"Water": noisy(lambda _: 10, seed=1), "Yield": noisy(hill)}
+    campaign = pooled(response=responses)
+    while not campaign.finished:
+        for run in campaign.pending:
+            campaign.record(run.id, {name: of(run.settings) for name, of in measures.items()})
+        campaign.step()
+        found = assess(campaign.state)
+        yield from ((n, found.model) for n in stage_needs(campaign.state, found) if n.is_pooled)
+
+
+@pytest.mark.parametrize(
+    "responses",
+    [[{"name": "Water", "at_most": 30}, YIELD], [YIELD, {"name": "Water", "goal": "none"}]],
+)
+def test_with_several_responses_the_sigma_shown_is_the_one_that_the_search_waits_for(responses):
+    needs = [need for need, _ in pooled_needs_with_water(responses)]
+    pairs = {(need.sigma <= need.sigma_required, need.standing == "reached") for need in needs}
+    assert pairs == {(True, True), (False, False)}
+
+
+def test_the_sigma_shown_flatters_neither_a_recorded_first_response_nor_the_search():
+    found = list(pooled_needs_with_water([{"name": "Water", "goal": "none"}, YIELD]))
+    assert {need.standing for need, _ in found if need.sigma <= need.sigma_required} == {"reached"}
+    for need, model in found:
+        _, (own_sd,) = model.responses[0].predict(model.space.rows([need.point]))
+        assert need.sigma >= 0.999 * own_sd
+
+
 def test_a_leap_keeps_the_level_and_lands_on_something_better():
     state = play(pooled(factor=[TEMPERATURE | {"start": 30, "step": 5}, TIME]), rounds=1).state
     (leap,) = (move.made for move in state.moves if move.made.kind == "leap")

@@ -35,7 +35,7 @@ class Valued:
 
 @dataclass(frozen=True)
 class Need:
-    """The value and each σ are the first response's."""
+    """The value is the first response's, and each σ is in its units."""
 
     point: Point
     summary: Summary  # of its own replicates

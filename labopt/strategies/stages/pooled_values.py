@@ -150,15 +150,20 @@ def _is_barred(model: Model, rows: Array) -> NDArray[np.bool_]:
 
 
 def _first_response(model: Model, rows: Array) -> tuple[Array, Array, Array]:
-    """In the lab's units: its pooled values, their SDs, and the SDs of single runs there."""
+    """In the lab's units: its pooled values, the σs reached, and the SDs of single runs there.
+
+    A point waits for the response that is least well known there, so that one sets the σ.
+    """
     if (part := model.responses.get(0)) is None:
         unknown = np.full(len(rows), np.nan)
         return unknown, unknown, unknown
     means, sds = part.predict(rows)
+    judged_means, judged_sds = model.predict(rows)
     noise = part.noise_at(means)
+    spreads = np.column_stack([sds / noise, judged_sds / model.noise_at(judged_means)])
     run_sds = part.in_lab_units(means, noise)
     values = part.ends.hold(*[part.scale.back(means)] * 3)[1]
-    return values, run_sds * sds / noise, run_sds
+    return values, run_sds * spreads.max(axis=1), run_sds
 
 
 def _finite(value: float) -> float | None:
