@@ -14,6 +14,7 @@ OWN_SURFACES = Path(__file__).with_name("surfaces.py")
 DRAWN_SURFACES = Path(__file__).with_name("drawn_surfaces.py")
 OWN_SCREENS = Path(__file__).with_name("screens.py")
 LEAST_SHORTFALL = 0.25  # so that one easy problem cannot carry a geometric mean
+_RESAMPLES = 1000
 
 
 @dataclass(frozen=True)
@@ -139,3 +140,11 @@ def _answer(problem, best):
 
 def score(mean_shortfalls):
     return float(np.exp(np.log(np.maximum(mean_shortfalls, LEAST_SHORTFALL)).mean()))
+
+
+def score_error(shortfalls):
+    """The score's standard error, by resampling the seeds. A row a problem, a column a seed."""
+    shortfalls, rng = np.asarray(shortfalls), np.random.default_rng(0)
+    seeds = shortfalls.shape[1]
+    resamples = rng.integers(seeds, size=(_RESAMPLES, seeds))
+    return float(np.std([score(shortfalls[:, picks].mean(axis=1)) for picks in resamples]))

@@ -21,6 +21,7 @@ from tests.benchmarks.campaigns import (
     load_problems,
     play,
     score,
+    score_error,
 )
 
 STRATEGIES = ("pooled", "guided", "structure")
@@ -72,11 +73,12 @@ def table_row(conditions, outcomes):
     answers = [answer for outcome in played for answer in outcome.answers]
     stops = [answer.shortfall for answer in answers if answer.verdict == "stop"]
     arrived = [o.answers[-1].verdict for o in played if o.shortfall <= conditions.noise]
+    error = score_error([[o.shortfall for o in seeds] for seeds in outcomes.values()])
     return [
         conditions.strategy,
         conditions.budget,
         f"{conditions.noise:g} ({conditions.stated_sd or 'no'})",
-        f"{score(list(shortfalls(outcomes).values())):.2f}",
+        f"{score(list(shortfalls(outcomes).values())):.2f} ± {error:.2f}",
         f"{coverage(played):.0%}",
         f"{min(map(coverage, outcomes.values())):.0%}",
         f"{min(coverage_by_round(played)):.0%}",
@@ -113,8 +115,9 @@ def game(pool, path, options, seeds):
     for strategy in options.strategies:
         conditions = Conditions(strategy, GAME_MARKS[-1], 0.0, None, 5, options.unit, False)
         for name, played in measure(pool, path, conditions, seeds).items():
-            bests = np.mean([[max(o.truths[:mark]) for mark in GAME_MARKS] for o in played], axis=0)
-            print_row([strategy, name, *(f"{best:.1f}" for best in bests)])
+            bests = np.array([[max(o.truths[:mark]) for o in played] for mark in GAME_MARKS])
+            cells = (f"{at.mean():.1f} ± {at.std() / len(at) ** 0.5:.1f}" for at in bests)
+            print_row([strategy, name, *cells])
 
 
 def main():
