@@ -26,10 +26,9 @@ def test_every_curve_and_prediction_is_that_of_the_settings():
         assert np.interp(lines["select"][0, 0], lines["accent"][:, 0], times) == pytest.approx(
             12, 0.01
         )
-    shown = [
-        float(w.split()[1]) for w in words_in(chart) if w.startswith(("Yield: ", "Impurity: "))
-    ]
-    assert shown == pytest.approx(predicted.estimates, rel=0.03)
+    shown = [w.split()[1] for w in words_in(chart) if w.startswith(("Yield: ", "Impurity: "))]
+    for number, estimate in zip(shown, predicted.estimates, strict=True):
+        assert float(number) == round(estimate, len(number.partition(".")[2]))
 
 
 @pytest.mark.parametrize(("name", "has_levels"), [("plate", True), ("decades", False)])
