@@ -61,7 +61,8 @@ STRUCTURE_FAVOUR = 2.0  # a scout must teach this many times as much to displace
 DESIGN_WIDTH = 0.9  # of each range, in a first round; less misses a best that lies at a bound
 HOPE = 3.0  # SDs within which settings still contend; screens reward hope as bold as that
 DARING = 0.85  # SDs of hope, times the root of the runs that are left for each range
-RUNS_TO_EXPLORE = 4.5  # left for each range, at which a whole round may explore
+RUNS_TO_EXPLORE = 6.5  # left for each range, at which a whole round may explore
+LETDOWN = 0.4  # SDs by which a planned run is taken to fall short; 0.7 scored no better
 LAST_EXPLORING = 0.25  # of a screen's last round; the rest must tell its best finds apart
 SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not starved
 

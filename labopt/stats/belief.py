@@ -27,6 +27,7 @@ class Belief:
     ) -> None:
         self._objective, self._in_lab_units = objective, in_lab_units
         self._noise = np.array([process.noise_sd for process in processes])
+        self._directions = np.array([process.direction for process in processes])
         joints = [process.joint(coded) for process in processes]
         self.means, self._hopeful_means = np.array([joint[:2] for joint in joints]).transpose(
             1, 2, 0
@@ -46,11 +47,15 @@ class Belief:
         """The SD of each value, in SDs of one run: (settings, responses)."""
         return np.asarray(np.sqrt(self._covariances.diagonal(axis1=1, axis2=2)[:, :-1].clip(0)).T)
 
-    def assume_run(self, index: int) -> None:
-        """Count a run as made: whatever it gives, this much less doubt will be left."""
+    def assume_run(self, index: int, letdown: float = 0.0) -> None:
+        """Count a run as made: whatever it gives, this much less doubt will be left.
+
+        Hope sinks around it, as if it fell `letdown` SDs short of its prediction.
+        """
         links = self._covariances[:, index] + self._covariances[:, -1]
         shifts = links / np.sqrt(links[:, [index]] + links[:, [-1]] + 1)
         self._covariances -= shifts[:, :, None] * shifts[:, None, :]
+        self._hopeful_means -= letdown * self._directions * self._noise * shifts[:, :-1].T
 
     def hopes(self, daring: float) -> Array:
         """The best score within so many SDs, where untried ground is not held against a setting."""

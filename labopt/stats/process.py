@@ -40,7 +40,7 @@ class Process:
         batches: NDArray[np.int_] | None = None,
         scale: Scale = LINEAR,
     ) -> None:
-        self._factors, self._direction, self._tick = factors, direction, tick
+        self._factors, self.direction, self._tick = factors, direction, tick
         is_guess = scatter is None
         if scatter is None:
             times = self._factors.blend(tuning.GUESSED_NOISE, tuning.CHOICE_NOISE)
@@ -202,7 +202,7 @@ class Process:
     def _ranked(self) -> NDArray[np.intp]:
         """The best points, and then the others at random."""
         shuffled = self._shuffled
-        merits = self._direction * self._sample.means[shuffled]
+        merits = self.direction * self._sample.means[shuffled]
         best = np.argsort(-merits, kind="stable")[: MOST_EXACT // 3]
         return np.concatenate([shuffled[best], np.delete(shuffled, best)])
 

@@ -138,6 +138,20 @@ def test_an_assumed_run_narrows_a_value_as_a_replicate_would():
     assert belief.spreads[1, 0] ** -2 == pytest.approx(before**-2 + 1)
 
 
+@pytest.mark.parametrize(("goal", "direction"), [("maximize", 1), ("minimize", -1)])
+def test_an_assumed_run_lowers_the_hope_near_it_and_leaves_the_estimates(goal, direction):
+    coded = np.linspace(0, 0.4, 8)[:, None]
+    values = 50 + 20 * np.sin(15 * coded[:, 0])
+    process = Process(coded, values, FactorMap(np.array([0])), Scatter(2, 4, 0), direction)
+    objective, rows = Objective((Wish(goal, 0, 100),)), np.array([[0.9], [0.85], [0.1]])
+    belief = Belief([process], objective, lambda values: values, rows)
+    hopes, scores = belief.hopes(0), belief.scores.copy()
+    belief.assume_run(0, letdown=0.4)
+    at_it, near, far = hopes - belief.hopes(0)
+    assert at_it > near > 10 * abs(far)
+    assert belief.scores == pytest.approx(scores)
+
+
 def test_a_run_left_out_is_predicted_as_if_it_had_never_been_made():
     coded = np.random.default_rng(0).random((12, 2))[[*range(12), 0, 0, 5]]
     values = wave(coded) + np.random.default_rng(1).normal(0, 2, 15)

@@ -88,8 +88,10 @@ class Scouting:
         safety = (1 - self._model.hazards.risk(rows) / TO_TRY).clip(0.01)
         left = allowance(state, rows, belief) * agrees(space, rows, self._shared)
         left[len(self._rows) :] = 0
+        # Most long shots fail, so the next pick looks elsewhere. Among choices that gains nothing.
+        letdown = tuning.LETDOWN * float(candidates.is_range(space).mean())
         for row in made[-_MOST_CONTENDERS:].tolist():
-            belief.assume_run(places[tuple(row)])
+            belief.assume_run(places[tuple(row)], letdown)
             left[places[tuple(row)]] -= 1
             self._note_tried(row)
         offers = [
@@ -109,7 +111,7 @@ class Scouting:
             if offer:
                 offers.remove(offer)
             runs.append(offer[1] if offer else Planned(space.nearest(rows[pick]), "scout"))
-            belief.assume_run(pick)
+            belief.assume_run(pick, letdown)
             left[pick] -= 1
             self._note_tried(rows[pick])
         return runs
