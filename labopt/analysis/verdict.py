@@ -36,8 +36,7 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     worlds = effects.possible_worlds(model, rows, 0, rng, hopeful=True)
     ruling = _unfinished(state, float(model.chance(row[None])[0]), model)
     if ruling is None:
-        least = min(_POINTS_TO_STOP * len(row), len(candidates.all_points(state)) or math.inf)
-        is_early = model.judged[0].process.point_count < least or bool(model.lacking)
+        is_early = model.judged[0].process.point_count < _least_points(state) or bool(model.lacking)
         noise = [response.process.run_sd for response in model.judged]
         worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
         knows_scatter = not unexplored.replicates_lacking(model)
@@ -51,6 +50,12 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
         *_place_to_try(model, rows, tolerance),
     )
     return Ruling(ruling.verdict, ruling.reason, (*ruling.sentences, *remarks))
+
+
+def _least_points(state: State) -> float:
+    """Each choice has an effect of its own to learn, so a long list of them needs more."""
+    needed = int(np.maximum(state.setup.space.choice_counts, _POINTS_TO_STOP).sum())
+    return min(needed, len(candidates.all_points(state)) or math.inf)
 
 
 def gains_left(model: Model, rows: Array, worlds: Array) -> Array:

@@ -75,3 +75,24 @@ def test_a_screen_is_not_stopped_until_replicates_have_shown_its_scatter():
         campaign.record(run.id, measure(run.settings))
     assert campaign.best().verdict == "stop"
     assert "never run" not in " ".join(campaign.best().advice)
+
+
+def test_a_long_list_of_choices_is_not_stopped_on_about_one_run_of_each():
+    ligands = [f"L{number}" for number in range(24)]
+    campaign = screen(
+        factor=[{"name": "Ligand", "choices": ligands}, *FACTORS[1:]],
+        response=[{"name": "y", "replicate_sd": 2}],
+        budget=100,
+    )
+    measure = noisy(lambda s: 80 if s["Ligand"] == "L0" else 10, 2)
+    table = [
+        {"Ligand": ligand, "Base": base, "Solvent": SOLVENTS[(row + column) % 3]}
+        for (column, base), (row, ligand) in product(enumerate(BASES), enumerate(ligands))
+    ]
+    of_the_best = [settings for settings in table if settings["Ligand"] == "L0"]
+    for settings in table[1:24] + 2 * of_the_best:
+        campaign.add_run(settings, measure(settings))
+    assert campaign.best().verdict == "continue"
+    for settings in table[25:48]:
+        campaign.add_run(settings, measure(settings))
+    assert campaign.best().verdict == "stop"
