@@ -66,6 +66,8 @@ class PooledValues:
     def needs(self, state: State) -> list[Need]:
         trial, contest = state.stage.trial, _Contest(self._model, state)
         values, sigmas, run_sds = _first_response(self._model, self._model.space.rows(trial))
+        # The contest's σ is a hair larger, and a point that waits must not be shown as there.
+        sigmas = np.maximum(sigmas, run_sds * contest.spreads[: len(trial)])
         standings, cap = contest.standings(), state.setup.search.max_replicates
         short = np.ceil(contest.required**-2 - contest.spreads**-2.0).clip(1, cap).astype(int)
         return [
