@@ -46,7 +46,8 @@ class PooledValues:
         errors = np.abs(model.in_lab_units(means + sds) - values)
         scores = np.where(_is_barred(model, rows), -np.inf, model.objective.score(values))
         weights = np.square(model.noise_at(means) / sds).min(axis=1)
-        firsts, sigmas, _ = _first_response(model, rows)
+        firsts, sigmas, run_sds = _first_response(model, rows)
+        sigmas = np.maximum(sigmas, run_sds / np.sqrt(weights))  # of the least well known response
         valued = []
         for at, own in enumerate(evidence.summaries(groups)):
             own_counts = math.isfinite(own.score) and model.suspects.isdisjoint(own.runs)
@@ -66,7 +67,7 @@ class PooledValues:
     def needs(self, state: State) -> list[Need]:
         trial, contest = state.stage.trial, _Contest(self._model, state)
         values, sigmas, run_sds = _first_response(self._model, self._model.space.rows(trial))
-        # The contest's σ is a hair larger, and a point that waits must not be shown as there.
+        # A point waits for the response that is least well known there, so that one sets the σ.
         sigmas = np.maximum(sigmas, run_sds * contest.spreads[: len(trial)])
         standings, cap = contest.standings(), state.setup.search.max_replicates
         short = np.ceil(contest.required**-2 - contest.spreads**-2.0).clip(1, cap).astype(int)
@@ -152,20 +153,15 @@ def _is_barred(model: Model, rows: Array) -> NDArray[np.bool_]:
 
 
 def _first_response(model: Model, rows: Array) -> tuple[Array, Array, Array]:
-    """In the lab's units: its pooled values, the σs reached, and the SDs of single runs there.
-
-    A point waits for the response that is least well known there, so that one sets the σ.
-    """
+    """In the lab's units: its pooled values, their SDs, and the SDs of single runs there."""
     if (part := model.responses.get(0)) is None:
         unknown = np.full(len(rows), np.nan)
         return unknown, unknown, unknown
     means, sds = part.predict(rows)
-    judged_means, judged_sds = model.predict(rows)
     noise = part.noise_at(means)
-    spreads = np.column_stack([sds / noise, judged_sds / model.noise_at(judged_means)])
     run_sds = part.in_lab_units(means, noise)
     values = part.ends.hold(*[part.scale.back(means)] * 3)[1]
-    return values, run_sds * spreads.max(axis=1), run_sds
+    return values, run_sds * sds / noise, run_sds
 
 
 def _finite(value: float) -> float | None:
