@@ -4,38 +4,42 @@ The heading of each group names what set it: a column or an option of
 `python -m tests.benchmarks.runs_needed`, whose `--set NAME=VALUE` tries others. Seeds 0 to 99
 and 1000 to 1099 are kept for the published figures.
 
+The priors and the scouts' numbers were set together, and each makes up for others: a model that
+fears untried ground needs bold scouts. So a change to one alone says little.
+
 A pair of spreads is a prior's SDs below and above its mode, on a log scale.
 """
 
 # The model's priors: the score, on surfaces and screens.
-LENGTH = 0.26  # in ranges, for one factor; it grows with the root of the number of factors
+LENGTH = 0.24  # in ranges, for one factor; it grows with the root of the number of factors
 CHOICE_WEIGHT = 5.0  # a choice counts as so many of those: it leaves few runs to see curvature
-CHOICE_LENGTH = 1.6  # two choices are expected to correlate by 0.75; 0.6 scored a tenth worse
-LENGTH_SPREADS = (0.6, 1.1)  # a factor is more often idle than jagged
-BEND_SPREAD = 1.2  # enough to reach a log scale, as time and loading often need
-LOG_LEANING = 0.6  # of the bend that makes a log scale; with none, kinetics scored a quarter worse
-MOST_RATIO = 20.0  # of high to low that counts for that: beyond it, a low bound stands for none
-SHEAR_SPREAD = 0.25  # factors trade off, but few runs cannot show by how much
-AMPLITUDE = 1.3  # in SDs of the results, which seldom span the response
+CHOICE_LENGTH = 1.9  # two choices are expected to correlate by 0.8; 0.6 scored a tenth worse
+CHOICE_LENGTH_SPREADS = (0.35, 1.0)  # a run or two of each choice cannot show them to be unalike
+LENGTH_SPREADS = (0.6, 1.0)  # a factor is more often idle than jagged
+BEND_SPREAD = 1.0  # less scores a little better, but widens intervals where a factor acts linearly
+LOG_LEANING = 0.8  # of the bend that makes a log scale; with none, kinetics scored a quarter worse
+MOST_RATIO = 40.0  # of high to low that counts for that: beyond it, a low bound stands for none
+SHEAR_SPREAD = 0.42  # of a factor with all others: they trade off, by more than few runs can show
+AMPLITUDE = 1.2  # in SDs of the results, which seldom span the response
 OWN_EFFECTS = 0.9  # of the choices, likewise; both none and 1.5 scored worse
-PESSIMISM = 1.0  # SDs of the results: runs gather where they are good, and flatter the rest
+PESSIMISM = 1.6  # SDs of the results: runs gather where they are good, and flatter the rest
 TEMPER = 0.6  # of Laplace's spread: in full, its wild draws send early scouts to the corners
 KNEE = 0.25  # of the highest result, where the product scale bends; 0.1 scored no better
 
 # Noise against roughness: the coverage.
-ROUGHNESS = 0.07  # in SDs of the results; more makes the model believe its luck
+ROUGHNESS = 0.045  # in SDs of the results; more believes luck, and less overshoots a lone peak
 CHOICE_ROUGHNESS = 0.25  # if all factors are choices: each combination has quirks of its own
 ROUGHNESS_SPREADS = (1.0, 1.7)  # but a peak that replicates vouch for must be possible
 NOISE_SPREADS = (0.75, 1.0)  # in standard errors of a stated or usual SD
 NOISE_ROOM = 0.9  # the least spread above: with less, an understated SD halves the interval
-GUESSED_NOISE = 1.8  # times the usual guess: too little noise is far worse than too much
-CHOICE_NOISE = 0.7  # the same if all factors are choices, where no neighbour corrects a high guess
+GUESSED_NOISE = 1.7  # times the usual guess: too little noise is far worse than too much
+CHOICE_NOISE = 0.65  # the same if all factors are choices, where no neighbour corrects a high guess
 GUESSED_NOISE_SPREADS = (0.7, 1.3)  # and a guess says less than a statement
 WORSE_SIDE_DOF = 10.0  # at least, for an interval's worse side; fewer make early ones too wide
 TOP_RUNS = 2  # whose left-out errors widen the interval; more would reach down a narrow peak
 
 # The best settings: the score, and the error of early estimates.
-CAUTION = 0.4  # SDs taken off a score, so that of two equal settings the surer one is best
+CAUTION = 0.3  # SDs taken off a score, so that of two equal settings the surer one is best
 SUPPORT = 1.2  # SDs of one run: a best known less well than that is a guess
 LOYALTY = 0.3  # of a gain worth having: less would unseat confirmed settings by chance
 
@@ -60,9 +64,11 @@ STRUCTURE_FAVOUR = 2.0  # a scout must teach this many times as much to displace
 # The scouts: the score at 24 and 48 runs, and --game.
 DESIGN_WIDTH = 0.9  # of each range, in a first round; less misses a best that lies at a bound
 HOPE = 3.0  # SDs within which settings still contend; screens reward hope as bold as that
-DARING = 0.85  # SDs of hope, times the root of the runs that are left for each range
-RUNS_TO_EXPLORE = 6.5  # left for each range, at which a whole round may explore
-LETDOWN = 0.4  # SDs by which a planned run is taken to fall short; 0.7 scored no better
+HOPEFUL_SHARE = 0.75  # of the contenders, ranked by a round's own daring; the rest by HOPE
+NEAR_WIDTHS = (0.1, 0.5)  # ranges from the best, for half the candidates; nearer ones teach little
+DARING = 0.39  # SDs of hope, for each run that is left for each range
+RUNS_TO_EXPLORE = 16.0  # left for each range, at which a whole round may explore
+LETDOWN = 0.45  # SDs by which a planned run is taken to fall short, so the next looks elsewhere
 LAST_EXPLORING = 0.25  # of a screen's last round; the rest must tell its best finds apart
 SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not starved
 
@@ -70,7 +76,7 @@ SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not
 FAR_SIDE = 0.375  # ranges, times the root of their number; nearer scouts climb the same hill
 RUNS_A_HILL = 4.0  # needed there before a stop: the narrower the hills, the more can hide
 FAR_SIDE_RUNS = (4, 26)  # the least and the most of those, if it is half the space or more
-FAR_SIDE_GAIN = 1.5  # gains worth having, left near the best, below which scouts turn to it
+FAR_SIDE_GAIN = 1.2  # gains worth having, left near the best, below which scouts turn to it
 PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was climbed less often
 WARY_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
 

@@ -15,7 +15,7 @@ from labopt import tuning
 from labopt.search.structures import Array
 from labopt.stats.kernel import FactorMap, covariance, covariance_slope
 
-OFFSET_VARIANCE = 0.1  # of the level that the response returns to, far from all data
+OFFSET_VARIANCE = 0.35  # of the level that the response returns to, far from all data
 JITTER = 1e-7
 SIZES = 5  # the hyperparameters that come before the map's
 _SIZE_SPREAD = 0.7  # of the log SDs that have no spread of their own

@@ -36,13 +36,15 @@ class FactorMap:
         """A row for each parameter: its mode, and its SDs below and above that."""
         size = np.where(self.choice_counts, tuning.CHOICE_WEIGHT, 1).sum()
         numeric = np.log(tuning.LENGTH * size**0.5), *tuning.LENGTH_SPREADS
-        choice = np.log(tuning.CHOICE_LENGTH), *tuning.LENGTH_SPREADS
+        choice = np.log(tuning.CHOICE_LENGTH), *tuning.CHOICE_LENGTH_SPREADS
         lengths = [choice if count else numeric for count in self.choice_counts]
         # A bend by the logarithm of high over low is exactly a log scale.
         ratios = np.broadcast_to(self.ratios, self.choice_counts.shape)[self._numeric]
         expected = tuning.LOG_LEANING * np.log(np.minimum(ratios, tuning.MOST_RATIO))
         bends = [(bend, tuning.BEND_SPREAD, tuning.BEND_SPREAD) for bend in expected]
-        shears = [(0.0, tuning.SHEAR_SPREAD, tuning.SHEAR_SPREAD)] * len(self._pairs[0])
+        # A factor trades off as much in all, however many partners share that between them.
+        shear_spread = tuning.SHEAR_SPREAD / max(len(self._numeric) - 1, 1) ** 0.5
+        shears = [(0.0, shear_spread, shear_spread)] * len(self._pairs[0])
         return np.array([*lengths, *bends, *shears])
 
     def apply(self, parameters: Array, coded: Array) -> Array:

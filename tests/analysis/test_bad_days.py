@@ -14,7 +14,7 @@ def with_bad_rounds(rounds, last, campaign=None, measure=None):
     while True:
         off = BAD_DAY * (campaign.state.round in rounds)
         fill(campaign, lambda settings, off=off: measure(settings) - off)
-        if campaign.state.round == last:
+        if campaign.state.round == last or campaign.state.ended:
             return campaign
         campaign.step()
 

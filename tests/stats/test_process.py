@@ -44,7 +44,17 @@ def test_all_choices_are_equally_far_apart():
 
 def test_a_bend_is_expected_as_far_as_a_range_spans_a_ratio():
     factors = FactorMap(np.array([0, 3, 0, 0, 0]), np.array([1.0, 1.0, 4.0, 20.0, 1e6]))
-    assert factors.prior[5:9, 0] == pytest.approx([0, 0.83, 1.8, 1.8], abs=0.01)
+    assert factors.prior[5:9, 0] == pytest.approx([0, 1.11, 2.4, 2.95], abs=0.01)
+
+
+def test_a_factor_trades_off_as_much_in_all_however_many_others_there_are():
+    def total_shear(count):
+        factors = FactorMap(np.zeros(count, dtype=int))
+        spreads = factors.prior[2 * count :, 1]
+        assert len(spreads) == count * (count - 1) // 2
+        return 2 * np.square(spreads).sum() / count
+
+    assert [total_shear(count) for count in (3, 4, 6)] == pytest.approx([total_shear(2)] * 3)
 
 
 @pytest.mark.parametrize("bend", [-6, -1, 0, 1, 6])

@@ -16,7 +16,6 @@ _NARROWING = (0.25, 0.15, 0.1, 0.05, 0.03, 0.015, 0.007)
 _LEADERS, _FOLLOWERS = 4, 80
 _MOST_STARTS = 300
 _NEAR, _FAR = 400, 400
-_HOPEFUL_SHARE = 0.5  # of the contenders
 
 
 @lru_cache(maxsize=2)
@@ -50,7 +49,8 @@ def contenders(
     """The peak, and then the allowed rows within reach that have most hope of beating it."""
     space, centre = model.space, model.space.code(peak)
     lengths = np.min([response.process.lengths for response in model.judged], axis=0)
-    widths = np.exp(rng.uniform(np.log(0.05), np.log(0.5), (_NEAR, 1)))
+    narrowest, widest = tuning.NEAR_WIDTHS
+    widths = np.exp(rng.uniform(np.log(narrowest), np.log(widest), (_NEAR, 1)))
     widths = widths * np.minimum(lengths / lengths.mean(), 2)
     near = candidates.around(space, np.tile(centre, (_NEAR, 1)), widths, rng)
     coded = np.vstack([near, candidates.throughout(space, _FAR, rng)])
@@ -66,7 +66,7 @@ def most_hopeful(model: Model, rows: Array, count: int, daring: float) -> Array:
     means, hopeful_means, sds = model.predict_both(rows)
     near = np.argsort(-model.bounding_score(means, sds, tuning.HOPE))
     far = np.argsort(-model.bounding_score(hopeful_means, sds, daring))
-    first = near[: round(count * (1 - _HOPEFUL_SHARE))]
+    first = near[: round(count * (1 - tuning.HOPEFUL_SHARE))]
     return np.asarray(rows[np.concatenate([first, far[~np.isin(far, first)]])[:count]])
 
 

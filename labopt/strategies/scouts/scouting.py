@@ -88,10 +88,8 @@ class Scouting:
         safety = (1 - self._model.hazards.risk(rows) / TO_TRY).clip(0.01)
         left = allowance(state, rows, belief) * agrees(space, rows, self._shared)
         left[len(self._rows) :] = 0
-        # Most long shots fail, so the next pick looks elsewhere. Among choices that gains nothing.
-        letdown = tuning.LETDOWN * float(candidates.is_range(space).mean())
         for row in made[-_MOST_CONTENDERS:].tolist():
-            belief.assume_run(places[tuple(row)], letdown)
+            belief.assume_run(places[tuple(row)], tuning.LETDOWN)
             left[places[tuple(row)]] -= 1
             self._note_tried(row)
         offers = [
@@ -111,7 +109,7 @@ class Scouting:
             if offer:
                 offers.remove(offer)
             runs.append(offer[1] if offer else Planned(space.nearest(rows[pick]), "scout"))
-            belief.assume_run(pick, letdown)
+            belief.assume_run(pick, tuning.LETDOWN)
             left[pick] -= 1
             self._note_tried(rows[pick])
         return runs
@@ -160,7 +158,7 @@ def _boldness(state: State, size: int) -> tuple[float, float]:
     is_range = candidates.is_range(state.setup.space)
     # With many runs left and few ranges to climb, a long shot is worth more.
     runs_a_range = state.budget_left / max(int(is_range.sum()), 1)
-    daring = min(tuning.DARING * math.sqrt(runs_a_range), tuning.HOPE)
+    daring = min(tuning.DARING * runs_a_range, tuning.HOPE)
     if state.budget_left <= size:
         # No round follows. A find along a range would need one; a good combination does not.
         return tuning.LAST_EXPLORING * float(1 - is_range.mean()), daring
