@@ -54,6 +54,7 @@ def test_the_axes_hold_still_through_the_whole_timeline(name):
         assert len(layouts) == 1
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("strategy", ["structure", "guided", "pooled"])
 @pytest.mark.parametrize(
     "value",

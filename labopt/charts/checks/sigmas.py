@@ -24,6 +24,7 @@ from labopt.charts.shared.sheet import Key, Sheet
 from labopt.charts.shared.standings import standings
 from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
+from labopt.stats.scales import LogScale
 from labopt.strategies import levels
 
 _MET = Dots(NOWHERE, size=11, fill="good", edge="paper")
@@ -55,7 +56,8 @@ class Sigmas:
         """Rows: the pooled values less their σ, as they are, and with it."""
         sides = np.array([[-1.0], [0.0], [1.0]])
         if self.is_relative:
-            return np.asarray(self.pooled * np.exp(sides * self.reached / 100))
+            ratios = LogScale(0.0).back(sides * self.reached / 100)  # finite, however wild the σ
+            return np.asarray(self.pooled * ratios)
         return np.asarray(self.pooled + sides * self.reached)
 
     @property
