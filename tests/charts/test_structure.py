@@ -164,7 +164,8 @@ def test_a_close_up_counts_the_scouts_that_it_leaves_out():
 def test_a_pooled_point_shows_its_replicates_its_pooled_value_and_its_sigma():
     state = cases.play(cases.new("pooled"), 2).state
     found = assess(state)
-    chart = StructureView().chart(Subject(state, found), PANEL)
+    # In close-up: seen from afar, a structure that has shrunk has no room for its gauges.
+    chart = StructureView(zoomed=True).chart(Subject(state, found), PANEL)
     panel = chart.panels[0]
     dots = {point: (at, tip) for point, at, tip, _ in dots_in(panel)}
     bars = [m for m in panel.marks if isinstance(m, Lines) and m.width == styles.GAUGE.width]
@@ -182,7 +183,7 @@ def test_a_pooled_point_shows_its_replicates_its_pooled_value_and_its_sigma():
         assert f"σ reached: {rounded(need.sigma, need.sigma)} %; required: " in tip
         count = [str(need.summary.count)] if need.summary.count else []
         assert [words for spot, words in digits if (spot == at).all()] == count
-        bar = min(filled, key=lambda piece: np.abs(piece[0] + (whole / 2, 0.05) - at).sum())
+        bar = min(filled, key=lambda piece: np.abs(piece[0] + (whole / 2, 0) - at).sum())
         assert np.ptp(bar[:, 0]) / whole == pytest.approx(min(need.sigma_required / need.sigma, 1))
     assert any(" ≈ " in words for words in words_in(chart))
 
