@@ -35,8 +35,6 @@ NOISE_ROOM = 0.9  # the least spread above: with less, an understated SD halves 
 GUESSED_NOISE = 1.7  # times the usual guess: too little noise is far worse than too much
 CHOICE_NOISE = 0.65  # the same if all factors are choices, where no neighbour corrects a high guess
 GUESSED_NOISE_SPREADS = (0.7, 1.3)  # and a guess says less than a statement
-WORSE_SIDE_DOF = 10.0  # at least, for an interval's worse side; fewer make early ones too wide
-TOP_RUNS = 2  # whose left-out errors widen the interval; more would reach down a narrow peak
 
 # The best settings: the score, and the error of early estimates.
 CAUTION = 0.3  # SDs taken off a score, so that of two equal settings the surer one is best

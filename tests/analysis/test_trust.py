@@ -315,14 +315,31 @@ def test_the_narrower_the_hill_the_more_far_runs_a_stop_needs(width, may_stop):
 
 
 @pytest.mark.parametrize(("goal", "sign"), [("maximize", 1), ("minimize", -1)])
-def test_between_runs_the_interval_leaves_more_room_for_a_sharper_peak(goal, sign):
+def test_between_runs_the_interval_leaves_room_for_a_sharper_top_and_a_flatter_one(goal, sign):
     campaign = new_campaign(response=[{"name": "y", "goal": goal, "scale": "linear"}])
     for heat, time in product((30, 60, 90, 120), (1, 4, 7, 10)):
         settings = {"Temperature": heat, "Time": time}
         campaign.add_run(settings, sign * hill(settings))
     found = campaign.predict({"Temperature": 105, "Time": 5.5})
-    worse, better = sorted(sign * (end - found.estimate) for end in found.interval)
-    assert better > -1.5 * worse > 0
+    (part,) = assess(campaign.state).model.judged
+    (fitted_sd,) = part.predict(campaign.setup.space.rows([(105.0, 5.5)]))[1]
+    low, high = found.interval
+    assert found.estimate - low == pytest.approx(high - found.estimate)
+    assert high - found.estimate > 1.2 * part.half_width * fitted_sd
+
+
+@pytest.mark.parametrize("top", [76, 88])
+def test_the_interval_holds_a_flat_top_that_lies_between_the_runs(top):
+    def mesa(settings):
+        heat, time = (settings["Temperature"] - 75) / 7.5, (settings["Time"] - 5.5) / 0.75
+        return min(90 - heat**2 - time**2, top)
+
+    campaign = new_campaign(response=[YIELD | {"scale": "linear"}])
+    for heat, time in product((30, 45, 60, 90, 105, 120), (1, 2.5, 4, 7, 8.5, 10)):
+        settings = {"Temperature": heat, "Time": time}
+        campaign.add_run(settings, mesa(settings))
+    best = campaign.best()
+    assert top - 5 < best.interval[0] < top - 1 and mesa(best.settings) == top
 
 
 def test_a_best_that_was_never_run_is_to_be_confirmed_while_the_search_goes_on():

@@ -63,14 +63,8 @@ class ResponseModel:
     def band(self, rows: Array) -> tuple[Array, Array, Array]:
         """The low end of the 95 % interval, the estimate and the high end."""
         means, sds = self._for_quoting(rows)
-        below = above = self.half_width * sds
-        if direction := self.account.results.direction:
-            # Large misses come from a peak that is sharper than the fit, so they lie on one side.
-            wary_sds = self.process.predict_warily(self._space.code(rows))[1]
-            worse = _half_width(max(self.dof, tuning.WORSE_SIDE_DOF)) * sds
-            better = self.half_width * np.maximum(sds, wary_sds)
-            below, above = (worse, better) if direction > 0 else (better, worse)
-        low, high = means + min(self._levels) - below, means + max(self._levels) + above
+        reach = self.half_width * sds
+        low, high = means + min(self._levels) - reach, means + max(self._levels) + reach
         return self.ends.hold(*self.scale.back([low, means, high]))
 
     def chance_between(self, rows: Array, low: float, high: float) -> Array:
@@ -105,7 +99,9 @@ class ResponseModel:
     @cached_property
     def half_width(self) -> float:
         """Of a 95 % interval, in SDs. It is Student's, as the SDs are themselves learnt."""
-        return _half_width(self.dof)
+        from scipy.special import stdtrit
+
+        return float(stdtrit(self.dof, 0.975))
 
     @property
     def _levels(self) -> list[float]:
@@ -113,35 +109,21 @@ class ResponseModel:
         return [0.0, *(shift.size for shift in self.account.shifts if shift.is_open)]
 
     def _for_quoting(self, rows: Array) -> tuple[Array, Array]:
-        """After a lasting shift, the earlier runs tell today's level only as well as the shift."""
+        """Means, and SDs that allow for what the fit takes for granted."""
         means, sds = self.predict(rows)
+        if self.account.results.direction:
+            # The lengths are learnt on the slopes. The top may be sharper than they say, or flat.
+            wary_sds = self.process.predict_warily(self._space.code(rows))[1]
+            sds = np.maximum(sds, (sds + wary_sds) / 2)
+        # After a lasting shift, the earlier runs tell today's level only as well as the shift.
         doubt = sum(shift.sd**2 for shift in self.account.shifts if shift.lasts or shift.is_open)
-        return means, np.sqrt((self._surprise_at_the_top * sds) ** 2 + doubt)
-
-    @cached_property
-    def _surprise_at_the_top(self) -> float:
-        """How many of its own SDs the model misses the best runs by, each left out; at least 1.
-
-        A response often turns more sharply at its peak than elsewhere, where most runs lie.
-        """
-        account = self.account
-        misses, sds = self.process.left_out
-        fitted = self.process.predict(account.results.coded[account.kept])[0]
-        top = np.argsort(-account.results.direction * fitted)[: tuning.TOP_RUNS]
-        surprise = np.sqrt(np.square(misses[top] / sds[top]).mean())
-        return float(max(surprise, 1)) if account.results.direction else 1.0
+        return means, np.sqrt(sds**2 + doubt)
 
 
 def _factor_map(space: Space) -> FactorMap:
     may_be_log = (space.low > 0) & ~space.is_log & (space.choice_counts == 0)
     ratios = np.divide(space.high, space.low, out=np.ones(len(space.low)), where=may_be_log)
     return FactorMap(space.choice_counts, ratios)
-
-
-def _half_width(dof: float) -> float:
-    from scipy.special import stdtrit
-
-    return float(stdtrit(dof, 0.975))
 
 
 def _scales(response: Response, in_screen: bool, values: Array) -> list[Scale]:
