@@ -21,8 +21,9 @@ LOG_LEANING = 0.8  # of the bend that makes a log scale; with none, kinetics sco
 MOST_RATIO = 40.0  # of high to low that counts for that: beyond it, a low bound stands for none
 SHEAR_SPREAD = 0.42  # of a factor with all others: they trade off, by more than few runs can show
 AMPLITUDE = 1.2  # in SDs of the results, which seldom span the response
-OWN_EFFECTS = 0.9  # of the choices, likewise; both none and 1.5 scored worse
+OWN_EFFECTS = 0.9  # of the choices, likewise; with none, screens scored worse
 PESSIMISM = 1.6  # SDs of the results: runs gather where they are good, and flatter the rest
+OFFSET_VARIANCE = 0.35  # of the level that the response returns to, far from all data
 TEMPER = 0.6  # of Laplace's spread: in full, its wild draws send early scouts to the corners
 KNEE = 0.25  # of the highest result, where the product scale bends; 0.1 scored no better
 

@@ -15,7 +15,6 @@ from labopt import tuning
 from labopt.search.structures import Array
 from labopt.stats.kernel import FactorMap, covariance, covariance_slope
 
-OFFSET_VARIANCE = 0.35  # of the level that the response returns to, far from all data
 JITTER = 1e-7
 SIZES = 5  # the hyperparameters that come before the map's
 _SIZE_SPREAD = 0.7  # of the log SDs that have no spread of their own
@@ -68,7 +67,7 @@ class Fit:
         self._own = own * factors.shared_choices(sample.coded, sample.coded)
         self._signal = covariance(self._places, self._places, self._smooth, self._rough)
         errors = sample.errors(self._noise, self._batch)
-        self._white = whitener(self._signal + self._own + OFFSET_VARIANCE + errors)
+        self._white = whitener(self._signal + self._own + tuning.OFFSET_VARIANCE + errors)
         centre, below, above = prior.T
         self._spreads = np.where(parameters < centre, below, above)
         self._strain = (parameters - centre) / self._spreads

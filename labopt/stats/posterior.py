@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from labopt import tuning
 from labopt.search.structures import Array
-from labopt.stats.fitting import JITTER, OFFSET_VARIANCE, SIZES, Sample, whitener
+from labopt.stats.fitting import JITTER, SIZES, Sample, whitener
 from labopt.stats.kernel import FactorMap, covariance
 
 MOST_EXACT = 600  # points; with more, this many anchors carry them all
@@ -36,7 +37,8 @@ class Posterior:
         self._factors, self._maps = factors, members[:, SIZES:]
         smooth, rough, noises, batches, own = np.exp(2 * members[:, :SIZES]).T
         self._smooth, self._rough = smooth[:, None, None], rough[:, None, None]
-        self._total = (smooth + rough + own * factors.choice_share + OFFSET_VARIANCE)[:, None]
+        total = smooth + rough + own * factors.choice_share + tuning.OFFSET_VARIANCE
+        self._total = total[:, None]
         self._own = own[:, None, None]
         targets = np.column_stack([sample.means, np.ones(len(sample.means))])
         if len(ranked) <= MOST_EXACT:
@@ -75,7 +77,7 @@ class Posterior:
         result = covariance(first.places, second.places, self._smooth, self._rough)
         if self._factors.choice_share:
             result += self._own * self._factors.shared_choices(first.coded, second.coded)
-        result += OFFSET_VARIANCE
+        result += tuning.OFFSET_VARIANCE
         return result
 
     def _at(self, coded: Array) -> tuple[_Placed, Array, Array, Array]:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from labopt import tuning
 from labopt.stats import fitting
 from labopt.stats.belief import Belief
 from labopt.stats.desirability import Objective, Wish
@@ -169,7 +170,7 @@ def test_a_run_left_out_is_predicted_as_if_it_had_never_been_made():
     smooth, rough, noise = np.exp(2 * process._fit.parameters[:3])
     of_map = process._fit.parameters[None, fitting.SIZES :]
     places = FactorMap(np.zeros(2, dtype=int)).apply(of_map, coded)[0]
-    whole = covariance(places, places, smooth, rough) + fitting.OFFSET_VARIANCE + noise * np.eye(15)
+    whole = covariance(places, places, smooth, rough) + tuning.OFFSET_VARIANCE + noise * np.eye(15)
     centred = values - process._centre
     for run in (0, 3, 14):
         others = np.delete(np.arange(15), run)
