@@ -68,7 +68,6 @@ NEAR_WIDTHS = (0.1, 0.5)  # ranges from the best, for half the candidates; neare
 DARING = 0.39  # SDs of hope, for each run that is left for each range
 RUNS_TO_EXPLORE = 16.0  # left for each range, at which a whole round may explore
 LETDOWN = 0.45  # SDs by which a planned run is taken to fall short, so the next looks elsewhere
-LAST_EXPLORING = 0.25  # of a screen's last round; the rest must tell its best finds apart
 SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not starved
 
 # The search for a second peak: wrong stops, on two_peaks above all.

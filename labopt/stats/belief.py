@@ -72,6 +72,27 @@ class Belief:
         gaps = self.scores[leader] - self.scores
         return np.asarray(gaps / np.sqrt(np.maximum(variances, 1e-12 * gaps**2 + 1e-300)))
 
+    def upsets(self) -> Array:
+        """The score that a run at each setting is expected to gain, by changing which one leads.
+
+        The first setting leads, and each other is its rival. Its own is the best well-known one.
+        """
+        from scipy.special import ndtr
+
+        scores, slopes = self.scores, self._slopes(self.means)
+        settings, rivals = np.arange(len(scores)), np.zeros(len(scores), dtype=int)
+        is_known = (self.spreads.max(axis=1) <= 1) & (settings > 0)
+        rivals[0] = np.where(is_known, scores, -np.inf).argmax()
+        shared = self._covariances[:, -1]
+        own = slopes * (self._covariances[:, settings, settings] + shared[:, settings])
+        other = slopes[:, rivals] * (self._covariances[:, settings, rivals] + shared[:, rivals])
+        swings = np.sqrt((np.square(own - other) / self._result_variances).sum(axis=0))
+        challengers = np.where(settings > 0, settings, rivals)
+        gaps = scores[0] - scores[challengers]
+        lags = gaps.clip(0) / np.maximum(swings, 1e-12 * np.abs(gaps) + 1e-300)
+        density = np.exp(-(lags**2) / 2) / np.sqrt(2 * np.pi)
+        return np.asarray(swings * (density - lags * ndtr(-lags)))
+
     def worlds(
         self, rng: np.random.Generator, widening: float = 1.0, hopeful: bool = False
     ) -> Array:
@@ -92,13 +113,18 @@ class Belief:
         mean_slope, mean_square = (slopes @ shares)[:, None], (slopes**2 @ shares)[:, None]
 
         def worth_now() -> Array:
-            among, shared = self._covariances[:, contenders], self._covariances[:, -1]
-            variances = self.spreads.T**2 + 2 * shared[:, :-1] + shared[:, -1:] + 1
+            among, variances = self._covariances[:, contenders], self._result_variances
             shifts = (among[..., :-1] + among[..., -1:]) / np.sqrt(variances)[:, None]
             spread = mean_square @ shifts**2 - (1 - _LEVEL_SHARE) * (mean_slope @ shifts) ** 2
             return np.asarray(spread.sum(axis=(0, 1)))
 
         return worth_now
+
+    @property
+    def _result_variances(self) -> Array:
+        """Of what a run would give, in variances of one run: (responses, settings)."""
+        shared = self._covariances[:, -1]
+        return np.asarray(self.spreads.T**2 + 2 * shared[:, :-1] + shared[:, -1:] + 1)
 
     def _scaled_worlds(self, rng: np.random.Generator, widening: float, hopeful: bool) -> Array:
         normal = rng.normal(size=(*self.means.T.shape, _DRAWS // 2))

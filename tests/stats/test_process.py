@@ -142,6 +142,23 @@ def test_runs_are_worth_most_at_the_settings_in_doubt():
     assert sorted(picks) == [1, 1, 2, 2]
 
 
+@pytest.mark.parametrize(("goal", "sign"), [("maximize", 1), ("minimize", -1)])
+def test_an_upset_is_worth_what_simulated_results_gain_by_a_change_of_leader(goal, sign):
+    settings = np.repeat([0.0, 1.0, 2.0], 2)[:, None]
+    values = sign * np.array([72, 71, 70, 71, 20, 21.0])
+    process = Process(settings, values, FactorMap(np.array([4])), Scatter(3, 4, 0))
+    rows, objective = np.arange(4.0)[:, None], Objective((Wish(goal, -100, 100),))
+    means, _, covariances = process.joint(rows)
+    gains = []
+    for run, rival in enumerate([1, 0, 0, 0]):
+        pair, sd = [run, rival], np.sqrt(covariances[run, run] + process.noise_sd**2)
+        surprises = np.random.default_rng(0).normal(size=(200_000, 1))
+        after = sign * (means[pair] + surprises * covariances[run, pair] / sd)
+        gains.append((after.max(axis=1) - after[:, pair.index(0)]).mean())
+    upsets = Belief([process], objective, lambda values: values, rows).upsets()
+    assert upsets == pytest.approx(gains, rel=0.03, abs=1e-6) and upsets[2] < 1e-6 < upsets[1]
+
+
 def test_an_assumed_run_narrows_a_value_as_a_replicate_would():
     belief = three_choices()
     before = belief.spreads[1, 0]

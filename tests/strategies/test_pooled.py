@@ -3,12 +3,14 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
 
 from labopt import LabOptError
 from labopt.analysis.best import assess
+from labopt.editing.entries import Entry
 from labopt.search import engine
 from labopt.strategies import sentences
 from labopt.strategies.point_needs import stage_needs
@@ -272,3 +274,21 @@ class TestInARealLab:
         campaign = play(pooled(strategy=strategy), peak, rounds=1)
         campaign.add_run({"Temperature": 50, "Time": 3}, 56)
         assert peak(play(campaign, peak).best().settings) > 65
+
+    def test_the_last_round_of_a_screen_tells_its_two_best_finds_apart(self, strategy):
+        ligand = {"name": "Ligand", "choices": list("ABCDEFGHIJKLMNOP")}
+        campaign = pooled(strategy=strategy, factor=[ligand, SOLVENT, BASE], budget=16, seed=0)
+        rng, finds = np.random.default_rng(0), {("B", "DMF", "DBU"): 66, ("K", "THF", "Et3N"): 65}
+        combinations = list(product(ligand["choices"], SOLVENT["choices"], BASE["choices"]))
+
+        def measure(settings):
+            return finds.get(tuple(settings.values()), rng.uniform(30, 60))
+
+        known = [
+            dict(zip(("Ligand", "Solvent", "Base"), point, strict=True))
+            for point in sorted({*finds, *combinations[::5]})
+        ]
+        entries = [Entry(None, {"Yield": measure(s)}, settings=s, origin="earlier") for s in known]
+        campaign.enter(entries, "Survey")
+        play(campaign, measure, rounds=1)
+        assert set(finds) <= {run.point for run in campaign.state.pending}

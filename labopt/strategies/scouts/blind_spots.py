@@ -31,7 +31,7 @@ def placed_rows(
     if not candidates.is_range(state.setup.space).any():
         count = min(count, replicates_lacking(model))
         is_due = count and (is_last or _awaits_only_repeats(model, contenders[0], rng))
-        return _repeated_leaders(state, model, count) if is_due else []
+        return leaders(state, model, count) if is_due else []
     if model.distrust:
         return _close_by(state, contenders[0], count, rng)
     return [] if is_last else _far_off(state, model, contenders, count, rng)
@@ -41,8 +41,8 @@ def _awaits_only_repeats(model: Model, best: Array, rng: np.random.Generator) ->
     return verdict.by_model(model, best, rng).verdict == "confirm"
 
 
-def _repeated_leaders(state: State, model: Model, count: int) -> list[Array]:
-    """A screen's leaders may be lucky, and only a repeat tells luck from a good combination."""
+def leaders(state: State, model: Model, count: int) -> list[Array]:
+    """The best rows that were run. They may be lucky, and among choices only a repeat tells."""
     runs = Counter([*allowed_results(state), *(run.point for run in state.pending)])
     most = state.setup.search.max_replicates
     points = [p for p, made in runs.items() if made < most and p not in state.impossible]

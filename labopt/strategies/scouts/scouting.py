@@ -17,7 +17,7 @@ from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.stats.belief import Belief
 from labopt.strategies.interface import Planned, Tick
-from labopt.strategies.scouts.blind_spots import placed_rows
+from labopt.strategies.scouts.blind_spots import leaders, placed_rows
 from labopt.strategies.scouts.repeats import allowance
 from labopt.strategies.scouts.shared_settings import SharedChoice, agrees
 
@@ -46,7 +46,10 @@ class Scouting:
             index: {space.factors[index].choices.index(choice) for choice in choices}
             for index, choices in unexplored.untried_choices(state).items()
         }
-        self._rows = candidates.distinct(np.vstack([self._rows, self._with_untried_choices()]))
+        self._is_last = state.budget_left <= size
+        finalists = leaders(state, model, size) if self._is_last and self._exploring_share else []
+        further = [*self._with_untried_choices(), *finalists]
+        self._rows = candidates.distinct(np.vstack([self._rows, *further]))
         self._shared: Array | None = None
 
     def share_settings(self, preferred: Point | None = None) -> None:
@@ -123,12 +126,16 @@ class Scouting:
         ]
 
     def _explore(self, rows: Array, belief: Belief, favour: Array) -> int | None:
-        """An untried choice, or else the little-known row with most hope of beating the best."""
+        """An untried choice, or else the little-known row with most hope of beating the best.
+
+        No round follows up the last one's finds, so there a run must win by its own result.
+        """
         gains = belief.hopes(self._daring) - belief.scores[0]
         is_novel = (favour > 0.5) & self._novelty(rows)
         if is_novel.any():
             return int(np.where(is_novel, gains, -np.inf).argmax())
-        gains = gains * favour.clip(max=1) * (belief.spreads.max(axis=1) > 1)
+        gains = belief.upsets() if self._is_last else gains * (belief.spreads.max(axis=1) > 1)
+        gains = gains * favour.clip(max=1)
         return int(gains.argmax()) if gains.max() > 0 else None
 
     def _with_untried_choices(self) -> Array:
@@ -161,5 +168,5 @@ def _boldness(state: State, size: int) -> tuple[float, float]:
     daring = min(tuning.DARING * runs_a_range, tuning.HOPE)
     if state.budget_left <= size:
         # No round follows. A find along a range would need one; a good combination does not.
-        return tuning.LAST_EXPLORING * float(1 - is_range.mean()), daring
+        return float(1 - is_range.mean()), daring
     return min(runs_a_range / tuning.RUNS_TO_EXPLORE, 1), daring
