@@ -157,6 +157,10 @@ class State:
     def budget_left(self) -> int:
         return max(self.setup.budget - self.spent, 0)
 
+    def is_last_round(self, size: int) -> bool:
+        """Whether a further round of this size would spend the budget."""
+        return self.budget_left <= size
+
     @cached_property
     def impossible(self) -> frozenset[Point]:
         return frozenset(

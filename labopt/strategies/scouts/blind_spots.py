@@ -25,7 +25,7 @@ def placed_rows(
 ) -> list[Array]:
     """For a round of this size. The first of the contenders is the best."""
     count = math.ceil(tuning.PLACED_SHARE * size)
-    is_last = state.budget_left <= size
+    is_last = state.is_last_round(size)
     if open_shift(model):
         return [contenders[0]] * min(count, _RUNS_FOR_A_LEVEL)
     if not candidates.is_range(state.setup.space).any():

@@ -46,7 +46,7 @@ class Scouting:
             index: {space.factors[index].choices.index(choice) for choice in choices}
             for index, choices in unexplored.untried_choices(state).items()
         }
-        self._is_last = state.budget_left <= size
+        self._is_last = state.is_last_round(size)
         finalists = leaders(state, model, size) if self._is_last and self._exploring_share else []
         further = [*self._with_untried_choices(), *finalists]
         self._rows = candidates.distinct(np.vstack([self._rows, *further]))
@@ -130,11 +130,14 @@ class Scouting:
 
         No round follows up the last one's finds, so there a run must win by its own result.
         """
-        gains = belief.hopes(self._daring) - belief.scores[0]
         is_novel = (favour > 0.5) & self._novelty(rows)
         if is_novel.any():
-            return int(np.where(is_novel, gains, -np.inf).argmax())
-        gains = belief.upsets() if self._is_last else gains * (belief.spreads.max(axis=1) > 1)
+            return int(np.where(is_novel, belief.hopes(self._daring), -np.inf).argmax())
+        if self._is_last:
+            gains = belief.upsets()
+        else:
+            is_little_known = belief.spreads.max(axis=1) > 1
+            gains = (belief.hopes(self._daring) - belief.scores[0]) * is_little_known
         gains = gains * favour.clip(max=1)
         return int(gains.argmax()) if gains.max() > 0 else None
 
@@ -166,7 +169,7 @@ def _boldness(state: State, size: int) -> tuple[float, float]:
     # With many runs left and few ranges to climb, a long shot is worth more.
     runs_a_range = state.budget_left / max(int(is_range.sum()), 1)
     daring = min(tuning.DARING * runs_a_range, tuning.HOPE)
-    if state.budget_left <= size:
+    if state.is_last_round(size):
         # No round follows. A find along a range would need one; a good combination does not.
         return float(1 - is_range.mean()), daring
     return min(runs_a_range / tuning.RUNS_TO_EXPLORE, 1), daring

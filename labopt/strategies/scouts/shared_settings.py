@@ -54,7 +54,7 @@ class SharedChoice:
         worths = np.array([self._worth_of_round(option) for option in options])
         worths[0] *= tuning.SHARED_FAVOUR if preferred else 1
         best = np.asarray(options[worths.argmax()])
-        return best if self._state.budget_left <= self._size else self._fresher(best)
+        return best if self._state.is_last_round(self._size) else self._fresher(best)
 
     def rows_at(self, shared: Array) -> Array:
         """The most hopeful rows that have these shared settings."""
