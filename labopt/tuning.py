@@ -12,7 +12,6 @@ A pair of spreads is a prior's SDs below and above its mode, on a log scale.
 
 # The model's priors: the score, on surfaces and screens.
 LENGTH = 0.24  # in ranges, for one factor; it grows with the root of the number of factors
-CHOICE_WEIGHT = 5.0  # a choice counts as so many of those: it leaves few runs to see curvature
 CHOICE_LENGTH = 1.9  # two choices are expected to correlate by 0.8; 0.6 scored a tenth worse
 CHOICE_LENGTH_SPREADS = (0.35, 1.0)  # a run or two of each choice cannot show them to be unalike
 LENGTH_SPREADS = (0.6, 1.0)  # a factor is more often idle than jagged

@@ -30,12 +30,15 @@ class FactorMap:
 
     choice_counts: NDArray[np.int_]  # 0 for a numeric factor
     ratios: Array | float = 1.0  # of high to low, for the factors that may act on a log scale
+    is_screen: bool = False
 
     @cached_property
     def prior(self) -> Array:
         """A row for each parameter: its mode, and its SDs below and above that."""
-        size = np.where(self.choice_counts, tuning.CHOICE_WEIGHT, 1).sum()
-        numeric = np.log(tuning.LENGTH * size**0.5), *tuning.LENGTH_SPREADS
+        along_a_range = tuning.LENGTH * len(self.choice_counts) ** 0.5
+        # A screen's few levels mostly show a trend, so their ends are as alike as two choices.
+        length = tuning.CHOICE_LENGTH if self.is_screen else along_a_range
+        numeric = np.log(length), *tuning.LENGTH_SPREADS
         choice = np.log(tuning.CHOICE_LENGTH), *tuning.CHOICE_LENGTH_SPREADS
         lengths = [choice if count else numeric for count in self.choice_counts]
         # A bend by the logarithm of high over low is exactly a log scale.

@@ -61,6 +61,16 @@ def test_a_structure_on_a_few_levels_gets_no_run_while_ligands_are_untried():
     assert len({run.settings["Ligand"] for run in campaign.runs}) == 16
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_best_level_in_the_middle_is_found_although_a_trend_is_expected(seed):
+    def peaked(settings):
+        return by_parts(settings | {"Solvent": "s3"}) * (1 if settings["Heat"] == 80 else 0.6)
+
+    heat = {"name": "Heat", "levels": [60, 80, 100]}
+    campaign = play(screen(factor=[*FACTORS[:2], heat], seed=seed), noisy(peaked))
+    assert peaked(campaign.best().settings) >= 73
+
+
 def test_a_screen_is_not_stopped_until_replicates_have_shown_its_scatter():
     campaign, measure = (
         screen(factor=FACTORS[:2]),

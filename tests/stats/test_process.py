@@ -48,6 +48,18 @@ def test_a_bend_is_expected_as_far_as_a_range_spans_a_ratio():
     assert factors.prior[5:9, 0] == pytest.approx([0, 1.11, 2.4, 2.95], abs=0.01)
 
 
+def test_a_range_is_expected_to_curve_as_much_beside_choices_as_beside_ranges():
+    beside_choices, beside_ranges = FactorMap(np.array([0, 6, 3])), FactorMap(np.array([0, 0, 0]))
+    assert beside_choices.prior[0] == pytest.approx(beside_ranges.prior[0])
+
+
+def test_the_end_levels_of_a_screen_are_as_alike_as_two_choices():
+    factors = FactorMap(np.array([0, 3]), is_screen=True)
+    places = factors.apply(factors.prior[None, :, 0], np.array([[0.0, 0], [1, 0], [0, 1]]))[0]
+    _, other_end, other_choice = covariance(places, places, 1.0, 0.0)[0]
+    assert other_end == pytest.approx(other_choice)
+
+
 def test_a_factor_trades_off_as_much_in_all_however_many_others_there_are():
     def total_shear(count):
         factors = FactorMap(np.zeros(count, dtype=int))

@@ -123,7 +123,7 @@ class ResponseModel:
 def _factor_map(space: Space) -> FactorMap:
     may_be_log = (space.low > 0) & ~space.is_log & (space.choice_counts == 0)
     ratios = np.divide(space.high, space.low, out=np.ones(len(space.low)), where=may_be_log)
-    return FactorMap(space.choice_counts, ratios)
+    return FactorMap(space.choice_counts, ratios, is_screen(space))
 
 
 def _scales(response: Response, in_screen: bool, values: Array) -> list[Scale]:
