@@ -1,6 +1,6 @@
 """The campaigns that were recorded with labopt 1.0, and how they are played. Public names only.
 
-`python -m tests.release.campaigns`, with 1.0 installed, wrote the files in samples/. Never write
+`python -m tests.release.campaigns`, with 1.0 installed, wrote its files in samples/. Never write
 them again, and never loosen a test in this folder: users' scripts and files rely on all of it.
 """
 
@@ -93,12 +93,12 @@ def recorded(name):
     return [json.loads(line) for line in lines]
 
 
-def _record(name, rows):
+def write_down(name, rows):
     with (SAMPLES / f"{name}.jsonl").open("x", encoding="utf-8") as file:
         file.writelines(json.dumps(row, ensure_ascii=False) + "\n" for row in rows)
 
 
-def _stop_in_mid_round(campaign):
+def stop_in_mid_round(campaign):
     play(campaign, 3)
     first, second = campaign.runs[:2]
     campaign.record(first.id, {"Yield": first.values["Yield"] + 0.4}, reason="Misread")
@@ -115,16 +115,16 @@ def _stop_in_mid_round(campaign):
 
 def _write_samples():
     for name in PLAYED_TO_THE_END:
-        _record(f"{name}-to-the-end", plans_of(play(begin(name))))
+        write_down(f"{name}-to-the-end", plans_of(play(begin(name))))
     for name in STOPPED_IN_MID_ROUND:
         with tempfile.TemporaryDirectory() as folder:
             campaign = begin(name, Path(folder, "sample.labopt"))
-            _stop_in_mid_round(campaign)
+            stop_in_mid_round(campaign)
             pending = [run.id for run in campaign.pending]
-            _record(name, [campaign.setup.to_dict(), pending, *runs_of(campaign)])
+            write_down(name, [campaign.setup.to_dict(), pending, *runs_of(campaign)])
             shutil.copyfile(campaign.path, SAMPLES / f"{name}.labopt")
             if name != "guided":
-                _record(f"{name}-going-on", plans_of(play(campaign, 2)))
+                write_down(f"{name}-going-on", plans_of(play(campaign, 2)))
 
 
 if __name__ == "__main__":
