@@ -14,7 +14,6 @@ from tests.release.campaigns import (
     SAMPLES,
     SOLVENT,
     TEMPERATURE,
-    TIME,
     YIELD,
     fill,
     play,
