@@ -1,7 +1,20 @@
 """Numbers and lists as a chemist writes them."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
+
+# Hebrew, Arabic and the other scripts that run from right to left.
+_RTL = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]"
+_DIRECTION_CODES = re.compile("[\u202a-\u202e\u2066-\u2069]")
+_RTL_PHRASE = re.compile(
+    rf"""
+      ^(?=.*{_RTL}) [^A-Za-z0-9\n]+$         # a line with no word or number of labopt's
+    | (?<=“) {_RTL} [^”\n]* (?=”)            # a quotation
+    | {_RTL} (?: (?:[ '"/_\d\u200c\u200d] | (?<!\ )[-.](?!\ ))* {_RTL} )* \d*     # a name
+    """,
+    re.VERBOSE | re.MULTILINE,
+)
 
 
 def number(value: float) -> str:
@@ -84,3 +97,13 @@ def quoted(value: object) -> str:
     too_long_to_print = isinstance(value, int) and abs(value) > 10**40
     text = "a huge number" if too_long_to_print else str(value)
     return f"“{text if len(text) <= 60 else text[:57] + '…'}”"
+
+
+def isolated(text: str) -> str:
+    """For showing only: each phrase in Hebrew or Arabic is fenced off by Unicode's isolates.
+
+    Left alone, such a name turns the sentence around it, and shows −20 as 20−.
+    """
+    if text.isascii():
+        return text
+    return _RTL_PHRASE.sub("\u2067\\g<0>\u2069", _DIRECTION_CODES.sub("", text))

@@ -38,6 +38,7 @@ from labopt.charts.drawing.marks import (
     pieces_of,
 )
 from labopt.charts.drawing.palette import LIGHT, Colour, ramp
+from labopt.wording import isolated
 
 FONT = "DejaVu Sans"  # it comes with matplotlib, so it is on every machine
 PIXELS_PER_INCH = 96
@@ -145,7 +146,9 @@ def _colour(colour: Colour | None, opacity: float = 1.0) -> tuple[float, float, 
 def _frame(axes: Axes, panel: Panel) -> None:
     if panel.framed:
         for axis, given in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
-            axis.set_ticks([at for at, _ in given.ticks], [name for _, name in given.ticks])
+            axis.set_ticks(
+                [at for at, _ in given.ticks], [isolated(name) for _, name in given.ticks]
+            )
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines[["left", "bottom"]].set_color(_colour("rule"))
         size = text.SMALL * _POINTS
@@ -200,7 +203,7 @@ def _draw(axes: Axes, mark: Mark, order: int) -> None:
                 axes.text(
                     x,
                     y,
-                    words,
+                    isolated(words),
                     color=_colour(mark.colour, mark.opacity),
                     fontsize=mark.size * _POINTS,
                     fontweight="bold" if mark.bold else "normal",

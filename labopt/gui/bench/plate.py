@@ -18,7 +18,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.definition import PLATE_ROWS
 from labopt.setup.parts import Point
 from labopt.strategies import sentences
-from labopt.wording import runs_named
+from labopt.wording import isolated, runs_named
 
 _DEEPEST_TINT = 0.3  # of the best result; text must stay readable on it
 _WELL_LETTERS = 4, 9  # the least and the most that a well is widened for
@@ -249,4 +249,4 @@ class _WellDelegate(EntryDelegate):
         is_whole = len(lines) <= room and max(map(metrics.horizontalAdvance, lines)) <= area.width()
         if room:
             text = "\n".join(lines) if is_whole else title
-            painter.drawText(area, int(Qt.TextFlag.TextDontClip), text)
+            painter.drawText(area, int(Qt.TextFlag.TextDontClip), isolated(text))

@@ -34,7 +34,7 @@ from labopt.gui.start.screen import StartScreen
 from labopt.gui.widgets import prompts, theme
 from labopt.gui.widgets.background import keep_window_responsive
 from labopt.gui.widgets.basic import menu_text
-from labopt.wording import listed, quoted
+from labopt.wording import isolated, listed, quoted
 
 _TABS = ("show_bench", "show_best", "show_runs", "show_history")
 
@@ -180,7 +180,7 @@ class MainWindow(QMainWindow):
     def _show_title(self) -> None:
         campaign = self.workspace.session.campaign if self.workspace else None
         name = campaign and (campaign.path.name if campaign.path else campaign.setup.name)
-        title = f"{name} – labopt" if name else "labopt"
+        title = isolated(f"{name} – labopt") if name else "labopt"
         if title == self.windowTitle():
             return
         self.setWindowTitle(title)

@@ -13,7 +13,7 @@ from labopt.tables.merging.importing import Proposal
 from labopt.tables.reading.cells.column_values import same
 from labopt.tables.reading.header.layout import wanted_in
 from labopt.tables.reading.questions import Question
-from labopt.wording import number
+from labopt.wording import isolated, number
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -75,7 +75,8 @@ class PreviewRows(QAbstractTableModel):
         lines = self._review.layout.title(index), use
         if role == Role.ToolTipRole:
             return tooltip("\n".join(lines))
-        return "\n".join(f"{line[:_LONGEST]}…" if line[_LONGEST + 1 :] else line for line in lines)
+        cut = (f"{line[:_LONGEST]}…" if line[_LONGEST + 1 :] else line for line in lines)
+        return isolated("\n".join(cut))
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = super().flags(index)
@@ -98,7 +99,7 @@ class PreviewRows(QAbstractTableModel):
         match role:
             case Role.DisplayRole:
                 sign = "? " if is_open else "⚠ " if place in review.doubts else ""
-                return sign + ("" if column == _WHOLE_ROW else self._text(place, is_open))
+                return sign + ("" if column == _WHOLE_ROW else isolated(self._text(place, is_open)))
             case Role.CheckStateRole if column == _WHOLE_ROW:
                 return Qt.CheckState.Unchecked if row in review.left_out else Qt.CheckState.Checked
             case Role.ToolTipRole:

@@ -16,6 +16,7 @@ from labopt.charts.drawing.palette import DARK, LIGHT, Palette
 from labopt.gui.plots.items import MAKERS, colour_of, font_of, pen_of, show_mark
 from labopt.gui.widgets.basic import tooltip
 from labopt.setup.parts import Point
+from labopt.wording import isolated
 
 _REACH = 6.0  # pixels beyond a dot's edge at which it still answers
 _SMALLEST = Size(380, 320)
@@ -77,7 +78,7 @@ class _Layer:
             item.setTextPen(pen_of(palette, "muted"))
             item.setGeometry(place)
             item.setRange(axis.low, axis.high)
-            item.setTicks([list(axis.ticks)])
+            item.setTicks([[(at, isolated(name)) for at, name in axis.ticks]])
 
     def _axis(self, side: str) -> pg.AxisItem:
         axis = pg.AxisItem(side, maxTickLength=4)

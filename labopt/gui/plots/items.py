@@ -23,6 +23,7 @@ from labopt.charts.drawing.marks import (
 )
 from labopt.charts.drawing.palette import Colour, Palette
 from labopt.search.structures import Array
+from labopt.wording import isolated
 
 _SHADES = 48  # dots of one shade share a picture in pyqtgraph's atlas
 _FAR = 1e5  # pixels: Qt draws nothing at all of a path that strays much farther
@@ -132,7 +133,7 @@ class _Text(pg.GraphicsObject):  # type: ignore[misc]
         for start, words, patch in self._placed:
             if labels.backed:
                 painter.fillRect(patch.adjusted(-1, 0, 1, 0), backing)
-            painter.drawText(start, words)
+            painter.drawText(start, isolated(words))
 
 
 class _Scatter(pg.ScatterPlotItem):  # type: ignore[misc]

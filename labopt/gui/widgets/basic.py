@@ -7,6 +7,8 @@ from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QLayout, QPushButton, QSizePolicy, QWidget
 
+from labopt.wording import isolated
+
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
@@ -19,16 +21,24 @@ def is_typing(event: QKeyEvent) -> bool:
     return event.text().isprintable() and bool(event.text().strip()) and not is_shortcut
 
 
+class _Label(QLabel):
+    def __init__(self, role: str, *, wrap: bool) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+        self.setProperty("role", role)
+
+    def setText(self, text: str) -> None:
+        super().setText(isolated(text))
+
+
 def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
     """`role` picks a style of the theme: such as title, heading, muted or problem."""
-    made = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    made = _Label(role, wrap=wrap)
     made.setText(text)
-    made.setProperty("role", role)
     return made
 
 
 def button(text: str, action: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:
-    made = QPushButton(text, autoDefault=False)
+    made = QPushButton(isolated(text), autoDefault=False)
     made.clicked.connect(lambda: action())
     made.setToolTip(tooltip(tip))
     made.setProperty("role", role)
@@ -37,12 +47,12 @@ def button(text: str, action: Callable[[], object], tip: str = "", role: str = "
 
 def tooltip(text: str) -> str:
     """Escaped, and marked as rich text so that it wraps."""
-    return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+    return f"<qt>{html.escape(isolated(text)).replace(chr(10), '<br>')}</qt>" if text else ""
 
 
 def menu_text(text: str) -> str:
     """For buttons, menus and tabs, where & would mark a shortcut."""
-    return text.replace("&", "&&")
+    return isolated(text).replace("&", "&&")
 
 
 def row(*parts: QWidget | QLayout | None) -> QHBoxLayout:
@@ -65,13 +75,12 @@ def set_role(widget: QWidget, role: str) -> None:
         widget.style().polish(widget)
 
 
-class ElidedLabel(QLabel):
+class ElidedLabel(_Label):
     """One line that never widens the window; the tooltip has it whole."""
 
     def __init__(self, role: str = "", cut: Qt.TextElideMode = Qt.TextElideMode.ElideRight) -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText)
+        super().__init__(role, wrap=False)
         self._cut = cut
-        self.setProperty("role", role)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
     def show_text(self, text: str, tip: str = "") -> None:
@@ -88,12 +97,11 @@ class ElidedLabel(QLabel):
             painter.drawText(area, int(self.alignment()), text)
 
 
-class WrappedLabel(QLabel):
+class WrappedLabel(_Label):
     """A few lines, cut short so that tables keep their room; the tooltip has it whole."""
 
     def __init__(self, role: str, most_lines: int) -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
-        self.setProperty("role", role)
+        super().__init__(role, wrap=True)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
         self._most_lines, self.whole_text, self._tip = most_lines, "", ""

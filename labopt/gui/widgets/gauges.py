@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from labopt.gui.widgets import theme
+from labopt.wording import isolated
 
 _THICKNESS = 7
 _DOT_RADIUS = 5.5
@@ -64,7 +65,8 @@ class Gauge(QWidget):
                 painter.setBrush(theme.tint(self._tone))
                 painter.drawEllipse(centre, _DOT_RADIUS, _DOT_RADIUS)
             if self.captions:
-                self._paint_captions(painter, area.translated(0, line - 1), *self.captions)
+                captions = map(isolated, self.captions)
+                self._paint_captions(painter, area.translated(0, line - 1), *captions)
 
     def _paint_captions(
         self, painter: QPainter, area: QRectF, left: str, middle: str, right: str

@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 from labopt.files import CAMPAIGN_SUFFIX
 from labopt.gui.preferences import is_reachable
 from labopt.gui.widgets.basic import ENTER_KEYS, button, is_typing, label, menu_text, row, set_role
+from labopt.wording import isolated
 
 CAMPAIGN_FILES = f"labopt campaigns (*{CAMPAIGN_SUFFIX})"
 
@@ -75,7 +76,7 @@ def ask(
     """
     box = QMessageBox(icon, "labopt", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
+    box.setText(isolated(text))
     role = QMessageBox.ButtonRole
     buttons = {box.addButton(menu_text(answer), role.AcceptRole): answer for answer in answers}
     refuse = box.addButton(refusal, role.RejectRole)
@@ -136,7 +137,7 @@ class FormDialog(QDialog):
 
     def __init__(self, parent: QWidget, title: str, introduction: str, verb: str) -> None:
         super().__init__(parent)
-        self.setWindowTitle(title)
+        self.setWindowTitle(isolated(title))
         self.setMinimumWidth(520)
         self.form = QFormLayout()
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)

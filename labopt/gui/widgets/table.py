@@ -29,6 +29,7 @@ from labopt.gui.widgets.basic import tooltip
 from labopt.gui.widgets.column_width import ColumnWidth, decimals_width, fitted
 from labopt.gui.widgets.gauges import paint_bar
 from labopt.setup.parts import Point, Quantity
+from labopt.wording import isolated
 
 Index = QModelIndex | QPersistentModelIndex
 Slot = tuple[int, int]  # where a typed value belongs: its run, and the position of its response
@@ -121,7 +122,7 @@ class _Rows(QAbstractTableModel):
             return _LEFT if column.is_text else _RIGHT
         if role == _Role.ToolTipRole:
             return tooltip(column.tip or column.title.replace("\n", " "))
-        return self.headings[section] if role == _Role.DisplayRole else None
+        return isolated(self.headings[section]) if role == _Role.DisplayRole else None
 
 
 _FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -311,4 +312,4 @@ class CellDelegate(QStyledItemDelegate):
             )
         text = metrics.elidedText(cell.text[:200], _ELIDE, area.width())
         painter.setPen(theme.tint(cell.tone or "text"))
-        painter.drawText(area, (_LEFT if is_text else _RIGHT) | _ONE_LINE, text)
+        painter.drawText(area, (_LEFT if is_text else _RIGHT) | _ONE_LINE, isolated(text))
