@@ -1,5 +1,6 @@
 """The pending runs on paper, with room to write."""
 
+from dataclasses import replace
 from datetime import date
 from itertools import groupby, zip_longest
 
@@ -21,7 +22,9 @@ from labopt.report.blocks import (
 )
 from labopt.setup.definition import PLATE_ROWS
 from labopt.strategies.sentences import plain, purpose
-from labopt.wording import cell, counted, listed
+from labopt.tables import own_columns as own
+from labopt.tables.run_table import RunColumn, label_columns, run_columns
+from labopt.wording import counted, listed
 
 _MOST_COLUMNS = 8  # factors and responses; with more, each run gets a card of its own
 _MOST_UPRIGHT = 4
@@ -43,18 +46,19 @@ def bench_sheet(state: State) -> Document:
     planned = [run for run in state.pending if run.origin == "planned"]
     for number, runs in groupby(planned, lambda run: run.round):
         blocks += _round(state, number, list(runs))
-    count = len(setup.factors) + len(setup.responses)
-    fits = count <= _MOST_COLUMNS
+    in_order = _in_order(state)
+    body = run_columns(state, in_order)
+    fits = len(body) <= _MOST_COLUMNS
     if fits:
-        blocks.append(_table(state))
+        blocks.append(_table(state, in_order, body))
     else:
-        blocks += [block for run in _in_order(state) for block in _card(state, run)]
+        blocks += [block for run in in_order for block in _card(state, run, body)]
     blocks.append(Text(f"Run by: {'_' * 32}     Date: {'_' * 20}", Style(MUTED.size, above=22)))
     return Document(
         f"{setup.name}: {what}",
         footer(state, what),
         blocks,
-        landscape=bool(setup.plate) or (fits and count > _MOST_UPRIGHT),
+        landscape=bool(setup.plate) or (fits and len(body) > _MOST_UPRIGHT),
     )
 
 
@@ -99,29 +103,20 @@ def _plate(state: State, runs: list[RunRecord]) -> Table:
     return Table(heads, cells, CELL, height, is_whole=True)
 
 
-def _table(state: State) -> Table:
-    setup, has_wells = state.setup, any(run.well for run in state.pending)
+def _table(state: State, runs: list[RunRecord], body: list[RunColumn]) -> Table:
     columns = [
-        Column("Run"),
-        *[Column("Well")] * has_wells,
-        Column("Point"),
-        *(Column(factor.heading) for factor in setup.factors),
-        *(Column(response.heading, least=_RESULT_WIDTH) for response in setup.responses),
-        Column("Why"),
-        Column("Notes", least=_NOTES_WIDTH, is_prose=True),
+        *label_columns(state, runs, own.RUN, own.WELL, own.POINT),
+        *body,
+        *label_columns(state, runs, own.WHY, own.NOTES),
     ]
-    rows = [
-        [
-            str(run.id),
-            *[run.well] * has_wells,
-            state.point_names[run.point],
-            *map(cell, (*run.point, *run.values)),
-            purpose(run),
-            run.note,
-        ]
-        for run in _in_order(state)
-    ]
-    return Table(columns, rows, _READABLE, _WRITING_HEIGHT * (0.6 if has_wells else 1))
+    return _form(columns, runs, _WRITING_HEIGHT * (0.6 if any(run.well for run in runs) else 1))
+
+
+def _form(columns: list[RunColumn], runs: list[RunRecord], height: float) -> Table:
+    """The last column is for notes."""
+    heads = [Column(each.heading, least=_RESULT_WIDTH * each.is_entry) for each in columns]
+    heads[-1] = replace(heads[-1], least=_NOTES_WIDTH, is_prose=True)
+    return Table(heads, [[each.text(run) for each in columns] for run in runs], _READABLE, height)
 
 
 def _in_order(state: State) -> list[RunRecord]:
@@ -130,35 +125,22 @@ def _in_order(state: State) -> list[RunRecord]:
     return sorted(state.pending, key=lambda run: (run.round, places.get(run.well, len(places))))
 
 
-def _card(state: State, run: RunRecord) -> list[Block]:
+def _card(state: State, run: RunRecord, body: list[RunColumn]) -> list[Block]:
     """Settings in two halves, side by side; the results are written beneath them."""
-    setup = state.setup
-    lines = [
-        (f.heading, cell(value), "") for f, value in zip(setup.factors, run.point, strict=True)
-    ]
+    lines = [(each.heading, each.text(run), "") for each in body if not each.is_entry]
     half = (len(lines) + 1) // 2
     pairs = zip_longest(lines[:half], lines[half:], fillvalue=("", "", ""))
     columns = [Column("Factor", is_prose=True), Column("Set to"), Column("As run", least=44)] * 2
-    results = [Column(response.heading, least=_RESULT_WIDTH) for response in setup.responses]
+    number, notes = label_columns(state, [run], own.RUN, own.NOTES)
     names = (
         f"Run {run.id}",
         run.well and f"well {run.well}",
         state.point_names[run.point],
         purpose(run),
     )
+    rows = [[*left, *right] for left, right in pairs]
     return [
         Text(" · ".join(filter(None, names)), SUBHEADING),
-        Table(
-            columns,
-            [[*left, *right] for left, right in pairs],
-            Style(9, leads=True),
-            17,
-            is_whole=True,
-        ),
-        Table(
-            [Column("Run"), *results, Column("Notes", least=_NOTES_WIDTH, is_prose=True)],
-            [[str(run.id), *map(cell, run.values), run.note]],
-            _READABLE,
-            _WRITING_HEIGHT,
-        ),
+        Table(columns, rows, Style(9, leads=True), 17, is_whole=True),
+        _form([number, *(each for each in body if each.is_entry), notes], [run], _WRITING_HEIGHT),
     ]

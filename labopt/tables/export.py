@@ -3,17 +3,19 @@
 import csv
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from labopt.errors import InputError
 from labopt.files import PathLike, exporting
 from labopt.record.state import RunRecord, State
+from labopt.setup.parts import Quantity
 from labopt.tables import own_columns as own
 from labopt.tables.overwriting import sparing_results
+from labopt.tables.run_table import LabelColumn, RunColumn, label_columns, run_columns
 from labopt.tables.values import both_readings
-from labopt.wording import typed_remark
 
 Cell = str | float | None
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -27,7 +29,7 @@ class _Table:
     title: str
     headings: list[str]
     rows: list[list[Cell]]
-    results: range  # the columns to be filled in
+    results: list[int]  # the columns to be filled in
 
     @property
     def lines(self) -> list[Sequence[Cell]]:
@@ -71,45 +73,46 @@ def runs_text(
 
 
 def _plan(state: State) -> _Table:
-    points: list[Cell] = [state.point_names[run.replicate_of] for run in state.pending]
-    return _table("Plan", state, state.pending, {own.POINT: points})
+    return _table("Plan", state, state.pending, [own.POINT])
 
 
 def _runs(state: State) -> _Table:
-    runs = list(state.runs.values())
-    extras: dict[str, list[Cell]] = {
-        own.STATUS: [run.standing for run in runs],
-        own.REASON: [run.reason for run in runs],
-        own.POINT: [state.point_names[run.replicate_of] for run in runs],
-        own.ROUND: [run.round for run in runs],
-        own.ORIGIN: [run.origin for run in runs],
-    }
-    for index, factor in enumerate(state.setup.factors):
-        if any(run.actual[index] != run.point[index] for run in runs):
-            extras[own.PLANNED + factor.heading] = [run.point[index] for run in runs]
-    for index, response in enumerate(state.setup.responses):
-        typed: list[Cell] = [typed_remark(run.typed[index], run.values[index]) for run in runs]
-        if any(typed):
-            extras[own.TYPED + response.name] = typed
-    return _table("Runs", state, runs, extras)
+    labels = [own.STATUS, own.REASON, own.POINT, own.ROUND, own.ORIGIN]
+    return _table("Runs", state, list(state.runs.values()), labels, is_record=True)
 
 
 def _table(
-    title: str, state: State, runs: Sequence[RunRecord], extras: dict[str, list[Cell]]
+    title: str, state: State, runs: Sequence[RunRecord], labels: list[str], is_record: bool = False
 ) -> _Table:
-    setup = state.setup
-    extras = {**extras, own.CAMPAIGN: [own.campaign_tag(state)] * len(runs)}
-    # Newer columns come last: scripts may count on the places of the others.
-    extras[own.WHY] = [run.purpose for run in runs]
-    if any(run.well for run in runs):
-        extras[own.WELL] = [run.well for run in runs]
-    headings = [own.RUN, *(part.heading for part in (*setup.factors, *setup.responses)), own.NOTES]
-    rows: list[list[Cell]] = [
-        [run.id, *run.actual, *run.values, run.note.strip(), *more]
-        for run, *more in zip(runs, *extras.values(), strict=True)
+    """Newer columns come last: scripts may count on the places of the others."""
+    body = run_columns(state, runs)
+    extras = [
+        *label_columns(state, runs, own.NOTES, *labels),
+        *(_departures(body, runs) if is_record else ()),
+        *label_columns(state, runs, own.CAMPAIGN, own.WHY, own.WELL),
     ]
-    results = range(1 + len(setup.factors), len(headings) - 1)
-    return _Table(title, headings + [own.own_heading(setup, h) for h in extras], rows, results)
+    columns = [*label_columns(state, runs, own.RUN), *body, *extras]
+    headings = [
+        own.own_heading(state.setup, each.heading) if each.role == "label" else each.heading
+        for each in columns
+    ]
+    rows = [[column.value(run) for column in columns] for run in runs]
+    entries = [at for at, column in enumerate(columns) if column.is_entry]
+    return _Table(title, headings, rows, entries)
+
+
+def _departures(body: Sequence[RunColumn], runs: Sequence[RunRecord]) -> Iterator[RunColumn]:
+    """What was planned and what was typed, for the columns in which that differs anywhere."""
+    for column in body:
+        if any(column.planned(run) is not None for run in runs):
+            yield LabelColumn(Quantity(own.PLANNED + column.heading), partial(_planned, column))
+        if any(map(column.typed, runs)):
+            yield LabelColumn(Quantity(own.TYPED + column.part.name), column.typed)
+
+
+def _planned(column: RunColumn, run: RunRecord) -> Cell:
+    planned = column.planned(run)
+    return column.value(run) if planned is None else planned
 
 
 def _write(state: State, table: _Table, path: PathLike, form: _Form) -> str:
