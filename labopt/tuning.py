@@ -21,9 +21,9 @@ MOST_RATIO = 40.0  # of high to low that counts for that: beyond it, a low bound
 SHEAR_SPREAD = 0.42  # of a factor with all others: they trade off, by more than few runs can show
 AMPLITUDE = 1.2  # in SDs of the results, which seldom span the response
 OWN_EFFECTS = 0.9  # of the choices, likewise; with none, screens scored worse
-PESSIMISM = 1.6  # SDs of the results: runs gather where they are good, and flatter the rest
+PRIOR_OFFSET = 1.6  # SDs of the results: runs gather where they are good, and flatter the rest
 OFFSET_VARIANCE = 0.35  # of the level that the response returns to, far from all data
-TEMPER = 0.6  # of Laplace's spread: in full, its wild draws send early scouts to the corners
+LAPLACE_SHRINKAGE = 0.6  # of Laplace's spread: in full, it sends early scouts to the corners
 KNEE = 0.25  # of the highest result, where the product scale bends; 0.1 scored no better
 
 # Noise against roughness: the coverage.
@@ -61,12 +61,12 @@ STRUCTURE_FAVOUR = 2.0  # a scout must teach this many times as much to displace
 
 # The scouts: the score at 24 and 48 runs, and --game.
 DESIGN_WIDTH = 0.9  # of each range, in a first round; less misses a best that lies at a bound
-HOPE = 3.0  # SDs within which settings still contend; screens reward hope as bold as that
-HOPEFUL_SHARE = 0.75  # of the contenders, ranked by a round's own daring; the rest by HOPE
+MOST_KAPPA = 3.0  # SDs within which settings still contend; screens reward that much
+OPTIMISTIC_SHARE = 0.75  # of the contenders, ranked by a round's kappa; the rest by MOST_KAPPA
 NEAR_WIDTHS = (0.1, 0.5)  # ranges from the best, for half the candidates; nearer ones teach little
-DARING = 0.39  # SDs of hope, for each run that is left for each range
+KAPPA_PER_RUN = 0.39  # SDs of the upper confidence bound, for each run left for each range
 RUNS_TO_EXPLORE = 16.0  # left for each range, at which a whole round may explore
-LETDOWN = 0.45  # SDs by which a planned run is taken to fall short, so the next looks elsewhere
+FANTASY_SHORTFALL = 0.45  # SDs that a planned run is taken to lose, so the next looks elsewhere
 SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not starved
 
 # The search for a second peak: wrong stops, on two_peaks above all.
@@ -75,7 +75,7 @@ RUNS_A_HILL = 4.0  # needed there before a stop: the narrower the hills, the mor
 FAR_SIDE_RUNS = (4, 26)  # the least and the most of those, if it is half the space or more
 FAR_SIDE_GAIN = 1.2  # gains worth having, left near the best, below which scouts turn to it
 PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was climbed less often
-WARY_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
+SHORT_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
 
 # The verdict: wrong stops, against stops on arrival.
 STOP_CHANCE = 0.1  # of twice a gain worth having; the luckiest of many guesses overstates it

@@ -79,7 +79,7 @@ def unacceptable(state: State, estimates: Sequence[float]) -> tuple[str, ...]:
     missed = [
         state.setup.responses[index].name
         for index in objective.goals
-        if objective.wishes[index].progress(np.array(estimates[index])) <= 0
+        if objective.criteria[index].progress(np.array(estimates[index])) <= 0
     ]
     if len(objective.goals) < 2 or not missed:
         return ()

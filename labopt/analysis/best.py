@@ -217,7 +217,9 @@ def _chance(state: State, best: Summary) -> float | None:
 
     objective, dofs, chance = evidence_of(state).objective, _dofs(state), 1.0
     for index in objective.limited:
-        wish, mean, error = objective.wishes[index], best.means[index], best.errors[index]
-        under, over = stdtr(dofs[index], (np.array([wish.at_least, wish.at_most]) - mean) / error)
+        criterion, mean, error = objective.criteria[index], best.means[index], best.errors[index]
+        under, over = stdtr(
+            dofs[index], (np.array([criterion.at_least, criterion.at_most]) - mean) / error
+        )
         chance *= float(over - under) if best.counts[index] else UNKNOWN_CHANCE
     return chance if objective.limited else None

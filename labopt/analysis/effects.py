@@ -15,7 +15,7 @@ from labopt.search.structures import Array
 from labopt.setup.parts import Factor, Value
 from labopt.setup.space import Space
 
-_SURE, _PROBABLE = 0.99, 0.75  # shares of the worlds that fit the data
+_SURE, _PROBABLE = 0.99, 0.75  # shares of the posterior draws
 _CLOSE_BY = np.array([0.01, 0.02, 0.035, 0.05, 0.07])
 
 
@@ -27,7 +27,7 @@ class _Slice:
     rows: Array
     settings: Array  # ascending
     best: int  # the index of the best setting
-    losses: Array  # of score against the best: (worlds, settings)
+    losses: Array  # of score against the best: (draws, settings)
     is_acceptable: NDArray[np.bool_]  # within the limits, and likely to be possible: likewise
 
     @property
@@ -85,26 +85,26 @@ def effects_at(model: Model, row: Array, rng: np.random.Generator) -> tuple[Effe
     )
 
 
-def possible_worlds(
-    model: Model, rows: Array, best: int, rng: np.random.Generator, hopeful: bool = False
+def posterior_draws(
+    model: Model, rows: Array, best: int, rng: np.random.Generator, optimistic: bool = False
 ) -> Array:
     """True responses that fit the data, spread as widely as the intervals are.
 
     They pass 100 % only if the estimate at the row `best` does.
     """
     widening = max(response.half_width for response in model.judged) / 1.96
-    worlds = model.belief(rows).worlds(rng, widening, hopeful)
+    draws = model.joint_posterior(rows).draws(rng, widening, optimistic)
     for index in model.objective.judged:
-        ends, values = model.responses[index].ends, worlds[..., index]
+        ends, values = model.responses[index].ends, draws[..., index]
         is_capped = ends.is_ceiling_hard or np.median(values[:, best]) <= ends.ceiling
-        worlds[..., index] = values.clip(ends.floor, ends.ceiling if is_capped else None)
-    return worlds
+        draws[..., index] = values.clip(ends.floor, ends.ceiling if is_capped else None)
+    return draws
 
 
-def gains(model: Model, worlds: Array) -> Array:
+def gains(model: Model, draws: Array) -> Array:
     """The score that is quoted: in the unit of the one goal, or else the desirability."""
     objective = model.objective.without_limits
-    return objective.desirability(worlds) if len(objective.goals) > 1 else objective.score(worlds)
+    return objective.desirability(draws) if len(objective.goals) > 1 else objective.score(draws)
 
 
 def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _Slice:
@@ -116,8 +116,8 @@ def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _S
     rows = rows[space.feasible(rows)]
     settings, firsts = np.unique(rows[:, index], return_index=True)
     best = int(firsts.argmin())
-    worlds = possible_worlds(model, rows[firsts], best, rng)
-    scores, within = gains(model, worlds), model.objective.is_within_limits(worlds)
+    draws = posterior_draws(model, rows[firsts], best, rng)
+    scores, within = gains(model, draws), model.objective.is_within_limits(draws)
     within = within & (model.hazards.risk(rows[firsts]) < TO_RECOMMEND)
     losses = scores[:, [best]] - scores
     return _Slice(space.factors[index], rows[firsts], settings, best, losses, within)

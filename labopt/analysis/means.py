@@ -11,7 +11,7 @@ from labopt.analysis.possible_values import is_percentage
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Response
 from labopt.stats import replicates
-from labopt.stats.desirability import Objective, Wish
+from labopt.stats.desirability import Criterion, Objective
 from labopt.wording import shown_mean, with_unit
 
 _USUAL_PERCENT_SD = 3.0  # repeats of a reaction scatter by 1 to 6 points of yield
@@ -47,7 +47,7 @@ class Evidence:
     def objective(self) -> Objective:
         return Objective(
             tuple(
-                _wish(
+                _criterion(
                     response,
                     [v for group in _values(groups, index) for v in group],
                     self.scatter[index].sd,
@@ -177,7 +177,7 @@ def _usual_sd(response: Response) -> float | None:
     return _USUAL_PERCENT_SD if is_yield else None
 
 
-def _wish(response: Response, seen: list[float], sd: float) -> Wish:
+def _criterion(response: Response, seen: list[float], sd: float) -> Criterion:
     """Ends that the chemist left open are taken from the results so far, with some room."""
     target = response.target
     anchors = [*seen, *(v for v in (response.low, response.high, target) if v is not None)] or [0.0]
@@ -188,7 +188,7 @@ def _wish(response: Response, seen: list[float], sd: float) -> Wish:
     if target is not None:
         reach = max(target - low, high - target)
         low, high = target - reach, target + reach
-    return Wish(
+    return Criterion(
         response.goal,
         low if response.low is None else response.low,
         high if response.high is None else response.high,

@@ -11,17 +11,17 @@ from labopt.setup.definition import Setup
 from labopt.setup.parts import Response
 from labopt.wording import rounded, with_unit
 
-_WITHIN_REACH = 0.1  # the share of worlds in which a target is met anywhere
+_WITHIN_REACH = 0.1  # the share of posterior draws in which a target is met anywhere
 
 
-def missed_by_model(model: Model, row: Array, worlds: Array, is_final: bool) -> list[str]:
+def missed_by_model(model: Model, row: Array, draws: Array, is_final: bool) -> list[str]:
     said = []
     for index in model.objective.goals:
         response = model.responses[index].response
         low, estimate, high = (float(end[0]) for end in model.band(row[None], index))
         if response.target is not None and not low <= response.target <= high:
             side = np.sign(response.target - estimate)
-            is_reached = (side * (worlds[..., index] - response.target) >= 0).any(axis=1)
+            is_reached = (side * (draws[..., index] - response.target) >= 0).any(axis=1)
             is_hopeless = is_final and is_reached.mean() <= _WITHIN_REACH
             said.append(_sentence(model.state.setup, response, estimate, is_hopeless))
     return said

@@ -67,7 +67,7 @@ def second_looks(model: Model, best: Array, rng: np.random.Generator) -> dict[st
         coded = np.where(space.choice_counts, space.code(best), coded)
         rows = with_choice(space, model.hazards, coded, index, choice, rng)
         if len(rows):
-            looks[choice] = rows[_wary_hopes(model, rows).argmax()]
+            looks[choice] = rows[_short_length_bounds(model, rows).argmax()]
     for index, choice in choices_run(state, 0):
         row = best.copy()
         row[index] = space.factors[index].choices.index(choice)
@@ -78,12 +78,12 @@ def second_looks(model: Model, best: Array, rng: np.random.Generator) -> dict[st
     return looks
 
 
-def _wary_hopes(model: Model, rows: Array) -> Array:
+def _short_length_bounds(model: Model, rows: Array) -> Array:
     """The scores within reach, if the response turns more sharply than it seems to."""
     coded = model.space.code(rows)
-    found = [response.process.predict_warily(coded) for response in model.judged]
+    found = [response.process.predict_with_short_lengths(coded) for response in model.judged]
     means, sds = np.transpose(found, (1, 2, 0))
-    return model.bounding_score(means, sds, 2.0)
+    return model.confidence_bound(means, sds, 2.0)
 
 
 def with_choice(
@@ -166,9 +166,12 @@ class FarSide:
         wanted = np.clip(tuning.RUNS_A_HILL * hills, *tuning.FAR_SIDE_RUNS)
         return max(min(int(wanted * min(2 * self._share, 1)), len(self._rows)) - made, 0)
 
-    def most_hopeful(self, count: int) -> list[Array]:
+    def highest_upper_bounds(self, count: int) -> list[Array]:
         """Rows well apart."""
-        rows, picks = self._rows[np.argsort(-_wary_hopes(self._model, self._rows))], list[Array]()
+        rows, picks = (
+            self._rows[np.argsort(-_short_length_bounds(self._model, self._rows))],
+            list[Array](),
+        )
         while len(rows) and len(picks) < count:
             picks.append(rows[0])
             rows = rows[self._is_far(rows, rows[0], 0.8)]

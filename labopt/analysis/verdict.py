@@ -32,8 +32,8 @@ class Ruling:
 
 def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     state, tolerance = model.state, model.worth_having(row)
-    rows = peak.contenders(model, row, _CONTENDERS, tuning.HOPE, rng)
-    worlds = effects.possible_worlds(model, rows, 0, rng, hopeful=True)
+    rows = peak.contenders(model, row, _CONTENDERS, tuning.MOST_KAPPA, rng)
+    draws = effects.posterior_draws(model, rows, 0, rng, optimistic=True)
     ruling = _unfinished(state, float(model.chance(row[None])[0]), model)
     if ruling is None:
         is_early = model.judged[0].process.point_count < _least_points(state) or bool(model.lacking)
@@ -41,12 +41,12 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
         worth_in_runs = float((noise / model.predict(row[None])[1]).min() ** 2)
         knows_scatter = not unexplored.replicates_lacking(model)
         is_firm = worth_in_runs >= tuning.STOP_PRECISION and knows_scatter
-        ruling = _by_gains(state, gains_left(model, rows, worlds), tolerance, is_early, is_firm)
+        ruling = _by_gains(state, gains_left(model, rows, draws), tolerance, is_early, is_firm)
     if ruling.verdict != "continue":
         ruling = _room_to_hide(model, row, rng) or ruling
     is_final = ruling.verdict != "continue" or not (state.budget_left or state.pending)
     remarks = (
-        *targets.missed_by_model(model, row, worlds, is_final),
+        *targets.missed_by_model(model, row, draws, is_final),
         *_place_to_try(model, rows, tolerance),
     )
     return Ruling(ruling.verdict, ruling.reason, (*ruling.sentences, *remarks))
@@ -58,10 +58,10 @@ def _least_points(state: State) -> float:
     return min(needed, len(candidates.all_points(state)) or math.inf)
 
 
-def gains_left(model: Model, rows: Array, worlds: Array) -> Array:
-    """In each world, what the best of these rows within the limits adds to the first."""
-    scores = effects.gains(model, worlds)
-    gains = np.where(model.objective.is_within_limits(worlds), scores - scores[:, :1], 0).clip(0)
+def gains_left(model: Model, rows: Array, draws: Array) -> Array:
+    """In each draw, what the best of these rows within the limits adds to the first."""
+    scores = effects.gains(model, draws)
+    gains = np.where(model.objective.is_within_limits(draws), scores - scores[:, :1], 0).clip(0)
     if candidates.is_screen(model.space):
         # Yields level off at the top, so the luckiest of many bell-shaped guesses overshoots.
         is_run = candidates.is_among(rows, model.space.rows(model.state.replicates))
@@ -147,7 +147,7 @@ def _room_to_hide(model: Model, row: Array, rng: np.random.Generator) -> Ruling 
 def _by_gains(
     state: State, gains: Array, tolerance: float, is_early: bool, is_firm: bool
 ) -> Ruling:
-    """`gains` are what the true best would add, in many worlds that fit the data."""
+    """`gains` are what the true best would add, in each posterior draw."""
     chance, worth = (gains > tolerance).mean(), amount(state.setup, tolerance)
     if chance > tuning.GO_ON_CHANCE:
         likely = amount(state.setup, float(np.median(gains)))

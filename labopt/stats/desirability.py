@@ -16,7 +16,7 @@ _STEEPNESS = 5.0  # missing a limit by a third of itself costs the whole range o
 
 
 @dataclass(frozen=True)
-class Wish:
+class Criterion:
     goal: str  # "maximize", "minimize", "target" or "none"
     low: float
     high: float
@@ -59,16 +59,18 @@ class Wish:
 class Objective:
     """The last axis of `values` runs over the responses. Those merely recorded may be NaN."""
 
-    wishes: tuple[Wish, ...]
+    criteria: tuple[Criterion, ...]
 
     @cached_property
     def goals(self) -> tuple[int, ...]:
         """The responses that are optimised."""
-        return tuple(index for index, wish in enumerate(self.wishes) if wish.goal != "none")
+        return tuple(
+            index for index, criterion in enumerate(self.criteria) if criterion.goal != "none"
+        )
 
     @cached_property
     def limited(self) -> tuple[int, ...]:
-        return tuple(index for index, wish in enumerate(self.wishes) if wish.has_limit)
+        return tuple(index for index, criterion in enumerate(self.criteria) if criterion.has_limit)
 
     @cached_property
     def judged(self) -> tuple[int, ...]:
@@ -76,13 +78,17 @@ class Objective:
         return tuple(dict.fromkeys([*self.goals, *self.limited]))
 
     def ignoring(self, responses: Collection[int]) -> "Objective":
-        wishes = enumerate(self.wishes)
-        return Objective(tuple(Wish("none", 0, 1) if i in responses else w for i, w in wishes))
+        criteria = enumerate(self.criteria)
+        return Objective(
+            tuple(Criterion("none", 0, 1) if i in responses else w for i, w in criteria)
+        )
 
     @cached_property
     def without_limits(self) -> "Objective":
         """The goals alone. If there are none, the limits are the goal."""
-        free = (replace(wish, at_least=-math.inf, at_most=math.inf) for wish in self.wishes)
+        free = (
+            replace(criterion, at_least=-math.inf, at_most=math.inf) for criterion in self.criteria
+        )
         return Objective(tuple(free)) if self.goals else self
 
     def desirability(self, values: ArrayLike) -> Array:
@@ -106,7 +112,7 @@ class Objective:
         cost = np.log1p(_STEEPNESS * np.maximum(-margins, 0)).sum(axis=-1)
         if not self.goals:
             return np.asarray(np.tanh(np.maximum(margins.min(axis=-1), 0)) - cost)
-        only = self.wishes[self.goals[0]]
+        only = self.criteria[self.goals[0]]
         span = only.high - only.low if len(self.goals) == 1 else 1.0
         return np.asarray(self._gain(np.asarray(values, dtype=float)) - span * cost)
 
@@ -115,7 +121,7 @@ class Objective:
         centre, spread = np.asarray(values, dtype=float), np.asarray(errors, dtype=float)
         here, error = self.score(centre), np.zeros(centre.shape[:-1])
         for index in self.judged:
-            nudge = np.where(np.arange(len(self.wishes)) == index, spread, 0.0)
+            nudge = np.where(np.arange(len(self.criteria)) == index, spread, 0.0)
             up, down = self.score(centre + nudge), self.score(centre - nudge)
             error = np.hypot(error, np.maximum(np.abs(up - here), np.abs(down - here)))
         return error
@@ -129,14 +135,14 @@ class Objective:
 
     @cached_property
     def _ideals(self) -> Array:
-        return np.array([wish.ideal for wish in self.wishes])
+        return np.array([criterion.ideal for criterion in self.criteria])
 
     def _gain(self, values: Array) -> Array:
         if len(self.goals) == 1:
-            wish, only = self.wishes[self.goals[0]], values[..., self.goals[0]]
-            if wish.goal == "target":
-                return np.asarray(-np.abs(only - wish.target))
-            return only if wish.goal == "maximize" else -only
+            criterion, only = self.criteria[self.goals[0]], values[..., self.goals[0]]
+            if criterion.goal == "target":
+                return np.asarray(-np.abs(only - criterion.target))
+            return only if criterion.goal == "maximize" else -only
         progress = self._progress(values)
         shortfall = np.minimum(progress, 0) @ self._shares
         surplus = np.tanh(np.maximum(progress - 1, 0)) @ self._shares
@@ -144,18 +150,18 @@ class Objective:
 
     @cached_property
     def _shares(self) -> Array:
-        weights = np.array([self.wishes[index].weight for index in self.goals])
+        weights = np.array([self.criteria[index].weight for index in self.goals])
         return np.asarray(weights / weights.sum())
 
     def _progress(self, values: ArrayLike) -> Array:
         table = np.asarray(values, dtype=float)
         with np.errstate(over="ignore"):
-            columns = [self.wishes[index].progress(table[..., index]) for index in self.goals]
+            columns = [self.criteria[index].progress(table[..., index]) for index in self.goals]
         return np.asarray(np.stack(columns, axis=-1).clip(-_FURTHEST, _FURTHEST))
 
     def _margins(self, values: ArrayLike) -> Array:
         table = np.asarray(values, dtype=float)
         margins = np.empty((*table.shape[:-1], len(self.limited)))
         for column, index in enumerate(self.limited):
-            margins[..., column] = self.wishes[index].margin(table[..., index])
+            margins[..., column] = self.criteria[index].margin(table[..., index])
         return margins

@@ -1,7 +1,7 @@
 """The hyperparameters that the data support, and how loosely: Laplace's approximation.
 
 A set of hyperparameters is five log SDs (the smooth part, the rough part, one run's noise, what
-the runs of a batch share, and the choices' own effects), and then the factor map's own.
+the runs of a batch share, and the choices' own effects), and then the input warping's own.
 """
 
 from collections.abc import Callable
@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from labopt import tuning
 from labopt.search.structures import Array
-from labopt.stats.kernel import FactorMap, covariance, covariance_slope
+from labopt.stats.kernel import InputWarping, covariance, covariance_slope
 
 JITTER = 1e-7
-SIZES = 5  # the hyperparameters that come before the map's
+SIZES = 5  # the hyperparameters that come before the warping's
 _SIZE_SPREAD = 0.7  # of the log SDs that have no spread of their own
 _START = 0.7  # of the way by which a prior leans to one side
 _FARTHEST = 6.0  # prior SDs: beyond that the exponentials overflow before the data object
@@ -34,19 +34,19 @@ class Sample:
     means: Array
     counts: Array
     squares: Array  # of the replicates' departures from their mean
-    loudness: Array  # the noise variance at each point, as a multiple of the usual one
+    noise_ratio: Array  # the noise variance at each point, as a multiple of the usual one
     batches: NDArray[np.int_] | None = None
 
     def part(self, rows: NDArray[np.intp]) -> "Sample":
         batches = None if self.batches is None else self.batches[rows]
-        columns = self.coded, self.means, self.counts, self.squares, self.loudness
-        coded, means, counts, squares, loudness = (column[rows] for column in columns)
-        return Sample(coded, means, counts, squares, loudness, batches)
+        columns = self.coded, self.means, self.counts, self.squares, self.noise_ratio
+        coded, means, counts, squares, noise_ratio = (column[rows] for column in columns)
+        return Sample(coded, means, counts, squares, noise_ratio, batches)
 
     @cached_property
     def noise_shares(self) -> Array:
         """The variance of each mean, as a multiple of the usual noise variance."""
-        return np.asarray(self.loudness / self.counts)
+        return np.asarray(self.noise_ratio / self.counts)
 
     @cached_property
     def same_batch(self) -> Array | float:
@@ -57,26 +57,26 @@ class Sample:
         return np.asarray(np.diag(noise * self.noise_shares + JITTER) + batch * self.same_batch)
 
 
-class Fit:
+class LaplaceFit:
     """One set of hyperparameters. What only its derivatives need is worked out on demand."""
 
-    def __init__(self, factors: FactorMap, sample: Sample, parameters: Array, prior: Array):
+    def __init__(self, factors: InputWarping, sample: Sample, parameters: Array, prior: Array):
         self._factors, self._sample, self.parameters = factors, sample, parameters
-        self._places = factors.apply(parameters[None, SIZES:], sample.coded)[0]
+        self._warped = factors.apply(parameters[None, SIZES:], sample.coded)[0]
         self._smooth, self._rough, self._noise, self._batch, own = np.exp(2 * parameters[:SIZES])
         self._own = own * factors.shared_choices(sample.coded, sample.coded)
-        self._signal = covariance(self._places, self._places, self._smooth, self._rough)
+        self._signal = covariance(self._warped, self._warped, self._smooth, self._rough)
         errors = sample.errors(self._noise, self._batch)
         self._white = whitener(self._signal + self._own + tuning.OFFSET_VARIANCE + errors)
         centre, below, above = prior.T
         self._spreads = np.where(parameters < centre, below, above)
-        self._strain = (parameters - centre) / self._spreads
+        self._prior_z = (parameters - centre) / self._spreads
         self._repeats = (sample.counts - 1).sum()
-        self._repeat_misfit = (sample.squares / sample.loudness).sum() / self._noise
+        self._repeat_misfit = (sample.squares / sample.noise_ratio).sum() / self._noise
         misfit = np.square(self._white @ sample.means).sum() + self._repeat_misfit
-        volume = self._repeats * parameters[2] - np.log(self._white.diagonal()).sum()
-        volume += (sample.counts - 1) @ np.log(sample.loudness) / 2
-        self.loss = float((misfit + self._strain @ self._strain) / 2 + volume)
+        log_determinant = self._repeats * parameters[2] - np.log(self._white.diagonal()).sum()
+        log_determinant += (sample.counts - 1) @ np.log(sample.noise_ratio) / 2
+        self.loss = float((misfit + self._prior_z @ self._prior_z) / 2 + log_determinant)
 
     @cached_property
     def precision(self) -> Array:
@@ -85,18 +85,18 @@ class Fit:
     @cached_property
     def gradient(self) -> Array:
         weights = self.precision @ self._sample.means
-        pull = self.precision - np.outer(weights, weights)  # twice the derivative by the covariance
-        by_distance, places = pull * self._slope, self._places
-        by_places = 2 * (by_distance.sum(axis=1)[:, None] * places - by_distance @ places)
-        by_sizes = self._by_sizes.reshape(SIZES, -1) @ pull.ravel() / 2
+        residual_term = self.precision - np.outer(weights, weights)  # 2 d(loss) / d(covariance)
+        by_distance, warped = residual_term * self._slope, self._warped
+        by_warped = 2 * (by_distance.sum(axis=1)[:, None] * warped - by_distance @ warped)
+        by_sizes = self._by_sizes.reshape(SIZES, -1) @ residual_term.ravel() / 2
         by_sizes[2] += self._repeats - self._repeat_misfit
-        by_map = self._motion.reshape(len(self._motion), -1) @ by_places.ravel()
-        return np.asarray(np.concatenate([by_sizes, by_map]) + self._strain / self._spreads)
+        by_map = self._warp_jacobian.reshape(len(self._warp_jacobian), -1) @ by_warped.ravel()
+        return np.asarray(np.concatenate([by_sizes, by_map]) + self._prior_z / self._spreads)
 
     def curvature(self) -> Array:
         """Fisher's information, and the prior's: the loss's expected curvature."""
-        count, motion, places = len(self.parameters), self._motion, self._places
-        half = (motion * places).sum(axis=-1)[:, :, None] - motion @ places.T
+        count, jacobian, warped = len(self.parameters), self._warp_jacobian, self._warped
+        half = (jacobian * warped).sum(axis=-1)[:, :, None] - jacobian @ warped.T
         changes = np.empty((count, *self._signal.shape))  # of the covariance, by each parameter
         changes[:SIZES] = self._by_sizes
         np.add(half, half.swapaxes(1, 2), out=changes[SIZES:])
@@ -110,20 +110,20 @@ class Fit:
     @cached_property
     def _by_sizes(self) -> Array:
         """The derivatives of the covariance by the five log SDs."""
-        rough = covariance(self._places, self._places, 0.0, self._rough)
+        rough = covariance(self._warped, self._warped, 0.0, self._rough)
         noise = np.diag(self._noise * self._sample.noise_shares)
         batch = np.broadcast_to(self._batch * self._sample.same_batch, rough.shape)
         return np.multiply(2, [self._signal - rough, rough, noise, batch, self._own])
 
     @cached_property
     def _slope(self) -> Array:
-        return covariance_slope(self._places, self._smooth, self._rough)
+        return covariance_slope(self._warped, self._smooth, self._rough)
 
     @cached_property
-    def _motion(self) -> Array:
-        """Of the places, by each of the factor map's parameters."""
+    def _warp_jacobian(self) -> Array:
+        """Of the warped inputs, by each of the warping's parameters."""
         nudged = self.parameters[SIZES:] + _NUDGE * np.eye(len(self.parameters) - SIZES)
-        return np.asarray((self._factors.apply(nudged, self._sample.coded) - self._places) / _NUDGE)
+        return np.asarray((self._factors.apply(nudged, self._sample.coded) - self._warped) / _NUDGE)
 
 
 def whitener(covariance: Array) -> Array:
@@ -136,7 +136,7 @@ def whitener(covariance: Array) -> Array:
     return np.asarray(dtrtri(factor, lower=True, overwrite_c=True)[0])
 
 
-def priors(factors: FactorMap, noise_sd: float, noise_spread: float, is_guess: bool) -> Array:
+def priors(factors: InputWarping, noise_sd: float, noise_spread: float, is_guess: bool) -> Array:
     """A row for each hyperparameter: its mode, and its SDs below and above that."""
     below, above = tuning.GUESSED_NOISE_SPREADS if is_guess else tuning.NOISE_SPREADS
     roughness = factors.blend(tuning.ROUGHNESS, tuning.CHOICE_ROUGHNESS)
@@ -150,13 +150,15 @@ def priors(factors: FactorMap, noise_sd: float, noise_spread: float, is_guess: b
     return np.vstack([sizes, factors.prior])
 
 
-def fit(factors: FactorMap, sample: Sample, prior: Array, tick: Callable[[], None]) -> Fit:
+def fit(
+    factors: InputWarping, sample: Sample, prior: Array, tick: Callable[[], None]
+) -> LaplaceFit:
     """BFGS that starts from the Fisher information, and so needs only a few steps."""
     centre, below, above = prior.T
     lowest, highest = centre - _FARTHEST * below, centre + _FARTHEST * above
 
-    def tried(parameters: Array) -> Fit:
-        return Fit(factors, sample, np.clip(parameters, lowest, highest), prior)
+    def tried(parameters: Array) -> LaplaceFit:
+        return LaplaceFit(factors, sample, np.clip(parameters, lowest, highest), prior)
 
     # Starting noisy and smooth avoids the false optimum that threads a wiggle through every run.
     current = tried(centre + (above - below) * _START)

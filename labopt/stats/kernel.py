@@ -1,11 +1,11 @@
-"""How alike two settings are expected to be: a Matérn kernel on a learnt map of the factors.
+"""How alike two settings are expected to be: a Matérn kernel on learnt, warped inputs.
 
 The kernel has a *smooth* part (Matérn 5/2) and a *rough* one (Matérn 1/2). The rough part takes up
 cliffs, narrow peaks and the quirks of single combinations, which would otherwise pass for noise.
 
-The map has three parts. Each numeric factor is *bent*, because time and concentration act on
-something like a log scale. It is divided by its *length*. And the axes are *sheared*, because
-factors trade off: hotter and shorter is much like cooler and longer.
+The warping has three parts. Each numeric factor is *bent*, because time and concentration act on
+something like a log scale. It is divided by its *length scale*. And the axes are *sheared*,
+because factors trade off: hotter and shorter is much like cooler and longer.
 
 A choice also has an effect of its *own*, whatever the other settings are: a poor ligand is poor
 with every base.
@@ -25,7 +25,7 @@ _FARTHEST = 5.0  # ranges outside the bounds; earlier data may lie anywhere
 
 
 @dataclass(frozen=True, eq=False)
-class FactorMap:
+class InputWarping:
     """Its parameters are the log lengths, then the bends, then the shears."""
 
     choice_counts: NDArray[np.int_]  # 0 for a numeric factor
@@ -51,23 +51,23 @@ class FactorMap:
         return np.array([*lengths, *bends, *shears])
 
     def apply(self, parameters: Array, coded: Array) -> Array:
-        """Coded rows as places, for each row of parameters: (sets, rows, dimensions)."""
+        """Coded rows warped, for each row of parameters: (sets, rows, dimensions)."""
         count, numeric = len(self.choice_counts), self._numeric
         shrink = np.exp(-parameters[:, None, :count])
         bends = parameters[:, None, count : count + len(numeric)]
-        places = _bent(coded[:, numeric], bends) * shrink[..., numeric]
+        warped = _bent(coded[:, numeric], bends) * shrink[..., numeric]
         if len(self._pairs[0]):
             shear = np.zeros((len(parameters), len(numeric), len(numeric)))
             shear[:, self._pairs[0], self._pairs[1]] = parameters[:, count + len(numeric) :]
             shear += shear.swapaxes(1, 2)
             # The start of exp(shear): unlike 1 + shear, it never flattens the space.
-            places = places @ (np.eye(len(numeric)) + shear + shear @ shear / 2)
+            warped = warped @ (np.eye(len(numeric)) + shear + shear @ shear / 2)
         corners = [
             (coded[:, [index]] == np.arange(size)) * shrink[..., [index]] * 0.5**0.5
             for index, size in enumerate(self.choice_counts)
             if size
         ]
-        return np.concatenate([places, *corners], axis=-1)
+        return np.concatenate([warped, *corners], axis=-1)
 
     def shared_choices(self, first: Array, second: Array) -> Array:
         """For each pair of coded rows, the share of the factors at which they make one choice."""
@@ -103,7 +103,7 @@ def squared_distances(first: Array, second: Array) -> Array:
 
 
 def covariance(first: Array, second: Array, smooth: Array | float, rough: Array | float) -> Array:
-    """Between two sets of places, given the variance of each part.
+    """Between two sets of warped rows, given the variance of each part.
 
     It works in place: most of the model's time is spent here.
     """
@@ -119,10 +119,10 @@ def covariance(first: Array, second: Array, smooth: Array | float, rough: Array 
     return result
 
 
-def covariance_slope(places: Array, smooth: float, rough: float) -> Array:
+def covariance_slope(warped: Array, smooth: float, rough: float) -> Array:
     """The derivative of the covariance by the squared distance."""
-    distance = np.sqrt(5 * squared_distances(places, places))
-    # The rough part has a cusp where two places coincide. No parameter can part those.
+    distance = np.sqrt(5 * squared_distances(warped, warped))
+    # The rough part has a cusp where two rows coincide. No parameter can part those.
     cusp = np.where(distance > 1e-5, 2.5 / np.maximum(distance, 1e-5), 0.0)
     return np.asarray(-(smooth * 5 / 6 * (1 + distance) + rough * cusp) * np.exp(-distance))
 

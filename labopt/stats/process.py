@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from labopt import tuning
 from labopt.search.structures import Array
-from labopt.stats.fitting import SIZES, Fit, Sample, fit, priors, whitener
-from labopt.stats.kernel import FactorMap
+from labopt.stats.fitting import SIZES, LaplaceFit, Sample, fit, priors, whitener
+from labopt.stats.kernel import InputWarping
 from labopt.stats.posterior import MOST_EXACT, Posterior
 from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
-from labopt.stats.scales import LINEAR, Scale
+from labopt.stats.scales import LINEAR, ResponseScale
 
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
 _MOST_PAIRS = 12  # of hyperparameter sets, on either side of the mode; 4 scored 5 % worse
@@ -21,7 +21,7 @@ _LEAST_NOISE = 1e-3  # SDs of the results
 _LEAST_DIFFERENCE = 0.01  # likewise
 
 
-class Process:
+class GaussianProcess:
     """`scatter` is what is known of the noise before these values are seen, if anything.
 
     `direction` is 1 if high values are wanted, -1 if low ones, and otherwise 0. Runs with the same
@@ -33,12 +33,12 @@ class Process:
         self,
         coded: Array,
         values: Array,
-        factors: FactorMap,
+        factors: InputWarping,
         scatter: Scatter | None,
         direction: float = 0.0,
         tick: Callable[[], None] = lambda: None,
         batches: NDArray[np.int_] | None = None,
-        scale: Scale = LINEAR,
+        scale: ResponseScale = LINEAR,
     ) -> None:
         self._factors, self.direction, self._tick = factors, direction, tick
         is_guess = scatter is None
@@ -54,9 +54,9 @@ class Process:
         self.spread = max(float(means.std()), scatter.sd)
         # Runs gather where results are good, so their mean flatters the untried settings.
         # Less so among choices, where an untried one is as likely as any to be good.
-        pessimism = tuning.PESSIMISM * (1 - self._factors.choice_share)
-        self._gloom = float(direction * pessimism * means.std())
-        self._centre = float(means.mean()) - self._gloom
+        offset_sds = tuning.PRIOR_OFFSET * (1 - self._factors.choice_share)
+        self._prior_offset = float(direction * offset_sds * means.std())
+        self._centre = float(means.mean()) - self._prior_offset
         self._departures = (values - means[self._groups]) / self.spread
         self._sample = Sample(
             coded[firsts],
@@ -73,32 +73,34 @@ class Process:
         self._prior_dof = scatter.dof
         self._fit = fit(self._factors, self._sample.part(self._fitted), self._prior, tick)
         self.point_count = len(means)
-        self.lengths = np.exp(self._fit.parameters[SIZES : SIZES + len(factors.choice_counts)])
+        self.length_scales = np.exp(
+            self._fit.parameters[SIZES : SIZES + len(factors.choice_counts)]
+        )
         _, _, self.noise_sd, batch_sd, _ = np.exp(self._fit.parameters[:SIZES]) * self.spread
         self.batch_sd = 0.0 if batches is None else float(batch_sd)
 
     def predict(self, coded: Array) -> tuple[Array, Array]:
         """The mean and SD of the true response at each row."""
-        means, _, sds = self.predict_both(coded)
+        means, _, sds = self.predict_with_optimism(coded)
         return means, sds
 
-    def predict_both(self, coded: Array) -> tuple[Array, Array, Array]:
-        """The means, the hopeful means and the SDs.
+    def predict_with_optimism(self, coded: Array) -> tuple[Array, Array, Array]:
+        """The means, the optimistic means and the SDs.
 
-        The hopeful ones take settings far from all data to be as good as the average run.
+        The optimistic ones take settings far from all data to be as good as the average run.
         """
-        means, grips, variances = self._posterior.predict(coded)
-        return *self._both(means, grips), self.spread * np.sqrt(variances)
+        means, data_weights, variances = self._posterior.predict(coded)
+        return *self._with_optimism(means, data_weights), self.spread * np.sqrt(variances)
 
-    def predict_warily(self, coded: Array) -> tuple[Array, Array]:
-        """Hopeful means and SDs, if the response can turn more sharply than it has been seen to."""
-        means, grips, variances = self._wary_posterior.predict(coded)
-        return self._both(means, grips)[1], self.spread * np.sqrt(variances)
+    def predict_with_short_lengths(self, coded: Array) -> tuple[Array, Array]:
+        """Optimistic means and SDs, if the response can turn more sharply than was seen."""
+        means, data_weights, variances = self._short_length_posterior.predict(coded)
+        return self._with_optimism(means, data_weights)[1], self.spread * np.sqrt(variances)
 
     def joint(self, coded: Array) -> tuple[Array, Array, Array]:
         """Both kinds of means, and their covariance, for a few hundred rows at most."""
-        means, grips, joint = self._posterior.joint(coded)
-        return *self._both(means, grips), self.spread**2 * joint
+        means, data_weights, joint = self._posterior.joint(coded)
+        return *self._with_optimism(means, data_weights), self.spread**2 * joint
 
     @property
     def run_sd(self) -> float:
@@ -110,7 +112,7 @@ class Process:
         """What is worth telling apart: one run's scatter, unless there is next to none."""
         return max(self.run_sd, _LEAST_DIFFERENCE * self.spread)
 
-    def evidence(self, stretch: Array) -> float:
+    def log_evidence(self, stretch: Array) -> float:
         """The log probability of the results, if these values stretch them by so much."""
         is_fitted = np.isin(self._groups, self._fitted)
         return float(np.log(stretch[is_fitted] / self.spread).sum() - self._fit.loss)
@@ -123,11 +125,11 @@ class Process:
         return float(self._prior_dof + (counts - 1).sum() + spare)
 
     @cached_property
-    def left_out(self) -> tuple[Array, Array]:
+    def leave_one_out(self) -> tuple[Array, Array]:
         """For each run, how far it lies above what all the others predict, and the SD of that."""
         groups, counts = self._groups, self._sample.counts[self._groups]
         own = (1 - 1 / counts) / self._noises[groups] + self._precision[0][groups] / counts**2
-        return self.spread * self._pulls / own, self.spread / np.sqrt(own)
+        return self.spread * self._weighted_residuals / own, self.spread / np.sqrt(own)
 
     def shift(self, among: NDArray[np.bool_]) -> tuple[float, float]:
         """By how much these runs lie above the others, their settings allowed for, and its SD."""
@@ -135,11 +137,11 @@ class Process:
         within = np.square(among - shares[self._groups]) @ (1 / self._noises[self._groups])
         information = float(within + self._precision[1](shares) @ shares)
         return self.spread * float(
-            self._pulls @ among / information
+            self._weighted_residuals @ among / information
         ), self.spread / information**0.5
 
     @cached_property
-    def point_misses(self) -> tuple[float, float, float]:
+    def leave_one_out_errors(self) -> tuple[float, float, float]:
         """When each point's mean is predicted from the other points: the RMS error of the model,
         that of their plain average, and the model's in its own SDs, which is 1 if it is honest."""
         means, precision = self._sample.means[self._fitted], self._fit.precision
@@ -151,14 +153,14 @@ class Process:
     @property
     def _noises(self) -> Array:
         """The variance of one run at each point."""
-        return np.asarray((self.noise_sd / self.spread) ** 2 * self._sample.loudness)
+        return np.asarray((self.noise_sd / self.spread) ** 2 * self._sample.noise_ratio)
 
-    def _both(self, means: Array, grips: Array) -> tuple[Array, Array]:
+    def _with_optimism(self, means: Array, data_weights: Array) -> tuple[Array, Array]:
         plain = self._centre + self.spread * means
-        return plain, plain + self._gloom * (1 - grips)
+        return plain, plain + self._prior_offset * (1 - data_weights)
 
     @cached_property
-    def _pulls(self) -> Array:
+    def _weighted_residuals(self) -> Array:
         """The runs' inverse covariance, times their values."""
         sample = self._sample
         of_points = self._precision[1](sample.means) / sample.counts
@@ -175,7 +177,7 @@ class Process:
             return diagonal, diagonal.__mul__
         whole = self._fit
         if self.point_count > _MOST_FITTED:
-            whole = Fit(self._factors, self._sample, whole.parameters, self._prior)
+            whole = LaplaceFit(self._factors, self._sample, whole.parameters, self._prior)
         return whole.precision.diagonal(), whole.precision.__matmul__
 
     @cached_property
@@ -184,19 +186,19 @@ class Process:
 
     @cached_property
     def _posterior(self) -> Posterior:
-        members = self._fit.parameters[None]
+        parameter_sets = self._fit.parameters[None]
         if pairs := min(_MOST_PAIRS, _PAIRS_TIMES_POINTS // self.point_count):
-            normal = np.random.default_rng(0).normal(size=(pairs, members.shape[1]))
-            offsets = tuning.TEMPER * normal @ whitener(self._fit.curvature())
-            members = members + np.vstack([offsets, -offsets])
-        return Posterior(self._factors, members, self._sample, self._ranked, self._tick)
+            normal = np.random.default_rng(0).normal(size=(pairs, parameter_sets.shape[1]))
+            offsets = tuning.LAPLACE_SHRINKAGE * normal @ whitener(self._fit.curvature())
+            parameter_sets = parameter_sets + np.vstack([offsets, -offsets])
+        return Posterior(self._factors, parameter_sets, self._sample, self._ranked, self._tick)
 
     @cached_property
-    def _wary_posterior(self) -> Posterior:
-        member = self._fit.parameters.copy()
+    def _short_length_posterior(self) -> Posterior:
+        parameters = self._fit.parameters.copy()
         numeric = SIZES + np.flatnonzero(self._factors.choice_counts == 0)
-        member[numeric] += np.log(tuning.WARY_LENGTHS)
-        return Posterior(self._factors, member[None], self._sample, self._ranked, lambda: None)
+        parameters[numeric] += np.log(tuning.SHORT_LENGTHS)
+        return Posterior(self._factors, parameters[None], self._sample, self._ranked, lambda: None)
 
     @cached_property
     def _ranked(self) -> NDArray[np.intp]:

@@ -1,6 +1,6 @@
 """Fitting one response in spite of bad results: its scale, wild values and shifted rounds.
 
-Each is a rival account of the data. The likeliest is fitted, and kept if the fit bears it out.
+Each is a rival explanation of the data. The likeliest is fitted, and kept if the fit bears it out.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from labopt import tuning
 from labopt.search.structures import Array
-from labopt.stats.kernel import FactorMap, covariance
-from labopt.stats.process import Process
+from labopt.stats.kernel import InputWarping, covariance
+from labopt.stats.process import GaussianProcess
 from labopt.stats.replicates import Scatter
-from labopt.stats.scales import Scale
+from labopt.stats.scales import ResponseScale
 
 Mask = NDArray[np.bool_]
 
@@ -29,15 +29,15 @@ _CLEAR_PATTERN = 0.5  # of the plain average's error
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
+class TrainingData:
     """The runs that have a value for one response, and what is known of it beforehand."""
 
     coded: Array
     values: Array
     rounds: NDArray[np.int_]
-    factors: FactorMap
-    direction: float  # see Process
-    scales: Callable[[Array], Sequence[Scale]]  # that could suit these values; the plainest first
+    factors: InputWarping
+    direction: float  # see GaussianProcess
+    scales: Callable[[Array], Sequence[ResponseScale]]  # to try; the plainest first
     scatter: Scatter | None  # in the lab's units
     is_absurd: Mask  # such as 812 %: it needs no neighbours to be doubted
     is_shared: Mask  # the factors that a round has in common; with any, a round is a batch
@@ -60,11 +60,11 @@ class Shift:
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
+class RobustFit:
     """One way of reading the results, and the process that follows from it."""
 
-    results: Results
-    scale: Scale
+    results: TrainingData
+    scale: ResponseScale
     tick: Callable[[], None]
     suspects: Mapping[int, float] = field(default_factory=dict)  # by index: what was expected
     shifts: tuple[Shift, ...] = ()
@@ -82,7 +82,7 @@ class Account:
         return np.setdiff1d(kept, np.delete(zeros, firsts))
 
     @cached_property
-    def process(self) -> Process:
+    def process(self) -> GaussianProcess:
         results, kept = self.results, self.kept
         values, rounds = results.values[kept], results.rounds[kept]
         scale, coded, factors = self.scale, results.coded[kept], results.factors
@@ -93,130 +93,130 @@ class Account:
         scaled = scaled + self.corrections(rounds)
         batches = rounds if results.is_shared.any() else None
         direction = results.direction
-        return Process(coded, scaled, factors, scatter, direction, self.tick, batches, scale)
+        return GaussianProcess(
+            coded, scaled, factors, scatter, direction, self.tick, batches, scale
+        )
 
     def corrections(self, rounds: NDArray[np.int_]) -> Array:
         return sum((shift.correction(rounds) for shift in self.shifts), np.zeros(len(rounds)))
 
     @property
-    def evidence(self) -> float:
-        return self.process.evidence(self.scale.stretch(self.results.values[self.kept]))
+    def log_evidence(self) -> float:
+        return self.process.log_evidence(self.scale.stretch(self.results.values[self.kept]))
 
 
-def best_account(results: Results, tick: Callable[[], None]) -> Account:
-    account = _on_best_scale(Account(results, results.scales(results.values)[0], tick))
+def robust_fit(results: TrainingData, tick: Callable[[], None]) -> RobustFit:
+    fit = _on_best_scale(RobustFit(results, results.scales(results.values)[0], tick))
     for _ in range(_MOST_FINDINGS):
-        if len(account.kept) < _LEAST_RUNS:
+        if len(fit.kept) < _LEAST_RUNS:
             break
-        leads = sorted([_outlier_lead(account), _shift_lead(account)], key=lambda lead: -lead[0])
+        leads = sorted([_outlier_lead(fit), _shift_lead(fit)], key=lambda lead: -lead[0])
         tested = (test() for strength, test in leads if strength > _WORTH_A_FIT)
         better = next(filter(None, tested), None)
         if better is None:
             break
-        account = better
-    return account
+        fit = better
+    return fit
 
 
-def _on_best_scale(account: Account) -> Account:
+def _on_best_scale(fit: RobustFit) -> RobustFit:
     """A scale must beat the plainest by a margin, so that the choice does not flicker."""
-    scales = account.results.scales(account.results.values[account.kept])
-    plainest, *others = (
-        account if s == account.scale else replace(account, scale=s) for s in scales
+    scales = fit.results.scales(fit.results.values[fit.kept])
+    plainest, *others = (fit if s == fit.scale else replace(fit, scale=s) for s in scales)
+    rival = max(others, key=lambda other: other.log_evidence, default=None)
+    is_better = (
+        rival is not None and rival.log_evidence > plainest.log_evidence + tuning.SCALE_EVIDENCE
     )
-    rival = max(others, key=lambda other: other.evidence, default=None)
-    is_better = rival is not None and rival.evidence > plainest.evidence + tuning.SCALE_EVIDENCE
     return rival if rival and is_better else plainest
 
 
 # How strongly the present fit hints at something, in SDs, and the test that settles it.
-Lead = tuple[float, Callable[[], Account | None]]
+Lead = tuple[float, Callable[[], RobustFit | None]]
 _NO_LEAD: Lead = (0.0, lambda: None)
 
 
-def _outlier_lead(account: Account) -> Lead:
-    misses, sds = account.process.left_out
+def _outlier_lead(fit: RobustFit) -> Lead:
+    misses, sds = fit.process.leave_one_out
     strengths = np.abs(misses) / sds
-    is_absurd = account.results.is_absurd[account.kept]
+    is_absurd = fit.results.is_absurd[fit.kept]
     strengths[is_absurd] += _WORTH_A_FIT  # a few of them can hide each other, however wild
     for at in np.argsort(-strengths)[:_NEIGHBOURS]:
-        index = int(account.kept[at])
+        index = int(fit.kept[at])
         if strengths[at] <= _WORTH_A_FIT:
             break
-        if _is_borne_out(account, index, misses[at]):
+        if _is_borne_out(fit, index, misses[at]):
             continue
-        if is_absurd[at] or _is_at_the_top(account, index) or _is_surrounded(account, index):
-            return float(strengths[at]), partial(_without, account, index)
+        if is_absurd[at] or _is_at_the_top(fit, index) or _is_surrounded(fit, index):
+            return float(strengths[at]), partial(_without, fit, index)
     return _NO_LEAD
 
 
-def _without(account: Account, index: int) -> Account | None:
-    results = account.results
-    others = replace(account, suspects={**account.suspects, index: np.nan})
-    if results.is_absurd[index] and not account.shifts:
+def _without(fit: RobustFit, index: int) -> RobustFit | None:
+    results = fit.results
+    others = replace(fit, suspects={**fit.suspects, index: np.nan})
+    if results.is_absurd[index] and not fit.shifts:
         others = _on_best_scale(others)  # the wild value may have chosen the scale
     process, scale = others.process, others.scale
     (mean,), (sd,) = process.predict(results.coded[[index]])
     mean -= others.corrections(results.rounds[[index]])[0]
-    sds = tuning.LONE_BEST_SDS if _is_at_the_top(account, index) else tuning.OUTLIER_SDS
+    sds = tuning.LONE_BEST_SDS if _is_at_the_top(fit, index) else tuning.OUTLIER_SDS
     reach = _beyond_chance(sds, process) * np.hypot(sd, process.noise_sd * scale.noise_growth(mean))
     low, expected, high = scale.back([mean - reach, mean, mean + reach])
-    miss, plain_miss, _ = process.point_misses
-    can_judge = _is_surrounded(account, index) or miss < _CLEAR_PATTERN * plain_miss
+    miss, plain_miss, _ = process.leave_one_out_errors
+    can_judge = _is_surrounded(fit, index) or miss < _CLEAR_PATTERN * plain_miss
     # Where the best was expected anyway, a result far better still may be a narrow peak's top.
     merits, expected_merit = results.direction * results.values, results.direction * expected
     is_on_a_rise = (merits[others.kept] >= expected_merit).sum() < _LEAST_PLATEAU
     may_be_a_peak = merits[index] > expected_merit and is_on_a_rise and not results.is_absurd[index]
     if low <= results.values[index] <= high or may_be_a_peak or not can_judge:
         return None
-    found = replace(others, suspects={**account.suspects, index: float(expected)})
+    found = replace(others, suspects={**fit.suspects, index: float(expected)})
     vars(found)["process"] = process  # the same runs, so the same fit
     return found
 
 
-def _is_borne_out(account: Account, index: int, miss: float) -> bool:
+def _is_borne_out(fit: RobustFit, index: int, miss: float) -> bool:
     """Whether a replicate sides with the run: then it is a real cliff or peak, and no typo."""
-    results = account.results
+    results = fit.results
     twins = np.flatnonzero((results.coded == results.coded[index]).all(axis=1))
-    twins = np.intersect1d(twins[twins != index], account.kept)
-    gaps = account.scale.forward(results.values[twins]) - account.scale.forward(
-        results.values[index]
-    )
+    twins = np.intersect1d(twins[twins != index], fit.kept)
+    gaps = fit.scale.forward(results.values[twins]) - fit.scale.forward(results.values[index])
     return bool((np.abs(gaps) < abs(miss) / 2).any())
 
 
-def _is_at_the_top(account: Account, index: int) -> bool:
+def _is_at_the_top(fit: RobustFit, index: int) -> bool:
     """Whether the run would make its settings the best, so that a slip in it costs most."""
-    merits = account.results.direction * account.results.values
-    return bool(merits[index] > np.quantile(merits[account.kept], 0.8))
+    merits = fit.results.direction * fit.results.values
+    return bool(merits[index] > np.quantile(merits[fit.kept], 0.8))
 
 
-def _is_surrounded(account: Account, index: int) -> bool:
+def _is_surrounded(fit: RobustFit, index: int) -> bool:
     """Whether the runs near it would pin down a response of ordinary smoothness."""
-    results, factors = account.results, account.results.factors
-    places = factors.apply(factors.prior[None, :, 0], results.coded)[0]
-    others = places[account.kept[account.kept != index]]
-    links = covariance(places[[index]], others, 1.0, 0.0)[0]
+    results, factors = fit.results, fit.results.factors
+    warped = factors.apply(factors.prior[None, :, 0], results.coded)[0]
+    others = warped[fit.kept[fit.kept != index]]
+    links = covariance(warped[[index]], others, 1.0, 0.0)[0]
     near = np.argsort(-links)[:_NEIGHBOURS]
     among = covariance(others[near], others[near], 1.0, 0.0) + 0.01 * np.eye(len(near))
     return bool(1 - links[near] @ np.linalg.solve(among, links[near]) < tuning.SURROUNDED)
 
 
-def _shift_lead(account: Account) -> Lead:
-    strength, shift = _likeliest_shift(account)
-    return _NO_LEAD if shift is None else (strength, partial(_with_shift, account, shift))
+def _shift_lead(fit: RobustFit) -> Lead:
+    strength, shift = _likeliest_shift(fit)
+    return _NO_LEAD if shift is None else (strength, partial(_with_shift, fit, shift))
 
 
-def _likeliest_shift(account: Account) -> tuple[float, Shift | None]:
+def _likeliest_shift(fit: RobustFit) -> tuple[float, Shift | None]:
     """With its size in SDs."""
-    rounds = account.results.rounds[account.kept]
-    numbers, named = np.unique(rounds).tolist(), {shift.round for shift in account.shifts}
+    rounds = fit.results.rounds[fit.kept]
+    numbers, named = np.unique(rounds).tolist(), {shift.round for shift in fit.shifts}
     shifts = [Shift(number, lasts) for lasts in (True, False) for number in numbers[1:-1]]
     if len(numbers) > 1:
         # Round 0, the earlier data, is no day at this bench.
         has_a_usual_level = sum(number > 0 for number in numbers[:-1]) > 1
         shifts.append(Shift(numbers[-1], not has_a_usual_level, is_open=has_a_usual_level))
-    coded = account.results.coded[account.kept]
-    points, blocks = _labels(coded), _labels((coded * account.results.is_shared).round(1))
+    coded = fit.results.coded[fit.kept]
+    points, blocks = _labels(coded), _labels((coded * fit.results.is_shared).round(1))
     strongest, best = 0.0, None
     for shift in shifts:
         hit = shift.hits(rounds)
@@ -225,7 +225,7 @@ def _likeliest_shift(account: Account) -> tuple[float, Shift | None]:
         repeats = np.isin(points[hit], points[~hit]).sum()
         is_ample = min(hit.sum() + repeats / 2, (~hit).sum()) >= _LEAST_SHIFTED
         if shift.round not in named and is_comparable and is_ample:
-            size, sd = account.process.shift(hit)
+            size, sd = fit.process.shift(hit)
             if abs(size) / sd > strongest:
                 strongest, best = abs(size) / sd, replace(shift, size=size)
     return strongest, best
@@ -236,9 +236,9 @@ def _labels(rows: Array) -> NDArray[np.intp]:
     return np.asarray(np.unique(rows, axis=0, return_inverse=True)[1].ravel())
 
 
-def _with_shift(account: Account, shift: Shift) -> Account | None:
+def _with_shift(fit: RobustFit, shift: Shift) -> RobustFit | None:
     """Two bad days inflate the noise that judges each, so a shift that fails gets a partner."""
-    trial = replace(account, shifts=(*account.shifts, shift))
+    trial = replace(fit, shifts=(*fit.shifts, shift))
     if found := _borne_out(trial, 1):
         return found
     strength, partner = _likeliest_shift(trial)
@@ -247,7 +247,7 @@ def _with_shift(account: Account, shift: Shift) -> Account | None:
     return _borne_out(replace(trial, shifts=(*trial.shifts, partner)), 2)
 
 
-def _borne_out(trial: Account, count: int) -> Account | None:
+def _borne_out(trial: RobustFit, count: int) -> RobustFit | None:
     """With its last so many shifts measured afresh, if all of those are beyond chance."""
     rounds, measured = trial.results.rounds[trial.kept], []
     for shift in trial.shifts[-count:]:
@@ -259,6 +259,6 @@ def _borne_out(trial: Account, count: int) -> Account | None:
     return replace(trial, shifts=(*trial.shifts[:-count], *measured))
 
 
-def _beyond_chance(sds: float, process: Process) -> float:
+def _beyond_chance(sds: float, process: GaussianProcess) -> float:
     """So many SDs, or more while the noise itself is loosely known (Student's t, nearly)."""
     return sds * (1 + (sds**2 + 1) / (4 * process.dof))

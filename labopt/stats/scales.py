@@ -17,7 +17,7 @@ _KNEE_SLOPE = float(np.hypot(1, 1 / tuning.KNEE))  # makes the slope 1 at the hi
 
 
 @dataclass(frozen=True)
-class Scale:
+class ResponseScale:
     """The lab's own units. The other scales say how they differ from it."""
 
     kind: ClassVar[Kind] = "linear"
@@ -49,7 +49,7 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class LogScale(Scale):
+class LogScale(ResponseScale):
     """For scatter that grows with the value."""
 
     kind: ClassVar[Kind] = "log"
@@ -66,7 +66,7 @@ class LogScale(Scale):
 
 
 @dataclass(frozen=True)
-class PercentScale(Scale):
+class PercentScale(ResponseScale):
     """A logit, for scatter that shrinks towards 0 and 100."""
 
     kind: ClassVar[Kind] = "percent"
@@ -95,7 +95,7 @@ class PercentScale(Scale):
 
 
 @dataclass(frozen=True)
-class ProductScale(Scale):
+class ProductScale(ResponseScale):
     """For effects that multiply, under scatter that is even in the lab's units.
 
     It is like a log above `knee`, and linear below it.
@@ -121,11 +121,11 @@ class ProductScale(Scale):
         return self.back(scaled)
 
 
-LINEAR = Scale()
+LINEAR = ResponseScale()
 PERCENT = PercentScale()
 
 
-def log_scale(values: Array) -> Scale:
+def log_scale(values: Array) -> ResponseScale:
     """A result of 0 is taken to lie just under the least that was seen, as a detection limit."""
     if values.min() > 0:
         return LogScale(0.0)
@@ -133,7 +133,7 @@ def log_scale(values: Array) -> Scale:
     return LogScale(float(-2 * values.min() + (sizes.min() if len(sizes) else 1.0)))
 
 
-def product_scale(values: Array) -> Scale:
+def product_scale(values: Array) -> ResponseScale:
     return ProductScale(tuning.KNEE * float(values.max()))
 
 

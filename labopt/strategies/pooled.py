@@ -148,16 +148,16 @@ class _Step:
         # In rounds of one run, the structure and the scouts take turns.
         most = size // 2 or state.round % 2
         least = min(_sure_runs(state, size), most)
-        wishes = [Planned(point, "structure") for point in self._values.next_runs(state, most)]
+        criteria = [Planned(point, "structure") for point in self._values.next_runs(state, most)]
         if not (self._model and self._peak):
             # Under a shared factor, the structure would pin the whole round to what is known.
-            given = [] if state.setup.space.is_shared.any() else wishes[:least]
+            given = [] if state.setup.space.is_shared.any() else criteria[:least]
             return spreading.filled(state, given, size, self._rng)
         scouting = Scouting(state, self._model, self._peak, size, self._rng, self._tick)
-        scouting.share_settings(wishes[0].point if wishes else None)
+        scouting.share_settings(criteria[0].point if criteria else None)
         checks = scouting.checks()
-        wishes = [run for run in wishes if scouting.fits(run.point)][: size - len(checks)]
-        return scouting.fill([*checks, *wishes[:least]], wishes[least:])
+        criteria = [run for run in criteria if scouting.fits(run.point)][: size - len(checks)]
+        return scouting.fill([*checks, *criteria[:least]], criteria[least:])
 
 
 def _sure_runs(state: State, size: int) -> int:

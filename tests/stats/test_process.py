@@ -6,15 +6,15 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from labopt import tuning
 from labopt.stats import fitting
-from labopt.stats.belief import Belief
-from labopt.stats.desirability import Objective, Wish
-from labopt.stats.kernel import FactorMap, covariance
-from labopt.stats.process import Process
+from labopt.stats.desirability import Criterion, Objective
+from labopt.stats.joint_posterior import JointPosterior
+from labopt.stats.kernel import InputWarping, covariance
+from labopt.stats.process import GaussianProcess
 from labopt.stats.replicates import Scatter
 from labopt.stats.scales import product_scale
 from labopt.stats.threads import one_thread
 
-HIGHEST = Objective((Wish("maximize", 0, 100),))
+HIGHEST = Objective((Criterion("maximize", 0, 100),))
 
 
 def wave(coded):
@@ -26,8 +26,8 @@ def fitted(count, response=wave, factors=2, noise=2.0, stated=2.0):
     coded = rng.random((count, factors))
     values = response(coded) + rng.normal(0, noise, count)
     with one_thread():
-        return Process(
-            coded, values, FactorMap(np.zeros(factors, dtype=int)), Scatter(stated, 4, 0)
+        return GaussianProcess(
+            coded, values, InputWarping(np.zeros(factors, dtype=int)), Scatter(stated, 4, 0)
         )
 
 
@@ -38,23 +38,26 @@ def test_the_covariance_is_a_smooth_and_a_rough_matern():
 
 
 def test_all_choices_are_equally_far_apart():
-    factors = FactorMap(np.array([4]))
+    factors = InputWarping(np.array([4]))
     places = factors.apply(factors.prior[None, :, 0], np.arange(4.0)[:, None])[0]
     assert np.ptp(covariance(places, places, 1.0, 0.1)[np.triu_indices(4, 1)]) < 1e-12
 
 
 def test_a_bend_is_expected_as_far_as_a_range_spans_a_ratio():
-    factors = FactorMap(np.array([0, 3, 0, 0, 0]), np.array([1.0, 1.0, 4.0, 20.0, 1e6]))
+    factors = InputWarping(np.array([0, 3, 0, 0, 0]), np.array([1.0, 1.0, 4.0, 20.0, 1e6]))
     assert factors.prior[5:9, 0] == pytest.approx([0, 1.11, 2.4, 2.95], abs=0.01)
 
 
 def test_a_range_is_expected_to_curve_as_much_beside_choices_as_beside_ranges():
-    beside_choices, beside_ranges = FactorMap(np.array([0, 6, 3])), FactorMap(np.array([0, 0, 0]))
+    beside_choices, beside_ranges = (
+        InputWarping(np.array([0, 6, 3])),
+        InputWarping(np.array([0, 0, 0])),
+    )
     assert beside_choices.prior[0] == pytest.approx(beside_ranges.prior[0])
 
 
 def test_the_end_levels_of_a_screen_are_as_alike_as_two_choices():
-    factors = FactorMap(np.array([0, 3]), is_screen=True)
+    factors = InputWarping(np.array([0, 3]), is_screen=True)
     places = factors.apply(factors.prior[None, :, 0], np.array([[0.0, 0], [1, 0], [0, 1]]))[0]
     _, other_end, other_choice = covariance(places, places, 1.0, 0.0)[0]
     assert other_end == pytest.approx(other_choice)
@@ -62,7 +65,7 @@ def test_the_end_levels_of_a_screen_are_as_alike_as_two_choices():
 
 def test_a_factor_trades_off_as_much_in_all_however_many_others_there_are():
     def total_shear(count):
-        factors = FactorMap(np.zeros(count, dtype=int))
+        factors = InputWarping(np.zeros(count, dtype=int))
         spreads = factors.prior[2 * count :, 1]
         assert len(spreads) == count * (count - 1) // 2
         return 2 * np.square(spreads).sum() / count
@@ -73,13 +76,13 @@ def test_a_factor_trades_off_as_much_in_all_however_many_others_there_are():
 @pytest.mark.parametrize("bend", [-6, -1, 0, 1, 6])
 def test_a_bend_keeps_the_order_and_the_span_even_outside_the_bounds(bend):
     coded = np.array([[-2], [-0.1], [0], [0.3], [1], [1.5]])
-    places = FactorMap(np.array([0])).apply(np.array([[0.0, bend]]), coded)[0, :, 0]
+    places = InputWarping(np.array([0])).apply(np.array([[0.0, bend]]), coded)[0, :, 0]
     assert (np.diff(places) > 0).all()
     assert places[4] - places[2] == pytest.approx(1)
 
 
 def test_the_gradient_is_that_of_the_loss():
-    rng, factors = np.random.default_rng(0), FactorMap(np.array([0, 3, 0]))
+    rng, factors = np.random.default_rng(0), InputWarping(np.array([0, 3, 0]))
     coded = rng.random((12, 3))
     coded[:, 1] = np.arange(12) % 3
     counts = rng.integers(1, 4, 12).astype(float)
@@ -91,7 +94,7 @@ def test_the_gradient_is_that_of_the_loss():
     at = rng.normal(-0.3, 0.4, len(prior))
 
     def trial(parameters):
-        return fitting.Fit(factors, sample, parameters, prior)
+        return fitting.LaplaceFit(factors, sample, parameters, prior)
 
     slopes = [(trial(at + h).loss - trial(at - h).loss) / 2e-4 for h in 1e-4 * np.eye(len(at))]
     assert trial(at).gradient == pytest.approx(slopes, abs=2e-3)
@@ -114,7 +117,7 @@ def test_the_joint_belief_agrees_with_the_single_ones(count):
 
 
 def test_an_idle_factor_gets_a_long_length():
-    lengths = fitted(50, factors=3).lengths
+    lengths = fitted(50, factors=3).length_scales
     assert lengths[2] > 3 * lengths[0]
 
 
@@ -125,8 +128,8 @@ def test_the_data_correct_a_stated_sd_that_is_wrong_threefold(stated):
 
 def test_left_out_runs_tell_a_response_from_noise():
     real, noise = fitted(40), fitted(40, lambda coded: 0 * coded[:, 0])
-    assert real.point_misses[0] < 0.3 * real.point_misses[1]
-    assert noise.point_misses[0] > 0.95 * noise.point_misses[1]
+    assert real.leave_one_out_errors[0] < 0.3 * real.leave_one_out_errors[1]
+    assert noise.leave_one_out_errors[0] > 0.95 * noise.leave_one_out_errors[1]
 
 
 def test_the_unit_of_the_response_does_not_matter():
@@ -141,16 +144,16 @@ def test_the_unit_of_the_response_does_not_matter():
 def three_choices():
     settings = np.repeat([0.0, 1.0, 2.0], 2)[:, None]
     values = np.array([20, 21, 70, 71, 70, 72.0])
-    process = Process(settings, values, FactorMap(np.array([3])), Scatter(3, 4, 0))
-    return Belief([process], HIGHEST, lambda values: values, settings[::2])
+    process = GaussianProcess(settings, values, InputWarping(np.array([3])), Scatter(3, 4, 0))
+    return JointPosterior([process], HIGHEST, lambda values: values, settings[::2])
 
 
 def test_runs_are_worth_most_at_the_settings_in_doubt():
-    belief, picks = three_choices(), []
-    worth = belief.worth(np.random.default_rng(0))
+    posterior, picks = three_choices(), []
+    worth = posterior.knowledge_gradient(np.random.default_rng(0))
     for _ in range(4):
         picks.append(int(worth().argmax()))
-        belief.assume_run(picks[-1])
+        posterior.fantasize(picks[-1])
     assert sorted(picks) == [1, 1, 2, 2]
 
 
@@ -158,8 +161,8 @@ def test_runs_are_worth_most_at_the_settings_in_doubt():
 def test_an_upset_is_worth_what_simulated_results_gain_by_a_change_of_leader(goal, sign):
     settings = np.repeat([0.0, 1.0, 2.0], 2)[:, None]
     values = sign * np.array([72, 71, 70, 71, 20, 21.0])
-    process = Process(settings, values, FactorMap(np.array([4])), Scatter(3, 4, 0))
-    rows, objective = np.arange(4.0)[:, None], Objective((Wish(goal, -100, 100),))
+    process = GaussianProcess(settings, values, InputWarping(np.array([4])), Scatter(3, 4, 0))
+    rows, objective = np.arange(4.0)[:, None], Objective((Criterion(goal, -100, 100),))
     means, _, covariances = process.joint(rows)
     gains = []
     for run, rival in enumerate([1, 0, 0, 0]):
@@ -167,45 +170,52 @@ def test_an_upset_is_worth_what_simulated_results_gain_by_a_change_of_leader(goa
         surprises = np.random.default_rng(0).normal(size=(200_000, 1))
         after = sign * (means[pair] + surprises * covariances[run, pair] / sd)
         gains.append((after.max(axis=1) - after[:, pair.index(0)]).mean())
-    upsets = Belief([process], objective, lambda values: values, rows).upsets()
-    assert upsets == pytest.approx(gains, rel=0.03, abs=1e-6) and upsets[2] < 1e-6 < upsets[1]
+    pairwise_gains = JointPosterior(
+        [process], objective, lambda values: values, rows
+    ).pairwise_gains()
+    assert (
+        pairwise_gains == pytest.approx(gains, rel=0.03, abs=1e-6)
+        and pairwise_gains[2] < 1e-6 < pairwise_gains[1]
+    )
 
 
 def test_an_assumed_run_narrows_a_value_as_a_replicate_would():
-    belief = three_choices()
-    before = belief.spreads[1, 0]
-    belief.assume_run(1)
-    assert belief.spreads[1, 0] ** -2 == pytest.approx(before**-2 + 1)
+    posterior = three_choices()
+    before = posterior.relative_sds[1, 0]
+    posterior.fantasize(1)
+    assert posterior.relative_sds[1, 0] ** -2 == pytest.approx(before**-2 + 1)
 
 
 @pytest.mark.parametrize(("goal", "direction"), [("maximize", 1), ("minimize", -1)])
 def test_an_assumed_run_lowers_the_hope_near_it_and_leaves_the_estimates(goal, direction):
     coded = np.linspace(0, 0.4, 8)[:, None]
     values = 50 + 20 * np.sin(15 * coded[:, 0])
-    process = Process(coded, values, FactorMap(np.array([0])), Scatter(2, 4, 0), direction)
-    objective, rows = Objective((Wish(goal, 0, 100),)), np.array([[0.9], [0.85], [0.1]])
-    belief = Belief([process], objective, lambda values: values, rows)
-    hopes, scores = belief.hopes(0), belief.scores.copy()
-    belief.assume_run(0, letdown=0.4)
-    at_it, near, far = hopes - belief.hopes(0)
+    process = GaussianProcess(
+        coded, values, InputWarping(np.array([0])), Scatter(2, 4, 0), direction
+    )
+    objective, rows = Objective((Criterion(goal, 0, 100),)), np.array([[0.9], [0.85], [0.1]])
+    posterior = JointPosterior([process], objective, lambda values: values, rows)
+    upper_bounds, scores = posterior.upper_bounds(0), posterior.scores.copy()
+    posterior.fantasize(0, shortfall=0.4)
+    at_it, near, far = upper_bounds - posterior.upper_bounds(0)
     assert at_it > near > 10 * abs(far)
-    assert belief.scores == pytest.approx(scores)
+    assert posterior.scores == pytest.approx(scores)
 
 
 def test_a_run_left_out_is_predicted_as_if_it_had_never_been_made():
     coded = np.random.default_rng(0).random((12, 2))[[*range(12), 0, 0, 5]]
     values = wave(coded) + np.random.default_rng(1).normal(0, 2, 15)
-    process = Process(coded, values, FactorMap(np.zeros(2, dtype=int)), Scatter(2, 4, 0))
+    process = GaussianProcess(coded, values, InputWarping(np.zeros(2, dtype=int)), Scatter(2, 4, 0))
     smooth, rough, noise = np.exp(2 * process._fit.parameters[:3])
     of_map = process._fit.parameters[None, fitting.SIZES :]
-    places = FactorMap(np.zeros(2, dtype=int)).apply(of_map, coded)[0]
+    places = InputWarping(np.zeros(2, dtype=int)).apply(of_map, coded)[0]
     whole = covariance(places, places, smooth, rough) + tuning.OFFSET_VARIANCE + noise * np.eye(15)
     centred = values - process._centre
     for run in (0, 3, 14):
         others = np.delete(np.arange(15), run)
         weights = np.linalg.solve(whole[np.ix_(others, others)], whole[others, run])
         miss = centred[run] - weights @ centred[others]
-        assert process.left_out[0][run] == pytest.approx(miss, abs=0.01)
+        assert process.leave_one_out[0][run] == pytest.approx(miss, abs=0.01)
 
 
 def test_the_thread_limit_is_lifted_afterwards():
@@ -225,7 +235,7 @@ def test_a_choices_own_effect_carries_to_far_settings():
     heat = np.tile(np.linspace(0, 0.4, 12), 2)
     coded = np.column_stack([np.repeat([0.0, 1.0], 12), heat])
     values = 30 * coded[:, 0] + 10 * np.sin(40 * heat)
-    process = Process(coded, values, FactorMap(np.array([2, 0])), Scatter(0.5, 4, 0))
+    process = GaussianProcess(coded, values, InputWarping(np.array([2, 0])), Scatter(0.5, 4, 0))
     far = np.array([[0.0, 1.0], [1.0, 1.0]])
     (means, sds), (_, _, joint) = process.predict(far), process.joint(far)
     assert means[1] - means[0] > 10

@@ -3,12 +3,16 @@
 import pytest
 
 from labopt import LabOptError
-from labopt.stats.desirability import Objective, Wish
+from labopt.stats.desirability import Criterion, Objective
 from tests.helpers import YIELD, new_campaign
 from tests.strategies.line import X
 
 THREE = Objective(
-    (Wish("maximize", 50, 90, weight=2), Wish("minimize", 1, 5), Wish("target", 6, 10, 7))
+    (
+        Criterion("maximize", 50, 90, weight=2),
+        Criterion("minimize", 1, 5),
+        Criterion("target", 6, 10, 7),
+    )
 )
 
 
@@ -24,7 +28,7 @@ def test_the_score_slopes_even_where_desirability_is_flat():
 
 
 def test_a_huge_value_against_narrow_limits_keeps_a_score_that_can_be_squared():
-    narrow = Objective((Wish("maximize", 0, 1e-100), Wish("minimize", 0, 1e-300)))
+    narrow = Objective((Criterion("maximize", 0, 1e-100), Criterion("minimize", 0, 1e-300)))
     assert float(narrow.score([-1e100, 1e100])) ** 2 < float("inf")
 
 

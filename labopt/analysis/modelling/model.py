@@ -13,7 +13,7 @@ from labopt.analysis.modelling.hazards import Hazards
 from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.record.state import State
 from labopt.search.structures import Array
-from labopt.stats.belief import Belief
+from labopt.stats.joint_posterior import JointPosterior
 from labopt.stats.threads import one_thread
 from labopt.wording import listed
 
@@ -52,15 +52,15 @@ class Model:
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
         """Means and SDs on the models' own scales, a column for each of `judged`."""
-        means, _, sds = self.predict_both(rows)
+        means, _, sds = self.predict_with_optimism(rows)
         return means, sds
 
-    def predict_both(self, rows: Array) -> tuple[Array, Array, Array]:
-        """The same with the hopeful means between; see `Process.predict_both`."""
+    def predict_with_optimism(self, rows: Array) -> tuple[Array, Array, Array]:
+        """The same with the optimistic means between; see `GaussianProcess`."""
         coded = self.space.code(rows)
-        found = [response.process.predict_both(coded) for response in self.judged]
-        means, hopeful_means, sds = np.transpose(found, (1, 2, 0))
-        return means, hopeful_means, sds
+        found = [response.process.predict_with_optimism(coded) for response in self.judged]
+        means, optimistic_means, sds = np.transpose(found, (1, 2, 0))
+        return means, optimistic_means, sds
 
     def noise_at(self, means: Array) -> Array:
         """The SD of one run at each of the means that `predict` gives."""
@@ -68,15 +68,15 @@ class Model:
 
     def in_lab_units(self, scaled: Array) -> Array:
         """From a column for each of `judged` to one for each response."""
-        values = np.full((*scaled.shape[:-1], len(self.objective.wishes)), np.nan)
+        values = np.full((*scaled.shape[:-1], len(self.objective.criteria)), np.nan)
         for column, index in enumerate(self.objective.judged):
             values[..., index] = self.responses[index].scale.back(scaled[..., column])
         return values
 
-    def bounding_score(self, means: Array, sds: Array, daring: float) -> Array:
+    def confidence_bound(self, means: Array, sds: Array, kappa: float) -> Array:
         """The best score within so many SDs of a prediction; the worst, if that is negative."""
-        low, high = (self.in_lab_units(means + sign * abs(daring) * sds) for sign in (-1, 1))
-        between = self.objective.best_between if daring > 0 else self.objective.worst_between
+        low, high = (self.in_lab_units(means + sign * abs(kappa) * sds) for sign in (-1, 1))
+        between = self.objective.best_between if kappa > 0 else self.objective.worst_between
         return between(low, high)
 
     def scores(self, rows: Array) -> Array:
@@ -92,15 +92,17 @@ class Model:
     def outlook(self, row: Array) -> Array:
         """Rows: the interval's low end, the estimate and the high end. A column a response."""
         return np.hstack(
-            [self.band(row[None], index) for index in range(len(self.objective.wishes))]
+            [self.band(row[None], index) for index in range(len(self.objective.criteria))]
         )
 
     def chance(self, rows: Array) -> Array:
         """That the true means are within all limits."""
         chances = np.full(len(rows), self._unknown_chance)
         for index in self.objective.limited:
-            wish = self.objective.wishes[index]
-            chances *= self.responses[index].chance_between(rows, wish.at_least, wish.at_most)
+            criterion = self.objective.criteria[index]
+            chances *= self.responses[index].chance_between(
+                rows, criterion.at_least, criterion.at_most
+            )
         return chances
 
     def worth_having(self, row: Array) -> float:
@@ -116,15 +118,15 @@ class Model:
         error = float(self.objective.without_limits.score_error(values, above - values))
         return error if len(self.objective.goals) == 1 else max(error, _LEAST_DESIRABILITY)
 
-    def belief(self, rows: Array) -> Belief:
+    def joint_posterior(self, rows: Array) -> JointPosterior:
         processes = [response.process for response in self.judged]
-        return Belief(processes, self.objective, self.in_lab_units, self.space.code(rows))
+        return JointPosterior(processes, self.objective, self.in_lab_units, self.space.code(rows))
 
     @cached_property
     def suspects(self) -> frozenset[int]:
         """The runs with a result that the model has set aside."""
         parts = self.responses.values()
-        return frozenset(part.runs[at].id for part in parts for at in part.account.suspects)
+        return frozenset(part.runs[at].id for part in parts for at in part.fit.suspects)
 
     @cached_property
     def absurd(self) -> frozenset[int]:
@@ -132,8 +134,8 @@ class Model:
         return frozenset(
             part.runs[at].id
             for part in self.responses.values()
-            for at in part.account.suspects
-            if part.account.results.is_absurd[at]
+            for at in part.fit.suspects
+            if part.fit.results.is_absurd[at]
         )
 
     @cached_property
@@ -144,7 +146,7 @@ class Model:
             return "Too few settings have results for a model"
         if self._has_nothing_to_guess():
             return ""
-        misses = [(part, *part.process.point_misses) for part in self.judged]
+        misses = [(part, *part.process.leave_one_out_errors) for part in self.judged]
         unskilled = [part for part, miss, plain, _ in misses if miss >= _MOST_MISS * plain]
         # A flat response does not rule out the others.
         poor = [

@@ -42,13 +42,13 @@ def contenders(
     model: Model,
     peak: Array,
     count: int,
-    daring: float,
+    kappa: float,
     rng: np.random.Generator,
     reach: Array | None = None,
 ) -> Array:
     """The peak, and then the allowed rows within reach that have most hope of beating it."""
     space, centre = model.space, model.space.code(peak)
-    lengths = np.min([response.process.lengths for response in model.judged], axis=0)
+    lengths = np.min([response.process.length_scales for response in model.judged], axis=0)
     narrowest, widest = tuning.NEAR_WIDTHS
     widths = np.exp(rng.uniform(np.log(narrowest), np.log(widest), (_NEAR, 1)))
     widths = widths * np.minimum(lengths / lengths.mean(), 2)
@@ -57,16 +57,18 @@ def contenders(
     limit = np.where(space.choice_counts, np.inf, np.inf if reach is None else reach)
     rows = candidates.allowed(space, np.clip(coded, centre - limit, centre + limit), rng)
     rows = rows[(np.abs(space.code(rows) - centre) <= limit + 1e-9).all(axis=1)]
-    return candidates.distinct(np.vstack([peak, most_hopeful(model, rows, count - 1, daring)]))
+    return candidates.distinct(
+        np.vstack([peak, highest_upper_bounds(model, rows, count - 1, kappa)])
+    )
 
 
-def most_hopeful(model: Model, rows: Array, count: int, daring: float) -> Array:
+def highest_upper_bounds(model: Model, rows: Array, count: int, kappa: float) -> Array:
     """Some as the model has them, and some if untried ground is not held against them."""
     rows = rows[model.hazards.risk(rows) < hazards.TO_TRY]
-    means, hopeful_means, sds = model.predict_both(rows)
-    near = np.argsort(-model.bounding_score(means, sds, tuning.HOPE))
-    far = np.argsort(-model.bounding_score(hopeful_means, sds, daring))
-    first = near[: round(count * (1 - tuning.HOPEFUL_SHARE))]
+    means, optimistic_means, sds = model.predict_with_optimism(rows)
+    near = np.argsort(-model.confidence_bound(means, sds, tuning.MOST_KAPPA))
+    far = np.argsort(-model.confidence_bound(optimistic_means, sds, kappa))
+    first = near[: round(count * (1 - tuning.OPTIMISTIC_SHARE))]
     return np.asarray(rows[np.concatenate([first, far[~np.isin(far, first)]])[:count]])
 
 
@@ -102,7 +104,7 @@ def _peak(model: Model) -> Array | None:
 def _ranked(model: Model, rows: Array, handicap: Array | float = 0.0) -> NDArray[np.intp]:
     """Best first: supported by runs, then sure of the limits, then by a cautious score."""
     means, sds = model.predict(rows)
-    merits = model.bounding_score(means, sds, -tuning.CAUTION) - handicap
+    merits = model.confidence_bound(means, sds, -tuning.CAUTION) - handicap
     # In twentieths, so that among hopeless settings the score, which slopes, leads the way.
     sureness = np.floor(20 * np.minimum(model.chance(rows), SURE_OF_LIMITS) + 1e-9)
     return np.lexsort((-merits, -sureness, np.maximum(remoteness(model, sds), 1)))

@@ -15,9 +15,9 @@ from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
 from labopt.setup.space import Space
-from labopt.stats.kernel import FactorMap
-from labopt.stats.robust import Results, best_account
-from labopt.stats.scales import LINEAR, PERCENT, Scale, log_scale, product_scale
+from labopt.stats.kernel import InputWarping
+from labopt.stats.robust import TrainingData, robust_fit
+from labopt.stats.scales import LINEAR, PERCENT, ResponseScale, log_scale, product_scale
 
 _DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
 _LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
@@ -27,19 +27,19 @@ _LEAST_DOF = 3.0
 
 
 class ResponseModel:
-    """Raises what `Process` does. `tick` is called often, and may raise to cancel."""
+    """Raises what `GaussianProcess` does. `tick` is called often, and may raise to cancel."""
 
     def __init__(self, state: State, index: int, tick: Callable[[], None]) -> None:
         self.response = response = state.setup.responses[index]
         self.runs = [run for run in state.data if run.values[index] is not None]
         self._space = space = state.setup.space
         self.values = values = np.array([run.values[index] for run in self.runs], dtype=float)
-        self.account = account = best_account(
-            Results(
+        self.fit = fit = robust_fit(
+            TrainingData(
                 space.code(space.rows(run.actual for run in self.runs)),
                 values,
                 np.array([0 if run.origin == "earlier" else run.round for run in self.runs]),
-                _factor_map(space),
+                _input_warping(space),
                 _DIRECTIONS.get(response.goal, 0.0),
                 partial(_scales, response, is_screen(space)),
                 prior_scatter(response),
@@ -48,11 +48,11 @@ class ResponseModel:
             ),
             tick,
         )
-        self.process, self.scale = account.process, account.scale
-        self.ends = Ends.of(response, values[account.kept].tolist())
+        self.process, self.scale = fit.process, fit.scale
+        self.ends = Ends.of(response, values[fit.kept].tolist())
         # However much the plausible fits disagree about a point that was run, it is supported.
-        best_first = np.argsort(-account.results.direction * values[account.kept])[:_MOST_CHECKED]
-        at_runs = self.process.predict(account.results.coded[account.kept[best_first]])[1]
+        best_first = np.argsort(-fit.results.direction * values[fit.kept])[:_MOST_CHECKED]
+        at_runs = self.process.predict(fit.results.coded[fit.kept[best_first]])[1]
         usual = tuning.SUPPORT * self.process.run_sd
         self.supported_sd = max(usual, self.process.spread / 10, 1.001 * float(at_runs.max()))
 
@@ -92,9 +92,9 @@ class ResponseModel:
     def hill_widths(self) -> Array:
         """For each factor, in ranges. On the product scale a narrow hill looks broad."""
         if self.scale.kind != "product":
-            return self.process.lengths
+            return self.process.length_scales
         # The planning that made this model may be over by now, and its Cancel with it.
-        return replace(self.account, scale=LINEAR, tick=lambda: None).process.lengths
+        return replace(self.fit, scale=LINEAR, tick=lambda: None).process.length_scales
 
     @cached_property
     def half_width(self) -> float:
@@ -106,27 +106,27 @@ class ResponseModel:
     @property
     def _levels(self) -> list[float]:
         """By how much the next round may differ from the fit: an open shift may last, or not."""
-        return [0.0, *(shift.size for shift in self.account.shifts if shift.is_open)]
+        return [0.0, *(shift.size for shift in self.fit.shifts if shift.is_open)]
 
     def _for_quoting(self, rows: Array) -> tuple[Array, Array]:
         """Means, and SDs that allow for what the fit takes for granted."""
         means, sds = self.predict(rows)
-        if self.account.results.direction:
+        if self.fit.results.direction:
             # The lengths are learnt on the slopes. The top may be sharper than they say, or flat.
-            wary_sds = self.process.predict_warily(self._space.code(rows))[1]
-            sds = np.maximum(sds, (sds + wary_sds) / 2)
+            short_length_sds = self.process.predict_with_short_lengths(self._space.code(rows))[1]
+            sds = np.maximum(sds, (sds + short_length_sds) / 2)
         # After a lasting shift, the earlier runs tell today's level only as well as the shift.
-        doubt = sum(shift.sd**2 for shift in self.account.shifts if shift.lasts or shift.is_open)
+        doubt = sum(shift.sd**2 for shift in self.fit.shifts if shift.lasts or shift.is_open)
         return means, np.sqrt(sds**2 + doubt)
 
 
-def _factor_map(space: Space) -> FactorMap:
+def _input_warping(space: Space) -> InputWarping:
     may_be_log = (space.low > 0) & ~space.is_log & (space.choice_counts == 0)
     ratios = np.divide(space.high, space.low, out=np.ones(len(space.low)), where=may_be_log)
-    return FactorMap(space.choice_counts, ratios, is_screen(space))
+    return InputWarping(space.choice_counts, ratios, is_screen(space))
 
 
-def _scales(response: Response, in_screen: bool, values: Array) -> list[Scale]:
+def _scales(response: Response, in_screen: bool, values: Array) -> list[ResponseScale]:
     if response.scale != "auto":
         return [log_scale(values) if response.scale == "log" else LINEAR]
     scales = [LINEAR]

@@ -12,20 +12,20 @@ def shifted_rounds(model: Model) -> dict[int, str]:
     """By round, a sentence on its shift."""
     found: dict[int, str] = {}
     for part in model.responses.values():
-        for shift in part.account.shifts:
+        for shift in part.fit.shifts:
             found.setdefault(shift.round, _sentence(part, shift))
     return dict(sorted(found.items()))
 
 
 def open_shift(model: Model) -> int | None:
     """The latest round, if it lies off in a response that counts."""
-    shifts = (shift for part in model.judged for shift in part.account.shifts)
+    shifts = (shift for part in model.judged for shift in part.fit.shifts)
     return next((shift.round for shift in shifts if shift.is_open), None)
 
 
 def _sentence(part: ResponseModel, shift: Shift) -> str:
-    rounds, response = part.account.results.rounds, part.response
-    hit = part.account.kept[shift.hits(rounds[part.account.kept])]
+    rounds, response = part.fit.results.rounds, part.response
+    hit = part.fit.kept[shift.hits(rounds[part.fit.kept])]
     typical = float(np.median(part.values[hit]))
     size = typical - float(part.scale.back(part.scale.forward(typical) - shift.size))
     unit = "percentage points" if response.unit == "%" else response.unit

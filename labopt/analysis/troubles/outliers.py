@@ -16,7 +16,7 @@ def suspects(model: Model) -> dict[int, str]:
     found = {}
     for part in model.responses.values():
         response = part.response
-        for at, expected in part.account.suspects.items():
+        for at, expected in part.fit.suspects.items():
             run, value = part.runs[at], float(part.values[at])
             about = with_unit(
                 rounded(expected, min(abs(value - expected), abs(expected))), response.unit
@@ -58,12 +58,12 @@ def left_out(part: ResponseModel | None) -> LeftOut:
     """Each run as the others predict it, in its own round."""
     if part is None:
         return LeftOut((), *np.empty((4, 0)))
-    account, process, scale = part.account, part.process, part.scale
-    means, sds = process.predict(account.results.coded)
-    means -= account.corrections(account.results.rounds)
+    fit, process, scale = part.fit, part.process, part.scale
+    means, sds = process.predict(fit.results.coded)
+    means -= fit.corrections(fit.results.rounds)
     sds = np.hypot(sds, process.run_sd * scale.noise_growth(means))
-    misses, sds[account.kept] = process.left_out
-    means[account.kept] = scale.forward(part.values[account.kept]) - misses
+    misses, sds[fit.kept] = process.leave_one_out
+    means[fit.kept] = scale.forward(part.values[fit.kept]) - misses
     reach = part.half_width * sds
     low, predicted, high = part.ends.hold(*scale.back([means - reach, means, means + reach]))
     return LeftOut(tuple(run.id for run in part.runs), part.values, predicted, low, high)

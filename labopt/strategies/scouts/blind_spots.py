@@ -49,8 +49,8 @@ def leaders(state: State, model: Model, count: int) -> list[Array]:
     if not points:
         return []
     rows = state.setup.space.snap(state.setup.space.rows(points))
-    hopes = model.bounding_score(*model.predict(rows), tuning.BEATEN_BY)
-    return list(rows[np.argsort(-hopes)[:count]])
+    upper_bounds = model.confidence_bound(*model.predict(rows), tuning.BEATEN_BY)
+    return list(rows[np.argsort(-upper_bounds)[:count]])
 
 
 def _close_by(state: State, best: Array, count: int, rng: np.random.Generator) -> list[Array]:
@@ -74,10 +74,10 @@ def _far_off(
     rows = list(second_looks(model, contenders[0], rng).values())
     if not (rows or lacking) or not _is_near_done(model, contenders, rng):
         return []
-    return [*rows, *(far_side.most_hopeful(lacking) if lacking else [])][:count]
+    return [*rows, *(far_side.highest_upper_bounds(lacking) if lacking else [])][:count]
 
 
 def _is_near_done(model: Model, contenders: Array, rng: np.random.Generator) -> bool:
-    worlds = effects.possible_worlds(model, contenders, 0, rng)
-    gains = verdict.gains_left(model, contenders, worlds)
+    draws = effects.posterior_draws(model, contenders, 0, rng)
+    gains = verdict.gains_left(model, contenders, draws)
     return bool(np.median(gains) < tuning.FAR_SIDE_GAIN * model.worth_having(contenders[0]))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
-from labopt.stats.belief import Belief
+from labopt.stats.joint_posterior import JointPosterior
 
 _CLEAR_LOSER = 3.0  # SDs behind the best: no repeat can change that
 
@@ -19,10 +19,12 @@ def allowed_results(state: State) -> list[Point]:
     return [p for p, ok in zip(points, space.feasible(space.rows(points)), strict=True) if ok]
 
 
-def allowance(state: State, rows: Array, belief: Belief) -> NDArray[np.int_]:
+def allowance(state: State, rows: Array, posterior: JointPosterior) -> NDArray[np.int_]:
     """How often a round may pick each row; the first is the best. Only contenders are repeated."""
     space = state.setup.space
     tried = Counter(map(tuple, space.snap(space.rows(allowed_results(state))).tolist()))
     done = np.array([tried[tuple(row)] for row in rows.tolist()])
-    repeats = np.where(belief.lags(0) > _CLEAR_LOSER, 0, state.setup.search.max_replicates - done)
+    repeats = np.where(
+        posterior.standardised_gaps(0) > _CLEAR_LOSER, 0, state.setup.search.max_replicates - done
+    )
     return np.where(done, repeats, 1)

@@ -15,7 +15,7 @@ from labopt.analysis.troubles.outliers import runs_to_check
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
-from labopt.stats.belief import Belief
+from labopt.stats.joint_posterior import JointPosterior
 from labopt.strategies.interface import Planned, Tick
 from labopt.strategies.scouts.blind_spots import leaders, placed_rows
 from labopt.strategies.scouts.repeats import allowance
@@ -40,8 +40,8 @@ class Scouting:
         self._state, self._model, self._size, self._rng, self._tick = state, model, size, rng, tick
         self._space = space = state.setup.space
         count = min(max(_CONTENDERS, 3 * size), _MOST_CONTENDERS)
-        self._exploring_share, self._daring = _boldness(state, size)
-        self._rows = peak.contenders(model, space.rows([best])[0], count, self._daring, rng, reach)
+        self._exploring_share, self._kappa = _boldness(state, size)
+        self._rows = peak.contenders(model, space.rows([best])[0], count, self._kappa, rng, reach)
         self._untried = {
             index: {space.factors[index].choices.index(choice) for choice in choices}
             for index, choices in unexplored.untried_choices(state).items()
@@ -55,7 +55,7 @@ class Scouting:
     def share_settings(self, preferred: Point | None = None) -> None:
         """Set the factors that the whole round shares, if there are any."""
         if self._space.is_shared.any():
-            plan = self._state, self._model, self._rows, self._size, self._daring
+            plan = self._state, self._model, self._rows, self._size, self._kappa
             choice = SharedChoice(*plan, self._rng, self._tick)
             self._shared = choice.choose(preferred)
             self._rows = candidates.distinct(np.vstack([self._rows, choice.rows_at(self._shared)]))
@@ -86,13 +86,13 @@ class Scouting:
         wished = space.rows(run.point for run in offered)
         rows = candidates.distinct(np.vstack([self._rows, made[-_MOST_CONTENDERS:], wished]))
         places = {tuple(row): at for at, row in enumerate(rows.tolist())}
-        belief = self._model.belief(rows)
-        worth = belief.worth(self._rng)
+        posterior = self._model.joint_posterior(rows)
+        worth = posterior.knowledge_gradient(self._rng)
         safety = (1 - self._model.hazards.risk(rows) / TO_TRY).clip(0.01)
-        left = allowance(state, rows, belief) * agrees(space, rows, self._shared)
+        left = allowance(state, rows, posterior) * agrees(space, rows, self._shared)
         left[len(self._rows) :] = 0
         for row in made[-_MOST_CONTENDERS:].tolist():
-            belief.assume_run(places[tuple(row)], tuning.LETDOWN)
+            posterior.fantasize(places[tuple(row)], tuning.FANTASY_SHORTFALL)
             left[places[tuple(row)]] -= 1
             self._note_tried(row)
         offers = [
@@ -105,14 +105,14 @@ class Scouting:
             self._tick()
             favour = np.where(left > 0, safety, 0.0)
             favour[[at for at, _ in offers]] = tuning.STRUCTURE_FAVOUR
-            pick = self._explore(rows, belief, favour) if len(runs) < exploring else None
+            pick = self._explore(rows, posterior, favour) if len(runs) < exploring else None
             if pick is None:
                 pick = int(np.where(favour > 0, worth() * favour, -np.inf).argmax())
             offer = next((offer for offer in offers if offer[0] == pick), None)
             if offer:
                 offers.remove(offer)
             runs.append(offer[1] if offer else Planned(space.nearest(rows[pick]), "scout"))
-            belief.assume_run(pick, tuning.LETDOWN)
+            posterior.fantasize(pick, tuning.FANTASY_SHORTFALL)
             left[pick] -= 1
             self._note_tried(rows[pick])
         return runs
@@ -125,19 +125,19 @@ class Scouting:
             Planned(point, "scout") for point in map(self._space.nearest, rows) if self.fits(point)
         ]
 
-    def _explore(self, rows: Array, belief: Belief, favour: Array) -> int | None:
+    def _explore(self, rows: Array, posterior: JointPosterior, favour: Array) -> int | None:
         """An untried choice, or else the little-known row with most hope of beating the best.
 
         No round follows up the last one's finds, so there a run must win by its own result.
         """
         is_novel = (favour > 0.5) & self._novelty(rows)
         if is_novel.any():
-            return int(np.where(is_novel, belief.hopes(self._daring), -np.inf).argmax())
+            return int(np.where(is_novel, posterior.upper_bounds(self._kappa), -np.inf).argmax())
         if self._is_last:
-            gains = belief.upsets()
+            gains = posterior.pairwise_gains()
         else:
-            is_little_known = belief.spreads.max(axis=1) > 1
-            gains = (belief.hopes(self._daring) - belief.scores[0]) * is_little_known
+            is_little_known = posterior.relative_sds.max(axis=1) > 1
+            gains = (posterior.upper_bounds(self._kappa) - posterior.scores[0]) * is_little_known
         gains = gains * favour.clip(max=1)
         return int(gains.argmax()) if gains.max() > 0 else None
 
@@ -152,7 +152,7 @@ class Scouting:
                     unexplored.with_choice(space, hazards, coded, index, choice, self._rng)[:1]
                 )
         rows = np.vstack(found)
-        return peak.most_hopeful(self._model, rows, _CONTENDERS, self._daring)
+        return peak.highest_upper_bounds(self._model, rows, _CONTENDERS, self._kappa)
 
     def _novelty(self, rows: Array) -> NDArray[np.bool_]:
         has_untried = [np.isin(rows[:, at], list(choices)) for at, choices in self._untried.items()]
@@ -168,8 +168,8 @@ def _boldness(state: State, size: int) -> tuple[float, float]:
     is_range = candidates.is_range(state.setup.space)
     # With many runs left and few ranges to climb, a long shot is worth more.
     runs_a_range = state.budget_left / max(int(is_range.sum()), 1)
-    daring = min(tuning.DARING * runs_a_range, tuning.HOPE)
+    kappa = min(tuning.KAPPA_PER_RUN * runs_a_range, tuning.MOST_KAPPA)
     if state.is_last_round(size):
         # No round follows. A find along a range would need one; a good combination does not.
-        return float(1 - is_range.mean()), daring
-    return min(runs_a_range / tuning.RUNS_TO_EXPLORE, 1), daring
+        return float(1 - is_range.mean()), kappa
+    return min(runs_a_range / tuning.RUNS_TO_EXPLORE, 1), kappa

@@ -37,17 +37,17 @@ class SharedChoice:
         model: Model,
         rows: Array,
         size: int,
-        daring: float,
+        kappa: float,
         rng: np.random.Generator,
         tick: Callable[[], None],
     ) -> None:
         self._state, self._model, self._space = state, model, state.setup.space
-        self._rows, self._size, self._daring, self._rng, self._tick = rows, size, daring, rng, tick
+        self._rows, self._size, self._kappa, self._rng, self._tick = rows, size, kappa, rng, tick
 
     def choose(self, preferred: Point | None) -> Array:
         """A row with the settings at which a whole round would teach most."""
-        space, belief = self._space, self._model.belief(self._rows)
-        ranks = (-belief.worth(self._rng)(), -belief.hopes(self._daring))
+        space, posterior = self._space, self._model.joint_posterior(self._rows)
+        ranks = (-posterior.knowledge_gradient(self._rng)(), -posterior.upper_bounds(self._kappa))
         tops = [self._rows[np.argsort(rank)[:_OPTIONS]] for rank in ranks]
         rows = np.vstack([space.rows([preferred] if preferred else []), self._rows[:1], *tops])
         options = rows[np.sort(np.unique(rows[:, space.is_shared], axis=0, return_index=True)[1])]
@@ -62,7 +62,9 @@ class SharedChoice:
         others = candidates.throughout(space, 100, self._rng)
         coded = np.vstack([space.code(shared), space.code(self._rows), others])
         rows = candidates.allowed(space, coded, self._rng, shared)
-        return peak.most_hopeful(self._model, rows, max(_LEAST_ROWS, 2 * self._size), self._daring)
+        return peak.highest_upper_bounds(
+            self._model, rows, max(_LEAST_ROWS, 2 * self._size), self._kappa
+        )
 
     def _fresher(self, shared: Array) -> Array:
         """An untried choice, or the middle of a wide gap, comes before a setting that a round had.
@@ -82,13 +84,13 @@ class SharedChoice:
 
     def _worth_of_round(self, shared: Array) -> float:
         rows = candidates.distinct(np.vstack([self._rows, self.rows_at(shared)]))
-        belief, total = self._model.belief(rows), 0.0
-        worth = belief.worth(np.random.default_rng(0))
-        is_open = agrees(self._space, rows, shared) & (allowance(self._state, rows, belief) > 0)
+        posterior, total = self._model.joint_posterior(rows), 0.0
+        worth = posterior.knowledge_gradient(np.random.default_rng(0))
+        is_open = agrees(self._space, rows, shared) & (allowance(self._state, rows, posterior) > 0)
         for _ in range(min(self._size, int(is_open.sum()))):
             self._tick()
             worths = np.where(is_open, worth(), -np.inf)
             total += worths.max()
-            belief.assume_run(int(worths.argmax()))
+            posterior.fantasize(int(worths.argmax()))
             is_open[worths.argmax()] = False
         return total

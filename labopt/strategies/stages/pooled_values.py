@@ -92,13 +92,13 @@ class PooledValues:
         contest, runs = _Contest(self._model, state), list[Point]()
         for run in state.pending:
             if run.point in contest.points:
-                contest.assume_run(contest.points.index(run.point))
+                contest.fantasize(contest.points.index(run.point))
         while len(runs) < room:
             wanting = [at for at, now in enumerate(contest.standings()) if now == "measuring"]
             if not wanting:
                 break
-            pick = max(wanting, key=contest.belief.hopes(tuning.BEATEN_BY).__getitem__)
-            contest.assume_run(pick)
+            pick = max(wanting, key=contest.posterior.upper_bounds(tuning.BEATEN_BY).__getitem__)
+            contest.fantasize(pick)
             runs.append(contest.points[pick])
         return runs
 
@@ -110,9 +110,9 @@ class _Contest:
         self._state, stage = state, state.stage
         self.points = list(dict.fromkeys([*stage.trial, stage.pivot]))
         rows = model.space.rows(self.points)
-        self.belief, self._is_barred = model.belief(rows), _is_barred(model, rows)
+        self.posterior, self._is_barred = model.joint_posterior(rows), _is_barred(model, rows)
         noise = [part.process.noise_sd for part in model.judged]
-        self._noise_growth = model.noise_at(self.belief.means) / noise
+        self._noise_growth = model.noise_at(self.posterior.means) / noise
         self._counts = Counter(
             {at: s.count for at, s in enumerate(stage_summaries(state, self.points))}
         )
@@ -122,16 +122,16 @@ class _Contest:
 
     @property
     def spreads(self) -> Array:
-        return np.asarray((self.belief.spreads / self._noise_growth).max(axis=1))
+        return np.asarray((self.posterior.relative_sds / self._noise_growth).max(axis=1))
 
-    def assume_run(self, at: int) -> None:
-        self.belief.assume_run(at)
+    def fantasize(self, at: int) -> None:
+        self.posterior.fantasize(at)
         self._counts[at] += 1
 
     def standings(self) -> list[Standing]:
         state, spreads = self._state, self.spreads
-        lags = self.belief.lags(
-            int(np.where(self._is_barred, -np.inf, self.belief.scores).argmax())
+        standardised_gaps = self.posterior.standardised_gaps(
+            int(np.where(self._is_barred, -np.inf, self.posterior.scores).argmax())
         )
 
         def standing(at: int, point: Point) -> Standing:
@@ -143,7 +143,11 @@ class _Contest:
                 return "capped"
             if point in self._skipped:
                 return "skipped"
-            return "beaten" if lags[at] > tuning.BEATEN_BY or self._is_barred[at] else "measuring"
+            return (
+                "beaten"
+                if standardised_gaps[at] > tuning.BEATEN_BY or self._is_barred[at]
+                else "measuring"
+            )
 
         return [standing(at, point) for at, point in enumerate(state.stage.trial)]
 

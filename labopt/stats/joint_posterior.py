@@ -1,4 +1,4 @@
-"""What the model believes about a few settings together, and what a run at each would teach."""
+"""The joint posterior at a few hundred settings, and the acquisition functions on it."""
 
 from collections.abc import Callable, Sequence
 
@@ -6,13 +6,13 @@ import numpy as np
 
 from labopt.search.structures import Array
 from labopt.stats.desirability import Objective
-from labopt.stats.process import Process
+from labopt.stats.process import GaussianProcess
 
 _DRAWS = 256
 _LEVEL_SHARE = 0.01  # the worth of knowing how good the winner is, beside knowing which it is
 
 
-class Belief:
+class JointPosterior:
     """About the responses that bear on the score, each on its own scale.
 
     `in_lab_units` takes their values, on the last axis, to what `objective` is asked with.
@@ -20,7 +20,7 @@ class Belief:
 
     def __init__(
         self,
-        processes: Sequence[Process],
+        processes: Sequence[GaussianProcess],
         objective: Objective,
         in_lab_units: Callable[[Array], Array],
         coded: Array,
@@ -29,7 +29,7 @@ class Belief:
         self._noise = np.array([process.noise_sd for process in processes])
         self._directions = np.array([process.direction for process in processes])
         joints = [process.joint(coded) for process in processes]
-        self.means, self._hopeful_means = np.array([joint[:2] for joint in joints]).transpose(
+        self.means, self._optimistic_means = np.array([joint[:2] for joint in joints]).transpose(
             1, 2, 0
         )
         # In variances of one run. A last row stands for the error that a round's runs share.
@@ -43,36 +43,36 @@ class Belief:
         return self._score(self.means)
 
     @property
-    def spreads(self) -> Array:
+    def relative_sds(self) -> Array:
         """The SD of each value, in SDs of one run: (settings, responses)."""
         return np.asarray(np.sqrt(self._covariances.diagonal(axis1=1, axis2=2)[:, :-1].clip(0)).T)
 
-    def assume_run(self, index: int, letdown: float = 0.0) -> None:
+    def fantasize(self, index: int, shortfall: float = 0.0) -> None:
         """Count a run as made: whatever it gives, this much less doubt will be left.
 
-        Hope sinks around it, as if it fell `letdown` SDs short of its prediction.
+        The upper bounds sink around it, as if it fell `shortfall` SDs short of its prediction.
         """
         links = self._covariances[:, index] + self._covariances[:, -1]
         shifts = links / np.sqrt(links[:, [index]] + links[:, [-1]] + 1)
         self._covariances -= shifts[:, :, None] * shifts[:, None, :]
-        self._hopeful_means -= letdown * self._directions * self._noise * shifts[:, :-1].T
+        self._optimistic_means -= shortfall * self._directions * self._noise * shifts[:, :-1].T
 
-    def hopes(self, daring: float) -> Array:
-        """The best score within so many SDs, where untried ground is not held against a setting."""
-        reach = daring * self.spreads * self._noise
-        ends = (self._in_lab_units(self._hopeful_means + sign * reach) for sign in (-1, 1))
+    def upper_bounds(self, kappa: float) -> Array:
+        """The upper confidence bound of the score, `kappa` SDs from the optimistic means."""
+        reach = kappa * self.relative_sds * self._noise
+        ends = (self._in_lab_units(self._optimistic_means + sign * reach) for sign in (-1, 1))
         return self._objective.best_between(*ends)
 
-    def lags(self, leader: int) -> Array:
+    def standardised_gaps(self, leader: int) -> Array:
         """How far each score lies behind the leader's, in SDs of their difference."""
         slopes = self._slopes(self.means)
-        own = (slopes * self.spreads.T) ** 2
+        own = (slopes * self.relative_sds.T) ** 2
         shared = slopes * slopes[:, [leader]] * self._covariances[:, leader, :-1]
         variances = (own + own[:, [leader]] - 2 * shared).sum(axis=0)
         gaps = self.scores[leader] - self.scores
         return np.asarray(gaps / np.sqrt(np.maximum(variances, 1e-12 * gaps**2 + 1e-300)))
 
-    def upsets(self) -> Array:
+    def pairwise_gains(self) -> Array:
         """The score that a run at each setting is expected to gain, by changing which one leads.
 
         The first setting leads, and each other is its rival. Its own is the best well-known one.
@@ -81,7 +81,7 @@ class Belief:
 
         scores, slopes = self.scores, self._slopes(self.means)
         settings, rivals = np.arange(len(scores)), np.zeros(len(scores), dtype=int)
-        is_known = (self.spreads.max(axis=1) <= 1) & (settings > 0)
+        is_known = (self.relative_sds.max(axis=1) <= 1) & (settings > 0)
         rivals[0] = np.where(is_known, scores, -np.inf).argmax()
         shared = self._covariances[:, -1]
         own = slopes * (self._covariances[:, settings, settings] + shared[:, settings])
@@ -89,48 +89,48 @@ class Belief:
         swings = np.sqrt((np.square(own - other) / self._result_variances).sum(axis=0))
         challengers = np.where(settings > 0, settings, rivals)
         gaps = scores[0] - scores[challengers]
-        lags = gaps.clip(0) / np.maximum(swings, 1e-12 * np.abs(gaps) + 1e-300)
-        density = np.exp(-(lags**2) / 2) / np.sqrt(2 * np.pi)
-        return np.asarray(swings * (density - lags * ndtr(-lags)))
+        standardised_gaps = gaps.clip(0) / np.maximum(swings, 1e-12 * np.abs(gaps) + 1e-300)
+        density = np.exp(-(standardised_gaps**2) / 2) / np.sqrt(2 * np.pi)
+        return np.asarray(swings * (density - standardised_gaps * ndtr(-standardised_gaps)))
 
-    def worlds(
-        self, rng: np.random.Generator, widening: float = 1.0, hopeful: bool = False
+    def draws(
+        self, rng: np.random.Generator, widening: float = 1.0, optimistic: bool = False
     ) -> Array:
-        """True responses that fit the data, in mirrored pairs: (worlds, settings, responses)."""
-        return self._in_lab_units(self._scaled_worlds(rng, widening, hopeful))
+        """Posterior draws, in antithetic pairs: (draws, settings, responses)."""
+        return self._in_lab_units(self._scaled_draws(rng, widening, optimistic))
 
-    def worth(self, rng: np.random.Generator) -> Callable[[], Array]:
+    def knowledge_gradient(self, rng: np.random.Generator) -> Callable[[], Array]:
         """A measure of what a run at each setting would teach, after those assumed by then.
 
-        Each world has its winner. A run is worth the spread that its result would put between
+        Each draw has its winner. A run is worth the spread that its result would put between
         those winners' scores: a smooth form of the knowledge gradient.
         """
-        worlds = self._scaled_worlds(rng, 1.0, False)
-        winners = self._score(worlds).argmax(axis=1)
-        slopes = self._slopes(worlds[np.arange(len(worlds)), winners])
+        draws = self._scaled_draws(rng, 1.0, False)
+        winners = self._score(draws).argmax(axis=1)
+        slopes = self._slopes(draws[np.arange(len(draws)), winners])
         contenders, which = np.unique(winners, return_inverse=True)
-        shares = np.eye(len(contenders))[which] / len(worlds)
+        shares = np.eye(len(contenders))[which] / len(draws)
         mean_slope, mean_square = (slopes @ shares)[:, None], (slopes**2 @ shares)[:, None]
 
-        def worth_now() -> Array:
+        def gradient_now() -> Array:
             among, variances = self._covariances[:, contenders], self._result_variances
             shifts = (among[..., :-1] + among[..., -1:]) / np.sqrt(variances)[:, None]
             spread = mean_square @ shifts**2 - (1 - _LEVEL_SHARE) * (mean_slope @ shifts) ** 2
             return np.asarray(spread.sum(axis=(0, 1)))
 
-        return worth_now
+        return gradient_now
 
     @property
     def _result_variances(self) -> Array:
         """Of what a run would give, in variances of one run: (responses, settings)."""
         shared = self._covariances[:, -1]
-        return np.asarray(self.spreads.T**2 + 2 * shared[:, :-1] + shared[:, -1:] + 1)
+        return np.asarray(self.relative_sds.T**2 + 2 * shared[:, :-1] + shared[:, -1:] + 1)
 
-    def _scaled_worlds(self, rng: np.random.Generator, widening: float, hopeful: bool) -> Array:
+    def _scaled_draws(self, rng: np.random.Generator, widening: float, optimistic: bool) -> Array:
         normal = rng.normal(size=(*self.means.T.shape, _DRAWS // 2))
         roots = np.linalg.cholesky(self._covariances[:, :-1, :-1])
         offsets = widening * self._noise * (roots @ normal).T
-        centre = self._hopeful_means if hopeful else self.means
+        centre = self._optimistic_means if optimistic else self.means
         return np.asarray(centre + np.concatenate([offsets, -offsets]))
 
     def _score(self, scaled: Array) -> Array:
