@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 # Hebrew, Arabic and the other scripts that run from right to left.
 _RTL = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff]"
-_DIRECTION_CODES = re.compile("[\u202a-\u202e\u2066-\u2069]")
+_DIRECTION_CODES = re.compile("[\u200e\u200f\u202a-\u202e\u2066-\u2069]")
 _RTL_PHRASE = re.compile(
     rf"""
       ^(?=.*{_RTL}) [^A-Za-z0-9\n]+$         # a line with no word or number of labopt's
@@ -106,4 +106,5 @@ def isolated(text: str) -> str:
     """
     if text.isascii():
         return text
-    return _RTL_PHRASE.sub("\u2067\\g<0>\u2069", _DIRECTION_CODES.sub("", text))
+    # The first code is for Qt's rich text, which looks inside an isolate for a line's direction.
+    return _RTL_PHRASE.sub("\u200e\u2067\\g<0>\u2069", _DIRECTION_CODES.sub("", text))
