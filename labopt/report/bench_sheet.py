@@ -20,6 +20,7 @@ from labopt.report.blocks import (
     footer,
     opening,
 )
+from labopt.report.drawing import paper_lettering
 from labopt.setup.definition import PLATE_ROWS
 from labopt.strategies.sentences import plain, purpose
 from labopt.tables import own_columns as own
@@ -86,7 +87,8 @@ def _plate(state: State, runs: list[RunRecord]) -> Table:
     assert setup.plate is not None
     rows, columns = setup.plate
     width, height = _PLATE_WIDTH / columns, min(_PLATE_HEIGHT / rows, _HIGHEST_WELL)
-    longest = max(text.width(setup.space.describe(run.point), CELL.size) for run in runs)
+    with paper_lettering():
+        longest = max(text.width(setup.space.describe(run.point), CELL.size) for run in runs)
     # The run, its settings with a line lost to wrapping, and a line to write on.
     has_room = width >= _ROOM_FOR_SETTINGS and height >= (longest / (width - 10) + 2.5) * CELL.line
 

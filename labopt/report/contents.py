@@ -28,6 +28,8 @@ from labopt.report.blocks import (
     footer,
     opening,
 )
+from labopt.report.drawing import paper_lettering
+from labopt.report.figures import on_paper
 from labopt.report.methods import methods
 from labopt.report.outcome import best_blocks, effect_blocks
 from labopt.report.setup_tables import setup_blocks
@@ -77,7 +79,9 @@ def _figures(subject: Subject) -> list[Block]:
     if count > 2 and not setup.space.choice_counts.all():
         views.append((StructureView(mode="matrix" if count <= 6 else "parallel"), crowded))
     if responses:
-        if has_room_for_all(setup, *_HALF_PAGE):
+        with paper_lettering():
+            fits = has_room_for_all(setup, *_HALF_PAGE)
+        if fits:
             views.append((ProfilerView(tuple(responses)), _HALF_PAGE))
         else:
             views += [(ProfilerView((n,)), crowded) for n in responses]
@@ -89,7 +93,7 @@ def _figures(subject: Subject) -> list[Block]:
         if subject.state.stage.strategy != "guided":
             views.append((PrecisionView(responses[0], every_point=True), _HALF_PAGE))
     return [
-        Picture(view.chart(subject, size), f"Figure {number}")
+        Picture(on_paper(view, subject, size), f"Figure {number}")
         for number, (view, size) in enumerate(views, start=1)
     ]
 

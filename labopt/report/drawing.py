@@ -4,7 +4,7 @@ import logging
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from functools import cache
 from itertools import zip_longest
@@ -20,6 +20,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
 
 from labopt.charts.drawing import text
@@ -70,6 +71,19 @@ def style() -> Iterator[None]:
             }
         )
         yield
+
+
+def paper_lettering() -> AbstractContextManager[None]:
+    """Charts that are drawn here are laid out inside this."""
+    return text.measured_by(_width)
+
+
+def _width(words: str, size: float, bold: bool) -> float:
+    font = font_manager.FontProperties(
+        family=_fonts(), weight="bold" if bold else "normal", size=size
+    )
+    with _lock, warnings.catch_warnings(action="ignore"):  # of glyphs that no font has
+        return float(text_to_path.get_text_width_height_descent(words, font, ismath=False)[0])
 
 
 def figure_of(chart: Chart, dpi: float) -> Figure:

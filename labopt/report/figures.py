@@ -15,7 +15,7 @@ from labopt.charts.shared.subject import Subject, View
 from labopt.charts.structure.view import StructureView
 from labopt.errors import InputError
 from labopt.files import PathLike, exporting
-from labopt.report.drawing import Camera, drawn_canvas, figure_of, style
+from labopt.report.drawing import Camera, drawn_canvas, figure_of, paper_lettering, style
 from labopt.strategies.interface import Progress
 from labopt.wording import quoted
 
@@ -28,6 +28,11 @@ _MOST_FRAMES = 400  # a long campaign gets fewer for each move
 _FRAME_MS, _PAUSE_MS, _LAST_MS = 90, 1400, 3500
 
 
+def on_paper(view: View, subject: Subject, size: Size = PAPER) -> Chart:
+    with paper_lettering():
+        return view.chart(subject, size)
+
+
 def write_figure(view: View, subject: Subject, path: PathLike) -> None:
     """The file's ending picks the format."""
     ending = Path(path).suffix.lower().removeprefix(".")
@@ -35,7 +40,7 @@ def write_figure(view: View, subject: Subject, path: PathLike) -> None:
         raise InputError(
             f"A figure's name must end in .png, .svg or .pdf, unlike {quoted(Path(path).name)}."
         )
-    chart = view.chart(subject, PAPER)
+    chart = on_paper(view, subject)
     with exporting(path) as draft, style():
         figure_of(chart, _PRINT_DPI).savefig(draft, format=ending, dpi=_PRINT_DPI)
 
@@ -65,7 +70,7 @@ def write_animation(
     camera = Camera(dpi)
 
     def frame(position: float) -> NDArray[np.uint8]:
-        return camera.pixels(replace(view, position=position).chart(subject, PAPER))
+        return camera.pixels(on_paper(replace(view, position=position), subject))
 
     def all_frames(colours: NDArray[np.uint8]) -> Iterator[Image.Image]:
         for done, position in enumerate(positions):

@@ -6,7 +6,7 @@ import pytest
 from labopt.analysis.best import assess
 from labopt.charts.drawing import text
 from labopt.charts.drawing.marks import Dots, Labels, Size
-from labopt.charts.shared.sheet import SIMULATED
+from labopt.charts.shared.layout import SIMULATED
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.view import StructureView
 from tests.charts import cases

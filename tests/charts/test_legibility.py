@@ -54,7 +54,7 @@ def test_every_choice_is_named_and_no_two_names_touch(view, count):
     ("names", "expected"),
     [
         (["Ligand A from the kit", "Ligand B from the kit"], ("…A…", "…B…")),
-        (["Phosphine A oxide", "Phosphine B oxide", "DMF"], ("1 Ph…e", "2 Ph…e", "3 DMF")),
+        (["Phosphine A oxide", "Phosphine B oxide", "DMF"], ("1 Pho…", "2 Pho…", "3 DMF")),
     ],
 )
 def test_shortened_choices_stay_distinct(names, expected):

@@ -10,7 +10,7 @@ from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.view import StructureView
 from labopt.errors import Cancelled, LabOptError
 from labopt.report.drawing import Camera
-from labopt.report.figures import PAPER, pixels_of, write_animation, write_figure
+from labopt.report.figures import on_paper, pixels_of, write_animation, write_figure
 from tests.charts import cases
 from tests.charts.reading import dots_in
 
@@ -21,7 +21,7 @@ def test_a_png_is_fit_for_print_and_has_each_point_in_its_colour(tmp_path):
     with Image.open(tmp_path / "figure.PNG") as picture:
         assert (picture.width, round(picture.info["dpi"][0])) == (2100, 300)
         pixels = np.asarray(picture.convert("RGB"))
-    panel = view.chart(subject, PAPER).panels[0]
+    panel = on_paper(view, subject).panels[0]
     members = [(p, at, mark) for p, at, _, mark in dots_in(panel) if p in subject.steps[2].after]
     assert len(members) == 5
     for point, at, mark in members:
@@ -51,7 +51,7 @@ def test_a_pdf_figure_has_fonts_that_journals_accept(tmp_path):
 def test_every_view_can_be_kept(name):
     subject = cases.subject(name)
     for view in cases.views_of(subject.state.setup):
-        assert (pixels_of(view.chart(subject, PAPER), 48) < 200).any(axis=2).sum() > 200
+        assert (pixels_of(on_paper(view, subject), 48) < 200).any(axis=2).sum() > 200
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_a_figure_that_cannot_be_written_is_refused(tmp_path, name, why):
 
 
 def test_a_reused_background_leaves_nothing_behind():
-    charts = [StructureView(at).chart(cases.subject("two"), PAPER) for at in (0.3, 0.7, 1.5)]
+    charts = [on_paper(StructureView(at), cases.subject("two")) for at in (0.3, 0.7, 1.5)]
     camera = Camera(48)
     for chart in charts:
         assert np.abs(camera.pixels(chart).astype(int) - pixels_of(chart, 48)).max() <= 2
@@ -80,7 +80,7 @@ def test_the_gif_plays_the_timeline_and_rests_on_each_step(tmp_path):
         assert gif.info["duration"] < 100 < 1000 < first
         gif.seek(count - 1)
         last = np.asarray(gif.convert("RGB")).astype(int)
-    assert np.abs(last - pixels_of(StructureView().chart(subject, PAPER), 120)).mean() < 0.5
+    assert np.abs(last - pixels_of(on_paper(StructureView(), subject), 120)).mean() < 0.5
     assert told == sorted(told)
     assert told[-1] > 0.9
 

@@ -9,7 +9,7 @@ from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import unnumbered
 from labopt.charts.drawing.marks import NOWHERE, Chart, Dots, Lines, Mark, Panel, Size, segments, xy
 from labopt.charts.shared.dots import point_dots, run_dots
-from labopt.charts.shared.sheet import BELOW, Key, Sheet, beside, message
+from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
 from labopt.charts.shared.subject import Subject
 from labopt.wording import figure, rounded, with_unit
 
@@ -45,8 +45,8 @@ class PrecisionView:
             else "mean"
         )
         caption += "; lower is surer."
-        sheet = Sheet(size, title, caption, keys, simulated=subject.simulated, caption_lines=2)
-        area, height = sheet.area, max((sheet.area.height - BELOW - 12) / 2, 20)
+        layout = Layout(size, title, caption, keys, simulated=subject.simulated, caption_lines=2)
+        area, height = layout.area, max((layout.area.height - BELOW - 12) / 2, 20)
         shown = np.isin(results.run_points, sigmas.indices)
         span = ruler.span(results.values[shown, self.response], sigmas.bars, margin=0.1)
         upper, lower = (
@@ -56,10 +56,10 @@ class PrecisionView:
         rect = area.inset(beside(upper, lower), 0, 0, area.height - height)
         is_all = self.every_point or not is_comparing(subject)
         label = "Points" if is_all else "Points being compared"
-        sigmas.draw(sheet, rect._replace(top=rect.top + height + 12), lower, label)
+        sigmas.draw(layout, rect._replace(top=rect.top + height + 12), lower, label)
         panel = Panel(rect, unnumbered(sigmas.across("", rect.width)), upper)
-        sheet.add(panel, _values(sigmas, _ASIDE * is_pooled))
-        return sheet.finish()
+        layout.add(panel, _values(sigmas, _ASIDE * is_pooled))
+        return layout.finish()
 
 
 def scatter_sentence(subject: Subject, response: int) -> str:

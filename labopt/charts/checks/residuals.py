@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labopt.charts.shared.results import Indices, Results
+from labopt.charts.shared.results import Indices, ResultArrays
 from labopt.search.structures import Array
 from labopt.wording import with_unit
 
@@ -29,7 +29,7 @@ class Drift:
         return f"Repeats {way} by about {change} every ten runs: look for drift."
 
 
-def residuals_of(results: Results, response: int) -> tuple[Indices, Array]:
+def residuals_of(results: ResultArrays, response: int) -> tuple[Indices, Array]:
     """The replicates' rows in the data, and their distances from their points' means.
 
     A distance is scaled up for its share in its own mean, so that all compare with the one SD.
@@ -40,7 +40,7 @@ def residuals_of(results: Results, response: int) -> tuple[Indices, Array]:
     return rows, off * np.sqrt(counts[rows] / (counts[rows] - 1))
 
 
-def drift_of(results: Results, response: int) -> Drift | None:
+def drift_of(results: ResultArrays, response: int) -> Drift | None:
     """One slope through every point's replicates; None while there are too few.
 
     Each point's first result is left out: a lucky one is why the point was run again, and the

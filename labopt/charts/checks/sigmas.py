@@ -19,8 +19,8 @@ from labopt.charts.drawing.marks import (
     xy,
 )
 from labopt.charts.shared.dots import point_dots
-from labopt.charts.shared.results import Indices, Results
-from labopt.charts.shared.sheet import Key, Sheet
+from labopt.charts.shared.layout import Key, Layout
+from labopt.charts.shared.results import Indices, ResultArrays
 from labopt.charts.shared.standings import standings
 from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
@@ -38,7 +38,7 @@ _ROOMY = 18.0  # pixels for each point, from which it gets a stem and its count
 class Sigmas:
     """An entry for each point shown. On a log scale, each σ is in per cent of the value."""
 
-    results: Results
+    results: ResultArrays
     response: int
     indices: Indices
     counts: Indices
@@ -97,7 +97,7 @@ class Sigmas:
         return Axis(*span, label, thinned(ticks, span, pixels, upright=False))
 
     def draw(
-        self, sheet: Sheet, rect: Rect, y: Axis, label: str, margin: float | None = None
+        self, layout: Layout, rect: Rect, y: Axis, label: str, margin: float | None = None
     ) -> None:
         count = len(self.indices)
         at, is_roomy = xy(np.arange(count), self.reached)[:count], rect.width >= _ROOMY * count
@@ -113,7 +113,7 @@ class Sigmas:
         if is_roomy:
             above = np.nan_to_num(at) + xy(0, 14 * panel.pixel[1])
             marks.append(Labels(above, [str(each) for each in self.counts], "muted", backed=True))
-        sheet.add(panel, marks, margin=margin)
+        layout.add(panel, marks, margin=margin)
 
 
 def is_comparing(subject: Subject) -> bool:

@@ -26,7 +26,7 @@ from labopt.charts.drawing.marks import (
 )
 from labopt.charts.shared import rounds
 from labopt.charts.shared.dots import judged_run_dots, run_keys
-from labopt.charts.shared.sheet import BELOW, Key, Sheet, beside, message
+from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
 from labopt.charts.shared.subject import Subject
 from labopt.record.state import RunRecord
 from labopt.search.structures import Array
@@ -72,22 +72,22 @@ class ChecksView:
             *sigmas.keys,
         ]
         caption = self._caption(subject, left_out, drift)
-        sheet = Sheet(size, title, caption, keys, simulated=subject.simulated)
-        area = sheet.area
+        layout = Layout(size, title, caption, keys, simulated=subject.simulated)
+        area = layout.area
         upper = area.inset(0, 0, 0, (1 - _UPPER_SHARE) * area.height + BELOW + 4)
         lower = area.inset(0, _UPPER_SHARE * area.height, 0, BELOW)
         # The σ of a pooled value is known for the first response only.
         has_sigmas = left_out is None or np.isfinite(sigmas.reached).any()
         if left_out:
             half = area.width / 2 + 6 if has_sigmas else 0
-            self._draw_left_out(sheet, subject, left_out, upper.inset(0, 0, half, 0))
+            self._draw_left_out(layout, subject, left_out, upper.inset(0, 0, half, 0))
             upper = upper.inset(half, 0, 0, 0)
         if has_sigmas:
             y = sigmas.upright(upper.height)
             label = "Points being compared" if is_comparing(subject) else "Points"
-            sigmas.draw(sheet, upper.inset(beside(y), 0, 0, 0), y, label, margin=upper.left)
-        self._draw_residuals(sheet, subject, residuals, drift if has_trend else None, lower)
-        return sheet.finish()
+            sigmas.draw(layout, upper.inset(beside(y), 0, 0, 0), y, label, margin=upper.left)
+        self._draw_residuals(layout, subject, residuals, drift if has_trend else None, lower)
+        return layout.finish()
 
     def _left_out(self, subject: Subject) -> LeftOut | None:
         """Without the runs that have been taken back since the model was fitted."""
@@ -112,7 +112,7 @@ class ChecksView:
         )
         return " ".join([check, *sentences])
 
-    def _draw_left_out(self, sheet: Sheet, subject: Subject, found: LeftOut, area: Rect) -> None:
+    def _draw_left_out(self, layout: Layout, subject: Subject, found: LeftOut, area: Rect) -> None:
         response, ruler = (
             subject.state.setup.responses[self.response],
             subject.results.ruler(self.response),
@@ -131,7 +131,7 @@ class ChecksView:
             Lines(xy(span, span), "muted", 1.2),
             *judged_run_dots(subject, runs, predicted, across),
         ]
-        sheet.add(Panel(rect, x, y), marks)
+        layout.add(Panel(rect, x, y), marks)
 
     def _from_model(self, subject: Subject, found: LeftOut) -> _Residuals:
         runs = [subject.state.runs[run] for run in found.runs]
@@ -152,7 +152,12 @@ class ChecksView:
         return replace(subject.state.setup.responses[self.response], name="Residual").heading
 
     def _draw_residuals(
-        self, sheet: Sheet, subject: Subject, residuals: _Residuals, drift: Drift | None, area: Rect
+        self,
+        layout: Layout,
+        subject: Subject,
+        residuals: _Residuals,
+        drift: Drift | None,
+        area: Rect,
     ) -> None:
         results, ruler = subject.results, residuals.ruler
         none = float(ruler.at(1 if ruler.knee else 0))
@@ -184,9 +189,9 @@ class ChecksView:
             marks.append(
                 replace(_TREND, at=joined(xy(s, drift.slope * (s - s.mean())) for s in spans))
             )
-        sheet.add(panel, [*marks, *judged_run_dots(subject, residuals.runs, heights)], grid=False)
+        layout.add(panel, [*marks, *judged_run_dots(subject, residuals.runs, heights)], grid=False)
         if not residuals.runs:
-            sheet.say("Once a point has been run twice, its replicates appear here.", rect)
+            layout.say("Once a point has been run twice, its replicates appear here.", rect)
 
 
 def _edges(turns: Array, x: Axis) -> Array:

@@ -7,7 +7,6 @@ with the choices spread evenly.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -116,7 +115,7 @@ def run_axis(ids: ArrayLike, span: tuple[float, float], pixels: float) -> Axis:
     return Axis(*span, "Run", tuple(ticks))
 
 
-@lru_cache(maxsize=128)
+@text.cached
 def factor_axis(
     space: Space, index: int, span: tuple[float, float], pixels: float, *, upright: bool
 ) -> Axis:

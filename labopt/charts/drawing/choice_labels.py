@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import takewhile
 
 import numpy as np
@@ -41,7 +40,7 @@ class Lettering:
         return Labels(xy(across, down), self.names, "muted", self.size)
 
 
-@lru_cache(maxsize=256)
+@text.cached
 def lettering(
     names: tuple[str, ...], pitch: float, size: float = text.SMALL, longest: float = _LONGEST
 ) -> Lettering:

@@ -22,7 +22,7 @@ from labopt.charts.drawing.regions import Region, where_true
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.modelled import Surface
-from labopt.charts.shared.results import Results, Scale
+from labopt.charts.shared.results import ColourScale, ResultArrays
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.setup.space import Space
@@ -32,7 +32,7 @@ _UNSUPPORTED = 0.1  # the opacity that is left far from data
 
 
 @lru_cache(maxsize=64)
-def surface_marks(surface: Surface, scale: Scale, opacity: float) -> tuple[Image, Lines]:
+def surface_marks(surface: Surface, scale: ColourScale, opacity: float) -> tuple[Image, Lines]:
     strength = opacity * (_UNSUPPORTED + (1 - _UNSUPPORTED) * surface.support)
     lines = joined(line for _, lines in surface.contours for line in lines)
     return (
@@ -94,7 +94,7 @@ def missed_marks(region: Region) -> list[Mark]:
     ]
 
 
-def limit_marks(panel: Panel, results: Results, response: int) -> list[Mark]:
+def limit_marks(panel: Panel, results: ResultArrays, response: int) -> list[Mark]:
     """Across a panel that has the response upright: its target and its limits."""
     ruler = results.ruler(response)
     return [

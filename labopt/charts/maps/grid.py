@@ -11,8 +11,8 @@ from labopt.charts.drawing.marks import NOWHERE, Areas, Dots, Labels, Lines, Mar
 from labopt.charts.drawing.palette import DARK_INK_FROM
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import point_dots
-from labopt.charts.shared.results import Indices, Results, Scale, Tally
-from labopt.charts.shared.sheet import Sheet, factor_panel
+from labopt.charts.shared.layout import Layout, factor_panel
+from labopt.charts.shared.results import ColourScale, Indices, ResultArrays, Tally
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.wording import counted
@@ -25,14 +25,14 @@ _GAP = 2.0  # pixels between cells
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    results: Results
+    results: ResultArrays
     pair: Cut
     panel: Panel
 
     @staticmethod
-    def on(sheet: Sheet, results: Results, pair: Cut) -> "Grid":
+    def on(layout: Layout, results: ResultArrays, pair: Cut) -> "Grid":
         window = np.array([(0.0, 0.0), (1.0, 1.0)])
-        return Grid(results, pair, factor_panel(sheet, results.setup.space, pair, window))
+        return Grid(results, pair, factor_panel(layout, results.setup.space, pair, window))
 
     @property
     def cell(self) -> Array:
@@ -55,7 +55,7 @@ class Grid:
         size = np.maximum(self.cell - _GAP * self.panel.pixel, self.cell / 2)
         return joined(middles[:, None] + _SQUARE * size)
 
-    def marks(self, tally: Tally, values: Array, scale: Scale) -> list[Mark]:
+    def marks(self, tally: Tally, values: Array, scale: ColourScale) -> list[Mark]:
         """`values` has one for each point. A cell shows that of its best point."""
         results, panel = self.results, self.panel
         best, runs = self._best_of_each_cell(tally, values)
@@ -102,7 +102,7 @@ class Grid:
         return marks
 
 
-def ruled_out_cells(results: Results, pair: Cut) -> Array:
+def ruled_out_cells(results: ResultArrays, pair: Cut) -> Array:
     """The middles of those that no known settings of the other factors would allow."""
     space = results.setup.space
     counts = space.choice_counts[list(pair)]

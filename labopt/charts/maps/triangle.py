@@ -16,7 +16,7 @@ from labopt.charts.drawing.marks import (
     xy,
 )
 from labopt.charts.shared.cuts import CORNERS, Cut, room_in
-from labopt.charts.shared.sheet import Sheet
+from labopt.charts.shared.layout import Layout
 from labopt.search.structures import Array
 from labopt.setup.space import Space
 
@@ -30,9 +30,9 @@ _ALIGNS: tuple[Align, ...] = ("left", "right", "center")
 _SURROUNDS = np.array([(-9, -9), (9, -9), (9, 9), (-9, 9), (-9, -9), *CORNERS[[1, 0, 2, 1]]])
 
 
-def triangle_panel(sheet: Sheet) -> Panel:
+def triangle_panel(layout: Layout) -> Panel:
     """The whole area, with axes that make the square from 0 to 1 hold an equilateral triangle."""
-    area = sheet.area
+    area = layout.area
     side = max(min(area.width - 2 * _BESIDE, (area.height - _ABOVE - _BENEATH) / _HEIGHT), 8)
     across, height = (area.width / side - 1) / 2, side * _HEIGHT
     spare = (area.height - height - _ABOVE - _BENEATH) / 2

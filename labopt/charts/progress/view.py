@@ -23,9 +23,9 @@ from labopt.charts.drawing.marks import (
 from labopt.charts.maps import backdrop
 from labopt.charts.shared import rounds
 from labopt.charts.shared.dots import best_star, judged_run_dots, run_dots, run_keys
+from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
 from labopt.charts.shared.modelled import AtPoints
-from labopt.charts.shared.results import Results
-from labopt.charts.shared.sheet import BELOW, Key, Sheet, beside, message
+from labopt.charts.shared.results import ResultArrays
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import MOVE_NAMES
 from labopt.record.state import RunRecord, State
@@ -65,7 +65,7 @@ class ProgressView:
             words = "Once there are results, this shows them in the order in which they were run."
             return message(size, "Progress", words, simulated=subject.simulated)
         leaders = _leaders(subject, self.response)
-        sheet = self._sheet(subject, size, leaders)
+        layout = self._layout(subject, size, leaders)
         ruler, values = results.ruler(self.response), results.values[:, self.response]
         final = found.intervals[self.response] if found else ()
         # On a log scale one SD does not hold throughout, and a band by it may reach below zero.
@@ -74,7 +74,7 @@ class ProgressView:
         reached = (*ends, final) if leaders.is_modelled or not ruler.knee else ()
         span = ruler.span(values - sd, values + sd, *reached, results.aims(self.response))
 
-        area, last = sheet.area, len(state.runs)
+        area, last = layout.area, len(state.runs)
         levels_height = min(_LEVELS, area.height / 4.5)
         height = max(area.height - BELOW - levels_height - 10, 20)
         y = ruler.axis(response.heading, span, height, upright=True)
@@ -101,12 +101,12 @@ class ProgressView:
             marks.append(
                 best_star(state.setup, found, xy(at, ruler.at(found.estimates[self.response])))
             )
-        sheet.add(panel, marks)
+        layout.add(panel, marks)
         beneath = rect._replace(top=rect.top + height + 10, height=levels_height)
-        sheet.add(Panel(beneath, x, _level_axis(state)), _level_marks(results))
-        return sheet.finish()
+        layout.add(Panel(beneath, x, _level_axis(state)), _level_marks(results))
+        return layout.finish()
 
-    def _sheet(self, subject: Subject, size: Size, leaders: _Leaders) -> Sheet:
+    def _layout(self, subject: Subject, size: Size, leaders: _Leaders) -> Layout:
         state, response = subject.state, subject.state.setup.responses[self.response]
         uncounted, barred = self._mishaps(state)
         has_line = len(leaders.since) > 0
@@ -138,7 +138,9 @@ class ProgressView:
         )
         if not has_line:
             caption = "No run within the limits has every response yet, so none is the best."
-        return Sheet(size, f"Progress: {response.name}", caption, keys, simulated=subject.simulated)
+        return Layout(
+            size, f"Progress: {response.name}", caption, keys, simulated=subject.simulated
+        )
 
     def _has_bars(self, subject: Subject) -> bool:
         return (
@@ -224,7 +226,7 @@ def _level_axis(state: State) -> Axis:
     return Axis(-bottom - room, -top + room, "Level", ticks)
 
 
-def _level_marks(results: Results) -> list[Mark]:
+def _level_marks(results: ResultArrays) -> list[Mark]:
     state = results.state
     planned = [run for run in state.runs.values() if run.origin == "planned"]
     end = len(state.runs) + 0.5
@@ -241,7 +243,7 @@ def _level_marks(results: Results) -> list[Mark]:
     return [line, *(_move_dots(results, style, numbers) for style, numbers in groups.items())]
 
 
-def _move_dots(results: Results, style: Dots, numbers: Sequence[int]) -> Dots:
+def _move_dots(results: ResultArrays, style: Dots, numbers: Sequence[int]) -> Dots:
     state = results.state
     moves = [state.moves[number] for number in numbers]
 

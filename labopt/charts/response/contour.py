@@ -13,8 +13,8 @@ from labopt.charts.maps.triangle import triangle_frame, triangle_panel
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots
+from labopt.charts.shared.layout import Key, Layout, factor_panel, message
 from labopt.charts.shared.modelled import Surfaces
-from labopt.charts.shared.sheet import Key, Sheet, factor_panel, message
 from labopt.charts.shared.subject import Subject
 
 _MEASURED = Dots(NOWHERE, size=10, fill=0.6, edge="ink")
@@ -52,10 +52,12 @@ class ContourView:
             Key("Ruled out", styles.RULED_OUT, when=len(ruled_out.areas) > 0),
         ]
         caption = subject.without_model or self._caption(subject)
-        sheet = Sheet(size, title, caption, keys, scale=scale, simulated=subject.simulated)
+        layout = Layout(size, title, caption, keys, scale=scale, simulated=subject.simulated)
         is_triangle = len(self.cut) == 3
         panel = (
-            triangle_panel(sheet) if is_triangle else factor_panel(sheet, space, self.cut, _WINDOW)
+            triangle_panel(layout)
+            if is_triangle
+            else factor_panel(layout, space, self.cut, _WINDOW)
         )
         at = cuts.onto(space, self.cut, results.places[measured])
         marks: list[Mark] = []
@@ -75,8 +77,8 @@ class ContourView:
         if found:
             best = cuts.onto(space, self.cut, places_of(space, [through]))
             marks.append(best_star(setup, found, best, 18))
-        sheet.add(panel, marks, grid=not surfaces and not is_triangle)
-        return sheet.finish()
+        layout.add(panel, marks, grid=not surfaces and not is_triangle)
+        return layout.finish()
 
     def _caption(self, subject: Subject) -> str:
         space = subject.state.setup.space
@@ -100,11 +102,11 @@ class ContourView:
             Key("Ruled out", styles.RULED_OUT, when=len(ruled_out_cells(results, self.cut)) > 0),
         ]
         scale = results.scale(self.response)
-        sheet = Sheet(size, title, caption, keys, scale=scale, simulated=subject.simulated)
-        grid = Grid.on(sheet, results, self.cut)
+        layout = Layout(size, title, caption, keys, scale=scale, simulated=subject.simulated)
+        grid = Grid.on(layout, results, self.cut)
         marks = grid.marks(results.today, results.today.means[:, self.response], scale)
         if found:
             at = grid.corner(grid.middles([found.point]), 1, 1)
             marks.append(best_star(setup, found, at, grid.badge_size + 2))
-        sheet.add(grid.panel, marks, grid=False)
-        return sheet.finish()
+        layout.add(grid.panel, marks, grid=False)
+        return layout.finish()

@@ -23,11 +23,11 @@ from labopt.charts.drawing.marks import (
     xy,
 )
 from labopt.charts.maps import backdrop
-from labopt.charts.response import profiler_layout as layout
+from labopt.charts.response import profiler_layout
 from labopt.charts.shared import cuts
 from labopt.charts.shared.dots import point_dots
+from labopt.charts.shared.layout import Key, Layout, message
 from labopt.charts.shared.modelled import Curve, bands_at, slice_through
-from labopt.charts.shared.sheet import Key, Sheet, message
 from labopt.charts.shared.subject import Fleeting, Subject
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -86,11 +86,13 @@ class ProfilerView:
             words = "Once there are results, this shows how each factor affects them."
             return message(size, "Response", words, simulated=subject.simulated)
         profile = subject.ask(ProfileAt(point)) if subject.has_model else None
-        sheet = self._sheet(subject, size, profile)
+        layout = self._layout(subject, size, profile)
         if subject.has_model:
-            layout.write_predictions(sheet, setup, profile.prediction if profile else None)
+            profiler_layout.write_predictions(
+                layout, setup, profile.prediction if profile else None
+            )
         spans = [self._span(subject, response, profile) for response in self.responses]
-        dials = layout.dials(sheet, results, self.responses, spans, point)
+        dials = profiler_layout.dials(layout, results, self.responses, spans, point)
         here = places_of(setup.space, [point])[0]
         for dial in dials:
             factor = dial.factor
@@ -102,10 +104,10 @@ class ProfilerView:
                 if profile and not math.isnan(value := profile.prediction.estimates[response]):
                     at = xy(here[factor], results.ruler(response).at(value))
                     marks.append(replace(_HANDLE, at=at))
-                sheet.add(panel, marks)
-        return sheet.finish(dials=dials)
+                layout.add(panel, marks)
+        return layout.finish(dials=dials)
 
-    def _sheet(self, subject: Subject, size: Size, profile: Profile | None) -> Sheet:
+    def _layout(self, subject: Subject, size: Size, profile: Profile | None) -> Layout:
         setup = subject.state.setup
         shown, several = [setup.responses[n] for n in self.responses], len(setup.factors) > 1
         is_best = subject.assessment and self.settings(subject) == subject.assessment.point
@@ -128,7 +130,7 @@ class ProfilerView:
             ),
         ]
         hatched = Key("Ruled out", styles.RULED_OUT, any(not c.allowed.all() for c in curves))
-        return Sheet(
+        return Layout(
             size,
             title if subject.has_model else "Results along each factor",
             warning or subject.without_model or caption,

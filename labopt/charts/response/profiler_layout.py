@@ -11,8 +11,8 @@ from labopt.charts.drawing import text
 from labopt.charts.drawing.axes import factor_axis, unnumbered
 from labopt.charts.drawing.marks import Areas, Axis, Dial, Labels, Panel, Rect, box, xy
 from labopt.charts.drawing.palette import Role
-from labopt.charts.shared.results import Results
-from labopt.charts.shared.sheet import BELOW, Sheet, below, beside
+from labopt.charts.shared.layout import BELOW, Layout, below, beside
+from labopt.charts.shared.results import ResultArrays
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point, Response
 from labopt.setup.space import Space
@@ -24,15 +24,15 @@ _LEAST_PANEL = 62.0  # in height, for all responses to be drawn unasked
 _PREDICTIONS_AND_TITLES = 150.0
 
 
-def write_predictions(sheet: Sheet, setup: Setup, prediction: Prediction | None) -> None:
+def write_predictions(layout: Layout, setup: Setup, prediction: Prediction | None) -> None:
     """A card for each response, taken from the top of the area."""
-    area, count = sheet.area, len(setup.responses)
+    area, count = layout.area, len(setup.responses)
     rows = math.ceil(count / max(area.width // _NARROWEST_CARD, 1))
     columns = math.ceil(count / rows)
     width = min((area.width + 4) / columns, 330)
-    sheet.area = area.inset(0, rows * (_CARD + 4) + 4, 0, 0)
-    if prediction is None or sheet.area.height < 2 * BELOW:
-        sheet.area = sheet.area if sheet.area.height >= 2 * BELOW else area
+    layout.area = area.inset(0, rows * (_CARD + 4) + 4, 0, 0)
+    if prediction is None or layout.area.height < 2 * BELOW:
+        layout.area = layout.area if layout.area.height >= 2 * BELOW else area
         return
     for index, response in enumerate(setup.responses):
         left = area.left + 4 + width * (index % columns)
@@ -40,9 +40,9 @@ def write_predictions(sheet: Sheet, setup: Setup, prediction: Prediction | None)
         estimate, interval = prediction.estimates[index], prediction.intervals[index]
         headline, remark = _card(response, estimate, interval)
         colour: Role = "rejected" if response.misses_limit(estimate) else "accent"
-        headline = text.elide(headline, (width - 18) / 1.13, 13)
+        headline = text.elide(headline, width - 18, 13, bold=True)
         remark = text.elide(remark, width - 16, 10)
-        sheet.write(
+        layout.write(
             Areas(box(left, left + width - 6, top, top + _CARD), colour, 0.11),
             Labels(xy(left + 7, top + 13), [headline], size=13, align="left", bold=True),
             Labels(xy(left + 7, top + 29), [remark], "muted", 10, "left"),
@@ -66,15 +66,15 @@ def has_room_for_all(setup: Setup, width: float, height: float) -> bool:
 
 
 def dials(
-    sheet: Sheet,
-    results: Results,
+    layout: Layout,
+    results: ResultArrays,
     responses: Sequence[int],
     spans: Sequence[tuple[float, float]],
     point: Point,
 ) -> list[Dial]:
     """In bands, each of which shares its upright axes. A factor's setting is written beneath it."""
     space = results.setup.space
-    count, columns = len(space.factors), _columns(space, sheet.area, len(responses))
+    count, columns = len(space.factors), _columns(space, layout.area, len(responses))
     bands = math.ceil(count / columns)
 
     def uprights(height: float) -> list[Axis]:
@@ -89,7 +89,7 @@ def dials(
         results.ruler(n).axis("", s, 200, upright=True)
         for n, s in zip(responses, seen, strict=True)
     ]
-    area = sheet.area.inset(beside(*axes) + 2, 0, 4 - _GUTTER, 0)
+    area = layout.area.inset(beside(*axes) + 2, 0, 4 - _GUTTER, 0)
     width = max(area.width / columns - _GUTTER, 8)
     margins = np.where(space.choice_counts, 0, 7 / width).tolist()
     axes = [factor_axis(space, n, (-m, 1 + m), width, upright=False) for n, m in enumerate(margins)]
@@ -118,9 +118,9 @@ def dials(
         found.append(
             Dial(index, tuple(panels), Rect(left + width / 2 - half, field_top, 2 * half, _FIELD))
         )
-        setting = text.elide(cell(point[index]), 2 * half / 1.2)
+        setting = text.elide(cell(point[index]), 2 * half, bold=True)
         middle = xy(left + width / 2, field_top + _FIELD / 2)
-        sheet.write(Labels(middle, [setting], "select", text.SIZE, bold=True))
+        layout.write(Labels(middle, [setting], "select", text.SIZE, bold=True))
     return found
 
 

@@ -11,9 +11,9 @@ from labopt.charts.drawing.axes import extent
 from labopt.charts.drawing.marks import NOWHERE, Chart, Dots, Lines, Mark, Panel, Size, joined, xy
 from labopt.charts.drawing.tags import name_tags
 from labopt.charts.shared.dots import best_star, point_dots
+from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
 from labopt.charts.shared.modelled import Pair
-from labopt.charts.shared.results import Indices, Results
-from labopt.charts.shared.sheet import BELOW, Key, Sheet, beside, message
+from labopt.charts.shared.results import Indices, ResultArrays
 from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
@@ -56,12 +56,12 @@ class TradeOffView:
             Key("Limit", styles.LIMIT, when=any(map(len, limits))),
             Key("Misses a limit", styles.MISSES, when=bool(is_missing.any())),
         ]
-        sheet = Sheet(size, title, _CAPTION, keys, scale=scale, simulated=subject.simulated)
+        layout = Layout(size, title, _CAPTION, keys, scale=scale, simulated=subject.simulated)
         spans = [
             extent(means[:, n], intervals[n], ranges[n], limits[n], targets[n]) for n in (0, 1)
         ]
-        y = rulers[1].axis(_label(up), spans[1], sheet.area.height - BELOW, upright=True)
-        rect = sheet.area.inset(beside(y), 0, 0, BELOW)
+        y = rulers[1].axis(_label(up), spans[1], layout.area.height - BELOW, upright=True)
+        rect = layout.area.inset(beside(y), 0, 0, BELOW)
         panel = Panel(rect, rulers[0].axis(_label(across), spans[0], rect.width, upright=False), y)
 
         marks: list[Mark] = [
@@ -85,10 +85,10 @@ class TradeOffView:
         if found:
             arms = joined([xy(intervals[0], best[0, 1]), xy(best[0, 0], intervals[1])])
             marks += [Lines(arms, "ink", 1.4), best_star(results.setup, found, best)]
-        sheet.add(panel, marks)
-        return sheet.finish()
+        layout.add(panel, marks)
+        return layout.finish()
 
-    def _front(self, results: Results) -> tuple[Indices, Indices]:
+    def _front(self, results: ResultArrays) -> tuple[Indices, Indices]:
         """The points that no other beats on both responses, in order; and the others."""
         means = results.today.means[:, self.responses]
         measured = np.flatnonzero(~np.isnan(means).any(axis=1))

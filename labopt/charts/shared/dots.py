@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from labopt.analysis.findings import Assessment
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.marks import Dots, Flags, xy
-from labopt.charts.shared.results import Indices, Results, Tally
-from labopt.charts.shared.sheet import Key
+from labopt.charts.shared.layout import Key
+from labopt.charts.shared.results import Indices, ResultArrays, Tally
 from labopt.charts.shared.subject import Subject, Truth
 from labopt.record.state import RunRecord
 from labopt.search.structures import Array
@@ -22,7 +22,7 @@ _MANY_RUNS = 120  # from here on their dots are drawn smaller
 
 
 def point_dots(
-    results: Results, style: Dots, indices: Indices, at: Array, tally: Tally | None = None
+    results: ResultArrays, style: Dots, indices: Indices, at: Array, tally: Tally | None = None
 ) -> Dots:
     points = [results.points[index] for index in indices.tolist()]
 
@@ -33,7 +33,7 @@ def point_dots(
 
 
 def run_dots(
-    results: Results,
+    results: ResultArrays,
     style: Dots,
     runs: Sequence[RunRecord],
     heights: ArrayLike,

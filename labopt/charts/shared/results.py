@@ -23,7 +23,7 @@ _DECADES = 1000  # from the least result to the largest: without a model, that m
 
 
 @dataclass(frozen=True)
-class Scale:
+class ColourScale:
     """From values to shades: the better, the brighter."""
 
     response: Response
@@ -74,7 +74,7 @@ def lasting_name(state: State, point: Point) -> str:
     return state.point_names[point] if has_run else ""
 
 
-class Results:
+class ResultArrays:
     """Points are numbered as in `points`, which has every one that was planned or run."""
 
     def __init__(self, state: State, scales: Sequence[str] = ()) -> None:
@@ -190,13 +190,13 @@ class Results:
             rulers.append(Ruler(share * float(positive.min()) if is_log and len(positive) else 0))
         return rulers
 
-    def scale(self, response: int | None = None, *also: ArrayLike) -> Scale:
+    def scale(self, response: int | None = None, *also: ArrayLike) -> ColourScale:
         """Over today's means, so that a colour keeps its meaning along the timeline."""
         ruler, today = self.ruler(response), self.today
         if response is None:
-            return Scale(self.overall, ruler, ruler.span(today.overall, *also, margin=0))
+            return ColourScale(self.overall, ruler, ruler.span(today.overall, *also, margin=0))
         span = ruler.span(today.means[:, response], *also, margin=0)
-        return Scale(self.setup.responses[response], ruler, span)
+        return ColourScale(self.setup.responses[response], ruler, span)
 
     def turns(self, run_ids: ArrayLike) -> Array:
         """Each run's place among all runs, from 1. Ids have gaps where Undo took runs back."""

@@ -7,14 +7,14 @@ import numpy as np
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import spaced
 from labopt.charts.drawing.marks import NOWHERE, Axis, Dots, Lines, Mark, Panel, box, joined, xy
-from labopt.charts.shared.results import Results
-from labopt.charts.shared.sheet import Key
+from labopt.charts.shared.layout import Key
+from labopt.charts.shared.results import ResultArrays
 from labopt.charts.shared.subject import Subject
 
 _SHIFT_SIGN = Dots(NOWHERE, "down", 10, fill="trial", edge="paper")
 
 
-def round_axis(results: Results, span: tuple[float, float], pixels: float) -> Axis:
+def round_axis(results: ResultArrays, span: tuple[float, float], pixels: float) -> Axis:
     ticks = [((first + last) / 2, str(number)) for number, first, last in _stretches(results)]
     return Axis(*span, "Round", spaced(ticks, span, pixels, upright=False, gap=6))
 
@@ -41,7 +41,7 @@ def shift_key(subject: Subject) -> Key:
     return Key("Round off as a whole", styles.SHIFTED, when=is_shifted)
 
 
-def _stretches(results: Results) -> list[tuple[int, float, float]]:
+def _stretches(results: ResultArrays) -> list[tuple[int, float, float]]:
     """Each round's number, and where it begins and ends."""
     numbers = np.array([results.state.runs[run].round for run in results.every_run.tolist()])
     found, firsts, counts = np.unique(numbers, return_index=True, return_counts=True)

@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeVar
 from labopt.analysis.findings import Assessment
 from labopt.charts.drawing.marks import Chart, Size
 from labopt.charts.shared.doubts import doubts_in
-from labopt.charts.shared.results import Results
+from labopt.charts.shared.results import ResultArrays
 from labopt.charts.shared.timeline import Step, steps_of
 from labopt.record.state import State
 from labopt.search.structures import Array
@@ -48,8 +48,8 @@ class Subject:
     _answers: dict[Question[Any], Any] = field(default_factory=dict, init=False)
 
     @cached_property
-    def results(self) -> Results:
-        return Results(self.state, self.assessment.scales if self.assessment else ())
+    def results(self) -> ResultArrays:
+        return ResultArrays(self.state, self.assessment.scales if self.assessment else ())
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:

@@ -6,7 +6,7 @@ from typing import Literal
 from labopt.charts.drawing import styles, text
 from labopt.charts.drawing.marks import Labels, Size, xy
 from labopt.charts.drawing.palette import Role
-from labopt.charts.shared.sheet import Key, Sheet
+from labopt.charts.shared.layout import Key, Layout
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import Step
 from labopt.charts.structure.cast import Cast, gauge_style
@@ -17,9 +17,9 @@ Form = Literal["line", "plane", "grid", "matrix", "parallel"]
 _ACTION = 12.0  # pixels above the plot
 
 
-def sheet_for(
+def layout_for(
     cast: Cast, size: Size, form: Form, behind: Sequence[Key], *, is_preview: bool
-) -> Sheet:
+) -> Layout:
     """With room for the longest legend and sentence, so that the axes hold still in playback.
 
     `behind` explains the backdrop.
@@ -35,7 +35,7 @@ def sheet_for(
     ]
     anything = [Key("σ reached", styles.SIGMA_MET, has_gauges), *behind]
     longest = max((each.sentence for each in subject.steps), key=len)
-    sheet = Sheet(
+    layout = Layout(
         size,
         "" if is_preview else _title(cast),
         "" if is_preview else step.sentence,
@@ -49,11 +49,11 @@ def sheet_for(
         ],
     )
     if any(each.before and each.kind != "now" for each in subject.steps):
-        area, sheet.area = sheet.area, sheet.area.inset(0, _ACTION, 0, 0)
+        area, layout.area = layout.area, layout.area.inset(0, _ACTION, 0, 0)
         at = xy(area.left + area.width / 2, area.top + 2)
         colour: Role = "scout" if step.kind == "leap" else "accent"
-        sheet.write(Labels(at, [cast.scene.action], colour, 13, bold=True))
-    return sheet
+        layout.write(Labels(at, [cast.scene.action], colour, 13, bold=True))
+    return layout
 
 
 def _title(cast: Cast) -> str:

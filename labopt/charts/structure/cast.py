@@ -22,7 +22,7 @@ from labopt.charts.drawing.palette import DARK_INK_FROM, Role
 from labopt.charts.drawing.tags import ALL_ROUND, name_tags
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
-from labopt.charts.shared.results import Indices, Results, Scale, lasting_name
+from labopt.charts.shared.results import ColourScale, Indices, ResultArrays, lasting_name
 from labopt.charts.shared.standings import Standing, standings
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.scene import Part, Scene
@@ -49,10 +49,10 @@ _COUNTED_FROM = 13  # pixels: a smaller dot has no room for a digit
 class Cast:
     subject: Subject
     scene: Scene
-    scale: Scale
+    scale: ColourScale
 
     @property
-    def results(self) -> Results:
+    def results(self) -> ResultArrays:
         return self.subject.results
 
     @cached_property

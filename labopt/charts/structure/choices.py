@@ -7,13 +7,13 @@ import numpy as np
 from labopt.charts.drawing import styles
 from labopt.charts.maps.grid import Grid
 from labopt.charts.shared.cuts import Cut
-from labopt.charts.shared.sheet import Sheet
+from labopt.charts.shared.layout import Layout
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.scene import Part
 
 
-def draw_choices(sheet: Sheet, cast: Cast, pair: Cut) -> None:
-    scene, grid = cast.scene, Grid.on(sheet, cast.results, pair)
+def draw_choices(layout: Layout, cast: Cast, pair: Cut) -> None:
+    scene, grid = cast.scene, Grid.on(layout, cast.results, pair)
     size, order = grid.badge_size, scene.front_to_back
     at = scene.at[order][:, pair]
     # One badge of a kind in each cell: scouts at the bottom left, the others at the top left.
@@ -27,4 +27,4 @@ def draw_choices(sheet: Sheet, cast: Cast, pair: Cut) -> None:
         cast.ring(grid.corner(scene.ring[None, pair], -1, 1), size - 2),
         *cast.optima(lambda point, _: grid.corner(grid.middles([point]), 1, 1), size + 2),
     ]
-    sheet.add(grid.panel, marks, grid=False)
+    layout.add(grid.panel, marks, grid=False)

@@ -22,8 +22,8 @@ from labopt.charts.drawing.tags import OFF_THE_LINE
 from labopt.charts.maps import backdrop
 from labopt.charts.shared import cuts
 from labopt.charts.shared.dots import point_dots
+from labopt.charts.shared.layout import Layout, below, beside
 from labopt.charts.shared.modelled import Slice, slice_through
-from labopt.charts.shared.sheet import Sheet, below, beside
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.scene import Part
 from labopt.search.structures import Array
@@ -32,20 +32,20 @@ _LANES = 112.0  # pixels
 _SIZE = 19.0
 
 
-def draw_one_factor(sheet: Sheet, cast: Cast, window: Array, has_curve: bool) -> None:
+def draw_one_factor(layout: Layout, cast: Cast, window: Array, has_curve: bool) -> None:
     """The first factor, which is the only one, or the only free part of a mixture."""
     subject, results, space = cast.subject, cast.results, cast.results.setup.space
     curve = subject.ask(Slice(0, subject.truth is not None)) if has_curve else None
     ruler = results.ruler(None)
     low, high = ruler.span(results.today.overall, curve.values if curve else [], margin=0.12)
-    across, guess = (window[0], window[1]), sheet.area.width - beside()
+    across, guess = (window[0], window[1]), layout.area.width - beside()
     foot = below(factor_axis(space, 0, across, guess, upright=False), guess)
-    height = max(sheet.area.height - foot, 20)
+    height = max(layout.area.height - foot, 20)
     lanes = min(_LANES, 0.6 * height)
     y = ruler.axis(results.overall.heading, (low, high), height - lanes, upright=True)
     floor = low - (high - low) * lanes / (height - lanes)
     y = replace(y, low=floor, ticks=y.ticks if subject.state.data else ())
-    rect = sheet.area.inset(beside(y), 0, 0, foot)
+    rect = layout.area.inset(beside(y), 0, 0, foot)
     panel = Panel(rect, factor_axis(space, 0, across, rect.width, upright=False), y)
 
     marks: list[Mark] = [
@@ -67,7 +67,7 @@ def draw_one_factor(sheet: Sheet, cast: Cast, window: Array, has_curve: bool) ->
     marks += cast.optima(
         lambda point, value: xy(places_of(space, [point])[:, 0], ruler.at(value)), 15
     )
-    sheet.add(panel, marks)
+    layout.add(panel, marks)
 
 
 def _results(cast: Cast) -> list[Mark]:

@@ -12,7 +12,7 @@ from labopt.charts.drawing import text
 from labopt.charts.drawing.axes import factor_axis, places_of, tick_text
 from labopt.charts.drawing.choice_labels import shortened
 from labopt.charts.drawing.marks import Axis, Labels, Lines, Mark, Panel, joined, segments, xy
-from labopt.charts.shared.sheet import Sheet
+from labopt.charts.shared.layout import Layout
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.scene import Part
 from labopt.search.structures import Array
@@ -23,12 +23,12 @@ _SPREAD = 14.0  # pixels over which the lines are parted, so that equal settings
 _ROOMY = 30.0  # pixels from scale to scale
 
 
-def draw_parallel(sheet: Sheet, cast: Cast) -> None:
+def draw_parallel(layout: Layout, cast: Cast) -> None:
     scene, results, scale = cast.scene, cast.results, cast.scale
     space, count = results.setup.space, len(results.setup.factors)
     names = [*(factor.heading for factor in space.factors), results.overall.heading]
     names = names if cast.subject.state.data else names[:-1]
-    panel = _lay_out(sheet, names, count)
+    panel = _lay_out(layout, names, count)
     heights, is_roomy = np.arange(count, -1, -1.0), 1 / panel.pixel[1] > _ROOMY
 
     def threads(at: Array, means: ArrayLike) -> Array:
@@ -52,13 +52,13 @@ def draw_parallel(sheet: Sheet, cast: Cast) -> None:
         cast.ring(current[0, :-1], size),
         *cast.optima(lambda point, value: threads(places_of(space, [point]), [value])[0], 13),
     ]
-    sheet.add(panel, marks, grid=False)
+    layout.add(panel, marks, grid=False)
 
 
-def _lay_out(sheet: Sheet, names: list[str], top: int) -> Panel:
+def _lay_out(layout: Layout, names: list[str], top: int) -> Panel:
     """The scales lie at the heights `top`, `top` - 1 and so on."""
-    room = min(max(map(text.width, names)), 0.3 * sheet.area.width)
-    rect = sheet.area.inset(room + 8, 0, 0, 0)
+    room = min(max(map(text.width, names)), 0.3 * layout.area.width)
+    rect = layout.area.inset(room + 8, 0, 0, 0)
     pitch = max(rect.height - 40, 8) / (len(names) - 1)
     y = Axis(top - len(names) + 1 - 26 / pitch, top + 14 / pitch)
     margin = (24 if pitch > _ROOMY else 64) / rect.width
@@ -67,7 +67,7 @@ def _lay_out(sheet: Sheet, names: list[str], top: int) -> Panel:
         lines = text.wrap(name, room, 2 if pitch > _ROOMY else 1)
         middle = panel.to_pixels(xy(0, top - index))[0, 1]
         down = middle + 14 * (np.arange(len(lines)) - (len(lines) - 1) / 2)
-        sheet.write(
+        layout.write(
             Labels(
                 xy(rect.left - 4, down), lines, size=text.SIZE if pitch > 14 else 10, align="right"
             )

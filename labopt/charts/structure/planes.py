@@ -12,7 +12,7 @@ from labopt.charts.drawing.choice_labels import Lettering, lettering, shortened,
 from labopt.charts.drawing.marks import Axis, Labels, Panel, Rect, xy
 from labopt.charts.maps.triangle import triangle_panel
 from labopt.charts.shared.cuts import Cut, onto
-from labopt.charts.shared.sheet import Sheet, factor_panel
+from labopt.charts.shared.layout import Layout, factor_panel
 from labopt.search.structures import Array
 from labopt.setup.parts import Factor
 from labopt.setup.space import Space
@@ -60,12 +60,12 @@ class Planes:
         return np.asarray(self.corners[:, None] + self.side * at)
 
 
-def single_plane(sheet: Sheet, space: Space, cut: Cut, window: Array) -> Planes:
+def single_plane(layout: Layout, space: Space, cut: Cut, window: Array) -> Planes:
     if len(cut) == 3:
         return Planes(
-            space, triangle_panel(sheet), (cut,), np.zeros((1, 2)), 1.0, xy([0, 1], [0, 1])
+            space, triangle_panel(layout), (cut,), np.zeros((1, 2)), 1.0, xy([0, 1], [0, 1])
         )
-    panel = factor_panel(sheet, space, cut, window)
+    panel = factor_panel(layout, space, cut, window)
     inside = np.clip(window + 9 * panel.pixel * [[1], [-1]], -0.01, 1.01)
     return Planes(space, panel, (cut,), np.zeros((1, 2)), 1.0, inside)
 
@@ -74,9 +74,9 @@ def all_pairs(count: int) -> tuple[Cut, ...]:
     return tuple(combinations(range(count), 2))
 
 
-def matrix(sheet: Sheet, space: Space) -> Planes:
+def matrix(layout: Layout, space: Space) -> Planes:
     """The lower triangle. A factor's name stands on the diagonal, for its row and its column."""
-    area, cells, pairs = sheet.area, len(space.factors) - 1, all_pairs(len(space.factors))
+    area, cells, pairs = layout.area, len(space.factors) - 1, all_pairs(len(space.factors))
     is_roomy = min(area.width - 150, area.height - 50) / cells >= _ROOMY
     right = min(text.width(space.factors[-1].heading), 0.2 * area.width) + _GAP * area.width / cells
     left = _WIDEST if space.choice_counts[1:].any() else 36
@@ -94,9 +94,9 @@ def matrix(sheet: Sheet, space: Space) -> Planes:
             else [_brief(factor, room)]
         )
         down = y - 14 * np.arange(len(lines))[::-1] - 4
-        sheet.write(Labels(xy(x, down), lines, size=text.SIZE if is_roomy else 10, align="left"))
+        layout.write(Labels(xy(x, down), lines, size=text.SIZE if is_roomy else 10, align="left"))
         if is_roomy:
-            sheet.write(*_ticks(space, panel, index))
+            layout.write(*_ticks(space, panel, index))
     corners = np.array([(across + _GAP, cells - up + _GAP) for across, up in pairs])
     return Planes(space, panel, pairs, corners, _CELL, xy([0, _CELL], [0, _CELL]))
 

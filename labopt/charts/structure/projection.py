@@ -11,9 +11,9 @@ from labopt.charts.drawing.marks import NOWHERE, Dots, Labels, Mark, Panel, box,
 from labopt.charts.maps import backdrop
 from labopt.charts.maps.triangle import triangle_frame
 from labopt.charts.shared.dots import point_dots
+from labopt.charts.shared.layout import Layout
 from labopt.charts.shared.modelled import Surface
 from labopt.charts.shared.results import Indices
-from labopt.charts.shared.sheet import Sheet
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.outlines import outlines
 from labopt.charts.structure.planes import Planes
@@ -26,7 +26,7 @@ MOST_EARLIER = 1500  # dots over all planes
 
 
 def draw_planes(
-    sheet: Sheet, cast: Cast, planes: Planes, surfaces: Sequence[Surface], through: Point
+    layout: Layout, cast: Cast, planes: Planes, surfaces: Sequence[Surface], through: Point
 ) -> None:
     """Surfaces and constraints are cut `through` these settings of the other factors."""
     marks: list[Mark] = []
@@ -46,7 +46,7 @@ def draw_planes(
             backdrop.contour_labels(surfaces[0], planes.panel.pixel, visited, planes.window)
         )
     marks += [*_limits(planes, through), *outlines(cast, planes), *_points(cast, planes)]
-    sheet.add(planes.panel, marks, grid=planes.is_single and planes.panel.framed and not surfaces)
+    layout.add(planes.panel, marks, grid=planes.is_single and planes.panel.framed and not surfaces)
 
 
 def _limits(planes: Planes, through: Point) -> list[Mark]:

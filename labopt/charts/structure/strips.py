@@ -8,8 +8,8 @@ import numpy as np
 from labopt.charts.drawing import styles, text
 from labopt.charts.drawing.axes import factor_axis
 from labopt.charts.drawing.marks import Axis, Labels, Lines, Mark, Panel, Rect, joined, segments, xy
+from labopt.charts.shared.layout import Layout
 from labopt.charts.shared.results import Indices
-from labopt.charts.shared.sheet import Sheet
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.scene import Part
 from labopt.search.structures import Array
@@ -21,17 +21,17 @@ _NAME, _TRACK, _LANE, _NUMBERS = 7.0, 23.0, 33.0, 44.0  # pixels from a strip's 
 _SIZE = 11.0
 
 
-def room_for_strips(sheet: Sheet, count: int) -> Rect | None:
-    """Takes their column from the sheet's area, if there are any and it can be spared."""
-    area = sheet.area
+def room_for_strips(layout: Layout, count: int) -> Rect | None:
+    """Takes their column from the layout's area, if there are any and it can be spared."""
+    area = layout.area
     if not count or area.width < _LEAST_PLANE + _WIDTH or area.height < 2 * _LEAST_PITCH:
         return None
-    sheet.area = area.inset(0, 0, _WIDTH + _GAP - 8, 0)
+    layout.area = area.inset(0, 0, _WIDTH + _GAP - 8, 0)
     return Rect(area.left + area.width - _WIDTH + 8, area.top, _WIDTH, area.height)
 
 
 def draw_strips(
-    sheet: Sheet, cast: Cast, rect: Rect, factors: Sequence[int], window: Callable[[int], Array]
+    layout: Layout, cast: Cast, rect: Rect, factors: Sequence[int], window: Callable[[int], Array]
 ) -> None:
     """Those that come last are left out if they do not all fit."""
     fitting = int(rect.height // _LEAST_PITCH)
@@ -39,7 +39,7 @@ def draw_strips(
         fitting = int((rect.height - text.LINE) // _LEAST_PITCH)
         words = f"and {len(factors) - fitting} more factors"
         at = xy(rect.left, rect.top + rect.height - 8)
-        sheet.write(Labels(at, [words], "muted", 10, "left"))
+        layout.write(Labels(at, [words], "muted", 10, "left"))
         rect = rect.inset(0, 0, 0, text.LINE)
     shown = sorted(factors[:fitting])
     pitch = min(rect.height / len(shown), _MOST_PITCH)
@@ -71,7 +71,7 @@ def draw_strips(
         *cast.dots(which, at, _SIZE),
         cast.ring(xy(across(scene.ring)[0], tops + _TRACK), _SIZE - 1),
     ]
-    sheet.add(panel, marks, grid=False)
+    layout.add(panel, marks, grid=False)
 
 
 def _fronts(cast: Cast, across: Array, tops: Array) -> tuple[Indices, Array]:

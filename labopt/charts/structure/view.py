@@ -13,11 +13,11 @@ from labopt.charts.maps import backdrop
 from labopt.charts.maps.grid import ruled_out_cells
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
+from labopt.charts.shared.layout import Key, Layout
 from labopt.charts.shared.modelled import Surface, Surfaces, held_at
-from labopt.charts.shared.sheet import Key, Sheet
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure import framing
-from labopt.charts.structure.captions import Form, sheet_for
+from labopt.charts.structure.captions import Form, layout_for
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.choices import draw_choices
 from labopt.charts.structure.one_factor import draw_one_factor
@@ -77,32 +77,32 @@ class StructureView:
             Key(backdrop_name, styles.SURFACE, when=has_surface),
             Key("Expected to miss", backdrop.MISSED, any(len(s.missed.areas) for s in surfaces)),
         ]
-        sheet = sheet_for(cast, size, form, behind, is_preview=self.is_preview)
+        layout = layout_for(cast, size, form, behind, is_preview=self.is_preview)
         match form:
             case "line":
-                draw_one_factor(sheet, cast, self._window(subject, [0])[:, 0], has_surface)
+                draw_one_factor(layout, cast, self._window(subject, [0])[:, 0], has_surface)
             case "plane":
-                self._draw_plane(sheet, cast, cut, surfaces, through)
+                self._draw_plane(layout, cast, cut, surfaces, through)
             case "grid":
-                draw_choices(sheet, cast, cut)
+                draw_choices(layout, cast, cut)
             case "parallel":
-                draw_parallel(sheet, cast)
+                draw_parallel(layout, cast)
             case "matrix":
-                planes = matrix(sheet, space)
-                draw_planes(sheet, cast, planes, surfaces, through)
-                return sheet.finish(planes.links)
-        return sheet.finish()
+                planes = matrix(layout, space)
+                draw_planes(layout, cast, planes, surfaces, through)
+                return layout.finish(planes.links)
+        return layout.finish()
 
     def _draw_plane(
-        self, sheet: Sheet, cast: Cast, cut: Cut, surfaces: list[Surface], through: Point
+        self, layout: Layout, cast: Cast, cut: Cut, surfaces: list[Surface], through: Point
     ) -> None:
         subject = cast.subject
         others = [index for index in framing.by_movement(subject) if index not in cut]
-        column = room_for_strips(sheet, len(others))
-        plane = single_plane(sheet, subject.state.setup.space, cut, self._window(subject, cut))
-        draw_planes(sheet, cast, plane, surfaces, through)
+        column = room_for_strips(layout, len(others))
+        plane = single_plane(layout, subject.state.setup.space, cut, self._window(subject, cut))
+        draw_planes(layout, cast, plane, surfaces, through)
         if column:
-            draw_strips(sheet, cast, column, others, lambda n: self._window(subject, [n])[:, 0])
+            draw_strips(layout, cast, column, others, lambda n: self._window(subject, [n])[:, 0])
 
     def _window(self, subject: Subject, factors: Sequence[int]) -> Array:
         if self.zoomed:

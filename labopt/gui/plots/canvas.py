@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QGraphicsItem, QGraphicsRectItem, QT
 from labopt.charts.drawing import text
 from labopt.charts.drawing.marks import Chart, Dial, Dots, Mark, Panel, Size, look_alike
 from labopt.charts.drawing.palette import DARK, LIGHT, Palette
-from labopt.gui.plots.items import MAKERS, colour_of, font_of, pen_of, show_mark
+from labopt.gui.plots.items import MAKERS, colour_of, font_of, pen_of, show_mark, width_on_screen
 from labopt.gui.widgets.basic import tooltip
 from labopt.setup.parts import Point
 from labopt.wording import isolated
@@ -130,7 +130,8 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         if self._is_stale:
             self._is_stale = False
             size = np.maximum((self.width(), self.height()), self._smallest).tolist()
-            self.chart = self._source(Size(*size))
+            with text.measured_by(width_on_screen):
+                self.chart = self._source(Size(*size))
             words = f"{self.chart.title}. {self.chart.caption}" if self.chart else ""
             if words != self.accessibleDescription():
                 self.setAccessibleDescription(words)

@@ -63,6 +63,10 @@ def font_of(size: float, bold: bool = False) -> QFont:
     return font
 
 
+def width_on_screen(words: str, size: float, bold: bool) -> float:
+    return QFontMetricsF(font_of(size, bold)).horizontalAdvance(words)
+
+
 @lru_cache(maxsize=1024)
 def _edge(palette: Palette, colour: Colour | None, width: float) -> QPen:
     pen = QPen(pen_of(palette, colour, width))

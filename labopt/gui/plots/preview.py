@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from labopt.charts.drawing.marks import Chart, Size
 from labopt.charts.shared.cuts import free_factors
-from labopt.charts.shared.sheet import message
+from labopt.charts.shared.layout import message
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.framing import moved_most
 from labopt.charts.structure.view import Mode, StructureView

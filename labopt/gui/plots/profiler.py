@@ -5,6 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
+from labopt.charts.drawing import text
 from labopt.charts.response import dialling
 from labopt.charts.response.contour import ContourView
 from labopt.charts.response.profiler import ProfilerView
@@ -15,6 +16,7 @@ from labopt.charts.shared.subject import View
 from labopt.errors import InputError
 from labopt.gui.best.wording import leading_response
 from labopt.gui.plots.controls import Choice, CutChoice, PairChoice, response_choice
+from labopt.gui.plots.items import width_on_screen
 from labopt.gui.plots.page import Page
 from labopt.gui.plots.source import Source
 from labopt.gui.widgets.basic import button, label, tooltip
@@ -68,9 +70,10 @@ class ResponsePage(Page):
         self.mode.offer(modes)
         mode, several = self.mode.currentData(), len(setup.responses) > 1
         names = {f" {response.name}": n for n, response in enumerate(setup.responses)}
-        fits = has_room_for_all(
-            setup, max(self.canvas.width(), 600), max(self.canvas.height(), 460)
-        )
+        with text.measured_by(width_on_screen):
+            fits = has_room_for_all(
+                setup, max(self.canvas.width(), 600), max(self.canvas.height(), 460)
+            )
         self.profiled.offer(
             {"All responses": _ALL, **names}, default=0 if fits else 1 + leading_response(setup)
         )
@@ -179,8 +182,8 @@ class ResponsePage(Page):
             self.run_wanted.emit(self._setup.space.nearest_to(self._settings()))
 
 
-def _number(text: str, factor: Factor) -> float:
-    reading = read_value(text, factor.unit)
+def _number(typed: str, factor: Factor) -> float:
+    reading = read_value(typed, factor.unit)
     if reading.kind != "number" or reading.value is None:
-        raise InputError(f"{factor.name} needs one plain number, unlike {quoted(text)}.")
+        raise InputError(f"{factor.name} needs one plain number, unlike {quoted(typed)}.")
     return reading.value

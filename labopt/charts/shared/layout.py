@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -26,7 +25,7 @@ from labopt.charts.drawing.marks import (
     xy,
 )
 from labopt.charts.drawing.palette import Role
-from labopt.charts.shared.results import Scale
+from labopt.charts.shared.results import ColourScale
 from labopt.search.structures import Array
 from labopt.setup.space import Space
 
@@ -47,7 +46,7 @@ class Key:
     when: bool = True
 
 
-class Sheet:
+class Layout:
     """Lays out one chart: take `area`, fill it with `add`, and `finish`."""
 
     def __init__(
@@ -57,7 +56,7 @@ class Sheet:
         caption: str,
         keys: Sequence[Key] = (),
         *,
-        scale: Scale | None = None,
+        scale: ColourScale | None = None,
         simulated: bool,
         caption_lines: int = 0,  # kept free even if unused, so that an animation holds still
         other_keys: Iterable[Sequence[Key]] = (),  # likewise, the legends of other instants
@@ -73,7 +72,7 @@ class Sheet:
         ]
         self._legend, legend_height = legends[0][0], max(height for _, height in legends)
         colour: Role = "rejected" if is_warning else "muted"
-        title = _fitted(title, (room - 96 * simulated) / 1.13)
+        title = _fitted(title, room - 96 * simulated)
         self._marks: list[Mark] = [
             Labels(xy(_MARGIN, 17), [title], size=_TITLE, align="left", bold=True),
             Labels(xy(_MARGIN, 36 + 14.5 * np.arange(len(lines))), lines, colour, align="left"),
@@ -147,35 +146,33 @@ def below(axis: Axis, pixels: float) -> float:
     return BELOW + lettering(axis.choices, axis.pitch(pixels)).depth
 
 
-def factor_panel(sheet: Sheet, space: Space, pair: tuple[int, ...], window: Array) -> Panel:
+def factor_panel(layout: Layout, space: Space, pair: tuple[int, ...], window: Array) -> Panel:
     """The whole area, for two factors. `window` holds the lowest and the highest places."""
     across, up = map(tuple, window.T.tolist())
-    y = factor_axis(space, pair[1], up, sheet.area.height - BELOW, upright=True)
-    rect = sheet.area.inset(beside(y), 0, 0, 0)
+    y = factor_axis(space, pair[1], up, layout.area.height - BELOW, upright=True)
+    rect = layout.area.inset(beside(y), 0, 0, 0)
     x = factor_axis(space, pair[0], across, rect.width, upright=False)
     return Panel(rect.inset(0, 0, 0, below(x, rect.width)), x, y)
 
 
 def message(size: Size, title: str, words: str, *, simulated: bool = False) -> Chart:
     """A chart that has nothing to draw yet, and says what it is waiting for."""
-    sheet = Sheet(size, title, "", simulated=simulated)
-    sheet.say(words)
-    return replace(sheet.finish(), caption=words)
+    layout = Layout(size, title, "", simulated=simulated)
+    layout.say(words)
+    return replace(layout.finish(), caption=words)
 
 
 def _fitted(title: str, room: float) -> str:
     """What follows a dot is dropped before any word is cut."""
-    while " · " in title and text.width(title, _TITLE) > room:
+    while " · " in title and text.width(title, _TITLE, bold=True) > room:
         title = title.rpartition(" · ")[0]
-    return text.elide(title, room, _TITLE)
+    return text.elide(title, room, _TITLE, bold=True)
 
 
 def _upright(label: str, room: float) -> tuple[str, float]:
-    """An upright axis's label and its size. It shrinks, then loses its unit, before it is cut."""
+    """An upright axis's label and its size. It shrinks before it is cut."""
     if text.width(label) <= room:
         return label, text.SIZE
-    if text.width(label, 10) > room and label.endswith(")"):
-        label = label.rpartition(" (")[0] or label
     return text.elide(label, room, 10), 10
 
 
@@ -204,13 +201,13 @@ def _grid(panel: Panel) -> Lines:
     return Lines(np.vstack([panel.uprights(across), panel.levels(up)]), "grid")
 
 
-@lru_cache(maxsize=128)
-def _legend(keys: tuple[Key | Scale, ...], size: Size) -> tuple[list[Mark], float]:
+@text.cached
+def _legend(keys: tuple[Key | ColourScale, ...], size: Size) -> tuple[list[Mark], float]:
     """Its marks, and its height."""
     room = size.width - 2 * _MARGIN
     placed, x, row = [], 0.0, 0
     for key in keys:
-        is_scale = isinstance(key, Scale)
+        is_scale = isinstance(key, ColourScale)
         label = text.elide(key.label, min(room - 60, 170 if is_scale else 330), text.SMALL)
         needed = text.width(label, text.SMALL) + (_BAR + 8 if is_scale else _SAMPLE)
         if x and x + needed > room:
@@ -218,12 +215,12 @@ def _legend(keys: tuple[Key | Scale, ...], size: Size) -> tuple[list[Mark], floa
         placed.append((key, label, _MARGIN + x, row))
         x += needed + _GAP
     # A colour bar has its numbers beneath it, so it is listed last.
-    height = (row + 1) * _ROW + 9 * isinstance(keys[-1], Scale) if keys else 0.0
+    height = (row + 1) * _ROW + 9 * isinstance(keys[-1], ColourScale) if keys else 0.0
     marks: list[Mark] = []
     spots = []
     for key, label, x, row in placed:
         y = size.height - height + row * _ROW + 6
-        if isinstance(key, Scale):
+        if isinstance(key, ColourScale):
             marks += _colour_bar(key, x + text.width(label, text.SMALL) + 8, y)
             spots.append((x, y))
         else:
@@ -241,7 +238,7 @@ def _sample(style: Dots | Lines | Areas, x: float, y: float) -> Mark:
     return replace(style, at=box(x + 1, x + 19, y - 5, y + 5))
 
 
-def _colour_bar(scale: Scale, x: float, y: float) -> list[Mark]:
+def _colour_bar(scale: ColourScale, x: float, y: float) -> list[Mark]:
     span = scale.span
     shades = scale.shades(scale.ruler.values(np.linspace(*span, 64)))[None]
     ticks = scale.ruler.axis("", span, 2.1 * _BAR, upright=False).ticks
