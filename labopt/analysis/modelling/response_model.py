@@ -75,6 +75,21 @@ class ResponseModel:
         under, over = (stdtr(self.dof, (self.scale.limit(x) - means) / sds) for x in (low, high))
         return np.asarray((over - under).mean(axis=0))
 
+    def draws(
+        self, rows: Array, rng: np.random.Generator, count: int, single_runs: bool = False
+    ) -> Array:
+        """Joint draws of the true means, as wide as `band`, or of single runs: (draws, rows)."""
+        means, sds = self._for_quoting(rows)
+        root = np.linalg.cholesky(self.process.joint(self._space.code(rows))[2])
+        root *= (sds / np.linalg.norm(root, axis=1))[:, None]
+        student = np.sqrt(self.dof / rng.chisquare(self.dof, (count, 1)))
+        levels = rng.choice(self._levels, (count, 1))
+        errors = (root @ rng.normal(size=(len(rows), count))).T
+        if single_runs:
+            run_sds = self.process.run_sd * self.scale.noise_growth(means)
+            errors = errors + run_sds * rng.normal(size=errors.shape)
+        return self.scale.back(means + levels + student * errors)
+
     def noise_at(self, means: Array) -> Array:
         """The SD of one run at these means, all on the model's scale."""
         return np.asarray(self.process.noise_sd * self.scale.noise_growth(means))
