@@ -1,7 +1,7 @@
 """An open campaign as the window sees it: changes go in here, and news of them comes out."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -14,13 +14,14 @@ from labopt.campaign import Campaign
 from labopt.errors import Cancelled, LabOptError
 from labopt.files import is_read_only
 from labopt.gui.preferences import Preferences, is_reachable
+from labopt.gui.staleness import carried_over
+from labopt.gui.typing_state import Typing
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import Job, LatestJob, run_with_progress
 from labopt.record.state import State
 from labopt.storage.errors import StorageError
 from labopt.strategies import sentences
 from labopt.strategies.point_needs import Need, stage_needs
-from labopt.tables.values import read_result
 
 WATCH_MS = 1000
 _ASSESS_AFTER_MS = 150  # so that the model does not compete with painting, or with fast typing
@@ -41,12 +42,9 @@ class Session(QObject):
         self.assessment: Assessment | None = None
         self.assessed_state: State | None = None
         self.trouble = ""  # why the file cannot be written just now
-        self.unstored: dict[tuple[int, int], str] = {}  # typed text, by run and response
-        self.typed_here: dict[tuple[int, int], float] = {}  # likewise, values that were stored
-        self.failures: dict[int, str] = {}  # by run, what was typed in place of its result
+        self.typing = Typing()
         self._assessed_needs: list[Need] = []
         self._assessed_task = ""
-        self.is_typing = False
         self.is_busy = False
         self._signature: tuple[object, ...] | None = None
         self._assessor = LatestJob(self, _ASSESS_AFTER_MS)
@@ -65,7 +63,7 @@ class Session(QObject):
     @property
     def is_free(self) -> bool:
         """Whether something that the user did not ask for may change the campaign now."""
-        return not (self.is_busy or self.is_typing or QApplication.activeModalWidget())
+        return not (self.is_busy or self.typing.is_under_way or QApplication.activeModalWidget())
 
     @property
     def is_read_only(self) -> bool:
@@ -90,19 +88,9 @@ class Session(QObject):
 
     @property
     def fitting_assessment(self) -> Assessment | None:
-        """The last one, unless the responses have changed since."""
-        basis = self.assessed_state
-        fits = basis is not None and basis.setup.responses == self.state.setup.responses
-        return self.assessment if fits else None
-
-    @property
-    def suspects(self) -> dict[int, str]:
-        """The runs that the last assessment doubted, and that have not changed since."""
+        """The last one, as far as it still holds."""
         found, basis = self.assessment, self.assessed_state
-        if found is None or basis is None:
-            return {}
-        runs = self.state.runs
-        return {run: why for run, why in found.suspects.items() if runs.get(run) == basis.runs[run]}
+        return carried_over(found, basis, self.state) if found and basis else None
 
     def accept(self, *doubt: object) -> None:
         """Remember that the user has seen it. A doubt about a run should include its values."""
@@ -113,13 +101,6 @@ class Session(QObject):
     def is_accepted(self, *doubt: object) -> bool:
         accepted = self.preferences.text(f"accepted/{self.state.campaign_id}")
         return "=".join(map(str, doubt)) in accepted.split()
-
-    def waiting_numbers(self) -> Iterator[tuple[int, int, str, float | None]]:
-        """Run, response, text and value of all unstored text that could be stored as it is."""
-        for (run_id, position), text in list(self.unstored.items()):
-            reading = read_result(text, self.state.setup.responses[position].unit)
-            if run_id in self.state.runs and reading.kind == "number":
-                yield run_id, position, text, reading.value
 
     def suggested_path(self, ending: str) -> Path:
         path = self.campaign.path
@@ -179,17 +160,11 @@ class Session(QObject):
     def _show_news(self) -> None:
         if self.campaign.journal is not self.journal:
             self.journal = self.campaign.journal
-            self._drop_text_now_stored()
+            self.typing.follow(self.state)
             self._request_assessment()
             self.changed.emit()
         for notice in self.campaign.take_notices():
             prompts.tell(self.window, notice)
-
-    def _drop_text_now_stored(self) -> None:
-        """A waiting number may have come in by another way: an import, or another window."""
-        for run_id, position, _, value in self.waiting_numbers():
-            if value == self.state.runs[run_id].values[position]:
-                del self.unstored[run_id, position]
 
     def _request_assessment(self) -> None:
         self._assessor.request(partial(_findings, self.state))

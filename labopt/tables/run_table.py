@@ -11,6 +11,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Factor, Quantity, Response, Value
 from labopt.strategies.sentences import purpose
 from labopt.tables import own_columns as own
+from labopt.tables.values import Reading, read_result
 from labopt.wording import cell, typed_remark
 
 Role = Literal["setting", "amount", "observation", "response", "label"]
@@ -40,6 +41,10 @@ class RunColumn:
     def text(self, run: RunRecord) -> str:
         """For a person."""
         return cell(self.value(run))
+
+    def read(self, text: str) -> Reading:
+        """What is typed in it."""
+        return read_result(text, self.part.unit)
 
     def planned(self, run: RunRecord) -> Value | None:
         """What the plan said, if the run was made otherwise."""
@@ -104,7 +109,7 @@ class ResponseColumn(RunColumn):
 class LabelColumn(RunColumn):
     role = "label"
     part: Quantity
-    read: Callable[[RunRecord], Value | None]
+    look_up: Callable[[RunRecord], Value | None]
     say: Callable[[RunRecord], str] | None = None  # where a person reads something else
 
     @property
@@ -112,7 +117,7 @@ class LabelColumn(RunColumn):
         return self.part.name not in (own.RUN, own.ROUND)
 
     def value(self, run: RunRecord) -> Value | None:
-        return self.read(run)
+        return self.look_up(run)
 
     def text(self, run: RunRecord) -> str:
         return self.say(run) if self.say else super().text(run)

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from labopt.gui.frame.window import MainWindow
+from labopt.gui.typing_state import Typing
 
 Key = Qt.Key
 CTRL = Qt.KeyboardModifier.ControlModifier
@@ -200,7 +201,7 @@ class User:
         left_over = len(self._expected)
         for window in self.windows:
             if window.workspace:
-                window.workspace.session.unstored.clear()
+                window.workspace.session.typing = Typing()
                 window.workspace.session.trouble = ""
             window.close()
             window.deleteLater()

@@ -1,6 +1,5 @@
 """The results to be checked, as the bench, the plots and the report all mark them."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from labopt.analysis.findings import Assessment
@@ -24,15 +23,12 @@ def on_log_scale(setup: Setup, found: Assessment | None) -> list[int]:
     return [at for at, each in enumerate(setup.responses) if "log" in (each.scale, chosen.get(at))]
 
 
-def doubts_in(
-    state: State, found: Assessment | None, suspects: Mapping[int, str] | None = None
-) -> dict[int, Doubt]:
+def doubts_in(state: State, found: Assessment | None) -> dict[int, Doubt]:
     """By run. Where there are several, the one that rests on the most direct evidence.
 
-    It is quick. `found` may be a moment older than the state: `suspects` then replaces its own.
+    It is quick. `found` may be a moment older than the state.
     """
-    if suspects is None:
-        suspects = found.suspects if found else {}
+    suspects = found.suspects if found else {}
     on_log = on_log_scale(state.setup, found)
     odd = {run: f"Run {run}: {why}" for run, why in doubtful_values(state, on_log).items()}
     lone = odd_replicates(state, found.shifts if found else (), on_log)

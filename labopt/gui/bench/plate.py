@@ -18,6 +18,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.definition import PLATE_ROWS
 from labopt.setup.parts import Point
 from labopt.strategies import sentences
+from labopt.tables.run_table import RunColumn, run_columns
 from labopt.wording import isolated, runs_named
 
 _DEEPEST_TINT = 0.3  # of the best result; text must stay readable on it
@@ -103,7 +104,7 @@ class PlateGrid(ResultTable):
         self.runs_by_well: dict[str, int] = {}
         self.shades: dict[int, float] = {}  # by run, from 0 (worst) to 1 (best)
         self.marks: dict[int, str] = {}
-        self._position = 0
+        self._position, self._body = 0, list[RunColumn]()
         self.setItemDelegate(_WellDelegate(self))
         self.setSelectionBehavior(self.SelectionBehavior.SelectItems)
         self.setAlternatingRowColors(False)
@@ -139,6 +140,8 @@ class PlateGrid(ResultTable):
     def show_plate(self, runs_by_well: dict[str, int], position: int) -> None:
         state, doubts = self.session.state, doubts_of(self.session)
         self.runs_by_well, self._position = runs_by_well, position
+        self._body = run_columns(state, [state.runs[run] for run in runs_by_well.values()])
+        self.entries = [column for column in self._body if column.is_entry]
         shades_before, self.shades = self.shades, self._shades()
         height, width = state.setup.plate or (0, 0)
         columns = [Column(str(number), "", True, *_WELL_LETTERS) for number in range(1, width + 1)]
@@ -173,12 +176,12 @@ class PlateGrid(ResultTable):
         prompts.tell(self, f"Well {self.current_well} has no run in this round.", typed=text)
 
     def _well(self, state: State, run: RunRecord, position: int, doubt: Doubt | None) -> Cell:
-        result = self.result_cell(state, run, position)
+        result = self.cell_of(run, self.entries[position])
         parts = (
             f"{run.well} · run {run.id}",
             state.setup.space.describe(run.actual),
             sentences.purpose(run),
-            remarks_cell(state, run, doubt).text,
+            remarks_cell(run, self._body, doubt).text,
         )
         tone = result.tone or ("warning" if doubt else "")
         return Cell(result.text, " · ".join(part for part in parts if part), tone, result.slot)

@@ -1,13 +1,16 @@
 """What the lists of runs and the plate share: cells in which results are typed."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt, Signal
 
 from labopt.gui.bench import typed_results
 from labopt.gui.session import Session
 from labopt.gui.widgets.entry_table import EntryTable
 from labopt.gui.widgets.table import Cell
-from labopt.record.state import RunRecord, State
+from labopt.record.state import RunRecord
 from labopt.setup.parts import Point
+from labopt.tables.run_table import RunColumn
 from labopt.wording import cell, quoted
 
 
@@ -18,6 +21,7 @@ class ResultTable(EntryTable):
     def __init__(self, session: Session, name: str) -> None:
         super().__init__(name)
         self.session = session
+        self.entries: Sequence[RunColumn] = ()  # the columns that a slot's position counts
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     @property
@@ -31,7 +35,7 @@ class ResultTable(EntryTable):
 
     @property
     def position(self) -> int:
-        """Of the response that the cursor is on."""
+        """Among the entries, of the one that the cursor is on."""
         slot = self.slot_at(self.currentIndex())
         return slot[1] if slot else 0
 
@@ -45,9 +49,9 @@ class ResultTable(EntryTable):
         raise NotImplementedError
 
     def entry_text(self, key: int, position: int) -> str:
-        run = self.session.state.runs[key]
-        stored = "; ".join(map(cell, run.readings.get(position) or [run.values[position]]))
-        return self.session.unstored.get((key, position), stored)
+        run, column = self.session.state.runs[key], self.entries[position]
+        stored = "; ".join(map(cell, column.readings(run))) or column.text(run)
+        return self.session.typing.unstored(key, column) or stored
 
     def is_wanted(self, key: int, position: int) -> bool:
         run = self.session.state.runs[key]
@@ -58,28 +62,29 @@ class ResultTable(EntryTable):
             self.block_typed.emit(text)
             return False
         before = self.session.journal
-        is_taken = typed_results.take(self.session, key, position, text)
+        is_taken = typed_results.take(self.session, key, self.entries[position], text)
         if not is_taken or self.session.journal is before:  # a change has shown itself already
             self.refresh()
         return is_taken
 
     def erase(self, key: int, position: int) -> None:
-        typed_results.erase(self.session, key, position)
+        typed_results.erase(self.session, key, self.entries[position])
         self.refresh()
 
     def typing_changed(self, is_under_way: bool) -> None:
-        self.session.is_typing = is_under_way
+        self.session.typing.is_under_way = is_under_way
 
-    def result_cell(self, state: State, run: RunRecord, position: int) -> Cell:
-        value, typed, slot = run.values[position], run.typed[position], (run.id, position)
-        response, text = state.setup.responses[position], cell(value)
-        unstored = self.session.unstored.get(slot)
-        if unstored is not None:
+    def cell_of(self, run: RunRecord, column: RunColumn) -> Cell:
+        slot = (run.id, self.entries.index(column)) if column in self.entries else None
+        text, tone = column.text(run), "" if run.is_live else "muted"
+        if (unstored := self.session.typing.unstored(run.id, column)) is not None:
             # The stored value comes first: a long text is cut short at its end.
             shown = f"{text} stored ⚠ {unstored}" if text else f"⚠ {unstored}"
             tip = f"{quoted(unstored)} is not stored. Retype it, or press Delete to drop it."
             return Cell(shown, tip, "problem", slot)
-        if run.is_live and value is not None and response.misses_limit(value):
-            return Cell(text, f"{response.name} must be {response.limit}.", "problem", slot)
-        tip = f"Typed as {typed}" if typed not in ("", text) else ""
-        return Cell(text, tip, "" if run.is_live else "muted", slot)
+        if problem := column.problem(run):
+            return Cell(text, f"{problem}.", "problem", slot)
+        if (planned := column.planned(run)) is not None:
+            return Cell(f"{text}*", f"As run; planned {cell(planned)}", tone, slot)
+        typed = column.typed(run)
+        return Cell(text, typed and f"Typed as {typed}", tone, slot)

@@ -1,31 +1,32 @@
 """Runs, one to a row: the open round on the bench, or all of them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from labopt.charts.shared.doubts import Doubt
 from labopt.gui.bench.remarks import doubts_of, mark_of, remarks_cell
 from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.table import Cell, Column, Index
-from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point
-from labopt.strategies import sentences
-from labopt.wording import cell
+from labopt.tables import own_columns as own
+from labopt.tables.run_table import RunColumn, label_columns, run_columns
 
 POINT_TIP = "Runs at the same settings are replicates of one point. The plots name it so."
 _WHY_TIP = (
     "Why the run is there. The structure's points test the next move, a replicate makes a point "
     "more precise, and a scout looks for something better elsewhere."
 )
+_LABEL_TIPS = {own.WHY: _WHY_TIP, own.POINT: POINT_TIP}
+_REMARKS = Column("Remarks", "Status, readings, as-run settings and notes", True, 7, 30)
 
 
 class RunTable(ResultTable):
     def __init__(self, session: Session, name: str, *, lists_all: bool) -> None:
         super().__init__(session, name)
         self._lists_all = lists_all
-        self.entry_columns = range(0)
+        self.entry_columns: list[int] = []
         self.doubleClicked.connect(self._edit_unless_entry)
         self.verticalHeader().sectionClicked.connect(self.go_to_entry)
 
@@ -54,19 +55,25 @@ class RunTable(ResultTable):
 
     def show_runs(self, ids: Sequence[int]) -> None:
         state, doubts = self.session.state, doubts_of(self.session)
-        setup = state.setup
-        settings = [*([Column("Well", is_text=True)] if setup.plate else [])]
-        settings += map(Column.of, setup.factors)
-        self.entry_columns = range(len(settings), len(settings) + len(setup.responses))
-        columns = [
-            *settings,
-            *(Column.of(response, least_letters=7) for response in setup.responses),
-            Column("Why", _WHY_TIP, is_text=True),
-            *([Column("Round"), Column("Point", POINT_TIP, True)] if self._lists_all else []),
-            Column("Remarks", "Status, readings, as-run settings and notes", True, 7, 30),
-        ]
+        runs = [state.runs[run] for run in (state.runs if self._lists_all else ids)]
+        places = (own.ROUND, own.POINT) if self._lists_all else ()
+        body = [*label_columns(state, runs, own.WELL), *run_columns(state, runs)]
+        labels = [*label_columns(state, runs, own.WHY, *places)]
+        self.entries = [column for column in body if column.is_entry]
+        self.entry_columns = [body.index(column) for column in self.entries]
+        headings = [*map(_heading, (*body, *labels)), _REMARKS]
+
+        def build(run_id: int) -> list[Cell]:
+            run = state.runs[run_id]
+            at_point = f"at point {state.point_names[run.replicate_of]}"
+            return [
+                *(self.cell_of(run, column) for column in body),
+                *(Cell(text := each.text(run), f"{text}, {at_point}", "muted") for each in labels),
+                remarks_cell(run, body, doubts.get(run_id)),
+            ]
+
         self.rows.row_title = lambda run: f"Run {run}{mark_of(state.runs[run], doubts.get(run))}"
-        self.show_rows(columns, ids, lambda run: self._cells(state, state.runs[run], doubts))
+        self.show_rows(headings, ids, build)
 
     def move_on(self) -> None:
         """After a correction among all runs, a jump to the open ones would lose the place."""
@@ -91,22 +98,8 @@ class RunTable(ResultTable):
         if not self.slot_at(index):
             self.edit_wanted.emit()
 
-    def _cells(self, state: State, run: RunRecord, doubts: dict[int, Doubt]) -> list[Cell]:
-        tone = "" if run.is_live else "muted"
-        settings = [
-            Cell(cell(planned), tone=tone)
-            if planned == actual
-            else Cell(f"{cell(actual)}*", f"As run; planned {cell(planned)}", tone)
-            for planned, actual in zip(run.point, run.actual, strict=True)
-        ]
-        point = state.point_names[run.replicate_of]
-        places = ("" if run.origin == "earlier" else str(run.round), point)
-        why = sentences.purpose(run)
-        return [
-            *([Cell(run.well, tone=tone)] if state.setup.plate else []),
-            *settings,
-            *(self.result_cell(state, run, position) for position in range(len(run.values))),
-            Cell(why, f"{why}, at point {point}", "muted"),
-            *(Cell(place, tone="muted") for place in places if self._lists_all),
-            remarks_cell(state, run, doubts.get(run.id)),
-        ]
+
+def _heading(column: RunColumn) -> Column:
+    heading = Column.of(column.part, least_letters=7 if column.is_entry else 3)
+    tip = _LABEL_TIPS.get(column.heading, "") if column.role == "label" else heading.tip
+    return replace(heading, tip=tip, is_text=column.is_text)

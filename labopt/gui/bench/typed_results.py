@@ -1,190 +1,186 @@
 """From the text in a result cell to a stored value, asking where the text is in doubt."""
 
-from collections.abc import Sequence
 from typing import Literal
 
 from PySide6.QtWidgets import QLineEdit
 
 from labopt.analysis.troubles.warnings import impossible_percentage, warning_among, warning_for
 from labopt.charts.shared.doubts import on_log_scale
+from labopt.editing import corrections
 from labopt.editing.entries import Entry
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
-from labopt.record.state import RunRecord
 from labopt.setup.parts import Response
-from labopt.tables.values import Reading, read_result, read_value
+from labopt.tables.run_table import RunColumn
+from labopt.tables.values import Reading, read_value
 from labopt.wording import number, quoted
 
 Fate = Literal["taken", "dropped", "waiting"]  # waiting text stays in its cell, marked
 
 _ANOTHER = "Another value…"
-_NO_MERE_EXCESS = 150  # per cent; below it, an assay is likelier to be off than a decimal mark
 
 
-def take(session: Session, run_id: int, position: int, text: str) -> bool:
+def take(session: Session, run_id: int, column: RunColumn, text: str) -> bool:
     """Say whether the text was taken. If it was not, the cursor must stay for the next try."""
-    session.unstored.pop((run_id, position), None)
+    session.typing.drop(run_id, column)
     fate: Fate = "waiting"  # also after an unforeseen error
     try:
-        fate = _take(session, session.state.run(run_id), position, text.strip())
+        fate = _TypedCell(session, run_id, column).take(text.strip())
     finally:
         if fate == "waiting":
-            session.unstored[run_id, position] = text
+            session.typing.hold(run_id, column, text)
     return fate == "taken"
 
 
 def retry_unstored(session: Session) -> None:
     """After a failed file has been put right, store the numbers that waited for it."""
-    for run_id, position, text, _ in session.waiting_numbers():
-        if not take(session, run_id, position, text):
+    for run, column, text in session.typing.waiting(session.state):
+        if not take(session, run.id, column, text):
             return
 
 
-def erase(session: Session, run_id: int, position: int) -> None:
-    run, response = session.state.run(run_id), session.state.setup.responses[position]
-    value = run.values[position]
-    if session.unstored.pop((run_id, position), None) is not None or value is None:
+def erase(session: Session, run_id: int, column: RunColumn) -> None:
+    run = session.state.run(run_id)
+    value = column.value(run)
+    if session.typing.drop(run_id, column) or value is None:
         session.said.emit("", "muted")
-    elif _is_past(session, run):
+    elif corrections.is_past(session.state, run):
         session.said.emit(f"Run {run_id} is in the past: correct it, or exclude it.", "warning")
-    elif session.attempt(lambda: session.campaign.enter([Entry(run_id, {response.name: None})])):
-        erased = f"Run {run_id}: {response.show(value)} was taken back. Undo restores it."
+    elif session.attempt(lambda: session.campaign.enter([Entry(run_id, {column.part.name: None})])):
+        erased = f"Run {run_id}: {column.part.show(value)} was taken back. Undo restores it."
         session.said.emit(erased, "warning")
 
 
-def _take(session: Session, run: RunRecord, position: int, text: str) -> Fate:
-    response = session.state.setup.responses[position]
-    reading, previous = read_result(text, response.unit), run.values[position]
-    unread: Fate = "waiting" if previous is None else "dropped"  # a stored value stands
-    if reading.kind == "blank":
-        return "taken"
-    if reading.kind == "no_result" and previous is None:
-        return "taken" if _note_failure(session, run, text) else "waiting"
-    if reading.kind in ("no_result", "refused"):
-        refusal = f"Run {run.id}: {reading.message} Nothing was stored."
-        prompts.tell(session.window, refusal)
-        session.said.emit(refusal, "problem")
-        return unread
-    value = _settled(session, run, position, reading) if reading.kind == "ask" else reading.value
-    if value is None:
-        session.said.emit(f"Run {run.id}: {quoted(text)} is not stored.", "problem")
-        return unread
-    if value == previous and reading.readings == run.readings.get(position, ()):
-        return "taken"
-    parts = reading.readings or (value,)
-    impossible = next(filter(None, (impossible_percentage(response, part) for part in parts)), "")
-    if impossible:
-        meant = _meant(session, run, response, [*_repairs(parts), value], impossible)
-        if meant is None:
-            session.said.emit(f"Run {run.id}: {quoted(text)} is not stored.", "problem")
+class _TypedCell:
+    def __init__(self, session: Session, run_id: int, column: RunColumn) -> None:
+        self._session, self._run, self._column = session, session.state.run(run_id), column
+        self._previous, self._show = column.value(self._run), column.part.show
+
+    def take(self, text: str) -> Fate:
+        reading = self._column.read(text)
+        unread: Fate = "waiting" if self._previous is None else "dropped"  # a stored value stands
+        if reading.kind == "blank":
+            return "taken"
+        if reading.kind == "no_result" and self._previous is None:
+            return "taken" if self._note_failure(text) else "waiting"
+        if reading.kind in ("no_result", "refused"):
+            refusal = f"{reading.message} Nothing was stored."
+            prompts.tell(self._session.window, f"Run {self._run.id}: {refusal}")
+            self._say(refusal, "problem")
             return unread
-        if meant != value:
-            return _take(session, run, position, number(meant))
-    reason = _consent(session, run, position, value)
-    if reason is None:
-        return "dropped"
-    warning = _warning(session, run, position, value)
-    readings = {response.name: reading.readings} if reading.readings else {}
-    entry = Entry(run.id, {response.name: value}, {response.name: text}, readings=readings)
-    if not session.attempt(lambda: session.campaign.enter([entry], reason=reason)):
-        session.said.emit(f"Run {run.id}: {quoted(text)} is not stored.", "problem")
-        return "waiting"
-    session.typed_here[run.id, position] = value
-    if impossible:
-        session.accept(run.id, *session.state.runs[run.id].values)  # it is not asked about twice
-    instead = "" if previous is None else f", in place of {number(previous)}"
-    stored = f"Run {run.id}: {response.show(value)} stored{instead}. {warning}"
-    session.said.emit(stored.strip(), "warning" if warning else "muted")
-    return "taken"
+        value = self._settled(reading) if reading.kind == "ask" else reading.value
+        if value is None:
+            self._say(f"{quoted(text)} is not stored.", "problem")
+            return unread
+        if value == self._previous and reading.readings == self._column.readings(self._run):
+            return "taken"
+        parts = reading.readings or (value,)
+        if impossible := self._impossible(parts):
+            meant = self._meant([*corrections.repairs(parts), value], impossible)
+            if meant is None:
+                self._say(f"{quoted(text)} is not stored.", "problem")
+                return unread
+            if meant != value:
+                return self.take(number(meant))
+        return self._store(text, value, reading.readings, is_vouched_for=bool(impossible))
 
+    def _impossible(self, readings: tuple[float, ...]) -> str:
+        part = self._column.part
+        if not isinstance(part, Response):
+            return ""
+        return next(filter(None, (impossible_percentage(part, each) for each in readings)), "")
 
-def _warning(session: Session, run: RunRecord, position: int, value: float) -> str:
-    setup = session.state.setup
-    if position in on_log_scale(setup, session.fitting_assessment):  # its size is nothing odd
-        return warning_among(setup.responses[position], value, [])
-    return warning_for(session.state, position, value, run.id)
+    def _store(
+        self, text: str, value: float, readings: tuple[float, ...], *, is_vouched_for: bool
+    ) -> Fate:
+        session, run, name = self._session, self._run, self._column.part.name
+        reason = self._consent(value)
+        if reason is None:
+            return "dropped"
+        warning = self._warning(value)
+        entry = Entry(run.id, {name: value}, {name: text}, readings={name: readings})
+        if not session.attempt(lambda: session.campaign.enter([entry], reason=reason)):
+            self._say(f"{quoted(text)} is not stored.", "problem")
+            return "waiting"
+        session.typing.note_stored(session.state.runs[run.id], self._column)
+        if is_vouched_for:
+            session.accept(run.id, *session.state.runs[run.id].values)
+        instead = "" if self._previous is None else f", in place of {self._column.text(run)}"
+        stored = f"{self._show(value)} stored{instead}. {warning}"
+        self._say(stored.strip(), "warning" if warning else "muted")
+        return "taken"
 
+    def _say(self, words: str, role: str) -> None:
+        self._session.said.emit(f"Run {self._run.id}: {words}", role)
 
-def _repairs(readings: Sequence[float]) -> list[float]:
-    """What a percentage would be with its lost decimal mark put back, if that is likely."""
-    if len(readings) > 1 or readings[0] < _NO_MERE_EXCESS:
-        return []
-    shifted = (float(number(readings[0] / 10**places)) for places in (1, 2, 3))
-    return [value for value in shifted if value <= 100][:1]
+    def _warning(self, value: float) -> str:
+        state = self._session.state
+        position = [each.name for each in state.setup.responses].index(self._column.part.name)
+        if position in on_log_scale(state.setup, self._session.fitting_assessment):
+            return warning_among(state.setup.responses[position], value, [])  # no size is odd
+        return warning_for(state, position, value, self._run.id)
 
-
-def _meant(
-    session: Session, run: RunRecord, response: Response, values: list[float], why: str
-) -> float | None:
-    """One of the values, or None to retype it."""
-    offers = {f"Store {response.show(value)}": value for value in values}
-    question = f"Run {run.id}: {why} Nothing is stored yet."
-    answer = prompts.ask(session.window, question, [*offers], "Retype it", is_risky=True)
-    return offers.get(answer or "")
-
-
-def _consent(session: Session, run: RunRecord, position: int, value: float) -> str | None:
-    """The reason for the change, maybe empty; None if the user thinks better of it.
-
-    Only what was typed in this window, in this round, is replaced without a question.
-    """
-    show, previous = session.state.setup.responses[position].show, run.values[position]
-    if previous is not None and _is_past(session, run):
-        return _reason(session, run, f"{show(previous)} to {show(value)}")
-    if previous is not None and session.typed_here.get((run.id, position)) != previous:
-        question = f"Run {run.id} already has {show(previous)}. Replace it with {show(value)}?"
-        return "" if prompts.ask(session.window, question, ["Replace"]) else None
-    if run.status != "valid" and not run.is_set_aside:
-        question = f"Run {run.id} is {run.status}, so {show(value)} would be kept but not count."
-        return "" if prompts.ask(session.window, question, ["Store it there"]) else None
-    return ""
-
-
-def _is_past(session: Session, run: RunRecord) -> bool:
-    state = session.state
-    return (
-        run.round < state.round
-        or run.origin == "earlier"
-        or state.stages[run.stage].judged is not None
-    )
-
-
-def _note_failure(session: Session, run: RunRecord, text: str) -> bool:
-    note = run.note if text in run.note else f"{run.note} {text}".strip()
-    if not session.attempt(lambda: session.campaign.amend(run.id, note=note)):
-        return False
-    session.failures.pop(run.id, None)
-    session.failures[run.id] = text
-    session.attention_changed.emit()
-    session.said.emit(f"Run {run.id}: {quoted(text)} became a note; the run stays open.", "warning")
-    return True
-
-
-def _settled(session: Session, run: RunRecord, position: int, reading: Reading) -> float | None:
-    response = session.state.setup.responses[position]
-    offers = {f"Count as {response.show(option)}": option for option in reading.options}
-    question = f"Run {run.id}: {reading.message} What you typed is kept with it."
-    answer = prompts.ask(session.window, question, [*offers, _ANOTHER], "Leave it open")
-    if answer != _ANOTHER:
+    def _meant(self, values: list[float], why: str) -> float | None:
+        """One of the values, or None to retype it."""
+        offers = {f"Store {self._show(value)}": value for value in values}
+        question = f"Run {self._run.id}: {why} Nothing is stored yet."
+        answer = prompts.ask(self._session.window, question, [*offers], "Retype it", is_risky=True)
         return offers.get(answer or "")
-    dialog = prompts.FormDialog(session.window, "How should this count?", question, "Store")
-    field = QLineEdit()
-    dialog.add(f"Count it as, in {response.unit}" if response.unit else "Count it as", field)
 
-    def typed() -> float | None:
-        return read_value(field.text(), response.unit).value
+    def _consent(self, value: float) -> str | None:
+        """The reason for the change, maybe empty; None if the user thinks better of it."""
+        session, run, new = self._session, self._run, self._show(value)
+        old = "" if self._previous is None else self._show(self._previous)
+        is_ours = session.typing.is_typed_here(run, self._column)
+        needed = corrections.consent_needed(
+            session.state, run, has_value=bool(old), is_just_typed=is_ours
+        )
+        match needed:
+            case "reason":
+                return self._reason(f"{old} to {new}")
+            case "replace":
+                question, yes = f"already has {old}. Replace it with {new}?", "Replace"
+            case "uncounted":
+                question = f"is {run.status}, so {new} would be kept but not count."
+                yes = "Store it there"
+            case None:
+                return ""
+        return "" if prompts.ask(session.window, f"Run {run.id} {question}", [yes]) else None
 
-    def check() -> None:
-        dialog.judge("Type a plain number." if typed() is None else "")
+    def _note_failure(self, text: str) -> bool:
+        session, run = self._session, self._run
+        note = corrections.note_with(run, text)
+        if not session.attempt(lambda: session.campaign.amend(run.id, note=note)):
+            return False
+        session.typing.note_failure(run.id, text)
+        session.attention_changed.emit()
+        self._say(f"{quoted(text)} became a note; the run stays open.", "warning")
+        return True
 
-    field.textChanged.connect(check)
-    check()
-    return typed() if dialog.run() else None
+    def _settled(self, reading: Reading) -> float | None:
+        window, unit = self._session.window, self._column.part.unit
+        offers = {f"Count as {self._show(option)}": option for option in reading.options}
+        question = f"Run {self._run.id}: {reading.message} What you typed is kept with it."
+        answer = prompts.ask(window, question, [*offers, _ANOTHER], "Leave it open")
+        if answer != _ANOTHER:
+            return offers.get(answer or "")
+        dialog = prompts.FormDialog(window, "How should this count?", question, "Store")
+        field = QLineEdit()
+        dialog.add(f"Count it as, in {unit}" if unit else "Count it as", field)
 
+        def typed() -> float | None:
+            return read_value(field.text(), unit).value
 
-def _reason(session: Session, run: RunRecord, change: str) -> str | None:
-    introduction = f"Correct run {run.id} from {change}? The old value stays in the history."
-    dialog = prompts.FormDialog(session.window, "Correct a result", introduction, "Correct")
-    field = QLineEdit(placeholderText="Optional: for example, misread the integral")
-    dialog.add("Reason", field)
-    return field.text().strip() if dialog.run() else None
+        def check() -> None:
+            dialog.judge("Type a plain number." if typed() is None else "")
+
+        field.textChanged.connect(check)
+        check()
+        return typed() if dialog.run() else None
+
+    def _reason(self, change: str) -> str | None:
+        question = f"Correct run {self._run.id} from {change}? The old value stays in the history."
+        dialog = prompts.FormDialog(self._session.window, "Correct a result", question, "Correct")
+        field = QLineEdit(placeholderText="Optional: for example, misread the integral")
+        dialog.add("Reason", field)
+        return field.text().strip() if dialog.run() else None

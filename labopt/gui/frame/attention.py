@@ -39,19 +39,16 @@ class Attention(QObject):
         self._workspace.notices.show_notices([*notices, *about_results[:1]])
 
     def _failures(self) -> Iterator[Notice]:
-        """The one that was typed last comes first."""
-        for run_id, text in reversed(self._session.failures.items()):
-            run = self._session.state.runs.get(run_id)
-            if run and run.is_open and text in run.note:
-                yield Notice(
-                    f"Run {run.id}: {quoted(text)} is no result. Was it a mishap (spoiled), or can "
-                    "these settings not be run at all (impossible)?",
-                    (
-                        ("Spoiled", partial(self._mark, run, "spoiled", text)),
-                        ("Impossible here", partial(self._mark, run, "impossible", text)),
-                        ("Leave it open", partial(self._leave_open, run.id)),
-                    ),
-                )
+        for run, text in self._session.typing.failures(self._session.state):
+            yield Notice(
+                f"Run {run.id}: {quoted(text)} is no result. Was it a mishap (spoiled), or can "
+                "these settings not be run at all (impossible)?",
+                (
+                    ("Spoiled", partial(self._mark, run, "spoiled", text)),
+                    ("Impossible here", partial(self._mark, run, "impossible", text)),
+                    ("Leave it open", partial(self._leave_open, run.id)),
+                ),
+            )
 
     def _doubtful_results(self) -> Iterator[Notice]:
         """Those worth a second look now. Others keep their mark under All runs."""
@@ -81,7 +78,8 @@ class Attention(QObject):
 
     def _shifted_rounds(self) -> Iterator[Notice]:
         session = self._session
-        for number, sentence in (session.assessment.shifts if session.assessment else {}).items():
+        found = session.fitting_assessment
+        for number, sentence in (found.shifts if found else {}).items():
             if not session.is_accepted("round", number):
                 yield Notice(sentence, (("Understood", partial(session.accept, "round", number)),))
 
@@ -91,7 +89,7 @@ class Attention(QObject):
             self._workspace.show_bench()
 
     def _leave_open(self, run_id: int) -> None:
-        del self._session.failures[run_id]
+        self._session.typing.forget_failure(run_id)
         self.refresh()
 
     def _repeat(self, run: RunRecord) -> None:

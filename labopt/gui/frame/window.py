@@ -34,7 +34,7 @@ from labopt.gui.start.screen import StartScreen
 from labopt.gui.widgets import prompts, theme
 from labopt.gui.widgets.background import keep_window_responsive
 from labopt.gui.widgets.basic import menu_text
-from labopt.wording import isolated, listed, quoted
+from labopt.wording import isolated
 
 _TABS = ("show_bench", "show_best", "show_runs", "show_history")
 
@@ -159,9 +159,8 @@ class MainWindow(QMainWindow):
             self.workspace.say(self.commands.why_not[name], "warning")
 
     def _may_drop_unstored(self, session: Session) -> bool:
-        typed = [f"{quoted(text)} for run {run}" for (run, _), text in session.unstored.items()]
-        if typed:
-            problem = f"What you typed is not stored: {listed(typed)}."
+        if typed := session.typing.unstored_words:
+            problem = f"What you typed is not stored: {typed}."
         elif session.trouble and not session.is_read_only:
             problem = f"{session.trouble}\n\nThis window may hold the only whole copy."
         else:
@@ -215,7 +214,7 @@ class MainWindow(QMainWindow):
         if workspace is None or not workspace.finish_typing():
             return
         session = workspace.session
-        if session.campaign.path and not (session.trouble or session.unstored):
+        if session.campaign.path and not (session.trouble or session.typing.unstored_words):
             workspace.say(f"No need to save: every change is already in {session.campaign.path}.")
         else:
             self._run("store_elsewhere")

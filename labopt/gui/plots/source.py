@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from labopt.analysis.findings import Assessment
 from labopt.charts.shared.subject import Fleeting, Question, Subject, Truth
+from labopt.gui.staleness import is_alike
 from labopt.gui.widgets.background import LatestJob
 from labopt.record.state import State
 
@@ -37,12 +38,12 @@ class Source(QObject):
         basis = self._basis
         if basis is None or basis.state.campaign_id != state.campaign_id:
             self._rebase(Subject(state), keep=False)
-        elif not _is_alike(basis.state, state):
+        elif not is_alike(basis.state, state):
             self._rebase(Subject(state, None, basis.truth), keep=False)
         self._publish(state)
 
     def show_assessment(self, state: State, assessment: Assessment | None) -> None:
-        if self.subject is not None and _is_alike(self.subject.state, state):
+        if self.subject is not None and is_alike(self.subject.state, state):
             self._rebase(Subject(state, assessment, self.subject.truth), keep=True)
             self._publish(self.subject.state)
 
@@ -92,11 +93,3 @@ class Source(QObject):
 def _is_same_kind(one: Question[Any], other: Question[Any]) -> bool:
     """Whether the answer to the one takes the place of the other's."""
     return one == other or (isinstance(one, Fleeting) and type(one) is type(other))
-
-
-def _is_alike(one: State, other: State) -> bool:
-    """Whether a model of the one can be drawn with the other."""
-    return one.campaign_id == other.campaign_id and (
-        one.setup is other.setup
-        or (one.setup.factors, one.setup.responses) == (other.setup.factors, other.setup.responses)
-    )
