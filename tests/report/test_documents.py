@@ -12,6 +12,7 @@ from labopt.errors import InputError
 from labopt.report.bench_sheet import bench_sheet
 from labopt.report.blocks import HEADING, Column, Document, Table, Text
 from labopt.report.contents import report
+from labopt.report.drawing import paper_lettering
 from labopt.report.listings import run_blocks
 from labopt.report.methods import methods
 from labopt.report.pages import MARGIN, Pictured, Written, lay_out
@@ -24,7 +25,8 @@ A4 = Size(595, 842)
 
 
 def measure(words, style):
-    return width(words, style.size)
+    with paper_lettering():
+        return width(words, style.size)
 
 
 def pages_of(document):
