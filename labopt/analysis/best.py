@@ -64,7 +64,7 @@ def _from_model(model: Model) -> Assessment | None:
     low, estimates, high = model.outlook(row).tolist()
     rng = np.random.default_rng([state.setup.seed, 0])
     effects, ruling = effects_at(model, row, rng), verdict.by_model(model, row, rng)
-    parts = [model.responses.get(index) for index in range(len(estimates))]
+    parts = [model.learnt.get(index) for index in range(len(estimates))]
     chance = float(model.chance(row[None])[0])
     return replace(
         _assessment(state, point, estimates, list(zip(low, high, strict=True)), ruling, effects),
@@ -83,7 +83,7 @@ def _basis_note(model: Model) -> str:
     results, left_out = len(model.state.data), len(model.suspects)
     used = f"{results - left_out:,} of the" if left_out else "all"
     notes = [f"This rests on a model of {used} {counted(results, 'result')}."]
-    parts = model.responses.values()
+    parts = model.learnt.values()
     notes += [
         _SCALE_NOTES[p.scale.kind].format(p.response.name)
         for p in parts

@@ -60,7 +60,11 @@ class Ends:
 
     def hold(self, low: Array, estimate: Array, high: Array) -> tuple[Array, Array, Array]:
         """An estimate beyond an end is moved onto it with its interval, which so keeps a width."""
+        low, held, high = self.hold_draws(estimate, np.array([low, estimate, high]))
+        return low, held, high
+
+    def hold_draws(self, estimate: Array, draws: Array) -> Array:
+        """Values around an estimate, held as its interval is."""
         ceiling = np.where(self.is_ceiling_hard | (estimate <= self.ceiling), self.ceiling, np.inf)
         held = np.clip(estimate, self.floor, ceiling)
-        low, high = (np.clip(end + (held - estimate), self.floor, ceiling) for end in (low, high))
-        return low, held, high
+        return np.asarray(np.clip(draws + (held - estimate), self.floor, ceiling))

@@ -80,10 +80,7 @@ def second_looks(model: Model, best: Array, rng: np.random.Generator) -> dict[st
 
 def _short_length_bounds(model: Model, rows: Array) -> Array:
     """The scores within reach, if the response turns more sharply than it seems to."""
-    coded = model.space.code(rows)
-    found = [response.process.predict_with_short_lengths(coded) for response in model.judged]
-    means, sds = np.transpose(found, (1, 2, 0))
-    return model.confidence_bound(means, sds, 2.0)
+    return model.confidence_bound(rows, *model.predict_with_short_lengths(rows), 2.0)
 
 
 def with_choice(
@@ -126,7 +123,7 @@ def is_sketchy(model: Model, rng: np.random.Generator) -> bool:
     space, is_range = model.space, candidates.is_range(model.space)
     rows = _safe_rows(model, candidates.anywhere(space, _PROBES, rng), rng)
     share = np.exp(np.log(np.where(is_range, *tuning.SKETCHY)).mean())
-    for part in (model.responses[index] for index in model.objective.goals):
+    for part in model.learnt_for(model.objective.goals):
         has_room = _hills_that_fit(part, space) >= 1
         allowed_sd = max(share * part.process.spread, part.process.run_sd)
         if len(rows) and has_room and part.predict(rows)[1].mean() > allowed_sd:

@@ -188,7 +188,7 @@ def _unseen(state: State) -> list[str]:
 def _place_to_try(model: Model, rows: Array, tolerance: float) -> list[str]:
     """Where the model expects more than at the best, the first row, but cannot vouch for it."""
     means, sds = model.predict(rows)
-    scores = model.objective.score(model.in_lab_units(means))
+    scores = model.objective.score(model.in_lab_units(rows, means))
     top = int(scores.argmax())
     if scores[top] - scores[0] <= tolerance:
         return []

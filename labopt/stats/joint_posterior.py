@@ -1,12 +1,14 @@
 """The joint posterior at a few hundred settings, and the acquisition functions on it."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from labopt.search.structures import Array
 from labopt.stats.desirability import Objective
 from labopt.stats.process import GaussianProcess
+from labopt.stats.propagation import reachable
 
 _DRAWS = 256
 _LEVEL_SHARE = 0.01  # the worth of knowing how good the winner is, beside knowing which it is
@@ -15,17 +17,19 @@ _LEVEL_SHARE = 0.01  # the worth of knowing how good the winner is, beside knowi
 class JointPosterior:
     """About the responses that bear on the score, each on its own scale.
 
-    `in_lab_units` takes their values, on the last axis, to what `objective` is asked with.
+    `in_lab_units` takes rows, and the processes' values there on the last axis, to what
+    `objective` is asked with. `coded` are the same rows as the processes' inputs.
     """
 
     def __init__(
         self,
         processes: Sequence[GaussianProcess],
         objective: Objective,
-        in_lab_units: Callable[[Array], Array],
+        in_lab_units: Callable[[Array, Array], Array],
+        rows: Array,
         coded: Array,
     ) -> None:
-        self._objective, self._in_lab_units = objective, in_lab_units
+        self._objective, self._in_lab_units, self._rows = objective, in_lab_units, rows
         self._noise = np.array([process.noise_sd for process in processes])
         self._directions = np.array([process.direction for process in processes])
         joints = [process.joint(coded) for process in processes]
@@ -40,7 +44,7 @@ class JointPosterior:
 
     @property
     def scores(self) -> Array:
-        return self._score(self.means)
+        return self._score(self._rows, self.means)
 
     @property
     def relative_sds(self) -> Array:
@@ -60,12 +64,12 @@ class JointPosterior:
     def upper_bounds(self, kappa: float) -> Array:
         """The upper confidence bound of the score, `kappa` SDs from the optimistic means."""
         reach = kappa * self.relative_sds * self._noise
-        ends = (self._in_lab_units(self._optimistic_means + sign * reach) for sign in (-1, 1))
+        ends = reachable(partial(self._in_lab_units, self._rows), self._optimistic_means, reach)
         return self._objective.best_between(*ends)
 
     def standardised_gaps(self, leader: int) -> Array:
         """How far each score lies behind the leader's, in SDs of their difference."""
-        slopes = self._slopes(self.means)
+        slopes = self._slopes(self._rows, self.means)
         own = (slopes * self.relative_sds.T) ** 2
         shared = slopes * slopes[:, [leader]] * self._covariances[:, leader, :-1]
         variances = (own + own[:, [leader]] - 2 * shared).sum(axis=0)
@@ -79,7 +83,7 @@ class JointPosterior:
         """
         from scipy.special import ndtr
 
-        scores, slopes = self.scores, self._slopes(self.means)
+        scores, slopes = self.scores, self._slopes(self._rows, self.means)
         settings, rivals = np.arange(len(scores)), np.zeros(len(scores), dtype=int)
         is_known = (self.relative_sds.max(axis=1) <= 1) & (settings > 0)
         rivals[0] = np.where(is_known, scores, -np.inf).argmax()
@@ -97,7 +101,7 @@ class JointPosterior:
         self, rng: np.random.Generator, widening: float = 1.0, optimistic: bool = False
     ) -> Array:
         """Posterior draws, in antithetic pairs: (draws, settings, responses)."""
-        return self._in_lab_units(self._scaled_draws(rng, widening, optimistic))
+        return self._in_lab_units(self._rows, self._scaled_draws(rng, widening, optimistic))
 
     def knowledge_gradient(self, rng: np.random.Generator) -> Callable[[], Array]:
         """A measure of what a run at each setting would teach, after those assumed by then.
@@ -106,8 +110,8 @@ class JointPosterior:
         those winners' scores: a smooth form of the knowledge gradient.
         """
         draws = self._scaled_draws(rng, 1.0, False)
-        winners = self._score(draws).argmax(axis=1)
-        slopes = self._slopes(draws[np.arange(len(draws)), winners])
+        winners = self._score(self._rows, draws).argmax(axis=1)
+        slopes = self._slopes(self._rows[winners], draws[np.arange(len(draws)), winners])
         contenders, which = np.unique(winners, return_inverse=True)
         shares = np.eye(len(contenders))[which] / len(draws)
         mean_slope, mean_square = (slopes @ shares)[:, None], (slopes**2 @ shares)[:, None]
@@ -133,11 +137,11 @@ class JointPosterior:
         centre = self._optimistic_means if optimistic else self.means
         return np.asarray(centre + np.concatenate([offsets, -offsets]))
 
-    def _score(self, scaled: Array) -> Array:
-        return self._objective.score(self._in_lab_units(scaled))
+    def _score(self, rows: Array, scaled: Array) -> Array:
+        return self._objective.score(self._in_lab_units(rows, scaled))
 
-    def _slopes(self, scaled: Array) -> Array:
+    def _slopes(self, rows: Array, scaled: Array) -> Array:
         """How the score answers to each response, per SD of one run: (responses, rows)."""
         nudge = 0.01
         nudged = scaled + nudge * np.diag(self._noise)[:, None]
-        return np.asarray((self._score(nudged) - self._score(scaled)) / nudge)
+        return np.asarray((self._score(rows, nudged) - self._score(rows, scaled)) / nudge)

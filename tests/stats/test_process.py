@@ -145,7 +145,7 @@ def three_choices():
     settings = np.repeat([0.0, 1.0, 2.0], 2)[:, None]
     values = np.array([20, 21, 70, 71, 70, 72.0])
     process = GaussianProcess(settings, values, InputWarping(np.array([3])), Scatter(3, 4, 0))
-    return JointPosterior([process], HIGHEST, lambda values: values, settings[::2])
+    return JointPosterior([process], HIGHEST, lambda _, values: values, *[settings[::2]] * 2)
 
 
 def test_runs_are_worth_most_at_the_settings_in_doubt():
@@ -171,7 +171,7 @@ def test_an_upset_is_worth_what_simulated_results_gain_by_a_change_of_leader(goa
         after = sign * (means[pair] + surprises * covariances[run, pair] / sd)
         gains.append((after.max(axis=1) - after[:, pair.index(0)]).mean())
     pairwise_gains = JointPosterior(
-        [process], objective, lambda values: values, rows
+        [process], objective, lambda _, values: values, rows, rows
     ).pairwise_gains()
     assert (
         pairwise_gains == pytest.approx(gains, rel=0.03, abs=1e-6)
@@ -194,7 +194,7 @@ def test_an_assumed_run_lowers_the_hope_near_it_and_leaves_the_estimates(goal, d
         coded, values, InputWarping(np.array([0])), Scatter(2, 4, 0), direction
     )
     objective, rows = Objective((Criterion(goal, 0, 100),)), np.array([[0.9], [0.85], [0.1]])
-    posterior = JointPosterior([process], objective, lambda values: values, rows)
+    posterior = JointPosterior([process], objective, lambda _, values: values, rows, rows)
     upper_bounds, scores = posterior.upper_bounds(0), posterior.scores.copy()
     posterior.fantasize(0, shortfall=0.4)
     at_it, near, far = upper_bounds - posterior.upper_bounds(0)

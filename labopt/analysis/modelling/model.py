@@ -1,19 +1,21 @@
 """The model of a campaign: its responses together, scored and asked in the lab's units."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling import candidates
+from labopt.analysis.modelling.data_set import DataSet
 from labopt.analysis.modelling.hazards import Hazards
-from labopt.analysis.modelling.response_model import ResponseModel
+from labopt.analysis.modelling.response_model import Predictor, ResponseModel
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.stats.joint_posterior import JointPosterior
+from labopt.stats.propagation import reachable
 from labopt.stats.threads import one_thread
 from labopt.wording import listed
 
@@ -34,21 +36,30 @@ class NoModel(Exception):
 
 
 class Model:
-    """Get one from `model_of`. A response with too few results is left out, and its values NaN."""
+    """Get one from `model_of`. A response with too few results is left out, and its values NaN.
 
-    def __init__(self, state: State, tick: Callable[[], None]) -> None:
+    Of `responses`, those in `learnt` have a Gaussian process. `judged` are the learnt ones on
+    which the score depends.
+    """
+
+    def __init__(self, state: State, data: DataSet, tick: Callable[[], None]) -> None:
         self.state, self.space, self.hazards = state, state.setup.space, Hazards(state)
-        counts = _point_counts(state)
-        self.responses = {
-            index: ResponseModel(state, index, tick)
-            for index, count in enumerate(counts)
-            if count >= LEAST_POINTS
+        self.inputs = data.coding
+        self.learnt = {
+            index: ResponseModel(response, index, data, tick)
+            for index, response in enumerate(state.setup.responses)
+            if data.with_result(index).point_count >= LEAST_POINTS
         }
+        self.responses: dict[int, Predictor] = dict(self.learnt)
         stated = evidence_of(state).objective
         self.lacking = [index for index in stated.judged if index not in self.responses]
         self.objective = stated.ignoring(self.lacking)
-        self.judged = [self.responses[index] for index in self.objective.judged]
+        self.judged = self.learnt_for(self.objective.judged)
         self._unknown_chance = UNKNOWN_CHANCE ** len(set(stated.limited) & set(self.lacking))
+
+    def learnt_for(self, responses: Iterable[int]) -> list[ResponseModel]:
+        """The learnt responses from which these follow."""
+        return [self.learnt[index] for index in responses]
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
         """Means and SDs on the models' own scales, a column for each of `judged`."""
@@ -57,30 +68,37 @@ class Model:
 
     def predict_with_optimism(self, rows: Array) -> tuple[Array, Array, Array]:
         """The same with the optimistic means between; see `GaussianProcess`."""
-        coded = self.space.code(rows)
+        coded = self.inputs.at(rows)
         found = [response.process.predict_with_optimism(coded) for response in self.judged]
         means, optimistic_means, sds = np.transpose(found, (1, 2, 0))
         return means, optimistic_means, sds
+
+    def predict_with_short_lengths(self, rows: Array) -> tuple[Array, Array]:
+        """Optimistic means and SDs, if the responses turn more sharply than they seem to."""
+        coded = self.inputs.at(rows)
+        found = [response.process.predict_with_short_lengths(coded) for response in self.judged]
+        means, sds = np.transpose(found, (1, 2, 0))
+        return means, sds
 
     def noise_at(self, means: Array) -> Array:
         """The SD of one run at each of the means that `predict` gives."""
         return np.transpose([part.noise_at(means[:, at]) for at, part in enumerate(self.judged)])
 
-    def in_lab_units(self, scaled: Array) -> Array:
+    def in_lab_units(self, rows: Array, scaled: Array) -> Array:
         """From a column for each of `judged` to one for each response."""
         values = np.full((*scaled.shape[:-1], len(self.objective.criteria)), np.nan)
         for column, index in enumerate(self.objective.judged):
-            values[..., index] = self.responses[index].scale.back(scaled[..., column])
+            values[..., index] = self.learnt[index].scale.back(scaled[..., column])
         return values
 
-    def confidence_bound(self, means: Array, sds: Array, kappa: float) -> Array:
+    def confidence_bound(self, rows: Array, means: Array, sds: Array, kappa: float) -> Array:
         """The best score within so many SDs of a prediction; the worst, if that is negative."""
-        low, high = (self.in_lab_units(means + sign * abs(kappa) * sds) for sign in (-1, 1))
+        low, high = reachable(partial(self.in_lab_units, rows), means, abs(kappa) * sds)
         between = self.objective.best_between if kappa > 0 else self.objective.worst_between
         return between(low, high)
 
     def scores(self, rows: Array) -> Array:
-        return self.objective.score(self.in_lab_units(self.predict(rows)[0]))
+        return self.objective.score(self.in_lab_units(rows, self.predict(rows)[0]))
 
     def band(self, rows: Array, response: int) -> tuple[Array, Array, Array]:
         if response not in self.responses:
@@ -114,26 +132,29 @@ class Model:
                 for part, mean in zip(self.judged, means, strict=True)
             ]
         )
-        values, above = self.in_lab_units(means), self.in_lab_units(means + noise)
+        values = self.in_lab_units(row, means)
+        _, above = reachable(partial(self.in_lab_units, row), means, noise)
         error = float(self.objective.without_limits.score_error(values, above - values))
         return error if len(self.objective.goals) == 1 else max(error, _LEAST_DESIRABILITY)
 
     def joint_posterior(self, rows: Array) -> JointPosterior:
         processes = [response.process for response in self.judged]
-        return JointPosterior(processes, self.objective, self.in_lab_units, self.space.code(rows))
+        return JointPosterior(
+            processes, self.objective, self.in_lab_units, rows, self.inputs.at(rows)
+        )
 
     @cached_property
     def suspects(self) -> frozenset[int]:
         """The runs with a result that the model has set aside."""
-        parts = self.responses.values()
-        return frozenset(part.runs[at].id for part in parts for at in part.fit.suspects)
+        parts = self.learnt.values()
+        return frozenset(int(part.data.runs[at]) for part in parts for at in part.fit.suspects)
 
     @cached_property
     def absurd(self) -> frozenset[int]:
         """Those of the suspects that are far beyond all other results, as 812 % is."""
         return frozenset(
-            part.runs[at].id
-            for part in self.responses.values()
+            int(part.data.runs[at])
+            for part in self.learnt.values()
             for at in part.fit.suspects
             if part.fit.results.is_absurd[at]
         )
@@ -176,13 +197,13 @@ def model_of(state: State, tick: Callable[[], None] = lambda: None) -> Model:
     for known in tuple(_latest):
         if _has_same_results(known.state, state):
             return known
-    judged, counts = evidence_of(state).objective.judged, _point_counts(state)
-    if max(counts[index] for index in judged) < LEAST_POINTS:
+    judged, data = evidence_of(state).objective.judged, DataSet.of(state)
+    if max(data.with_result(index).point_count for index in judged) < LEAST_POINTS:
         raise NoModel("Too few settings have results for a model")
     if all(len({run.values[index] for run in state.data} - {None}) < 2 for index in judged):
         raise NoModel("All results so far are equal")
     with carefully():
-        fresh = Model(state, tick)
+        fresh = Model(state, data, tick)
     _latest[:] = [fresh, *_latest[:1]]
     return fresh
 
@@ -204,11 +225,3 @@ def _has_same_results(first: State, second: State) -> bool:
         and all(map(operator.is_, first.data, second.data))
         and first.impossible == second.impossible
     )
-
-
-def _point_counts(state: State) -> list[int]:
-    """For each response, the number of distinct settings with a result."""
-    return [
-        len({run.actual for run in state.data if run.values[index] is not None})
-        for index in range(len(state.setup.responses))
-    ]

@@ -66,8 +66,8 @@ def highest_upper_bounds(model: Model, rows: Array, count: int, kappa: float) ->
     """Some as the model has them, and some if untried ground is not held against them."""
     rows = rows[model.hazards.risk(rows) < hazards.TO_TRY]
     means, optimistic_means, sds = model.predict_with_optimism(rows)
-    near = np.argsort(-model.confidence_bound(means, sds, tuning.MOST_KAPPA))
-    far = np.argsort(-model.confidence_bound(optimistic_means, sds, kappa))
+    near = np.argsort(-model.confidence_bound(rows, means, sds, tuning.MOST_KAPPA))
+    far = np.argsort(-model.confidence_bound(rows, optimistic_means, sds, kappa))
     first = near[: round(count * (1 - tuning.OPTIMISTIC_SHARE))]
     return np.asarray(rows[np.concatenate([first, far[~np.isin(far, first)]])[:count]])
 
@@ -104,7 +104,7 @@ def _peak(model: Model) -> Array | None:
 def _ranked(model: Model, rows: Array, handicap: Array | float = 0.0) -> NDArray[np.intp]:
     """Best first: supported by runs, then sure of the limits, then by a cautious score."""
     means, sds = model.predict(rows)
-    merits = model.confidence_bound(means, sds, -tuning.CAUTION) - handicap
+    merits = model.confidence_bound(rows, means, sds, -tuning.CAUTION) - handicap
     # In twentieths, so that among hopeless settings the score, which slopes, leads the way.
     sureness = np.floor(20 * np.minimum(model.chance(rows), SURE_OF_LIMITS) + 1e-9)
     return np.lexsort((-merits, -sureness, np.maximum(remoteness(model, sds), 1)))

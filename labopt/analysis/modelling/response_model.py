@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,12 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from labopt import tuning
 from labopt.analysis.means import prior_scatter
 from labopt.analysis.modelling.candidates import is_screen
+from labopt.analysis.modelling.data_set import DataSet
 from labopt.analysis.possible_values import Ends, is_percentage, is_possible, typo_size
-from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
-from labopt.setup.space import Space
-from labopt.stats.kernel import InputWarping
 from labopt.stats.robust import TrainingData, robust_fit
 from labopt.stats.scales import LINEAR, PERCENT, ResponseScale, log_scale, product_scale
 
@@ -26,20 +25,42 @@ _MOST_CHECKED = 200  # runs
 _LEAST_DOF = 3.0
 
 
-class ResponseModel:
-    """Raises what `GaussianProcess` does. `tick` is called often, and may raise to cancel."""
+class Predictor(Protocol):
+    """What can be asked of any response, however it is known. All is in the lab's units."""
 
-    def __init__(self, state: State, index: int, tick: Callable[[], None]) -> None:
-        self.response = response = state.setup.responses[index]
-        self.runs = [run for run in state.data if run.values[index] is not None]
-        self._space = space = state.setup.space
-        self.values = values = np.array([run.values[index] for run in self.runs], dtype=float)
+    response: Response
+    ends: Ends
+
+    def band(self, rows: Array) -> tuple[Array, Array, Array]:
+        """The low end of the 95 % interval, the estimate and the high end."""
+
+    def chance_between(self, rows: Array, low: float, high: float) -> Array:
+        """That the true mean lies there."""
+
+    def draws(
+        self, rows: Array, rng: np.random.Generator, count: int, single_runs: bool = False
+    ) -> Array:
+        """Joint posterior draws of the true mean, or of single runs: (draws, rows)."""
+
+
+class ResponseModel:
+    """A response that is learnt from its results.
+
+    Raises what `GaussianProcess` does. `tick` is called often, and may raise to cancel.
+    """
+
+    def __init__(
+        self, response: Response, index: int, data: DataSet, tick: Callable[[], None]
+    ) -> None:
+        self.response, self.data = response, data.with_result(index)
+        self._inputs, space = data.coding, data.coding.space
+        self.values = values = self.data.results[:, index]
         self.fit = fit = robust_fit(
             TrainingData(
-                space.code(space.rows(run.actual for run in self.runs)),
+                self.data.inputs,
                 values,
-                np.array([0 if run.origin == "earlier" else run.round for run in self.runs]),
-                _input_warping(space),
+                self.data.rounds,
+                self._inputs.warping,
                 _DIRECTIONS.get(response.goal, 0.0),
                 partial(_scales, response, is_screen(space)),
                 prior_scatter(response),
@@ -58,10 +79,9 @@ class ResponseModel:
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
         """Means and SDs, on the model's scale."""
-        return self.process.predict(self._space.code(rows))
+        return self.process.predict(self._inputs.at(rows))
 
     def band(self, rows: Array) -> tuple[Array, Array, Array]:
-        """The low end of the 95 % interval, the estimate and the high end."""
         means, sds = self._for_quoting(rows)
         reach = self.half_width * sds
         low, high = means + min(self._levels) - reach, means + max(self._levels) + reach
@@ -78,17 +98,16 @@ class ResponseModel:
     def draws(
         self, rows: Array, rng: np.random.Generator, count: int, single_runs: bool = False
     ) -> Array:
-        """Joint draws of the true means, as wide as `band`, or of single runs: (draws, rows)."""
         means, sds = self._for_quoting(rows)
-        root = np.linalg.cholesky(self.process.joint(self._space.code(rows))[2])
-        root *= (sds / np.linalg.norm(root, axis=1))[:, None]
+        joint = self.process.joint(self._inputs.at(rows))[2]
+        root = np.linalg.cholesky(joint) / np.sqrt(joint.diagonal())[:, None]
         student = np.sqrt(self.dof / rng.chisquare(self.dof, (count, 1)))
         levels = rng.choice(self._levels, (count, 1))
-        errors = (root @ rng.normal(size=(len(rows), count))).T
+        scaled = means + levels + student * sds * (rng.normal(size=(count, len(rows))) @ root.T)
         if single_runs:
-            run_sds = self.process.run_sd * self.scale.noise_growth(means)
-            errors = errors + run_sds * rng.normal(size=errors.shape)
-        return self.scale.back(means + levels + student * errors)
+            scatter = self.process.run_sd * self.scale.noise_growth(scaled)
+            scaled = scaled + student * scatter * rng.normal(size=scaled.shape)
+        return self.ends.hold_draws(self.scale.back(means), self.scale.back(scaled))
 
     def noise_at(self, means: Array) -> Array:
         """The SD of one run at these means, all on the model's scale."""
@@ -128,17 +147,11 @@ class ResponseModel:
         means, sds = self.predict(rows)
         if self.fit.results.direction:
             # The lengths are learnt on the slopes. The top may be sharper than they say, or flat.
-            short_length_sds = self.process.predict_with_short_lengths(self._space.code(rows))[1]
+            short_length_sds = self.process.predict_with_short_lengths(self._inputs.at(rows))[1]
             sds = np.maximum(sds, (sds + short_length_sds) / 2)
         # After a lasting shift, the earlier runs tell today's level only as well as the shift.
         doubt = sum(shift.sd**2 for shift in self.fit.shifts if shift.lasts or shift.is_open)
         return means, np.sqrt(sds**2 + doubt)
-
-
-def _input_warping(space: Space) -> InputWarping:
-    may_be_log = (space.low > 0) & ~space.is_log & (space.choice_counts == 0)
-    ratios = np.divide(space.high, space.low, out=np.ones(len(space.low)), where=may_be_log)
-    return InputWarping(space.choice_counts, ratios, is_screen(space))
 
 
 def _scales(response: Response, in_screen: bool, values: Array) -> list[ResponseScale]:

@@ -11,7 +11,7 @@ from labopt.wording import figure, with_unit
 def shifted_rounds(model: Model) -> dict[int, str]:
     """By round, a sentence on its shift."""
     found: dict[int, str] = {}
-    for part in model.responses.values():
+    for part in model.learnt.values():
         for shift in part.fit.shifts:
             found.setdefault(shift.round, _sentence(part, shift))
     return dict(sorted(found.items()))

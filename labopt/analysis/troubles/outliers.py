@@ -14,15 +14,15 @@ _WITHIN_REACH = 3.0  # gains worth having, behind the best
 def suspects(model: Model) -> dict[int, str]:
     """By run, a sentence for each result that the model has set aside."""
     found = {}
-    for part in model.responses.values():
+    for part in model.learnt.values():
         response = part.response
         for at, expected in part.fit.suspects.items():
-            run, value = part.runs[at], float(part.values[at])
+            run, value = int(part.data.runs[at]), float(part.values[at])
             about = with_unit(
                 rounded(expected, min(abs(value - expected), abs(expected))), response.unit
             )
-            found[run.id] = (
-                f"Run {run.id}: {response.name} {response.show(value)} is far from what the runs "
+            found[run] = (
+                f"Run {run}: {response.name} {response.show(value)} is far from what the runs "
                 f"around it suggest (about {about}), so the model leaves it out. Check it for a "
                 "typo. If it is right, repeat the run: a repeat that agrees makes it count."
             )
@@ -44,7 +44,8 @@ def runs_to_check(model: Model) -> list[int]:
     for run in (state.runs[run] for run in sorted(model.suspects)):
         if run.actual in state.impossible or not space.allows(run.actual):
             continue
-        expected = model.in_lab_units(model.predict(space.rows([run.actual]))[0][0])
+        rows = space.rows([run.actual])
+        (expected,) = model.in_lab_units(rows, model.predict(rows)[0])
         given = np.array(run.values, dtype=float)
         scores = model.objective.score([expected, np.where(np.isnan(given), expected, given)])
         would_win = scores[1] > top and run.id not in model.absurd
@@ -66,4 +67,4 @@ def left_out(part: ResponseModel | None) -> LeftOut:
     means[fit.kept] = scale.forward(part.values[fit.kept]) - misses
     reach = part.half_width * sds
     low, predicted, high = part.ends.hold(*scale.back([means - reach, means, means + reach]))
-    return LeftOut(tuple(run.id for run in part.runs), part.values, predicted, low, high)
+    return LeftOut(tuple(part.data.runs.tolist()), part.values, predicted, low, high)

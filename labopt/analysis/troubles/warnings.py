@@ -53,7 +53,7 @@ def caveats(state: State) -> list[str]:
     try:
         model = model_of(state)
         suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
-        on_log = [index for index, part in model.responses.items() if part.scale.kind == "log"]
+        on_log = [index for index, part in model.learnt.items() if part.scale.kind == "log"]
     except NoModel:
         suspects, shifts, on_log = {}, {}, []
     doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state, on_log).items()}

@@ -49,7 +49,7 @@ def leaders(state: State, model: Model, count: int) -> list[Array]:
     if not points:
         return []
     rows = state.setup.space.snap(state.setup.space.rows(points))
-    upper_bounds = model.confidence_bound(*model.predict(rows), tuning.BEATEN_BY)
+    upper_bounds = model.confidence_bound(rows, *model.predict(rows), tuning.BEATEN_BY)
     return list(rows[np.argsort(-upper_bounds)[:count]])
 
 

@@ -42,8 +42,8 @@ class PooledValues:
         model, evidence = self._model, evidence_of(state)
         rows = model.space.rows(point for point, _ in groups)
         means, sds = model.predict(rows)
-        values = model.in_lab_units(means)
-        errors = np.abs(model.in_lab_units(means + sds) - values)
+        values = model.in_lab_units(rows, means)
+        errors = np.abs(model.in_lab_units(rows, means + sds) - values)
         scores = np.where(_is_barred(model, rows), -np.inf, model.objective.score(values))
         weights = np.square(model.noise_at(means) / sds).min(axis=1)
         firsts, sigmas, run_sds = _first_response(model, rows)
@@ -158,7 +158,7 @@ def _is_barred(model: Model, rows: Array) -> NDArray[np.bool_]:
 
 def _first_response(model: Model, rows: Array) -> tuple[Array, Array, Array]:
     """In the lab's units: its pooled values, their SDs, and the SDs of single runs there."""
-    if (part := model.responses.get(0)) is None:
+    if (part := model.learnt.get(0)) is None:
         unknown = np.full(len(rows), np.nan)
         return unknown, unknown, unknown
     means, sds = part.predict(rows)
