@@ -31,7 +31,9 @@ def spread_out(
         own = space.code(space.snap(design))
         return float(((_gaps(space, own, np.vstack([own, others])) + 1e-3) ** -2).sum())
 
-    design = min(_latin_hypercubes(space, count, avoided, rng, shared), key=crowding)
+    designs = _latin_hypercubes(space, count, avoided, rng, shared)
+    # A large design has no rivals, and its crowding would take memory by the square.
+    design = min(designs, key=crowding) if len(designs) > 1 else designs[0]
     return tuple(map(space.nearest, _centred(space, design, others, rng)))
 
 
