@@ -35,5 +35,5 @@ def path(tmp_path):
 def chemist(user, path):
     """The same person, on the bench of a new two-factor campaign."""
     new_campaign(path)
-    user.open(path)
+    user.start_on(path)
     return user

@@ -78,6 +78,11 @@ class User:
         self.expect(self.pick_file(path))
         self.menu("Open…")
 
+    def start_on(self, path):
+        """As when the program is started with a file: quicker than going through the dialog."""
+        self.window.open_path(path)
+        self.settle()
+
     @property
     def workspace(self):
         return self.window.workspace

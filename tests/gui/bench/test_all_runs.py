@@ -15,7 +15,7 @@ def table(user, path):
     campaign = new_campaign(path, factor=[TEMPERATURE, LIGAND], strategy="guided", budget=2)
     for temperature, ligand, result in OWN:
         campaign.add_run({"Temperature": temperature, "Ligand": ligand}, result, note="lot B")
-    user.open(path)
+    user.start_on(path)
     user.click_tab("All runs")
     return user.workspace.all_runs.table
 
@@ -61,7 +61,7 @@ def test_a_notice_reaches_a_run_that_the_filter_hides(user, path):
         campaign.record(run.id, 104 if run.id == 2 else 98)
     campaign.change_setup({"budget": 20})
     campaign.step()
-    user.open(path)
+    user.start_on(path)
     user.click_tab("All runs")
     user.fill("Filter", "round > 1", user.window)
     user.wait_for_best()

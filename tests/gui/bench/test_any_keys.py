@@ -55,7 +55,7 @@ def act_anyhow(chance, user):
 @pytest.mark.parametrize(("seed", "setup"), [(0, {}), (1, {}), (2, {"plate": [3, 3]})])
 def test_any_keys_and_clicks(user, path, seed, setup):
     new_campaign(path, **setup)
-    user.open(path)
+    user.start_on(path)
     chance, values_seen = random.Random(seed), set()
     user.on_stray_dialog = partial(answer_anyhow, chance)
     for _ in range(ACTIONS):

@@ -56,7 +56,7 @@ def test_an_outlier_is_pointed_out_and_still_counts(user, path):
     for value in (14.0, 17.2, 17.1, 17.7):
         campaign.add_run(start, value)
     run = campaign.add_run(start)
-    user.open(path)
+    user.start_on(path)
     user.click_cell(user.bench.runs, run - 1)
     user.type("32.6\n")
     user.wait_for_best()
@@ -70,7 +70,7 @@ def test_a_correction_that_overturns_a_move_offers_to_go_back(user, path):
     campaign = play(new_campaign(path), rounds=3)
     cold = next(run for run in campaign.runs if run.settings["Temperature"] == 30)
     results = len(campaign.state.data)
-    user.open(path)
+    user.start_on(path)
     user.click_tab("All runs")
     user.click_cell(user.workspace.all_runs.table, cold.id - 1)
     user.expect(lambda dialog: user.type("misread\n"))
@@ -112,7 +112,7 @@ def test_a_finished_campaign_can_be_confirmed_and_given_more_budget(user, path):
         user.click("Store changes")
 
     new_campaign(path, budget=7)
-    user.open(path)
+    user.start_on(path)
     user.type_round(hill)
     user.type("\n")
     user.wait_for_best()

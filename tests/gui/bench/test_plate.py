@@ -10,7 +10,7 @@ DIMER = {"name": "Dimer", "unit": "%", "at_most": 2}
 @pytest.fixture
 def grid(user, path):
     new_campaign(path, strategy="pooled", plate=[2, 3], response=[YIELD, DIMER])
-    user.open(path)
+    user.start_on(path)
     return user.bench.plate.grid
 
 

@@ -18,13 +18,13 @@ DIMER = {"name": "Dimer", "unit": "%", "at_most": 2}
 @pytest.fixture
 def pooler(user, path):
     new_campaign(path, strategy="pooled")
-    user.open(path)
+    user.start_on(path)
     return user
 
 
 def test_each_run_says_why_and_each_point_how_well_it_is_known(user, path):
     state = play(new_campaign(path, strategy="pooled"), noisy(hill), rounds=2).state
-    user.open(path)
+    user.start_on(path)
     user.wait_for_best()
     assert user.bench.sentence.whole_text == sentences.plain(state)
     assert "scout" in column_of(user.bench.runs, "Why")
@@ -53,7 +53,7 @@ def test_large_results_of_a_response_that_spans_decades_are_no_typos(user, path)
         rate = 10 ** ((temperature - 30) / 30 + time / 4) * scatter(None)
         campaign.add_run({"Temperature": temperature, "Time": time}, rate)
     assert doubtful_values(campaign.state)
-    user.open(path)
+    user.start_on(path)
     assert not user.workspace.notices.texts
     user.wait_for_best()
     assert not user.workspace.notices.texts
@@ -125,7 +125,7 @@ def test_every_table_follows_a_setup_that_gains_and_renames_columns(pooler):
 
 def test_a_run_that_misses_a_limit_is_marked(user, path):
     new_campaign(path, response=[YIELD, DIMER])
-    user.open(path)
+    user.start_on(path)
     user.type("70\n2\n80\n2.1\n")
     assert column_of(user.bench.runs, "Remarks")[:2] == ["", "Dimer misses its limit"]
 
@@ -142,7 +142,7 @@ def with_a_grid_of_results(path, result):
 def test_a_result_far_from_its_neighbours_is_pointed_out_and_can_be_repeated(user, path):
     typo = {"Temperature": 80, "Time": 6}
     with_a_grid_of_results(path, lambda settings: 38 if settings == typo else hill(settings))
-    user.open(path)
+    user.start_on(path)
     user.wait_for_best()
     run = next(run for run in user.campaign.runs if run.values == {"Yield": 38})
     assert f"Run {run.id}" in user.workspace.notices.texts[0]
@@ -157,7 +157,7 @@ def test_a_round_that_is_off_as_a_whole_is_pointed_out_once(user, path):
     campaign, measure = new_campaign(path, strategy="pooled"), noisy(hill, sd=1)
     for number in range(1, 6):
         play(campaign, lambda settings, off=-15 * (number == 4): measure(settings) + off, rounds=1)
-    user.open(path)
+    user.start_on(path)
     user.wait_for_best()
     assert "ound 4" in user.workspace.notices.texts[0]
     user.click("Understood")
@@ -166,7 +166,7 @@ def test_a_round_that_is_off_as_a_whole_is_pointed_out_once(user, path):
 
 def test_the_profiler_puts_a_run_on_the_bench(user, path):
     with_a_grid_of_results(path, hill)
-    user.open(path)
+    user.start_on(path)
     user.wait_for_best()
     best = user.campaign.best().settings
     user.click_tab("Response", user.workspace.plots)

@@ -230,7 +230,7 @@ def test_retyping_erasing_and_undo(chemist, path):
 
 def test_several_responses_are_typed_along_the_row(user, path):
     new_campaign(path, response=[YIELD, {"name": "Impurity", "goal": "minimize"}])
-    user.open(path)
+    user.start_on(path)
     user.type("70\n1.5\n60\t2\n")
     assert [run.values for run in user.campaign.runs[:2]] == [
         {"Yield": 70, "Impurity": 1.5},
