@@ -18,7 +18,7 @@ def test_from_new_campaign_through_every_move_to_a_plan_and_a_reopened_file(user
         user.fill("Budget in runs", "300")
         user.click("Structure search")
         user.click("Advanced")
-        for factor, step in zip(dialog.form.factors, ("6", "2"), strict=True):
+        for factor, step in zip(dialog.form.varied.factors, ("6", "2"), strict=True):
             user.fill("First step", step, factor)
         user.fill("Campaign file", str(path))
         user.click("Create campaign")

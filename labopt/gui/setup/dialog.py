@@ -51,8 +51,8 @@ class SetupDialog(QDialog):
         self.resize(min(820 if state else 1240, room.width() - 20), min(680, room.height() - 60))
         self._state, self._preferences = state, preferences
         self._store: Callable[[], bool] = lambda: False
-        starter = None if state else menu_button("Start from", self._starting_points)
-        self.form = SetupForm(state.setup if state else None, starter)
+        starters = [] if state else [menu_button("Start from", self._starting_points)]
+        self.form = SetupForm(state.setup if state else None, *starters)
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -196,6 +196,14 @@ def menu_button(
     made = button(f"{text} ▾", drop_down)
     menu = QMenu(made)
     return made
+
+
+def offer(box: QComboBox, texts: list[str], chosen: int) -> None:
+    with QSignalBlocker(box):
+        if texts != [box.itemText(index) for index in range(box.count())]:
+            box.clear()
+            box.addItems(texts)
+        box.setCurrentIndex(chosen)
 
 
 def split_list(text: str) -> list[str]:

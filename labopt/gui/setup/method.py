@@ -45,6 +45,8 @@ class MethodSection(QWidget):
         self.seed.fill({"seed": data.get("seed", "")})
         blank = dict.fromkeys(self.search.fields, "") | {"structure": SearchOptions.structure}
         self.search.fill(blank | data.get("search", {}))
+        if self.search.value("eta") == SearchOptions.eta:  # which stands for any gain at all
+            self.search.fill({"eta": ""})
 
     def lock(self) -> None:
         """Fix what the runs of a campaign rest on."""
@@ -97,14 +99,19 @@ class MethodSection(QWidget):
             search.choice_field("structure", "Structure", STRUCTURES),
             search.number_field("max_replicates", "Replicate cap", str(default.max_replicates)),
             search.number_field("start_sigma", "First σ", "auto"),
-            search.number_field("k2", "k2", str(default.k2)),
-            search.number_field("eta", "eta", str(default.eta)),
+            search.number_field("k2", "Extra tightening of σ", str(default.k2)),
+            search.number_field("eta", "Least gain to expand", "any"),
         )
         search.lines.addLayout(_captioned(fields, columns=len(fields)))
-        flags = search.flag_field("perturb", "Perturb"), search.flag_field("textbook", "Textbook")
+        flags = (
+            search.flag_field("perturb", "Tilt each new structure at random"),
+            search.flag_field("textbook", "Follow the published method to the letter"),
+        )
         search.lines.addLayout(row(*flags, None))
-        seed = self.seed.number_field("seed", "Seed", str(Setup.seed))
-        self.seed.lines.addLayout(row(label("Seed", "muted", wrap=False), seed, None))
+        seed = self.seed.number_field("seed", "Seed of the random order", str(Setup.seed))
+        self.seed.lines.addLayout(
+            row(label(seed.accessibleName(), "muted", wrap=False), seed, None)
+        )
 
 
 def _captioned(fields: Sequence[QWidget], columns: int) -> QGridLayout:

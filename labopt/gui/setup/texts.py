@@ -51,10 +51,14 @@ TIPS = {
     "runs_per_round": "How many runs you want handed out at once.",
     "max_replicates": "No point gets more replicates than this, whatever the level asks.",
     "start_sigma": "The error of a mean that level 1 requires. By default it follows the scatter.",
-    "k2": "How much faster than the step the required σ shrinks.",
-    "eta": "By how much an expansion must beat the best mean so far.",
+    "k2": "Each time the step is halved, the required σ is halved too and then tightened a little "
+    "more: not at all with 0, by a further half with 1. More costs more replicates. "
+    "(k2 in a setup file.)",
+    "eta": "How much better than the best mean so far a doubled step must be to be taken, in the "
+    "response's unit. (eta in a setup file.)",
     "seed": "The same seed and the same results give the same plans.",
-    "perturb": "Tilt the structure at random whenever it is rebuilt.",
+    "perturb": "Each new pattern of points is turned a little, so that it changes several factors "
+    "at once and can follow a slanting ridge.",
     "textbook": "The paper to the letter: no replicate cap, no early drop, no reuse of old runs.",
 }
 _NUMBERED = "Factor|Response|Constraint|Forbidden combination"

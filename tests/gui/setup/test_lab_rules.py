@@ -51,25 +51,25 @@ def test_levels_a_block_a_plate_a_forbidden_pair_and_limits(user, path):
         user.type("\tTemperature\t°C")
         user.fill("Kind", "Levels")
         user.type("\t0, 25,5, 60 °C, 100\t\t\tSolvent")
-        user.fill("Kind", "Choices", form.factors[1])
+        user.fill("Kind", "Choices", form.varied.factors[1])
         user.type("\tTHF, DMF")
         user.click("Add a response")
         user.type("Dimer\t%")
-        user.fill("Goal", "Keep in limits", form.responses[1])
+        user.fill("Goal", "Keep in limits", form.measured.responses[1])
         assert "Say what Dimer must be" in dialog.why_not.whole_text
         user.fill("At most", "2")
         user.click("Add a response")
         user.type("Colour")
-        user.fill("Goal", "Only record", form.responses[2])
+        user.fill("Goal", "Only record", form.measured.responses[2])
         add_rule(user, "Never")
-        first, second = form.rules[0].conditions
+        first, second = form.rules.rows[0].conditions
         user.fill("Forbidden factor", "Solvent", first)
         user.fill("Forbidden choice", "THF", first)
         user.fill("Forbidden factor", "Temperature", second)
         assert not dialog.ok.isEnabled()  # half a rule would forbid THF altogether
         user.fill("Forbidden setting", "66", second)
         add_rule(user, "A round shares")
-        tick(user, "Temperature", form.rules[1])
+        tick(user, "Temperature", form.rules.rows[1])
         add_rule(user, "A round fills a plate")
         user.fill("Rows", "2")
 
@@ -107,7 +107,7 @@ def test_a_rule_that_forbids_everything_is_flagged_beside_it(user):
         add_rule(user, "Never")
         user.fill("Forbidden factor", "Temperature")
         user.fill("Forbidden setting", "10")
-        assert "no room" in words_in(dialog.form.rules[0])
+        assert "no room" in words_in(dialog.form.rules.rows[0])
         assert not dialog.ok.isEnabled()
         give_up(user)
 
@@ -120,7 +120,7 @@ def test_every_key_passes_through_the_form_unchanged(user, path):
     user.open(path)
 
     def read(form):
-        words = [[each.opening.text() for each in rule.conditions] for rule in form.rules[2:4]]
+        words = [[each.opening.text() for each in rule.conditions] for rule in form.rules.rows[2:4]]
         assert words == [["Never", "with", "or"], ["Never", "or", "with", "and"]]
 
     change(user, read)
@@ -140,7 +140,7 @@ def test_renaming_retiring_and_adding_in_mid_campaign(user, path):
 
     def fill(form):
         user.fill("Factor", "Bath")
-        user.fill("Factor", "Medium", form.factors[2])
+        user.fill("Factor", "Medium", form.varied.factors[2])
         user.fill("Response", "Assay")
         user.fill("Name of THF", "Tetrahydrofuran")
         tick(user, "Go on planning 1,4-dioxane")
@@ -152,8 +152,8 @@ def test_renaming_retiring_and_adding_in_mid_campaign(user, path):
         user.click("Add a response")
         user.type("Dimer")
         assert not user.button("Store changes").isEnabled()
-        user.fill("Response", "Purity", form.responses[-1])
-        user.click("✕", form.rules[-1])
+        user.fill("Response", "Purity", form.measured.responses[-1])
+        user.click("✕", form.rules.rows[-1])
 
     setup = change(user, fill)
     medium = setup.factors[2]

@@ -68,25 +68,25 @@ def test_choices_constraints_and_several_responses_need_no_toml(user, path):
     def fill(dialog):
         form = dialog.form
         user.type("\tTemperature\t°C\t\t30\t120\t\t1\t\tTime\tmin\t\t1\t10")
-        user.fill("Kind", "Log", form.factors[1])
+        user.fill("Kind", "Log", form.varied.factors[1])
         user.click("Add a factor")
         user.type("Solvent")
-        user.fill("Kind", "Choices", form.factors[2])
+        user.fill("Kind", "Choices", form.varied.factors[2])
         user.fill("Choices", "DMF, 1,4-dioxane, MeCN")
         user.click("Structure search")
         assert "Use the pooled strategy" in words_in(form.method)
         user.click("Guided")
         user.click("Add a response")
         user.type("Mistake")
-        user.click("✕", form.responses[1])
+        user.click("✕", form.measured.responses[1])
         user.click("Add a response")
         user.type("pH")
-        user.fill("Goal", "Hit", form.responses[1])
+        user.fill("Goal", "Hit", form.measured.responses[1])
         user.type("\t7\t0.1\t5\t9\t2")
         add_rule(user, "A limit on a sum")
         user.type("\t40\t1\t20")
-        assert "no room" in words_in(form.rules[0])
-        user.fill("At most", "140", form.rules[0])
+        assert "no room" in words_in(form.rules.rows[0])
+        user.fill("At most", "140", form.rules.rows[0])
         user.fill("Campaign file", str(path))
         user.click("Create campaign")
 
@@ -131,7 +131,7 @@ def test_two_factors_get_the_pooled_search_a_calm_form_and_settings_to_dial(user
     def fill(dialog):
         user.type("\tTemperature\t°C\t\t20\t60\t\t\t\tTime\tmin\t\t10\t240")
         assert len([f for f in dialog.form.findChildren(QLineEdit) if f.isVisible()]) == 18
-        assert user.field("Resolution", dialog.form.factors[1]).placeholderText() == "5"
+        assert user.field("Resolution", dialog.form.varied.factors[1]).placeholderText() == "5"
         wait_until(lambda: dialog.outlook.planner.is_idle)
         assert "60 runs makes 8 rounds" in words_in(dialog.outlook)
 

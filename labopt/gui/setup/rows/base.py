@@ -1,13 +1,28 @@
 """What every row of the form has: fields under captions, and a button that removes it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from labopt.gui.setup.fields import FieldGroup
 from labopt.gui.widgets.basic import ElidedLabel, button
+
+
+class Named(Protocol):
+    """A factor or a response as a rule sees it: the same object, whatever it comes to be called."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def unit(self) -> str: ...
+    @property
+    def is_filled(self) -> bool: ...
+    @property
+    def has_choices(self) -> bool: ...
+    @property
+    def choices(self) -> Sequence[str]: ...
 
 
 class Row(FieldGroup):
@@ -56,6 +71,14 @@ class QuantityRow(Row):
     @property
     def is_filled(self) -> bool:
         return self.stored_name is not None or super().is_filled
+
+    @property
+    def has_choices(self) -> bool:
+        return False
+
+    @property
+    def choices(self) -> list[str]:
+        return []
 
     def lock(self) -> None:
         """Fix what the runs of a campaign rest on."""

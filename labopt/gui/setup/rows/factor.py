@@ -25,7 +25,7 @@ _CHOICES_IN_A_LINE = 3
 
 
 class FactorRow(QuantityRow):
-    def __init__(self, *, joins_late: bool = False) -> None:
+    def __init__(self, joins_late: bool = False) -> None:
         """A factor that `joins_late` had some setting in the runs so far."""
         super().__init__("factor")
         self.is_part_of_mixture = False

@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from labopt.gui.setup.fields import FieldGroup, split_numbers
-from labopt.gui.setup.rows.factor import FactorRow
-from labopt.gui.setup.rows.rules import RuleRow
+from labopt.gui.setup.fields import FieldGroup, offer, split_numbers
+from labopt.gui.setup.rows.base import Named
+from labopt.gui.setup.rows.rules import Picker, RuleRow
 from labopt.gui.widgets.basic import button, label, row
 from labopt.setup.fields import Problem
 from labopt.wording import cell
@@ -18,11 +17,12 @@ _RELATIONS = {"above": "above", "below": "below", "among": "at"}
 
 class ForbiddenRow(RuleRow):
     TITLE = "Never this combination"
+    KEY = "forbidden"
 
     def __init__(self) -> None:
         super().__init__()
         self.conditions: list[_Condition] = []
-        self._factors: Sequence[FactorRow] = ()
+        self._factors: Sequence[Named] = ()
         self._more = button("And…", self._add_and_enter, "Forbid less, by a further condition.")
         self._add_condition(self.remove)
         self._add_condition(self._more)
@@ -31,7 +31,7 @@ class ForbiddenRow(RuleRow):
     def is_filled(self) -> bool:
         return any(each.factor or each.settings for each in self.conditions)
 
-    def follow(self, factors: Sequence[FactorRow]) -> None:
+    def follow(self, factors: Sequence[Named], responses: Sequence[Named]) -> None:
         self._factors = factors
         for index, each in enumerate(self.conditions):
             each.follow(factors)
@@ -57,7 +57,7 @@ class ForbiddenRow(RuleRow):
         return rule
 
     def gap(self) -> str:
-        relations: dict[FactorRow, list[str]] = {}
+        relations: dict[Named, list[str]] = {}
         for each in self.conditions:
             if bool(each.factor) != bool(each.settings):
                 return "Give each line of the forbidden combination its factor and its setting."
@@ -104,23 +104,21 @@ class ForbiddenRow(RuleRow):
 class _Condition(FieldGroup):
     def __init__(self) -> None:
         super().__init__()
-        self._factors: list[FactorRow] = []
-        self._factor = self.choice_field("factor", "Forbidden factor", {})
+        self._factor = Picker(self.choice_field("factor", "Forbidden factor", {}), "a factor…")
         self._relation = self.choice_field("relation", "Relation", _RELATIONS)
         self._number = self.number_field("number", "Forbidden setting")
         self._choice = self.choice_field("choice", "Forbidden choice", {})
-        self._listed: FactorRow | None = None  # whose choices are on offer
+        self._listed: Named | None = None  # whose choices are on offer
         self.opening, em = label("Never", wrap=False), self.fontMetrics().height()
-        parts = (self.opening, self._factor, self._relation, self._number, self._choice)
+        parts = (self.opening, self._factor.box, self._relation, self._number, self._choice)
         for part, width in zip(parts, (3, 12, 5, 7, 12), strict=True):
             part.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
             part.setFixedWidth(width * em)
         self.lines.addLayout(row(*parts))
 
     @property
-    def factor(self) -> FactorRow | None:
-        place = self._factor.currentIndex() - 1
-        return self._factors[place] if place >= 0 else None
+    def factor(self) -> Named | None:
+        return self._factor.chosen
 
     @property
     def unit(self) -> str:
@@ -136,17 +134,16 @@ class _Condition(FieldGroup):
             return [self._choice.currentText()] if self._choice.currentIndex() > 0 else []
         return split_numbers(self._number.text(), self.unit)
 
-    def follow(self, factors: Sequence[FactorRow]) -> None:
-        chosen, self._factors = self.factor, [each for each in factors if each.is_filled]
-        place = self._factors.index(chosen) + 1 if chosen in self._factors else 0
-        _offer(self._factor, ["a factor…", *(each.name for each in self._factors)], place)
+    def follow(self, factors: Sequence[Named]) -> None:
+        self._factor.offer(factors)
         self._follow_choices()
         self._choice.setVisible(self._is_choice)
         self._relation.setVisible(not self._is_choice)
         self._number.setVisible(not self._is_choice)
 
     def state(self, name: str, relation: str, setting: Any) -> None:
-        self._factor.setCurrentIndex([each.name for each in self._factors].index(name) + 1)
+        names = [each.name for each in self._factor.offered]
+        self._factor.box.setCurrentIndex(names.index(name) + 1)
         self._follow_choices()
         if self.factor and self.factor.has_choices:
             self._choice.setCurrentIndex(self.factor.choices.index(setting) + 1)
@@ -168,12 +165,4 @@ class _Condition(FieldGroup):
         elif len(choices) != self._choice.count() - 1:
             place = 0
         self._listed = self.factor
-        _offer(self._choice, ["a choice…", *choices], place)
-
-
-def _offer(box: QComboBox, texts: list[str], chosen: int) -> None:
-    with QSignalBlocker(box):
-        if texts != [box.itemText(index) for index in range(box.count())]:
-            box.clear()
-            box.addItems(texts)
-        box.setCurrentIndex(chosen)
+        offer(self._choice, ["a choice…", *choices], place)

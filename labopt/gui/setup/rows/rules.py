@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QWidget
 
-from labopt.gui.setup.rows.base import Row
-from labopt.gui.setup.rows.factor import FactorRow
+from labopt.gui.setup.fields import offer
+from labopt.gui.setup.rows.base import Named, Row
 from labopt.gui.widgets.basic import ElidedLabel, label, menu_text, row, tooltip
 
 _TERMS_IN_A_LINE = 4
@@ -16,6 +16,7 @@ _USUAL_PLATE = {"rows": 4, "columns": 6}
 
 class RuleRow(Row):
     TITLE = ""  # in the menu that adds one
+    KEY = ""  # of the list in a setup that it joins, if any
     IS_UNIQUE = False
 
     def __init__(self) -> None:
@@ -23,8 +24,12 @@ class RuleRow(Row):
         self.lines.setSpacing(4)
         self.lines.setContentsMargins(0, 0, 0, 8)
 
-    def follow(self, factors: Sequence[FactorRow]) -> None:
-        """Keep up with the factors as they are named, added and removed."""
+    def follow(self, factors: Sequence[Named], responses: Sequence[Named]) -> None:
+        """Keep up with them as they are named, added and removed."""
+
+    def keys_of_others(self) -> dict[Named, dict[str, Any]]:
+        """What it says in the keys of a factor or a response."""
+        return {}
 
     def sentence(self, *parts: str | QWidget) -> None:
         """Words and fields in a line, with the button that removes the rule."""
@@ -36,6 +41,30 @@ class RuleRow(Row):
         field.setFixedWidth(self.fontMetrics().height() * 4)
         return field
 
+    def bounds(self) -> list[str | QWidget]:
+        at_least = self.short_number("at_least", "At least", "any")
+        at_most = self.short_number("at_most", "At most", "any")
+        return ["at least", at_least, "and at most", at_most]
+
+
+class Picker:
+    """A drop-down of factors or responses, whose chosen one stays chosen while it is renamed."""
+
+    def __init__(self, box: QComboBox, prompt: str) -> None:
+        self.box, self._prompt = box, prompt
+        self.offered: list[Named] = []
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+
+    @property
+    def chosen(self) -> Named | None:
+        place = self.box.currentIndex() - 1
+        return self.offered[place] if place >= 0 else None
+
+    def offer(self, named: Sequence[Named]) -> None:
+        chosen, self.offered = self.chosen, [each for each in named if each.is_filled]
+        place = self.offered.index(chosen) + 1 if chosen in self.offered else 0
+        offer(self.box, [self._prompt, *(each.name for each in self.offered)], place)
+
 
 class _TermsRow(RuleRow):
     """A rule with one field for each factor: by default, a box to tick."""
@@ -44,16 +73,16 @@ class _TermsRow(RuleRow):
 
     def __init__(self) -> None:
         super().__init__()
-        self._terms: dict[FactorRow, QWidget] = {}
+        self._terms: dict[Named, QWidget] = {}
         self._grid = QGridLayout()
 
     @property
-    def named(self) -> dict[FactorRow, Any]:
+    def named(self) -> dict[Named, Any]:
         """The factors that take part, with what their fields hold."""
         values = {factor: self.value(_key(factor)) for factor in self._terms}
         return {factor: v for factor, v in values.items() if v is not None and v is not False}
 
-    def follow(self, factors: Sequence[FactorRow]) -> None:
+    def follow(self, factors: Sequence[Named], responses: Sequence[Named]) -> None:
         fitting = [f for f in factors if f.is_filled and (self._TAKES_CHOICES or not f.has_choices)]
         for factor in [known for known in self._terms if known not in fitting]:
             term = self._terms.pop(factor)
@@ -89,12 +118,11 @@ class _TermsRow(RuleRow):
 
 class ConstraintRow(_TermsRow):
     TITLE = "A limit on a sum of factors"
+    KEY = "constraint"
 
     def __init__(self) -> None:
         super().__init__()
-        at_least = self.short_number("at_least", "At least", "any")
-        at_most = self.short_number("at_most", "At most", "any")
-        self.sentence("The sum of these is at least", at_least, "and at most", at_most)
+        self.sentence("The sum of these is", *self.bounds())
         self._add_terms()
 
     def data(self) -> dict[str, Any]:
@@ -119,6 +147,7 @@ class ConstraintRow(_TermsRow):
 
 class MixtureRow(_TermsRow):
     TITLE = "These add up to 100 (a mixture)"
+    KEY = "constraint"
 
     def __init__(self) -> None:
         super().__init__()
@@ -156,6 +185,32 @@ class SharedRow(_TermsRow):
         self.sentence("All runs of a round have the same setting of the factors ticked here")
         self._add_terms()
 
+    def keys_of_others(self) -> dict[Named, dict[str, Any]]:
+        return {factor: {"same_in_round": True} for factor in self.named}
+
+
+class LimitRow(RuleRow):
+    """For pages that have no row for each response."""
+
+    TITLE = "A limit on a response"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._response = Picker(
+            self.choice_field("response", "Limited response", {}), "a response…"
+        )
+        self.sentence("Keep", self._response.box, *self.bounds())
+
+    def follow(self, factors: Sequence[Named], responses: Sequence[Named]) -> None:
+        self._response.offer(responses)
+
+    def keys_of_others(self) -> dict[Named, dict[str, Any]]:
+        limits = {key: self.value(key) for key in ("at_least", "at_most") if self.text(key)}
+        return {self._response.chosen: limits} if self._response.chosen else {}
+
+    def gap(self) -> str:
+        return "" if self._response.chosen else "Say which response the limit is for."
+
 
 class PlateRow(RuleRow):
     TITLE = "A round fills a plate"
@@ -172,5 +227,5 @@ class PlateRow(RuleRow):
         return [self.value("rows"), self.value("columns")]
 
 
-def _key(factor: FactorRow) -> str:
+def _key(factor: Named) -> str:
     return f"term {id(factor)}"

@@ -1,0 +1,1 @@
+"""The parts of the form, each a heading over rows."""

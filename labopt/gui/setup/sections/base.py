@@ -1,0 +1,88 @@
+"""A heading, the buttons that add rows, and those rows."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from labopt.gui.setup.rows.base import QuantityRow, Row
+from labopt.gui.widgets.basic import label, row
+from labopt.setup.fields import Place, Problem
+
+AnyRow = TypeVar("AnyRow", bound=Row)
+
+
+class Section(QWidget):
+    edited = Signal()
+
+    def __init__(self, heading: str, hint: str, *adders: QWidget) -> None:
+        """The hint shows for as long as there are no rows."""
+        super().__init__()
+        self.rows: list[Row] = []
+        self._adders, self._hint = adders, label(hint, "muted")
+        line = row(label(heading, "heading", wrap=False), self._hint, None, *adders)
+        line.setStretch(1, 1)
+        self.body = QVBoxLayout(self)
+        self.body.setContentsMargins(0, 4, 0, 0)
+        self.body.addLayout(line)
+
+    def of_kind(self, kind: type[AnyRow]) -> list[AnyRow]:
+        return [each for each in self.rows if isinstance(each, kind)]
+
+    def add(self, added: AnyRow, at: int | None = None) -> AnyRow:
+        at = len(self.rows) if at is None else at
+        self.rows.insert(at, added)
+        self.body.insertWidget(at + 1, added)
+        added.removed.connect(lambda: self._remove(added))
+        added.edited.connect(self.edited)
+        self._hint.hide()
+        return added
+
+    def enter(self, added: Row) -> None:
+        """Put the cursor into a row that the user has asked for."""
+        added.show()
+        self.edited.emit()
+        added.tab_stops()[0].setFocus()
+
+    def clear(self) -> None:
+        for each in list(self.rows):
+            self._remove(each)
+
+    def gap(self) -> str:
+        return next(filter(None, (each.gap() for each in filled(self.rows))), "")
+
+    def places(self) -> Mapping[Row, Place]:
+        """Where in a setup's keys each row that counts stands."""
+        raise NotImplementedError
+
+    def flag(self, problems: Sequence[Problem]) -> None:
+        places = self.places()
+        for each in self.rows:
+            place = places.get(each, ())
+            each.flag([p for p in problems if place and p.place[: len(place)] == place])
+
+    def tab_stops(self) -> list[QWidget]:
+        return [*(stop for each in self.rows for stop in each.tab_stops()), *self._adders]
+
+    def _remove(self, removed: Row) -> None:
+        self.rows.remove(removed)
+        removed.hide()
+        removed.deleteLater()
+        self._hint.setVisible(not self.rows)
+        self.edited.emit()
+
+
+def filled(rows: Sequence[AnyRow]) -> list[AnyRow]:
+    return [each for each in rows if each.is_filled]
+
+
+def numbered(key: str, rows: Sequence[Row]) -> dict[Row, Place]:
+    return {each: (key, index) for index, each in enumerate(rows)}
+
+
+def line_up(rows: Sequence[QuantityRow], least: int) -> None:
+    """Captions are repeated only where the columns change. So many rows cannot be removed."""
+    for index, each in enumerate(rows):
+        each.show_captions(index == 0 or each.shown_keys() != rows[index - 1].shown_keys())
+        each.remove.setVisible(each.stored_name is None and len(rows) > least)

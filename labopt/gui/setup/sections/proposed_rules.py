@@ -1,0 +1,64 @@
+"""Limits and rules for a setup that is made elsewhere, such as from a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from labopt.errors import InputError
+from labopt.gui.setup.rows.forbidden import ForbiddenRow
+from labopt.gui.setup.rows.rules import ConstraintRow, LimitRow, MixtureRow, PlateRow, SharedRow
+from labopt.gui.setup.sections.rules import RulesSection
+from labopt.setup.definition import Setup
+from labopt.setup.fields import SetupError
+from labopt.setup.parts import Quantity
+
+_KINDS = (LimitRow, MixtureRow, ForbiddenRow, ConstraintRow, SharedRow, PlateRow)
+_HINT = "A limit on a response, mixtures, forbidden combinations."
+
+
+@dataclass(eq=False)
+class _StandIn:
+    """What a rule holds on to while its factor or response is renamed."""
+
+    name: str = ""
+    unit: str = ""
+    choices: Sequence[str] = ()
+    has_choices: bool = False
+    is_filled: bool = True
+
+
+class ProposedRules(RulesSection):
+    def __init__(self) -> None:
+        super().__init__(_KINDS, _HINT)
+        self._stand_ins: tuple[list[_StandIn], list[_StandIn]] = [], []
+
+    def added_to(self, setup: Setup, **more: Any) -> Setup:
+        """The setup with these rules beside its own. A mistake is flagged, and raised."""
+        factors, responses = self._stand_ins
+        self._stand_ins = _matched(factors, setup.factors), _matched(responses, setup.responses)
+        self.follow(*self._stand_ins)
+        own = setup.to_dict() | more
+        keys = self.applied_to(own)
+        for key in ("constraint", "forbidden"):
+            keys[key] += own.get(key, [])
+        self.flag([])
+        if gap := self.gap():
+            raise InputError(gap)
+        try:
+            return Setup.from_dict(keys)
+        except SetupError as error:
+            self.flag(error.problems)
+            raise
+
+
+def _matched(known: list[_StandIn], parts: Sequence[Quantity]) -> list[_StandIn]:
+    """By name; but where just one name went and one came, that is a renaming."""
+    by_name, names = {each.name: each for each in known}, [part.name for part in parts]
+    gone, new = set(by_name) - set(names), set(names) - set(by_name)
+    if len(gone) == len(new) == 1:
+        by_name[new.pop()] = by_name[gone.pop()]
+    matched = [by_name.get(name) or _StandIn() for name in names]
+    for each, part in zip(matched, parts, strict=True):
+        each.name, each.unit, each.choices = part.name, part.unit, getattr(part, "choices", ())
+        each.has_choices = bool(each.choices)
+    return matched
