@@ -3,12 +3,18 @@
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from tests.gui.user import LEFT, Key
+from tests.gui.user import CTRL, LEFT, Key
 
 
 def one_factor(user):
     user.field("Factor").setFocus()
     user.type("Temperature\t°C\t\t30\t120")
+
+
+def paste(user, name, text, within=None):
+    user.fill(name, "", within)
+    QApplication.clipboard().setText(str(text))
+    user.press(Key.Key_V, CTRL)
 
 
 def give_up(user):
@@ -39,7 +45,7 @@ def create(user, path, fill):
 
     def fill_and_create(dialog):
         fill(dialog)
-        user.fill("Campaign file", str(path))
+        paste(user, "Campaign file", path)
         assert dialog.why_not.whole_text == ""
         user.click("Create campaign")
 

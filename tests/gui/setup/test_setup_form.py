@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QLineEdit
 from labopt import Setup
 from labopt.gui.setup.starting_points import USUAL_JOBS
 from labopt.strategies import sentences
-from tests.gui.setup.filling import add_rule, create, give_up, one_factor, pick
+from tests.gui.setup.filling import add_rule, create, give_up, one_factor, paste, pick
 from tests.gui.user import column_of, wait_until, words_in
 from tests.helpers import new_campaign
 
@@ -25,7 +25,7 @@ def test_a_mistake_is_flagged_beside_its_field_as_it_is_typed(user, path, name, 
     def fill(dialog):
         assert "missing" not in words_in(dialog.form)
         one_factor(user)
-        user.fill("Campaign file", str(path))
+        paste(user, "Campaign file", path)
         assert dialog.ok.isEnabled()
         user.fill(name, text)
         assert message in words_in(dialog.form)
@@ -54,7 +54,7 @@ def test_the_cost_of_each_level_is_previewed(user):
 def test_an_existing_campaign_is_never_offered_as_the_place(user, path):
     def fill(dialog):
         one_factor(user)
-        user.fill("Campaign file", str(path))
+        paste(user, "Campaign file", path)
         assert "already exists" in dialog.why_not.whole_text
         assert not dialog.ok.isEnabled()
         give_up(user)
@@ -87,7 +87,7 @@ def test_choices_constraints_and_several_responses_need_no_toml(user, path):
         user.type("\t40\t1\t20")
         assert "no room" in words_in(form.rules.rows[0])
         user.fill("At most", "140", form.rules.rows[0])
-        user.fill("Campaign file", str(path))
+        paste(user, "Campaign file", path)
         user.click("Create campaign")
 
     user.expect(fill)

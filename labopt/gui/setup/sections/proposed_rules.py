@@ -31,6 +31,7 @@ class ProposedRules(RulesSection):
     def __init__(self) -> None:
         super().__init__(_KINDS, _HINT)
         self._stand_ins: tuple[list[_StandIn], list[_StandIn]] = [], []
+        self.edited.connect(lambda: self.follow(*self._stand_ins))
 
     def added_to(self, setup: Setup, **more: Any) -> Setup:
         """The setup with these rules beside its own. A mistake is flagged, and raised."""
