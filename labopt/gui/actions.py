@@ -79,6 +79,7 @@ MENUS: dict[str, tuple[Command | str | None, ...]] = {
         Command("show_runs", "&All runs", "Ctrl+3"),
         Command("show_history", "&History", "Ctrl+4"),
         Command("next_plot", "Next &plot", "Ctrl+5"),
+        Command("fill_plot", "Plot &fills the window", "Ctrl+6", "Or bring the tables back."),
         None,
         "&Theme",
     ),

@@ -94,9 +94,10 @@ class MainWindow(QMainWindow):
         self._campaign_handlers = {
             **changes.handlers,
             **self._transfers.handlers,
-            **{name: partial(workspace.tabs.setCurrentIndex, at) for at, name in enumerate(_TABS)},
+            **{name: partial(workspace.show_tab, at) for at, name in enumerate(_TABS)},
             "show_bench": workspace.show_bench,
             "next_plot": workspace.show_next_plot,
+            "fill_plot": workspace.plots.fill.toggle,
             "close": self.close_campaign,
         }
         self._pages.addWidget(workspace)

@@ -75,6 +75,7 @@ class Workspace(QWidget):
         self.answers.best.clicked.connect(self.show_best)
         self.answers.verdict.clicked.connect(self.show_best)
         self.tabs.currentChanged.connect(self._turn_to_tab)
+        self.plots.fill.toggled.connect(self._fill_with_plot)
         session.changed.connect(self.refresh)
         session.assessed.connect(self._show_assessment)
         session.said.connect(self.say)
@@ -92,17 +93,21 @@ class Workspace(QWidget):
     def finish_typing(self) -> bool:
         return all(table.finish_typing() for table in self.result_tables)
 
+    def show_tab(self, index: int) -> None:
+        self.plots.fill.setChecked(False)
+        self.tabs.setCurrentIndex(index)
+
     def show_bench(self) -> None:
-        self.tabs.setCurrentWidget(self.bench)
+        self.show_tab(self.tabs.indexOf(self.bench))
         self.bench.table.setFocus()
         self.bench.go_to_wanted()
 
     def show_best(self) -> None:
-        self.tabs.setCurrentWidget(self.best_page)
+        self.show_tab(self.tabs.indexOf(self.best_page))
 
     def show_run(self, run: int) -> None:
         """Put the cursor on its result: on the bench if it is there."""
-        self.tabs.setCurrentWidget(self.bench)
+        self.show_tab(self.tabs.indexOf(self.bench))
         if not self.bench.show_run(run):
             self.tabs.setCurrentWidget(self.all_runs)
             self.all_runs.show_run(run)
@@ -149,6 +154,17 @@ class Workspace(QWidget):
     @property
     def _layout_name(self) -> str:
         return f"panes for {self._column_count} columns"
+
+    def _fill_with_plot(self, fills: bool) -> None:
+        if fills and not self.finish_typing():
+            self.plots.fill.setChecked(False)
+            return
+        self.tabs.setHidden(fills)
+        self.answers.setHidden(fills)
+        if fills:
+            self.plots.fill.setFocus()
+        elif self.bench.isVisible():
+            self.bench.table.setFocus()
 
     def _refresh_tab(self) -> None:
         """Only the tab on show, so that typing costs the same however long the campaign is."""

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from labopt.analysis.findings import Assessment
 from labopt.charts.shared.subject import Truth
@@ -50,6 +51,18 @@ class PlotsPanel(QTabWidget):
             self._holders[-1].setContentsMargins(0, 0, 0, 0)
             self.setTabToolTip(self.addTab(tab, name), tooltip(tip))
         self.currentChanged.connect(self._fill_tab)
+        self.fill = QToolButton(autoRaise=True)
+        self.fill.setCheckable(True)
+        self.fill.setToolTip(tooltip("Let the plot fill the window, or bring the tables back."))
+        self.fill.toggled.connect(self._show_filling)
+        self.fill.setText("Enlarge")
+        self.setCornerWidget(self.fill)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape and self.fill.isChecked():
+            self.fill.setChecked(False)
+        else:
+            super().keyPressEvent(event)
 
     def show_state(self, state: State) -> None:
         before = self.source.subject
@@ -116,6 +129,9 @@ class PlotsPanel(QTabWidget):
                 before = control
             page.follow()
         return self._pages[index]
+
+    def _show_filling(self, fills: bool) -> None:
+        self.fill.setText("Back to the tables" if fills else "Enlarge")
 
     def _fill_tab(self) -> None:
         if self.source.subject is not None:

@@ -1,0 +1,29 @@
+"""The plots among the rest of the window."""
+
+from tests.gui.user import CTRL, Key, wait
+
+
+def test_a_plot_fills_the_window_and_gives_it_back(chemist):
+    workspace = chemist.workspace
+    canvas, before = workspace.plots.page().canvas, workspace.splitter.sizes()
+    for leave in (
+        lambda: chemist.click("Back to the tables"),
+        lambda: chemist.press(Key.Key_Escape),
+        lambda: chemist.press(Key.Key_6, CTRL),
+        lambda: chemist.press(Key.Key_3, CTRL),
+    ):
+        chemist.click("Enlarge")
+        wait(1)
+        assert canvas.width() > 0.95 * chemist.window.width()
+        assert canvas.height() > 0.7 * chemist.window.height()
+        leave()
+        wait(1)
+        assert workspace.tabs.isVisible()
+        assert workspace.answers.isVisible()
+        assert workspace.splitter.sizes() == before
+
+
+def test_a_result_that_is_being_typed_is_stored_when_the_plot_is_enlarged(chemist):
+    chemist.type("61.5")
+    chemist.click("Enlarge")
+    assert [run.values for run in chemist.campaign.state.data] == [(61.5,)]
