@@ -1,5 +1,6 @@
 """A table as a grid of text, before any meaning is given to it, and the limits on its size."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -13,6 +14,7 @@ MAX_ROWS = 20_000
 MAX_COLUMNS = 500
 MAX_CELLS = 1_000_000
 MAX_SHEETS = 200
+BOUND_SIGN = re.compile(r"[<>]=?|[≤≥≦≧~≈]")  # that a format may show before a number
 
 Place = tuple[int, int]  # row from 1, as a spreadsheet counts; column from 0
 Area = tuple[int, int, int]  # of merged cells: the first and last row, and the first column
@@ -92,12 +94,11 @@ def cell_text(value: object, shown_unit: str = "", *, is_percentage: bool = Fals
         return str(value).upper()
     if not isinstance(value, int | float):
         return Dated(str(value).removesuffix(" 00:00:00"))
+    bound = shown_unit if BOUND_SIGN.fullmatch(shown_unit) else ""
     if is_percentage:
-        return Exact(f"{float(Decimal(repr(value)) * 100):.15g}%")
-    text = Exact(f"{value:.15g}")  # a spreadsheet's precision; the rest is noise from formulas
-    if shown_unit in ("<", ">", "≤", "≥"):
-        return Exact(shown_unit + text)
-    if shown_unit:
+        return Exact(f"{bound}{float(Decimal(repr(value)) * 100):.15g}%")
+    text = Exact(f"{bound}{value:.15g}")  # a spreadsheet's precision; the rest is formulas' noise
+    if shown_unit and not bound:
         text.shown_unit = shown_unit
     return text
 

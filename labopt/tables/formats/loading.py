@@ -17,6 +17,11 @@ _OTHER_KINDS = {
     SQLITE_MAGIC: "It is a campaign file or another database, not a table.",
     b"%PDF": "It is a PDF, not a table.",
 }
+# Instruments and web sites write these, and call them .xls.
+_MARKUP = {
+    "XML": r"<(\w+:)?workbook\s|\A<\?xml\s(?!(?s:.*)<html)",
+    "a web page (HTML)": r"<(!doctype html|html|head|meta|body|style|table|div)[\s>]",
+}
 
 
 def load(
@@ -49,10 +54,20 @@ def from_bytes(
         text, guess = decode(raw, _words_in(setup) if setup else [], encoding)
         if len(re.findall("[\x00-\x08\x0e-\x19]", text[:2000])) > 4 + len(text[:2000]) / 20:
             raise InputError("It is neither text nor a workbook.")
+        _refuse_markup(text.lstrip("\ufeff \t\r\n")[:5000])
         book = Book((delimited.split(text, names_in(setup) if setup else []),), guess)
     if not any(sheet.rows for sheet in book.sheets):
         raise InputError(next((s.problem for s in book.sheets if s.problem), "It is empty."))
     return book
+
+
+def _refuse_markup(opening: str) -> None:
+    for kind, tag in _MARKUP.items():
+        if opening.startswith(("<", "MIME-Version")) and re.search(tag, opening, re.IGNORECASE):
+            raise InputError(
+                f"It is really {kind}, whatever its name says. "
+                "Open it in a spreadsheet program, and save it as XLSX or CSV."
+            )
 
 
 def check_size(size: int) -> None:

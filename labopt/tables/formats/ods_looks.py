@@ -17,7 +17,10 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "style", "table", "text")
 )
-_SHOWN_UNIT = re.compile(r"\D*+[-+\d.,'/\s]++(?:E[-+]?\d+)?+\s*([^-+\d.,'/\s)].*?)\)?")
+# The number may have grouped digits, a fraction or a power; the 1 of "5 1/s" is none of these.
+_SHOWN_UNIT = re.compile(
+    r"\D*+\d(?:[\d.,'’]|\s\d{3}(?![\d/])|(?:\s+\d+)?/\d+|E[-+]?\d+)*+\s*+\(?([^-+)].*?)\)?"
+)
 _ERROR = re.compile(r"#[A-Z/0]+[!?]?|Err:\d+")
 
 
@@ -81,7 +84,8 @@ class _Scan:
         looks, (row, column) = self.looks, place
         shown = " ".join(_text(line) for line in cell.iterfind(f"{_TEXT}p"))
         kind = cell.get(f"{_OFFICE}value-type")
-        if _ERROR.fullmatch(shown):
+        is_bound = kind in ("float", "percentage", "currency") and grid.BOUND_SIGN.match(shown)
+        if is_bound or _ERROR.fullmatch(shown):
             looks.texts[place] = shown
         elif kind == "percentage":
             looks.percentages.add(place)

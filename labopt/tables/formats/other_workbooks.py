@@ -3,7 +3,7 @@
 import io
 import struct
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from python_calamine import (
     CalamineSheet,
@@ -32,9 +32,20 @@ class Looks:
     percentages: set[Place] = field(default_factory=set)
     struck: set[Place] = field(default_factory=set)
     comments: dict[Place, str] = field(default_factory=dict)
-    texts: dict[Place, str] = field(default_factory=dict)  # for what calamine misses, as errors
+    texts: dict[Place, str] = field(default_factory=dict)  # in place of the value, such as an error
     hidden_rows: set[int] = field(default_factory=set)
     merged: list[Area] = field(default_factory=list)
+
+    def sheet(self, name: str, rows: dict[int, list[str]], is_hidden: bool) -> Sheet:
+        return Sheet(
+            name,
+            rows,
+            merged=grid.covered_cells(rows, self.merged),
+            struck=frozenset(self.struck),
+            comments=self.comments,
+            hidden_rows=frozenset(self.hidden_rows),
+            is_hidden=is_hidden,
+        )
 
 
 def read(
@@ -62,17 +73,8 @@ def _sheet(sheet: CalamineSheet, known: Looks | None, is_hidden: bool) -> Sheet:
     except TooLarge as error:
         return Sheet(sheet.name, problem=str(error))
     ranges = sheet.merged_cell_ranges or ()
-    merged = looks.merged or [(top + 1, end + 1, left) for (top, left), (end, _) in ranges]
-    return Sheet(
-        sheet.name,
-        rows,
-        merged=grid.covered_cells(rows, merged),
-        struck=frozenset(looks.struck),
-        comments=looks.comments,
-        hidden_rows=frozenset(looks.hidden_rows),
-        is_hidden=is_hidden,
-        lacks_formats=known is None,
-    )
+    looks.merged = looks.merged or [(top + 1, end + 1, left) for (top, left), (end, _) in ranges]
+    return replace(looks.sheet(sheet.name, rows, is_hidden), lacks_formats=known is None)
 
 
 def _texts(sheet: CalamineSheet, looks: Looks) -> Iterator[tuple[int, dict[int, str]]]:

@@ -47,7 +47,7 @@ def _read_archive(raw: bytes, progress: Progress) -> tuple[Sheet, ...]:
         name.startswith("xl/") for name in parts
     ):
         raise InputError("It is an archive or a document, not a workbook.")
-    return xlsx.read(xlsx.transitional(parts) or raw, progress)
+    return xlsx.read(parts, progress)
 
 
 def _unpacked(raw: bytes) -> dict[str, bytes]:

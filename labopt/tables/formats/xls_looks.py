@@ -47,7 +47,7 @@ def _add_cell(looks: Looks, place: Place, cell: Any, book: Any) -> None:
     elif number_formats.is_east_asian_date(style.format_key, shown_as):
         day = xlrd.xldate_as_datetime(cell.value, book.datemode)
         looks.texts[place] = Dated(str(day).removesuffix(" 00:00:00"))
-    elif number_formats.is_percentage(shown_as):
-        looks.percentages.add(place)
-    elif shown_as != "General":
+    else:
         looks.units[place] = number_formats.unit_in(shown_as)
+        if number_formats.is_percentage(shown_as):
+            looks.percentages.add(place)

@@ -1,10 +1,13 @@
 """Every kind of workbook. LibreOffice wrote the three named screen, and pyxlsbwriter the XLSB."""
 
+import io
+import zipfile
 from pathlib import Path
 
 import pytest
 
 from labopt.errors import InputError
+from labopt.tables.formats import loading
 from tests.helpers import YIELD, new_campaign
 from tests.tables.samples import NAMED, bring, data, propose, question, rewritten, strict, workbook
 
@@ -95,3 +98,94 @@ def test_a_refusal_gives_the_true_cause(kind):
     table, cause = REFUSED[kind]
     with pytest.raises(InputError, match=cause):
         propose(new_campaign(), table)
+
+
+def cells(raw):
+    return loading.from_bytes(raw, None).sheets[0].rows
+
+
+def test_a_workbook_without_styles_reads():
+    styled, packed = workbook({"B2": "0.0"}, A=[NAMED, [60, 2, 70]]), io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(styled)) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in set(old.namelist()) - {"xl/styles.xml"}:
+            new.writestr(name, old.read(name))
+    assert cells(packed.getvalue()) == {1: NAMED, 2: ["60", "2", "70"]}
+
+
+ODDITIES = {
+    "a wrong size": {b'<dimension ref="A1:C2"': b'<dimension ref="A1"'},
+    "no addresses": {b' r="B2"': b"", b' r="C2"': b"", b'<row r="2"': b"<row"},
+    "broken print titles": {
+        b"<definedNames />": b'<definedNames><definedName name="_xlnm.Print_Titles" '
+        b'localSheetId="0">#N/A</definedName></definedNames>'
+    },
+    "a vast merged area": {
+        b"</sheetData>": b'</sheetData><mergeCells><mergeCell ref="E1:XFD1048576"/></mergeCells>'
+    },
+}
+
+
+@pytest.mark.parametrize("oddity", ODDITIES)
+def test_what_other_programs_write_does_no_harm(oddity):
+    table = rewritten(workbook(A=[NAMED, [60, 2, 70]]), ODDITIES[oddity])
+    assert cells(table) == {1: NAMED, 2: ["60", "2", "70"]}
+
+
+@pytest.mark.parametrize(
+    ("shown_as", "text", "unit"),
+    [
+        ("GENERAL", "5", ""),
+        ('general" h"', "5", "h"),
+        ("G/標準", "5", ""),
+        ('0.0" 1/s"', "5", "1/s"),
+        ('"<"GENERAL', "<5", ""),
+        ('[Red]"<= "0', "<=5", ""),
+        ("\\>0%", ">500%", ""),
+    ],
+)
+def test_what_a_number_format_adds(shown_as, text, unit):
+    (cell,) = cells(workbook({"A1": shown_as}, A=[[5]]))[1]
+    assert (cell, cell.shown_unit) == (text, unit)
+
+
+@pytest.mark.parametrize(
+    ("shown", "text", "unit"),
+    [
+        ("&lt;5", "<5", ""),
+        ("≥ 5,0 %", "≥ 5,0 %", ""),
+        ("5.0 1/s", "5", "1/s"),
+        ("5/min", "5", "/min"),
+        ("5 000,0 mg", "5", "mg"),
+        ("5.0E+00 (M)", "5", "M"),
+        ("4 2/2", "5", ""),
+        ("(5.0)", "5", ""),
+    ],
+)
+def test_what_an_ods_cell_shows(shown, text, unit):
+    cell = (
+        '<table:table-cell office:value-type="float" office:value="5">'
+        f"<text:p>{shown}</text:p></table:table-cell>"
+    )
+    sheet = f'<table:table table:name="A"><table:table-row>{cell}</table:table-row></table:table>'
+    table = rewritten(SCREENS["ods"], {b"<table:table ": f"{sheet}<table:table ".encode()})
+    (cell,) = cells(table)[1]
+    assert (cell, getattr(cell, "shown_unit", "")) == (text, unit)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("\n<TABLE border=1><tr><td>Yield</td></tr></TABLE>", "HTML"),
+        ('<?xml version="1.0"?>\n<html xmlns="x"><body></body></html>', "HTML"),
+        ("MIME-Version: 1.0\n\n<html>\n<table>", "HTML"),
+        ('<?xml version="1.0"?>\n<Workbook xmlns="x"><Table><Row/></Table></Workbook>', "XML"),
+    ],
+)
+def test_markup_that_poses_as_a_workbook_is_named(text, kind, encoding):
+    with pytest.raises(InputError, match=f"really .*{kind}"):
+        cells(text.encode(encoding))
+
+
+def test_a_heading_in_angle_brackets_is_no_markup():
+    assert cells(b"<b>T</b>,Yield\n60,70")[1] == ["<b>T</b>", "Yield"]
