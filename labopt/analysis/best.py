@@ -13,6 +13,7 @@ from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.model import UNKNOWN_CHANCE, Model, NoModel, carefully, model_of
 from labopt.analysis.modelling.peak import best_point
 from labopt.analysis.possible_values import Ends, is_percentage, is_possible
+from labopt.analysis.trade_offs import options_of
 from labopt.analysis.troubles import drift, outliers
 from labopt.record.state import State
 from labopt.search.structures import Array
@@ -74,6 +75,7 @@ def _from_model(model: Model) -> Assessment | None:
         chance=chance if evidence_of(state).objective.limited else None,
         scales=tuple(part.scale.kind if part else "linear" for part in parts),
         left_out=tuple(map(outliers.left_out, parts)),
+        options=options_of(model),
         band=model.band,
         model=model,
     )

@@ -56,6 +56,34 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
+class Ranges:
+    """Operating ranges. They hold together, with the choices at their best."""
+
+    ends: Mapping[int, Interval]  # by the index of each factor that is no choice; on the grid
+    chance: float  # that the true means keep every limit everywhere within them
+    failure_rate: float  # of single runs made anywhere within them
+    edges: tuple[Point, ...]  # their corners, the least certain first
+    balances: tuple[int, ...]  # the parts that make up a mixture: their ranges follow from the rest
+    spans: Mapping[int, Interval]  # by the index of each goal: its least and most estimate in them
+
+
+@dataclass(frozen=True)
+class NoRanges:
+    reason: str  # sentences
+    helpful: tuple[Point, ...] = ()  # runs that could change that
+
+
+@dataclass(frozen=True)
+class Option:
+    """Settings within the limits at which one goal can only gain at another's cost."""
+
+    point: Point
+    estimates: tuple[float, ...]
+    intervals: tuple[Interval, ...]
+    is_best: bool  # they are the best settings
+
+
+@dataclass(frozen=True)
 class Assessment:
     """Each tuple of numbers has an entry for each response."""
 
@@ -76,5 +104,10 @@ class Assessment:
     scales: tuple[str, ...] = ()  # "linear", "log" or "percent"
     effects: tuple[Effect, ...] = ()  # in the order of the factors
     left_out: tuple[LeftOut, ...] = ()
+    worst_case: tuple[float, ...] | None = None  # within the tolerances; None without any
+    options: tuple[Option, ...] = ()  # with several goals; by the first goal's value, rising
+    # One of these is set by `ranges.with_ranges`, which is too slow to be part of every assessment.
+    ranges: Ranges | None = None
+    no_ranges: NoRanges | None = None
     band: Band | None = None
     model: Model | None = None

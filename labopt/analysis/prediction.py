@@ -9,8 +9,6 @@ from labopt.errors import InputError
 from labopt.record.state import State
 from labopt.setup.parts import Point
 
-_FAR = 2.0  # times the SD that still counts as supported by runs
-
 
 @dataclass(frozen=True)
 class Prediction:
@@ -27,7 +25,7 @@ def predict(state: State, point: Point) -> Prediction:
         model = model_of(state)
         with carefully():
             low, estimates, high = model.outlook(rows[0]).tolist()
-            is_far = bool(peak.remoteness(model, model.predict(rows)[1])[0] > _FAR)
+            is_far = bool(peak.remoteness(model, model.predict(rows)[1])[0] > peak.FAR)
     except NoModel as why:
         raise InputError(f"Nothing can be predicted yet. {why}.") from why
     is_outside = bool(((rows < space.low) | (rows > space.high)).any())

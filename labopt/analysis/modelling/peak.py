@@ -1,5 +1,6 @@
 """Searching the model: for its best settings, and for those that could yet beat them."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -12,8 +13,9 @@ from labopt.search.structures import Array
 from labopt.setup.parts import Point
 
 SURE_OF_LIMITS = 0.95  # the chance that the best settings must have of meeting them
+FAR = 2.0  # the remoteness at which a prediction is little more than a guess
 _NARROWING = (0.25, 0.15, 0.1, 0.05, 0.03, 0.015, 0.007)
-_LEADERS, _FOLLOWERS = 4, 80
+_LEADERS, _FOLLOWERS, _FOLLOWERS_EACH = 4, 80, 10
 _MOST_STARTS = 300
 _NEAR, _FAR = 400, 400
 
@@ -72,7 +74,8 @@ def highest_upper_bounds(model: Model, rows: Array, count: int, kappa: float) ->
     return np.asarray(rows[np.concatenate([first, far[~np.isin(far, first)]])[:count]])
 
 
-def _peak(model: Model) -> Array | None:
+def search(model: Model, leaders_of: Callable[[Array], Array]) -> Array:
+    """Rows that may be recommended, bred from the leaders in ever smaller steps; perhaps none."""
     # A generator of its own, so that a round's pivot is the best that the window shows.
     state, space = model.state, model.space
     rng = np.random.default_rng([state.setup.seed, 0])
@@ -89,16 +92,20 @@ def _peak(model: Model) -> Array | None:
         tried = tried[_ranked(model, tried)[:_MOST_STARTS]]
     starts = np.vstack([tried, space.rows([space.start])])
     rows = safe(np.vstack([space.code(starts), candidates.anywhere(space, _FOLLOWERS, rng)]))
-    if not len(rows):
-        return None
-    for width in _NARROWING:
-        leaders = rows[_ranked(model, rows)[:_LEADERS]]
-        centres = space.code(leaders)[rng.integers(len(leaders), size=_FOLLOWERS)]
+    for width in _NARROWING if len(rows) else ():
+        leaders = leaders_of(rows)
+        count = max(_FOLLOWERS, _FOLLOWERS_EACH * len(leaders))
+        centres = space.code(leaders)[rng.integers(len(leaders), size=count)]
         moved = candidates.around(space, centres, np.array(width), rng)
         # Some factors stay, so that a leader on a bound is not always pulled off it.
         moved = np.where(rng.random(centres.shape) < 0.7, moved, centres)
         rows = np.vstack([leaders, safe(moved)])
-    return np.asarray(rows[_ranked(model, rows)[0]])
+    return rows
+
+
+def _peak(model: Model) -> Array | None:
+    rows = search(model, lambda rows: rows[_ranked(model, rows)[:_LEADERS]])
+    return np.asarray(rows[_ranked(model, rows)[0]]) if len(rows) else None
 
 
 def _ranked(model: Model, rows: Array, handicap: Array | float = 0.0) -> NDArray[np.intp]:

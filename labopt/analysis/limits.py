@@ -1,0 +1,70 @@
+"""Limits that labopt proposes: the least acceptable result, and those that aim at an option."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from labopt.analysis.findings import Option
+from labopt.analysis.modelling.model import Model
+from labopt.search.structures import Array
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Response
+from labopt.wording import number
+
+_RARE = 0.01  # the share of runs at the best settings that would miss a proposed limit
+_LEAST_ROOM = 0.05  # of the span of the results
+_DRAWS = 2000
+
+
+def proposed_limit(model: Model, row: Array, index: int) -> Response:
+    """The response with a round limit that nearly every run at these settings would keep."""
+    part, criterion = model.responses[index], model.objective.criteria[index]
+    runs = part.draws(row[None], np.random.default_rng(0), _DRAWS, single_runs=True)
+    estimate = float(part.band(row[None])[1][0])
+    least_room = min(_LEAST_ROOM * (criterion.high - criterion.low), abs(estimate) / 2 or math.inf)
+    low, high = np.quantile(runs, [_RARE, 1 - _RARE]).tolist()
+    low, high = min(low, estimate - least_room), max(high, estimate + least_room)
+    return _limited(part.response, low, high)
+
+
+def aimed_at(setup: Setup, option: Option) -> list[Response]:
+    """The goals but the first, each with a limit that the option keeps.
+
+    Each is fully satisfied at its limit, so the best is the most of the first goal within them.
+    """
+    goals = [index for index, response in enumerate(setup.responses) if response.goal != "none"]
+    aimed = []
+    for index in goals[1:]:
+        low, high = option.intervals[index]
+        response = _limited(setup.responses[index], low, high)
+        reach = max(abs(low), abs(high)) or 1.0
+        if response.goal == "maximize" and response.at_least is not None:
+            ends = response.at_least - reach, response.at_least
+        elif response.goal == "minimize" and response.at_most is not None:
+            ends = response.at_most, response.at_most + reach
+        else:  # a target stays a little better than its limits
+            ends = (response.target or 0) - 10 * reach, (response.target or 0) + 10 * reach
+        aimed.append(replace(response, low=_tidy(ends[0]), high=_tidy(ends[1])))
+    return aimed
+
+
+def _limited(response: Response, low: float, high: float) -> Response:
+    """With limits on its poor side, or sides, rounded outwards. None is loosened."""
+    if response.target is not None:
+        reach = max(response.target - low, high - response.target)
+        low, high = response.target - reach, response.target + reach
+    if high > low:
+        digit = 10.0 ** math.floor(math.log10((high - low) / 2))
+        low, high = math.floor(low / digit) * digit, math.ceil(high / digit) * digit
+    if response.goal != "minimize":
+        stated = -math.inf if response.at_least is None else response.at_least
+        response = replace(response, at_least=max(_tidy(low), stated))
+    if response.goal != "maximize":
+        stated = math.inf if response.at_most is None else response.at_most
+        response = replace(response, at_most=min(_tidy(high), stated))
+    return response
+
+
+def _tidy(value: float) -> float:
+    return float(number(value))

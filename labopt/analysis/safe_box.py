@@ -1,0 +1,171 @@
+"""Growing a box around the best settings for as long as the limits hold everywhere in it.
+
+A box is its two ends, as an array of two rows. Its chance is simultaneous: the share of joint
+posterior draws that keep every limit at every probe.
+"""
+
+import numpy as np
+
+from labopt.analysis.modelling import boxes, candidates
+from labopt.analysis.modelling.hazards import TO_RECOMMEND
+from labopt.analysis.modelling.model import Model
+from labopt.search.structures import Array
+
+_DRAWS = 1000
+_MOST_CORNERS = 64
+_FINEST_GRID = 30  # probes of a full grid, which a box in few factors can afford
+_WATCHED = 8  # the riskiest probes, by which the next face to move is picked
+_GROWTH = 0.3  # of a range's width, in one move
+_FIRST_MOVE, _LEAST_MOVE = 0.03, 0.005  # of the way between a factor's bounds
+
+
+class SafeBox:
+    """In a mixture one part makes up the total, so its range follows from the others'."""
+
+    def __init__(self, model: Model, centre: Array) -> None:
+        self._model, self._space, self._centre = model, model.space, centre
+        space = model.space
+        room = np.minimum(centre - space.low, space.high - centre)
+        self._balances = {max(m.parts, key=room.__getitem__): m for m in space.mixtures}
+        self.free = [
+            index
+            for index, factor in enumerate(space.factors)
+            if not factor.choices and index not in self._balances
+        ]
+        self._pattern = _pattern(len(self.free))
+        self._barriers = _barriers(model)
+
+    def grown(self, box: Array, within: Array, least_chance: float) -> Array:
+        """Move the face that adds most volume for its risk, until none can move.
+
+        A face that goes too far tries half the move.
+        """
+        moves = {(side, index): np.inf for side in (0, 1) for index in self.free}
+        while True:
+            trials = {face: self._moved(box, within, *face, moves[face]) for face in moves}
+            trials = {face: trial for face, trial in trials.items() if (trial != box).any()}
+            if not trials:
+                return box
+            faces = list(trials)
+            for at in np.argsort(self._prices(box, np.array(list(trials.values())))):
+                face, trial = faces[at], trials[faces[at]]
+                if self.chance(trial) >= least_chance:
+                    box = trial
+                    break
+                moves[face] = np.abs(self._space.code(trial) - self._space.code(box)).max() / 2
+                is_one_notch = np.isclose(trial[face], self._notch(box, *face), rtol=1e-12, atol=0)
+                if is_one_notch or moves[face] < _LEAST_MOVE:
+                    del moves[face]
+                else:
+                    break
+
+    def chance(self, box: Array) -> float:
+        """That the true means keep every limit throughout; 0 if any of it is not allowed."""
+        space, rows, (low, high) = self._space, self._probes(box), self.ends(box)
+        slack = 1e-6 * space.resolution
+        is_allowed = (
+            ((low >= space.low - slack) & (high <= space.high + slack)).all()
+            and boxes.is_clear_of_rules(space, low, high)
+            and space.obeys(rows).all()
+            and not ((low <= self._barriers) & (self._barriers <= high)).all(axis=1).any()
+            and (self._model.hazards.risk(rows) < TO_RECOMMEND).all()
+        )
+        return float(self._keeps_limits(rows).all(axis=1).mean()) if is_allowed else 0.0
+
+    def failure_rate(self, box: Array) -> float:
+        """The share of single runs, spread evenly over the box, that miss a limit."""
+        shares = np.random.default_rng(0).random((2 * _MOST_CORNERS, len(self.free)))
+        return float(1 - self._keeps_limits(self._rows(box, shares), single_runs=True).mean())
+
+    def estimated_extremes(self, box: Array, response: int) -> tuple[float, float]:
+        estimates = self._model.band(self._probes(box), response)[1]
+        return float(estimates.min()), float(estimates.max())
+
+    def corners_by_risk(self, box: Array) -> Array:
+        """The least certain first."""
+        rows = self._probes(box)
+        rows = rows[((rows == box[0]) | (rows == box[1]))[:, self.free].all(axis=1)]
+        return np.asarray(rows[np.argsort(self._model.chance(rows), kind="stable")])
+
+    def ends(self, box: Array) -> Array:
+        """With the ranges of the parts that make up a mixture."""
+        return np.sort(self._balanced(box), axis=0)
+
+    def _moved(self, box: Array, within: Array, side: int, index: int, most: float) -> Array:
+        space, outwards = self._space, 2 * side - 1
+        coded = space.code(box)
+        width = coded[1, index] - coded[0, index]
+        growth = _GROWTH * max(len(self.free) / 4, 1)  # many factors cannot afford small moves
+        coded[side, index] += outwards * min(max(growth * width, _FIRST_MOVE), most)
+        wanted = space.beside(space.decode(coded[side]), 0)[index]
+        setting = outwards * max(outwards * wanted, outwards * self._notch(box, side, index))
+        moved = box.copy()
+        moved[side, index] = np.clip(setting, *within[:, index])
+        return moved
+
+    def _notch(self, box: Array, side: int, index: int) -> float:
+        return float(self._space.beside(box[side], 2 * side - 1)[index])
+
+    def _prices(self, box: Array, trials: Array) -> Array:
+        """For each wider box, the risk that it adds, against the logarithm of its gain in size."""
+        risks = 1 - self._model.chance(self._rows(box, self._pattern))
+        watched = np.argsort(-risks, kind="stable")[:_WATCHED]
+        rows = np.vstack([self._rows(trial, self._pattern[watched]) for trial in trials])
+        new_risks = 1 - self._model.chance(rows).reshape(len(trials), -1)
+        # A face with no risky probe still has a price, so that narrow ranges are widened first.
+        added = (new_risks - risks[watched]).clip(0).max(axis=1) + 0.05 * risks.max() + 1e-9
+        return np.asarray(added / (self._log_size(trials) - self._log_size(box)))
+
+    def _log_size(self, box: Array) -> Array:
+        widths = np.diff(self._space.code(box), axis=-2)[..., 0, self.free]
+        return np.asarray(np.log(widths + _LEAST_MOVE).sum(axis=-1))
+
+    def _probes(self, box: Array) -> Array:
+        rows = [self._centre[None], self._rows(box, self._pattern)]
+        if 2 ** len(self.free) > _MOST_CORNERS:
+            rows.append(self._balanced(boxes.extreme_corners(self._model, *box)))
+        return candidates.distinct(np.vstack(rows))
+
+    def _rows(self, box: Array, shares: Array) -> Array:
+        rows, (low, high) = np.tile(self._centre, (len(shares), 1)), box[:, self.free]
+        rows[:, self.free] = np.where(shares == 1, high, low + shares * (high - low))
+        return self._balanced(rows)
+
+    def _balanced(self, rows: Array) -> Array:
+        rows = rows.copy()
+        for balance, (parts, total) in self._balances.items():
+            rows[:, balance] += total - rows[:, parts].sum(axis=1)
+        return rows
+
+    def _keeps_limits(self, rows: Array, single_runs: bool = False) -> Array:
+        """(draws, rows). Every call has the same random numbers, so that boxes compare fairly."""
+        kept = np.ones((_DRAWS, len(rows)), dtype=bool)
+        for index in self._model.objective.limited:
+            limit, rng = self._model.objective.criteria[index], np.random.default_rng(index)
+            values = self._model.responses[index].draws(rows, rng, _DRAWS, single_runs)
+            kept &= (limit.at_least <= values) & (values <= limit.at_most)
+        return kept
+
+
+def _pattern(dimensions: int) -> Array:
+    """Probes of the unit cube: its corners, and a grid or else the middles of its faces."""
+    steps = int(_FINEST_GRID ** (1 / max(dimensions, 1)))
+    if steps > 2:
+        inner = np.array(list(np.ndindex(*[steps] * dimensions))) / (steps - 1)
+    else:
+        inner = 0.5 + 0.5 * np.vstack([np.eye(dimensions), -np.eye(dimensions)])
+    return np.unique(np.vstack([boxes.corners(dimensions, _MOST_CORNERS), inner]), axis=0)
+
+
+def _barriers(model: Model) -> Array:
+    """Settings that were impossible, and those of a miss that the model only takes for a slip."""
+    state, responses = model.state, model.state.setup.responses
+    misses = [
+        run.actual
+        for run in map(state.runs.__getitem__, model.suspects - model.absurd)
+        if len(state.replicates[run.replicate_of]) == 1
+        and any(
+            v is not None and r.misses_limit(v) for r, v in zip(responses, run.values, strict=True)
+        )
+    ]
+    return model.space.rows([*state.impossible, *misses])
