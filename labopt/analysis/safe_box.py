@@ -17,6 +17,7 @@ _FINEST_GRID = 30  # probes of a full grid, which a box in few factors can affor
 _WATCHED = 8  # the riskiest probes, by which the next face to move is picked
 _GROWTH = 0.3  # of a range's width, in one move
 _FIRST_MOVE, _LEAST_MOVE = 0.03, 0.005  # of the way between a factor's bounds
+_Face = tuple[int, int]  # which end, of which factor
 
 
 class SafeBox:
@@ -36,28 +37,28 @@ class SafeBox:
         self._barriers = _barriers(model)
 
     def grown(self, box: Array, within: Array, least_chance: float) -> Array:
-        """Move the face that adds most volume for its risk, until none can move.
+        """Move the faces that add most volume for their risk, until none can move.
 
-        A face that goes too far tries half the move.
+        Several move at once until half the spare chance is spent. A face that goes too far alone
+        tries half the move the next time.
         """
         moves = {(side, index): np.inf for side in (0, 1) for index in self.free}
-        while True:
-            trials = {face: self._moved(box, within, *face, moves[face]) for face in moves}
-            trials = {face: trial for face, trial in trials.items() if (trial != box).any()}
-            if not trials:
-                return box
-            faces = list(trials)
-            for at in np.argsort(self._prices(box, np.array(list(trials.values())))):
-                face, trial = faces[at], trials[faces[at]]
+        halfway = (self.chance(box) + least_chance) / 2
+        while trials := self._trials(box, within, moves):
+            cheapest = np.array(list(trials.values())[: len(self.free) // 2 + 1])
+            wider = np.array([cheapest[:, 0].min(axis=0), cheapest[:, 1].max(axis=0)])
+            if self.chance(wider) < halfway:
+                break
+            box = wider
+        while trials := self._trials(box, within, moves):
+            for face, trial in trials.items():
                 if self.chance(trial) >= least_chance:
                     box = trial
                     break
                 moves[face] = np.abs(self._space.code(trial) - self._space.code(box)).max() / 2
-                is_one_notch = np.isclose(trial[face], self._notch(box, *face), rtol=1e-12, atol=0)
-                if is_one_notch or moves[face] < _LEAST_MOVE:
+                if trial[face] == self._notch(box, *face) or moves[face] < _LEAST_MOVE:
                     del moves[face]
-                else:
-                    break
+        return box
 
     def chance(self, box: Array) -> float:
         """That the true means keep every limit throughout; 0 if any of it is not allowed."""
@@ -90,6 +91,13 @@ class SafeBox:
     def ends(self, box: Array) -> Array:
         """With the ranges of the parts that make up a mixture."""
         return np.sort(self._balanced(box), axis=0)
+
+    def _trials(self, box: Array, within: Array, moves: dict[_Face, float]) -> dict[_Face, Array]:
+        """The box with each face moved that can be, the cheapest first."""
+        moved = {face: self._moved(box, within, *face, most) for face, most in moves.items()}
+        faces = [face for face in moved if moved[face][face] != box[face]]
+        prices = self._prices(box, np.array([moved[face] for face in faces])) if faces else []
+        return {faces[at]: moved[faces[at]] for at in np.argsort(prices)}
 
     def _moved(self, box: Array, within: Array, side: int, index: int, most: float) -> Array:
         space, outwards = self._space, 2 * side - 1

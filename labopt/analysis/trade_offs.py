@@ -55,7 +55,7 @@ def unbeaten(merits: Array) -> NDArray[np.bool_]:
 def _merits(model: Model, rows: Array) -> tuple[Array, NDArray[np.bool_]]:
     """A cautious merit for each goal, and whether the row is known well enough to be offered."""
     means, sds = model.predict(rows)
-    ends = [model.in_lab_units(means + sign * tuning.CAUTION * sds) for sign in (-1, 1)]
+    ends = [model.in_lab_units(rows, means + sign * tuning.CAUTION * sds) for sign in (-1, 1)]
     columns = []
     for index in model.objective.goals:
         criterion = model.objective.criteria[index]
