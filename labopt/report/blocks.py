@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from labopt.charts.drawing.marks import Chart
 from labopt.charts.drawing.palette import Role
 from labopt.record.state import State
@@ -15,6 +18,7 @@ class Style:
     colour: Role = "ink"
     above: float = 5
     leads: bool = False  # stays on one page with what follows
+    opens_page: bool = False
     tint: Role | None = None  # of a box behind it
 
     @property
@@ -30,6 +34,7 @@ WARNING = Style(9.5, tint="trial", above=7)
 BODY = Style(9.5)
 MUTED = Style(8.5, colour="muted")
 CELL = Style(8.5)
+COLUMN_HEAD = Style(8.5, bold=True)
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,7 @@ class Table:
 @dataclass(frozen=True)
 class Picture:
     chart: Chart
-    label: str
+    pixels: NDArray[np.uint8] | None = None  # once it is drawn
 
 
 Block = Text | Table | Picture

@@ -92,10 +92,7 @@ def _figures(subject: Subject) -> list[Block]:
         views += [(ChecksView(n), _HALF_PAGE) for n in responses if n in judged]
         if subject.state.stage.strategy != "guided":
             views.append((PrecisionView(responses[0], every_point=True), _HALF_PAGE))
-    return [
-        Picture(on_paper(view, subject, size), f"Figure {number}")
-        for number, (view, size) in enumerate(views, start=1)
-    ]
+    return [Picture(on_paper(view, subject, size)) for view, size in views]
 
 
 def _by_effect(subject: Subject) -> list[int]:

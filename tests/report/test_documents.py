@@ -1,45 +1,15 @@
-"""What the report and the bench sheet say, and how it falls on the pages."""
-
-from functools import cache
+"""What the report says."""
 
 import pytest
 
-from labopt.analysis.best import assess
-from labopt.charts.drawing.marks import Size
-from labopt.charts.drawing.text import width
 from labopt.editing.entries import Entry
-from labopt.errors import InputError
-from labopt.report.bench_sheet import bench_sheet
-from labopt.report.blocks import HEADING, Column, Document, Table, Text
+from labopt.report.blocks import HEADING, Table, Text
 from labopt.report.contents import report
-from labopt.report.drawing import paper_lettering
 from labopt.report.listings import run_blocks
-from labopt.report.methods import methods
-from labopt.report.pages import MARGIN, Pictured, Written, lay_out
-from labopt.strategies.sentences import purpose
 from tests.charts import cases
 from tests.helpers import YIELD, fill, hill, new_campaign
+from tests.report.reading import report_of, text_of
 from tests.tables.samples import bring, solvent_campaign
-
-A4 = Size(595, 842)
-
-
-def measure(words, style):
-    with paper_lettering():
-        return width(words, style.size)
-
-
-def pages_of(document):
-    return lay_out(document, Size(*A4[::-1]) if document.landscape else A4, measure)
-
-
-def words_on(page):
-    return [piece.words.strip() for piece in page if isinstance(piece, Written)]
-
-
-@cache
-def report_of(name):
-    return report(cases.campaign(name).journal)
 
 
 def section(name, heading):
@@ -91,107 +61,6 @@ def test_every_run_and_mishap_is_disclosed():
     assert any(row[4].startswith("Set aside") for row in rows_of("mishaps", "Moves"))
 
 
-@pytest.mark.parametrize(
-    "name", ["fresh", "odd", "twenty", "mixed", "mishaps", "practice", "plate"]
-)
-def test_nothing_leaves_the_page_and_each_is_numbered(name):
-    campaign = cases.campaign(name)
-    fresh = cases.new(name) if name in cases.SETUPS else campaign
-    for document in [report_of(name), *([bench_sheet(fresh.state)] if fresh.pending else [])]:
-        pages, paper = pages_of(document), Size(*A4[::-1]) if document.landscape else A4
-        for number, page in enumerate(pages, start=1):
-            *_, footer, count = words_on(page)
-            assert count == f"Page {number} of {len(pages)}"
-            assert footer.startswith("SIMULATED") == (name == "practice")
-            for piece in page[:-2]:
-                if isinstance(piece, Written):
-                    assert piece.left + 0.1 >= MARGIN
-                    assert (
-                        piece.left + measure(piece.words, piece.style) <= paper.width - MARGIN + 0.1
-                    )
-                    assert piece.baseline < paper.height - MARGIN
-                    assert piece.style.size >= 8
-                elif isinstance(piece, Pictured):
-                    assert piece.rect.top + piece.rect.height < paper.height - MARGIN
-            assert not (isinstance(page[-3], Written) and page[-3].style == HEADING)
-
-
-def test_a_long_wide_table_repeats_its_heads_and_its_first_column():
-    columns = [Column("Run"), *(Column(f"Factor{n}", is_number=True) for n in range(30))]
-    rows = [[f"r{row}", *(f"{row}.{n:02}" for n in range(30))] for row in range(100)]
-    pages = [set(words_on(page)) for page in pages_of(Document("", "", [Table(columns, rows)]))]
-    for name, *cells in rows:
-        for column, cell in zip(columns[1:], cells, strict=True):
-            (page,) = [page for page in pages if cell in page]
-            assert {name, column.heading} <= page
-
-
-def test_a_note_longer_than_a_page_is_kept_whole():
-    note = [f"word{n}" for n in range(3000)]
-    table = Table([Column("Run"), Column("Remarks", is_prose=True)], [["1", " ".join(note)]])
-    pages = pages_of(Document("", "", [table]))
-    assert [
-        w for page in pages for line in words_on(page) for w in line.split() if w.startswith("word")
-    ] == note
-
-
-def test_remarks_that_do_not_fit_beside_the_runs_are_gathered():
-    columns = [Column("Run"), Column("Wide", least=400), Column("Remarks", is_prose=True)]
-    remark = "The pump was leaking all that afternoon"
-    rows = [[str(run), "1", remark * (10 <= run < 20)] for run in range(30)]
-    (page,) = map(words_on, pages_of(Document("", "", [Table(columns, rows)])))
-    assert page[page.index("Continued: Remarks") + 1 : -2] == ["Run", "Remarks", "10 to 19", remark]
-
-
-def said(campaign):
-    return methods(campaign.journal, assess(campaign.state))
-
-
-def test_methods_state_only_what_was_used():
-    campaign = cases.new("two", search={"max_replicates": 4, "structure": "simplex"})
-    assert "Anderson" not in said(campaign)
-    cases.play(campaign, 1)
-    campaign.change_setup({"strategy": "guided"})
-    words = said(campaign)
-    assert all(
-        part in words for part in ("Anderson", "simplex", "at most 4 replicates", "no model")
-    )
-    assert not any(part in words for part in ("guided", "Textbook", "simulated", "Gaussian"))
-    words = said(cases.play(campaign, 3))
-    assert all(part in words for part in ("Anderson", "guided strategy", "posterior"))
-    assert "Anderson" not in said(cases.campaign("guided"))
-    assert "Derringer" in said(cases.campaign("mixed"))
-    assert said(cases.campaign("practice")).startswith("All results were simulated")
-
-
-def test_methods_follow_a_change_of_options():
-    campaign = cases.play(cases.new("two"), 1)
-    campaign.change_setup({"search": {"max_replicates": 2}})
-    words = said(cases.play(campaign, 3))
-    assert words.index("at most 6 replicates") < words.index("at most 2 replicates")
-    textbook = said(cases.play(cases.new("two", search={"textbook": True}), 1))
-    assert "Textbook mode" in textbook
-    assert "at most" not in textbook
-
-
-def test_the_bench_sheet_has_the_pending_runs_in_order_with_room_to_write():
-    state = cases.campaign("fresh").state
-    (table,) = [block for block in bench_sheet(state).blocks if isinstance(block, Table)]
-    assert [(int(row[0]), float(row[2]), float(row[3]), row[4]) for row in table.rows] == [
-        (run.id, *run.point, "") for run in state.pending
-    ]
-    assert table.row_height > 28  # a centimetre
-    with pytest.raises(InputError, match="No run is waiting"):
-        bench_sheet(cases.campaign("two").state)
-
-
-def test_with_many_factors_each_run_stays_on_one_page():
-    state = cases.new("twenty").state
-    for page in map(words_on, pages_of(bench_sheet(state))):
-        cards = sum(words.startswith("Run ") and "·" in words for words in page)
-        assert cards == page.count("Dilution 2 (u)") == page.count("Yield (%)") > 0
-
-
 def test_no_chance_is_given_for_a_limit_without_results():
     campaign = new_campaign(response=[YIELD, {"name": "Dimer", "unit": "%", "at_most": 2}])
     fill(campaign, lambda settings: {"Yield": hill(settings)})
@@ -232,14 +101,6 @@ def test_long_factor_names_give_way_to_letters_in_the_table_of_runs():
     key, table = run_blocks(cases.new("ten", factor=factors).state, None)
     assert [column.heading for column in table.columns[3:14]] == [*"ABCDEFGHIJ", "Yield (%)"]
     assert "; B: Time of tetrabutylammonium (u); C: " in key.words
-
-
-def text_of(blocks):
-    parts = []
-    for block in blocks:
-        parts += [block.words] if isinstance(block, Text) else []
-        parts += [" | ".join(row) for row in block.rows] if isinstance(block, Table) else []
-    return "\n".join(parts)
 
 
 def test_the_best_measured_point_the_chance_and_the_verdict_stand_beside_the_estimate():
@@ -294,45 +155,6 @@ def test_readings_renames_and_additions_are_disclosed():
         "readings were averaged",
     )
     assert [part for part in parts if part not in words] == []
-
-
-def test_the_methods_of_a_pooled_search_name_only_what_came_to_pass():
-    words = said(cases.new("pooled"))
-    assert "pooled search" not in words
-    campaign = cases.campaign("pooled")
-    words, kinds = said(campaign), [move.made.kind for move in campaign.state.moves]
-    scouts = sum(run.purpose == "scout" for run in campaign.runs)
-    assert all(part in words for part in ("Anderson", "neighbours", f"{scouts} scouted"))
-    for kind, name in (("leap", "leap"), ("contract", "contraction"), ("expand", "expansion")):
-        assert (f"{kinds.count(kind)} {name}" in words) == (name in words) == (kind in kinds)
-    assert not any(part in words for part in ("Wells", "limits", "Derringer", "log scale"))
-    words = said(cases.campaign("screen"))
-    assert "no structure" in words
-    assert not any(part in words for part in ("Anderson", "leap"))
-    words = said(cases.campaign("plate"))
-    assert all(part in words for part in ("Wells", "setting of Temperature", "at most 8 %"))
-    assert "Derringer" not in words
-
-
-def test_the_bench_sheet_draws_the_plate_and_says_why_each_run_is_there():
-    state = cases.new("plate").state
-    document = bench_sheet(state)
-    plate, listing = [block for block in document.blocks if isinstance(block, Table)]
-    for run in state.pending:
-        cell = plate.rows["ABC".index(run.well[0])][int(run.well[1:])]
-        assert cell == f"Run {run.id}\n{state.setup.space.describe(run.point)}"
-    assert [row[1] for row in listing.rows] == list(state.setup.wells)
-    assert {int(row[0]): row[-2] for row in listing.rows} == {
-        r.id: purpose(r) for r in state.pending
-    }
-    assert f"round 1: Temperature {state.pending[0].point[0]:g} °C" in text_of(document.blocks)
-
-
-@pytest.mark.parametrize("shape", [(2, 3), (8, 12), (16, 24)])
-def test_a_plate_is_printed_whole_on_the_first_page(shape):
-    state = cases.new("plate", plate=list(shape), budget=800).state
-    words = " ".join(words_on(pages_of(bench_sheet(state))[0])).split()
-    assert {str(run.id) for run in state.pending} <= set(words)
 
 
 def run_rows(campaign):

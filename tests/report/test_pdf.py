@@ -4,7 +4,9 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QMarginsF
 from PySide6.QtGui import QPageLayout, QPageRanges, QPageSize
@@ -12,9 +14,13 @@ from PySide6.QtPrintSupport import QPrinter
 
 from labopt.errors import Cancelled, LabOptError
 from labopt.report.bench_sheet import bench_sheet
+from labopt.report.blocks import Column, Document, Picture, Table, Text
 from labopt.report.pages import MARGIN
 from labopt.report.pdf import paint_pages, write_bench_sheet, write_report
 from tests.charts import cases
+from tests.report.reading import report_of
+
+needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
 
 
 def page_count(path):
@@ -50,7 +56,7 @@ def test_the_report_can_be_written_beside_a_running_window(qapp, tmp_path):
     assert told == sorted(told)
 
 
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext")
+@needs_poppler
 def test_names_are_printed_as_they_were_typed(qapp, tmp_path):
     write_bench_sheet(cases.new("odd").state, tmp_path / "a.pdf")
     words = subprocess.check_output(["pdftotext", "-raw", tmp_path / "a.pdf", "-"]).decode()
@@ -82,7 +88,7 @@ def printer_to(path, pages=""):
     return printer
 
 
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs poppler's pdftotext")
+@needs_poppler
 def test_a_printer_gets_the_pages_asked_for_whatever_its_dots_and_margins(qapp, tmp_path):
     paint_pages(bench_sheet(cases.new("twenty").state), printer_to(tmp_path / "a.pdf", "2-3"))
     assert page_count(tmp_path / "a.pdf") == 2
@@ -100,3 +106,58 @@ def test_printing_that_cannot_be_done_says_why(qapp, tmp_path):
         paint_pages(sheet, printer_to(tmp_path / "a.pdf", "4"))
     with pytest.raises(LabOptError, match="did not take the job"):
         paint_pages(sheet, printer_to(tmp_path / "gone" / "a.pdf"))
+
+
+def printed_words(document, path):
+    """For each page, its words with their left, top, right and bottom. Figures stay blank."""
+    blank = np.zeros((2, 3, 3), np.uint8)
+    blocks = [replace(b, pixels=blank) if isinstance(b, Picture) else b for b in document.blocks]
+    printer = printer_to(path)
+    if document.landscape:
+        printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+    paint_pages(replace(document, blocks=blocks), printer)
+    listing = subprocess.check_output(["pdftotext", "-raw", "-bbox", path, "-"]).decode()
+    word = re.compile(r'xMin="(.*?)" yMin="(.*?)" xMax="(.*?)" yMax="(.*?)">(.*?)<')
+    return [
+        [(words, *map(float, box)) for *box, words in word.findall(page)]
+        for page in listing.split("<page ")[1:]
+    ]
+
+
+@needs_poppler
+@pytest.mark.parametrize(
+    "name", ["fresh", "odd", "twenty", "mixed", "mishaps", "practice", "plate"]
+)
+def test_nothing_leaves_the_page_and_each_is_numbered(qapp, tmp_path, name):
+    fresh = cases.new(name) if name in cases.SETUPS else cases.campaign(name)
+    for document in [report_of(name), *([bench_sheet(fresh.state)] if fresh.pending else [])]:
+        width, height = (842, 595) if document.landscape else (595, 842)
+        pages = printed_words(document, tmp_path / "a.pdf")
+        for number, page in enumerate(pages, start=1):
+            footer = " ".join(words for words, *_, bottom in page if bottom > height - MARGIN + 2)
+            assert footer.endswith(f"Page {number} of {len(pages)}")
+            assert footer.startswith(document.footer.split()[0])
+            assert footer.startswith("SIMULATED") == (name == "practice")
+            for _, left, top, right, bottom in page:
+                assert MARGIN - 1 <= left <= right <= width - MARGIN + 1
+                assert bottom - top >= 8
+
+
+@needs_poppler
+def test_a_note_longer_than_a_page_is_kept_whole(qapp, tmp_path):
+    note = [f"word{n}" for n in range(3000)]
+    table = Table([Column("Run"), Column("Remarks", is_prose=True)], [["1", " ".join(note)]])
+    pages = printed_words(Document("", "", [table]), tmp_path / "a.pdf")
+    # Qt also writes the line before a page's first, but clips it.
+    seen = [w for page in pages for w, _, top, _, bottom in page if (top + bottom) / 2 > MARGIN]
+    assert [words for words in seen if words.startswith("word")] == note
+
+
+@needs_poppler
+def test_a_hebrew_name_turns_no_sentence_and_no_sign(qapp, tmp_path):
+    sentence = "חום −20 °C matters, then זמן 5"
+    blocks = [Text(sentence), Table([Column("Why")], [[sentence]])]
+    (page,) = printed_words(Document("", "", blocks), tmp_path / "a.pdf")
+    in_order = [words for words, *_ in sorted(page, key=lambda word: (word[2] // 5, word[1]))]
+    shown = re.sub("[^!-~−°א-ת]", "", "".join(in_order))
+    assert shown.count(f"{'חום'[::-1]}−20°Cmatters,then{'זמן'[::-1]}5") == 2

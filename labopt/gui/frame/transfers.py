@@ -116,20 +116,27 @@ class Transfers:
     def _print_plan(self) -> None:
         from labopt.report.bench_sheet import bench_sheet
 
-        self._print("plan", partial(bench_sheet, self._session.state))
+        self._print("plan", partial(bench_sheet, self._session.state), self._bench_sheet)
 
     def _print_report(self) -> None:
         from labopt.report.contents import report
 
-        self._print("report", partial(report, self._session.journal))
+        self._print("report", partial(report, self._session.journal), self._report)
 
-    def _print(self, what: str, compose: Callable[[], Document]) -> None:
-        from labopt.gui.frame.printing import print_document
+    def _print(
+        self, what: str, compose: Callable[[], Document], save_pdf: Callable[[], None]
+    ) -> None:
+        from labopt.gui.frame.printing import can_print, print_document
 
         def send() -> None:
             self._workspace.say(f"The {what} went to {print_document(self._workspace, compose)}.")
 
-        self._session.attempt(send)
+        if can_print():
+            self._session.attempt(send)
+        elif prompts.ask(
+            self._workspace, "No printer is set up on this computer.", ["Save as PDF…"]
+        ):
+            save_pdf()
 
     def _bench_sheet(self) -> None:
         state = self._session.state
