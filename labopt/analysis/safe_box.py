@@ -96,7 +96,9 @@ class SafeBox:
         """The box with each face moved that can be, the cheapest first."""
         moved = {face: self._moved(box, within, *face, most) for face, most in moves.items()}
         faces = [face for face in moved if moved[face][face] != box[face]]
-        prices = self._prices(box, np.array([moved[face] for face in faces])) if faces else []
+        if not faces:
+            return {}
+        prices = self._prices(box, np.array([moved[face] for face in faces]))
         return {faces[at]: moved[faces[at]] for at in np.argsort(prices)}
 
     def _moved(self, box: Array, within: Array, side: int, index: int, most: float) -> Array:

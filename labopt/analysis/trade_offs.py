@@ -19,7 +19,7 @@ _SIDE_SHARE = 0.03  # of the other goals in each: a hair of one is not worth any
 
 @lru_cache(maxsize=2)
 def options_of(model: Model) -> tuple[Option, ...]:
-    """By the first goal's value. The best settings are one of them, if they are within the limits."""
+    """By the first goal's value. The best settings are among them, if sure of the limits."""
     goals, best = model.objective.goals, peak.best_point(model)
     if len(goals) < 2 or best is None:
         return ()
@@ -49,7 +49,8 @@ def options_of(model: Model) -> tuple[Option, ...]:
 def unbeaten(merits: Array) -> NDArray[np.bool_]:
     """For each row of merits, whether no other is as high in every column and higher in one."""
     gaps = merits[None] - merits[:, None]
-    return np.asarray(~((gaps >= 0).all(axis=2) & (gaps > 0).any(axis=2)).any(axis=1))
+    is_beaten_by = (gaps.min(axis=2) >= 0) & (gaps.max(axis=2) > 0)
+    return np.asarray(~is_beaten_by.any(axis=1))
 
 
 def _merits(model: Model, rows: Array) -> tuple[Array, NDArray[np.bool_]]:
