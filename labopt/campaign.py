@@ -34,7 +34,7 @@ from labopt.strategies import rounds, sentences
 from labopt.strategies.interface import Progress
 from labopt.wording import counted, listed, quoted, runs_named
 
-Results = float | Mapping[str, float]
+Results = Value | Mapping[str, Value]
 Settings = Mapping[str, Value]
 _PATIENCE_SECONDS = 20  # while other programs keep writing first
 
@@ -92,13 +92,13 @@ class Campaign:
     @property
     def runs(self) -> list[Run]:
         state = self.state
-        return [run_view(state.setup, run) for run in state.runs.values()]
+        return [run_view(state, run) for run in state.runs.values()]
 
     @property
     def pending(self) -> list[Run]:
         """The runs that wait for a result, in run order."""
         state = self.state
-        return [run_view(state.setup, run) for run in state.pending]
+        return [run_view(state, run) for run in state.pending]
 
     @property
     def finished(self) -> bool:
@@ -314,7 +314,9 @@ class Campaign:
                 self._notices[-1] += f" Results were restored for {counted(len(lost), 'run')}."
 
     def _by_name(self, value: object) -> Mapping[str, object]:
-        names = [response.name for response in self.setup.responses]
+        setup = self.setup
+        names = [setup.observations[at].name for at in setup.needed_observations]
+        names += [response.name for response in setup.responses if not response.formula]
         if not isinstance(value, Mapping) and len(names) > 1:
             raise InputError(f"Give each result by name: this campaign measures {listed(names)}.")
         named = value if isinstance(value, Mapping) else {names[0]: value}

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 
+import numpy as np
+
 from labopt.errors import InputError
 from labopt.record import events as ev
 from labopt.record.fold import preview
@@ -11,12 +13,13 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import finite
 from labopt.setup.grid import Grid
-from labopt.setup.parts import MAX_MAGNITUDE, MAX_RUNS, Factor, Point, Value
+from labopt.setup.parts import MAX_MAGNITUDE, MAX_RUNS, Factor, Observation, Point, Response, Value
 from labopt.strategies import levels, rounds
 from labopt.wording import listed, number, quoted
 
 MAX_TEXT = 10_000
 MARKS: tuple[ev.Status, ...] = ("valid", "spoiled", "impossible", "excluded")
+PASS_OR_FAIL = {"yes": 1.0, "pass": 1.0, "true": 1.0, "no": 0.0, "fail": 0.0, "false": 0.0}
 
 
 @dataclass(frozen=True)
@@ -24,16 +27,18 @@ class Entry:
     """News of one run. With `run`, `settings` are as run; without, they make a new run."""
 
     run: int | None = None
-    values: Mapping[str, object] = field(default_factory=dict)  # None takes a value back
-    typed: Mapping[str, str] = field(default_factory=dict)  # by response, as it was written
+    # By the name of a response or an observation. None takes a value back.
+    values: Mapping[str, object] = field(default_factory=dict)
+    typed: Mapping[str, str] = field(default_factory=dict)  # as each was written
     settings: Mapping[str, object] | None = None  # as run: factors left out were as planned
     note: str | None = None
     mark: str | None = None  # one of MARKS
     mark_reason: str = ""
     origin: ev.Origin = "own"  # of a new run
     source: str = ""  # of a new run; see RunAdded
-    # By response: several analyses of the run. Their mean is its value, whatever `values` says.
+    # By name: several analyses of the run. Their mean is its value, whatever `values` says.
     readings: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    vouched: Sequence[str] = ()  # responses whose values were doubted, and are right
 
 
 def enter(state: State, entries: Sequence[Entry]) -> list[ev.Event]:
@@ -55,6 +60,8 @@ def enter(state: State, entries: Sequence[Entry]) -> list[ev.Event]:
             raise InputError(f"Run {run.id} is given twice.")
         touched.add(run.id)
         events += _news(state, run, entry)
+        if entry.vouched:
+            events += _vouchings(preview(state, events), run.id, entry.vouched)
     events += _consequences(state, events)
     total = len(state.runs) + sum(isinstance(event, ev.RunAdded) for event in events)
     if total > max(MAX_RUNS, len(state.runs)):
@@ -103,12 +110,11 @@ def _number(value: object, what: str) -> float:
 
 
 def _new_run(state: State, entry: Entry, run_id: int) -> RunRecord:
-    point, count = point_from(state.setup, entry.settings), len(state.setup.responses)
+    point = point_from(state.setup, entry.settings)
     if point in state.impossible and not (entry.values or entry.readings or entry.mark):
         raise InputError("These settings are marked impossible. Make that run valid again first.")
-    return RunRecord(
-        run_id, point, entry.origin, state.round, state.open_stage, (None,) * count, ("",) * count
-    )
+    added = ev.RunAdded(run_id, point, entry.origin)
+    return RunRecord.blank(state.setup, added, state.round, state.open_stage)
 
 
 def _news(state: State, run: RunRecord, entry: Entry) -> list[ev.Event]:
@@ -116,8 +122,7 @@ def _news(state: State, run: RunRecord, entry: Entry) -> list[ev.Event]:
     mark = entry.mark
     if mark is not None and mark not in MARKS:
         raise InputError(f"A run can be {listed(MARKS, 'or')}, not {quoted(mark)}.")
-    is_correction = all(getattr(event, "previous", None) is not None for event in events)
-    if mark is None and run.is_set_aside and not is_correction:
+    if mark is None and run.is_set_aside and any(_is_new_result(state.setup, e) for e in events):
         mark = "valid"  # it was run after all
     reason = checked_text(entry.mark_reason, "A reason").strip()
     if mark == "excluded" and run.status != mark and not reason:
@@ -140,21 +145,79 @@ def _news(state: State, run: RunRecord, entry: Entry) -> list[ev.Event]:
     return events
 
 
-def _values(setup: Setup, run: RunRecord, entry: Entry) -> list[ev.ValueRecorded]:
-    names = [response.name for response in setup.responses]
-    events = []
+def _is_new_result(setup: Setup, event: ev.Event) -> bool:
+    if isinstance(event, ev.ObservationRecorded):
+        needed = [setup.observations[at].name for at in setup.needed_observations]
+        return event.previous is None and event.observation in needed
+    return isinstance(event, ev.ValueRecorded) and event.previous is None
+
+
+def _values(setup: Setup, run: RunRecord, entry: Entry) -> Iterator[ev.Event]:
+    responses = {response.name: at for at, response in enumerate(setup.responses)}
+    observations = {observation.name: at for at, observation in enumerate(setup.observations)}
     for name in dict.fromkeys([*entry.values, *entry.readings]):
-        if name not in names:
-            raise InputError(f"There is no response {quoted(name)}; there is {listed(names)}.")
-        index, what = names.index(name), f"Run {run.id}: {name}"
+        what = f"Run {run.id}: {name}"
         readings = tuple(_number(reading, what) for reading in entry.readings.get(name, ()))
         given = float(number(fmean(readings))) if readings else entry.values.get(name)
-        value = None if given is None else _number(given, what)
         readings = readings if len(readings) > 1 else ()
-        if value != run.values[index] or readings not in ((), run.readings.get(index)):
-            typed = checked_text(entry.typed.get(name, ""), "A typed value")
-            events.append(ev.ValueRecorded(run.id, name, value, run.values[index], typed, readings))
-    return events
+        typed = checked_text(entry.typed.get(name, ""), "A typed value")
+        if name in observations:
+            at = observations[name]
+            noted, was = _observed(setup.observations[at], given, what), run.observations[at]
+            if noted != was:
+                yield ev.ObservationRecorded(run.id, name, noted, was, typed, readings)
+        elif name in responses:
+            at = responses[name]
+            value = None if given is None else _result(setup.responses[at], given, what)
+            if value != run.entered[at] or readings not in ((), run.readings.get(at)):
+                if not takes_value(setup, run, at):
+                    formula = setup.responses[at].formula
+                    raise InputError(f"{what} is not typed: it is calculated as {formula}.")
+                yield ev.ValueRecorded(run.id, name, value, run.entered[at], typed, readings)
+        else:
+            kind = "response or observation" if observations else "response"
+            known = listed([*responses, *observations])
+            raise InputError(f"There is no {kind} {quoted(name)}; there is {known}.")
+
+
+def takes_value(setup: Setup, run: RunRecord, index: int) -> bool:
+    """A response with a formula is typed only for a run from before that formula."""
+    response = setup.responses[index]
+    if response.kind in ("typed", "exact"):
+        return response.kind == "typed"
+    is_typed_before = run.entered[index] is not None and run.entered[index] == run.values[index]
+    is_older = run.origin == "earlier" or bool(run.not_observed)
+    return is_typed_before or (is_older and run.values[index] is None)
+
+
+def _result(response: Response, given: object, what: str) -> float:
+    if response.scale != "pass_fail":
+        return _number(given, what)
+    is_word = isinstance(given, str | bool | np.bool_)
+    value = PASS_OR_FAIL.get(str(given).strip().lower()) if is_word else finite(given)
+    if value not in (0, 1):
+        raise InputError(f"{what} is yes or no, or 1 or 0, not {quoted(given)}.")
+    return value
+
+
+def _observed(observation: Observation, given: object, what: str) -> Value | None:
+    if given is None:
+        return None
+    if not observation.text:
+        return _number(given, what)
+    as_number = finite(given)  # such as a notebook's page
+    return checked_text(given if as_number is None else number(as_number), what).strip() or None
+
+
+def _vouchings(state: State, run_id: int, names: Sequence[str]) -> Iterator[ev.ValueVouched]:
+    run = state.runs[run_id]
+    places = {response.name: at for at, response in enumerate(state.setup.responses)}
+    for name in names:
+        value = run.values[places[name]] if name in places else None
+        if value is None:
+            raise InputError(f"Run {run_id} has no result for {quoted(name)}.")
+        if places[name] not in run.vouched:
+            yield ev.ValueVouched(run_id, name, value)
 
 
 def _consequences(state: State, events: list[ev.Event]) -> list[ev.Event]:

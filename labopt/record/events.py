@@ -30,13 +30,14 @@ class Created:
 
 @dataclass(frozen=True)
 class SetupChanged:
-    """Factors and responses keep their places, whatever their names. New ones come last."""
+    """Factors, responses and observations keep their places, whatever their names."""
 
     setup: dict[str, Any]
     differences: tuple[tuple[str, str, str], ...]  # what, old, new
     so_far: dict[str, Value] = field(default_factory=dict)  # each new factor, in all earlier runs
     renamed_choices: dict[str, dict[str, str]] = field(default_factory=dict)  # factor, old, new
     outdates_plan: bool = False  # the open runs might not have been planned under this setup
+    renamed_reagents: dict[str, str] = field(default_factory=dict)  # old, new
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,25 @@ class ValueRecorded:
 
 
 @dataclass(frozen=True)
+class ObservationRecorded:
+    run: int
+    observation: str
+    value: Value | None  # None takes a value back
+    previous: Value | None = None
+    typed: str = ""
+    readings: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class ValueVouched:
+    """The chemist has checked a doubted result, and it is right. That holds until it changes."""
+
+    run: int
+    response: str
+    value: float
+
+
+@dataclass(frozen=True)
 class StatusSet:
     run: int
     status: Status
@@ -181,6 +201,8 @@ Event = (
     | RoundOpened
     | RunAdded
     | ValueRecorded
+    | ObservationRecorded
+    | ValueVouched
     | StatusSet
     | NoteSet
     | AsRunSet

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 from labopt.record import events as ev
+from labopt.record.calculating import completed
 from labopt.record.reshaping import Reshaping, with_setup
 from labopt.record.state import Move, RunRecord, Stage, State
 from labopt.setup.definition import read_setup
 from labopt.setup.parts import Point
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -95,8 +98,11 @@ class _Folder:
         self.runs, self.undone_runs = dict(state.runs), dict(state.undone_runs)
         self.stages, self.open_stage = list(state.stages), state.open_stage
         self.moves, self.rounds = list(state.moves), list(state.rounds)
+        self.touched: set[int] = set()  # the runs to calculate again, all at once
 
     def finish(self) -> State:
+        touched = [self.runs[run] for run in self.touched]
+        self.runs |= {run.id: run for run in completed(self.setup, touched)}
         return replace(
             self.base,
             runs=self.runs,
@@ -112,8 +118,17 @@ class _Folder:
         match event:
             case ev.ValueRecorded():
                 self._record(event, change)
-            case ev.RunAdded():
-                self._add_run(event)
+            case ev.ObservationRecorded():
+                self._observe(event, change)
+            case ev.ValueVouched(run, response, value):
+                vouched = {**self.runs[run].vouched, self._index(response): value}
+                self._revise(run, vouched=vouched)
+            case ev.RunAdded(run):
+                self.undone_runs.pop(run, None)
+                self.runs[run] = RunRecord.blank(
+                    self.setup, event, len(self.rounds), self.open_stage
+                )
+                self.touched.add(run)
             case ev.StatusSet(run, status, _, reason):
                 self._revise(run, status=status, reason=reason, revised=change)
             case ev.NoteSet(run, note):
@@ -139,32 +154,28 @@ class _Folder:
             case ev.SearchEnded():
                 self.ended = event
 
-    def _add_run(self, event: ev.RunAdded) -> None:
-        count = len(self.setup.responses)
-        self.undone_runs.pop(event.run, None)
-        self.runs[event.run] = RunRecord(
-            event.run,
-            event.point,
-            event.origin,
-            len(self.rounds),
-            self.open_stage,
-            (None,) * count,
-            ("",) * count,
-            source=event.source,
-            planned_for=event.purpose,
-            well=event.well,
-        )
+    def _index(self, name: str) -> int:
+        return [response.name for response in self.setup.responses].index(name)
 
     def _record(self, event: ev.ValueRecorded, change: int) -> None:
-        run = self.runs[event.run]
-        index = [response.name for response in self.setup.responses].index(event.response)
-        values, typed = list(run.values), list(run.typed)
-        values[index], typed[index] = event.value, event.typed
-        readings = {
-            at: read for at, read in {**run.readings, index: event.readings}.items() if read
-        }
+        run, index = self.runs[event.run], self._index(event.response)
+        readings = {**run.readings, index: event.readings}
         self._revise(
-            run.id, values=tuple(values), typed=tuple(typed), readings=readings, revised=change
+            run.id,
+            entered=_with(run.entered, index, event.value),
+            typed=_with(run.typed, index, event.typed),
+            readings={at: read for at, read in readings.items() if read},
+            revised=change,
+        )
+
+    def _observe(self, event: ev.ObservationRecorded, change: int) -> None:
+        run = self.runs[event.run]
+        index = [each.name for each in self.setup.observations].index(event.observation)
+        self._revise(
+            run.id,
+            observations=_with(run.observations, index, event.value),
+            observations_typed=_with(run.observations_typed, index, event.typed),
+            revised=change if index in self.setup.needed_observations else run.revised,
         )
 
     def _go_back(self, stage: int) -> None:
@@ -175,7 +186,15 @@ class _Folder:
         self.open_stage, self.ended = stage, None
 
     def _revise(self, run: int, **fields: Any) -> None:
+        if "revised" in fields and self.runs[run].vouched:
+            # So that a value is doubted anew even if a later correction brings it back.
+            (self.runs[run],) = completed(self.setup, [self.runs[run]])
         self.runs[run] = replace(self.runs[run], **fields)
+        self.touched.add(run)
 
     def _amend_stage(self, stage: int, **fields: Any) -> None:
         self.stages[stage] = replace(self.stages[stage], **fields)
+
+
+def _with(items: tuple[_T, ...], index: int, item: _T) -> tuple[_T, ...]:
+    return (*items[:index], item, *items[index + 1 :])

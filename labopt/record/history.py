@@ -66,7 +66,7 @@ def _entries(change: ev.Change, setup: Setup, *, undone: bool) -> Iterator[Entry
 
 
 def _amends(event: ev.Event) -> bool:
-    if isinstance(event, ev.ValueRecorded):
+    if isinstance(event, ev.ValueRecorded | ev.ObservationRecorded):
         return event.previous is not None
     return isinstance(event, ev.StatusSet | ev.AsRunSet | ev.SetupChanged | ev.WentBack)
 
@@ -78,10 +78,15 @@ def _rows(event: ev.Event, setup: Setup) -> Iterator[tuple[str, str, str]]:
     match event:
         case ev.Created():
             yield "Campaign created", "", setup.name
-        case ev.ValueRecorded(run, response, value, previous, typed, readings):
-            as_typed = f" (typed “{typed}”)" if typed_remark(typed, value) else ""
+        case ev.ValueRecorded(run, name, value, previous, typed, readings) | ev.ObservationRecorded(
+            run, name, value, previous, typed, readings
+        ):
+            is_remarkable = not isinstance(value, str) and typed_remark(typed, value)
+            as_typed = f" (typed “{typed}”)" if is_remarkable else ""
             mean_of = f" (the mean of {listed(map(cell, readings))})" if readings else ""
-            yield f"Run {run}: {response}", cell(previous), cell(value) + (mean_of or as_typed)
+            yield f"Run {run}: {name}", cell(previous), cell(value) + (mean_of or as_typed)
+        case ev.ValueVouched(run, name, value):
+            yield f"Run {run}: {name}", "", f"{cell(value)} (checked, and right)"
         case ev.StatusSet(run, status, previous):
             yield f"Run {run}: status", previous, status
         case ev.NoteSet(run, note, previous):

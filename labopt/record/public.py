@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from labopt.record.state import RunRecord
-from labopt.setup.definition import Setup
+from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Value
 
 
@@ -18,6 +17,8 @@ class Run:
     round: int
     well: str | None
     purpose: str
+    observations: dict[str, Value]  # only those that were noted
+    amounts: dict[str, tuple[float, str]]  # by reagent; unrounded, in mg or µL
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,9 @@ class Best(Outlook):
     chance: float | None  # that the true means are within all limits; None without limits
 
 
-def run_view(setup: Setup, run: RunRecord) -> Run:
-    named = setup.space.named
+def run_view(state: State, run: RunRecord) -> Run:
+    setup, named = state.setup, state.setup.space.named
+    noted = zip(setup.observations, run.observations, strict=True)
     pairs = zip(setup.responses, run.values, strict=True)
     values = {response.name: value for response, value in pairs if value is not None}
     as_run = named(run.as_run) if run.as_run else None
@@ -66,4 +68,6 @@ def run_view(setup: Setup, run: RunRecord) -> Run:
         run.round,
         run.well or None,
         run.purpose,
+        {observation.name: value for observation, value in noted if value is not None},
+        {name: (amount.value, amount.unit) for name, amount in state.amounts(run).items()},
     )

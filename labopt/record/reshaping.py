@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from labopt.record.calculating import completed
 from labopt.record.events import MoveMade, SetupChanged
 from labopt.record.state import RunRecord, Stage, State
 from labopt.setup.definition import Setup, read_setup
-from labopt.setup.parts import Point, Value
+from labopt.setup.parts import Factor, Point, Value
+from labopt.setup.recipe import Recipe
 
 
 class Reshaping:
@@ -17,6 +19,7 @@ class Reshaping:
         self._added = tuple(event.so_far[name] for name in names if name in event.so_far)
         kept = names[: len(names) - len(self._added)]
         self._renamed = [event.renamed_choices.get(name, {}) for name in kept]
+        self._reagents = event.renamed_reagents
 
     def point(self, point: Point) -> Point:
         """An empty point stays empty."""
@@ -24,6 +27,12 @@ class Reshaping:
 
     def points(self, points: Iterable[Point]) -> tuple[Point, ...]:
         return tuple(map(self.point, points))
+
+    def recipe(self, recipe: Recipe) -> Recipe:
+        """Its formulas and its factors keep their old names, which only they see."""
+        names = self._reagents
+        reagents = (replace(r, name=names.get(r.name, r.name)) for r in recipe.reagents)
+        return Recipe(tuple(reagents), tuple(map(_factor, recipe.factors, self._renamed)))
 
     def reversed(self, point: Point) -> Point:
         """As it was before the change; empty if the earlier setup cannot express it."""
@@ -35,12 +44,19 @@ class Reshaping:
 
 
 def with_setup(state: State, event: SetupChanged) -> State:
-    new = read_setup(event.setup, is_stored=True)
-    names = _new_names(state.setup, new)
-    added = range(len(state.setup.responses), len(new.responses))
-    if added or event.so_far or event.renamed_choices:
-        state = _reshaped(state, Reshaping(event), added)
-    outdated = state.pending if event.outdates_plan else ()
+    old, new = state.setup, read_setup(event.setup, is_stored=True)
+    names, shape = _new_names(old, new), Reshaping(event)
+    if event.so_far or event.renamed_choices:
+        state = _reshaped(state, shape)
+    recipes: dict[int, Recipe] = {}  # by identity, so that runs go on sharing theirs
+    runs = []
+    for run in state.runs.values():
+        recipe = run.recipe or (None if run.is_untouched else old.recipe)
+        if recipe and id(recipe) not in recipes:
+            recipes[id(recipe)] = shape.recipe(recipe)
+        is_outdated = run.is_outdated or (run.is_open and event.outdates_plan)
+        kept = recipe and recipes[id(recipe)]
+        runs.append(replace(_refitted(run, old, new), recipe=kept, is_outdated=is_outdated))
     choices = {names.get(name, name): former for name, former in state.former_choices.items()}
     for name, renamed in event.renamed_choices.items():
         choices[name] = _followed(choices.get(name, {}), renamed)
@@ -52,18 +68,18 @@ def with_setup(state: State, event: SetupChanged) -> State:
         state,
         setup=new,
         ended=None,
-        runs={**state.runs, **{run.id: replace(run, is_outdated=True) for run in outdated}},
+        runs={run.id: run for run in completed(new, runs)},
         former_names=_followed(state.former_names, names),
         former_choices=choices,
         so_far=so_far | event.so_far,
     )
 
 
-def _reshaped(state: State, shape: Reshaping, added: range) -> State:
+def _reshaped(state: State, shape: Reshaping) -> State:
     """A stage's memory stays as it is: a strategy rebuilds what no longer fits."""
     return replace(
         state,
-        runs={run.id: _run(run, shape, added) for run in state.runs.values()},
+        runs={run.id: _run(run, shape) for run in state.runs.values()},
         stages=tuple(_stage(stage, shape) for stage in state.stages),
         moves=tuple(replace(move, made=_move(move.made, shape)) for move in state.moves),
         undone_runs={run: shape.point(point) for run, point in state.undone_runs.items()},
@@ -80,7 +96,14 @@ def _renamed(point: Point, renamed: Iterable[Mapping[str, str]]) -> tuple[Value,
 def _new_names(old: Setup, new: Setup) -> dict[str, str]:
     factors = zip(old.factors, new.factors, strict=False)
     responses = zip(old.responses, new.responses, strict=False)
-    return {was.name: now.name for was, now in (*factors, *responses) if was.name != now.name}
+    observations = zip(old.observations, new.observations, strict=False)
+    pairs = (*factors, *responses, *observations)
+    return {was.name: now.name for was, now in pairs if was.name != now.name}
+
+
+def _factor(factor: Factor, names: Mapping[str, str]) -> Factor:
+    properties = {names.get(choice, choice): own for choice, own in factor.properties.items()}
+    return replace(factor, properties=properties)
 
 
 def _followed(former: Mapping[str, str], renamed: Mapping[str, str]) -> dict[str, str]:
@@ -89,14 +112,30 @@ def _followed(former: Mapping[str, str], renamed: Mapping[str, str]) -> dict[str
     return {old: name for old, name in newest.items() if old != name}
 
 
-def _run(run: RunRecord, shape: Reshaping, added: range) -> RunRecord:
+def _run(run: RunRecord, shape: Reshaping) -> RunRecord:
+    return replace(run, point=shape.point(run.point), as_run=run.as_run and shape.point(run.as_run))
+
+
+def _refitted(run: RunRecord, old: Setup, new: Setup) -> RunRecord:
+    """With room for new responses and observations. No closed run is opened for them."""
+    added = range(len(old.responses), len(new.responses))
+    more = len(new.observations) - len(old.observations)
+    pairs = enumerate(zip(old.responses, new.responses, strict=False))
+    typed_now = [at for at, (was, now) in pairs if was.formula and not now.formula]
+    needed_now = [at for at in new.needed_observations if at not in old.needed_observations]
+    # What a formula gave stays, when the formula goes.
+    entered = [
+        run.values[at] if at in typed_now and run.has_result else value
+        for at, value in enumerate(run.entered)
+    ]
     return replace(
         run,
-        point=shape.point(run.point),
-        as_run=run.as_run and shape.point(run.as_run),
-        values=run.values + (None,) * len(added),
+        entered=(*entered, *(None for _ in added)),
         typed=run.typed + ("",) * len(added),
-        excused=run.excused if run.is_open else (*run.excused, *added),
+        observations=run.observations + (None,) * more,
+        observations_typed=run.observations_typed + ("",) * more,
+        excused=run.excused if run.is_open else (*run.excused, *typed_now, *added),
+        not_observed=run.not_observed if run.is_open else (*run.not_observed, *needed_now),
     )
 
 

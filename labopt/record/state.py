@@ -10,6 +10,7 @@ from labopt.record.events import (
     MoveMade,
     Origin,
     Purpose,
+    RunAdded,
     SearchEnded,
     StageJudged,
     StageOpened,
@@ -17,6 +18,7 @@ from labopt.record.events import (
 )
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point, Value
+from labopt.setup.recipe import Amount, Recipe
 from labopt.wording import quoted
 
 
@@ -27,8 +29,10 @@ class RunRecord:
     origin: Origin
     round: int
     stage: int
-    values: tuple[float | None, ...]  # one for each response
+    entered: tuple[float | None, ...]  # one for each response; see `values`
     typed: tuple[str, ...]
+    observations: tuple[Value | None, ...] = ()  # one for each observation
+    observations_typed: tuple[str, ...] = ()
     status: Status = "valid"
     reason: str = ""  # for the status
     note: str = ""
@@ -42,6 +46,41 @@ class RunRecord:
     readings: Mapping[int, tuple[float, ...]] = field(default_factory=dict, hash=False)
     excused: tuple[int, ...] = ()  # the indices of responses that were added after it was closed
     is_outdated: bool = False  # the goal or the rules changed while it was open
+    not_observed: tuple[int, ...] = ()  # of observations that were first needed after it was closed
+    # By the index of a response: a value that was doubted, and that the chemist says is right.
+    vouched: Mapping[int, float] = field(default_factory=dict, hash=False)
+    recipe: Recipe | None = None  # that it was made by, if the setup has changed since
+
+    # The rest follows from the above: see calculating.py.
+    values: tuple[float | None, ...] = ()  # one for each response, entered or calculated
+    no_value: Mapping[int, str] = field(default_factory=dict, hash=False)  # why a formula failed
+    awaited: tuple[str, ...] = ()  # the observations and responses that are still to be entered
+    is_measured: bool = False  # it has a value that does not follow from its settings alone
+    has_result: bool = False  # it has that, or an observation that a formula needs
+
+    @staticmethod
+    def blank(setup: Setup, added: RunAdded, round: int, stage: int) -> "RunRecord":
+        responses, observations = len(setup.responses), len(setup.observations)
+        return RunRecord(
+            added.run,
+            added.point,
+            added.origin,
+            round,
+            stage,
+            entered=(None,) * responses,
+            typed=("",) * responses,
+            observations=(None,) * observations,
+            observations_typed=("",) * observations,
+            source=added.source,
+            planned_for=added.purpose,
+            well=added.well,
+            values=(None,) * responses,
+        )
+
+    def given(self, setup: Setup) -> dict[str, Value | None]:
+        """What was entered, under the name of each response and observation."""
+        names = (each.name for each in (*setup.responses, *setup.observations))
+        return dict(zip(names, (*self.entered, *self.observations), strict=True))
 
     @property
     def purpose(self) -> str:
@@ -49,15 +88,20 @@ class RunRecord:
         return self.planned_for or self.origin
 
     @property
-    def has_result(self) -> bool:
-        return any(value is not None for value in self.values)
+    def is_labopts(self) -> bool:
+        """Whether labopt chose its settings, and so answers for their keeping the rules."""
+        return self.origin in ("planned", "confirmation")
+
+    @property
+    def is_untouched(self) -> bool:
+        """Whether it is open, and nothing shows that it has been made."""
+        is_noted = any(value is not None for value in self.observations)
+        return self.is_open and not (self.has_result or self.as_run or is_noted)
 
     @property
     def is_open(self) -> bool:
         # Earlier data may lack a response for good.
-        if self.status != "valid" or self.origin == "earlier" or None not in self.values:
-            return False
-        return any(v is None and at not in self.excused for at, v in enumerate(self.values))
+        return self.status == "valid" and self.origin != "earlier" and bool(self.awaited)
 
     @property
     def is_set_aside(self) -> bool:
@@ -66,7 +110,7 @@ class RunRecord:
 
     @property
     def is_data(self) -> bool:
-        return (self.status == "valid" or self.is_set_aside) and self.has_result
+        return (self.status == "valid" or self.is_set_aside) and self.is_measured
 
     @property
     def is_live(self) -> bool:
@@ -118,7 +162,7 @@ class State:
     # The point is empty if it needs a factor that undo took back as well.
     undone_runs: Mapping[int, Point] = field(default_factory=dict)
     practice: str = ""  # see Created
-    # Each name that a factor or a response has had, with its name now. So too a factor's choices.
+    # Each name that a factor, response or observation has had, with its name now. So too choices.
     former_names: Mapping[str, str] = field(default_factory=dict)
     former_choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     so_far: Mapping[str, Value] = field(default_factory=dict)  # of each factor that joined later
@@ -187,6 +231,13 @@ class State:
         for run in self.runs.values():
             names.setdefault(run.replicate_of, f"R{run.id}")
         return names
+
+    def recipe(self, run: RunRecord) -> Recipe:
+        return run.recipe or self.setup.recipe
+
+    def amounts(self, run: RunRecord) -> Mapping[str, Amount]:
+        """What a run had, or is to have, by reagent."""
+        return self.recipe(run).amounts(run.actual)
 
     def run(self, run_id: object) -> RunRecord:
         if not isinstance(run_id, bool) and isinstance(run_id, Hashable):

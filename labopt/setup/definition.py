@@ -10,11 +10,24 @@ from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from labopt.errors import InputError
 from labopt.files import PathLike, cause
+from labopt.search.structures import Array
+from labopt.setup.calculations import calculated
 from labopt.setup.fields import Problem, SetupError
 from labopt.setup.forbidden import rule_keys
-from labopt.setup.parts import Constraint, Factor, Forbidden, Response, SearchOptions
+from labopt.setup.formula import parse
+from labopt.setup.parts import (
+    Constraint,
+    Factor,
+    Forbidden,
+    Observation,
+    Reagent,
+    Response,
+    SearchOptions,
+)
 from labopt.setup.reading import (
     DEFAULT_BUDGET,
     DEFAULT_NAME,
@@ -22,8 +35,9 @@ from labopt.setup.reading import (
     DEFAULT_STRATEGY,
     checked_fields,
 )
+from labopt.setup.recipe import Recipe
 from labopt.setup.space import Space
-from labopt.wording import listed, number
+from labopt.wording import listed, number, quoted
 
 MAX_SETUP_BYTES = 1_000_000
 PLATE_ROWS = (*ascii_uppercase, *(f"A{letter}" for letter in ascii_uppercase))
@@ -44,6 +58,8 @@ class Setup:
     search: SearchOptions = SearchOptions()  # noqa: RUF009  (it is frozen)
     plate: tuple[int, int] | None = None  # rows, columns
     forbidden: tuple[Forbidden, ...] = ()
+    observations: tuple[Observation, ...] = ()
+    reagents: tuple[Reagent, ...] = ()
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> Setup:
@@ -73,7 +89,12 @@ class Setup:
 
     def to_dict(self) -> dict[str, Any]:
         """The keys that `from_dict` takes."""
-        rare = {"plate": list(self.plate or ()), "forbidden": list(map(rule_keys, self.forbidden))}
+        rare = {
+            "plate": list(self.plate or ()),
+            "forbidden": list(map(rule_keys, self.forbidden)),
+            "observation": [_given(observation) for observation in self.observations],
+            "reagent": [_given(reagent) for reagent in self.reagents],
+        }
         return {
             "name": self.name,
             "strategy": self.strategy,
@@ -83,7 +104,7 @@ class Setup:
             "search": _given(self.search),
             "factor": [_factor_keys(factor) for factor in self.factors],
             "response": [_given(response) for response in self.responses],
-            "constraint": [_given(c) | {"weights": dict(c.weights)} for c in self.constraints],
+            "constraint": [_constraint_keys(constraint) for constraint in self.constraints],
         } | {key: value for key, value in rare.items() if value}
 
     @cached_property
@@ -95,7 +116,28 @@ class Setup:
     @cached_property
     def space(self) -> Space:
         """Internal."""
-        return Space(self.factors, self.constraints, self.forbidden)
+        return Space(self.factors, self.constraints, self.forbidden, self.responses)
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        """Internal."""
+        return Recipe(self.reagents, self.factors)
+
+    @cached_property
+    def needed_observations(self) -> tuple[int, ...]:
+        """Internal. The indices of those that a formula names. Only they keep a run open."""
+        named = {name for r in self.responses if r.formula for name in parse(r.formula).names}
+        return tuple(at for at, each in enumerate(self.observations) if each.name in named)
+
+    def calculated(
+        self, rows: ArrayLike, known: Mapping[str, ArrayLike] | None = None
+    ) -> dict[str, Array]:
+        """Internal. By name: what is known at these rows, and the responses that follow from it.
+
+        Exact responses need nothing more. Derived ones need the responses that are modelled, as
+        arrays whose last axis runs over the rows. NaN stands for no value.
+        """
+        return calculated(self.factors, self.responses, rows, known or {})
 
 
 def read_setup(data: Mapping[str, Any], *, is_stored: bool = False) -> Setup:
@@ -111,42 +153,52 @@ def _room_problems(setup: Setup) -> list[Problem]:
         return [_why_no_room(setup)]
     starts = {factor.name: factor.start for factor in setup.factors if factor.start is not None}
     point = [starts.get(f.name, f.choices[0] if f.choices else f.low) for f in setup.factors]
-    (row,) = setup.space.rows([tuple(point)])
-    problems = []
-    for index, constraint in enumerate(setup.constraints):
-        if all(name in starts for name, _ in constraint.weights) and setup.space.broken(row)[index]:
-            message = f"Constraint {index + 1}: the start settings break {constraint}."
-            problems.append(Problem(("constraint", index, "at_most"), message))
+    space, problems = setup.space, []
+    (row,) = space.rows([tuple(point)])
+    for index, constraint in enumerate(space.constraints):
+        is_stated = all(setup.factors[at].name in starts for at in space.involved(index))
+        if is_stated and space.broken(row)[index]:
+            problems.append(_of_constraint(setup, index, f"the start settings break {constraint}."))
     for index, rule in enumerate(setup.forbidden):
-        if all(c.factor in starts for c in rule.conditions) and setup.space.forbids(row)[index]:
-            message = f"Forbidden combination {index + 1}: the start settings are {rule}."
-            problems.append(Problem(("forbidden", index, ""), message))
+        if all(c.factor in starts for c in rule.conditions) and space.forbids(row)[index]:
+            problems.append(_of_forbidden(index, f"the start settings are {rule}."))
     return problems
+
+
+def _of_constraint(setup: Setup, index: int, reason: str) -> Problem:
+    """The space's constraints end with the limits of exact responses."""
+    if index < len(setup.constraints):
+        return Problem(("constraint", index, "at_most"), reason, f"Constraint {index + 1}")
+    (name,) = parse(setup.space.constraints[index].formula).names
+    at = [response.name for response in setup.responses].index(name)
+    return Problem(("response", at, "at_most"), reason, f"Response {quoted(name)}")
+
+
+def _of_forbidden(index: int, reason: str) -> Problem:
+    return Problem(("forbidden", index, ""), reason, f"Forbidden combination {index + 1}")
 
 
 def _why_no_room(setup: Setup) -> Problem:
     """Blame the first rule with which the room runs out."""
-    factors, constraints = setup.factors, setup.constraints
+    factors, constraints = setup.factors, setup.space.constraints
+
+    def has_room(forbidden: int) -> bool:
+        rules = setup.constraints, setup.forbidden[:forbidden]
+        return Space(factors, *rules, setup.responses).has_room()
+
     if not Space(factors, ()).has_room():
-        message = "Setup: so many choices are retired that only one point is left to run."
-        return Problem(("factor", 0, "retired"), message)
-    if not Space(factors, constraints).has_room():
-        message = (
+        reason = "so many choices are retired that only one point is left to run."
+        return Problem(("factor", 0, "retired"), reason, "Setup")
+    if not has_room(0):
+        reason = (
             "The constraints leave no room to search: no two settings within the bounds and "
             f"resolutions were found that meet {listed(constraints)}.{_mixture_advice(setup)}"
         )
-        return Problem(("constraint", len(constraints) - 1, "at_most"), message)
-    index = next(
-        index
-        for index in range(len(setup.forbidden))
-        if not Space(factors, constraints, setup.forbidden[: index + 1]).has_room()
-    )
+        return Problem(_of_constraint(setup, len(constraints) - 1, reason).place, reason)
+    index = next(index for index in range(len(setup.forbidden)) if not has_room(index + 1))
     others = ", together with the other rules," if index or constraints else ""
-    message = (
-        f"Forbidden combination {index + 1}: forbidding {setup.forbidden[index]}{others} "
-        "leaves no room to search."
-    )
-    return Problem(("forbidden", index, ""), message)
+    reason = f"forbidding {setup.forbidden[index]}{others} leaves no room to search."
+    return _of_forbidden(index, reason)
 
 
 def _mixture_advice(setup: Setup) -> str:
@@ -162,12 +214,19 @@ def _mixture_advice(setup: Setup) -> str:
 
 def _given(part: Any) -> dict[str, Any]:
     """Keys that only some setups use are left out where they say nothing."""
-    unused = (("same_in_round", False), ("scale", "auto"))
+    unused: list[tuple[str, object]] = [("scale", "auto"), ("formula", ""), ("properties", {})]
+    unused += [(flag, False) for flag in ("same_in_round", "text", "allow_for")]
     return {
         key: list(value) if isinstance(value, tuple) else value
         for key, value in asdict(part).items()
-        if value not in (None, ()) and (key, value) not in unused
+        if value not in (None, ()) and (key, value) not in unused and key != "kind"
     }
+
+
+def _constraint_keys(constraint: Constraint) -> dict[str, Any]:
+    return _given(constraint) | (
+        {"weights": dict(constraint.weights)} if constraint.weights else {}
+    )
 
 
 def _factor_keys(factor: Factor) -> dict[str, Any]:

@@ -19,7 +19,21 @@ Place = tuple[str | int, ...]  # ("factor", 0, "low"), ("budget",), ("search", "
 @dataclass(frozen=True)
 class Problem:
     place: Place
-    message: str
+    reason: str  # a sentence
+    owner: str = ""  # such as: Factor “Time”
+    keys: tuple[str, ...] = ()  # that the reason names, each before any text of the user's
+    position: int | None = None  # of the character at fault in a formula, from 0
+
+    @property
+    def message(self) -> str:
+        return f"{self.owner}: {self.reason}" if self.owner else self.reason
+
+    def worded(self, captions: Mapping[str, str]) -> str:
+        """The reason, for a form that has captions in place of keys."""
+        reason = self.reason
+        for key in self.keys:
+            reason = reason.replace(key, captions.get(key, key), 1)
+        return reason
 
 
 class SetupError(InputError):
@@ -56,7 +70,6 @@ class Fields:
         self, data: object, keys: Sequence[str], place: Place, label: str, problems: list[Problem]
     ) -> None:
         self.place, self.label, self.problems = place, label, problems
-        self._known_problems = len(problems)
         self.data: Mapping[Any, Any] = data if isinstance(data, Mapping) else {}
         if not isinstance(data, Mapping):
             self.refuse("", f"expected a table of keys and values, not {quoted(data)}")
@@ -70,14 +83,16 @@ class Fields:
 
     @property
     def sound(self) -> bool:
-        return len(self.problems) == self._known_problems
+        return not any(each.place[: len(self.place)] == self.place for each in self.problems)
 
     def has(self, key: str) -> bool:
         return self.data.get(key) is not None
 
-    def refuse(self, key: str, reason: str) -> None:
+    def refuse(self, key: str, reason: str, *named: str, position: int | None = None) -> None:
+        """`named` are the keys in the reason, but for one that it begins with."""
+        keys = (key, *named) if key and reason.startswith(f"{key} ") else named
         sentence = reason if reason.endswith((".", "?")) else f"{reason}."
-        self.problems.append(Problem((*self.place, key), f"{self.label}: {sentence}"))
+        self.problems.append(Problem((*self.place, key), sentence, self.label, keys, position))
 
     def text(self, key: str, default: str | None = None) -> str:
         value = self.data.get(key)

@@ -12,6 +12,7 @@ from labopt.setup.parts import Factor, Value
 from labopt.wording import number
 
 SLACK = 1e-6  # of a grid step: room for the error of binary floats
+RELATIVE_SLACK = 2e-11  # room for settings being cut to the 12 digits that are shown
 
 
 class Grid:

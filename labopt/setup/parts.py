@@ -1,16 +1,28 @@
-"""The parts of a setup: factors, responses, constraints, rules and the options of the search."""
+"""The parts of a setup: what is set, noted, judged and weighed, the rules, and the options."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from labopt.wording import cell, listed, number, with_unit
 
 Value = float | str
 Point = tuple[Value, ...]  # one value a factor, in the setup's order
 Goal = Literal["maximize", "minimize", "target", "none"]
+# Where a response's values come from. calculated: from observations, and then modelled like a
+# typed one. exact: from the settings alone. derived: from other responses, and as sure as they are.
+Kind = Literal["typed", "calculated", "exact", "derived"]
+MEASURES = ("mmol", "equiv", "mol_percent", "mg", "ul", "fill_to_molarity")
 
 MAX_FACTORS = 20
 MAX_RESPONSES = 10
+MAX_OBSERVATIONS = 50
+MAX_REAGENTS = 30
+MAX_PROPERTIES = 30
 MAX_CHOICES = 100
 MAX_CONSTRAINTS = 20
 MAX_RULES = 100
@@ -45,6 +57,42 @@ class Factor(Quantity):
     retired: tuple[str, ...] = ()  # choices that are planned no more
     levels: tuple[float, ...] = ()  # the only values that can be set, rising from low to high
     same_in_round: bool = False
+    tolerance: float | str | None = None  # how far it may be off in practice: 3, or "5%"
+    properties: Mapping[str, Mapping[str, float]] = field(default_factory=dict, hash=False)
+
+    def leeway(self, settings: ArrayLike) -> NDArray[np.float64]:
+        """Internal. By how much each setting may be off either way."""
+        if isinstance(self.tolerance, str):
+            return np.asarray(np.abs(settings) * float(self.tolerance.rstrip("%")) / 100)
+        return np.full(np.shape(settings), self.tolerance or 0.0)
+
+
+@dataclass(frozen=True)
+class Observation(Quantity):
+    text: bool = False  # a label, not a number
+    allow_for: bool = False  # the model learns its effect
+
+
+@dataclass(frozen=True)
+class Reagent:
+    """Each number may be a formula of the settings. One of MEASURES says how much is used."""
+
+    name: str
+    mmol: float | str | None = None  # of the limiting reagent
+    equiv: float | str | None = None
+    mol_percent: float | str | None = None
+    mg: float | str | None = None
+    ul: float | str | None = None
+    fill_to_molarity: float | str | None = None
+    molar_mass: float | str | None = None  # g/mol
+    density: float | str | None = None  # g/mL
+    purity: float | str | None = None  # %
+    stock: float | str | None = None  # mol/L
+
+    @property
+    def given(self) -> dict[str, float | str]:
+        """Internal. Its numbers and formulas, by key."""
+        return {key: v for key, v in vars(self).items() if v is not None and key != "name"}
 
 
 @dataclass(frozen=True)
@@ -57,7 +105,14 @@ class Response(Quantity):
     weight: float = 1.0
     at_least: float | None = None
     at_most: float | None = None
-    scale: Literal["auto", "linear", "log"] = "auto"
+    scale: Literal["auto", "linear", "log", "pass_fail"] = "auto"
+    formula: str = ""
+    kind: Kind = "typed"  # internal: it follows from the formula, and is no key
+
+    @property
+    def is_modelled(self) -> bool:
+        """Internal. Whether it has scatter of its own, and so a model of its own."""
+        return self.kind in ("typed", "calculated")
 
     @property
     def has_limit(self) -> bool:
@@ -79,9 +134,18 @@ class Response(Quantity):
 
 @dataclass(frozen=True)
 class Constraint:
-    weights: tuple[tuple[str, float], ...]
+    """Bounds on one of three: a weighted sum, a formula, or how many factors are above zero."""
+
+    weights: tuple[tuple[str, float], ...] = ()
     at_least: float | None = None
     at_most: float | None = None
+    formula: str = ""
+    among: tuple[str, ...] = ()
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        least, most = self.at_least, self.at_most
+        return -math.inf if least is None else least, math.inf if most is None else most
 
     @property
     def total(self) -> float | None:
@@ -93,12 +157,16 @@ class Constraint:
         return self.at_most / weights.pop()
 
     def __str__(self) -> str:
+        if self.among:
+            ends = (("at least", self.at_least), ("at most", self.at_most))
+            counts = [f"{words} {number(end)}" for words, end in ends if end is not None]
+            return f"{' and '.join(counts)} of {listed(self.among, most=MAX_FACTORS)} above zero"
         terms = [
             f"{'−' if weight < 0 else '+'} "
             + (name if abs(weight) == 1 else f"{number(abs(weight))} × {name}")
             for name, weight in self.weights
         ]
-        total = " ".join(terms).removeprefix("+ ")
+        total = self.formula or " ".join(terms).removeprefix("+ ")
         if self.at_most is None:
             return f"{total} ≥ {number(self.at_least or 0)}"
         floor = "" if self.at_least is None else f"{number(self.at_least)} ≤ "

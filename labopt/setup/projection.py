@@ -1,6 +1,6 @@
 """The nearest position on a lattice, in a box cut by linear constraints."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt.search.structures import Array
-from labopt.setup.grid import SLACK, Lattice
+from labopt.setup.grid import RELATIVE_SLACK, SLACK, Lattice
+from labopt.setup.parts import Constraint, Factor
 from labopt.setup.solver_chatter import silenced
 
 Box = tuple[Array, Array]  # the lowest and the highest position of each factor
@@ -41,7 +42,18 @@ class Region:
     weights: Array
     at_least: Array
     at_most: Array
-    broken: Callable[[Array], NDArray[np.bool_]]  # has the last word on every row
+
+    @staticmethod
+    def of(lattice: Lattice, factors: Sequence[Factor], sums: Sequence[Constraint]) -> "Region":
+        weights = [[dict(each.weights).get(f.name, 0.0) for f in factors] for each in sums]
+        at_least, at_most = np.array([each.ends for each in sums]).reshape(-1, 2).T
+        return Region(lattice, np.array(weights).reshape(-1, len(factors)), at_least, at_most)
+
+    def broken(self, rows: Array) -> NDArray[np.bool_]:
+        """For each sum, whether the row breaks it. This has the last word on every row."""
+        total = rows @ self.weights.T
+        slack = RELATIVE_SLACK * (np.abs(rows) @ np.abs(self.weights).T)
+        return np.asarray((total < self.at_least - slack) | (total > self.at_most + slack))
 
     def project(self, rows: Array, low: Array, high: Array) -> Array:
         """Dykstra's alternating projections onto each constraint, and on the rows low to high."""

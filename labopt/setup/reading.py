@@ -9,8 +9,19 @@ from labopt.search.structures import STRUCTURES
 from labopt.setup import parts, resolutions
 from labopt.setup.fields import Fields, Problem, SetupError, finite
 from labopt.setup.forbidden import read_rule
-from labopt.setup.parts import Constraint, Factor, Response, SearchOptions
-from labopt.setup.reading_quantities import read_factor, read_response
+from labopt.setup.formula import parse
+from labopt.setup.parts import (
+    Constraint,
+    Factor,
+    Observation,
+    Quantity,
+    Reagent,
+    Response,
+    SearchOptions,
+)
+from labopt.setup.reading_formulas import read_formula, with_formulas
+from labopt.setup.reading_quantities import read_factor, read_observation, read_response
+from labopt.setup.reading_reagents import read_reagents
 from labopt.wording import listed, number, quoted
 
 STRATEGIES = ("pooled", "structure", "guided")
@@ -18,8 +29,15 @@ DEFAULT_NAME = "Campaign"
 DEFAULT_STRATEGY = "structure"
 DEFAULT_BUDGET = 60
 DEFAULT_RUNS_PER_ROUND = 8
+_ENDS = ("at_least", "at_most")
 _TOP_KEYS = ("name", "strategy", "seed", "budget", "runs_per_round", "plate", "search")
-_PARTS: dict[str, Any] = {"factor": Factor, "response": Response, "constraint": Constraint}
+_PARTS: dict[str, Any] = {
+    "factor": Factor,
+    "response": Response,
+    "constraint": Constraint,
+    "observation": Observation,
+    "reagent": Reagent,
+}
 
 
 def checked_fields(data: Mapping[str, Any]) -> dict[str, Any]:
@@ -27,11 +45,14 @@ def checked_fields(data: Mapping[str, Any]) -> dict[str, Any]:
     top = Fields(data, (*_TOP_KEYS, *_PARTS, "forbidden"), (), "Setup", problems)
     taken: set[str] = set()
     factors = tuple(read_factor(f, taken) for f in _parts(top, "factor", 1, parts.MAX_FACTORS))
-    responses = tuple(
-        read_response(f, taken) for f in _parts(top, "response", 1, parts.MAX_RESPONSES)
-    )
+    stated_responses = list(_parts(top, "response", 1, parts.MAX_RESPONSES))
+    responses = tuple(read_response(fields, taken) for fields in stated_responses)
+    stated_observations = _parts(top, "observation", 0, parts.MAX_OBSERVATIONS)
+    observations = tuple(read_observation(fields, taken) for fields in stated_observations)
+    responses = with_formulas(stated_responses, responses, (*factors, *observations))
+    quantities = (*factors, *observations, *responses)
     stated_constraints = _parts(top, "constraint", 0, parts.MAX_CONSTRAINTS)
-    constraints = tuple(_constraint(fields, factors) for fields in stated_constraints)
+    constraints = tuple(_constraint(fields, quantities) for fields in stated_constraints)
     if top.sound:
         stated = [i for i, keys in enumerate(data["factor"]) if keys.get("resolution") is not None]
         factors = resolutions.fitted_to_mixtures(factors, constraints, stated)
@@ -42,6 +63,8 @@ def checked_fields(data: Mapping[str, Any]) -> dict[str, Any]:
     checked = {
         "factors": factors,
         "responses": responses,
+        "observations": observations,
+        "reagents": read_reagents(list(_parts(top, "reagent", 0, parts.MAX_REAGENTS)), quantities),
         "constraints": constraints,
         "forbidden": tuple(read_rule(f, factors) for f in _rules(top, factors)),
         "name": top.text("name", DEFAULT_NAME),
@@ -55,8 +78,11 @@ def checked_fields(data: Mapping[str, Any]) -> dict[str, Any]:
     if wells and per_round > wells:
         top.refuse("plate", f"a plate of {wells} wells cannot hold a round of {per_round} runs")
     if responses and all(r.goal == "none" and not r.has_limit for r in responses):
-        message = "Setup: there is nothing to search for. Give a response a goal or a limit."
-        problems.append(Problem(("response", 0, "goal"), message))
+        reason = "there is nothing to search for. Give a response a goal or a limit."
+        problems.append(Problem(("response", 0, "goal"), reason, "Setup"))
+    elif responses and all(response.kind == "exact" for response in responses):
+        reason = "every response follows from the settings, so there is nothing to measure."
+        problems.append(Problem(("response", 0, "formula"), reason, "Setup"))
     if problems:
         raise SetupError(problems)
     return checked
@@ -84,8 +110,8 @@ def _strategy(top: Fields, beyond_structure: Sequence[str], search: SearchOption
         top.refuse("strategy", f"the structure search {cannot}. {advice}")
     if strategy == "pooled" and search.textbook:
         way_out = f", which {cannot}" if beyond_structure else ""
-        message = f"Search: textbook is for the structure strategy{way_out}. Turn it off."
-        top.problems.append(Problem(("search", "textbook"), message))
+        reason = f"textbook is for the structure strategy{way_out}. Turn it off."
+        top.problems.append(Problem(("search", "textbook"), reason, "Search"))
     return strategy
 
 
@@ -114,7 +140,7 @@ def _rules(top: Fields, factors: Sequence[Factor]) -> Iterator[Fields]:
 
 
 def _keys(part: Any) -> list[str]:
-    return [field.name for field in dataclass_fields(part)]
+    return [field.name for field in dataclass_fields(part) if field.name != "kind"]
 
 
 def _parts(top: Fields, kind: str, least: int, most: int) -> Iterator[Fields]:
@@ -125,10 +151,28 @@ def _parts(top: Fields, kind: str, least: int, most: int) -> Iterator[Fields]:
         yield Fields(data, _keys(_PARTS[kind]), (kind, index), label, top.problems)
 
 
-def _constraint(fields: Fields, factors: Sequence[Factor]) -> Constraint:
-    given = fields.data.get("weights")
-    numeric = [factor.name for factor in factors if not factor.choices]
-    weights = []
+def _constraint(fields: Fields, quantities: Sequence[Quantity]) -> Constraint:
+    numeric = [each.name for each in quantities if isinstance(each, Factor) and not each.choices]
+    ends = at_least, at_most = fields.number("at_least"), fields.number("at_most")
+    if not (fields.has("at_least") or fields.has("at_most")):
+        fields.refuse("at_most", "a limit is missing: give at_most or at_least", *_ENDS)
+    elif at_least is not None and at_most is not None and at_least > at_most:
+        fields.refuse("at_most", "at_least is above at_most, which leaves no room", *_ENDS)
+    kinds = [key for key in ("weights", "formula", "among") if fields.has(key)]
+    if len(kinds) > 1:
+        fields.refuse(kinds[-1], f"give {listed(kinds, 'or')}, but only one of them")
+    if fields.has("among"):
+        return Constraint((), *ends, among=_among(fields, numeric))
+    if fields.has("formula"):
+        formula = read_formula(fields, "formula", quantities, settings_only=True)
+        if formula and not parse(formula).names:
+            fields.refuse("formula", "formula must name at least one factor")
+        return Constraint((), *ends, formula=formula)
+    return Constraint(_weights(fields, numeric), *ends)
+
+
+def _weights(fields: Fields, numeric: Sequence[str]) -> tuple[tuple[str, float], ...]:
+    given, weights, known_problems = fields.data.get("weights"), [], len(fields.problems)
     for name, value in given.items() if isinstance(given, Mapping) else ():
         weight = finite(value)
         if name not in numeric:
@@ -137,14 +181,23 @@ def _constraint(fields: Fields, factors: Sequence[Factor]) -> Constraint:
             fields.refuse("weights", f"the weight of {quoted(name)} is no number: {quoted(value)}")
         elif abs(weight) >= 1 / parts.MAX_MAGNITUDE:
             weights.append((name, weight))
-    if not weights and fields.sound:
+    if not weights and len(fields.problems) == known_problems:
         fields.refuse("weights", "weights must give at least one factor a number other than 0")
-    at_least, at_most = fields.number("at_least"), fields.number("at_most")
-    if not (fields.has("at_least") or fields.has("at_most")):
-        fields.refuse("at_most", "a limit is missing: give at_most or at_least")
-    elif at_least is not None and at_most is not None and at_least > at_most:
-        fields.refuse("at_most", "at_least is above at_most, which leaves no room")
-    return Constraint(tuple(weights), at_least, at_most)
+    return tuple(weights)
+
+
+def _among(fields: Fields, numeric: Sequence[str]) -> tuple[str, ...]:
+    names: list[str] = []
+    for name in fields.items("among", 2, parts.MAX_FACTORS):
+        if not isinstance(name, str) or name not in numeric:
+            fields.refuse("among", f"{quoted(name)} is not a factor with a numeric range")
+        elif name in names:
+            fields.refuse("among", f"{quoted(name)} is listed twice")
+        else:
+            names.append(name)
+    for key in _ENDS if fields.sound else ():
+        fields.whole(key, 0, 0, len(names))
+    return tuple(names)
 
 
 def _search(top: Fields) -> SearchOptions:

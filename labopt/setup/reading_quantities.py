@@ -1,5 +1,7 @@
-"""From a user's keys and values to a checked factor or response."""
+"""From a user's keys and values to a checked factor, observation or response."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import get_args
@@ -7,7 +9,7 @@ from typing import get_args
 from labopt.setup import parts, resolutions
 from labopt.setup.fields import Fields, finite, is_one_line, name_key
 from labopt.setup.grid import Grid
-from labopt.setup.parts import Factor, Response
+from labopt.setup.parts import Factor, Observation, Response
 from labopt.wording import number, quoted
 
 _RESERVED_NAMES = ("run", "notes")  # every plan has these columns
@@ -21,7 +23,7 @@ def _name_and_unit(fields: Fields, taken: set[str]) -> tuple[str, str]:
     if name_key(name) in _RESERVED_NAMES:
         fields.refuse("name", "plans use this name for a column of their own; choose another")
     elif name and spellings & taken:
-        fields.refuse("name", "this name is used twice; each factor and response needs its own")
+        fields.refuse("name", "this name is used twice; choose another")
     taken |= spellings
     return name, unit
 
@@ -29,7 +31,61 @@ def _name_and_unit(fields: Fields, taken: set[str]) -> tuple[str, str]:
 def read_factor(fields: Fields, taken: set[str]) -> Factor:
     name, unit = _name_and_unit(fields, taken)
     read = _categorical if fields.has("choices") else _numeric
-    return replace(read(fields, name, unit), same_in_round=fields.flag("same_in_round"))
+    factor = read(fields, name, unit)
+    return replace(
+        factor,
+        same_in_round=fields.flag("same_in_round"),
+        tolerance=_tolerance(fields, factor),
+        properties=_properties(fields, factor),
+    )
+
+
+def read_observation(fields: Fields, taken: set[str]) -> Observation:
+    name, unit = _name_and_unit(fields, taken)
+    observation = Observation(name, unit, fields.flag("text"), fields.flag("allow_for"))
+    if observation.text and observation.allow_for:
+        fields.refuse("allow_for", "only a number can be allowed for, not a label")
+    return observation
+
+
+def _tolerance(fields: Fields, factor: Factor) -> float | str | None:
+    given = fields.data.get("tolerance")
+    if given is None or factor.choices:
+        return None
+    share = re.fullmatch(r"\s*([0-9]*\.?[0-9]+)\s*%\s*", given) if isinstance(given, str) else None
+    if share and float(share[1]) < 100:
+        return f"{number(float(share[1]))}%" if float(share[1]) else None
+    amount = finite(given)
+    if amount is None or amount < 0:
+        rule = "a number from 0 up, or a share of the setting such as “5%”"
+        fields.refuse("tolerance", f"tolerance must be {rule}, not {quoted(given)}")
+    elif fields.sound and amount >= factor.high - factor.low:
+        fields.refuse("tolerance", f"tolerance ({number(amount)}) must be less than the range")
+    return amount or None
+
+
+def _properties(fields: Fields, factor: Factor) -> dict[str, dict[str, float]]:
+    if not fields.has("properties") or (fields.has("choices") and not factor.choices):
+        return {}
+    given, place = fields.data["properties"], (*fields.place, "properties")
+    if not factor.choices:
+        if given != {}:
+            fields.refuse("properties", "only a factor with choices has properties")
+        return {}
+    table = Fields(given, factor.choices, place, f"{fields.label}, properties", fields.problems)
+    found = {}
+    for choice in filter(table.has, factor.choices):
+        own = table.data[choice]
+        names = [name for name in own if _is_name(name)] if isinstance(own, Mapping) else []
+        row = Fields(own, names, (*place, choice), f"{fields.label}, {choice}", fields.problems)
+        if len(names) > parts.MAX_PROPERTIES:
+            row.refuse("", f"a choice has at most {parts.MAX_PROPERTIES} properties")
+        found[choice] = {n.strip(): value for n in names if (value := row.number(n)) is not None}
+    return {choice: own for choice, own in found.items() if own}
+
+
+def _is_name(text: object) -> bool:
+    return isinstance(text, str) and 0 < len(text.strip()) <= parts.MAX_NAME and is_one_line(text)
 
 
 def _numeric(fields: Fields, name: str, unit: str) -> Factor:
@@ -91,13 +147,13 @@ def _levels(fields: Fields) -> tuple[float, ...]:
 
 
 def _categorical(fields: Fields, name: str, unit: str) -> Factor:
-    for key in ("low", "high", "resolution", "step", "scale", "levels"):
+    for key in ("low", "high", "resolution", "step", "scale", "levels", "tolerance"):
         if fields.has(key):
             fields.refuse(key, f"a factor with choices takes no {key}")
     choices: dict[str, str] = {}
     for given in fields.items("choices", 2, parts.MAX_CHOICES):
         choice = given.strip() if isinstance(given, str) else ""
-        if not choice or len(choice) > parts.MAX_NAME or not is_one_line(choice):
+        if not _is_name(choice):
             fields.refuse("choices", f"each choice must be a short line of text: {quoted(given)}")
         elif name_key(choice) in choices:
             fields.refuse("choices", f"the choice {quoted(choice)} is listed twice")
@@ -136,7 +192,7 @@ def read_response(fields: Fields, taken: set[str]) -> Response:
     replicate_sd = fields.number("replicate_sd", positive=True)
     weight = fields.number("weight", positive=True) or Response.weight
     limits = fields.number("at_least"), fields.number("at_most")
-    scale = fields.one_of("scale", ("auto", "linear", "log"), "auto")
+    scale = fields.one_of("scale", ("auto", "linear", "log", "pass_fail"), "auto")
     response = Response(name, unit, goal, target, replicate_sd, low, high, weight, *limits, scale)
     _check_limits(fields, response)
     return response
@@ -146,9 +202,14 @@ def _check_limits(fields: Fields, response: Response) -> None:
     least, most, target = response.at_least, response.at_most, response.target
     if least is not None and most is not None and least >= most:
         reason = f"at_least ({number(least)}) must be below at_most ({number(most)})"
-        fields.refuse("at_most", reason)
+        fields.refuse("at_most", reason, "at_least", "at_most")
     elif target is not None and response.misses_limit(target):
         fields.refuse("target", f"target ({number(target)}) misses the limit, {response.limit}")
-    for key, value in (("at_most", most), ("target", target)):
-        if response.scale == "log" and value is not None and value <= 0:
+    for key, value in (("at_least", least), ("at_most", most), ("target", target)):
+        if value is None:
+            continue
+        if response.scale == "log" and key != "at_least" and value <= 0:
             fields.refuse(key, f"{key} must be above 0 on a log scale, not {number(value)}")
+        if response.scale == "pass_fail" and not 0 < value < 1:
+            rule = "the chance of a pass, above 0 and below 1"
+            fields.refuse(key, f"{key} must be {rule}, not {number(value)}")

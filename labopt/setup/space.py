@@ -17,14 +17,18 @@ from numpy.typing import ArrayLike, NDArray
 from labopt.errors import InputError
 from labopt.search.structures import Array
 from labopt.setup.forbidden import Zone
-from labopt.setup.grid import SLACK, Lattice
+from labopt.setup.formula import written
+from labopt.setup.grid import RELATIVE_SLACK, SLACK, Lattice
 from labopt.setup.mixtures import in_proportion, mixtures_of
-from labopt.setup.parts import Condition, Constraint, Factor, Forbidden, Point, Value
+from labopt.setup.nonlinear import Count, Curve
+from labopt.setup.parts import Condition, Constraint, Factor, Forbidden, Point, Response, Value
 from labopt.setup.projection import Box, GaveUp, Region, small_moves
 
 _REMEMBERED_ROWS = 1000
-_RELATIVE_SLACK = 2e-11  # room for settings being cut to the 12 digits that are shown
 _MOST_BOXES = 5000
+_NEWTON_STEPS = 8
+_SCATTERED_ROWS = 4000
+_MOST_DESCENTS = 200
 
 
 class Space:
@@ -33,9 +37,12 @@ class Space:
         factors: Sequence[Factor],
         constraints: Sequence[Constraint],
         forbidden: Sequence[Forbidden] = (),
+        responses: Sequence[Response] = (),
     ) -> None:
         self.factors = tuple(factors)
-        self.constraints = tuple(constraints)
+        exact = [r for r in responses if r.kind == "exact" and r.has_limit]
+        limits = [Constraint((), r.at_least, r.at_most, written(r.name)) for r in exact]
+        self.constraints = (*constraints, *limits)  # an exact response's limit is one more
         self.forbidden = tuple(forbidden)
         self.mixtures = tuple(mixtures_of(factors, constraints))
         self._lattice = Lattice(factors)
@@ -46,11 +53,14 @@ class Space:
         self.low = np.array([factor.low for factor in factors])
         self.high = np.array([len(f.choices) - 1.0 if f.choices else f.high for f in factors])
         self.resolution = self._lattice.spacing
-        weights = [[dict(c.weights).get(f.name, 0.0) for f in factors] for c in constraints]
-        self.weights = np.array(weights).reshape(len(constraints), len(factors))
-        self.at_least = np.array([_or(c.at_least, -np.inf) for c in constraints])
-        self.at_most = np.array([_or(c.at_most, np.inf) for c in constraints])
-        self._region = Region(self._lattice, self.weights, self.at_least, self.at_most, self.broken)
+        rules = list(enumerate(self.constraints))
+        self._curves = {at: Curve(c, factors, responses) for at, c in rules if c.formula}
+        self._counts = {at: Count(c, factors) for at, c in rules if c.among}
+        self._nonlinear: dict[int, Curve | Count] = {**self._curves, **self._counts}
+        self._sums = [at for at, c in rules if c.weights]
+        self._region = Region.of(self._lattice, factors, [c for _, c in rules if c.weights])
+        self.weights = self._region.weights  # these three are of the sums alone
+        self.at_least, self.at_most = self._region.at_least, self._region.at_most
         self._whole: Box = np.zeros(len(factors)), self._lattice.last
         retired = [Forbidden((Condition(f.name, f.retired),)) for f in factors if f.retired]
         self._zones = [Zone(rule, factors) for rule in (*forbidden, *retired)]
@@ -125,11 +135,26 @@ class Space:
                 rows[:, rest] = in_proportion(row[rest], total - values, *bounds)
         return rows
 
+    def tolerances(self, rows: ArrayLike) -> Array:
+        """By how much each setting may be off in practice, either way."""
+        settings = np.moveaxis(np.asarray(rows, dtype=float), -1, 0)
+        return np.stack([f.leeway(at) for f, at in zip(self.factors, settings, strict=True)], -1)
+
     def broken(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """For each constraint, whether the row breaks it."""
-        total = np.asarray(rows) @ self.weights.T
-        slack = _RELATIVE_SLACK * (np.abs(rows) @ np.abs(self.weights).T)
-        return np.asarray((total < self.at_least - slack) | (total > self.at_most + slack))
+        rows = np.asarray(rows, dtype=float)
+        found = np.zeros((*rows.shape[:-1], len(self.constraints)), dtype=bool)
+        found[..., self._sums] = self._region.broken(rows)
+        for index, rule in self._nonlinear.items():
+            found[..., index] = rule.broken(rows)
+        return found
+
+    def involved(self, constraint: int) -> list[int]:
+        """The indices of the factors that a constraint bears on."""
+        if constraint in self._nonlinear:
+            return self._nonlinear[constraint].involved
+        names = dict(self.constraints[constraint].weights)
+        return [index for index, factor in enumerate(self.factors) if factor.name in names]
 
     def forbids(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """For each forbidden combination, whether the row is one."""
@@ -149,7 +174,7 @@ class Space:
 
     def feasible(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """The one check: within the bounds, on the grid, and obeying every rule."""
-        slack = SLACK * self.resolution + _RELATIVE_SLACK * np.abs(rows)
+        slack = SLACK * self.resolution + RELATIVE_SLACK * np.abs(rows)
         on_grid = (np.abs(self._each_snapped(rows) - np.asarray(rows)) <= slack).all(axis=-1)
         return np.asarray(on_grid & self.obeys(rows))
 
@@ -176,13 +201,29 @@ class Space:
         return self.nearest(self.rows([point])[0])
 
     def pulled_inside(self, rows: ArrayLike, held: ArrayLike = False) -> Array:
-        """The nearest rows within bounds and constraints, before any rounding to the grid.
+        """Near rows within bounds and constraints, before any rounding to the grid.
 
-        `held` says for each factor whether it must stay as it is.
+        `held` says for each factor whether it must stay as it is. No choice changes, so a row may
+        still break a formula.
         """
         rows = np.asarray(rows, dtype=float)
         low, high = (np.where(held, rows, self._lattice.rows(end)) for end in self._whole)
-        return self._region.project(rows, low, high)
+        return self._pulled(rows, low, high)
+
+    def _pulled(self, rows: Array, low: Array, high: Array) -> Array:
+        low, high = (np.broadcast_to(end, rows.shape) for end in (low, high))
+        for rule in self._counts.values():
+            rows, low, high = rule.narrowed(rows, low, high)
+        rows = self._region.project(rows, low, high)
+        for _ in range(_NEWTON_STEPS if self._curves else 0):
+            beyond = np.any([curve.broken(rows) for curve in self._curves.values()], axis=0)
+            if not beyond.any():
+                break
+            moved, ends = rows[beyond], (low[beyond], high[beyond])
+            for curve in self._curves.values():
+                moved = curve.stepped_inside(moved, *ends)
+            rows[beyond] = self._region.project(moved, *ends)
+        return rows
 
     def has_room(self) -> bool:
         """Whether at least two points are allowed."""
@@ -234,6 +275,43 @@ class Space:
         return self._search(row, self._whole)
 
     def _search(self, row: Array, box: Box) -> Array | None:
+        found = self._search_boxes(row, box)
+        if found is None or not self._nonlinear or self.obeys(self._lattice.rows(found)):
+            return found
+        return self._descend(row, box)
+
+    def _descend(self, row: Array, box: Box) -> Array | None:
+        """For rules that are no sums: find some allowed position, and walk towards the row."""
+        lattice, moves = self._lattice, small_moves(len(row))
+        wanted, ends = lattice.nearest(row).clip(*box), [lattice.rows(end) for end in box]
+
+        def pulled(positions: Array) -> Array:
+            return lattice.nearest(self.snap(self._pulled(lattice.rows(positions), *ends)))
+
+        def closest(positions: Array) -> Array | None:
+            positions = positions.clip(*box)
+            allowed = positions[self.obeys(lattice.rows(positions))]
+            return allowed[np.argmin(self._distances(row, allowed))] if len(allowed) else None
+
+        best = closest(pulled(wanted) + moves)
+        if best is None:
+            shares = np.random.default_rng(0).uniform(-0.1, 1.1, (_SCATTERED_ROWS, len(row)))
+            scattered = np.round(box[0] + shares * (box[1] - box[0])).clip(*box)
+            with_same_choices = np.where(self.choice_counts, wanted, scattered[::8])
+            scattered = np.vstack([scattered, with_same_choices])
+            best = closest(np.vstack([scattered, pulled(scattered)]))
+        for _ in range(_MOST_DESCENTS):
+            if best is None:
+                break
+            # All the way, half of it, a quarter ... along each factor and along all at once.
+            ways = np.vstack([np.diag(wanted - best), wanted - best])
+            strides = np.round(np.vstack([ways / 2**halvings for halvings in range(12)]))
+            best, before = closest(np.vstack([best, best + strides, best + moves])), best
+            if best is not None and (best == before).all():
+                break
+        return best
+
+    def _search_boxes(self, row: Array, box: Box) -> Array | None:
         """Nearest first: where a box's nearest position is forbidden, try the boxes around that."""
         order = count()
         queue: list[tuple[float, int, Box, Array | None]] = [(0.0, 0, box, None)]
@@ -246,22 +324,23 @@ class Space:
                 if found is None:
                     continue
                 if queue:  # another box may be nearer after all
-                    heapq.heappush(queue, (self._distance(row, found), -next(order), box, found))
+                    distance = float(self._distances(row, found))
+                    heapq.heappush(queue, (distance, -next(order), box, found))
                     continue
             settings = self._lattice.rows(found)
             zone = next((zone for zone in self._zones if zone.holds(settings)), None)
             if zone is None:
                 return found
             for way in zone.ways_out(found, box):
-                at_best = self._distance(row, wanted.clip(*way))
+                at_best = float(self._distances(row, wanted.clip(*way)))
                 heapq.heappush(queue, (at_best, -next(order), way, None))
         return None
 
-    def _distance(self, row: Array, positions: Array) -> float:
+    def _distances(self, row: Array, positions: Array) -> Array:
         inside = np.clip(row, self.low, self.high)
         shares = (self._lattice.rows(positions) - inside) / self._lattice.span
         is_other = positions != self._lattice.nearest(row)
-        return float(np.where(self.choice_counts, is_other * len(row), shares**2).sum())
+        return np.asarray(np.where(self.choice_counts, is_other * len(row), shares**2).sum(axis=-1))
 
     @cached_property
     def _start_positions(self) -> Array | None:

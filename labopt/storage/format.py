@@ -11,7 +11,7 @@ from labopt.record.events import Change, Event
 from labopt.storage.views import VIEWS
 
 APPLICATION_ID = 0x4C424F50  # "LBOP"
-VERSION = 2
+VERSION = 3
 
 SCHEMA = (
     f"PRAGMA application_id = {APPLICATION_ID}",
@@ -36,6 +36,7 @@ EventRow = tuple[str, str]  # kind, JSON body
 # reading, by the version that each change carries, so that what is stored is never rewritten.
 MIGRATIONS: dict[int, Callable[[EventRow], EventRow]] = {
     1: lambda event: event,  # version 2 only added keys, whose defaults say what version 1 meant
+    2: lambda event: event,  # version 3 added keys likewise, and kinds of event
 }
 
 _DECODERS = {kind.__name__: msgspec.json.Decoder(kind) for kind in get_args(Event)}

@@ -20,6 +20,7 @@ from labopt.record.history import history
 from labopt.storage import backups, format
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "file-format.md").read_text("utf-8")
+SINCE_3 = {"ObservationRecorded", "ValueVouched", "LearntFrom"}
 
 
 @pytest.fixture
@@ -34,7 +35,8 @@ def sample_of(version):
 @pytest.mark.parametrize("version", range(1, format.VERSION + 1))
 def test_each_sample_holds_every_kind_of_event(version):
     changes = Campaign.open(sample_of(version)).journal.changes
-    assert {type(event) for change in changes for event in change.events} == set(get_args(Event))
+    kinds = {kind.__name__ for kind in get_args(Event)} - (SINCE_3 if version < 3 else set())
+    assert {type(event).__name__ for change in changes for event in change.events} == kinds
 
 
 def test_the_sample_reads_as_it_was_written(sample):
@@ -108,7 +110,7 @@ def test_an_old_file_is_copied_once_before_its_first_change(sample):
         campaign.back_up()
     (copy,) = sample.parent.rglob("*format*")
     assert (copy.name, copy.read_bytes()) == ("c (format 1).labopt", stored)
-    assert version_of(sample) == 2 and Campaign.open(sample).journal == campaign.journal
+    assert version_of(sample) == 3 and Campaign.open(sample).journal == campaign.journal
 
 
 def test_the_copy_goes_beside_a_file_that_can_have_no_folder_of_backups(sample):

@@ -56,9 +56,10 @@ def _warn_of_constraints(
 ) -> None:
     setup = state.setup
     broken = setup.space.broken([given.get(f.name, (0, 0.0))[1] for f in setup.factors])
-    for constraint, is_broken in zip(setup.constraints, broken, strict=True):
-        if is_broken and all(name in given for name, _ in constraint.weights):
-            column = given[constraint.weights[0][0]][0]
+    for index, constraint in enumerate(setup.constraints):
+        names = [setup.factors[at].name for at in setup.space.involved(index)]
+        if broken[index] and all(name in given for name in names):
+            column = given[names[0]][0]
             review.warn(row, column, f"the settings break {constraint}. They are kept as data.")
 
 

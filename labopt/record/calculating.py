@@ -1,0 +1,71 @@
+"""All that follows from what was entered of a run: its calculated responses, and what it lacks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from labopt.record.state import RunRecord
+from labopt.setup.calculations import in_order, lookup
+from labopt.setup.definition import Setup
+from labopt.setup.formula import parse
+from labopt.wording import number
+
+
+def completed(setup: Setup, runs: Sequence[RunRecord]) -> list[RunRecord]:
+    values = [list(run.entered) for run in runs]
+    no_value: list[dict[int, str]] = [{} for _ in runs]
+    if runs and any(response.formula for response in setup.responses):
+        _calculate(setup, runs, values, no_value)
+    return [_completed(setup, *each) for each in zip(runs, values, no_value, strict=True)]
+
+
+def _calculate(
+    setup: Setup,
+    runs: Sequence[RunRecord],
+    values: list[list[float | None]],
+    no_value: list[dict[int, str]],
+) -> None:
+    """A value that was entered stands in where the formula lacks something."""
+    rows = setup.space.rows(run.actual for run in runs)
+    known = {
+        quantity.name: np.array([run.given(setup)[quantity.name] for run in runs], dtype=float)
+        for quantity in (*setup.responses, *(each for each in setup.observations if not each.text))
+    }
+    for response in in_order(setup.responses):
+        formula, index = parse(response.formula), setup.responses.index(response)
+        inputs = lookup(setup.factors, rows, known)
+        is_complete = np.ones(len(runs), dtype=bool)
+        for reference in formula.references:
+            is_complete &= ~np.isnan(inputs(reference))
+        results = np.where(is_complete, formula.evaluate(inputs), known[response.name])
+        known[response.name] = results
+        for at, result in enumerate(results.tolist()):
+            values[at][index] = None if math.isnan(result) else float(number(result))
+            if math.isnan(result) and is_complete[at]:
+                own = lookup(setup.factors, rows[at], {name: v[at] for name, v in known.items()})
+                no_value[at][index] = formula.why_no_value(own)
+
+
+def _completed(
+    setup: Setup, run: RunRecord, values: list[float | None], no_value: dict[int, str]
+) -> RunRecord:
+    responses = list(enumerate(setup.responses))
+    needed = [(at, setup.observations[at].name) for at in setup.needed_observations]
+    awaited = [
+        *(n for at, n in needed if run.observations[at] is None and at not in run.not_observed),
+        *(r.name for at, r in responses if not r.formula and values[at] is None
+          and at not in run.excused),
+    ]  # fmt: skip
+    is_measured = any(values[at] is not None and r.kind != "exact" for at, r in responses)
+    is_observed = any(run.observations[at] is not None for at, _ in needed)
+    return replace(
+        run,
+        values=tuple(values),
+        no_value=no_value,
+        awaited=tuple(awaited),
+        is_measured=is_measured,
+        has_result=is_measured or is_observed,
+        vouched={at: value for at, value in run.vouched.items() if values[at] == value},
+    )

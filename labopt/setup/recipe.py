@@ -1,0 +1,114 @@
+"""How much of each reagent goes into a vial."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from labopt.setup.calculations import lookup
+from labopt.setup.formula import parse
+from labopt.setup.parts import Factor, Point, Reagent
+
+Unit = Literal["mg", "µL"]
+_REMEMBERED_POINTS = 20_000
+
+
+class Amount(NamedTuple):
+    value: float  # unrounded
+    unit: Unit
+    choice: str = ""  # what the reagent is in this vial, if a factor chooses that
+
+
+@dataclass(frozen=True)
+class Vial:
+    amounts: Mapping[str, Amount]  # by reagent; none for one whose formulas give no amount here
+    excess: float  # µL by which the other liquids exceed the volume that the solvent fills up to
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A run keeps the one that it was made by. So points may have factors beyond these."""
+
+    reagents: tuple[Reagent, ...]
+    factors: tuple[Factor, ...]
+    _vials: dict[Point, Vial] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def amounts(self, point: Point) -> Mapping[str, Amount]:
+        return self.vial(point).amounts
+
+    def vial(self, point: Point) -> Vial:
+        vial = self._vials.get(point)
+        if vial is None:
+            if len(self._vials) > _REMEMBERED_POINTS:
+                self._vials.clear()
+            vial = self._vials[point] = self._worked_out(point)
+        return vial
+
+    def numbers(self, reagent: Reagent, point: Point) -> dict[str, float]:
+        """By key, those that the reagent gives. NaN where a formula has no value."""
+        pairs = list(zip(self.factors, point, strict=False))
+        # A choice that came after this recipe has no properties in it.
+        factors = [replace(f, choices=(at,)) if isinstance(at, str) else f for f, at in pairs]
+        row = np.array([0.0 if isinstance(at, str) else at for _, at in pairs])
+        values = lookup(factors, row, {})
+        return {
+            key: float(parse(given).evaluate(values)) if isinstance(given, str) else given
+            for key, given in reagent.given.items()
+        }
+
+    def factors_of(self, reagent: Reagent) -> list[int]:
+        """The indices of the factors that its own formulas name."""
+        formulas = [parse(given) for given in reagent.given.values() if isinstance(given, str)]
+        names = {name for formula in formulas for name in formula.names}
+        return [index for index, factor in enumerate(self.factors) if factor.name in names]
+
+    def _worked_out(self, point: Point) -> Vial:
+        numbers = {reagent: self.numbers(reagent, point) for reagent in self.reagents}
+        limiting = next((each["mmol"] for each in numbers.values() if "mmol" in each), math.nan)
+        measured = {reagent: _measured(each, limiting) for reagent, each in numbers.items()}
+        excess = 0.0
+        for solvent in (r for r in self.reagents if r.fill_to_molarity is not None):
+            volume, _ = measured[solvent]
+            others = sum(v for r, (v, unit) in measured.items() if unit == "µL" and r != solvent)
+            left = round(volume - others, 9)
+            measured[solvent], excess = (max(left, 0.0), "µL"), max(-left, 0.0)
+        amounts = {
+            reagent.name: Amount(value, unit, self._choice(reagent, point))
+            for reagent, (value, unit) in measured.items()
+            if 0 <= value < math.inf
+        }
+        return Vial(amounts, excess)
+
+    def _choice(self, reagent: Reagent, point: Point) -> str:
+        """That of the factor which gives the reagent its name, or says what substance it is."""
+        substance = (reagent.molar_mass, reagent.density, reagent.stock)
+        names = [
+            reagent.name,
+            *(n for g in substance if isinstance(g, str) for n in parse(g).names),
+        ]
+        chosen = {f.name: at for f, at in zip(self.factors, point, strict=False) if f.choices}
+        return next((str(chosen[name]) for name in names if name in chosen), "")
+
+
+def _measured(numbers: Mapping[str, float], limiting: float) -> tuple[float, Unit]:
+    """A stock solution and a liquid with a density go by volume, and all else by mass."""
+    if "fill_to_molarity" in numbers:
+        molarity = numbers["fill_to_molarity"]
+        return 1000 * limiting / molarity if molarity > 0 else math.nan, "µL"
+    if "ul" in numbers:
+        return numbers["ul"], "µL"
+    molar_mass = numbers.get("molar_mass", math.nan)
+    if "mg" in numbers:
+        mg = numbers["mg"]
+        mmol = mg / molar_mass if molar_mass > 0 else math.nan
+    else:
+        mmol = limiting * numbers.get("equiv", numbers.get("mol_percent", 100) / 100)
+        purity = numbers["purity"] if numbers.get("purity", 0) > 0 else 100
+        mg = mmol * molar_mass * 100 / purity
+    if numbers.get("stock", 0) > 0:
+        return 1000 * mmol / numbers["stock"], "µL"
+    if numbers.get("density", 0) > 0:
+        return mg / numbers["density"], "µL"
+    return mg, "mg"
