@@ -73,6 +73,10 @@ def _with_remedy(question: Question) -> str:
     }.get(topic)
     if topic == "unit" and question.prompt:
         remedy = f"{remedy}; after “coded”, give what −1 and +1 really stood for"
+    if topic == "column" and question.options:
+        remedy = (
+            f'--column "{subject}=LABEL", such as --column "{subject}={question.options[0][1]}"'
+        )
     if question.key == COMPLETION:
         remedy = "--correct to complete the stored runs, or --no-correct to add further ones"
     lines = [f"{question.text} Use {remedy}." if remedy else question.text]

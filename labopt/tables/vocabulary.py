@@ -33,7 +33,7 @@ SYNONYMS = (
     ("yield", "yld", "yields"),
     ("run", "run id", "run no", "run nr", "run number", "run #"),
     ("notes", "note", "comments", "comment", "remarks", "remark", "bemerkung"),
-    ("well", "well id", "well position", "position", "pos", "wells"),
+    ("well", "well id", "well position", "well positions", "position", "pos", "wells"),
 )
 # These begin too many words to stand for any one of them.
 NO_ABBREVIATIONS = ("con", "com", "pre", "pro", "res", "sol", "sub")

@@ -57,3 +57,13 @@ def test_the_round_of_a_plate(tmp_path, capsys):
     assert "Round 2 has no plate" in capsys.readouterr().err
     assert main([*words, "1"]) == 0
     assert {run.well: run.values["Yield"] for run in labopt.Campaign.open(path).runs}["B1"] == 21
+
+
+def test_the_read_of_a_plate(tmp_path, capsys):
+    path = new_campaign(tmp_path / "a.labopt", strategy="pooled", plate=[2, 2]).path
+    (tmp_path / "grid.csv").write_text(",1,2\nA,11,12,x:1\n,5,6,y\nB,21,22,x:1\n,7,8,y\n")
+    words = ["record", str(path), str(tmp_path / "grid.csv")]
+    assert main(words) == 1
+    assert '--column "Yield=x:1"' in capsys.readouterr().err
+    assert main([*words, "--column", "Yield=y"]) == 0
+    assert {run.well: run.values["Yield"] for run in labopt.Campaign.open(path).runs}["B1"] == 7

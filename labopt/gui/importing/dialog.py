@@ -31,6 +31,7 @@ from labopt.tables.formats.grid import Book
 from labopt.tables.formats.text_encoding import CODE_PAGES
 from labopt.tables.merging import importing
 from labopt.tables.merging.importing import Proposal
+from labopt.tables.reading.header.pairing import position
 from labopt.tables.reading.questions import Answers, Key
 from labopt.wording import counted
 
@@ -170,6 +171,8 @@ class PreviewDialog(QDialog):
     def _answer(self, key: Key, answer: str) -> None:
         if key[0] == "sheet":
             self._change(Answers(sheet=answer))
+        elif key[0] == "column":
+            self._pair(key[1], [position(answer) or 0])
         else:
             given = {**self.answers.given, key: answer}
             self._change(replace(self.answers, planned=self.proposal.planned, given=given))

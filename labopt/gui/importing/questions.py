@@ -69,8 +69,9 @@ class QuestionRow(QWidget):
 
     def show_question(self, question: Question) -> None:
         self.question = question
-        is_of_columns = question.key[0] in ("column", "side by side") and question.answer is None
-        remedy = ["Choose the columns on the left."] if is_of_columns else []
+        topic, is_open = question.key[0], question.answer is None
+        is_of_columns = topic == "side by side" or (topic == "column" and not question.options)
+        remedy = ["Choose the columns on the left."] if is_of_columns and is_open else []
         self.text.setText(
             "\n".join([question.text, *first_lines(question.details, _MOST_LINES), *remedy])
         )

@@ -50,6 +50,8 @@ class Sheet:
     # Where labopt has rearranged the cells: what each row was in the file, such as column C.
     row_noun: str = "row"
     row_labels: dict[int, str] = field(default_factory=dict)
+    # The columns that are a plate's reads, each with what is wrong with it, if anything.
+    reads: dict[int, str] = field(default_factory=dict)
 
     def cell(self, row: int, column: int) -> str:
         cells = self.rows.get(row, ())

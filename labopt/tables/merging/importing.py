@@ -136,6 +136,8 @@ def _looks_planned(state: State, layout: Layout, answers: Answers) -> bool:
     setup = state.setup
     if not layout.names_runs:
         return False
+    if layout.sheet.reads:
+        return True
     if tags := tags_in(layout, setup):
         # Another campaign's export is earlier data; its plan was more likely picked by mistake.
         return state.campaign_id in tags or own.own_heading(setup, own.STATUS) not in layout.columns

@@ -9,6 +9,7 @@ from labopt.tables import own_columns as own
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.layout import Layout
 from labopt.tables.reading.questions import Review
+from labopt.tables.reading.wells import ask_which_read
 from labopt.tables.values import is_numeric
 from labopt.wording import listed, quoted
 
@@ -37,13 +38,13 @@ def check_columns(review: Review, state: State, planned: bool) -> None:
     missing = [n for n in dict.fromkeys(absent + needed) if n not in layout.columns | layout.rivals]
     predicted = listed(quoted(layout.title(at)) for at in layout.predictions)
     predicted = predicted and f"Predictions are no results, so labopt passes over {predicted}."
-    if missing:
+    if missing and layout.sheet.reads:
+        ask_which_read(review, missing)
+    elif missing:
         asked = [f"{n} ({listed(map(quoted, pairing[n]))})" if n in absent else n for n in missing]
         titles = [quoted(title) for title in layout.headings if title]
         cause = f"There is no header to say which column holds {listed(asked, most=30)}."
-        if layout.sheet.row_noun == "well":
-            cause = f"No grid is headed {listed(asked, 'or')}. There is {listed(titles[1:])}."
-        elif layout.header_row and titles:
+        if layout.header_row and titles:
             header = f"{layout.sheet.opening([layout.header_row])} has {listed(titles, most=30)}."
             cause = f"No column was found for {listed(asked, most=30)}. {header}"
         if predicted:
@@ -70,7 +71,7 @@ def _warn_of_unpaired(review: Review, state: State) -> None:
     factors, responses = (unpaired(layout, parts) for parts in (setup.factors, setup.responses))
     if responses and (spare or len(responses) < len(setup.responses)):
         review.cautions.append(f"No column was found for {listed(responses)}.{unused}")
-    if factors and spare:
+    if factors and spare and not layout.sheet.reads:
         lacking = f"No column was found for {listed(factors)}"
         review.cautions.append(f"{lacking}, so the planned settings stand.{unused}")
     elif not responses:

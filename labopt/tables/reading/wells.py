@@ -1,15 +1,18 @@
-"""Which run was in a well."""
+"""Which run was in a well, and which of a plate's reads is meant."""
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 
 from labopt.record.state import RunRecord, State
+from labopt.setup.definition import PLATE_ROWS
 from labopt.tables import own_columns as own
 from labopt.tables.reading.questions import PLATE, Review
 from labopt.tables.values import plain_text, read_value
-from labopt.wording import listed
+from labopt.wording import counted, listed, quoted
 
-_WELL = re.compile(r"([A-Z]{1,2})[ :_-]?0*([1-9]\d?)")
+_WELL = re.compile(r"(A?[A-Z])[ :_-]?0*([1-9]\d?)")
+_MOST_NAMED = 24
 
 
 def well_in(text: str) -> str | None:
@@ -18,8 +21,45 @@ def well_in(text: str) -> str | None:
     return f"{found[1]}{found[2]}" if found else None
 
 
+def place_on_plate(well: str) -> tuple[int, int]:
+    """Its row from 0, and its column from 1."""
+    letters = well.rstrip("0123456789")
+    return PLATE_ROWS.index(letters), int(well.removeprefix(letters))
+
+
+def ask_which_read(review: Review, names: Sequence[str]) -> None:
+    """For responses that no read is named after. The answer is a pairing."""
+    titles = {f"#{at + 1}": review.layout.title(at) for at in review.layout.sheet.reads}
+    asked = [text for name in names for text in review.answers.pairing.get(name, ())] or names
+    cause = (
+        f"No grid is headed {listed(asked, 'or')}. Which read holds {names[0]}? "
+        f"There is {listed(map(quoted, titles.values()), most=_MOST_NAMED)}."
+    )
+    review.ask(("column", names[0]), cause, list(titles.items()))
+
+
 def runs_by_well(review: Review, state: State) -> dict[str, RunRecord]:
-    """Those of the plate that the table is about. Every round uses the same wells."""
+    """Those of the plate that the table is about."""
+    layout, plate = review.layout, _plate_meant(review, state)
+    rows = {well_in(layout.text(row, own.WELL)): row for row in layout.body}
+    waiting = sorted((well for well, run in plate.items() if run.is_open), key=place_on_plate)
+    for response in state.setup.responses:
+        for column in layout.columns.get(response.name, ()) if layout.sheet.reads else ():
+            if problem := layout.sheet.reads.get(column.index):
+                review.ask(("table", "grid"), problem, column=column.index)
+            lacking = [
+                w for w in waiting if not layout.sheet.cell(rows.get(w, -1), column.index).strip()
+            ]
+            if lacking:
+                review.cautions.append(
+                    f"The grid has no {response.name} for {counted(len(lacking), 'open run')}: "
+                    f"{listed(lacking, most=_MOST_NAMED)}."
+                )
+    return plate
+
+
+def _plate_meant(review: Review, state: State) -> dict[str, RunRecord]:
+    """Every round uses the same wells."""
     plates: dict[int, dict[str, RunRecord]] = defaultdict(dict)
     for run in sorted(state.runs.values(), key=lambda run: run.is_live):
         if run.well:

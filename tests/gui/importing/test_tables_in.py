@@ -143,3 +143,19 @@ def test_what_coded_levels_stood_for_is_typed(chemist, path):
 
     bring_in(chemist, path, HEADER + "-1,2,30\n0,3,70\n1,4,50", answer, "Keep my start")
     assert [run[0] for run in data(Campaign.open(path))] == [40, 70, 100]
+
+
+def test_choosing_one_of_a_plates_reads(user, path):
+    new_campaign(path, strategy="guided", plate=[2, 2])
+    chemist = user
+    chemist.start_on(path)
+
+    def choose(dialog):
+        assert "Which read holds Yield?" in words_in(dialog)
+        assert not dialog.ok.isEnabled()
+        chemist.press(Key.Key_Down)
+        chemist.click("Store")
+
+    reads = ",1,2\nA,11,12,Lum\n,51,52,Blank Lum\nB,21,22,Lum\n,61,62,Blank Lum\n"
+    bring_in(chemist, path, reads, choose)
+    assert sorted(results(path)) == [11, 12, 21, 22]

@@ -127,8 +127,154 @@ def test_of_two_open_plates_the_user_says_which():
         ([GRID[0], ["A", 11, "<5", 13]], "Well A2, grid “Yield (%)”: “<5”"),
         ([GRID[0], ["A", 11, 5, 12, 13], GRID[2]], "more numbers than there are wells"),
         ([*GRID[:2], ["", 1.5, 2.5, 3.5], GRID[2]], "no letter"),
+        ([GRID[0], ["", 1.5, 2.5, 3.5], GRID[2]], "no letter"),
         ([["450 nm"], *GRID, [], ["600 nm"], *GRID], "“450 nm” and “600 nm”"),
     ],
 )
 def test_a_grid_that_does_not_fit_is_asked_about(rows, words):
     assert words in question(plated(), as_text(rows), planned=True).text
+
+
+def tabbed(text):
+    return text.replace("|", "\t")
+
+
+TWICE = {well: 2 * value for well, value in BY_WELL.items()}
+LAYOUT = """\
+Software Version|3.0
+
+Plate Number|Plate 1
+Time|9:15:00 AM
+
+Layout
+|1|2|3
+A|STD1|STD2|BLK|Well ID
+|1|2|3|Conc/Dil
+B|SPL1|SPL2|SPL3|Well ID
+||||Conc/Dil
+
+"""
+LABELLED = """\
+Results
+|1|2|3
+A|11.5|12|13|Abs:450
+||||Blank Abs:450
+|23|24|26|[Conc]
+B|21|22|23|Abs:450
+|5|6|7|Blank Abs:450
+|42|44|46|[Conc]
+
+Curve Name|Curve Formula|A|B
+Line|Y=A*X+B|0.5|0
+"""
+UNLETTERED = """\
+Plate:|First|1.3|PlateFormat|Endpoint
+|Temperature(°C)|1|2|3||
+|24.5|11.5|12|13||
+||21|22|23||
+
+||1|2|3|
+||11.50|12|13|
+||21|22|23.0000000000001|
+~End
+"""
+SEVERAL_READS = {
+    "labelled lines": (LAYOUT + LABELLED, "Abs:450", "[Conc]"),
+    "two plates": (
+        LAYOUT + LABELLED + LAYOUT.replace("Plate 1", "Plate 2") + LABELLED,
+        "Plate 1, Abs:450",
+        "Plate 2, [Conc]",
+    ),
+    "a letter on each line": (
+        "|1|2|3\nA|11.5|12|13|450\nA|23|24|26|600\nB|21|22|23|450\nB|42|44|46|600\n",
+        "450",
+        "600",
+    ),
+    "lines without labels": (
+        "|1|2|3\nA|11.5|12|13\n|23|24|26\nB|21|22|23\n|42|44|46\n",
+        "line 1",
+        "line 2",
+    ),
+    "side by side": (
+        "Early|||||Late\n|1|2|3|||1|2|3\nA|11.5|12|13||A|23|24|26\nB|21|22|23||B|42|44|46\n",
+        "Early",
+        "Late",
+    ),
+    "no letters, and a summary": (
+        f"{UNLETTERED}Plate:|Second|1.3\n|Temperature(°C)|1|2|3\n|NaN|23|24|26\n||42|44|46\n~End\n"
+        "Group: Unknowns\nSample|Wells|Yield\n01|A1|5\n |A2|6\n~End\n",
+        "First",
+        "Second",
+    ),
+    "no letters, two wavelengths": (
+        "Plate:|P|1.3|PlateFormat|2|450 600 |1\n|Temperature(°C)|1|2|3||1|2|3\n"
+        "|25|11.5|12|13||23|24|26\n||21|22|23||42|44|46\n~End\n",
+        "450 nm",
+        "600 nm",
+    ),
+    "no letters, a time course": (
+        "|Temperature(°C)|1|2|3\n00:00:00|25|11.5|12|13\n||21|22|23\n\n"
+        "00:01:30|25|23|24|26\n||42|44|46\n",
+        "00:00:00",
+        "00:01:30",
+    ),
+    "wells across": (
+        f"{LAYOUT}OD\n\nTime|T° OD|A1|A2|A3|B1|B2|B3\n0:00:00|30|11.5|12|13|21|22|23\n"
+        "0:10:00|30|23|24|26|42|44|46\n0:00:00\n",
+        "OD, 0:00:00",
+        "OD, 0:10:00",
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", SEVERAL_READS)
+def test_of_several_reads_the_user_says_which(kind):
+    text, *labels = SEVERAL_READS[kind]
+    asked = question(plated(), tabbed(text), planned=None)
+    offered = {label: answer for answer, label in asked.options}
+    assert not any("Conc/Dil" in label for label in offered)
+    for label, expected in zip(labels, (BY_WELL, TWICE), strict=True):
+        for answer in (label, offered[label]):
+            campaign = plated()
+            said = bring(campaign, tabbed(text), planned=None, pairing={"Yield": [answer]})
+            assert (results(campaign), said) == (expected, "Recorded 6 results.")
+
+
+ONE_READ = {
+    "no letters, raw and reduced alike": UNLETTERED,
+    "numbers alone": "11.5|12|13\n21|22|23\n",
+    "a line of remarks": "|1|2|3\nA|11.5|12|13\n|S1|S2|S3\nB|21|22|23\n",
+    "a page break": "|1|2|3\nA|11.5|12|13\nPage 2\nB|21|22|23\n",
+    "upside down": "|1|2|3\nB|21|22|23\nA|11.5|12|13\n",
+    "after the layout": f"{LAYOUT}450\n|1|2|3\nA|11.5|12|13|450\nB|21|22|23|450\n",
+    "well positions": as_text([["Well positions", "Yield"], *BY_WELL.items()]),
+    "wells across": as_text([["Well", *BY_WELL], ["Yield", *BY_WELL.values()]]),
+}
+
+
+@pytest.mark.parametrize("kind", ONE_READ)
+def test_one_read_needs_no_question(kind):
+    campaign = plated()
+    bring(campaign, tabbed(ONE_READ[kind]), planned=None)
+    assert results(campaign) == BY_WELL
+
+
+@pytest.mark.parametrize(
+    ("text", "pairing"),
+    [
+        (LABELLED, {"Yield": ["Blank Abs:450"]}),
+        ("|1|2|3\nB|5|6|7\n", {}),
+        ("|Temperature(°C)|1|2|3\n|25|||\n||5|6|7\n~End\n", {}),
+        ("||1|2|3\n\n||5|6|7\n", {}),
+    ],
+)
+def test_part_of_a_grid_is_not_stored_in_silence(text, pairing):
+    campaign = plated()
+    said = bring(campaign, tabbed(text), planned=True, pairing=pairing)
+    assert results(campaign) == {"B1": 5, "B2": 6, "B3": 7}
+    assert "no Yield for 3 open runs: A1, A2 and A3" in said
+
+
+@pytest.mark.parametrize("text", [LAYOUT, "Entry|1|2|3\n1|50|51|52\n2|60|61|62\n"])
+def test_neither_a_layout_nor_numbered_columns_are_a_read(text):
+    assert question(plated(), tabbed(text), planned=True).key[0] == "column"

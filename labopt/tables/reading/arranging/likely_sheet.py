@@ -1,9 +1,11 @@
 """Which sheet of a book holds the runs, and which way round they stand."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from labopt.errors import InputError
 from labopt.record.state import State
+from labopt.setup import units
 from labopt.setup.parts import Quantity
 from labopt.tables import own_columns as own
 from labopt.tables.formats import grid
@@ -53,12 +55,25 @@ def arranged(sheet: Sheet, state: State, answers: Answers) -> Layout:
     layout = laid_out(sheet)
     # The user's pairing may count the columns as they stand after the rearranging.
     unpaired = lay_out(sheet, state, {}, answers.header_row) if answers.pairing else layout
-    if sheet.row_noun != "row" or _promise(unpaired, state, answers)[0]:
+    is_usable = _promise(unpaired, state, answers)[0]
+    if sheet.row_noun != "row" or (is_usable and own.RUN in unpaired.columns):
         return layout
+    if not is_usable and has_a_run_a_column(sheet, wanted_in(state)):
+        layout = laid_out(grid.turned(sheet))
+        is_usable = _promise(layout, state, answers)[0]
+    # A reader's file may sum its plates up in a table, which has only some of the wells.
     has_plate = any(run.well for run in state.runs.values())
-    if has_plate and (table := plate_grids.by_well(sheet, state.setup.responses)):
-        return laid_out(table, 0)
-    return laid_out(grid.turned(sheet)) if has_a_run_a_column(sheet, wanted_in(state)) else layout
+    table = has_plate and plate_grids.by_well(sheet, state.setup, only_named_plates=bool(is_usable))
+    return _without_false_units(laid_out(table, 0)) if table else layout
+
+
+def _without_false_units(layout: Layout) -> Layout:
+    """The end of a read's label, as in "Lum_2" or "Plate 1, 450 nm", is seldom a unit."""
+    columns = {
+        name: tuple(c if units.is_known(c.other_unit) else replace(c, other_unit="") for c in found)
+        for name, found in layout.columns.items()
+    }
+    return replace(layout, columns=columns)
 
 
 def has_a_run_a_column(sheet: Sheet, wanted: Sequence[Quantity]) -> bool:
