@@ -56,8 +56,7 @@ HAZARD_SHARES = (0.1, 0.4, 0.5)  # what it says of any choices, those it shares,
 FIRST_STEP = 1 / 3  # of each range; a fifth scored no better
 BEATEN_BY = 1.5  # SDs of the difference; at 2, more runs went to points that lost
 POOLED_START_SIGMA = 4.0  # replicate SDs: long steps show large differences, and so are told early
-STRUCTURE_LEAST_SHARE = 0.125  # of a round; a quarter cost a tenth of the score with many factors
-STRUCTURE_FAVOUR = 2.0  # a scout must teach this many times as much to displace its further runs
+CONTENDERS_SHARE = 0.125  # of a screen's round; a quarter cost a tenth of the score
 
 # The scouts: the score at 24 and 48 runs, and --game.
 DESIGN_WIDTH = 0.9  # of each range, in a first round; less misses a best that lies at a bound
@@ -67,14 +66,13 @@ NEAR_WIDTHS = (0.1, 0.5)  # ranges from the best, for half the candidates; neare
 KAPPA_PER_RUN = 0.39  # SDs of the upper confidence bound, for each run left for each range
 RUNS_TO_EXPLORE = 16.0  # left for each range, at which a whole round may explore
 FANTASY_SHORTFALL = 0.45  # SDs that a planned run is taken to lose, so the next looks elsewhere
-SHARED_FAVOUR = 1.25  # for the structure's own block setting, so that it is not starved
 
 # The search for a second peak: wrong stops, on two_peaks above all.
 FAR_SIDE = 0.375  # ranges, times the root of their number; nearer scouts climb the same hill
 RUNS_A_HILL = 4.0  # needed there before a stop: the narrower the hills, the more can hide
 FAR_SIDE_RUNS = (4, 26)  # the least and the most of those, if it is half the space or more
 FAR_SIDE_GAIN = 1.2  # gains worth having, left near the best, below which scouts turn to it
-PLACED_SHARE = 0.375  # of a round; with a quarter, the second peak was climbed less often
+QUESTIONS_SHARE = 0.375  # of a round; with a quarter, the second peak was climbed less often
 SHORT_LENGTHS = 0.5  # the second peak is the narrower one, or it would have been seen
 
 # The verdict: wrong stops, against stops on arrival.
@@ -82,7 +80,6 @@ STOP_CHANCE = 0.1  # of twice a gain worth having; the luckiest of many guesses 
 SKETCHY = (0.39, 0.7)  # mean SD, in SDs of the results, that bars a stop: for ranges, for choices
 UNTRIED_CREDIT = 0.15  # of the gain hoped from a screen's unrun combinations; 0.3 seldom stops
 GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called likely to pay
-STOP_PRECISION = 1.6  # runs' worth of knowledge of the best, short of which it is to be confirmed
 
 # Operating ranges: how often they hold, in `python -m tests.benchmarks.operating_ranges`.
 RANGES_CHANCE = 0.9

@@ -95,7 +95,7 @@ def _confirmation(state: State, point: Point, verdict: Verdict) -> list[str]:
         return []
     record = f"have had only {counted(done, 'run')}" if done else "have not been run yet"
     if verdict == "stop":
-        return [f"These exact settings {record}, but the runs near them support the estimate."]
+        return [f"These exact settings {record}, but repeats at settings as good bear this out."]
     return [f"These exact settings {record}. Confirm them with a few runs before relying on them."]
 
 

@@ -5,18 +5,19 @@ The model cannot doubt what it has seen nothing of. These rule out stopping, and
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.hazards import TO_TRY, Hazards
-from labopt.analysis.modelling.model import LEAST_REPEATS, Model
+from labopt.analysis.modelling.model import Model
 from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.record.state import State
 from labopt.search.structures import Array
+from labopt.setup.parts import Point
 from labopt.setup.space import Space
 
 _MOST_FAILURES = 3  # impossible runs, after which a choice counts as tried
@@ -43,6 +44,32 @@ def untried_choices(state: State) -> dict[int, list[str]]:
     return untried
 
 
+def first_tries(
+    model: Model,
+    contenders: Array,
+    untried: dict[int, list[str]],
+    planned: Sequence[Point],
+    rng: np.random.Generator,
+) -> Iterator[Point]:
+    """A run for each untried choice that is in no planned run, the most hopeful first.
+
+    Each choice is offered with the best's other settings, as far as the rules allow.
+    """
+    space = model.space
+    coded = np.vstack([space.code(contenders[:8]), candidates.anywhere(space, 40, rng)])
+    lacking = [(index, choice) for index, choices in untried.items() for choice in choices]
+    offered = [with_choice(space, model.hazards, coded, *each, rng)[:1] for each in lacking]
+    rows = candidates.distinct(np.vstack([contenders, *offered]))
+    posterior, points = model.joint_posterior(rows), [space.nearest(row) for row in rows]
+    has_choice = np.array([[p[index] == choice for index, choice in lacking] for p in points])
+    is_untried = np.array([all(p[index] != choice for p in planned) for index, choice in lacking])
+    while (is_new := (has_choice & is_untried).any(axis=1)).any():
+        pick = int(np.where(is_new, posterior.upper_bounds(tuning.MOST_KAPPA), -np.inf).argmax())
+        yield points[pick]
+        posterior.fantasize(pick, tuning.FANTASY_SHORTFALL)
+        is_untried &= ~has_choice[pick]
+
+
 def choices_run(state: State, times: int) -> list[tuple[int, str]]:
     """The choices in use that have just so many results, each with its factor."""
     found = []
@@ -60,7 +87,7 @@ def second_looks(model: Model, best: Array, rng: np.random.Generator) -> dict[st
     that was impossible elsewhere may be possible at the best settings.
     """
     state, space, looks = model.state, model.space, {}
-    if not candidates.is_range(space).any():
+    if candidates.is_screen(space):
         return {}
     for index, choice in choices_run(state, 1):
         coded = candidates.anywhere(space, _PROBES, rng)
@@ -107,14 +134,6 @@ def shared_gaps(state: State) -> dict[int, float]:
     return gaps
 
 
-def replicates_lacking(model: Model) -> int:
-    """To show the scatter. Along a range, neighbours show it; among choices, only replicates do."""
-    lead = model.objective.judged[0]
-    if candidates.is_range(model.space).any() or model.state.setup.responses[lead].replicate_sd:
-        return 0
-    return max(LEAST_REPEATS - evidence_of(model.state).scatter[lead].measured_dof, 0)
-
-
 def is_sketchy(model: Model, rng: np.random.Generator) -> bool:
     """Whether the response is still largely a guess, over the space as a whole.
 
@@ -156,23 +175,21 @@ class FarSide:
         self._rows = rows[self._is_far(rows, best, 1.0)]
         self._share = len(self._rows) / max(len(rows), 1)
 
-    def runs_lacking(self, state: State) -> int:
-        points = {*state.replicates, *state.impossible, *(run.point for run in state.pending)}
+    def runs_lacking(self, planned: Sequence[Point] = ()) -> int:
+        state = self._model.state
+        points = {*state.replicates, *state.impossible, *planned}
         made = int(self._is_far(self._space.rows(points), self._best, 1.0).sum())
         hills = max(_hills_that_fit(part, self._space) for part in self._model.judged)
         wanted = np.clip(tuning.RUNS_A_HILL * hills, *tuning.FAR_SIDE_RUNS)
         return max(min(int(wanted * min(2 * self._share, 1)), len(self._rows)) - made, 0)
 
-    def highest_upper_bounds(self, count: int) -> list[Array]:
-        """Rows well apart."""
-        rows, picks = (
-            self._rows[np.argsort(-_short_length_bounds(self._model, self._rows))],
-            list[Array](),
-        )
-        while len(rows) and len(picks) < count:
-            picks.append(rows[0])
-            rows = rows[self._is_far(rows, rows[0], 0.8)]
-        return picks
+    def runs(self, planned: Sequence[Point]) -> Iterator[Array]:
+        """The rows still lacking: the most hopeful, and well apart."""
+        rows = self._rows[np.argsort(-_short_length_bounds(self._model, self._rows))]
+        for _ in range(self.runs_lacking(planned)):
+            if len(rows):
+                yield rows[0]
+                rows = rows[self._is_far(rows, rows[0], 0.8)]
 
     def _is_far(self, rows: Array, other: Array, radii: float) -> NDArray[np.bool_]:
         apart = (self._space.code(rows) - self._space.code(other)) * self._is_range

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
+from labopt.analysis.modelling.candidates import is_range
 from labopt.search.engine import required_sigma
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
@@ -12,12 +13,18 @@ from labopt.stats.replicates import replicates_needed
 
 START_LEVEL = 1
 START_REPLICATES = 3
+PIVOT_REPLICATES = 2  # the least, in the pooled search
 SLIP_SHARE = 0.1  # of the step
 
 
 def spanned(setup: Setup) -> NDArray[np.bool_]:
     """The factors that a structure steps along: numeric, and free to differ within a round."""
     return np.asarray((setup.space.choice_counts == 0) & ~setup.space.is_shared)
+
+
+def has_room_for_structure(setup: Setup) -> bool:
+    """For the pooled search. A few levels are searched like choices, and need none."""
+    return bool((spanned(setup) & is_range(setup.space)).any())
 
 
 def step_at(setup: Setup, level: int) -> Array:
@@ -63,7 +70,8 @@ def sigma_at(setup: Setup, level: int, replicate_sd: float) -> float:
 
 
 def replicates_at(setup: Setup, level: int, replicate_sd: float, *, capped: bool = True) -> int:
-    count = replicates_needed(replicate_sd, sigma_at(setup, level, replicate_sd))
+    sd = replicate_sd or 1.0  # an exact first response has none, but the others do
+    count = replicates_needed(sd, sigma_at(setup, level, sd))
     return (
         min(count, setup.search.max_replicates) if capped and not setup.search.textbook else count
     )

@@ -11,7 +11,6 @@ from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import MAX_RUNS, Point
 from labopt.strategies import levels, sentences
-from labopt.strategies.guided import GuidedStrategy
 from labopt.strategies.interface import Plan, Planned, Progress, Strategy
 from labopt.strategies.pooled import PooledStrategy
 from labopt.strategies.structure import StructureStrategy
@@ -20,7 +19,7 @@ from labopt.wording import runs_named
 STRATEGIES: dict[str, Strategy] = {
     "pooled": PooledStrategy(),
     "structure": StructureStrategy(),
-    "guided": GuidedStrategy(),
+    "guided": PooledStrategy(),
 }
 _SIDESTEPS = 10
 _TICKS_TO_HALF = 20  # of the progress bar, for each response and for each 8 runs

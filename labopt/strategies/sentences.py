@@ -8,13 +8,14 @@ import numpy as np
 
 from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
+from labopt.analysis.modelling.model import Model
 from labopt.record.events import EndReason
 from labopt.record.state import RunRecord, State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
 from labopt.strategies import levels
-from labopt.strategies.interface import Planned
-from labopt.strategies.point_needs import Need, stage_needs
+from labopt.strategies.stage_description import Need, describe, method_of
+from labopt.strategies.stages import driver, leaps
 from labopt.strategies.stages.move_sentences import place
 from labopt.wording import counted, listed, rounded, with_unit
 
@@ -24,7 +25,7 @@ _TASKS = {
     "expansion": "Testing a doubled step from {}.",
     "contraction": "Measuring the half-size structure around {}.",
     "contenders": "Replicating the contenders, led by {}.",
-    "guided": "Running the points that the model chose, with the pivot at {}.",
+    "guided": "Running the points that the model chose. The lead is with {}.",
 }
 _ENDINGS = {
     "budget": "The budget of {} is spent. Raise it to go on.",
@@ -53,17 +54,20 @@ _PURPOSES = {
 _ROUNDS_TO_LEARN = 3
 
 
-def pooled_round(state: State, is_new_stage: bool, runs: Sequence[Planned]) -> str:
-    """For a step of the pooled search without a move."""
-    stage, own = state.stage, sum(run.purpose == "structure" for run in runs)
+def pooled_round(state: State, model: Model, peak: Point, is_new_stage: bool) -> str:
+    """For a step without a move, where the model picks runs."""
+    stage, method = state.stage, method_of(state.stage)
     where = place(state, stage.pivot)
-    if stage.kind == "contenders":
+    if not method.asks_sigma:
+        predicted = leaps.predicted(state, model, model.space.rows([peak])[0])
+        return f"The model's best guess is now {place(state, peak)}, predicted to give {predicted}."
+    if not method.has_structure:
         return f"The lead is with {where}."
     if is_new_stage:
-        return f"The pivot is {where}." if stage.kind == "reflection" else stage_begun(state)
-    if own:
-        return f"No move yet: the points around {where} still need runs to reach their σ."
-    return f"The structure stays at {where}, and the whole round scouts."
+        return stage_begun(state)
+    if driver.is_finest(state):
+        return f"The structure can shrink no more around {where}, so the whole round scouts."
+    return f"No move yet: the points around {where} still need runs to reach their σ."
 
 
 def plain(state: State) -> str:
@@ -71,15 +75,14 @@ def plain(state: State) -> str:
     purposes = Counter(run.purpose for run in state.runs.values() if _is_current(state, run))
     if state.ended or (not state.pending and not purposes):
         return state.sentence
-    stage, total = state.stage, purposes.total()
+    stage, method, total = state.stage, method_of(state.stage), purposes.total()
     if not any(run.round < state.round or run.origin == "earlier" for run in state.data):
-        look = "around the start" if stage.strategy == "structure" else "spread over the ranges"
+        look = "around the start" if not method.has_scouts else "spread over the ranges"
         return f"A first look: {counted(total, 'run')} {look}."
-    if stage.kind == "guided":
+    if not method.asks_sigma:
         return f"Is there better than {place(state, stage.pivot)}? {_doing(total, 'look')} for it."
-    tested = [
-        r.point for r in state.runs.values() if _is_current(state, r) and r.point in stage.trial
-    ]
+    compared = {need.point for need in describe(state).needs}
+    tested = [r.point for r in state.runs.values() if _is_current(state, r) and r.point in compared]
     checks = purposes["check"]
     parts = [
         f"{_doing(len(tested), 'test')} it" if tested else "",
@@ -100,7 +103,7 @@ def few_rounds(setup: Setup) -> str:
     rounds = math.ceil(setup.budget / setup.runs_per_round)
     if (
         rounds >= _ROUNDS_TO_LEARN
-        or setup.strategy == "structure"
+        or not method_of(setup).has_scouts
         or setup.budget < _ROUNDS_TO_LEARN
     ):
         return ""
@@ -124,7 +127,8 @@ def _doing(count: int, verb: str) -> str:
 def _question(state: State, tested: Sequence[Point]) -> str:
     """It names a factor, if all the tested points lie to one side of the pivot along it."""
     stage, space = state.stage, state.setup.space
-    away = space.code(space.rows(tested)) - space.code(space.rows([stage.pivot]))
+    rivals = [point for point in tested if point != stage.pivot] or tested
+    away = space.code(space.rows(rivals)) - space.code(space.rows([stage.pivot]))
     clear = np.maximum(away.min(axis=0), -away.max(axis=0)) * (space.choice_counts == 0)
     if stage.kind == "contenders" or clear.max() <= 0:
         return _QUESTIONS[stage.kind].format(place(state, stage.pivot))
@@ -147,7 +151,7 @@ def stage_begun(state: State) -> str:
 
 
 def stage_continued(state: State) -> str:
-    needs = stage_needs(state)
+    needs = describe(state).needs
     waiting = sum(need.more > 0 for need in needs)
     beaten = sum(need.standing == "beaten" for need in needs)
     dropped = f"; {beaten} clearly beaten {'gets' if beaten == 1 else 'get'} no more" * bool(beaten)
@@ -161,17 +165,10 @@ def ending(state: State, reason: EndReason) -> str:
 
 def task(state: State, assessment: Assessment | None = None) -> str:
     """What the open stage is for, and the precision that it asks."""
-    setup, stage = state.setup, state.stage
+    setup, stage, method = state.setup, state.stage, method_of(state.stage)
     aim = _TASKS[stage.kind].format(place(state, stage.pivot))
-    if stage.kind == "guided":
+    if not method.asks_sigma:
         return aim
-    if stage.is_pooled:
-        sigmas = [need.sigma_required for need in stage_needs(state, assessment)]
-        sigma = f"σ ≤ {_sigma(state, max(filter(None, sigmas)))}" if any(sigmas) else "its σ"
-        return (
-            f"{aim} At level {stage.level}, each point's pooled value needs {sigma}, "
-            "unless it is clearly beaten."
-        )
     scatter = evidence_of(state).scatter[0]
     sigma = _sigma(state, levels.sigma_at(setup, stage.sigma_level, scatter.sd))
     count = levels.replicates_at(setup, stage.sigma_level, scatter.sd)
@@ -181,7 +178,11 @@ def task(state: State, assessment: Assessment | None = None) -> str:
             f"{aim} This level asks for σ ≤ {sigma} ({counted(uncapped, 'replicate')}); "
             f"the cap of {count} reaches only {_sigma(state, scatter.error(count))}."
         )
-    needed = f"{aim} Each point needs σ ≤ {sigma}: {counted(count, 'replicate')}."
+    asks = f"σ ≤ {sigma}: {counted(count, 'replicate')}"
+    if method.has_scouts:
+        least = f" The pivot gets {levels.PIVOT_REPLICATES} in any case." * (count == 1)
+        return f"{aim} Each point that is run needs {asks}, unless it is clearly beaten.{least}"
+    needed = f"{aim} Each point needs {asks}."
     if state.open_stage == 0 and count < levels.START_REPLICATES:
         return f"{needed} The start is run {levels.START_REPLICATES} times, to learn the scatter."
     if count > 1 and not setup.search.textbook:
@@ -195,7 +196,7 @@ def capped_precision(state: State) -> str:
     capped, asked = (
         levels.replicates_at(setup, stage.sigma_level, sd, capped=c) for c in (True, False)
     )
-    if stage.strategy != "structure" or capped == asked:
+    if method_of(stage).has_scouts or capped == asked:
         return ""
     return f"{'The last stage' if state.ended else 'Now'}: {task(state)}"
 
@@ -203,8 +204,7 @@ def capped_precision(state: State) -> str:
 def cost_of_skipping(state: State) -> str:
     """The precision that is left if the chemist goes on without the open runs."""
     waiting = {run.point for run in state.pending}
-    # Own means say little of what a pooled value loses.
-    needs = [n for n in stage_needs(state) if n.point in waiting and not state.stage.is_pooled]
+    needs = [n for n in describe(state).needs if n.point in waiting]
     outcomes = [_left_with(state, need) for need in needs if need.summary.count]
     unmeasured = [need for need in needs if not need.summary.count]
     for has_some, lack in ((True, "with a response missing"), (False, "with no result")):
@@ -212,8 +212,10 @@ def cost_of_skipping(state: State) -> str:
         if names := [name for point, name in state.point_names.items() if point in points]:
             outcomes.insert(0, f"{listed(names)} {lack}")
     without = f"Going on without {counted(len(state.pending), 'open run')}"
-    if state.stage.is_pooled:
-        return f"{without} leaves the next round less to go on."
+    if method_of(state.stage).has_scouts:
+        has_own = bool(needs) and method_of(state.stage).has_structure
+        waits = " The structure makes no move without results of its own." * has_own
+        return f"{without} leaves the next round less to go on.{waits}"
     if not outcomes:
         return f"{without} does not change the precision of the points being compared."
     return f"{without} leaves {listed(outcomes)}."

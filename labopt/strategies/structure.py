@@ -7,7 +7,7 @@ from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.strategies.interface import Decision, Plan, Planned, Tick
 from labopt.strategies.stages import driver
-from labopt.strategies.stages.point_values import OwnMeans
+from labopt.strategies.stages.point_values import next_runs, open_needs
 
 
 class StructureStrategy:
@@ -19,10 +19,9 @@ class StructureStrategy:
 
 
 def _plan(state: State, opening: list[Decision], room: int, rng: np.random.Generator) -> Plan:
-    values = OwnMeans()
-    decisions, state = driver.proceed(state, opening, values, rng)
+    decisions, state = driver.proceed(state, opening, rng)
     if driver.is_finest(state):
         measured = any(summary.count for summary in evidence_of(state).points.values())
         return Plan(tuple(decisions), (), end="resolution" if measured else "nowhere")
-    runs = (Planned(point, "structure") for point in values.next_runs(state, room))
+    runs = (Planned(point, "structure") for point in next_runs(state, open_needs(state), room))
     return Plan(tuple(decisions), tuple(runs))

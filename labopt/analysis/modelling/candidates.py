@@ -81,8 +81,8 @@ def is_range(space: Space) -> NDArray[np.bool_]:
 
 
 def is_screen(space: Space) -> bool:
-    """Whether it is a table of combinations, with choices and no range to climb along."""
-    return bool(space.choice_counts.any() and not is_range(space).any())
+    """Whether it is a table of combinations, with no range to climb along."""
+    return not is_range(space).any()
 
 
 def point_count(space: Space) -> float:

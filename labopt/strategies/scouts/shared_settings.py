@@ -1,18 +1,16 @@
 """Choosing the factors that a whole round shares, such as a heating block's temperature."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from labopt import tuning
-from labopt.analysis import unexplored
 from labopt.analysis.modelling import candidates, peak
 from labopt.analysis.modelling.model import Model
 from labopt.record.state import State
 from labopt.search.structures import Array
-from labopt.setup.parts import Point
 from labopt.setup.space import Space
+from labopt.strategies.interface import Planned
 from labopt.strategies.scouts.repeats import allowance
 
 _OPTIONS = 3  # of each kind of pick
@@ -26,6 +24,21 @@ def agrees(space: Space, rows: Array, shared: Array | None) -> NDArray[np.bool_]
         return np.ones(len(rows), dtype=bool)
     is_same = np.isclose(rows, shared, rtol=1e-9, atol=0) | ~space.is_shared
     return np.asarray(is_same.all(axis=1))
+
+
+def in_round(state: State, runs: Sequence[Planned], shared: Array | None) -> list[Planned]:
+    """Those that fit a round with these shared settings. A scout adopts them, if it may."""
+    if shared is None:
+        return list(runs)
+    space, fitting = state.setup.space, []
+    for run, row in zip(runs, space.rows(run.point for run in runs), strict=True):
+        adopted = np.where(space.is_shared, shared, row)
+        if agrees(space, row[None], shared)[0]:
+            fitting.append(run)
+        elif run.purpose == "scout" and space.feasible(adopted[None])[0]:
+            point = space.nearest(adopted)
+            fitting += [Planned(point, "scout")] * (point not in state.impossible)
+    return fitting
 
 
 class SharedChoice:
@@ -44,17 +57,26 @@ class SharedChoice:
         self._state, self._model, self._space = state, model, state.setup.space
         self._rows, self._size, self._kappa, self._rng, self._tick = rows, size, kappa, rng, tick
 
-    def choose(self, preferred: Point | None) -> Array:
-        """A row with the settings at which a whole round would teach most."""
+    def choose(self, own: Sequence[Planned], asked: Sequence[Planned]) -> Array:
+        """A row with the settings at which a whole round would teach most.
+
+        `own` are the structure's runs, and `asked` those of the open questions.
+        """
         space, posterior = self._space, self._model.joint_posterior(self._rows)
         ranks = (-posterior.knowledge_gradient(self._rng)(), -posterior.upper_bounds(self._kappa))
         tops = [self._rows[np.argsort(rank)[:_OPTIONS]] for rank in ranks]
-        rows = np.vstack([space.rows([preferred] if preferred else []), self._rows[:1], *tops])
+        rows = np.vstack([space.rows(run.point for run in own[:1]), self._rows[:1], *tops])
         options = rows[np.sort(np.unique(rows[:, space.is_shared], axis=0, return_index=True)[1])]
-        worths = np.array([self._worth_of_round(option) for option in options])
-        worths[0] *= tuning.SHARED_FAVOUR if preferred else 1
-        best = np.asarray(options[worths.argmax()])
-        return best if self._state.is_last_round(self._size) else self._fresher(best)
+        best = max(options, key=self._worth_of_round)
+        if self._is_fresh(best):
+            return np.asarray(best)
+        # One round shows the model one value of a shared factor: too few for it to doubt the rest.
+        # So rather than go near a setting that a round had, settle a question, or let the
+        # structure have its runs.
+        fresh = [row for row in space.rows(run.point for run in asked) if self._is_fresh(row)]
+        repeats = space.rows(run.point for run in asked if run.purpose != "scout")
+        near = [row for row in space.rows(run.point for run in own) if self._is_near(row, best)]
+        return np.asarray([*fresh, *repeats, *near, best][0])
 
     def rows_at(self, shared: Array) -> Array:
         """The most hopeful rows that have these shared settings."""
@@ -66,21 +88,15 @@ class SharedChoice:
             self._model, rows, max(_LEAST_ROWS, 2 * self._size), self._kappa
         )
 
-    def _fresher(self, shared: Array) -> Array:
-        """An untried choice, or the middle of a wide gap, comes before a setting that a round had.
+    def _is_fresh(self, row: Array) -> bool:
+        """Whether it has a shared setting that no round came near."""
+        space = self._space
+        apart = np.abs(space.code(space.rows(self._state.replicates)) - space.code(row)).min(axis=0)
+        return bool((apart[space.is_shared] >= _SAME_SETTING).any())
 
-        One round shows the model one value of a shared factor: too few for it to doubt the rest.
-        """
-        state, space, wanted = self._state, self._space, shared.copy()
-        apart = np.abs(space.code(space.rows(state.replicates)) - space.code(shared)).min(axis=0)
-        fresh = {
-            index: float(space.factors[index].choices.index(choices[0]))
-            for index, choices in unexplored.untried_choices(state).items()
-        }
-        for index, setting in (fresh | unexplored.shared_gaps(state)).items():
-            if space.is_shared[index] and apart[index] < _SAME_SETTING:
-                wanted[index] = setting
-        return wanted if len(self.rows_at(wanted)) else shared
+    def _is_near(self, row: Array, other: Array) -> bool:
+        apart = np.abs(self._space.code(row) - self._space.code(other))
+        return bool((apart[self._space.is_shared] < _SAME_SETTING).all())
 
     def _worth_of_round(self, shared: Array) -> float:
         rows = candidates.distinct(np.vstack([self._rows, self.rows_at(shared)]))

@@ -48,5 +48,9 @@ def filled(
 
 
 def first_round(state: State, start: Point, size: int, rng: np.random.Generator) -> list[Planned]:
+    return filled(state, start_run(state, start)[:size], size, rng)
+
+
+def start_run(state: State, start: Point) -> list[Planned]:
     is_fresh = start not in state.replicates and start not in state.impossible
-    return filled(state, [Planned(start, "start")] if is_fresh and size else [], size, rng)
+    return [Planned(start, "start")] if is_fresh else []

@@ -1,8 +1,9 @@
 """Asking the paper's engine for points, and telling it their values.
 
-`structure` and `pooled` both drive it from here. They differ in where a point's value comes from.
+`structure` and `pooled` both drive it from here. They differ in which points are run.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +23,7 @@ from labopt.strategies.interface import Decision
 from labopt.strategies.stages import move_sentences
 from labopt.strategies.stages import structure_points as points
 from labopt.strategies.stages.memory import Memory, limits_of
-from labopt.strategies.stages.point_values import Valued, Values, counted_runs
+from labopt.strategies.stages.point_values import Valued, counted_runs, open_needs, valued
 
 _MOST_STAGES = 200  # in one step, whatever the values do
 
@@ -37,7 +38,7 @@ def repairs(state: State, rng: np.random.Generator) -> list[Decision]:
     """A fresh stage, if a changed setup or an impossible pivot has spoilt the open one."""
     setup, stage = state.setup, state.stage
     memory = Memory.of(stage)
-    if memory.limits != limits_of(setup):
+    if not memory.fits(setup):
         return [first_stage(setup, setup.space.nearest_to(stage.pivot), rng, stage.level)]
     if stage.pivot in state.impossible and stage.kind in ("reflection", "expansion"):
         # Its structure's other points are still good, so choose among them again.
@@ -46,18 +47,17 @@ def repairs(state: State, rng: np.random.Generator) -> list[Decision]:
 
 
 def proceed(
-    state: State, opening: list[Decision], values: Values, rng: np.random.Generator
+    state: State,
+    opening: list[Decision],
+    rng: np.random.Generator,
+    lacks_rivals: Callable[[State], bool] = lambda _: False,
 ) -> tuple[list[Decision], State]:
     """Judge stages until one needs runs, or the step can shrink no more."""
     decisions, state = opening, preview(state, opening)
     for _ in range(_MOST_STAGES):
-        if is_finest(state):
+        if is_finest(state) or any(need.more for need in open_needs(state)) or lacks_rivals(state):
             break
-        needs = values.needs(state)
-        if any(need.more for need in needs):
-            break
-        sigma = needs[0].sigma_required if state.stage.is_pooled and needs else None
-        judged = _judge(state, values, sigma, rng)
+        judged = _judge(state, rng)
         decisions, state = [*decisions, *judged], preview(state, judged)
     return decisions, state
 
@@ -68,18 +68,16 @@ def is_finest(state: State) -> bool:
     return is_new and levels.is_below_resolution(state.setup, stage.level, stage.pivot)
 
 
-def _judge(
-    state: State, values: Values, sigma_required: float | None, rng: np.random.Generator
-) -> list[Decision]:
+def _judge(state: State, rng: np.random.Generator) -> list[Decision]:
     """Tell the engine the open stage's values, and open the stage that it asks for next."""
     setup, stage = state.setup, state.stage
     memory = Memory.of(stage)
     search = memory.search
-    results = _in_stage(state, values, *points.dialled(setup, engine.ask(search)[0]))
+    results = _in_stage(state, *points.dialled(setup, engine.ask(search)[0]))
     top = max(results, key=lambda result: result.score)
-    (pivot,) = _in_stage(state, values, stage.pivot)
-    holder = _record_holder(state, values, memory)
-    reflected = _reflected_best(state, values, memory) if search.phase == "expansion" else top
+    (pivot,) = _in_stage(state, stage.pivot)
+    holder = _record_holder(state, memory)
+    reflected = _reflected_best(state, memory) if search.phase == "expansion" else top
     # What the trial has to beat: the pivot for a reflection, and b for an expansion.
     rivals = {"structure": [], "reflection": [pivot], "expansion": [reflected, holder]}
     rival = max(rivals[search.phase], key=lambda result: result.score, default=None)
@@ -112,13 +110,15 @@ def _judge(
         contenders,
         contenders.index(top.contender) if accepted else 0,
         eta if stage.kind == "expansion" else 0.0,
-        sigma_required,
+        _sigma_required(state) if stage.is_pooled else None,
     )
     kind: StageKind = "contraction" if after.phase == "structure" else after.phase
     kept = msgspec.structs.replace(memory, **changes)
     opened = _stage(setup, kind, after, kept, stage.pivot if move == "contract" else None)
     if move is None:
         return [judged, opened]
+    if stage.is_pooled and not _rests_on_results(state, opened.pivot):
+        return [judged, first_stage(setup, opened.pivot, rng, after.level)]
     made = MoveMade(
         kind=move,
         sentence=move_sentences.move(state, move, pivot, top if move == "expand" else reflected),
@@ -133,6 +133,19 @@ def _judge(
     return [judged, made, opened]
 
 
+def _rests_on_results(state: State, new_pivot: Point) -> bool:
+    """Only impossible points can leave a move without. The structure is then built afresh."""
+    stage, summaries = state.stage, evidence_of(state).points
+    measured = {point for point, own in summaries.items() if own.score > -np.inf}
+    rivals = {*stage.structure, *stage.trial} - {stage.pivot}
+    return {stage.pivot, new_pivot} <= measured and bool(rivals & measured)
+
+
+def _sigma_required(state: State) -> float:
+    sd = evidence_of(state).scatter[0].sd
+    return levels.sigma_at(state.setup, state.stage.sigma_level, sd)
+
+
 def _eta(state: State) -> float:
     """The default only breaks ties, so it counts in replicate SDs: no unit can then matter."""
     eta, evidence = state.setup.search.eta, evidence_of(state)
@@ -141,26 +154,24 @@ def _eta(state: State) -> float:
     return eta * evidence.scatter[goals[0]].sd if is_relative else eta
 
 
-def _in_stage(state: State, values: Values, *asked: Point) -> list[Valued]:
-    return values.of(state, [(point, counted_runs(state, point)) for point in asked])
+def _in_stage(state: State, *asked: Point) -> list[Valued]:
+    return [valued(state, point, counted_runs(state, point)) for point in asked]
 
 
-def _reflected_best(state: State, values: Values, memory: Memory) -> Valued:
-    reflected = engine.trial(replace(memory.search, phase="reflection"))
-    (point,) = points.dialled(state.setup, reflected[[memory.reflected_best]])
+def _reflected_best(state: State, memory: Memory) -> Valued:
     runs = tuple(run.id for run in state.runs.values() if run.stage == memory.leader_since)
-    return _earlier(state, values, point, runs)
+    return _earlier(state, memory.reflected_point(state.setup), runs)
 
 
-def _record_holder(state: State, values: Values, memory: Memory) -> Valued:
-    return _earlier(state, values, *(memory.record or (state.stage.pivot, ())))
+def _record_holder(state: State, memory: Memory) -> Valued:
+    return _earlier(state, *(memory.record or (state.stage.pivot, ())))
 
 
-def _earlier(state: State, values: Values, point: Point, textbook_runs: tuple[int, ...]) -> Valued:
+def _earlier(state: State, point: Point, textbook_runs: tuple[int, ...]) -> Valued:
     runs = state.replicates.get(point, ())
     if state.setup.search.textbook:
         runs = tuple(run for run in runs if run.id in textbook_runs)
-    return values.of(state, [(point, runs)])[0]
+    return valued(state, point, runs)
 
 
 def _stage(

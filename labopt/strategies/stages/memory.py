@@ -1,14 +1,17 @@
 """What a stage of the paper's method keeps for the next one, in `StageOpened.memory`."""
 
+from dataclasses import replace
 from typing import Any
 
 import msgspec
 import numpy as np
 
 from labopt.record.events import StageOpened
+from labopt.search import engine
 from labopt.search.engine import Phase, Search
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
+from labopt.strategies.stages.structure_points import dialled
 
 
 class Memory(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -34,6 +37,15 @@ class Memory(msgspec.Struct, frozen=True, omit_defaults=True):
         return Search(
             self.phase, self.level, points, self.pivot, reflected_best=self.reflected_best
         )
+
+    def fits(self, setup: Setup) -> bool:
+        """Whether its ideal points are still run where they were."""
+        return self.limits == limits_of(setup)
+
+    def reflected_point(self, setup: Setup) -> Point:
+        """The paper's v(T), while the expansion is measured."""
+        reflected = engine.trial(replace(self.search, phase="reflection"))
+        return dialled(setup, reflected[[self.reflected_best]])[0]
 
     def stored(self) -> dict[str, Any]:
         return dict(msgspec.json.decode(msgspec.json.encode(self)))

@@ -25,19 +25,18 @@ def move(state: State, kind: MoveKind, old: Valued, new: Valued) -> str:
     if kind == "contract":
         if old.score == -math.inf:
             return f"No point around {was} has a result, so the step is halved."
-        return f"No reflected point beat {old.shown} at {was}, so the step is halved."
-    gave = "gave" if new.contender.score is None else "has a pooled value of"
-    gain = f"{gave} {new.shown} at {now}, against {old.shown} at the pivot"
+        tested = "that was run " * state.stage.is_pooled
+        return f"No reflected point {tested}beat {old.shown} at {was}, so the step is halved."
+    gain = f"gave {new.shown} at {now}, against {old.shown} at the pivot"
     if new.shown == old.shown:
-        gain = f"{gave} {new.shown} at {now}, just ahead of the pivot"
+        gain = f"gave {new.shown} at {now}, just ahead of the pivot"
     if kind == "expand":
         return f"The expansion {gain}, so the structure moves there and the step is doubled."
     return f"The reflection {gain}, so the structure moves there and keeps its step."
 
 
-def leap(state: State, old: Valued, new: Valued) -> str:
-    against = "" if old.score == -math.inf else f", against {old.shown} at the structure's best"
-    return (
-        f"The scouts point to {new.shown} at {place(state, new.point)}{against}, "
-        "so the structure leaps there."
-    )
+def leap(state: State, point: Point, there: str, here: str, is_predicted: bool) -> str:
+    """`there` is the value at the point, and `here` the structure's best, if it has one."""
+    found = "The model predicts" if is_predicted else "A scout gave"
+    against = f", against {here} at the structure's best" * bool(here)
+    return f"{found} {there} at {place(state, point)}{against}, so the structure leaps there."

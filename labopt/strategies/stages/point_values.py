@@ -1,13 +1,13 @@
 """What the engine is told of a point, and how far that is from the σ that it needs.
 
-Here the value is the mean of the point's own replicates. pooled_values.py has the other kind.
+A point's value is the mean of its own replicates, and never a prediction.
 """
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Literal, Protocol
+from typing import Literal
 
 from labopt import tuning
 from labopt.analysis.means import Summary, evidence_of
@@ -17,9 +17,11 @@ from labopt.setup.parts import Point
 from labopt.strategies import levels
 from labopt.strategies.stages.memory import Memory
 
-# reached: σ is met. capped: the cap keeps it out of reach. enough: the model asked for no more.
-Standing = Literal["measuring", "reached", "capped", "beaten", "enough", "skipped", "impossible"]
-Groups = Sequence[tuple[Point, Sequence[RunRecord]]]  # points, with the replicates that count
+# reached: σ is met. capped: the cap keeps it out of reach. enough: no σ is asked of it.
+# not_run: it has no result, and none is planned, so it cannot win.
+Standing = Literal[
+    "measuring", "reached", "capped", "beaten", "enough", "not_run", "skipped", "impossible"
+]
 
 
 @dataclass(frozen=True)
@@ -42,70 +44,88 @@ class Need:
     wanted: int  # replicates in all
     sigma_required: float | None  # None where the model decides
     standing: Standing
-    value: float
-    sigma: float  # reached
-    is_pooled: bool = False
+
+    @property
+    def value(self) -> float:
+        """The measured mean; NaN without a result."""
+        return self.summary.means[0]
+
+    @property
+    def sigma(self) -> float:
+        """Reached; infinite without a result."""
+        return self.summary.errors[0]
 
     @property
     def more(self) -> int:
         return self.wanted - self.summary.count if self.standing == "measuring" else 0
 
+    @property
+    def is_run(self) -> bool:
+        """Whether it has a result, or is to get one."""
+        return bool(self.summary.count) or self.standing == "measuring"
 
-class Values(Protocol):
-    def of(self, state: State, groups: Groups) -> list[Valued]: ...
-
-    def needs(self, state: State) -> list[Need]:
-        """One for each trial point of the open stage. Open runs are not yet counted."""
-
-    def next_runs(self, state: State, room: int) -> list[Point]:
-        """What the open stage wants beyond its open runs, the most pressing first."""
+    @property
+    def is_pooled(self) -> bool:
+        return False
 
 
-class OwnMeans:
-    def of(self, state: State, groups: Groups) -> list[Valued]:
-        evidence = evidence_of(state)
-        return [
-            Valued(Contender(point, summary.runs), summary.score, evidence.show(summary))
-            for (point, _), summary in zip(groups, evidence.summaries(groups), strict=True)
-        ]
+def valued(state: State, point: Point, runs: Sequence[RunRecord]) -> Valued:
+    evidence = evidence_of(state)
+    (summary,) = evidence.summaries([(point, runs)])
+    return Valued(Contender(point, summary.runs), summary.score, evidence.show(summary))
 
-    def needs(self, state: State) -> list[Need]:
-        stage, setup, evidence = state.stage, state.setup, evidence_of(state)
-        summaries, sd = stage_summaries(state, stage.trial), evidence.scatter[0].sd
-        sigma = levels.sigma_at(setup, stage.sigma_level, sd)
-        for_sigma = levels.replicates_at(setup, stage.sigma_level, sd, capped=False)
-        for_level = levels.replicates_at(setup, stage.sigma_level, sd)
-        leader = max([*summaries, *stage_summaries(state, [stage.pivot])], key=lambda s: s.score)
-        leader_error, skipped = evidence.score_error(leader), skipped_points(state)
-        needs = []
-        for point, summary in zip(stage.trial, summaries, strict=True):
-            learns_scatter = point == stage.pivot and _learns_scatter(state)
-            wanted = max(for_level, levels.START_REPLICATES) if learns_scatter else for_level
-            difference_error = (evidence.score_error(summary) ** 2 + leader_error**2) ** 0.5
-            clearly_beaten = leader.score - summary.score > tuning.BEATEN_BY * difference_error
-            standing: Standing = "measuring"
-            if point in state.impossible:
-                standing = "impossible"
-            elif summary.count >= wanted:
-                standing = "reached" if summary.count >= for_sigma else "capped"
-            elif point in skipped:
-                standing = "skipped"
-            elif clearly_beaten and not (setup.search.textbook or learns_scatter):
-                standing = "beaten"
-            reached = summary.means[0], summary.errors[0]
-            needs.append(Need(point, summary, wanted, sigma, standing, *reached))
-        return needs
 
-    def next_runs(self, state: State, room: int) -> list[Point]:
-        """Least measured first. A point's count at most doubles, so that losers drop out early."""
-        stage, still_open, queues = state.stage, Counter(run.point for run in state.pending), []
-        for need in sorted(self.needs(state), key=lambda n: (n.summary.count, -n.summary.score)):
-            is_start = stage.kind == "start" and need.point == stage.pivot
-            never_dropped = state.setup.search.textbook or is_start
-            more = need.more - still_open[need.point]
-            count = more if never_dropped else min(more, max(need.summary.count, 1))
-            queues.append([need.point] * min(count, room))
-        return [point for turn in zip_longest(*queues) for point in turn if point][:room]
+def open_needs(state: State, rivals: Sequence[Point] = ()) -> list[Need]:
+    """One for each point that the open stage compares. Open runs are not yet counted.
+
+    The structure search runs them all. The pooled search runs its pivot and its rivals: the
+    points that have a run already, and any `rivals` that are about to get one.
+    """
+    stage, setup, evidence = state.stage, state.setup, evidence_of(state)
+    points = list(dict.fromkeys([*stage.trial, *leaders(state)]))
+    summaries, sd = stage_summaries(state, points), evidence.scatter[0].sd
+    sigma = levels.sigma_at(setup, stage.sigma_level, sd)
+    for_sigma = levels.replicates_at(setup, stage.sigma_level, sd, capped=False)
+    for_level = levels.replicates_at(setup, stage.sigma_level, sd)
+    leader = max([*summaries, *stage_summaries(state, [stage.pivot])], key=lambda s: s.score)
+    leader_error, skipped = evidence.score_error(leader), _skipped_points(state)
+    least_runs = _least_runs(state)
+    planned = {*rivals, *(run.point for run in state.pending)}
+    needs = []
+    for point, summary in zip(points, summaries, strict=True):
+        least = least_runs.get(point, 0)
+        wanted = max(for_level, least)
+        difference_error = (evidence.score_error(summary) ** 2 + leader_error**2) ** 0.5
+        is_beaten = leader.score - summary.score > tuning.BEATEN_BY * difference_error
+        standing: Standing = "measuring"
+        if point in state.impossible:
+            standing = "impossible"
+        elif summary.count >= wanted:
+            standing = "reached" if summary.count >= for_sigma else "capped"
+        elif stage.is_pooled and (summary.count < least or point in rivals):
+            standing = "measuring"  # no move is made without these, so skipping only puts them off
+        elif point in skipped and not (stage.is_pooled and point in planned):
+            standing = "skipped"
+        elif stage.is_pooled and not summary.count and point not in planned:
+            standing = "not_run"
+        elif is_beaten and summary.count >= least and not setup.search.textbook:
+            standing = "beaten"
+        needs.append(Need(point, summary, wanted, sigma, standing))
+    return needs
+
+
+def next_runs(state: State, needs: Sequence[Need], room: int) -> list[Point]:
+    """What these points want beyond their open runs, the least measured first."""
+    stage, still_open, queues = state.stage, Counter(run.point for run in state.pending), []
+    for need in sorted(needs, key=lambda n: (n.summary.count, -n.summary.score)):
+        more = need.more - still_open[need.point]
+        is_start = stage.kind == "start" and need.point == stage.pivot
+        # In the structure search a point's count at most doubles, so that losers drop out early.
+        # A pooled round is filled in any case, and holding runs back would only cost a day.
+        at_once = state.setup.search.textbook or is_start or stage.is_pooled
+        count = more if at_once else min(more, max(need.summary.count, 1))
+        queues.append([need.point] * min(count, room))
+    return [point for turn in zip_longest(*queues) for point in turn if point][:room]
 
 
 def counted_runs(state: State, point: Point) -> Sequence[RunRecord]:
@@ -126,16 +146,33 @@ def stage_summaries(state: State, points: Sequence[Point]) -> list[Summary]:
     return evidence_of(state).summaries((point, counted_runs(state, point)) for point in points)
 
 
-def skipped_points(state: State) -> set[Point]:
+def leaders(state: State) -> list[Point]:
+    """Of a pooled stage: the pivot, and the reflected point that is about to succeed it."""
+    stage = state.stage
+    if not stage.is_pooled:
+        return []
+    if stage.kind != "expansion":
+        return [stage.pivot]
+    memory = Memory.of(stage)
+    return [stage.pivot, *([memory.reflected_point(state.setup)] * memory.fits(state.setup))]
+
+
+def _least_runs(state: State) -> dict[Point, int]:
+    """The points that get more runs than their σ may ask, however they fare."""
+    stage = state.stage
+    if stage.is_pooled:
+        count = min(levels.PIVOT_REPLICATES, state.setup.search.max_replicates)
+        return dict.fromkeys(leaders(state), count)
+    if stage.kind != "start":
+        return {}
+    # A start of the structure search may have to learn the scatter from its own start point.
+    elsewhere = (runs for point, runs in state.replicates.items() if point != stage.pivot)
+    repeats = sum(len(runs) - 1 for runs in elsewhere)
+    learns_scatter = state.open_stage == 0 or repeats < levels.START_REPLICATES - 1
+    return {stage.pivot: levels.START_REPLICATES} if learns_scatter else {}
+
+
+def _skipped_points(state: State) -> set[Point]:
     """Those that the chemist chose to go on without, in the open stage."""
     runs = state.runs.values()
     return {r.point for r in runs if r.status == "skipped" and r.stage == state.open_stage}
-
-
-def _learns_scatter(state: State) -> bool:
-    """Whether a start of the structure search must learn the scatter from its own start point."""
-    if state.stage.is_pooled or state.stage.kind != "start":
-        return False
-    elsewhere = (runs for point, runs in state.replicates.items() if point != state.stage.pivot)
-    repeats = sum(len(runs) - 1 for runs in elsewhere)
-    return state.open_stage == 0 or repeats < levels.START_REPLICATES - 1

@@ -1,0 +1,87 @@
+"""Whether replicated runs bear out the estimate at the best settings, and which runs would."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from labopt import tuning
+from labopt.analysis.means import Summary, evidence_of
+from labopt.analysis.modelling import candidates
+from labopt.analysis.modelling.model import LEAST_REPEATS, Model
+from labopt.search.structures import Array
+from labopt.setup.parts import Point
+
+LEAST_RUNS = 2  # at one point
+UNREPLICATED = "the best has not been borne out by repeated runs"
+_MOST_SHORTFALL = 2.0  # standard errors by which a mean may fall short of the estimate
+
+
+def lack(model: Model, best: Array) -> str:
+    """What is missing, as the end of a sentence; empty if nothing is."""
+    if not any(_bears_out(model, best, own) for own in _as_good(model, best).values()):
+        return UNREPLICATED
+    return "too few runs were repeated to show the scatter" if _repeats_lacking(model) else ""
+
+
+def runs(model: Model, best: Array, planned: Sequence[Point]) -> Iterator[Point]:
+    """Those that would supply what is missing, beyond the planned ones."""
+    state, as_good = model.state, _as_good(model, best)
+    counts = Counter([*(run.replicate_of for run in state.data), *planned])
+    cap = max(state.setup.search.max_replicates, LEAST_RUNS)
+    repeats = _repeats_lacking(model) - sum(point in state.replicates for point in planned)
+    top = model.space.nearest(best)
+    is_in_hand = any(
+        _bears_out(model, best, own) or point in planned for point, own in as_good.items()
+    )
+    if not is_in_hand:
+        more = min(max(LEAST_RUNS - counts[top], top not in planned), cap - counts[top])
+        yield from [top] * more
+        counts[top] += more
+        repeats -= more
+    if repeats > 0:
+        yield from [point for point in leaders(model) if counts[point] < cap][:repeats]
+
+
+def leaders(model: Model) -> list[Point]:
+    """The allowed points that were run, the most hopeful first."""
+    points = _runnable(model)
+    if not points:
+        return []
+    rows = model.space.rows(points)
+    bounds = model.confidence_bound(rows, *model.predict(rows), tuning.BEATEN_BY)
+    return [model.space.nearest_to(points[at]) for at in np.argsort(-bounds)]
+
+
+def _runnable(model: Model) -> list[Point]:
+    state, space = model.state, model.space
+    points = [point for point in state.replicates if point not in state.impossible]
+    return [p for p, ok in zip(points, space.feasible(space.rows(points)), strict=True) if ok]
+
+
+def _as_good(model: Model, best: Array) -> dict[Point, Summary]:
+    """The points that were run and are predicted to lose no gain worth having against the best."""
+    state, points = model.state, _runnable(model)
+    scores = model.scores(np.vstack([best, model.space.rows(points)]))
+    is_as_good = scores[1:] >= scores[0] - model.worth_having(best)
+    groups = {
+        point: [run for run in state.replicates[point] if run.id not in model.suspects]
+        for point, keep in zip(points, is_as_good, strict=True)
+        if keep
+    }
+    return dict(zip(groups, evidence_of(state).summaries(groups.items()), strict=True))
+
+
+def _bears_out(model: Model, best: Array, own: Summary) -> bool:
+    if own.count < LEAST_RUNS or not model.objective.is_within_limits(own.means):
+        return False
+    shortfall = model.scores(best[None])[0] - model.objective.score(np.array(own.means))
+    return bool(shortfall <= _MOST_SHORTFALL * model.worth_having(best) / own.count**0.5)
+
+
+def _repeats_lacking(model: Model) -> int:
+    """To show the scatter. Along a range, neighbours show it; in a screen, only replicates do."""
+    lead = model.objective.judged[0]
+    if not candidates.is_screen(model.space) or model.state.setup.responses[lead].replicate_sd:
+        return 0
+    return max(LEAST_REPEATS - evidence_of(model.state).scatter[lead].measured_dof, 0)

@@ -1,0 +1,215 @@
+"""What is still open. Each check gives its reason, and the runs that would settle it.
+
+The verdict prints the first reason, and the planner takes the runs.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from labopt import tuning
+from labopt.analysis import confirmation, effects, unexplored
+from labopt.analysis.advice import amount
+from labopt.analysis.modelling import candidates, peak
+from labopt.analysis.modelling.model import Model
+from labopt.analysis.troubles.drift import open_shift
+from labopt.analysis.troubles.outliers import runs_to_check
+from labopt.record.state import State
+from labopt.search.structures import Array
+from labopt.setup.parts import Point
+from labopt.wording import counted, listed, runs_named
+
+_POINTS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
+_RUNS_FOR_A_SHIFT = 2  # at the best settings, to show whether it lasts
+
+
+@dataclass(frozen=True)
+class OpenQuestion:
+    reason: str  # a few words
+    sentence: str
+    # Most pressing first, and worked out only as they are taken. Without any, ordinary scouts do.
+    runs: Iterable[Point] = ()
+    purpose: Literal["scout", "check", "replicate"] = "scout"
+    is_urgent: bool = False  # its runs may take all that is left of a round
+    verdict: Literal["continue", "confirm"] = "continue"
+
+
+def of_the_data(
+    state: State, chance: float, inquiry: "Inquiry | None" = None
+) -> Iterator[OpenQuestion]:
+    """What rules out stopping, however little seems left to gain. Runs need an inquiry.
+
+    `chance` is that the best settings keep the limits.
+    """
+    for index, response in enumerate(state.setup.responses):
+        if response.has_limit and all(run.values[index] is None for run in state.data):
+            sentence = f"{response.name} has no result yet, so nothing is known to keep its limit."
+            yield OpenQuestion(f"{response.name} is not measured yet", sentence)
+    if chance < peak.SURE_OF_LIMITS:
+        limits = listed(f"{r.name} {r.limit}" for r in state.setup.responses if r.has_limit)
+        sentence = (
+            f"No settings are yet known to keep {limits}. These come closest, with a chance of "
+            f"{100 * chance:.0f} %. The search goes on for some that do; if none turn up, widen "
+            "the factors' ranges or relax a limit."
+        )
+        yield OpenQuestion("the limits are not surely met yet", sentence)
+    by_factor = unexplored.untried_choices(state)
+    if untried := [choice for choices in by_factor.values() for choice in choices]:
+        verb = "is" if len(untried) == 1 else "are"
+        yield OpenQuestion(
+            f"{counted(len(untried), 'choice')} {verb} untried",
+            f"More runs may still pay: {listed(untried, most=6)} {verb} not tried yet.",
+            inquiry.first_tries(by_factor) if inquiry else (),
+            is_urgent=True,
+        )
+    for index, setting in unexplored.shared_gaps(state).items():
+        factor = state.setup.factors[index]
+        yield OpenQuestion(
+            f"part of the range of {factor.name} is untried",
+            f"More runs may still pay: no round has had {factor.name} near {factor.show(setting)}.",
+            inquiry.best_with(index, setting) if inquiry else (),
+        )
+    if inquiry:
+        yield from inquiry.about_bad_results()
+
+
+def of_the_gains(
+    state: State, gains: Array, tolerance: float, is_early: bool = False
+) -> Iterator[OpenQuestion]:
+    """`gains` are what the true best would add, in each posterior draw."""
+    if (gains > tolerance).mean() > tuning.GO_ON_CHANCE:
+        likely = amount(state.setup, float(np.median(gains)))
+        yield OpenQuestion(
+            f"there is room to gain about {likely}",
+            "More runs are likely to pay: the data leave room for settings that are better by "
+            f"about {likely}.",
+        )
+    elif is_early or (gains > 2 * tolerance).mean() > tuning.STOP_CHANCE:
+        worth = amount(state.setup, tolerance)
+        yield OpenQuestion(
+            "better settings cannot be ruled out",
+            f"More runs may still pay: a gain of {worth} or more cannot be ruled out yet.",
+        )
+
+
+def unconfirmed(state: State, tolerance: float, lack: str, runs: Iterable[Point]) -> OpenQuestion:
+    """The last question of all. `lack` says what is missing, as the end of a sentence."""
+    sentence = f"{little_is_left(state, tolerance)}, but {lack}."
+    reason = f"little is left to gain, but {lack}"
+    return OpenQuestion(reason, sentence, runs, "replicate", verdict="confirm")
+
+
+def little_is_left(state: State, tolerance: float) -> str:
+    twice = amount(state.setup, 2 * tolerance)
+    return f"More runs within these bounds are unlikely to gain more than {twice}"
+
+
+class Inquiry:
+    """Into the best settings, which are the first of the `contenders`.
+
+    The `planned` runs have no result yet: they close no question, but are not asked for again.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        contenders: Array,
+        rng: np.random.Generator,
+        planned: Sequence[Point] = (),
+    ) -> None:
+        self._model, self._state, self._space = model, model.state, model.space
+        self._rows, self._best, self._rng, self._planned = contenders, contenders[0], rng, planned
+
+    @cached_property
+    def tolerance(self) -> float:
+        return self._model.worth_having(self._best)
+
+    @cached_property
+    def draws(self) -> Array:
+        return effects.posterior_draws(self._model, self._rows, 0, self._rng, optimistic=True)
+
+    def questions(self) -> Iterator[OpenQuestion]:
+        """The weightiest first."""
+        model, state = self._model, self._state
+        yield from of_the_data(state, float(model.chance(self._best[None])[0]), self)
+        is_early = len(state.replicates) < _least_points(state) or bool(model.lacking)
+        gains = self._gains_left(self.draws)
+        on_gains = list(of_the_gains(state, gains, self.tolerance, is_early))
+        yield from on_gains
+        yield from self._about_hiding_places()
+        if lack := confirmation.lack(model, self._best):
+            runs = () if on_gains else confirmation.runs(model, self._best, self._planned)
+            yield unconfirmed(state, self.tolerance, lack, runs)
+
+    def about_bad_results(self) -> Iterator[OpenQuestion]:
+        if doubtful := runs_to_check(self._model):
+            points = [self._state.runs[run].actual for run in doubtful]
+            yield OpenQuestion(
+                f"{runs_named(doubtful)} should be repeated",
+                f"The answer depends on {runs_named(doubtful)}, which a repeat should check.",
+                [point for point in points if point not in self._planned],
+                "check",
+            )
+        if number := open_shift(self._model):
+            yield OpenQuestion(
+                f"round {number} lies off the others",
+                f"Round {number} lies off the others. Another round will show whether that lasts.",
+                [self._space.nearest(self._best)] * _RUNS_FOR_A_SHIFT,
+            )
+
+    def best_with(self, index: int, setting: float) -> Iterator[Point]:
+        yield self._space.nearest(self._space.varied(self._best, index, [setting])[0])
+
+    def first_tries(self, untried: dict[int, list[str]]) -> Iterator[Point]:
+        return unexplored.first_tries(self._model, self._rows, untried, self._planned, self._rng)
+
+    def _about_hiding_places(self) -> Iterator[OpenQuestion]:
+        """Where better settings could lie although the model expects none."""
+        model, best, rng = self._model, self._best, self._rng
+        looks = unexplored.second_looks(model, best, rng)
+        if looks:
+            reason = f"{listed(looks, most=3)} may have been written off too soon"
+            yield self._hiding_place(reason, looks.values())
+        far_side = unexplored.FarSide(model, best, rng)
+        if far_side.runs_lacking():
+            yield self._hiding_place("far settings have had few runs", far_side.runs(self._planned))
+        if unexplored.is_sketchy(model, rng):
+            yield self._hiding_place("other settings are known only roughly", ())
+
+    def _hiding_place(self, reason: str, rows: Iterable[Array]) -> OpenQuestion:
+        sentence = (
+            f"Little is left to gain near the best settings, but {reason}. "
+            "More runs may still pay, if something better lies there."
+        )
+        if self._state.setup.strategy == "structure":
+            sentence += " The structure search does not look there; the pooled search would."
+        runs = (self._space.nearest(row) for row in rows if self._is_near_done)
+        return OpenQuestion(reason, sentence, runs)
+
+    @cached_property
+    def _is_near_done(self) -> bool:
+        """Until then, runs are better spent on the hill that is known."""
+        draws = effects.posterior_draws(self._model, self._rows, 0, self._rng)
+        return bool(np.median(self._gains_left(draws)) < tuning.FAR_SIDE_GAIN * self.tolerance)
+
+    def _gains_left(self, draws: Array) -> Array:
+        """In each draw, what the best of the contenders within the limits adds to the first."""
+        model, space = self._model, self._space
+        scores = effects.gains(model, draws)
+        gains = np.where(model.objective.is_within_limits(draws), scores - scores[:, :1], 0).clip(0)
+        if candidates.is_screen(space):
+            # Yields level off at the top, so the luckiest of many bell-shaped guesses overshoots.
+            is_run = candidates.is_among(self._rows, space.rows(self._state.replicates))
+            credit = max(tuning.UNTRIED_CREDIT, max((~is_run).sum(), 1) ** -0.5)
+            gains *= np.where(is_run, 1, credit)
+        return np.asarray(gains.max(axis=1))
+
+
+def _least_points(state: State) -> float:
+    """Each choice has an effect of its own to learn, so a long list of them needs more."""
+    needed = int(np.maximum(state.setup.space.choice_counts, _POINTS_TO_STOP).sum())
+    return min(needed, len(candidates.all_points(state)) or math.inf)
