@@ -64,7 +64,10 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def outcome(estimate: float, interval: tuple[float, float], unit: str) -> str:
+    """An exact value has no interval."""
     low, high = interval
+    if low == high:
+        return with_unit(number(float(f"{estimate:.4g}")), unit)
     # However wide the interval, two digits stay: 75 is not to be shown as 80.
     error = min(high - low, abs(estimate)) if abs(estimate) > (high - low) / 100 else high - low
     shown, least, most = (rounded(value, error) for value in (estimate, low, high))
