@@ -16,11 +16,11 @@ from typing import Any
 from labopt.analysis.troubles.moves_in_doubt import Doubt, first_doubt
 from labopt.analysis.troubles.warnings import caveats
 from labopt.answers import best_of, prediction_at
-from labopt.editing import earlier_data, entries, setup_changes
+from labopt.editing import earlier_data, entries, learning, setup_changes
 from labopt.editing.entries import Entry
 from labopt.editing.lost_results import lost_results, notice_of
 from labopt.errors import InputError
-from labopt.files import PathLike
+from labopt.files import PathLike, checked_path
 from labopt.record import events as ev
 from labopt.record.fold import Journal, preview
 from labopt.record.public import Best, Prediction, Run, run_view
@@ -79,7 +79,7 @@ class Campaign:
 
     @classmethod
     def open(cls, path: PathLike) -> Campaign:
-        return cls(Store.open(Path(path)))
+        return cls(Store.open(checked_path(path)))
 
     @property
     def setup(self) -> Setup:
@@ -192,6 +192,14 @@ class Campaign:
         """Replace some of the setup's keys. Factors and responses are matched by name."""
         self._apply("Change the setup", lambda state: setup_changes.revise(state, changes), reason)
 
+    def learn_from(self, other: Campaign | PathLike) -> str:
+        """Copy in a related campaign's results for the model to learn from; say what matched."""
+        other = other if isinstance(other, Campaign) else Campaign.open(other)
+        theirs, file = other.state, other.path.name if other.path else ""
+        label = f"Learn from {theirs.setup.name}"
+        events = self._apply(label, lambda state: learning.learn(state, theirs, file))
+        return learning.outcome(self.state, theirs, events)
+
     def undo(self) -> str:
         """Take back the last change in force, and return its name."""
         return self._travel("Undo", ev.Undone, lambda journal: journal.undoable)
@@ -202,7 +210,7 @@ class Campaign:
     def save_as(self, path: PathLike) -> None:
         """Write the whole campaign to a new file, and go on in that one."""
         with self._lock:
-            self._store.move_to(Path(path))
+            self._store.move_to(checked_path(path))
 
     def refresh(self) -> bool:
         """Take in what other programs wrote to the file; say whether there was anything."""

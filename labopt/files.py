@@ -11,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
-from labopt.errors import LabOptError
+from labopt.errors import InputError, LabOptError
 
 CAMPAIGN_SUFFIX = ".labopt"
 DRAFT_PREFIX = ".labopt-"
@@ -30,6 +30,17 @@ def shipped(folder: str) -> Path:
     """`resources` or `docs`: inside the package when installed, beside it in a checkout."""
     package = Path(__file__).parent
     return package / folder if (package / folder).is_dir() else package.parent / folder
+
+
+def checked_path(given: object) -> Path:
+    """A path that the system can be asked about."""
+    try:
+        name = os.fspath(given) if isinstance(given, os.PathLike) else given
+        if isinstance(name, str) and name and b"\0" not in os.fsencode(name):
+            return Path(name)
+    except (TypeError, UnicodeError):
+        pass
+    raise InputError(f"{given!r:.200} is not the name of a file.")
 
 
 def cause(error: OSError) -> str:
@@ -114,7 +125,7 @@ def exporting(target: PathLike) -> Iterator[Path]:
     Every export goes through here, so that none can overwrite a campaign.
     """
     try:
-        path = Path(os.path.realpath(target))
+        path = Path(os.path.realpath(checked_path(target)))
         if path.suffix.lower() == CAMPAIGN_SUFFIX or patiently(lambda: _is_database(path)):
             raise LabOptError(
                 f"Nothing was written to {target}: an export may not take the place of a "

@@ -58,6 +58,9 @@ def parser() -> argparse.ArgumentParser:
     _export_flags(command("export", "write every run as a table"))
     report = command("report", "write the report")
     report.add_argument("-o", "--output", type=Path, required=True, metavar="REPORT.pdf")
+    command("learn", "let the model learn from a related campaign's results").add_argument(
+        "other", type=Path, metavar="OTHER.labopt", help="it is only read"
+    )
     command("restart", "begin the search again around the best settings")
     budget = command("budget", "change how many runs labopt may plan in all")
     budget.add_argument("runs", type=int, metavar="RUNS")

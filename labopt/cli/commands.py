@@ -118,6 +118,10 @@ def _report(campaign: Campaign, arguments: Namespace) -> None:
     console.say(f"Wrote {path}. {kept}".strip())
 
 
+def _learn(campaign: Campaign, arguments: Namespace) -> None:
+    console.say(campaign.learn_from(arguments.other), status.what_next(campaign))
+
+
 def _restart(campaign: Campaign, _: Namespace) -> None:
     console.say(campaign.restart(), status.what_next(campaign))
 
@@ -137,6 +141,7 @@ COMMANDS: dict[str, Command] = {
     "predict": _on_campaign(_predict),
     "export": _on_campaign(_export),
     "report": _on_campaign(_report),
+    "learn": _on_campaign(_learn),
     "restart": _on_campaign(_restart),
     "budget": _on_campaign(_budget),
     "undo": _on_campaign(lambda campaign, _: console.say(f"Took back: {campaign.undo()}.")),

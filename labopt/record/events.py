@@ -18,6 +18,7 @@ Origin = Literal["planned", "own", "confirmation", "earlier"]
 Purpose = Literal["", "start", "structure", "replicate", "scout", "check"]
 # contenders: the pooled search where no factor can be stepped along, so that there is no structure.
 StageKind = Literal["start", "reflection", "expansion", "contraction", "guided", "contenders"]
+ColumnKind = Literal["numbers", "choices", "pass_fail"]
 EndReason = Literal["budget", "resolution", "nowhere", "settled"]
 
 
@@ -163,6 +164,26 @@ class AsRunSet:
 
 
 @dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str
+    kind: ColumnKind
+    values: tuple[Value | None, ...]  # one for each run
+
+
+@dataclass(frozen=True)
+class LearntFrom:
+    """A copy of another campaign's valid results. It replaces an earlier copy of the same."""
+
+    name: str
+    campaign_id: str
+    file: str  # its name, without the folder
+    runs: tuple[int, ...]
+    factors: tuple[Column, ...]  # as run
+    responses: tuple[Column, ...]
+
+
+@dataclass(frozen=True)
 class SearchEnded:
     reason: EndReason
     sentence: str
@@ -206,6 +227,7 @@ Event = (
     | StatusSet
     | NoteSet
     | AsRunSet
+    | LearntFrom
     | SearchEnded
     | WentBack
     | MoveKept

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from labopt.record import events as ev
 from labopt.record.calculating import completed
 from labopt.record.reshaping import Reshaping, with_setup
+from labopt.record.sources import Source
 from labopt.record.state import Move, RunRecord, Stage, State
 from labopt.setup.definition import read_setup
 from labopt.setup.parts import Point
@@ -151,6 +152,9 @@ class _Folder:
                 self._go_back(stage)
             case ev.SetupChanged():
                 self._take(with_setup(self.finish(), event))
+            case ev.LearntFrom():
+                others = [s for s in self.base.sources if s.campaign_id != event.campaign_id]
+                self.base = replace(self.base, sources=(*others, Source.of(event, self.setup)))
             case ev.SearchEnded():
                 self.ended = event
 

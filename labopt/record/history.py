@@ -8,7 +8,7 @@ from labopt.record import events as ev
 from labopt.record.fold import Journal
 from labopt.setup.definition import Setup, read_setup
 from labopt.setup.parts import Point
-from labopt.wording import cell, listed, typed_remark
+from labopt.wording import cell, counted, listed, typed_remark
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,9 @@ def _rows(event: ev.Event, setup: Setup) -> Iterator[tuple[str, str, str]]:
             yield f"Run {run}: added ({origin})", "", settings(point)
         case ev.SetupChanged(_, differences):
             yield from differences
+        case ev.LearntFrom(name, _, file, runs):
+            copied = f"{counted(len(runs), 'result')} of {name}" + (f" ({file})" if file else "")
+            yield "Learning from another campaign", "", copied
         case ev.RoundOpened(sentence):
             yield "Round planned", "", sentence
         case ev.SearchEnded(_, sentence):

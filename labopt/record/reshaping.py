@@ -1,8 +1,10 @@
 """Bringing all that a campaign holds to the shape of a changed setup."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 
+from labopt.record import sources
 from labopt.record.calculating import completed
 from labopt.record.events import MoveMade, SetupChanged
 from labopt.record.state import RunRecord, Stage, State
@@ -48,15 +50,10 @@ def with_setup(state: State, event: SetupChanged) -> State:
     names, shape = _new_names(old, new), Reshaping(event)
     if event.so_far or event.renamed_choices:
         state = _reshaped(state, shape)
-    recipes: dict[int, Recipe] = {}  # by identity, so that runs go on sharing theirs
-    runs = []
-    for run in state.runs.values():
-        recipe = run.recipe or (None if run.is_untouched else old.recipe)
-        if recipe and id(recipe) not in recipes:
-            recipes[id(recipe)] = shape.recipe(recipe)
-        is_outdated = run.is_outdated or (run.is_open and event.outdates_plan)
-        kept = recipe and recipes[id(recipe)]
-        runs.append(replace(_refitted(run, old, new), recipe=kept, is_outdated=is_outdated))
+    runs = [_refitted(run, old, new) for run in _with_recipes(state, new, shape)]
+    if event.outdates_plan:
+        runs = [replace(run, is_outdated=True) if run.is_open else run for run in runs]
+    copies = (sources.renamed(each.copy, names, event.renamed_choices) for each in state.sources)
     choices = {names.get(name, name): former for name, former in state.former_choices.items()}
     for name, renamed in event.renamed_choices.items():
         choices[name] = _followed(choices.get(name, {}), renamed)
@@ -72,6 +69,7 @@ def with_setup(state: State, event: SetupChanged) -> State:
         former_names=_followed(state.former_names, names),
         former_choices=choices,
         so_far=so_far | event.so_far,
+        sources=tuple(sources.Source.of(copy, new) for copy in copies),
     )
 
 
@@ -114,6 +112,20 @@ def _followed(former: Mapping[str, str], renamed: Mapping[str, str]) -> dict[str
 
 def _run(run: RunRecord, shape: Reshaping) -> RunRecord:
     return replace(run, point=shape.point(run.point), as_run=run.as_run and shape.point(run.as_run))
+
+
+def _with_recipes(state: State, new: Setup, shape: Reshaping) -> Iterator[RunRecord]:
+    """A run that has been made keeps its recipe. The others take the new one."""
+    reshaped = cache(shape.recipe)  # so that runs go on sharing theirs
+    current = reshaped(state.setup.recipe)
+    for run in state.runs.values():
+        former = tuple(map(reshaped, run.former_recipes))
+        if run.recipe or not run.is_untouched:
+            yield replace(run, recipe=reshaped(state.recipe(run)), former_recipes=former)
+        elif current.amounts(run.point) != new.recipe.amounts(run.point):
+            yield replace(run, former_recipes=(*former, current))
+        else:
+            yield replace(run, former_recipes=former)
 
 
 def _refitted(run: RunRecord, old: Setup, new: Setup) -> RunRecord:

@@ -16,6 +16,7 @@ from labopt.record.events import (
     StageOpened,
     Status,
 )
+from labopt.record.sources import Source
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point, Value
 from labopt.setup.recipe import Amount, Recipe
@@ -50,6 +51,7 @@ class RunRecord:
     # By the index of a response: a value that was doubted, and that the chemist says is right.
     vouched: Mapping[int, float] = field(default_factory=dict, hash=False)
     recipe: Recipe | None = None  # that it was made by, if the setup has changed since
+    former_recipes: tuple[Recipe, ...] = ()  # that a plan may have shown before it was made
 
     # The rest follows from the above: see calculating.py.
     values: tuple[float | None, ...] = ()  # one for each response, entered or calculated
@@ -166,6 +168,7 @@ class State:
     former_names: Mapping[str, str] = field(default_factory=dict)
     former_choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     so_far: Mapping[str, Value] = field(default_factory=dict)  # of each factor that joined later
+    sources: tuple[Source, ...] = ()  # the campaigns that this one learns from
 
     @property
     def round(self) -> int:

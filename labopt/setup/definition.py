@@ -6,14 +6,13 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from labopt.errors import InputError
-from labopt.files import PathLike, cause
+from labopt.files import PathLike, cause, checked_path
 from labopt.search.structures import Array
 from labopt.setup.calculations import calculated
 from labopt.setup.fields import Problem, SetupError
@@ -67,8 +66,9 @@ class Setup:
 
     @staticmethod
     def from_toml(path: PathLike) -> Setup:
+        path = checked_path(path)
         try:
-            with Path(path).open("rb") as file:
+            with path.open("rb") as file:
                 raw = file.read(MAX_SETUP_BYTES + 1)
             if len(raw) > MAX_SETUP_BYTES:
                 raise InputError("it is over 1 MB, which is too large for a setup.")

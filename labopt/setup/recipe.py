@@ -19,6 +19,7 @@ class Amount(NamedTuple):
     value: float  # unrounded
     unit: Unit
     choice: str = ""  # what the reagent is in this vial, if a factor chooses that
+    mmol: float = math.nan  # unknown for what is given by volume, or by mass alone
 
 
 @dataclass(frozen=True)
@@ -70,14 +71,13 @@ class Recipe:
         measured = {reagent: _measured(each, limiting) for reagent, each in numbers.items()}
         excess = 0.0
         for solvent in (r for r in self.reagents if r.fill_to_molarity is not None):
-            volume, _ = measured[solvent]
-            others = sum(v for r, (v, unit) in measured.items() if unit == "µL" and r != solvent)
-            left = round(volume - others, 9)
-            measured[solvent], excess = (max(left, 0.0), "µL"), max(-left, 0.0)
+            liquids = [a.value for r, a in measured.items() if a.unit == "µL" and r != solvent]
+            left = round(measured[solvent].value - sum(liquids), 9)
+            measured[solvent], excess = Amount(max(left, 0.0), "µL"), -left if left < 0 else 0.0
         amounts = {
-            reagent.name: Amount(value, unit, self._choice(reagent, point))
-            for reagent, (value, unit) in measured.items()
-            if 0 <= value < math.inf
+            reagent.name: amount._replace(choice=self._choice(reagent, point))
+            for reagent, amount in measured.items()
+            if 0 <= amount.value < math.inf
         }
         return Vial(amounts, excess)
 
@@ -92,13 +92,13 @@ class Recipe:
         return next((str(chosen[name]) for name in names if name in chosen), "")
 
 
-def _measured(numbers: Mapping[str, float], limiting: float) -> tuple[float, Unit]:
+def _measured(numbers: Mapping[str, float], limiting: float) -> Amount:
     """A stock solution and a liquid with a density go by volume, and all else by mass."""
     if "fill_to_molarity" in numbers:
         molarity = numbers["fill_to_molarity"]
-        return 1000 * limiting / molarity if molarity > 0 else math.nan, "µL"
+        return Amount(1000 * limiting / molarity if molarity > 0 else math.nan, "µL")
     if "ul" in numbers:
-        return numbers["ul"], "µL"
+        return Amount(numbers["ul"], "µL")
     molar_mass = numbers.get("molar_mass", math.nan)
     if "mg" in numbers:
         mg = numbers["mg"]
@@ -108,7 +108,7 @@ def _measured(numbers: Mapping[str, float], limiting: float) -> tuple[float, Uni
         purity = numbers["purity"] if numbers.get("purity", 0) > 0 else 100
         mg = mmol * molar_mass * 100 / purity
     if numbers.get("stock", 0) > 0:
-        return 1000 * mmol / numbers["stock"], "µL"
+        return Amount(1000 * mmol / numbers["stock"], "µL", mmol=mmol)
     if numbers.get("density", 0) > 0:
-        return mg / numbers["density"], "µL"
-    return mg, "mg"
+        return Amount(mg / numbers["density"], "µL", mmol=mmol)
+    return Amount(mg, "mg", mmol=mmol)

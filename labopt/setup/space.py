@@ -59,8 +59,9 @@ class Space:
         self._nonlinear: dict[int, Curve | Count] = {**self._curves, **self._counts}
         self._sums = [at for at, c in rules if c.weights]
         self._region = Region.of(self._lattice, factors, [c for _, c in rules if c.weights])
-        self.weights = self._region.weights  # these three are of the sums alone
-        self.at_least, self.at_most = self._region.at_least, self._region.at_most
+        self.weights = np.zeros((len(rules), len(factors)))  # all 0 for a rule that is no sum
+        self.weights[self._sums] = self._region.weights
+        self.at_least, self.at_most = np.array([c.ends for _, c in rules]).reshape(-1, 2).T
         self._whole: Box = np.zeros(len(factors)), self._lattice.last
         retired = [Forbidden((Condition(f.name, f.retired),)) for f in factors if f.retired]
         self._zones = [Zone(rule, factors) for rule in (*forbidden, *retired)]
