@@ -106,6 +106,22 @@ SETUPS = {
         "response": [YIELD, {"name": "Impurity", "unit": "%", "at_most": 8}],
         "budget": 48,
     },
+    "suzuki": {
+        "strategy": "pooled",
+        "factor": [
+            TEMPERATURE,
+            {"name": "Catalyst loading", "unit": "mol%", "low": 0.5, "high": 5},
+            {"name": "Boronic acid", "unit": "equiv", "low": 1, "high": 2.5},
+            LIGAND,
+            SOLVENT,
+        ],
+        "response": [
+            YIELD,
+            {"name": "Des-Br impurity", "unit": "ppm", "at_most": 4000},
+            {"name": "Cost of materials", "unit": "€", "goal": "minimize"},
+        ],
+        "budget": 24,
+    },
     "decades": {
         "strategy": "pooled",
         "factor": [TEMPERATURE, TIME],

@@ -1,5 +1,6 @@
 """Nothing that a chart is about may be hidden or left unnamed."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,13 +10,13 @@ from labopt.analysis.best import assess
 from labopt.charts.checks.view import ChecksView
 from labopt.charts.drawing import text
 from labopt.charts.drawing.choice_labels import shortened
-from labopt.charts.drawing.marks import Dots, Labels, Lines
+from labopt.charts.drawing.marks import Areas, Dots, Labels, Lines
 from labopt.charts.progress.view import ProgressView
 from labopt.charts.response.profiler import ProfilerView
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.view import StructureView
 from tests.charts import cases
-from tests.charts.reading import PANEL, dots_in, marks_of, words_in
+from tests.charts.reading import PANEL, dots_in, marks_of, read_off, words_in
 from tests.helpers import new_campaign
 from tests.tables.samples import HEADER, bring, solvent_campaign
 
@@ -61,24 +62,144 @@ def test_shortened_choices_stay_distinct(names, expected):
     assert shortened(names, 46, 11) == expected
 
 
-def test_points_that_a_projection_or_the_star_would_hide_can_be_found():
+def test_points_that_a_projection_would_hide_can_be_found():
     campaign = cases.new("ten", factor=cases.numbered(3))
     bring(campaign, "Temperature,Time,Catalyst,Yield\n1,2,3,95\n1,2,27,20\n9,18,3,30\n9,2,3,10")
     panel = chart_of(StructureView(cut=(0, 1)), campaign).panels[0]
-    ((at, tip),) = [(at, tip) for point, at, tip, _ in dots_in(panel) if point == (1, 2, 3)]
+    (tip,) = [tip for point, _, tip, _ in dots_in(panel) if point == (1, 2, 3)]
     assert tip.endswith(f"Earlier, at this spot: {campaign.state.point_names[1, 2, 27]} (20)")
+
+
+def star_in(panel):
     (star,) = [m for m in panel.marks if isinstance(m, Dots) and m.symbol == "star"]
-    assert np.hypot(*(panel.to_pixels(star.at) - panel.to_pixels(at))[0]) > star.size / 2
+    return star
+
+
+def with_best_at(subject, point):
+    return Subject(subject.state, replace(subject.assessment, point=point))
+
+
+def is_in_sight(panel, at):
+    return panel.x.low < at[0] < panel.x.high and panel.y.low < at[1] < panel.y.high
+
+
+def test_the_star_stands_at_the_best_settings_and_shows_around_a_point_there():
+    subject = cases.subject("two")
+    pivot = subject.state.stage.pivot
+    panel = StructureView(cut=(0, 1)).chart(with_best_at(subject, pivot), PANEL).panels[0]
+    star = star_in(panel)
+    assert read_off(panel.x, star.at[0, 0]) == pytest.approx(pivot[0])
+    assert read_off(panel.y, star.at[0, 1], log=True) == pytest.approx(pivot[1])
+    (dot,) = [mark for point, _, _, mark in dots_in(panel) if point == pivot]
+    assert panel.marks.index(star) < panel.marks.index(dot)
+    assert star.size > 1.5 * dot.size
+
+
+def test_the_star_is_not_hatched_by_a_rule_that_only_the_pivots_choice_has():
+    rule = {"Solvent": ["DMF"], "Temperature": {"above": 80}}
+    made = cases.new("pooled", factor=cases.SETUPS["mixed"]["factor"], forbidden=[rule])
+    made.record(1, 50)
+    subject = Subject(made.state, assess(made.state))
+    assert made.state.stage.pivot[2] == "DMF"
+    for best, is_hatched in (((70.0, 5.0, "DMF"), True), ((100.0, 5.0, "Toluene"), False)):
+        panel = StructureView(cut=(0, 1)).chart(with_best_at(subject, best), PANEL).panels[0]
+        assert any(isinstance(mark, Areas) and mark.hatched for mark in panel.marks) == is_hatched
+
+
+@pytest.mark.parametrize("count", [1, 2, 3])
+def test_a_close_up_keeps_the_best_settings_and_every_open_run_in_sight(count):
+    fine = [factor | {"step": factor["high"] / 50} for factor in cases.numbered(count)]
+    made = cases.new("pooled", factor=fine)
+    made.record(1, 50)
+    made.add_run({factor["name"]: 0.7 * factor["high"] for factor in fine})
+    best = tuple(0.4 * factor["high"] for factor in fine)
+    subject = with_best_at(Subject(made.state, assess(made.state)), best)
+    chart = StructureView(zoomed=True).chart(subject, PANEL)
+    seen = {p for panel in chart.panels for p, at, *_ in dots_in(panel) if is_in_sight(panel, at)}
+    assert seen >= {run.point for run in made.state.pending}
+    assert is_in_sight(chart.panels[0], star_in(chart.panels[0]).at[0])
+    assert count == 1 or chart.panels[0].x.high - chart.panels[0].x.low < 0.5
+
+
+def test_a_point_being_run_behind_the_pivot_is_named_and_counted_on_its_strip():
+    made = cases.new("ten", factor=cases.numbered(3))
+    pivot = made.state.stage.pivot
+    run = next(r for r in made.state.pending if r.point[:2] == pivot[:2] and r.point != pivot)
+    made.record(run.id, 40)
+    strip = StructureView(cut=(0, 1)).chart(Subject(made.state), PANEL).panels[1]
+    words = [words for mark in strip.marks if isinstance(mark, Labels) for words in mark.texts]
+    assert {"1", f"{made.state.point_names[run.point]}: 40.0"} <= set(words)
+
+
+def test_a_mixtures_close_up_is_a_smaller_triangle_with_its_own_numbers():
+    parts = [factor | {"step": 1.5} for factor in cases.SETUPS["mixture"]["factor"]]
+    subject = Subject(cases.new("mixture", factor=parts).state)
+    structure, widths = subject.state.stage.structure, []
+    for zoomed in (False, True):
+        panel = StructureView(zoomed=zoomed).chart(subject, PANEL).panels[0]
+        spots = {point: at for point, at, _, _ in dots_in(panel)}
+        widths.append(np.ptp([panel.to_pixels(spots[point])[0] for point in structure]))
+    assert widths[1] > 5 * widths[0]
+    oil = next(m for m in panel.marks if isinstance(m, Labels) and m.align == "left")
+    heights, numbers = oil.at[:, 1], [float(number) for number in oil.texts]
+    for point in structure:
+        assert np.polyval(np.polyfit(heights, numbers, 1), spots[point][1]) == pytest.approx(
+            point[0]
+        )
+
+
+@pytest.mark.parametrize("width", [470, 620, 1340])
+def test_a_profiler_of_five_factors_and_three_responses_cuts_no_name(width):
+    words = " ".join(
+        words_in(
+            ProfilerView((0, 1, 2)).chart(cases.subject("suzuki"), PANEL._replace(width=width))
+        )
+    )
+    setup = cases.campaign("suzuki").setup
+    assert "…" not in words
+    assert all(each.name in words for each in (*setup.factors, *setup.responses))
+
+
+@pytest.mark.parametrize(
+    ("room", "expected"),
+    [(200, "Des-Br impurity (%)"), (100, "Des-Br impurity"), (85, "Des-Br… (%)"), (56, "Des-Br…")],
+)
+def test_a_name_that_must_be_cut_keeps_its_first_words(room, expected):
+    assert text.elide("Des-Br impurity (%)", room) == expected
+
+
+def test_each_toolkit_gets_the_text_that_fits_its_own_font():
+    for letter, expected in ((5, "Aryl bromide"), (12, "Aryl…")):
+        with text.measured_by(lambda words, size, bold, letter=letter: letter * len(words)):
+            assert text.elide("Aryl bromide", 72) == expected
 
 
 def test_a_narrow_plot_drops_the_end_of_its_title_and_never_a_digit_of_a_setting():
     factors = [*cases.numbered(2), {"name": cases.LONG, "low": 1, "high": 4.5, "resolution": 0.25}]
     state = cases.new("four", factor=factors).state
-    narrow, words = (
-        words_in(StructureView().chart(Subject(state), PANEL._replace(width=w))) for w in (380, 440)
-    )
-    assert "Round 1: the first structure · level 1" in narrow
-    assert any(each.startswith("Conc") and each.endswith(": 2.75") for each in words)
+    words = words_in(StructureView(cut=(0, 1)).chart(Subject(state), PANEL._replace(width=380)))
+    assert "Round 1: the first structure · level 1" in words
+    assert [each for each in words if each.startswith("Conc")] == ["Concentration…"]
+
+
+def test_with_several_goals_the_structure_is_drawn_in_a_responses_own_unit():
+    subject = cases.subject("suzuki")
+    for response, heading in ((None, "Yield (%)"), (2, "Cost of materials (€)")):
+        chart = StructureView(response=response).chart(subject, PANEL)
+        said = [*words_in(chart), *(tip for _, _, tip, _ in dots_in(chart.panels[0]))]
+        assert heading in said
+        assert "esirab" not in " ".join(said)
+
+
+def test_a_value_off_the_scale_is_an_arrow_and_no_cross_at_a_false_height():
+    made = cases.new("two")
+    for run, value in ((1, 50), (2, 60), (3, 55), (4, 5500)):
+        made.record(run, value)
+    for run in (3, 4):
+        made.amend(run, status="excluded", reason="A slip")
+    panel = ProgressView().chart(Subject(made.state), PANEL).panels[0]
+    marks = {int(at[0]): (mark.symbol, at[1]) for _, at, _, mark in dots_in(panel)}
+    assert (marks[3], marks[4][0]) == (("cross", 55), "up")
 
 
 def test_runs_made_before_going_back_stay_in_the_structure_plot():

@@ -64,7 +64,7 @@ def test_the_better_a_mean_the_brighter(name):
     results = cases.subject(name).results
     today = results.today
     order = np.argsort(today.scores)[np.isinf(today.scores).sum() :]
-    assert (np.diff(results.scale().shades(today.overall[order])) >= -1e-9).all()
+    assert (np.diff(results.scale(0).shades(today.means[order, 0])) >= -1e-9).all()
 
 
 def test_a_result_off_the_grid_can_lead_but_not_one_beyond_the_bounds():
@@ -248,7 +248,7 @@ def test_the_grid_has_the_best_of_each_cell_and_leaves_the_untried_empty():
     cells = [m for m in panel.marks if isinstance(m, Areas)]
     drawn = {cell_at(*p.mean(axis=0)): m.colour for m in cells for p in pieces_of(m.at)}
     assert drawn.pop(("Toluene", "dppf")) == styles.RULED_OUT.colour
-    shades = subject.results.scale().shades(list(best.values()))
+    shades = subject.results.scale(0).shades(list(best.values()))
     assert drawn == pytest.approx(dict(zip(best, shades, strict=True)), abs=0.02)
     assert len(drawn) < 23
     assert f"{max(best.values()):.0f}" in words_in(chart)

@@ -153,14 +153,6 @@ def test_the_first_pooled_round_shows_the_whole_structure_and_its_scouts():
     assert "Scouts look for better" in chart.caption
 
 
-def test_a_close_up_counts_the_scouts_that_it_leaves_out():
-    fine = [cases.TEMPERATURE | {"step": 2}, cases.TIME | {"step": 0.5}]
-    subject = Subject(cases.new("pooled", factor=fine).state)
-    note = f"{len(subject.steps[-1].scouts)} scouts beyond this close-up"
-    assert note in words_in(StructureView(zoomed=True).chart(subject, PANEL))
-    assert not any("close-up" in words for words in words_in(StructureView().chart(subject, PANEL)))
-
-
 def test_a_pooled_point_shows_its_replicates_its_pooled_value_and_its_sigma():
     state = cases.play(cases.new("pooled"), 2).state
     found = assess(state)
@@ -249,7 +241,7 @@ def test_two_parts_that_make_a_whole_share_one_axis():
 def is_hatched(space, cut, through, at):
     from matplotlib.path import Path
 
-    areas = pieces_of(ruled_out(space, cut, through).areas)
+    areas = pieces_of(ruled_out(space, cut, (through,)).areas)
     return np.any([np.zeros(len(at)), *(Path(area).contains_points(at) for area in areas)], axis=0)
 
 
@@ -319,7 +311,7 @@ def test_a_revealed_truth_is_labelled_and_its_contours_are_true():
     chart = StructureView().chart(subject, PANEL)
     assert {"True optimum", "True surface of the simulation"} <= set(words_in(chart))
     assert len(marks_of(chart, Image)) == 2  # the other is the legend's
-    (surface,) = subject.ask(Surfaces(((0, 1),), None, True))
+    (surface,) = subject.ask(Surfaces(((0, 1),), 0, True))
     space = subject.state.setup.space
     for number, lines in surface.contours:
         assert truth(rows_at(space, np.vstack(lines))) == pytest.approx(float(number), abs=0.05)

@@ -199,6 +199,11 @@ def xy(x: ArrayLike, y: ArrayLike) -> Array:
     return at
 
 
+def centred(count: int) -> Array:
+    """So many steps of 1 around 0, as for lines of text."""
+    return np.linspace(1 - count, count - 1, count) / 2
+
+
 def joined(pieces: Array | Iterable[ArrayLike]) -> Array:
     """Several lines or polygons as one mark's rows."""
     if isinstance(pieces, np.ndarray):

@@ -10,6 +10,7 @@ from labopt.search.structures import Array
 
 _ASLANT = [(0.9, -0.8), (-0.9, -0.8), (0.9, 0.8), (-0.9, 0.8)]
 ALL_ROUND = np.array([(1, 0), (-1, 0), (0, -1), (0, 1), *_ASLANT])
+ABOVE_OR_BESIDE = np.array([(0, -1), *_ASLANT[:2], (1, 0), (-1, 0)])
 OFF_THE_LINE = np.array([(0, 0.92), (0, -0.92), *_ASLANT])  # for dots on a level line
 
 

@@ -63,12 +63,12 @@ def has_rules(space: Space) -> bool:
 
 
 @lru_cache(maxsize=512)
-def ruled_out(space: Space, cut: Cut, through: Point, steps: int = 180) -> Region:
-    """By constraints, forbidden combinations and retired choices."""
+def ruled_out(space: Space, cut: Cut, through: tuple[Point, ...], steps: int = 180) -> Region:
+    """By rules and retired choices, with the other factors as at each of these points."""
     if not has_rules(space):
         return Region()
-    rows = cuts.rows_in(space, cut, through, cuts.cells(steps)[1])
-    return where_true(~cuts.is_allowed(space, rows).reshape(steps, steps))
+    rows = np.array([cuts.rows_in(space, cut, point, cuts.cells(steps)[1]) for point in through])
+    return where_true(~cuts.is_allowed(space, rows).any(axis=0).reshape(steps, steps))
 
 
 def stretches(panel: Panel, at: Array, flags: Flags) -> Array:

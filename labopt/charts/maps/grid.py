@@ -9,7 +9,7 @@ from labopt.charts.drawing import styles, text
 from labopt.charts.drawing.axes import places_of
 from labopt.charts.drawing.marks import NOWHERE, Areas, Dots, Labels, Lines, Mark, Panel, joined, xy
 from labopt.charts.drawing.palette import DARK_INK_FROM
-from labopt.charts.shared.cuts import Cut
+from labopt.charts.shared.cuts import WHOLE, Cut
 from labopt.charts.shared.dots import point_dots
 from labopt.charts.shared.layout import Layout, factor_panel
 from labopt.charts.shared.results import ColourScale, Indices, ResultArrays, Tally
@@ -31,8 +31,7 @@ class Grid:
 
     @staticmethod
     def on(layout: Layout, results: ResultArrays, pair: Cut) -> "Grid":
-        window = np.array([(0.0, 0.0), (1.0, 1.0)])
-        return Grid(results, pair, factor_panel(layout, results.setup.space, pair, window))
+        return Grid(results, pair, factor_panel(layout, results.setup.space, pair, WHOLE))
 
     @property
     def cell(self) -> Array:

@@ -15,7 +15,7 @@ from labopt.charts.drawing.marks import (
     segments,
     xy,
 )
-from labopt.charts.shared.cuts import CORNERS, Cut, room_in
+from labopt.charts.shared.cuts import CORNERS, Cut, room_in, shares_at
 from labopt.charts.shared.layout import Layout
 from labopt.search.structures import Array
 from labopt.setup.space import Space
@@ -27,45 +27,53 @@ _PITCH = 48.0  # pixels between ticks
 # in whose corner it ends.
 _OUTWARDS = np.array([(1.0, 0.0), (-0.7, 0.7), (-0.3, -1.0)])
 _ALIGNS: tuple[Align, ...] = ("left", "right", "center")
-_SURROUNDS = np.array([(-9, -9), (9, -9), (9, 9), (-9, 9), (-9, -9), *CORNERS[[1, 0, 2, 1]]])
+_AROUND = np.array([(-9, -9), (9, -9), (9, 9), (-9, 9), (-9, -9)])
 
 
-def triangle_panel(layout: Layout) -> Panel:
-    """The whole area, with axes that make the square from 0 to 1 hold an equilateral triangle."""
+def corners_in(window: Array) -> Array:
+    """Of the triangle that fills a window. A close-up is a smaller one of the same shape."""
+    return np.asarray(window[0] + CORNERS * (window[1] - window[0]))
+
+
+def triangle_panel(layout: Layout, window: Array) -> Panel:
+    """The whole area, with axes that make the window hold an equilateral triangle."""
     area = layout.area
     side = max(min(area.width - 2 * _BESIDE, (area.height - _ABOVE - _BENEATH) / _HEIGHT), 8)
     across, height = (area.width / side - 1) / 2, side * _HEIGHT
     spare = (area.height - height - _ABOVE - _BENEATH) / 2
-    y = Axis(-(_BENEATH + spare) / height, 1 + (_ABOVE + spare) / height)
-    return Panel(area, Axis(-across, 1 + across), y, framed=False)
+    ends = xy([-across, 1 + across], [-(_BENEATH + spare) / height, 1 + (_ABOVE + spare) / height])
+    x, y = (window[0] + ends * (window[1] - window[0])).T.tolist()
+    return Panel(area, Axis(x[0], x[1]), Axis(y[0], y[1]), framed=False)
 
 
-def triangle_frame(panel: Panel, space: Space, cut: Cut) -> list[Mark]:
+def triangle_frame(panel: Panel, space: Space, cut: Cut, window: Array) -> list[Mark]:
     """It covers whatever was drawn beside the triangle, so it goes on top of the backdrop."""
-    room, pixel = room_in(space, cut), panel.pixel
-    marks: list[Mark] = [Areas(_SURROUNDS, "paper", 1)]
-    for corner, index in enumerate(cut):
-        factor = space.factors[index]
-        top, start, other = CORNERS[corner], CORNERS[corner - 1], CORNERS[corner - 2]
-        values = round_values(factor.low, factor.low + room, 1 / pixel[0] / _PITCH)
-        shares = (np.array(values)[:, None] - factor.low) / room
+    corners, pixel = corners_in(window), panel.pixel
+    side = window[1, 0] - window[0, 0]
+    room = side * room_in(space, cut)
+    least = space.low[list(cut)] + room_in(space, cut) * shares_at(corners).min(axis=0)
+    marks: list[Mark] = [Areas(np.vstack([_AROUND, corners[[1, 0, 2, 1]]]), "paper", 1)]
+    for corner, (index, low) in enumerate(zip(cut, least.tolist(), strict=True)):
+        top, start, other = corners[corner], corners[corner - 1], corners[corner - 2]
+        values = round_values(low, low + room, side / pixel[0] / _PITCH)
+        shares = (np.array(values)[:, None] - low) / room
         ticks, ends = start + shares * (top - start), other + shares * (top - other)
         out = _OUTWARDS[corner] * pixel
         inner = (shares[:, 0] > 0.02) & (shares[:, 0] < 0.98)
         numbers = [tick_text(value) for value in np.array(values)[inner].tolist()]
-        name_at, name_room = _beside((start + top) / 2, corner, panel)
-        align = _ALIGNS[corner]
         marks += [
             Lines(segments(ticks, ends), "rule", 0.8, opacity=0.45),
-            Labels(ticks[inner] + 10 * out, numbers, "muted", align=align),
-            Labels(name_at, [text.elide(factor.heading, name_room)], size=text.SIZE, align=align),
+            Labels(ticks[inner] + 10 * out, numbers, "muted", align=_ALIGNS[corner]),
+            _name(space.factors[index].heading, (start + top) / 2, corner, panel),
         ]
-    return [*marks, Lines(CORNERS[[0, 1, 2, 0]], styles.BOUNDS.colour, styles.BOUNDS.width)]
+    return [*marks, Lines(corners[[0, 1, 2, 0]], styles.BOUNDS.colour, styles.BOUNDS.width)]
 
 
-def _beside(middle: Array, corner: int, panel: Panel) -> tuple[Array, float]:
-    """Where a side's name stands, and the pixels that it has."""
-    away = np.array([(40, 12), (-40, 12), (0, -28)])[corner]
-    at = middle + away * panel.pixel
-    room = (panel.x.high - max(at[0], 1 - at[0])) / panel.pixel[0]
-    return xy(*at), float(room if away[0] else 2 * room)
+def _name(heading: str, middle: Array, corner: int, panel: Panel) -> Labels:
+    """Beside the middle of its side. A long one runs upwards, where there is more room."""
+    away = np.array([(32, 22), (-32, 22), (0, -28)])[corner]
+    x, y = middle + away * panel.pixel
+    room = min(panel.x.high - x, x - panel.x.low) / panel.pixel[0]
+    lines = text.wrap(heading, room, 4) if away[0] else text.wrap(heading, 2 * room, 1)
+    up = y + 14 * panel.pixel[1] * np.arange(len(lines))[::-1]
+    return Labels(xy(x, up), lines, size=text.SIZE, align=_ALIGNS[corner])

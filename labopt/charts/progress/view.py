@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -130,10 +131,10 @@ class ProgressView:
             ),
         ]
         basis = "today's model" if leaders.is_modelled else "its mean, which tends to flatter it"
-        best = "most desirable" if subject.results.main is None else "best"
+        by_all = " by all goals together" * (len(subject.results.evidence.objective.goals) > 1)
         within = " within the limits" * any(each.has_limit for each in state.setup.responses)
         caption = (
-            f"The line follows the {best} of the points run so far{within}, "
+            f"The line follows the best of the points run so far{by_all}{within}, "
             f"as estimated by {basis}."
         )
         if not has_line:
@@ -166,18 +167,25 @@ class ProgressView:
         at = xy(results.turns(results.run_ids[rows]), ruler.at(results.values[rows, self.response]))
         error = xy(0, results.sds[self.response])
         uncounted, barred = self._mishaps(state)
-        # A slip of the pen may be far off the scale, so such a value stands at its edge.
         low, high = panel.y.low + 7 * panel.pixel[1], panel.y.high - 7 * panel.pixel[1]
-        heights = np.clip(
-            ruler.at([run.values[self.response] or 0.0 for run in uncounted]), low, high
-        )
+        heights = ruler.at([run.values[self.response] or 0.0 for run in uncounted])
+        # A slip of the pen may be far off the scale. An arrow at the edge then points its way.
+        sides = (heights > panel.y.high).astype(int) - (heights < panel.y.low)
+        crossed = [
+            run_dots(results, style, list(compress(uncounted, sides == side)), at)
+            for side, style, at in (
+                (0, _UNCOUNTED, heights[sides == 0]),
+                (1, replace(_UNCOUNTED, symbol="up"), high),
+                (-1, replace(_UNCOUNTED, symbol="down"), low),
+            )
+        ]
         return [
             Lines(
                 segments(at - error, at + error) if self._has_bars(subject) else NOWHERE,
                 "rule",
             ),
             *judged_run_dots(subject, [state.data[row] for row in rows.tolist()], at[:, 1]),
-            run_dots(results, _UNCOUNTED, uncounted, heights),
+            *crossed,
             run_dots(results, styles.IMPOSSIBLE, barred, low),
         ]
 

@@ -18,8 +18,7 @@ from labopt.charts.shared.modelled import Surfaces
 from labopt.charts.shared.subject import Subject
 
 _MEASURED = Dots(NOWHERE, size=10, fill=0.6, edge="ink")
-_BOUNDS = np.array([[0.0, 0.0], [1.0, 1.0]])
-_WINDOW = 1.05 * _BOUNDS - 0.025
+_WINDOW = 1.05 * cuts.WHOLE - 0.025
 _OPACITY = 0.85
 
 
@@ -41,7 +40,7 @@ class ContourView:
         surfaces = subject.ask_for_list(Surfaces((self.cut,), self.response), subject.has_model)
         scale = results.scale(self.response, *(surface.supported for surface in surfaces))
         through = found.point if found else subject.state.stage.pivot
-        ruled_out = backdrop.ruled_out(space, self.cut, through)
+        ruled_out = backdrop.ruled_out(space, self.cut, (through,))
         measured = measured[np.argsort(scale.shades(means[measured]))]  # the best in front
         is_missing = results.misses(results.today.means[measured])
         keys = [
@@ -55,7 +54,7 @@ class ContourView:
         layout = Layout(size, title, caption, keys, scale=scale, simulated=subject.simulated)
         is_triangle = len(self.cut) == 3
         panel = (
-            triangle_panel(layout)
+            triangle_panel(layout, cuts.WHOLE)
             if is_triangle
             else factor_panel(layout, space, self.cut, _WINDOW)
         )
@@ -64,10 +63,10 @@ class ContourView:
         for surface in surfaces:
             marks += backdrop.surface_marks(surface, scale, _OPACITY)
             marks += backdrop.missed_marks(surface.missed)
-            marks.append(backdrop.contour_labels(surface, panel.pixel, at[-200:], _BOUNDS))
+            marks.append(backdrop.contour_labels(surface, panel.pixel, at[-200:], cuts.WHOLE))
         marks += backdrop.hatching(*ruled_out)
         if is_triangle:
-            marks += triangle_frame(panel, space, self.cut)
+            marks += triangle_frame(panel, space, self.cut, cuts.WHOLE)
         else:
             marks.append(replace(styles.BOUNDS, at=box(0, 1, 0, 1)))
         dot = 10 if len(at) < 100 else 6

@@ -87,12 +87,11 @@ class ProfilerView:
             return message(size, "Response", words, simulated=subject.simulated)
         profile = subject.ask(ProfileAt(point)) if subject.has_model else None
         layout = self._layout(subject, size, profile)
+        found = profile.prediction if profile else None
         if subject.has_model:
-            profiler_layout.write_predictions(
-                layout, setup, profile.prediction if profile else None
-            )
+            profiler_layout.write_other_predictions(layout, results, self.responses, found)
         spans = [self._span(subject, response, profile) for response in self.responses]
-        dials = profiler_layout.dials(layout, results, self.responses, spans, point)
+        dials = profiler_layout.dials(layout, results, self.responses, spans, point, found)
         here = places_of(setup.space, [point])[0]
         for dial in dials:
             factor = dial.factor

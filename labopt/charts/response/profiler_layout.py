@@ -1,4 +1,4 @@
-"""Where the profiler's parts stand: the predictions on top, and a column of panels a factor."""
+"""Where the profiler's parts stand: a row of panels a response, and a column a factor."""
 
 import math
 from collections.abc import Sequence
@@ -14,55 +14,57 @@ from labopt.charts.drawing.palette import Role
 from labopt.charts.shared.layout import BELOW, Layout, below, beside
 from labopt.charts.shared.results import ResultArrays
 from labopt.setup.definition import Setup
-from labopt.setup.parts import Point, Response
+from labopt.setup.parts import Point
 from labopt.setup.space import Space
 from labopt.wording import cell, outcome
 
-_GUTTER, _BETWEEN, _FIELD, _WIDEST_FIELD = 14.0, 9.0, 24.0, 110.0  # pixels
-_CARD, _NARROWEST_CARD = 40.0, 170.0
-_LEAST_PANEL = 62.0  # in height, for all responses to be drawn unasked
-_PREDICTIONS_AND_TITLES = 150.0
+_GUTTER, _BETWEEN, _FIELD, _WIDEST_FIELD = 14.0, 7.0, 24.0, 110.0  # pixels
+_HEADING = 27.0  # a prediction's line, with the gap beneath it
+_NAME_LINE, _TICKS = 13.0, 22.0
+_LEAST_PANEL = 50.0  # in height, for all responses to be drawn unasked
+_TITLES_AND_LEGEND = 110.0
 
 
-def write_predictions(layout: Layout, setup: Setup, prediction: Prediction | None) -> None:
-    """A card for each response, taken from the top of the area."""
-    area, count = layout.area, len(setup.responses)
-    rows = math.ceil(count / max(area.width // _NARROWEST_CARD, 1))
-    columns = math.ceil(count / rows)
-    width = min((area.width + 4) / columns, 330)
-    layout.area = area.inset(0, rows * (_CARD + 4) + 4, 0, 0)
-    if prediction is None or layout.area.height < 2 * BELOW:
-        layout.area = layout.area if layout.area.height >= 2 * BELOW else area
-        return
-    for index, response in enumerate(setup.responses):
-        left = area.left + 4 + width * (index % columns)
-        top = area.top - 2 + (_CARD + 4) * (index // columns)
-        estimate, interval = prediction.estimates[index], prediction.intervals[index]
-        headline, remark = _card(response, estimate, interval)
-        colour: Role = "rejected" if response.misses_limit(estimate) else "accent"
-        headline = text.elide(headline, width - 18, 13, bold=True)
-        remark = text.elide(remark, width - 16, 10)
-        layout.write(
-            Areas(box(left, left + width - 6, top, top + _CARD), colour, 0.11),
-            Labels(xy(left + 7, top + 13), [headline], size=13, align="left", bold=True),
-            Labels(xy(left + 7, top + 29), [remark], "muted", 10, "left"),
+def write_prediction(
+    layout: Layout, results: ResultArrays, index: int, found: Prediction | None, top: float
+) -> None:
+    """A line across the chart, which also names the panels beneath it."""
+    response, (left, _, width, _) = results.setup.responses[index], layout.area
+    value, remarks = "", []
+    if found and not math.isnan(estimate := found.estimates[index]):
+        value, _, ends = outcome(estimate, found.intervals[index], response.unit).partition(
+            " (95 % interval "
         )
+        remarks += [f"95 %: {ends[:-1]}", *["misses its limit"] * response.misses_limit(estimate)]
+    remark = " · ".join([*remarks, *["log scale"] * bool(results.ruler(index).knee)])
+    value = value and f": {value}"
+    room = width - 30 - text.width(value, 13, bold=True) - text.width(remark, 10)
+    name = text.elide(response.name if value else response.heading, room, 13, bold=True)
+    colour: Role = "rejected" if "misses its limit" in remarks else "accent"
+    layout.write(
+        Areas(box(left + 4, left + width + 4, top, top + _HEADING - 5), colour, 0.11),
+        Labels(xy(left + 10, top + 11), [name + value], size=13, align="left", bold=True),
+        Labels(xy(left + width - 2, top + 11), [remark], "muted", 10, "right"),
+    )
 
 
-def _card(response: Response, estimate: float, interval: tuple[float, float]) -> tuple[str, str]:
-    if math.isnan(estimate):
-        return f"{response.name}: –", "no result yet"
-    value, _, ends = outcome(estimate, interval, response.unit).rpartition(" (95 % interval ")
-    remark = f"95 %: {ends[:-1]}"
-    return f"{response.name}: {value}", remark + " · misses limit" * response.misses_limit(estimate)
+def write_other_predictions(
+    layout: Layout, results: ResultArrays, drawn: Sequence[int], found: Prediction | None
+) -> None:
+    """Of the responses that get no curves. They take their room from the top of the area."""
+    for index in range(len(results.setup.responses)):
+        if index not in drawn and layout.area.height > 4 * BELOW:
+            write_prediction(layout, results, index, found, layout.area.top)
+            layout.area = layout.area.inset(0, _HEADING - 2, 0, 0)
 
 
 def has_room_for_all(setup: Setup, width: float, height: float) -> bool:
     """Whether every response can have its curves in a chart of this size."""
-    area = Rect(0, 0, width, height - _PREDICTIONS_AND_TITLES)
+    area = Rect(0, 0, width - 70, height - _TITLES_AND_LEGEND)
     count = len(setup.responses)
-    bands = math.ceil(len(setup.factors) / _columns(setup.space, area, count))
-    return (area.height / bands - BELOW - _FIELD) / count >= _LEAST_PANEL
+    return (
+        _panel_size(setup.space, area, count, _columns(setup.space, area, count))[1] >= _LEAST_PANEL
+    )
 
 
 def dials(
@@ -71,71 +73,84 @@ def dials(
     responses: Sequence[int],
     spans: Sequence[tuple[float, float]],
     point: Point,
+    found: Prediction | None,
 ) -> list[Dial]:
     """In bands, each of which shares its upright axes. A factor's setting is written beneath it."""
-    space = results.setup.space
-    count, columns = len(space.factors), _columns(space, layout.area, len(responses))
-    bands = math.ceil(count / columns)
-
-    def uprights(height: float) -> list[Axis]:
-        return [
-            results.ruler(n).axis(results.setup.responses[n].heading, span, height, upright=True)
-            for n, span in zip(responses, spans, strict=True)
-        ]
-
+    space, rulers = results.setup.space, [results.ruler(n) for n in responses]
     # By the results alone, so that no panel shifts under the mouse.
-    seen = [results.ruler(n).span(results.values[:, n]) for n in responses]
-    axes = [
-        results.ruler(n).axis("", s, 200, upright=True)
-        for n, s in zip(responses, seen, strict=True)
+    seen = [
+        ruler.axis("", ruler.span(results.values[:, n]), 200, upright=True)
+        for ruler, n in zip(rulers, responses, strict=True)
     ]
-    area = layout.area.inset(beside(*axes) + 2, 0, 4 - _GUTTER, 0)
-    width = max(area.width / columns - _GUTTER, 8)
-    margins = np.where(space.choice_counts, 0, 7 / width).tolist()
-    axes = [factor_axis(space, n, (-m, 1 + m), width, upright=False) for n, m in enumerate(margins)]
-    feet = [
-        max(below(x, width) for x in axes[first : first + columns]) + _FIELD + 4
-        for first in range(0, count, columns)
-    ]
-    pitch = max((area.height - sum(feet)) / bands + _BETWEEN, 20) / len(responses)
-    height = max(pitch - _BETWEEN, 8)
-    ys, found = uprights(height), []
-    for index, x in enumerate(axes):
-        row, column = divmod(index, columns)
-        left = area.left + column * (width + _GUTTER)
-        top = area.top + sum(feet[:row]) + row * (pitch * len(responses) - _BETWEEN)
-        panels = [
-            Panel(
-                Rect(left, top + n * pitch, width, height),
-                unnumbered(x),
-                unnumbered(y) if column else y,
-            )
-            for n, y in enumerate(ys)
-        ]
-        panels[-1] = replace(panels[-1], x=x)
-        field_top = panels[-1].rect.top + height + feet[row] - _FIELD - 6
-        half = min(width + 8, _WIDEST_FIELD) / 2
-        found.append(
-            Dial(index, tuple(panels), Rect(left + width / 2 - half, field_top, 2 * half, _FIELD))
-        )
-        setting = text.elide(cell(point[index]), 2 * half, bold=True)
-        middle = xy(left + width / 2, field_top + _FIELD / 2)
-        layout.write(Labels(middle, [setting], "select", text.SIZE, bold=True))
-    return found
+    area = layout.area.inset(beside(*seen) - 12, 0, 4 - _GUTTER, 0)
+    columns = _columns(space, area, len(responses))
+    width, height = _panel_size(space, area, len(responses), columns)
+    ys = [r.axis("", span, height, upright=True) for r, span in zip(rulers, spans, strict=True)]
+    made, top = [], area.top
+    for band in _bands(space, columns):
+        tops = top + _HEADING + (_HEADING + height + _BETWEEN) * np.arange(len(responses))
+        for response, at in zip(responses, tops.tolist(), strict=True):
+            write_prediction(layout, results, response, found, at - _HEADING)
+        top = tops[-1] + height + max(_foot(space, index, width) for index in band)
+        for column, index in enumerate(band):
+            left, x = area.left + column * (width + _GUTTER), _axis(space, index, width)
+            panels = [
+                Panel(Rect(left, at, width, height), unnumbered(x), unnumbered(y) if column else y)
+                for at, y in zip(tops.tolist(), ys, strict=True)
+            ]
+            panels[-1] = replace(panels[-1], x=replace(x, label=""))
+            wide = min(width + 8, _WIDEST_FIELD)
+            field = Rect(left + (width - wide) / 2, top - _FIELD - 6, wide, _FIELD)
+            _write_setting(layout, field, _name(x, width), cell(point[index]))
+            made.append(Dial(index, tuple(panels), field))
+    return made
 
 
-def _columns(space: Space, area: Rect, responses: int) -> int:
-    """The number that makes the panels largest, at a pleasant shape and with choices spelt out."""
-    count = len(space.factors)
-    for_choices = max(
-        len(factor.choices) * (text.width(name, text.SMALL) + 3) / 2
-        for factor in space.factors
-        for name in factor.choices or [""]
+def _write_setting(layout: Layout, field: Rect, name: Sequence[str], setting: str) -> None:
+    middle, up = field.left + field.width / 2, _NAME_LINE * np.arange(len(name))[::-1]
+    shown = text.elide(setting, field.width, bold=True)
+    layout.write(
+        Labels(xy(middle, field.top - 9 - up), name),
+        Labels(xy(middle, field.top + _FIELD / 2), [shown], "select", text.SIZE, bold=True),
     )
 
-    def side(columns: int) -> float:
-        height = (area.height / math.ceil(count / columns) - BELOW - _FIELD) / responses
-        width = (area.width - 50) / columns - _GUTTER
-        return min(width / 1.1, height) * (1 if width >= for_choices else 0.7)
 
-    return max(range(1, count + 1), key=side)
+def _bands(space: Space, columns: int) -> list[range]:
+    every = range(len(space.factors))
+    return [every[first : first + columns] for first in every[::columns]]
+
+
+def _axis(space: Space, index: int, width: float) -> Axis:
+    margin = 0 if space.choice_counts[index] else 7 / width
+    return factor_axis(space, index, (-margin, 1 + margin), width, upright=False)
+
+
+def _name(axis: Axis, width: float) -> tuple[str, ...]:
+    return text.wrap(axis.label, width + _GUTTER - 3, 3, text.SMALL)
+
+
+def _foot(space: Space, index: int, width: float) -> float:
+    """The pixels beneath a factor's panels: for its ticks, its name and its field."""
+    axis = _axis(space, index, width)
+    ticks = _TICKS + below(axis, width) - BELOW
+    return ticks + _NAME_LINE * len(_name(axis, width)) + _FIELD + 8
+
+
+def _panel_size(space: Space, area: Rect, responses: int, columns: int) -> tuple[float, float]:
+    width, bands = max(area.width / columns - _GUTTER, 8), _bands(space, columns)
+    feet = sum(max(_foot(space, index, width) for index in band) - _BETWEEN for band in bands)
+    return width, max((area.height - feet) / len(bands) / responses - _HEADING - _BETWEEN, 8)
+
+
+@text.cached
+def _columns(space: Space, area: Rect, responses: int) -> int:
+    """The number that makes the panels largest, at a pleasant shape and with no name cut."""
+    count = len(space.factors)
+
+    def merit(columns: int) -> float:
+        width, height = _panel_size(space, area, responses, columns)
+        names = (_name(_axis(space, index, width), width) for index in range(count))
+        is_cut = any("…" in line for lines in names for line in lines)
+        return min(width / 1.1, height) * (0.5 if is_cut else 1)
+
+    return max(sorted({math.ceil(count / bands) for bands in range(1, count + 1)}), key=merit)

@@ -37,7 +37,10 @@ class TradeOffView:
         if not len(front):
             words = "Once a run has every result, this shows what gaining on one costs in another."
             return message(size, title, words, simulated=subject.simulated)
-        rulers, scale = [results.ruler(index) for index in self.responses], results.scale()
+        rulers, scale = (
+            [results.ruler(index) for index in self.responses],
+            results.scale(self.responses[0]),
+        )
 
         def along(values: Callable[[int], ArrayLike]) -> list[Array]:
             return [ruler.at(values(n)) for ruler, n in zip(rulers, self.responses, strict=True)]
@@ -76,7 +79,9 @@ class TradeOffView:
         if not any(map(len, targets)):  # the front would zigzag across a target
             marks.append(Lines(means[front], "accent", 1.6))
         for style, chosen in ((styles.EARLIER, rest), (_UNBEATEN, front)):
-            shaded = replace(style, shades=scale.shades(results.today.overall[chosen]))
+            shaded = replace(
+                style, shades=scale.shades(results.today.means[chosen, self.responses[0]])
+            )
             marks.append(point_dots(results, shaded, chosen, means[chosen]))
         best = xy(*along(found.estimates.__getitem__)) if found else NOWHERE
         names = [subject.state.point_names[results.points[index]] for index in front[:_MOST_TAGS]]

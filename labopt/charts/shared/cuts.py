@@ -15,6 +15,7 @@ from labopt.setup.space import Space
 
 Cut = tuple[int, ...]  # the factors across and upwards, or the parts at the three corners
 CORNERS = np.array([(0.5, 1.0), (0.0, 0.0), (1.0, 0.0)])
+WHOLE = np.array([(0.0, 0.0), (1.0, 1.0)])  # a window: its lowest and its highest position
 _LEAST_SHARE = 0.15  # of a triangle's height: a part with less range would leave only a sliver
 _SLACK = 1e-9
 

@@ -22,6 +22,7 @@ from labopt.charts.drawing.marks import (
     Rect,
     Size,
     box,
+    centred,
     xy,
 )
 from labopt.charts.drawing.palette import Role
@@ -34,6 +35,7 @@ SIMULATED = "SIMULATED"
 _MARGIN, _ROW, _SAMPLE, _GAP, _BAR = 12.0, 19.0, 24.0, 14.0, 110.0
 _TITLE = 14.0
 _OVERHANG = 6.0  # of a label beyond its panel: less than the gap to the next panel
+_WIDEST_COLUMN = 260.0
 _WIDEST = 110.0  # of the texts beside an upright axis
 
 
@@ -102,11 +104,18 @@ class Layout:
         if panel.framed:
             self.write(*_choice_names(panel))
         if panel.framed and panel.y.label:
-            label, size = _upright(panel.y.label, height + _OVERHANG)
-            at = xy((margin or self.area.left) + 9, top + height / 2)
-            self.write(Labels(at, [label], size=size, upright=True))
+            lines, size = _upright(panel.y.label, height + _OVERHANG)
+            across = (margin or self.area.left) + 9 + 11 * centred(len(lines))
+            self.write(Labels(xy(across, top + height / 2), lines, size=size, upright=True))
         behind = [_grid(panel)] if grid else []
         self._panels.append(replace(panel, marks=[*behind, *filter(_shows, marks)]))
+
+    def take_column(self) -> Rect:
+        """From the right of the area, for smaller panels."""
+        left, top, width, height = self.area
+        taken = min(0.28 * width, _WIDEST_COLUMN)
+        self.area = self.area.inset(0, 0, taken + 6, 0)
+        return Rect(left + width - taken + 8, top, taken, height)
 
     def write(self, *marks: Mark) -> None:
         """Marks placed in pixels from the chart's top left corner."""
@@ -116,7 +125,7 @@ class Layout:
         """A message in place of data."""
         left, top, width, height = within or self.area
         lines = text.wrap(message, min(width - 20, 380), 6)
-        down = top + height / 2 + (text.LINE + 2) * (np.arange(len(lines)) - (len(lines) - 1) / 2)
+        down = top + height / 2 + (text.LINE + 2) * centred(len(lines))
         self.write(Labels(xy(left + width / 2, down), lines, "muted", text.SIZE, backed=True))
 
     def finish(
@@ -169,11 +178,11 @@ def _fitted(title: str, room: float) -> str:
     return text.elide(title, room, _TITLE, bold=True)
 
 
-def _upright(label: str, room: float) -> tuple[str, float]:
-    """An upright axis's label and its size. It shrinks before it is cut."""
-    if text.width(label) <= room:
-        return label, text.SIZE
-    return text.elide(label, room, 10), 10
+def _upright(label: str, room: float) -> tuple[tuple[str, ...], float]:
+    """An upright axis's label and its size. It shrinks and takes two lines before it is cut."""
+    return (
+        ((label,), text.SIZE) if text.width(label) <= room else (text.wrap(label, room, 2, 10), 10)
+    )
 
 
 def _shows(mark: Mark) -> bool:

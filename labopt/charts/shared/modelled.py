@@ -58,9 +58,10 @@ class AtPoints:
 
 @dataclass(frozen=True)
 class Slice:
-    """What the search goes by, along one factor through the best settings."""
+    """Along one factor, through the best settings."""
 
     factor: int
+    response: int
     true: bool = False
 
     def answer(self, subject: Subject) -> Curve | None:
@@ -68,7 +69,7 @@ class Slice:
         if centre is None:
             return None
         at, rows = slice_through(space, centre, self.factor)
-        low, values, high = _evaluate(subject, rows, None, self.true)
+        low, values, high = _evaluate(subject, rows, self.response, self.true)
         return Curve(at, low, values, high, cuts.is_allowed(space, rows))
 
 
@@ -77,7 +78,7 @@ class Surfaces:
     """Over each cut, through the best settings."""
 
     cuts: tuple[Cut, ...]
-    response: int | None  # None: what the search goes by
+    response: int
     true: bool = False
 
     def answer(self, subject: Subject) -> list[Surface] | None:
@@ -132,19 +133,12 @@ def _band(subject: Subject, rows: Array, response: int) -> Array:
     return np.array(subject.assessment.band(rows, response))
 
 
-def _evaluate(subject: Subject, rows: Array, response: int | None, true: bool) -> Array:
+def _evaluate(subject: Subject, rows: Array, response: int, true: bool) -> Array:
     """The low ends, the estimates and the high ends."""
     if true:
         assert subject.truth is not None
         return np.tile(np.asarray(subject.truth.values(rows), dtype=float), (3, 1))
-    results = subject.results
-    response = results.main if response is None else response
-    if response is not None:
-        return _band(subject, rows, response)
-    low, means, high = bands_at(subject, rows)
-    values = results.overall_of(means)
-    spread = results.evidence.objective.score_error(means, (high - low) / 2)
-    return np.array([values - spread, values, values + spread])
+    return _band(subject, rows, response)
 
 
 def _missed(subject: Subject, rows: Array, steps: int) -> Region:

@@ -17,7 +17,6 @@ from labopt.setup.parts import Point, Response
 from labopt.wording import counted, plus_minus, rounded, with_unit
 
 Indices = NDArray[np.intp]
-_DESIRABILITY = Response("Desirability")
 _MOST_TALLIES = 8  # playback asks for one at every step
 _DECADES = 1000  # from the least result to the largest: without a model, that makes an axis log
 
@@ -64,7 +63,6 @@ class Tally:
 
     counts: Indices
     means: Array  # NaN without a value
-    overall: Array  # the only response, or the desirability
     scores: Array  # higher is better; -inf without a value for every response
 
 
@@ -126,21 +124,6 @@ class ResultArrays:
     def today(self) -> Tally:
         return self.tally(np.inf)
 
-    @cached_property
-    def main(self) -> int | None:
-        """The response that the search goes by; None if it joins several into a desirability."""
-        objective = self.evidence.objective
-        return None if len(objective.goals) > 1 else objective.judged[0]
-
-    @property
-    def overall(self) -> Response:
-        return _DESIRABILITY if self.main is None else self.setup.responses[self.main]
-
-    def overall_of(self, values: Array) -> Array:
-        if self.main is None:
-            return self.evidence.objective.desirability(values)
-        return values[..., self.main]
-
     def target(self, response: int) -> list[float]:
         """Empty for a response that has none."""
         wanted = self.setup.responses[response]
@@ -168,10 +151,8 @@ class ResultArrays:
         is_lacking = np.isnan(means[..., list(objective.judged)]).any(axis=-1)
         return np.where(is_lacking, -np.inf, objective.score(means))
 
-    def ruler(self, response: int | None) -> Ruler:
-        """None: for what the search goes by."""
-        response = self.main if response is None else response
-        return Ruler() if response is None else self._rulers[response]
+    def ruler(self, response: int) -> Ruler:
+        return self._rulers[response]
 
     @cached_property
     def _rulers(self) -> list[Ruler]:
@@ -190,12 +171,10 @@ class ResultArrays:
             rulers.append(Ruler(share * float(positive.min()) if is_log and len(positive) else 0))
         return rulers
 
-    def scale(self, response: int | None = None, *also: ArrayLike) -> ColourScale:
+    def scale(self, response: int, *also: ArrayLike) -> ColourScale:
         """Over today's means, so that a colour keeps its meaning along the timeline."""
-        ruler, today = self.ruler(response), self.today
-        if response is None:
-            return ColourScale(self.overall, ruler, ruler.span(today.overall, *also, margin=0))
-        span = ruler.span(today.means[:, response], *also, margin=0)
+        ruler = self.ruler(response)
+        span = ruler.span(self.today.means[:, response], *also, margin=0)
         return ColourScale(self.setup.responses[response], ruler, span)
 
     def turns(self, run_ids: ArrayLike) -> Array:
@@ -220,8 +199,7 @@ class ResultArrays:
             np.add.at(counts, self.run_points, known)
             np.add.at(sums, self.run_points, np.where(known, self.values, 0))
             means = sums / np.where(counts, counts, np.nan)
-            scores = self.scores_of(means)
-            self._tallies[last_run] = Tally(counts, means, self.overall_of(means), scores)
+            self._tallies[last_run] = Tally(counts, means, self.scores_of(means))
         return self._tallies[last_run]
 
     def point_tip(self, point: Point, tally: Tally, role: str = "") -> str:
@@ -235,8 +213,6 @@ class ResultArrays:
                 shown = f"{mean:.4g}" if ruler.knee else plus_minus(mean, sd / count**0.5)
                 result = with_unit(shown, response.unit)
                 lines.append(f"{response.name}: {result} ({counted(int(count), 'replicate')})")
-        if self.main is None and not np.isnan(tally.overall[index]):
-            lines.append(f"Desirability: {tally.overall[index]:.2f}")
         lines += self._misses(tally.means[index].tolist())
         if point in self.state.impossible:
             lines.append("Marked as impossible")

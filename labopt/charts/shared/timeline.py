@@ -56,6 +56,7 @@ class Step:
     rejected: tuple[Point, ...] = ()
     abandoned: bool = False
     scouts: tuple[Point, ...] = ()  # of its round
+    running: tuple[Point, ...] = ()  # the present round's other points
     leaps: tuple[tuple[Point, Point], ...] = ()  # the legs of the path that were leaps
     round: int = 0  # whose results decided it
     decided_at: int = 0  # the last run before a move
@@ -213,6 +214,14 @@ def _now(state: State, steps: list[Step]) -> Step:
         came_from=steps[-1].pivot if steps else stage.pivot,
         last_run=math.inf,
         trial=trial,
+        running=_running(state),
         round=state.round,
         last_stage=state.open_stage,
     )
+
+
+def _running(state: State) -> tuple[Point, ...]:
+    """Those with a result stay until the round is over, so that nothing shifts while typing."""
+    done = [run for run in state.data if run.round == state.round and run.origin == "planned"]
+    runs = [*state.pending, *([] if state.ended else done)]
+    return tuple(dict.fromkeys(run.replicate_of for run in runs if run.purpose != "scout"))

@@ -73,7 +73,8 @@ def _looks(steps: Sequence[Step]) -> Iterable[Step]:
 def _keys(subject: Subject, step: Step, form: Form, pooled: Collection[Point]) -> list[Key]:
     """`pooled` are the points that have a pooled value."""
     state, is_now = subject.state, step.kind == "now"
-    on_stage = {*step.after, *step.trial, *step.rejected, *step.scouts, step.pivot}
+    compared = {*step.after, *step.trial, *step.rejected, step.pivot}
+    on_stage = compared.union(step.scouts, step.running)
     measured = subject.results.measured_by(step.last_run)
     valued, has_paths = measured.union(pooled), form not in ("grid", "parallel")
     members = "Contender" if step.stage.kind == "contenders" else "This round"
@@ -90,6 +91,7 @@ def _keys(subject: Subject, step: Step, form: Form, pooled: Collection[Point]) -
         Key("No result yet", styles.UNMEASURED, when=lacks_values),
         Key("Trial", trial, when=bool(step.trial)),
         Key("Rejected", styles.REJECTED, when=bool(step.rejected)),
+        Key("Also in this round", styles.OTHER, when=not compared.issuperset(step.running)),
         Key("Scout", scout, when=bool(step.scouts)),
         Key("Earlier", styles.PAST, when=form != "grid" and not on_stage.issuperset(measured)),
         Key("Path (dashed: a leap)" if has_leaps else "Path", styles.PATH, when=has_steps),
@@ -97,5 +99,4 @@ def _keys(subject: Subject, step: Step, form: Form, pooled: Collection[Point]) -
         Key("Misses a limit", styles.MISSES, when=bool(subject.results.missing_a_limit & measured)),
         Key("Impossible", styles.IMPOSSIBLE, when=bool(state.impossible)),
         Key("Best so far", styles.BEST, when=is_now and subject.assessment is not None),
-        Key("True optimum", styles.TRUE_BEST, when=subject.truth is not None),
     ]

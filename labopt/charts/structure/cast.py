@@ -24,7 +24,7 @@ from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
 from labopt.charts.shared.results import ColourScale, Indices, ResultArrays, lasting_name
 from labopt.charts.shared.standings import Standing, standings
-from labopt.charts.shared.subject import Subject
+from labopt.charts.shared.subject import Subject, Truth
 from labopt.charts.structure.scene import Part, Scene
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -35,12 +35,20 @@ Stacks = Callable[[int], Indices]  # from a dot to the scene's points that share
 # Back to front, each with its share of the size.
 _STYLES = {
     Part.SCOUT: (styles.SCOUT, 0.7),
+    Part.OTHER: (styles.OTHER, 0.9),
     Part.REJECTED: (styles.REJECTED, 0.8),
     Part.TRIAL: (styles.TRIAL, 1.12),
     Part.STRUCTURE: (styles.MEMBER, 1.0),
     Part.PIVOT: (styles.MEMBER, 1.0),
 }
-_ROLES = ("pivot", "in the structure", "trial point", "rejected trial", "scout")
+_ROLES = (
+    "pivot",
+    "in the structure",
+    "trial point",
+    "rejected trial",
+    "also in this round",
+    "scout",
+)
 _GAUGE = 20.0  # pixels
 _COUNTED_FROM = 13  # pixels: a smaller dot has no room for a digit
 
@@ -49,16 +57,27 @@ _COUNTED_FROM = 13  # pixels: a smaller dot has no room for a digit
 class Cast:
     subject: Subject
     scene: Scene
+    response: int
     scale: ColourScale
 
     @property
     def results(self) -> ResultArrays:
         return self.subject.results
 
+    @property
+    def truth(self) -> Truth | None:
+        """It is known of the first response only."""
+        return self.subject.truth if self.response == 0 else None
+
+    @property
+    def own_means(self) -> Array:
+        """Of every point of the campaign, by the results that the scene knows."""
+        return self.scene.tally.means[:, self.response]
+
     @cached_property
     def means(self) -> Array:
         """For each of the scene's points, what the search goes by: a pooled value, or its own."""
-        own = self.scene.tally.overall[self.scene.indices]
+        own = self.own_means[self.scene.indices]
         pairs = zip(self.scene.points, own, strict=True)
         return np.array(
             [self.standings[p].value if self.is_pooled(p) else mean for p, mean in pairs]
@@ -122,7 +141,8 @@ class Cast:
                 add(sized, here & has_value, shades)
         add(replace(styles.IMPOSSIBLE, size=0.7 * size), is_barred)
         if size >= _COUNTED_FROM:
-            has_room = (parts < Part.TRIAL) | ((parts == Part.TRIAL) & (scene.tested_opacity >= 1))
+            has_room = np.isin(parts, (Part.PIVOT, Part.STRUCTURE, Part.OTHER))
+            has_room |= (parts == Part.TRIAL) & (scene.tested_opacity >= 1)
             counted = is_drawn & has_room & has_value & (counts > 0)  # a 0 would read as a result
             marks += _counts(at[counted], counts[counted], shades[counted], size)
         return marks
@@ -143,7 +163,7 @@ class Cast:
             (styles.PAST, ~is_scout),
             (replace(styles.PAST, symbol="up"), is_scout),
         ):
-            shades = self.scale.shades(tally.overall[indices[chosen]])
+            shades = self.scale.shades(self.own_means[indices[chosen]])
             faded = replace(style, size=size, shades=shades, opacity=opacity)
             marks.append(point_dots(self.results, faded, indices[chosen], at[chosen], tally))
         return marks
@@ -175,13 +195,22 @@ class Cast:
         marks = []
         if subject.assessment and self.scene.step.kind == "now":
             found = subject.assessment
-            value = float(self.results.overall_of(np.array(found.estimates)))
+            value = found.estimates[self.response]
             marks.append(best_star(setup, found, locate(found.point, value), size))
-        if truth := subject.truth:
+        if truth := self.truth:
             marks.append(
                 true_best_mark(setup, truth, locate(truth.best, truth.at_best), 0.85 * size)
             )
         return marks
+
+    def peeping_out(
+        self, star: Dots, spots: Array, which: Indices, size: float, pixel: Array
+    ) -> Dots:
+        """To go behind the dots at these `spots`: it grows until its points show around them."""
+        radii = np.where(self.scene.parts[which] == Part.PIVOT, 0.6 * size + 3, size / 2)
+        apart = np.linalg.norm((star.at[:, None] - spots) / pixel, axis=2)
+        covered = (radii - apart).max(initial=0)
+        return replace(star, size=max(star.size, 1.6 * (covered + 8)))
 
     def tags(
         self,
@@ -197,7 +226,7 @@ class Cast:
         scene = self.scene
         has_landed = ~scene.is_tested | (scene.tested_opacity >= 1)
         # Of the rejected points and of the scouts, only the best is named.
-        is_named = scene.parts < Part.REJECTED
+        is_named = ~np.isin(scene.parts, (Part.REJECTED, Part.SCOUT))
         for part in (Part.REJECTED, Part.SCOUT):
             best = [n for n in scene.front_to_back if scene.parts[n] == part][:1]
             is_named[best] = ~np.isnan(self.means[best])
@@ -217,7 +246,7 @@ class Cast:
             point, names = dots.points[dot], self.subject.state.point_names
             others = [
                 names[other] + ("" if np.isnan(mean) else f" ({self.scale.brief(mean)})")
-                for index, mean in zip(earlier, self.scene.tally.overall[earlier], strict=True)
+                for index, mean in zip(earlier, self.own_means[earlier], strict=True)
                 if (other := results.points[index]) != point
                 and all(other[factor] == point[factor] for factor in cut)
             ]
@@ -228,7 +257,7 @@ class Cast:
     def is_pooled(self, point: Point) -> bool:
         """Whether it is drawn by its pooled value, which is known for the first response."""
         standing = self.standings.get(point)
-        return standing is not None and standing.is_pooled and self.results.main == 0
+        return standing is not None and standing.is_pooled and self.response == 0
 
     def _tag(self, number: int) -> str:
         point, value = self.scene.points[number], self.means[number]

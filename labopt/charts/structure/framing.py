@@ -1,7 +1,6 @@
 """Where the Structure view looks: at which factors, and how closely."""
 
 import math
-from collections.abc import Sequence
 from functools import lru_cache
 from itertools import groupby
 
@@ -21,7 +20,8 @@ _FORGETTING = 0.05  # what a move counts for beside the one after it
 
 
 def by_movement(subject: Subject) -> list[int]:
-    """The factors, those that the last move changed most first; for a tie, the moves before it.
+    """The factors: first those in which the points now being run differ from the pivot, and then
+    those that the last move changed most; for a tie, the moves before it.
 
     A structure does not span choices, so they come last. Where it has no plane, they come first.
     """
@@ -31,7 +31,9 @@ def by_movement(subject: Subject) -> list[int]:
         return cuts.by_choices(space)
     legs = np.abs(np.diff(places_of(space, now.path), axis=0))[::-1]
     moved = _FORGETTING ** np.arange(len(legs)) @ legs
-    return list(np.lexsort((-moved, space.is_shared, is_choice)).tolist())
+    rivals = [point for point in now.running if point in now.stage.trial]
+    is_varied = (space.rows(rivals) != space.rows([now.pivot])).any(axis=0)
+    return list(np.lexsort((-moved, ~is_varied, space.is_shared, is_choice)).tolist())
 
 
 def moved_most(subject: Subject) -> cuts.Cut:
@@ -51,46 +53,62 @@ def needs_zoom(subject: Subject) -> bool:
     return is_crowded(subject) and not subject.state.ended and subject.truth is None
 
 
-def whole_window(subject: Subject, factors: Sequence[int]) -> Array:
-    """The lowest and the highest place in sight."""
-    everything = np.clip(subject.results.places[:, factors], -1, 2)
+def whole_window(subject: Subject, cut: cuts.Cut) -> Array:
+    """The lowest and the highest position in sight. The cut may be along a single factor."""
+    if len(cut) == 3:
+        return cuts.WHOLE
+    everything = np.clip(subject.results.places[:, cut], -1, 2)
     return np.array([extent(column, [0, 1], margin=_MARGIN) for column in everything.T]).T
 
 
-def close_window(subject: Subject, factors: Sequence[int], position: float) -> Array:
-    """Around the structure, gliding from one level to the next. Choices all stay in sight."""
-    whole = whole_window(subject, factors)
+def close_window(subject: Subject, cut: cuts.Cut, position: float) -> Array:
+    """Around the structure, gliding from one level to the next."""
     position = min(max(position, 0), len(subject.steps) - 1)
-    is_choice = subject.state.setup.space.choice_counts[list(factors)] > 0
-    windows = []
-    for number in (math.floor(position), math.ceil(position)):
-        low, high = np.clip(_ground_of(subject, number)[:, factors], *whole)
-        half = _CONTEXT * (high - low)[~is_choice].max(initial=0.01)
-        half = np.minimum(half, (whole[1] - whole[0]) / 2)
-        middle = np.clip((low + high) / 2, whole[0] + half, whole[1] - half)
-        windows.append(np.array([middle - half, middle + half]))
-    share = ease(min(position % 1 / _GLIDE, 1))
-    return np.where(is_choice, whole, windows[0] + (windows[1] - windows[0]) * share)
+    around = _triangle_around if len(cut) == 3 else _box_around
+    start, end = (
+        around(subject, cut, _ground_of(subject, number))
+        for number in (math.floor(position), math.ceil(position))
+    )
+    return start + (end - start) * ease(min(position % 1 / _GLIDE, 1))
+
+
+def _box_around(subject: Subject, cut: cuts.Cut, ground: Array) -> Array:
+    """Choices all stay in sight."""
+    whole, seen = whole_window(subject, cut), ground[:, cut]
+    is_choice = subject.state.setup.space.choice_counts[list(cut)] > 0
+    low, high = np.clip([seen.min(axis=0), seen.max(axis=0)], *whole)
+    half = _CONTEXT * (high - low)[~is_choice].max(initial=0.01)
+    half = np.minimum(half, (whole[1] - whole[0]) / 2)
+    middle = np.clip((low + high) / 2, whole[0] + half, whole[1] - half)
+    return np.where(is_choice, whole, [middle - half, middle + half])
+
+
+def _triangle_around(subject: Subject, cut: cuts.Cut, ground: Array) -> Array:
+    least = cuts.shares_at(cuts.onto(subject.state.setup.space, cut, ground)).min(axis=0)
+    least = np.maximum(least - 2 * _MARGIN * max(1 - least.sum(), 0.05), 0)
+    return np.asarray(least @ cuts.CORNERS + (1 - least.sum()) * cuts.WHOLE)
 
 
 @lru_cache(maxsize=4)
 def _ground_of(subject: Subject, number: int) -> Array:
-    """The lowest and highest places of all moves at this step's level, so that they travel.
+    """The places of all moves at this step's level, so that they travel.
 
-    A start or a leap shows its scouts as well. The present is looked at by itself.
+    The present is looked at by itself, with the best settings and all that is being repeated.
+    Scouts have the overview, but along one factor there is none.
     """
-    steps = subject.steps
+    steps, space = subject.steps, subject.state.setup.space
 
     def act(at: int) -> tuple[int, int]:
         is_alone = steps[at].kind in ("start", "leap", "now")
         return steps[at].stage.level, at if is_alone else -1
 
-    if subject.state.ended and number == len(steps) - 1:
-        number = max(number - 1, 0)
     points: list[Point] = []
+    if number == len(steps) - 1:
+        points += [*steps[-1].after, *steps[-1].running]
+        points += [subject.assessment.point] if subject.assessment else []
+        number = max(number - 1, 0) if subject.state.ended else number
     acts = (list(group) for _, group in groupby(range(len(steps)), act))
     for step in (steps[at] for at in next(group for group in acts if number in group)):
         points += [*step.before, *step.after, *step.trial, *step.rejected, step.pivot]
-        points += step.scouts if step.kind in ("start", "leap") else ()
-    seen = places_of(subject.state.setup.space, set(points))
-    return np.array([seen.min(axis=0), seen.max(axis=0)])
+        points += step.scouts if len(cuts.free_factors(space)) == 1 else ()
+    return places_of(space, set(points))

@@ -35,14 +35,14 @@ _SIZE = 19.0
 def draw_one_factor(layout: Layout, cast: Cast, window: Array, has_curve: bool) -> None:
     """The first factor, which is the only one, or the only free part of a mixture."""
     subject, results, space = cast.subject, cast.results, cast.results.setup.space
-    curve = subject.ask(Slice(0, subject.truth is not None)) if has_curve else None
-    ruler = results.ruler(None)
-    low, high = ruler.span(results.today.overall, curve.values if curve else [], margin=0.12)
+    curve = subject.ask(Slice(0, cast.response, cast.truth is not None)) if has_curve else None
+    ruler, today = cast.scale.ruler, results.today.means[:, cast.response]
+    low, high = ruler.span(today, curve.values if curve else [], margin=0.12)
     across, guess = (window[0], window[1]), layout.area.width - beside()
     foot = below(factor_axis(space, 0, across, guess, upright=False), guess)
     height = max(layout.area.height - foot, 20)
     lanes = min(_LANES, 0.6 * height)
-    y = ruler.axis(results.overall.heading, (low, high), height - lanes, upright=True)
+    y = ruler.axis(cast.scale.label, (low, high), height - lanes, upright=True)
     floor = low - (high - low) * lanes / (height - lanes)
     y = replace(y, low=floor, ticks=y.ticks if subject.state.data else ())
     rect = layout.area.inset(beside(y), 0, 0, foot)
@@ -73,17 +73,16 @@ def draw_one_factor(layout: Layout, cast: Cast, window: Array, has_curve: bool) 
 def _results(cast: Cast) -> list[Mark]:
     """Every measured point at the height of its mean."""
     scene, results = cast.scene, cast.results
-    ruler = results.ruler(None)
-    means = ruler.at(scene.tally.overall)
+    ruler, response = cast.scale.ruler, cast.response
+    means = ruler.at(cast.own_means)
     indices = np.r_[scene.earlier, scene.indices]
     indices = indices[~np.isnan(means[indices])]
     at = xy(results.places[indices, 0], means[indices])
-    error = xy(0, results.sds[0] / np.sqrt(np.maximum(scene.tally.counts[indices, 0], 1)))
-    has_bars = len(results.sds) == 1 and not ruler.knee
+    error = xy(0, results.sds[response] / np.sqrt(scene.tally.counts[indices, response]))
     visited = results.indices(scene.step.path)
     visited = visited[~np.isnan(means[visited])]
     return [
-        Lines(segments(at - error, at + error) if has_bars else NOWHERE, "muted", 1.2),
+        Lines(segments(at - error, at + error) if not ruler.knee else NOWHERE, "muted", 1.2),
         replace(styles.PATH, at=xy(results.places[visited, 0], means[visited])),
         *cast.earlier(indices, at, 10, 0.9),
     ]
@@ -101,7 +100,7 @@ def _lanes(cast: Cast, panel: Panel, floor: float, ceiling: float) -> list[Mark]
     every = np.arange(len(at))
     measured = ~np.isnan(cast.means)
     stems = segments(
-        at[measured], xy(scene.at[measured, 0], results.ruler(None).at(cast.means[measured]))
+        at[measured], xy(scene.at[measured, 0], cast.scale.ruler.at(cast.means[measured]))
     )
     span = scene.structure if scene.reach is None else scene.reach
     return [

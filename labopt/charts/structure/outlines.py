@@ -24,14 +24,14 @@ def outlines(cast: Cast, planes: Planes) -> list[Mark]:
         return replace(style, at=at, width=style.width * weight)
 
     marks: list[Mark] = [
-        Lines(_hulls(planes.of(former)), "accent", opacity=0.45 * 0.45**age)
+        Lines(hulls(planes.of(former)), "accent", opacity=0.45 * 0.45**age)
         for age, former in enumerate(scene.former if planes.is_single else scene.former[:1])
     ]
     if len(scene.tested):
-        edge = stroke(cast.tested_edge, _hulls(planes.of(scene.tested)))
+        edge = stroke(cast.tested_edge, hulls(planes.of(scene.tested)))
         marks += [Areas(edge.at, edge.colour, 0.06 * edge.opacity), edge]
     if scene.reach is None or len(planes.cuts[0]) == 3:
-        shape, strength = _hulls(planes.of(scene.structure)), 0.13
+        shape, strength = hulls(planes.of(scene.structure)), 0.13
     else:
         x, y = np.moveaxis(planes.of(scene.reach), -1, 0)
         shape, strength = joined(np.stack([x[:, [0, 1, 1, 0, 0]], y[:, [0, 0, 1, 1, 0]]], -1)), 0.05
@@ -72,7 +72,7 @@ def _arrowheads(starts: Array, ends: Array, pixel: Array) -> Array:
     return joined((starts + 0.36 * legs * pixel)[is_long, None] + corners * pixel)
 
 
-def _hulls(at: Array) -> Array:
+def hulls(at: Array) -> Array:
     """The closed outline around each plane's points: those farthest out in each direction."""
     if not at.size:
         return joined([])

@@ -11,7 +11,17 @@ from numpy.typing import ArrayLike
 from labopt.charts.drawing import text
 from labopt.charts.drawing.axes import factor_axis, places_of, tick_text
 from labopt.charts.drawing.choice_labels import shortened
-from labopt.charts.drawing.marks import Axis, Labels, Lines, Mark, Panel, joined, segments, xy
+from labopt.charts.drawing.marks import (
+    Axis,
+    Labels,
+    Lines,
+    Mark,
+    Panel,
+    centred,
+    joined,
+    segments,
+    xy,
+)
 from labopt.charts.shared.layout import Layout
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.scene import Part
@@ -19,27 +29,24 @@ from labopt.search.structures import Array
 
 MOST_EARLIER = 200  # segments of line
 _SHADES = 5  # lines are drawn in groups of one colour
-_SPREAD = 14.0  # pixels over which the lines are parted, so that equal settings stay apart
 _ROOMY = 30.0  # pixels from scale to scale
 
 
 def draw_parallel(layout: Layout, cast: Cast) -> None:
     scene, results, scale = cast.scene, cast.results, cast.scale
     space, count = results.setup.space, len(results.setup.factors)
-    names = [*(factor.heading for factor in space.factors), results.overall.heading]
+    names = [*(factor.heading for factor in space.factors), scale.label]
     names = names if cast.subject.state.data else names[:-1]
     panel = _lay_out(layout, names, count)
     heights, is_roomy = np.arange(count, -1, -1.0), 1 / panel.pixel[1] > _ROOMY
 
     def threads(at: Array, means: ArrayLike) -> Array:
-        return xy(np.column_stack([np.clip(at, 0, 1), scale.shares(means)]), heights)
+        return xy(np.column_stack([at, scale.shares(means)]), heights)
 
-    earlier = scene.earlier[~np.isnan(scene.tally.overall[scene.earlier])][: MOST_EARLIER // count]
-    old = threads(results.places[earlier], scene.tally.overall[earlier])
+    earlier = scene.earlier[~np.isnan(cast.own_means[scene.earlier])][: MOST_EARLIER // count]
+    old = threads(results.places[earlier], cast.own_means[earlier])
     current = threads(scene.at, cast.means)
-    turn = np.arange(len(current))
-    parted = (turn + 1) // 2 * (-1) ** turn * min(_SPREAD / len(turn), 2.5)
-    current[:, :-1, 0] += parted[:, None] * panel.pixel[0]
+    turn = scene.front_to_back[::-1]
     measured, size = np.flatnonzero(~np.isnan(cast.means)), 7 if is_roomy else 5
     marks = [
         Lines(segments(xy(0, heights[: len(names)]), xy(1, heights[: len(names)])), "rule", 1.2),
@@ -47,7 +54,7 @@ def draw_parallel(layout: Layout, cast: Cast) -> None:
         *_lines(cast, current),
         *_ticks(cast, panel, is_roomy),
         *cast.earlier(earlier, old[:, -1], 7),
-        *cast.dots(np.repeat(turn, count), current[:, :-1].reshape(-1, 2), size),
+        *cast.dots(np.repeat(turn, count), current[turn, :-1].reshape(-1, 2), size),
         *cast.dots(measured, current[measured, -1], 15 if len(measured) < 10 else 9),
         cast.ring(current[0, :-1], size),
         *cast.optima(lambda point, value: threads(places_of(space, [point]), [value])[0], 13),
@@ -66,7 +73,7 @@ def _lay_out(layout: Layout, names: list[str], top: int) -> Panel:
     for index, name in enumerate(names):
         lines = text.wrap(name, room, 2 if pitch > _ROOMY else 1)
         middle = panel.to_pixels(xy(0, top - index))[0, 1]
-        down = middle + 14 * (np.arange(len(lines)) - (len(lines) - 1) / 2)
+        down = middle + 14 * centred(len(lines))
         layout.write(
             Labels(
                 xy(rect.left - 4, down), lines, size=text.SIZE if pitch > 14 else 10, align="right"

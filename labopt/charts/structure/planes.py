@@ -9,9 +9,9 @@ import numpy as np
 from labopt.charts.drawing import text
 from labopt.charts.drawing.axes import factor_axis, tick_text
 from labopt.charts.drawing.choice_labels import Lettering, lettering, shortened, size_for
-from labopt.charts.drawing.marks import Axis, Labels, Panel, Rect, xy
+from labopt.charts.drawing.marks import Axis, Flags, Labels, Panel, Rect, xy
 from labopt.charts.maps.triangle import triangle_panel
-from labopt.charts.shared.cuts import Cut, onto
+from labopt.charts.shared.cuts import Cut, onto, shares_at
 from labopt.charts.shared.layout import Layout, factor_panel
 from labopt.search.structures import Array
 from labopt.setup.parts import Factor
@@ -55,6 +55,17 @@ class Planes:
             return self.each(onto(self.space, self.cuts[0], rows))
         return self.each(rows[:, np.array(self.cuts)].transpose(1, 0, 2))
 
+    def shows(self, at: Array) -> Flags:
+        """For rows of places. One that is not shown would stand beside a close-up's triangle, or
+        in the matrix's next cell. The panel itself cuts off the others.
+        """
+        if not self.is_single:
+            return np.asarray((np.abs(at - 0.5) < 0.51).all(axis=1))
+        if len(self.cuts[0]) == 2:
+            return np.full(len(at), True)
+        within = (self.of(at)[0] - self.window[0]) / (self.window[1] - self.window[0])
+        return np.asarray(shares_at(within).min(axis=1) > -0.02)
+
     def each(self, at: Array) -> Array:
         """From positions within the square from 0 to 1, in every plane."""
         return np.asarray(self.corners[:, None] + self.side * at)
@@ -62,9 +73,7 @@ class Planes:
 
 def single_plane(layout: Layout, space: Space, cut: Cut, window: Array) -> Planes:
     if len(cut) == 3:
-        return Planes(
-            space, triangle_panel(layout), (cut,), np.zeros((1, 2)), 1.0, xy([0, 1], [0, 1])
-        )
+        return Planes(space, triangle_panel(layout, window), (cut,), np.zeros((1, 2)), 1.0, window)
     panel = factor_panel(layout, space, cut, window)
     inside = np.clip(window + 9 * panel.pixel * [[1], [-1]], -0.01, 1.01)
     return Planes(space, panel, (cut,), np.zeros((1, 2)), 1.0, inside)

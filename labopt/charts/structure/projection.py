@@ -7,7 +7,7 @@ import numpy as np
 
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import places_of
-from labopt.charts.drawing.marks import NOWHERE, Dots, Labels, Mark, Panel, box, joined, xy
+from labopt.charts.drawing.marks import Dots, Mark, box, joined, xy
 from labopt.charts.maps import backdrop
 from labopt.charts.maps.triangle import triangle_frame
 from labopt.charts.shared.dots import point_dots
@@ -20,15 +20,18 @@ from labopt.charts.structure.planes import Planes
 from labopt.charts.structure.scene import Part, reach_of
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
-from labopt.wording import counted
 
 MOST_EARLIER = 1500  # dots over all planes
 
 
 def draw_planes(
-    layout: Layout, cast: Cast, planes: Planes, surfaces: Sequence[Surface], through: Point
+    layout: Layout,
+    cast: Cast,
+    planes: Planes,
+    surfaces: Sequence[Surface],
+    through: tuple[Point, ...],
 ) -> None:
-    """Surfaces and constraints are cut `through` these settings of the other factors."""
+    """Hatching is ruled out with the other factors as at each of the points `through`."""
     marks: list[Mark] = []
     for surface, corner in zip(surfaces, planes.corners, strict=False):
         image, lines = backdrop.surface_marks(surface, cast.scale, styles.SURFACE.opacity)
@@ -45,17 +48,20 @@ def draw_planes(
         marks.append(
             backdrop.contour_labels(surfaces[0], planes.panel.pixel, visited, planes.window)
         )
-    marks += [*_limits(planes, through), *outlines(cast, planes), *_points(cast, planes)]
+    marks += [*_limits(planes, through), *outlines(cast, planes)]
+    if len(planes.cuts[0]) == 3:
+        marks += triangle_frame(planes.panel, planes.space, planes.cuts[0], planes.window)
+    marks += _points(cast, planes)
     layout.add(planes.panel, marks, grid=planes.is_single and planes.panel.framed and not surfaces)
 
 
-def _limits(planes: Planes, through: Point) -> list[Mark]:
+def _limits(planes: Planes, through: tuple[Point, ...]) -> list[Mark]:
     space, (first, *_) = planes.space, planes.cuts
     if planes.is_single:
         hatched = backdrop.hatching(*backdrop.ruled_out(space, first, through))
-        if len(first) == 3:
-            return [*hatched, *triangle_frame(planes.panel, space, first)]
-        return [*hatched, replace(styles.BOUNDS, at=box(0, 1, 0, 1))]
+        return (
+            hatched if len(first) == 3 else [*hatched, replace(styles.BOUNDS, at=box(0, 1, 0, 1))]
+        )
     steps = max(int(planes.side_pixels / 2), 8)
     found = [
         [corner + planes.side * at for at in backdrop.ruled_out(space, cut, through, steps)]
@@ -74,35 +80,25 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
         return planes.of(at).reshape(-1, 2)
 
     def locate(point: Point, _: float) -> Array:
-        """The best settings stand as a badge beside any dot that they would hide."""
-        at = everywhere(places_of(planes.space, [point]))
-        found = cast.subject.assessment if scene.step.kind == "now" else None
-        if not planes.is_single or found is None or point != found.point:
-            return at
-        covered = 0.0
-        for dots, their_size in ((old, styles.PAST.size + 0.35 * size), (spots, size + 4)):
-            is_near = (np.abs(dots - at) / pixel).max(axis=1) < 0.45 * their_size
-            covered = their_size if is_near.any() else covered
-        aside = 0.62 * covered * pixel
-        return np.asarray(at + np.where(at + aside < planes.window[1], aside, -aside))
+        return everywhere(places_of(planes.space, [point]))
 
     earlier, barred = scene.earlier, cast.barred
-    if not planes.is_single:  # one beyond the bounds would stand in the next cell
-        earlier = earlier[(np.abs(results.places[earlier] - 0.5) < 0.51).all(axis=1)]
+    earlier, barred = (each[planes.shows(results.places[each])] for each in (earlier, barred))
     earlier = earlier[: MOST_EARLIER // count][::-1]
     earlier_size = styles.PAST.size if planes.is_single else max(size // 2, 3)
     barred_style = replace(styles.IMPOSSIBLE, size=0.6 * size)
-    old = everywhere(results.places[earlier])
     fronts, spots, stacks = _fronts(cast, planes)
     optima = cast.optima(locate, max(0.8 * size, 7))
+    stars = [mark for mark in optima if mark.symbol == "star" and planes.is_single]
     is_stacked = np.array([len(stack) > 1 for stack in stacks]) & (
         scene.parts[fronts] == Part.STRUCTURE
     )
     marks = [
-        *cast.earlier(np.tile(earlier, count), old, earlier_size),
+        *cast.earlier(np.tile(earlier, count), everywhere(results.places[earlier]), earlier_size),
         point_dots(
             results, barred_style, np.tile(barred, count), everywhere(results.places[barred])
         ),
+        *(cast.peeping_out(star, spots, fronts, size, pixel) for star in stars),
         # Like a pile of coins.
         replace(
             styles.STACK,
@@ -125,22 +121,13 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
         if _spacing(cast, planes) >= size or not scene.step.has_structure:  # else they overlap
             marks += cast.gauges(fronts, spots, size, pixel)
         marks.append(cast.tags(planes.panel, everywhere(scene.at), size, is_front, others, path))
-        marks.append(_out_of_sight(planes.panel, everywhere(scene.at[scene.parts == Part.SCOUT])))
-    return [*marks, *optima]
-
-
-def _out_of_sight(panel: Panel, scouts: Array) -> Labels:
-    """A close-up must not pass for the whole round."""
-    x, y = panel.x, panel.y
-    count = int(((scouts < (x.low, y.low)) | (scouts > (x.high, y.high))).any(axis=1).sum())
-    at = xy(x.high, y.low) + (-6, 11) * panel.pixel
-    words = [f"{counted(count, 'scout')} beyond this close-up"]
-    return Labels(at if count else NOWHERE, words, "scout", align="right", backed=True)
+    return [*marks, *(mark for mark in optima if mark not in stars)]
 
 
 def _fronts(cast: Cast, planes: Planes) -> tuple[Indices, Array, list[Indices]]:
     """The point in front at each spot of each plane, the spot, and all that share it."""
     order = cast.scene.front_to_back
+    order = order[planes.shows(cast.scene.at[order])]
     at = planes.of(cast.scene.at[order])
     # Exact overlaps only, so that points in flight do not swallow each other.
     spots = (at * 1e5).round().astype(np.int64) @ (1 << 31, 1)
@@ -155,8 +142,7 @@ def _dot_size(cast: Cast, planes: Planes) -> float:
     if not planes.is_single:
         return round(min(max(planes.side_pixels / 11, 5), 14))
     apart = _spacing(cast, planes) * (0.8 if cast.scene.step.has_structure else 0.2)
-    least = 14 if planes.panel.framed else 10  # a triangle cannot be zoomed
-    return max(round(min(max(apart, least), 20, planes.side_pixels / 14)), 6)
+    return max(round(min(max(apart, 14), 20, planes.side_pixels / 14)), 6)
 
 
 def _spacing(cast: Cast, planes: Planes) -> float:

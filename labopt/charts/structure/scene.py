@@ -39,7 +39,8 @@ class Part(IntEnum):
     STRUCTURE = 1
     TRIAL = 2
     REJECTED = 3
-    SCOUT = 4
+    OTHER = 4  # run in this round, apart from the structure: a check, say
+    SCOUT = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,7 @@ class Scene:
     points: tuple[Point, ...]  # without repeats
     indices: Indices  # theirs in the results
     parts: Indices
+    is_running: Flags  # in this round, for the structure or as a repeat
     at: Array  # a row for each point
     structure: Array  # the corners of each outline
     tested: Array  # of the trial, or of the rejected trial
@@ -68,7 +70,8 @@ class Scene:
 
     @property
     def front_to_back(self) -> Indices:
-        return np.lexsort((-self.tally.scores[self.indices], self.parts))
+        scores, is_pivot = self.tally.scores[self.indices], self.parts == Part.PIVOT
+        return np.lexsort((-scores, self.parts, ~self.is_running, ~is_pivot))
 
 
 def scene_at(subject: Subject, position: float) -> Scene:
@@ -105,8 +108,9 @@ def scene_at(subject: Subject, position: float) -> Scene:
     part = Part.TRIAL if step.trial or stretch < 1 else Part.REJECTED
     for point, place in zip(tested_points if tested_opacity else (), tested, strict=False):
         cast.setdefault(point, (part, place))
-    for point, place in zip(step.scouts, locate(step.scouts), strict=True):
-        cast.setdefault(point, (Part.SCOUT, place))
+    for part, points in ((Part.OTHER, step.running), (Part.SCOUT, step.scouts)):
+        for point, place in zip(points, locate(points), strict=True):
+            cast.setdefault(point, (part, place))
 
     ring = _between(came_from, hinge, ease(_share(time, 0, _SETS_OFF)))
     # The structure carries the pivot along; a guided round and a leap follow theirs.
@@ -126,6 +130,7 @@ def scene_at(subject: Subject, position: float) -> Scene:
         tuple(cast),
         indices,
         np.array([part for part, _ in cast.values()], dtype=np.intp),
+        np.array([point in step.running for point in cast]),
         np.array([place for _, place in cast.values()]),
         structure if step.has_structure else structure[:0],
         np.vstack([tested, hinge]) if step.has_structure and len(tested) else tested[:0],

@@ -24,9 +24,12 @@ class Choice(QComboBox):
         self.setMinimumWidth(64)
         self.setMaximumWidth(170)
         self.view().setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.is_picked = False  # by the user, from the present options
+        self.activated.connect(self._note_pick)
 
     def offer(self, options: Mapping[str, object], default: int = 0) -> None:
         if list(options) != [self.itemText(n) for n in range(self.count())]:
+            self.is_picked = False
             self.blockSignals(True)
             self.clear()
             for words, value in options.items():
@@ -38,6 +41,9 @@ class Choice(QComboBox):
 
     def offer_each(self, quantities: Sequence[Quantity], default: int = 0) -> None:
         self.offer({quantity.name: n for n, quantity in enumerate(quantities)}, default)
+
+    def _note_pick(self) -> None:
+        self.is_picked = True
 
 
 class PairChoice(QWidget):

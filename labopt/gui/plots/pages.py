@@ -26,9 +26,9 @@ class StructurePage(Page):
         self.factors = CutChoice()
         self.contours = tick("Model", "")
         self.zoom = tick("Zoom", "Follow the structure closely, to see it once its step is small.")
-        super().__init__(
-            source, "Plot of the structure", self.mode, self.factors, self.contours, self.zoom
-        )
+        self.response = response_choice()
+        controls = self.mode, self.factors, self.response, self.contours, self.zoom
+        super().__init__(source, "Plot of the structure", *controls)
         self.player = Player()
         self.column.addWidget(self.player)
         self.player.moved.connect(self.canvas.refresh)
@@ -38,9 +38,13 @@ class StructurePage(Page):
         self.zoom.clicked.connect(self._leave_zoom_alone)
 
     def view(self) -> StructureView:
-        mode, pair = self.mode.currentData(), self.factors.cut
         return StructureView(
-            self.player.position, mode, pair, self.contours.isChecked(), self.zoom.isChecked()
+            self.player.position,
+            self.mode.currentData(),
+            self.factors.cut,
+            self.contours.isChecked(),
+            self.zoom.isChecked(),
+            response=self.response.currentIndex(),
         )
 
     def arrange(self, setup: Setup) -> None:
@@ -50,6 +54,7 @@ class StructurePage(Page):
         mode = self.mode.currentData()
         self.factors.offer_cuts(setup.space)
         self.factors.setVisible(mode == "pair" and count > 1)
+        self.response.offer_each(setup.responses, leading_response(setup))
         self._offer_ticks(setup)
 
     def follow(self) -> None:
@@ -80,9 +85,8 @@ class StructurePage(Page):
         self.stop()
 
     def _offer_ticks(self, setup: Setup) -> None:
-        cut = self.factors.cut
-        form = form_of(setup.space, self.mode.currentData(), cut)
-        self.zoom.setVisible(form in ("line", "plane") and len(cut) < 3)
+        form = form_of(setup.space, self.mode.currentData(), self.factors.cut)
+        self.zoom.setVisible(form in ("line", "plane"))
         self.contours.setVisible(has_room_for_surface(form, len(setup.factors)))
 
     def _leave_zoom_alone(self) -> None:

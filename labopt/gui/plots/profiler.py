@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from labopt.charts.drawing import text
@@ -70,13 +71,8 @@ class ResponsePage(Page):
         self.mode.offer(modes)
         mode, several = self.mode.currentData(), len(setup.responses) > 1
         names = {f" {response.name}": n for n, response in enumerate(setup.responses)}
-        with text.measured_by(width_on_screen):
-            fits = has_room_for_all(
-                setup, max(self.canvas.width(), 600), max(self.canvas.height(), 460)
-            )
-        self.profiled.offer(
-            {"All responses": _ALL, **names}, default=0 if fits else 1 + leading_response(setup)
-        )
+        self.profiled.offer({"All responses": _ALL, **names})
+        self._fit_responses()
         self.profiled.setVisible(mode == "profiler" and several)
         self.response.offer_each(setup.responses, leading_response(setup))
         self.response.setVisible(mode == "map" and several)
@@ -89,6 +85,17 @@ class ResponsePage(Page):
         if setup.factors != self._factors or (self._point and not setup.space.allows(self._point)):
             self._point = None
             self._make_fields(setup.factors)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_responses()
+
+    def _fit_responses(self) -> None:
+        """All get their curves while there is room, until the user picks."""
+        if self._setup is not None and not self.profiled.is_picked:
+            with text.measured_by(width_on_screen):
+                fits = has_room_for_all(self._setup, self.canvas.width(), self.canvas.height())
+            self.profiled.setCurrentIndex(0 if fits else 1 + leading_response(self._setup))
 
     def _profiler(self) -> ProfilerView:
         chosen = self.profiled.currentData()
