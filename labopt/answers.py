@@ -7,11 +7,12 @@ from typing import TypeVar
 import numpy as np
 
 from labopt.analysis.best import assess
-from labopt.analysis.findings import Assessment
+from labopt.analysis.findings import Assessment, Option, Ranges
 from labopt.analysis.prediction import predict
+from labopt.analysis.ranges import with_ranges
 from labopt.editing.entries import point_from
 from labopt.errors import InputError
-from labopt.record.public import Best, Measured, Prediction
+from labopt.record.public import Best, Measured, OperatingRanges, Prediction
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.mixtures import in_proportion
@@ -21,14 +22,47 @@ _T = TypeVar("_T")
 
 
 def best_of(state: State) -> Best:
+    return best_view(state.setup, _assessed(state))
+
+
+def ranges_of(state: State) -> tuple[Assessment, Ranges]:
+    found = with_ranges(_assessed(state))
+    if found.ranges is None:
+        raise InputError(found.no_ranges and found.no_ranges.reason)
+    return found, found.ranges
+
+
+def operating_ranges(state: State) -> OperatingRanges:
+    _, found = ranges_of(state)
+    named = {state.setup.factors[index].name: ends for index, ends in found.ends.items()}
+    return OperatingRanges(named, found.chance, found.failure_rate)
+
+
+def options_of(state: State) -> tuple[Option, ...]:
+    if sum(response.goal != "none" for response in state.setup.responses) < 2:
+        raise InputError("Trade-offs need two responses or more with a goal.")
+    found = _assessed(state)
+    if not found.options:
+        has_model = found.model is not None and not found.model.lacking
+        lack = "settings that surely keep the limits" if has_model else "a model of every goal"
+        raise InputError(f"There are no options yet: they need {lack}. More rounds may give that.")
+    return found.options
+
+
+def trade_offs(state: State) -> list[Prediction]:
+    named = state.setup.space.named
+    return [prediction_at(state, named(option.point)) for option in options_of(state)]
+
+
+def _assessed(state: State) -> Assessment:
     found = assess(state)
     if found is None:
         raise InputError("Nothing is best yet: there is no result at allowed settings.")
-    return best_view(state.setup, found)
+    return found
 
 
 def best_view(setup: Setup, found: Assessment) -> Best:
-    measured = None
+    measured, worst = None, found.worst_case
     if point := found.measured:
         means = _by_response(setup, point.values, point.values)
         measured = Measured(setup.space.named(point.point), means, point.runs)
@@ -44,6 +78,7 @@ def best_view(setup: Setup, found: Assessment) -> Best:
         verdict=found.verdict,
         measured=measured,
         chance=found.chance,
+        worst_case=None if worst is None else _by_response(setup, worst, found.estimates),
     )
 
 

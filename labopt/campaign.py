@@ -13,19 +13,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from labopt import answers
 from labopt.analysis.troubles.moves_in_doubt import Doubt, first_doubt
 from labopt.analysis.troubles.warnings import caveats
-from labopt.answers import best_of, prediction_at
-from labopt.editing import earlier_data, entries, learning, setup_changes
+from labopt.editing import confirming, earlier_data, entries, learning, setup_changes
 from labopt.editing.entries import Entry
 from labopt.editing.lost_results import lost_results, notice_of
 from labopt.errors import InputError
 from labopt.files import PathLike, checked_path
 from labopt.record import events as ev
 from labopt.record.fold import Journal, preview
-from labopt.record.public import Best, Prediction, Run, run_view
+from labopt.record.public import Best, OperatingRanges, Prediction, Run, run_view
 from labopt.record.state import State
 from labopt.setup.definition import Setup
+from labopt.setup.fields import finite
 from labopt.setup.parts import Value
 from labopt.storage.conflicts import refuse_blind_changes
 from labopt.storage.errors import ChangedMeanwhile
@@ -110,11 +111,19 @@ class Campaign:
         return caveats(self.state)
 
     def best(self) -> Best:
-        return best_of(self.state)
+        return answers.best_of(self.state)
 
     def predict(self, settings: Settings) -> Prediction:
         """Every response at these settings. Factors that are not named are at their best."""
-        return prediction_at(self.state, settings)
+        return answers.prediction_at(self.state, settings)
+
+    def operating_ranges(self) -> OperatingRanges:
+        """Ranges around the best, within all of which at once the limits hold."""
+        return answers.operating_ranges(self.state)
+
+    def trade_offs(self) -> list[Prediction]:
+        """With several goals: options within the limits, by the first goal's value."""
+        return answers.trade_offs(self.state)
 
     def record(self, run_id: int, value: Results, *, reason: str = "") -> None:
         """Store a run's result. If it has one, this is a correction, and both stay on record."""
@@ -140,12 +149,26 @@ class Campaign:
         added = self.enter([Entry(None, values, settings=settings, note=note)], "Add a run")
         return next(event.run for event in added if isinstance(event, ev.RunAdded))
 
-    def confirm(self, count: int = 3) -> None:
-        """Add runs at the best settings, to check the estimate. They stay off the budget."""
-        if isinstance(count, bool) or count not in range(1, 101):
+    def confirm(self, count: int = 3, at: str = "best") -> None:
+        """Add runs at the "best" settings, or at the "edges" of the operating ranges.
+
+        They check the estimate, and stay off the budget.
+        """
+        runs = finite(count)
+        if runs is None or runs not in range(1, 101):
             raise InputError(f"Ask for 1 to 100 confirmation runs, not {quoted(count)}.")
-        entry = Entry(settings=self.best().settings, origin="confirmation")
-        self.enter([entry] * int(count), f"Add {counted(int(count), 'confirmation run')}")
+        if not isinstance(at, str) or at not in ("best", "edges"):
+            raise InputError(f"Confirm at “best” or at “edges”, not at {quoted(at)}.")
+
+        def plan(state: State) -> list[ev.Event]:
+            if at == "edges":
+                news = confirming.at_edges(state.setup, answers.ranges_of(state)[1], int(runs))
+            else:
+                news = [Entry(settings=answers.best_of(state).settings, origin="confirmation")]
+                news *= int(runs)
+            return entries.enter(state, news)
+
+        self._apply(f"Add {counted(int(runs), 'confirmation run')}", plan)
 
     def step(
         self, *, skip_open: bool = False, keep_open: bool = False, progress: Progress | None = None

@@ -4,22 +4,26 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labopt.analysis.findings import Effect, Verdict
+from labopt.analysis import quoting
+from labopt.analysis.findings import Effect, Option, Verdict
+from labopt.analysis.limits import is_weighed
 from labopt.analysis.means import evidence_of
+from labopt.analysis.modelling import tolerances
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
-from labopt.wording import cell, counted, figure, listed, with_unit
+from labopt.wording import cell, counted, listed
 
 _CONFIRMING_RUNS = 3
+_NUDGE = 0.01  # of the span of a response's results
 _AT_BOUND = 0.01  # of a range
 
 
 def findings(state: State, point: Point, effects: Sequence[Effect], verdict: Verdict) -> list[str]:
     return [
-        *_what_matters(state.setup, effects),
+        *_what_matters(effects),
         *_tied(effects),
-        *_good_region(effects),
+        *_good_alone(state.setup, effects),
         *pressed_bounds(state.setup, point, effects),
         *_confirmation(state, point, verdict),
     ]
@@ -34,10 +38,12 @@ def pressed_bounds(setup: Setup, point: Point, effects: Sequence[Effect]) -> lis
     lower = np.minimum(lower, row - 0.999 * space.resolution)
     upper = np.maximum(upper, row + 0.999 * space.resolution)
     pressed, nudged = [], [row]
+    leeway = space.tolerances(row)
     for index, (factor, below, above) in enumerate(zip(setup.factors, lower, upper, strict=True)):
         if factor.choices:
             continue
-        nudged += [np.where(np.arange(len(row)) == index, end, row) for end in (below, above)]
+        ends = below - leeway[index], above + leeway[index]
+        nudged += [np.where(np.arange(len(row)) == index, end, row) for end in ends]
         if factor in idle:
             continue
         if above > factor.high:
@@ -54,6 +60,8 @@ def pressed_bounds(setup: Setup, point: Point, effects: Sequence[Effect]) -> lis
         for rule, broken in zip(setup.forbidden, space.forbids(nudged).T, strict=True)
         if broken.any()
     ]
+    if not tolerances.keeps_rules(space, row[None])[0]:
+        return ["No settings were found that keep every rule throughout their tolerances."]
     if not pressed:
         return []
     return [
@@ -63,13 +71,13 @@ def pressed_bounds(setup: Setup, point: Point, effects: Sequence[Effect]) -> lis
 
 
 def open_wishes(setup: Setup) -> list[str]:
-    goals = [response for response in setup.responses if response.goal != "none"]
-    unstated = [r.name for r in goals if r.low is None or r.high is None]
-    if len(goals) < 2 or not unstated:
+    if is_weighed(setup):
         return []
+    unstated = [r.name for r in setup.responses if r.goal != "none" and None in (r.low, r.high)]
     return [
         f"State the low and high ends for {listed(unstated)}. Until then they are taken from the "
-        "results so far, and the compromise between the responses shifts as those come in."
+        "results so far, and the compromise between the responses shifts as those come in. "
+        "Aiming at one of the options settles it too."
     ]
 
 
@@ -102,7 +110,7 @@ def _confirmation(state: State, point: Point, verdict: Verdict) -> list[str]:
 def failed_confirmation(state: State, point: Point) -> list[str]:
     """Said until a later round has results, if the best has left the settings being confirmed."""
     latest = max(run.round for run in state.data)
-    checks = [run for run in state.data if run.origin == "confirmation" and run.round == latest]
+    checks = [run for run in state.data if run.purpose == "confirmation" and run.round == latest]
     if not checks or checks[-1].replicate_of == point:
         return []
     checked, evidence = checks[-1].replicate_of, evidence_of(state)
@@ -115,27 +123,53 @@ def failed_confirmation(state: State, point: Point) -> list[str]:
     ]
 
 
-def amount(setup: Setup, score: float) -> str:
-    """A difference in score, in the response's unit."""
-    goals = [response for response in setup.responses if response.goal != "none"]
-    if len(goals) != 1:
-        return f"{figure(score)} in {'desirability' if goals else 'margin to the limits'}"
-    unit = "percentage points" if goals[0].unit == "%" else goals[0].unit
-    return with_unit(figure(score), unit or f"in {goals[0].name}")
+def amount(state: State, score: float) -> str:
+    """A difference in score, in the lab's units.
+
+    With several goals it is as much of one of them as is worth the same at the best point run.
+    """
+    evidence, responses = evidence_of(state), state.setup.responses
+    objective = evidence.in_use.without_limits
+    if len(objective.goals) == 1:
+        return quoting.loss(state.setup, objective.goals[0], score)
+    indices = list(objective.judged)
+    spans = np.array([criterion.high - criterion.low for criterion in objective.criteria])
+    values = np.array(max(evidence.points.values(), key=lambda summary: summary.score).means)
+    nudges = _NUDGE * np.diag(spans)[indices]
+    slopes = (
+        np.abs(objective.score(values + nudges) - objective.score(values - nudges)) / _NUDGE / 2
+    )
+    slopes = np.nan_to_num(slopes)
+    at = int(np.argmax(slopes >= slopes.max() / 10))  # a goal that is fully met has no worth
+    size = spans[indices[at]] * score / max(slopes[at], score, _NUDGE)
+    worth = ", or its worth in another goal" if objective.goals else ""
+    return quoting.difference(responses[indices[at]], size) + worth
+
+
+def compromise(setup: Setup, options: Sequence[Option]) -> str:
+    """What the best settings give up in the first goal, and get for it."""
+    if (found := quoting.given_up(setup, options)) is None:
+        return ""
+    best, leader = found
+    return (
+        f"The best settings are a compromise: {quoting.goal_values(setup, best)}. "
+        f"Going to {setup.space.describe(leader.point)} "
+        f"{quoting.step(setup, best.estimates, leader.estimates)}."
+    )
 
 
 def _named(effects: Sequence[Effect], standing: str) -> list[str]:
     return [effect.factor.name for effect in effects if effect.standing == standing]
 
 
-def _what_matters(setup: Setup, effects: Sequence[Effect]) -> list[str]:
+def _what_matters(effects: Sequence[Effect]) -> list[str]:
     strong = sorted((e for e in effects if e.standing == "matters"), key=lambda e: -e.size)
     said = []
     if strong:
-        costs = [f"{effect.factor.name} (about {figure(effect.size)})" for effect in strong[1:]]
+        costs = [f"{effect.factor.name} (about {effect.cost})" for effect in strong[1:]]
         said.append(
             f"{strong[0].factor.name} matters{' most' * bool(costs)}: a poor setting of it alone "
-            f"costs about {amount(setup, strong[0].size)}."
+            f"costs about {strong[0].cost}."
         )
         if costs:
             said.append(f"{'Next comes' if len(costs) == 1 else 'Next come'} {listed(costs)}.")
@@ -153,14 +187,21 @@ def _tied(effects: Sequence[Effect]) -> list[str]:
     return [sentence] if names else []
 
 
-def _good_region(effects: Sequence[Effect]) -> list[str]:
-    spans = [f"{effect.factor.name} {_span(effect)}" for effect in effects if effect.good]
-    if not spans:
+def _good_alone(setup: Setup, effects: Sequence[Effect]) -> list[str]:
+    """Where there can be operating ranges, no other ranges are given."""
+    has_limit = any(response.has_limit for response in setup.responses)
+    good = [
+        effect for effect in effects if effect.good and (effect.factor.choices or not has_limit)
+    ]
+    if not good:
         return []
+    spans = "; ".join(f"{effect.factor.name} {_span(effect)}" for effect in good)
+    has_ranges = len(setup.factors) > 1 and not all(effect.factor.choices for effect in good)
     return [
-        "These ranges are probably as good as the best, to within the scatter of one run, if you "
-        "change one factor at a time: "
-        f"{'; '.join(spans)}. The good region may be wider than the data can show."
+        "If you change one factor at a time, these are probably as good as the best, to within "
+        f"the scatter of one run: {spans}."
+        + " They do not hold together, as operating ranges do."
+        * has_ranges
     ]
 
 

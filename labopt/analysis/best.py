@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from labopt.analysis import advice, targets, verdict
 from labopt.analysis.effects import effects_at
 from labopt.analysis.findings import Assessment, Effect, Interval, Measured
+from labopt.analysis.limits import proposed_limit
 from labopt.analysis.means import Summary, evidence_of
-from labopt.analysis.modelling import candidates
+from labopt.analysis.modelling import candidates, tolerances
 from labopt.analysis.modelling.model import UNKNOWN_CHANCE, Model, NoModel, carefully, model_of
 from labopt.analysis.modelling.peak import best_point
 from labopt.analysis.possible_values import Ends, is_percentage, is_possible
@@ -41,13 +42,21 @@ def assess(state: State) -> Assessment | None:
 
 
 def best_by_means(
-    state: State, doubted: frozenset[int] = frozenset()
+    state: State, doubted: frozenset[int] = frozenset(), *, to_recommend: bool = False
 ) -> tuple[Point, Summary] | None:
-    """The point with the best mean, within the limits if any is. The doubted runs are left out."""
-    summaries, objective = _recommendable(state, doubted), evidence_of(state).in_use
+    """The point with the best mean, within the limits if any is. The doubted runs are left out.
 
-    def standing(point: Point) -> tuple[bool, float]:
-        return bool(objective.is_within_limits(summaries[point].means)), summaries[point].score
+    One to recommend keeps the rules throughout its tolerances, if any does.
+    """
+    summaries, objective = _recommendable(state, doubted), evidence_of(state).in_use
+    space = state.setup.space
+    is_clear = dict(
+        zip(summaries, tolerances.keeps_rules(space, space.rows(summaries)), strict=True)
+    )
+
+    def standing(point: Point) -> tuple[bool, bool, float]:
+        is_within = bool(objective.is_within_limits(summaries[point].means))
+        return to_recommend and is_clear[point], is_within, summaries[point].score
 
     best = max(summaries, key=standing, default=None)
     return None if best is None else (best, summaries[best])
@@ -66,7 +75,10 @@ def _from_model(model: Model) -> Assessment | None:
     rng = np.random.default_rng([state.setup.seed, 0])
     effects, ruling = effects_at(model, row, rng), verdict.by_model(model, row, rng)
     parts = [model.learnt.get(index) for index in range(len(estimates))]
-    chance = float(model.chance(row[None])[0])
+    chance = float(model.chance_throughout(row[None])[0])
+    has_tolerances, options = tolerances.has_any(model.space), options_of(model)
+    if trade := advice.compromise(state.setup, options):
+        ruling = replace(ruling, sentences=(*ruling.sentences, trade))
     return replace(
         _assessment(state, point, estimates, list(zip(low, high, strict=True)), ruling, effects),
         measured=_measured(state, model),
@@ -75,7 +87,9 @@ def _from_model(model: Model) -> Assessment | None:
         chance=chance if evidence_of(state).objective.limited else None,
         scales=tuple(part.scale.kind if part else "linear" for part in parts),
         left_out=tuple(map(outliers.left_out, parts)),
-        options=options_of(model),
+        worst_case=tuple(model.worst_case(row).tolist()) if has_tolerances else None,
+        options=options,
+        proposal=proposed_limit(model, row),
         band=model.band,
         model=model,
     )
@@ -98,7 +112,7 @@ def _basis_note(model: Model) -> str:
 
 def _from_means(state: State, why: str, model: Model | None) -> Assessment | None:
     """The model, though not fit to be quoted, still knows which results are doubtful."""
-    found = best_by_means(state, model.suspects if model else frozenset())
+    found = best_by_means(state, model.suspects if model else frozenset(), to_recommend=True)
     if found is None:
         return None
     measured, best = found

@@ -75,7 +75,8 @@ def _as_good(model: Model, best: Array) -> dict[Point, Summary]:
 def _bears_out(model: Model, best: Array, own: Summary) -> bool:
     if own.count < LEAST_RUNS or not model.objective.is_within_limits(own.means):
         return False
-    shortfall = model.scores(best[None])[0] - model.objective.score(np.array(own.means))
+    expected, measured = model.objective.score([model.estimates(best[None])[0], own.means])
+    shortfall = expected - measured
     return bool(shortfall <= _MOST_SHORTFALL * model.worth_having(best) / own.count**0.5)
 
 

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from labopt.analysis import quoting
 from labopt.analysis.findings import Effect, RankedChoice
 from labopt.analysis.modelling.hazards import TO_RECOMMEND
 from labopt.analysis.modelling.model import Model
@@ -27,14 +28,19 @@ class _Slice:
     rows: Array
     settings: Array  # ascending
     best: int  # the index of the best setting
+    means: Array  # (settings, responses)
     losses: Array  # of score against the best: (draws, settings)
     is_acceptable: NDArray[np.bool_]  # within the limits, and likely to be possible: likewise
 
     @property
+    def sure_losses(self) -> Array:
+        """Those that the data leave no doubt about, at their expected size; 0 for the others."""
+        is_sure = (self.losses > 0).mean(axis=0) >= _SURE
+        return np.where(is_sure, self.losses.mean(axis=0), 0.0)
+
+    @property
     def size(self) -> float:
-        """The largest loss that the data leave no doubt about, at its expected size."""
-        sure = (self.losses > 0).mean(axis=0) >= _SURE
-        return float(self.losses.mean(axis=0)[sure].max(initial=0.0))
+        return float(self.sure_losses.max())
 
     def standing(
         self, tolerance: float, little: float
@@ -78,6 +84,7 @@ def effects_at(model: Model, row: Array, rng: np.random.Generator) -> tuple[Effe
             part.factor,
             "unclear" if index in patchy and standings[index] == "idle" else standings[index],
             part.size,
+            _cost(model, part),
             part.good_settings(tolerance),
             _ranking(model, part, index) if part.factor.choices else (),
         )
@@ -102,7 +109,7 @@ def posterior_draws(
 
 
 def gains(model: Model, draws: Array) -> Array:
-    """The score that is quoted: in the unit of the one goal, or else the desirability."""
+    """The score without the limits: in the unit of the one goal, or else the desirability."""
     objective = model.objective.without_limits
     return objective.desirability(draws) if len(objective.goals) > 1 else objective.score(draws)
 
@@ -120,7 +127,20 @@ def _slice(model: Model, row: Array, index: int, rng: np.random.Generator) -> _S
     scores, within = gains(model, draws), model.objective.is_within_limits(draws)
     within = within & (model.hazards.risk(rows[firsts]) < TO_RECOMMEND)
     losses = scores[:, [best]] - scores
-    return _Slice(space.factors[index], rows[firsts], settings, best, losses, within)
+    return _Slice(
+        space.factors[index], rows[firsts], settings, best, draws.mean(axis=0), losses, within
+    )
+
+
+def _cost(model: Model, part: _Slice) -> str:
+    """Of the poorest setting, in the response that lowers the score most there."""
+    objective, setup = model.objective.without_limits, model.state.setup
+    if len(objective.goals) == 1:
+        return quoting.loss(setup, objective.goals[0], part.size)
+    best, poor = part.means[part.best], part.means[part.sure_losses.argmax()]
+    alone = np.where(np.eye(len(best), dtype=bool), poor, best)[list(objective.judged)]
+    index = objective.judged[int(objective.score(alone).argmin())]
+    return quoting.loss(setup, index, abs(poor[index] - best[index]))
 
 
 def _settings_to_try(space: Space, row: Array, index: int) -> Array:

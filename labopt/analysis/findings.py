@@ -6,7 +6,7 @@ from typing import Literal
 
 from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
-from labopt.setup.parts import Factor, Point, Value
+from labopt.setup.parts import Factor, Point, Response, Value
 
 Interval = tuple[float, float]  # 95 %, for the true mean
 Verdict = Literal["continue", "confirm", "stop"]
@@ -39,8 +39,9 @@ class Effect:
 
     factor: Factor
     standing: Literal["matters", "idle", "unclear", "tied"]  # tied: constraints hold it in place
-    size: float  # what a poor setting surely costs: in the response's unit, or in desirability
-    good: tuple[Value, ...]  # the good choices, or the ends of the good range; empty if unknown
+    size: float  # what a poor setting surely costs in score: only to compare factors by
+    cost: str  # the same in the lab's units, of the response that suffers most
+    good: tuple[Value, ...]  # the good choices, or the ends of what is good with the rest held
     ranking: tuple[RankedChoice, ...] = ()  # best first
 
 
@@ -106,6 +107,7 @@ class Assessment:
     left_out: tuple[LeftOut, ...] = ()
     worst_case: tuple[float, ...] | None = None  # within the tolerances; None without any
     options: tuple[Option, ...] = ()  # with several goals; by the first goal's value, rising
+    proposal: Response | None = None  # a goal that has no limit, with one that ranges could keep
     # One of these is set by `ranges.with_ranges`, which is too slow to be part of every assessment.
     ranges: Ranges | None = None
     no_ranges: NoRanges | None = None

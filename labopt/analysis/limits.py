@@ -1,12 +1,14 @@
 """Limits that labopt proposes: the least acceptable result, and those that aim at an option."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from labopt.analysis.findings import Option
 from labopt.analysis.modelling.model import Model
+from labopt.record.state import RunRecord
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Response
@@ -17,10 +19,16 @@ _LEAST_ROOM = 0.05  # of the span of the results
 _DRAWS = 2000
 
 
-def proposed_limit(model: Model, row: Array, index: int) -> Response:
-    """The response with a round limit that nearly every run at these settings would keep."""
+def proposed_limit(model: Model, row: Array) -> Response | None:
+    """The first goal that is uncertain and has no limit, with one that nearly every run keeps."""
+    responses = model.state.setup.responses
+    unlimited = (i for i in model.objective.goals if not responses[i].has_limit)
+    index = next((i for i in unlimited if responses[i].kind != "exact"), None)
+    if index is None:
+        return None
     part, criterion = model.responses[index], model.objective.criteria[index]
-    runs = part.draws(row[None], np.random.default_rng(0), _DRAWS, single_runs=True)
+    has_scatter = part.response.scale != "pass_fail"  # a limit on passes is one on their chance
+    runs = part.draws(row[None], np.random.default_rng(0), _DRAWS, single_runs=has_scatter)
     estimate = float(part.band(row[None])[1][0])
     least_room = min(_LEAST_ROOM * (criterion.high - criterion.low), abs(estimate) / 2 or math.inf)
     low, high = np.quantile(runs, [_RARE, 1 - _RARE]).tolist()
@@ -47,6 +55,25 @@ def aimed_at(setup: Setup, option: Option) -> list[Response]:
             ends = (response.target or 0) - 10 * reach, (response.target or 0) + 10 * reach
         aimed.append(replace(response, low=_tidy(ends[0]), high=_tidy(ends[1])))
     return aimed
+
+
+def is_weighed(setup: Setup) -> bool:
+    """Whether the chemist has said how the goals weigh: by weights, by ends, or by aiming."""
+    goals = [response for response in setup.responses if response.goal != "none"]
+    have_ends = [None not in (goal.low, goal.high) for goal in goals]
+    is_aimed = all(have_ends[1:]) and all(goal.has_limit for goal in goals[1:])
+    return is_aimed or all(have_ends) or len({goal.weight for goal in goals}) > 1
+
+
+def misses_a_limit(setup: Setup, run: RunRecord) -> bool:
+    pairs = zip(setup.responses, run.values, strict=True)
+    return any(value is not None and response.misses_limit(value) for response, value in pairs)
+
+
+def as_changes(responses: Iterable[Response]) -> dict[str, object]:
+    """For `Campaign.change_setup`."""
+    keys = ("name", "at_least", "at_most", "low", "high")
+    return {"response": [{key: getattr(each, key) for key in keys} for each in responses]}
 
 
 def _limited(response: Response, low: float, high: float) -> Response:

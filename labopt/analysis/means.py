@@ -12,7 +12,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Response
 from labopt.stats import replicates
 from labopt.stats.desirability import Criterion, Objective
-from labopt.wording import shown_mean, with_unit
+from labopt.wording import listed, shown_mean, with_unit
 
 _USUAL_PERCENT_SD = 3.0  # repeats of a reaction scatter by 1 to 6 points of yield
 
@@ -89,11 +89,11 @@ class Evidence:
 
     def summaries(self, groups: Iterable[tuple[Point, Sequence[RunRecord]]]) -> list[Summary]:
         """A summary of the given runs at each point."""
-        listed = list(groups)
+        pairs = list(groups)
         indices = range(len(self._responses))
         columns = [
             [[value for run in runs if (value := run.values[i]) is not None] for i in indices]
-            for _, runs in listed
+            for _, runs in pairs
         ]
         means = [tuple(replicates.mean(c) if c else math.nan for c in cs) for cs in columns]
         table = np.array(means).reshape(-1, len(indices))
@@ -110,7 +110,7 @@ class Evidence:
                 min(len(cs[index]) for index in judged),
             )
             for (point, runs), cs, mean, score in zip(
-                listed, columns, means, scores.tolist(), strict=True
+                pairs, columns, means, scores.tolist(), strict=True
             )
         ]
 
@@ -128,11 +128,12 @@ class Evidence:
     def show_values(
         self, values: Sequence[float], errors: Sequence[float], objective: Objective
     ) -> str:
+        def value(index: int) -> str:
+            return with_unit(shown_mean(values[index], errors[index]), self._responses[index].unit)
+
+        shown = value(objective.judged[0])
         if len(objective.goals) > 1:
-            shown = f"desirability {float(objective.desirability(values)):.2f}"
-        else:
-            lead = objective.judged[0]
-            shown = with_unit(shown_mean(values[lead], errors[lead]), self._responses[lead].unit)
+            shown = listed(f"{self._responses[i].name} {value(i)}" for i in objective.goals)
         return shown if objective.is_within_limits(values) else f"{shown} (beyond a limit)"
 
     @cached_property

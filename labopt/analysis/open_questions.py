@@ -82,14 +82,14 @@ def of_the_gains(
 ) -> Iterator[OpenQuestion]:
     """`gains` are what the true best would add, in each posterior draw."""
     if (gains > tolerance).mean() > tuning.GO_ON_CHANCE:
-        likely = amount(state.setup, float(np.median(gains)))
+        likely = amount(state, float(np.median(gains)))
         yield OpenQuestion(
             f"there is room to gain about {likely}",
             "More runs are likely to pay: the data leave room for settings that are better by "
             f"about {likely}.",
         )
     elif is_early or (gains > 2 * tolerance).mean() > tuning.STOP_CHANCE:
-        worth = amount(state.setup, tolerance)
+        worth = amount(state, tolerance)
         yield OpenQuestion(
             "better settings cannot be ruled out",
             f"More runs may still pay: a gain of {worth} or more cannot be ruled out yet.",
@@ -104,7 +104,7 @@ def unconfirmed(state: State, tolerance: float, lack: str, runs: Iterable[Point]
 
 
 def little_is_left(state: State, tolerance: float) -> str:
-    twice = amount(state.setup, 2 * tolerance)
+    twice = amount(state, 2 * tolerance)
     return f"More runs within these bounds are unlikely to gain more than {twice}"
 
 
@@ -135,7 +135,7 @@ class Inquiry:
     def questions(self) -> Iterator[OpenQuestion]:
         """The weightiest first."""
         model, state = self._model, self._state
-        yield from of_the_data(state, float(model.chance(self._best[None])[0]), self)
+        yield from of_the_data(state, float(model.chance_throughout(self._best[None])[0]), self)
         is_early = len(state.replicates) < _least_points(state) or bool(model.lacking)
         gains = self._gains_left(self.draws)
         on_gains = list(of_the_gains(state, gains, self.tolerance, is_early))

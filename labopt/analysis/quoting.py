@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 
 from labopt.analysis.findings import Assessment, Interval, Option, Ranges
+from labopt.analysis.limits import misses_a_limit
+from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Response
-from labopt.wording import figure, listed, number, outcome, rounded, with_unit
+from labopt.wording import counted, figure, listed, number, outcome, rounded, runs_named, with_unit
 
 
 def percent(chance: float) -> str:
@@ -15,10 +17,23 @@ def percent(chance: float) -> str:
     return "over 99 %" if whole > 99 else "under 1 %" if whole < 1 else f"{whole} %"
 
 
+def of_what(setup: Setup) -> str:
+    """What follows 'Best measured', where that is not simply the most of one response."""
+    return " compromise" if sum(response.goal != "none" for response in setup.responses) > 1 else ""
+
+
 def difference(response: Response, size: float) -> str:
     """'12 points of Yield', '30 € of Cost'"""
     unit = "points" if response.unit == "%" else response.unit
     return f"{with_unit(figure(size), unit)} {'of' if unit else 'in'} {response.name}"
+
+
+def loss(setup: Setup, index: int, size: float) -> str:
+    """Like `difference`, but an only goal needs no name."""
+    response = setup.responses[index]
+    if not response.unit or [r for r in setup.responses if r.goal != "none"] != [response]:
+        return difference(response, size)
+    return with_unit(figure(size), "percentage points" if response.unit == "%" else response.unit)
 
 
 def expected(response: Response, estimate: float, interval: Interval) -> str:
@@ -41,16 +56,31 @@ def step(setup: Setup, start: Sequence[float], end: Sequence[float]) -> str:
     """What going from some estimates to others buys and costs."""
     gains, losses = [], []
     for response, before, after in zip(setup.responses, start, end, strict=True):
-        if response.target is not None:
-            gain = abs(before - response.target) - abs(after - response.target)
-        else:
-            gain = {"maximize": 1, "minimize": -1, "none": 0}[response.goal] * (after - before)
+        gain = _merit(response, after) - _merit(response, before)
         if gain > 0:
             gains.append(difference(response, gain))
         elif gain < 0:
             losses.append(difference(response, -gain))
     parts = (("gains", gains), ("gives up", losses))
     return ", ".join(f"{verb} {listed(sizes)}" for verb, sizes in parts if sizes)
+
+
+def given_up(setup: Setup, options: Sequence[Option]) -> tuple[Option, Option] | None:
+    """The best settings, and the option that leads in the first goal, if that is another."""
+    best = next((option for option in options if option.is_best), None)
+    if best is None:
+        return None
+    index = next(at for at, response in enumerate(setup.responses) if response.goal != "none")
+    leader = max(
+        options, key=lambda option: _merit(setup.responses[index], option.estimates[index])
+    )
+    return None if leader is best else (best, leader)
+
+
+def _merit(response: Response, value: float) -> float:
+    if response.target is not None:
+        return -abs(value - response.target)
+    return {"maximize": 1, "minimize": -1, "none": 0}[response.goal] * value
 
 
 def span(factor: Factor, ends: Interval) -> str:
@@ -77,6 +107,24 @@ def promise(setup: Setup, ranges: Ranges) -> str:
                 f"{with_unit(high, response.unit)} in them."
             )
     return " ".join(said)
+
+
+def edge_runs(state: State, ranges: Ranges) -> str:
+    """What came of the runs at the edges. Empty without any."""
+    setup = state.setup
+    runs = [run for run in state.data if run.purpose == "edge" and not run.is_open]
+    misses = [run for run in runs if misses_a_limit(setup, run)]
+    if not misses:
+        return f"{counted(len(runs), 'run')} at the edges kept the limits." if runs else ""
+    inside = [
+        run.id
+        for run in misses
+        if all(low <= float(run.actual[at]) <= high for at, (low, high) in ranges.ends.items())
+    ]
+    said = f"Of {counted(len(runs), 'run')} at the edges, {len(misses)} missed a limit"
+    if inside:
+        return f"{said}. The ranges still hold {runs_named(inside)}: scatter can explain that."
+    return f"{said}, and the ranges now leave those settings out."
 
 
 def worst_case(setup: Setup, found: Assessment) -> str:

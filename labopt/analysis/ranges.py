@@ -9,11 +9,14 @@ import numpy as np
 from labopt import tuning
 from labopt.analysis.findings import Assessment, Interval, NoRanges, Ranges
 from labopt.analysis.limits import proposed_limit
+from labopt.analysis.modelling import tolerances
 from labopt.analysis.modelling.model import Model, NoModel, carefully
 from labopt.analysis.quoting import percent
 from labopt.analysis.safe_box import SafeBox
 from labopt.search.structures import Array
+from labopt.setup.grid import SLACK
 from labopt.setup.parts import Point
+from labopt.setup.space import Space
 from labopt.wording import listed
 
 _HELPFUL_RUNS = 4
@@ -24,7 +27,7 @@ def with_ranges(found: Assessment, wanted: Mapping[int, Interval] | None = None)
     """The assessment with its `ranges`, or else with `no_ranges`. May take a second or two.
 
     `wanted` are ends for some factors, by index. Each is met in turn, as far as the evidence
-    allows, and the other factors share the room that is left.
+    allows, and the other factors share the room that is left, their tolerances first.
     """
     outcome: Ranges | NoRanges = NoRanges(
         "Operating ranges need a model that can be relied on. More rounds will give one."
@@ -52,10 +55,18 @@ def _ranges(model: Model, point: Point, wanted: Mapping[int, Interval]) -> Range
         asked = space.beside(asked, 0)
         box = safe.grown(box, asked, tuning.RANGES_CHANCE)
         within[:, index] = box[:, index]
-    box = safe.grown(box, within, tuning.RANGES_CHANCE)
+    needed = _snapped_outwards(space, tolerances.box(space, centre)).clip(*within)
+    for room in (np.sort(np.vstack([box, needed]), axis=0)[[0, -1]], within):
+        box = safe.grown(box, room, tuning.RANGES_CHANCE)
     if (box[0] == box[1]).all() and not wanted:
         return _unsure_around_the_best(model, safe, centre)
     return _described(model, safe, box)
+
+
+def _snapped_outwards(space: Space, box: Array) -> Array:
+    nearest, outwards = space.beside(box, 0), np.array([[-1], [1]])
+    is_short = outwards * (box - nearest) > SLACK * space.resolution
+    return space.beside(box, outwards * is_short)
 
 
 def _described(model: Model, safe: SafeBox, box: Array) -> Ranges:
@@ -83,11 +94,9 @@ def _why_none(model: Model, centre: Array) -> str:
         return f"Operating ranges need more results of {listed(lacking)}."
     if model.objective.limited:
         return ""
-    proposal = proposed_limit(model, centre, model.objective.goals[0])
-    return (
-        f"Operating ranges need a limit: state the least acceptable result, such as "
-        f"{proposal.name} {proposal.limit}."
-    )
+    proposal = proposed_limit(model, centre)
+    example = f", such as {proposal.name} {proposal.limit}" if proposal else ""
+    return f"Operating ranges need a limit: state the least acceptable result{example}."
 
 
 def _unsure_of_the_best(model: Model, point: Point, chance: float) -> NoRanges:
@@ -104,8 +113,7 @@ def _unsure_of_the_best(model: Model, point: Point, chance: float) -> NoRanges:
 def _unsure_around_the_best(model: Model, safe: SafeBox, centre: Array) -> NoRanges:
     space = model.space
     near = space.decode(space.code(centre) + np.array([[-_NEAR], [_NEAR]]))
-    notches = space.beside(centre, [[-1], [1]])
-    box = space.beside([np.minimum(near[0], notches[0]), np.maximum(near[1], notches[1])], 0)
+    box = _snapped_outwards(space, near)
     points = dict.fromkeys(map(space.nearest, safe.corners_by_risk(box)[::-1]))
     barred = {space.nearest(centre), *model.state.impossible}
     helpful = tuple(point for point in points if point not in barred)[:_HELPFUL_RUNS]

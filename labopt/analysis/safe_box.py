@@ -6,6 +6,7 @@ posterior draws that keep every limit at every probe.
 
 import numpy as np
 
+from labopt.analysis.limits import misses_a_limit
 from labopt.analysis.modelling import boxes, candidates
 from labopt.analysis.modelling.hazards import TO_RECOMMEND
 from labopt.analysis.modelling.model import Model
@@ -133,7 +134,7 @@ class SafeBox:
     def _probes(self, box: Array) -> Array:
         rows = [self._centre[None], self._rows(box, self._pattern)]
         if 2 ** len(self.free) > _MOST_CORNERS:
-            rows.append(self._balanced(boxes.extreme_corners(self._model, *box)))
+            rows.append(self._balanced(boxes.extreme_corners(self._model.estimates, *box)))
         return candidates.distinct(np.vstack(rows))
 
     def _rows(self, box: Array, shares: Array) -> Array:
@@ -169,13 +170,10 @@ def _pattern(dimensions: int) -> Array:
 
 def _barriers(model: Model) -> Array:
     """Settings that were impossible, and those of a miss that the model only takes for a slip."""
-    state, responses = model.state, model.state.setup.responses
+    state = model.state
     misses = [
         run.actual
         for run in map(state.runs.__getitem__, model.suspects - model.absurd)
-        if len(state.replicates[run.replicate_of]) == 1
-        and any(
-            v is not None and r.misses_limit(v) for r, v in zip(responses, run.values, strict=True)
-        )
+        if len(state.replicates[run.replicate_of]) == 1 and misses_a_limit(state.setup, run)
     ]
     return model.space.rows([*state.impossible, *misses])

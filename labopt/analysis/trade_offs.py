@@ -1,15 +1,16 @@
 """With several goals: a handful of options along the Pareto front, all within the limits."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
 from labopt.analysis.findings import Option
-from labopt.analysis.modelling import candidates, peak
+from labopt.analysis.modelling import candidates, peak, tolerances
 from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
+from labopt.stats.propagation import reachable
 
 _OPTIONS = 5
 _LEADERS = 30
@@ -56,14 +57,19 @@ def unbeaten(merits: Array) -> NDArray[np.bool_]:
 def _merits(model: Model, rows: Array) -> tuple[Array, NDArray[np.bool_]]:
     """A cautious merit for each goal, and whether the row is known well enough to be offered."""
     means, sds = model.predict(rows)
-    ends = [model.in_lab_units(rows, means + sign * tuning.CAUTION * sds) for sign in (-1, 1)]
+    ends = reachable(partial(model.in_lab_units, rows), means, tuning.CAUTION * sds)
+    ends += model.drift(rows)
     columns = []
     for index in model.objective.goals:
         criterion = model.objective.criteria[index]
         columns.append(np.minimum(*(criterion.progress(end[:, index]) for end in ends)))
     merits = np.transpose(columns)
-    is_sure = model.chance(rows) >= peak.SURE_OF_LIMITS
-    is_sound = is_sure & (peak.remoteness(model, sds) <= peak.FAR)
+    is_sure = model.chance_throughout(rows) >= peak.SURE_OF_LIMITS
+    is_sound = (
+        is_sure
+        & tolerances.keeps_rules(model.space, rows)
+        & (peak.remoteness(model, sds) <= peak.FAR)
+    )
     return merits + _SIDE_SHARE * merits.sum(axis=1, keepdims=True), is_sound
 
 

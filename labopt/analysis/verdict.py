@@ -82,7 +82,7 @@ def _ruling(state: State, question: OpenQuestion | None, tolerance: float) -> Ru
         return Ruling(question.verdict, question.reason, (question.sentence,))
     little = open_questions.little_is_left(state, tolerance)
     sentence = " ".join([f"{little}, so you could stop here.", *_unseen(state)])
-    twice = amount(state.setup, 2 * tolerance)
+    twice = amount(state, 2 * tolerance)
     return Ruling("stop", f"a gain of over {twice} is unlikely", (sentence,))
 
 
@@ -103,8 +103,8 @@ def _unseen(state: State) -> list[str]:
 
 def _place_to_try(model: Model, rows: Array, tolerance: float) -> list[str]:
     """Where the model expects more than at the best, the first row, but cannot vouch for it."""
-    means, sds = model.predict(rows)
-    scores = model.objective.score(model.in_lab_units(rows, means))
+    _, sds = model.predict(rows)
+    scores = model.scores(rows)
     top = int(scores.argmax())
     if scores[top] - scores[0] <= tolerance:
         return []
@@ -113,7 +113,7 @@ def _place_to_try(model: Model, rows: Array, tolerance: float) -> list[str]:
         return [
             f"Worth trying: {where}. The model hopes for more there, but no run is near it yet."
         ]
-    if model.chance(rows[[top]])[0] < peak.SURE_OF_LIMITS:
+    if model.chance_throughout(rows[[top]])[0] < peak.SURE_OF_LIMITS:
         return [
             f"Worth trying: {where}. It should give more, but is not yet sure to keep the limits."
         ]

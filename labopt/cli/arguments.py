@@ -46,8 +46,12 @@ def parser() -> argparse.ArgumentParser:
     step = command("step", "plan the next round").add_mutually_exclusive_group()
     step.add_argument("--skip-open", action="store_true", help="go on without the open runs")
     step.add_argument("--keep-open", action="store_true", help="plan more while they are running")
-    status = command("status", "say what is best so far, how sure that is, and what is open")
-    status.add_argument("--json", action="store_true", help="for a script to read")
+    for name, purpose in (
+        ("status", "say what is best so far, how sure that is, and what is open"),
+        ("ranges", "say how far the best settings may drift, all at once, within the limits"),
+        ("trade-offs", "list options between several goals"),
+    ):
+        command(name, purpose).add_argument("--json", action="store_true", help="for a script")
     command("predict", "say what every response would be at any settings").add_argument(
         "--at",
         action="append",

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 
 from labopt.campaign import Campaign
-from labopt.cli import console, status, tables
+from labopt.cli import console, handover, status, tables
 from labopt.cli.arguments import UsageError
 from labopt.cli.table_flags import named_value
 from labopt.errors import InputError, LabOptError
@@ -88,6 +88,16 @@ def _status(campaign: Campaign, arguments: Namespace) -> None:
         console.say(*status.as_lines(campaign))
 
 
+def _answer(lines: Callable[[State], list[str]], data: Callable[[State], object]) -> Command:
+    def answer(campaign: Campaign, arguments: Namespace) -> None:
+        if arguments.json:
+            console.send(json.dumps(data(campaign.state), indent=2) + "\n")
+        else:
+            console.say(*lines(campaign.state))
+
+    return _on_campaign(answer)
+
+
 def _predict(campaign: Campaign, arguments: Namespace) -> None:
     factors = {factor.name: factor for factor in campaign.setup.factors}
     settings: dict[str, Value] = {}
@@ -139,6 +149,8 @@ COMMANDS: dict[str, Command] = {
     "step": _on_campaign(_step),
     "status": _on_campaign(_status),
     "predict": _on_campaign(_predict),
+    "ranges": _answer(handover.range_lines, handover.range_data),
+    "trade-offs": _answer(handover.option_lines, handover.option_data),
     "export": _on_campaign(_export),
     "report": _on_campaign(_report),
     "learn": _on_campaign(_learn),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from labopt.analysis import quoting
 from labopt.analysis.best import assess
 from labopt.analysis.troubles.warnings import caveats
 from labopt.answers import best_view
@@ -34,11 +35,11 @@ def as_lines(campaign: Campaign) -> list[str]:
     else:
         best = best_view(setup, found)
         lines += ["Best so far:", *_response_lines(setup, best)]
-        if best.desirability is not None:
-            lines.append(f"  Overall desirability: {best.desirability:.2f} of 1")
+        if best.worst_case is not None:
+            lines.append(f"  {quoting.worst_case(setup, found)}")
         is_measured = all(r.name in best.estimates for r in setup.responses if r.has_limit)
         if best.chance is not None and is_measured:
-            lines.append(f"  Chance of meeting every limit: {_as_percent(best.chance)}")
+            lines.append(f"  Chance of meeting every limit: {quoting.percent(best.chance)}")
         verdict = ": ".join(filter(None, [_VERDICTS[found.verdict], found.reason]))
         lines += [*_setting_lines(setup, best), _measured_line(setup, best.measured)]
         lines += [f"{verdict.removesuffix('.')}.", *warnings, "", *best.advice]
@@ -72,14 +73,8 @@ def _measured_line(setup: Setup, measured: Measured | None) -> str:
     means = listed(f"{r.name} {r.show(float(f'{measured.values[r.name]:.5g}'))}" for r in known)
     source = "the mean of" if len(measured.runs) > 1 else "in"
     settings = setup.space.describe(tuple(measured.settings.values()))
-    return f"Best measured: {means}, {source} {runs_named(measured.runs)}, at {settings}."
-
-
-def _as_percent(chance: float) -> str:
-    """Never 0 or 100, which no data could show."""
-    return (
-        "over 99 %" if chance > 0.99 else "under 1 %" if chance < 0.01 else f"{chance * 100:.0f} %"
-    )
+    where = f"{source} {runs_named(measured.runs)}, at {settings}"
+    return f"Best measured{quoting.of_what(setup)}: {means}, {where}."
 
 
 def as_data(campaign: Campaign) -> dict[str, Any]:

@@ -35,6 +35,7 @@ class Entry:
     mark: str | None = None  # one of MARKS
     mark_reason: str = ""
     origin: ev.Origin = "own"  # of a new run
+    purpose: ev.Purpose = ""  # of a new run
     source: str = ""  # of a new run; see RunAdded
     # By name: several analyses of the run. Their mean is its value, whatever `values` says.
     readings: Mapping[str, Sequence[float]] = field(default_factory=dict)
@@ -52,7 +53,7 @@ def enter(state: State, entries: Sequence[Entry]) -> list[ev.Event]:
             continue  # another program has just added the same table
         if entry.run is None:
             run = _new_run(state, entry, next(ids))
-            events.append(ev.RunAdded(run.id, run.point, entry.origin, entry.source))
+            events.append(ev.RunAdded(run.id, run.point, entry.origin, entry.source, entry.purpose))
             entry = replace(entry, settings=None)
         else:
             run = state.run(entry.run)

@@ -9,7 +9,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
 from labopt.analysis.best import assess
-from labopt.analysis.findings import Assessment
+from labopt.analysis.findings import Assessment, Interval
+from labopt.analysis.ranges import with_ranges
 from labopt.campaign import Campaign
 from labopt.errors import Cancelled, LabOptError
 from labopt.files import is_read_only
@@ -49,6 +50,9 @@ class Session(QObject):
         self._signature: tuple[object, ...] | None = None
         self._assessor = LatestJob(self, _ASSESS_AFTER_MS)
         self._assessor.finished.connect(self._take_assessment)
+        self.wanted_ranges: dict[int, Interval] = {}  # by factor, the last one pulled first
+        self._range_finder = LatestJob(self, _ASSESS_AFTER_MS)
+        self._range_finder.finished.connect(self._take_ranges)
         self._watcher = LatestJob(self)
         self._watcher.finished.connect(self._take_signature)
         self._timer = QTimer(self, interval=WATCH_MS)
@@ -146,9 +150,20 @@ class Session(QObject):
             return True
         return False
 
+    def want_range(self, factor: int, ends: Interval) -> None:
+        """Have the operating ranges found again, with this one as near these ends as can be."""
+        others = {index: each for index, each in self.wanted_ranges.items() if index != factor}
+        self.wanted_ranges = {factor: ends} | others
+        self._request_ranges()
+
+    def forget_wanted_ranges(self) -> None:
+        self.wanted_ranges = {}
+        self._request_ranges()
+
     def close(self) -> None:
         self._timer.stop()
         self._assessor.stop()
+        self._range_finder.stop()
         self._watcher.stop()
         self.campaign.back_up()
 
@@ -172,6 +187,18 @@ class Session(QObject):
     def _take_assessment(self, findings: _Findings) -> None:
         self.assessed_state, self.assessment, self._assessed_needs, self._assessed_task = findings
         self.assessed.emit()
+        self._request_ranges()
+
+    def _request_ranges(self) -> None:
+        """They are slow, so they follow the assessment, which is then announced again."""
+        state, found, wanted = self.assessed_state, self.assessment, self.wanted_ranges
+        if found and found.model and found.chance is not None:
+            self._range_finder.request(lambda: (state, with_ranges(found, wanted)))
+
+    def _take_ranges(self, findings: tuple[State, Assessment]) -> None:
+        if findings[0] is self.assessed_state:
+            self.assessment = findings[1]
+            self.assessed.emit()
 
     def _watch(self) -> None:
         # Polled, because shares send no notifications; in a thread, because a lost one hangs.

@@ -15,7 +15,8 @@ Status = Literal["valid", "spoiled", "impossible", "excluded", "skipped", "withd
 # Only planned runs count against the budget.
 Origin = Literal["planned", "own", "confirmation", "earlier"]
 # Why a strategy planned a run. check: it repeats a result that is in doubt. Empty in version 1.
-Purpose = Literal["", "start", "structure", "replicate", "scout", "check"]
+# edge: a confirmation run at a corner of the operating ranges.
+Purpose = Literal["", "start", "structure", "replicate", "scout", "check", "edge"]
 # contenders: the pooled search where no factor can be stepped along, so that there is no structure.
 StageKind = Literal["start", "reflection", "expansion", "contraction", "guided", "contenders"]
 ColumnKind = Literal["numbers", "choices", "pass_fail"]

@@ -50,6 +50,14 @@ class Best(Outlook):
     verdict: str  # "continue", "confirm" or "stop"
     measured: Measured | None  # None while no point's means are within the limits
     chance: float | None  # that the true means are within all limits; None without limits
+    worst_case: dict[str, float] | None  # the estimates within the tolerances; None without any
+
+
+@dataclass(frozen=True)
+class OperatingRanges:
+    ranges: dict[str, tuple[float, float]]  # of the factors that are no choices
+    chance: float  # that the true means keep every limit everywhere within them
+    failure_rate: float  # of single runs made anywhere within them
 
 
 def run_view(state: State, run: RunRecord) -> Run:

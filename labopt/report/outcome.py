@@ -2,7 +2,6 @@
 
 import math
 
-from labopt.analysis.advice import amount
 from labopt.analysis.findings import Assessment, Effect
 from labopt.analysis.troubles.warnings import caveats
 from labopt.charts.shared.dots import estimates, unmeasured_limits
@@ -109,7 +108,7 @@ def _chance(setup: Setup, found: Assessment, chance: float) -> str:
 def _cost(setup: Setup, effect: Effect) -> str:
     if effect.standing != "matters":
         return _STANDINGS[effect.standing]
-    return f"about {amount(setup, effect.size)}"
+    return f"about {effect.cost}"
 
 
 def _good(effect: Effect) -> str:

@@ -50,6 +50,7 @@ _PURPOSES = {
     "own": "your own",
     "earlier": "earlier data",
     "check": "check a result",
+    "edge": "test an edge",
 }
 _ROUNDS_TO_LEARN = 3
 

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from labopt.analysis.means import evidence_of
-from labopt.analysis.modelling import candidates
+from labopt.analysis.modelling import candidates, tolerances
 from labopt.analysis.modelling.data_set import DataSet
 from labopt.analysis.modelling.hazards import Hazards
 from labopt.analysis.modelling.response_model import Predictor, ResponseModel
@@ -91,14 +91,43 @@ class Model:
             values[..., index] = self.learnt[index].scale.back(scaled[..., column])
         return values
 
+    def estimates(self, rows: Array) -> Array:
+        """A column for each response. Those that the score does not depend on may be NaN."""
+        return self.in_lab_units(rows, self.predict(rows)[0])
+
+    def drift(self, rows: Array) -> Array:
+        """What the tolerances add to each response at worst. Every score allows for it."""
+        if not tolerances.has_any(self.space) or not len(rows):
+            return np.zeros((len(rows), len(self.objective.criteria)))
+        values = self._throughout(self.estimates, rows)
+        return np.asarray(tolerances.worst(self.objective, values) - values[:, 0])
+
+    def worst_case(self, row: Array) -> Array:
+        """Each response's estimate at its worst within the tolerances."""
+        indices = range(len(self.objective.criteria))
+
+        def quoted(rows: Array) -> Array:
+            return np.transpose([self.band(rows, index)[1] for index in indices])
+
+        return np.asarray(tolerances.worst(self.objective, self._throughout(quoted, row[None]))[0])
+
+    def chance_throughout(self, rows: Array) -> Array:
+        """Of keeping all limits, where within the tolerances that is least sure."""
+        return np.asarray(self._throughout(self.chance, rows).min(axis=(1, 2)))
+
+    def _throughout(self, asked: Callable[[Array], Array], rows: Array) -> Array:
+        probes = tolerances.probes(self.space, rows, self.estimates)
+        return asked(probes.reshape(-1, rows.shape[-1])).reshape(*probes.shape[:2], -1)
+
     def confidence_bound(self, rows: Array, means: Array, sds: Array, kappa: float) -> Array:
         """The best score within so many SDs of a prediction; the worst, if that is negative."""
         low, high = reachable(partial(self.in_lab_units, rows), means, abs(kappa) * sds)
         between = self.objective.best_between if kappa > 0 else self.objective.worst_between
-        return between(low, high)
+        drift = self.drift(rows)
+        return between(low + drift, high + drift)
 
     def scores(self, rows: Array) -> Array:
-        return self.objective.score(self.in_lab_units(rows, self.predict(rows)[0]))
+        return self.objective.score(self.estimates(rows) + self.drift(rows))
 
     def band(self, rows: Array, response: int) -> tuple[Array, Array, Array]:
         if response not in self.responses:
@@ -139,9 +168,13 @@ class Model:
 
     def joint_posterior(self, rows: Array) -> JointPosterior:
         processes = [response.process for response in self.judged]
-        return JointPosterior(
-            processes, self.objective, self.in_lab_units, rows, self.inputs.at(rows)
-        )
+        drift = dict(zip(map(bytes, rows), self.drift(rows), strict=True))
+
+        def at_worst(some: Array, scaled: Array) -> Array:
+            return np.asarray(self.in_lab_units(some, scaled) + [drift[bytes(r)] for r in some])
+
+        in_lab_units = at_worst if tolerances.has_any(self.space) else self.in_lab_units
+        return JointPosterior(processes, self.objective, in_lab_units, rows, self.inputs.at(rows))
 
     @cached_property
     def suspects(self) -> frozenset[int]:

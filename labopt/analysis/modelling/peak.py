@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis.modelling import candidates, hazards
+from labopt.analysis.modelling import candidates, hazards, tolerances
 from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -26,7 +26,7 @@ def best_point(model: Model) -> Point | None:
     state, space, peak = model.state, model.space, _peak(model)
     if peak is None:
         return None
-    confirmed = dict.fromkeys(r.replicate_of for r in state.data if r.origin == "confirmation")
+    confirmed = dict.fromkeys(r.replicate_of for r in state.data if r.purpose == "confirmation")
     points = [p for p in confirmed if p not in state.impossible and space.allows(p)]
     if points:
         rows = np.vstack([peak, space.rows(points)])
@@ -59,6 +59,7 @@ def contenders(
     limit = np.where(space.choice_counts, np.inf, np.inf if reach is None else reach)
     rows = candidates.allowed(space, np.clip(coded, centre - limit, centre + limit), rng)
     rows = rows[(np.abs(space.code(rows) - centre) <= limit + 1e-9).all(axis=1)]
+    rows = rows[tolerances.keeps_rules(space, rows) | ~tolerances.keeps_rules(space, peak[None])]
     return candidates.distinct(
         np.vstack([peak, highest_upper_bounds(model, rows, count - 1, kappa)])
     )
@@ -109,9 +110,13 @@ def _peak(model: Model) -> Array | None:
 
 
 def _ranked(model: Model, rows: Array, handicap: Array | float = 0.0) -> NDArray[np.intp]:
-    """Best first: supported by runs, then sure of the limits, then by a cautious score."""
+    """Best first: clear of the rules, supported by runs, sure of the limits, and scoring well.
+
+    All but the support must hold throughout the tolerances.
+    """
     means, sds = model.predict(rows)
     merits = model.confidence_bound(rows, means, sds, -tuning.CAUTION) - handicap
     # In twentieths, so that among hopeless settings the score, which slopes, leads the way.
-    sureness = np.floor(20 * np.minimum(model.chance(rows), SURE_OF_LIMITS) + 1e-9)
-    return np.lexsort((-merits, -sureness, np.maximum(remoteness(model, sds), 1)))
+    sureness = np.floor(20 * np.minimum(model.chance_throughout(rows), SURE_OF_LIMITS) + 1e-9)
+    is_clear = tolerances.keeps_rules(model.space, rows)
+    return np.lexsort((-merits, -sureness, np.maximum(remoteness(model, sds), 1), ~is_clear))

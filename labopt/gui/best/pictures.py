@@ -1,25 +1,22 @@
 """The best settings and what they give, as rows of bars."""
 
 import math
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from labopt.analysis.advice import amount
-from labopt.analysis.findings import Assessment, Effect, RankedChoice
+from labopt.analysis.findings import Assessment, Effect, Ranges, RankedChoice
 from labopt.gui.best import wording
+from labopt.gui.best.range_bar import RangeBar
 from labopt.gui.widgets.basic import ElidedLabel, button, tooltip
 from labopt.gui.widgets.gauges import Gauge
 from labopt.record.state import State
 from labopt.setup.definition import Setup
-from labopt.setup.parts import Factor, Response, Value
-from labopt.wording import counted, number
+from labopt.setup.parts import Factor, Response
+from labopt.wording import counted
 
 _MOST_CHOICES = 6  # until all are asked for
-_RANGE_TIP = (
-    "The dot is the best setting, between the bounds. Within the coloured range you probably lose "
-    "little, if the other factors stay at their best."
-)
 _EFFECT_TIP = "What a poor setting of this factor alone would cost."
 _RANKING_TIP = "With this choice, and the other factors at their best: estimate and 95 % interval."
 _STANDINGS = {"idle": "matters little", "unclear": "not clear yet", "tied": "held by constraints"}
@@ -30,8 +27,11 @@ class Picture(QWidget):
     """Made anew for each assessment."""
 
     all_choices_wanted = Signal()
+    range_pulled = Signal(int, tuple)  # the factor's index, and the ends that are wanted
 
-    def __init__(self, state: State, found: Assessment, *, shows_all_choices: bool) -> None:
+    def __init__(
+        self, state: State, found: Assessment, ranges_panel: QWidget, *, shows_all_choices: bool
+    ) -> None:
         super().__init__()
         self._state, self._found = state, found
         self._most_choices = None if shows_all_choices else _MOST_CHOICES
@@ -40,18 +40,23 @@ class Picture(QWidget):
         self._grid.setVerticalSpacing(4)
         for column, stretch in enumerate(_STRETCH):
             self._grid.setColumnStretch(column, stretch)
-        ranges = "Good range" if found.effects else "Between the bounds"
-        self._add_headings(
-            "Best settings",
-            "" if all(factor.choices for factor in state.setup.factors) else ranges,
-            "How much it matters" if found.effects else "",
-        )
+        self._bars: dict[int, RangeBar] = {}
+        matters = "How much it matters" if found.effects else ""
+        self._bars_heading = self._add_headings("Best settings", "", matters)
         effects = {effect.factor.name: effect for effect in found.effects}
-        for factor, value in zip(state.setup.factors, found.point, strict=True):
-            self._add_factor(factor, value, effects.get(factor.name))
+        for index, factor in enumerate(state.setup.factors):
+            self._add_factor(index, factor, effects.get(factor.name))
+        self._grid.addWidget(ranges_panel, self._grid.rowCount(), 0, 1, len(_STRETCH))
         self._add_headings("Expected there", "95 % interval, among all results", "")
         for position, response in enumerate(state.setup.responses):
             self._add_response(position, response)
+
+    def show_ranges(self, ranges: Ranges | None) -> None:
+        if self._bars:
+            self._bars_heading.setText("Operating ranges" if ranges else "Between the bounds")
+        for index, bar in self._bars.items():
+            is_adjustable = ranges is not None and index not in ranges.balances
+            bar.show_range(ranges.ends[index] if ranges else None, is_adjustable=is_adjustable)
 
     def _add_row(self, *parts: QWidget | None) -> None:
         at = self._grid.rowCount()
@@ -59,16 +64,21 @@ class Picture(QWidget):
             if part is not None:
                 self._grid.addWidget(part, at, column, Qt.AlignmentFlag.AlignTop)
 
-    def _add_headings(self, title: str, bars: str, remarks: str) -> None:
+    def _add_headings(self, title: str, bars: str, remarks: str) -> QLabel:
+        """It returns the heading of the bars."""
         if self._grid.count():
             self._grid.setRowMinimumHeight(self._grid.rowCount(), 4)
-        self._add_row(None, None, _line(bars, "small"), _line(remarks, "small"))
+        over_bars = _line(bars, "small")
+        self._add_row(None, None, over_bars, _line(remarks, "small"))
         self._grid.addWidget(_line(title, "heading"), self._grid.rowCount() - 1, 0, 1, 2)
+        return over_bars
 
-    def _add_factor(self, factor: Factor, value: Value, effect: Effect | None) -> None:
+    def _add_factor(self, index: int, factor: Factor, effect: Effect | None) -> None:
+        value = self._found.point[index]
         bar: QWidget | None = None
         if not factor.choices:
-            bar = _range(factor, float(value), effect)
+            bar = self._bars[index] = RangeBar(factor, float(value))
+            bar.pulled.connect(partial(self.range_pulled.emit, index))
         elif effect and effect.ranking:
             bar = _line(_ranking_heading(self._state.setup), "small")
         name = _line(factor.name)
@@ -81,7 +91,7 @@ class Picture(QWidget):
             return None
         if effect.standing != "matters":
             return _line(_STANDINGS[effect.standing], "muted")
-        cost = amount(self._state.setup, effect.size)
+        cost = effect.cost
         share = effect.size / (max(each.size for each in self._found.effects) or 1)
         gauge = Gauge(f"{effect.factor.name} matters: {cost}", (0, share), None, (cost, "", ""))
         gauge.setToolTip(tooltip(_EFFECT_TIP))
@@ -151,26 +161,6 @@ def _ranking_heading(setup: Setup) -> str:
     if any(each.has_limit for each in setup.responses):
         return f"{first.name} of each; limits count in the order"
     return "Each choice, with its 95 % interval"
-
-
-def _range(factor: Factor, value: float, effect: Effect | None) -> Gauge:
-    def place(setting: Value) -> float:
-        ends = (float(setting), factor.low, factor.high)
-        is_log = factor.scale == "log" and min(ends) > 0
-        return _share(*(math.log(end) if is_log else end for end in ends))
-
-    good = effect.good if effect and effect.good else (value,)
-    low, high = float(good[0]), float(good[-1])
-    words = f"{number(low)} to {number(high)}" if low < high else ""
-    captions = (
-        number(factor.low) if not words or low > factor.low else "",
-        words,
-        number(factor.high) if not words or high < factor.high else "",
-    )
-    description = f"{factor.name} {factor.show(value)}" + (f", good from {words}" if words else "")
-    gauge = Gauge(description, (place(low), place(high)), place(value), captions)
-    gauge.setToolTip(tooltip(_RANGE_TIP))
-    return gauge
 
 
 def _wish(response: Response) -> str:

@@ -3,15 +3,18 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from labopt.analysis.findings import Assessment
+from labopt.analysis import limits, quoting
+from labopt.analysis.findings import Assessment, Option
 from labopt.analysis.means import evidence_of
 from labopt.gui.actions import Actions
 from labopt.gui.best import wording
+from labopt.gui.best.options import OptionsTable
 from labopt.gui.best.pictures import Picture
+from labopt.gui.best.ranges_panel import RangesPanel
 from labopt.gui.session import Session
 from labopt.gui.widgets.basic import label, row, set_role
 from labopt.record.state import State
-from labopt.wording import rounded, with_unit
+from labopt.wording import listed, rounded, with_unit
 
 NOTHING_YET = "Nothing is best yet. Type the first results on the bench."
 _STEPS = {
@@ -29,11 +32,13 @@ class BestPage(QWidget):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
         self._session = session
-        self._drawn: object = None
+        self._drawn: tuple[State | None, bool] = None, False
         self.badge, self.reason = label(role="badge", wrap=False), label(role="answer")
         self.steps = {name: actions.button(name, text, "primary") for name, text in _STEPS.items()}
         self._others = {name: actions.button(name, _STEPS[name]) for name in _ALWAYS_OFFERED}
-        self.picture = QWidget()
+        self.picture, self.options, self.ranges = QWidget(), QWidget(), RangesPanel(session)
+        self.ranges.runs_added.connect(actions.by_name["show_bench"].trigger)
+        self.ranges.setParent(self.picture)
         self._shows_all_choices = False
         self.measured, self.advice, self.basis = label(), label(), label(role="small")
         self._advice_heading = label("What the data say", "heading")
@@ -52,6 +57,7 @@ class BestPage(QWidget):
         for part in (self.measured, self._advice_heading, self.advice, self.basis):
             part.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             self._column.addWidget(part)
+        self._column.insertWidget(self._column.indexOf(self._advice_heading), self.options)
         self._column.addStretch()
         scroll = QScrollArea(widgetResizable=True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
@@ -70,6 +76,7 @@ class BestPage(QWidget):
         state, found = self._session.assessed_state, self._session.assessment
         for part in (self.verdict, self.picture, self.measured, self._advice_heading, self.advice):
             part.setVisible(found is not None)
+        self.options.setVisible(found is not None and len(found.options) > 1)
         if state is None or found is None:
             self.basis.setText("Working it out…" if state is None else NOTHING_YET)
             return
@@ -91,15 +98,40 @@ class BestPage(QWidget):
             each.setVisible(name != step)
 
     def _show_picture(self, state: State, found: Assessment) -> None:
+        """Its bars stay when ranges come in, so that one can be pulled again and again."""
         shows_all = self._shows_all_choices
-        if self._drawn != (id(found), shows_all):
-            old, self.picture = self.picture, Picture(state, found, shows_all_choices=shows_all)
-            self._drawn = id(found), shows_all  # the picture keeps `found` alive
-            self._column.replaceWidget(old, self.picture)
-            old.hide()
-            old.deleteLater()
-            self.picture.all_choices_wanted.connect(self._show_all_choices)
-            self.picture.show()
+        if self._drawn[0] is not state or self._drawn[1] != shows_all:
+            self._drawn = state, shows_all
+            picture = Picture(state, found, self.ranges, shows_all_choices=shows_all)
+            picture.all_choices_wanted.connect(self._show_all_choices)
+            picture.range_pulled.connect(self._session.want_range)
+            self.picture = self._replaced(self.picture, picture)
+            if len(found.options) > 1:
+                options = OptionsTable(state.setup, found.options)
+                options.aimed.connect(self._aim)
+                self.options = self._replaced(self.options, options)
+        assert isinstance(self.picture, Picture)
+        self.picture.show_ranges(found.ranges)
+        self.ranges.show_findings(state, found)
+        self.ranges.setVisible(
+            found.model is not None and not state.setup.space.choice_counts.all()
+        )
+
+    def _replaced(self, old: QWidget, new: QWidget) -> QWidget:
+        self._column.replaceWidget(old, new)
+        old.hide()
+        old.deleteLater()
+        new.show()
+        return new
+
+    def _aim(self, option: Option) -> None:
+        session = self._session
+        if session.assessed_state is not session.state:
+            return  # the options on show are about to be replaced
+        aimed = limits.aimed_at(session.state.setup, option)
+        if session.attempt(lambda: session.campaign.change_setup(limits.as_changes(aimed))):
+            kept = listed(f"{response.name} {response.limit}" for response in aimed)
+            session.said.emit(f"The search now keeps {kept}. Undo takes that back.", "muted")
 
     def _show_all_choices(self) -> None:
         self._shows_all_choices = True
@@ -124,8 +156,8 @@ def _beside_the_estimate(state: State, found: Assessment) -> list[str]:
     lines = [f"{wording.measured(state, found)}{where}."]
     if found.chance is not None:
         lines.append(f"At the best settings: {wording.chance(state.setup, found)}.")
-    if found.desirability is not None:
-        lines.append(f"Overall desirability: {found.desirability:.2f} of 1.")
+    if found.worst_case is not None:
+        lines.insert(0, quoting.worst_case(state.setup, found))
     return lines
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from labopt.analysis import quoting
 from labopt.analysis.findings import Assessment, Interval
 from labopt.analysis.means import evidence_of
 from labopt.charts.shared.dots import unmeasured_limits
@@ -36,19 +37,27 @@ def estimate(value: float, interval: Interval, unit: str) -> str:
 
 def measured(state: State, found: Assessment) -> str:
     """'Best measured: 85.1 % in run 19'"""
+    setup = state.setup
     if found.measured is None:
-        is_unknown = unmeasured_limits(state.setup, found)
+        is_unknown = unmeasured_limits(setup, found)
         return f"No run is {'known to be ' if is_unknown else ''}within the limits yet"
-    best = "Best measured" if found.chance is None else "Best measured within limits"
-    position, runs = leading_response(state.setup), found.measured.runs
-    response, value = state.setup.responses[position], found.measured.values[position]
-    if math.isnan(value):
+    best = f"Best measured{quoting.of_what(setup)}{' within limits' * (found.chance is not None)}"
+    runs, values = found.measured.runs, found.measured.values
+    goals = [at for at, each in enumerate(setup.responses) if each.goal != "none"] or [0]
+
+    def shown(position: int) -> str:
+        response, error = setup.responses[position], evidence_of(state).scatter[position].error
+        mean = shown_mean(values[position], error(len(runs))) if len(runs) > 1 else ""
+        value = with_unit(mean or f"{values[position]:.6g}", response.unit)
+        return f"{response.name} {value}" if len(goals) > 1 else value
+
+    results = listed(shown(position) for position in goals if not math.isnan(values[position]))
+    if not results:
         return f"{best}: {runs_named(runs)}"
     if len(runs) == 1:
-        return f"{best}: {response.show(value)} in run {runs[0]}"
-    mean = shown_mean(value, evidence_of(state).scatter[position].error(len(runs)))
+        return f"{best}: {results} in run {runs[0]}"
     which = runs_named(runs) if len(runs) <= _MOST_RUNS_NAMED else counted(len(runs), "run")
-    return f"{best}: {with_unit(mean, response.unit)}, the mean of {which}"
+    return f"{best}: {results}, the mean of {which}"
 
 
 def chance(setup: Setup, found: Assessment) -> str:
@@ -57,9 +66,14 @@ def chance(setup: Setup, found: Assessment) -> str:
         return ""
     if lacking := unmeasured_limits(setup, found):
         return f"{listed(lacking)} not known yet"
-    percent = round(100 * found.chance)
-    size = "over 99" if percent > 99 else "under 1" if percent < 1 else str(percent)
-    return f"{size} % chance of meeting the limits"
+    return f"{quoting.percent(found.chance)} chance of meeting the limits"
+
+
+def trade(setup: Setup, found: Assessment) -> str:
+    """What the best settings give up in the first goal. Empty if nothing."""
+    if (pair := quoting.given_up(setup, found.options)) is None:
+        return ""
+    return f"A compromise: it {quoting.step(setup, pair[1].estimates, pair[0].estimates)}"
 
 
 def sentence(words: str) -> str:

@@ -1,10 +1,13 @@
 """The top of the window: what to run next, what is best so far, and whether to go on."""
 
+import math
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from labopt.analysis.findings import Assessment
+from labopt.analysis.quoting import expected
 from labopt.gui.best import wording
 from labopt.gui.setup.texts import STRATEGIES
 from labopt.gui.widgets.basic import ElidedLabel, WrappedLabel, label, row, set_role
@@ -113,7 +116,15 @@ class Answers(QWidget):
         result = wording.estimate(
             found.estimates[position], found.intervals[position], response.unit
         )
-        details = (wording.chance(state.setup, found), wording.measured(state, found))
+        others = [at for at, each in enumerate(state.setup.responses) if each.goal != "none"][1:]
+        for at in (at for at in others if not math.isnan(found.estimates[at])):
+            other = state.setup.responses[at]
+            result += f", {other.name} {expected(other, found.estimates[at], found.intervals[at])}"
+        details = (
+            wording.trade(state.setup, found),
+            wording.chance(state.setup, found),
+            wording.measured(state, found),
+        )
         self.best.say(
             f"{named}{result}",
             " · ".join(detail for detail in details if detail),

@@ -52,9 +52,14 @@ class Gauge(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(80, self.fontMetrics().height() * (2 if self.captions else 1) + _TOP)
 
+    @property
+    def track(self) -> QRectF:
+        margin = _DOT_RADIUS + 1
+        return QRectF(margin, _TOP, self.width() - 2 * margin, self.fontMetrics().height())
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        margin, line = _DOT_RADIUS + 1, self.fontMetrics().height()
-        area = QRectF(margin, _TOP, self.width() - 2 * margin, line)
+        area = self.track
+        margin, line = area.left(), area.height()
         with QPainter(self) as painter:
             strength = 1.0 if self.dot is None else 0.45
             paint_bar(painter, area, self.span, theme.tint(self._tone, strength))
