@@ -25,6 +25,7 @@ Topic = Literal[
     "repeat",
     "side by side",
     "plate",
+    "role",
 ]
 Key = tuple[Topic, str]  # the topic, and what exactly is asked about
 Option = tuple[str, str]  # an answer, and its label

@@ -127,7 +127,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
             and (
                 is_clear
                 or (is_set_off and len(unit) <= 10)
-                or (unit.endswith("%") and " " not in unit)
+                or re.fullmatch(r"[^\d _]*%", unit)
             )
         ):
             return text[: cut.start()], "°C" if units.same_unit(unit, "°C") else unit
