@@ -52,7 +52,7 @@ def pressed_bounds(setup: Setup, point: Point, effects: Sequence[Effect]) -> lis
             pressed.append(f"the lower bound of {factor.name} ({factor.show(factor.low)})")
     pressed += [
         f"the constraint {constraint}"
-        for constraint, broken in zip(setup.constraints, space.broken(nudged).T, strict=True)
+        for constraint, broken in zip(space.constraints, space.broken(nudged).T, strict=True)
         if broken.any() and constraint.at_least != constraint.at_most
     ]
     pressed += [
