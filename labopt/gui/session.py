@@ -1,7 +1,7 @@
 """An open campaign as the window sees it: changes go in here, and news of them comes out."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -20,14 +20,14 @@ from labopt.gui.typing_state import Typing
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import Job, LatestJob, run_with_progress
 from labopt.record.state import State
+from labopt.setup.parts import Point
 from labopt.storage.errors import StorageError
-from labopt.strategies import sentences
-from labopt.strategies.point_needs import Need, stage_needs
+from labopt.strategies.stage_description import describe
 
 WATCH_MS = 1000
 _ASSESS_AFTER_MS = 150  # so that the model does not compete with painting, or with fast typing
 _STORE_ELSEWHERE = "Store elsewhere…"
-_Findings = tuple[State, Assessment | None, list[Need], str]
+_Findings = tuple[State, Assessment | None, dict[Point, float]]
 
 
 class Session(QObject):
@@ -44,8 +44,7 @@ class Session(QObject):
         self.assessed_state: State | None = None
         self.trouble = ""  # why the file cannot be written just now
         self.typing = Typing()
-        self._assessed_needs: list[Need] = []
-        self._assessed_task = ""
+        self._predictions: dict[Point, float] = {}
         self.is_busy = False
         self._signature: tuple[object, ...] | None = None
         self._assessor = LatestJob(self, _ASSESS_AFTER_MS)
@@ -74,21 +73,9 @@ class Session(QObject):
         return bool(self._signature and self._signature[-1])
 
     @property
-    def needs(self) -> list[Need]:
-        return self._assessed_needs if self._pooling_holds else stage_needs(self.state)
-
-    @property
-    def task(self) -> str:
-        """What the open stage asks, in the method's terms."""
-        return self._assessed_task if self._pooling_holds else sentences.task(self.state)
-
-    @property
-    def _pooling_holds(self) -> bool:
-        """Pooled values need the model, so they are taken from the last assessment."""
-        state, basis = self.state, self.assessed_state
-        if basis is None or not state.stage.is_pooled:
-            return False
-        return (basis.stage, basis.setup) == (state.stage, state.setup)
+    def predictions(self) -> Mapping[Point, float]:
+        """Of the first response, at the points of the stage that was last assessed."""
+        return self._predictions if self.fitting_assessment else {}
 
     @property
     def fitting_assessment(self) -> Assessment | None:
@@ -185,7 +172,7 @@ class Session(QObject):
         self._assessor.request(partial(_findings, self.state))
 
     def _take_assessment(self, findings: _Findings) -> None:
-        self.assessed_state, self.assessment, self._assessed_needs, self._assessed_task = findings
+        self.assessed_state, self.assessment, self._predictions = findings
         self.assessed.emit()
         self._request_ranges()
 
@@ -225,7 +212,12 @@ class Session(QObject):
 
 def _findings(state: State) -> _Findings:
     found = assess(state) if state.data else None
-    return state, found, stage_needs(state, found), sentences.task(state, found)
+    if not (found and found.band):
+        return state, found, {}
+    stage = state.stage
+    points = [stage.pivot, *stage.structure, *(need.point for need in describe(state).needs)]
+    _, estimates, _ = found.band(state.setup.space.rows(points), 0)
+    return state, found, dict(zip(points, estimates.tolist(), strict=True))
 
 
 def _signature(path: Path) -> tuple[object, ...]:

@@ -5,11 +5,13 @@ import re
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import name_key
+from labopt.setup.units import converter
 
 RUN, NOTES, STATUS, REASON, CAMPAIGN = "Run", "Notes", "Status", "Reason", "Campaign"
 POINT, ROUND, ORIGIN, WHY, WELL = "Point", "Round", "Origin", "Why", "Well"
 FOR_INFORMATION = (POINT, ROUND, ORIGIN, WHY, WELL)
-PLANNED, TYPED = PREFIXES = "Planned ", "Typed "  # before the name of a factor, or of a response
+# Before the name of a factor, of a result, and of a reagent that a factor chooses.
+PLANNED, TYPED, WHICH = PREFIXES = "Planned ", "Typed ", "Which "
 
 _FORMULA = r"['\s]*[=+\-@]|'*[\t\r]"
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
@@ -23,12 +25,19 @@ _TAG = re.compile(r".*\[(simulated )?([0-9a-f]{8})\]", re.IGNORECASE | re.DOTALL
 
 
 def own_heading(setup: Setup, heading: str) -> str:
-    """The heading, unless a factor or a response already goes by it."""
-    parts = (*setup.factors, *setup.responses)
+    """The heading, unless something of the setup already goes by it."""
+    parts = (*setup.factors, *setup.observations, *setup.responses)
     taken = {name_key(text) for part in parts for text in (part.name, part.heading)}
     while name_key(heading) in taken:
         heading = f"labopt {heading}"
     return heading
+
+
+def amount_name(setup: Setup, reagent: str, unit: str) -> str:
+    """The reagent's own, unless its column could be taken for that of a factor or a result."""
+    parts = (*setup.factors, *setup.observations, *setup.responses)
+    is_taken = any(name_key(p.name) == name_key(reagent) and converter(unit, p.unit) for p in parts)
+    return f"{reagent} amount" if is_taken else reagent
 
 
 def campaign_tag(state: State) -> str:

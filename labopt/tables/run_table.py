@@ -4,14 +4,18 @@ A view picks columns by their roles and adds labels by name. What a cell holds i
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
+from labopt.editing.entries import takes_value
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Factor, Quantity, Response, Value
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Factor, Observation, Quantity, Response, Value
+from labopt.setup.recipe import Amount
 from labopt.strategies.sentences import purpose
+from labopt.tables import amounts
 from labopt.tables import own_columns as own
-from labopt.tables.values import Reading, read_result
+from labopt.tables.values import Reading, is_pass_fail, read_for
 from labopt.wording import cell, typed_remark
 
 Role = Literal["setting", "amount", "observation", "response", "label"]
@@ -34,6 +38,14 @@ class RunColumn:
         """Whether it is left empty for the chemist to fill in."""
         return False
 
+    def accepts(self, run: RunRecord) -> bool:
+        """Whether something can be typed in this run's cell."""
+        return self.is_entry
+
+    def show(self, value: Value) -> str:
+        """In a sentence."""
+        return self.part.show(value)
+
     def value(self, run: RunRecord) -> Value | None:
         """For a spreadsheet."""
         raise NotImplementedError
@@ -44,7 +56,7 @@ class RunColumn:
 
     def read(self, text: str) -> Reading:
         """What is typed in it."""
-        return read_result(text, self.part.unit)
+        return read_for(self.part, text, self.part.unit)
 
     def planned(self, run: RunRecord) -> Value | None:
         """What the plan said, if the run was made otherwise."""
@@ -80,28 +92,109 @@ class SettingColumn(RunColumn):
         return None if run.point[self.index] == self.value(run) else run.point[self.index]
 
 
+@dataclass(frozen=True, eq=False)
+class AmountColumn(RunColumn):
+    """Of one reagent. If it is weighed for some runs and pipetted for others, it has two."""
+
+    role = "amount"
+    part: Quantity
+    reagent: str
+    state: State
+
+    def amount(self, run: RunRecord) -> Amount | None:
+        found = self.state.amounts(run).get(self.reagent)
+        return found if found and self.part.unit in amounts.UNITS[found.unit] else None
+
+    def accepts(self, run: RunRecord) -> bool:
+        return self.amount(run) is not None
+
+    def value(self, run: RunRecord) -> float | None:
+        amount = self.amount(run)
+        return None if amount is None else float(amounts.digits(amount, self.part.unit))
+
+    def choice(self, run: RunRecord) -> str:
+        amount = self.amount(run)
+        return amount.choice if amount else ""
+
+    def text(self, run: RunRecord) -> str:
+        amount = self.amount(run)
+        if amount is None:
+            return ""
+        return f"{amount.choice} {amounts.digits(amount, self.part.unit)}".lstrip()
+
+
 @dataclass(frozen=True)
-class ResponseColumn(RunColumn):
-    role = "response"
-    part: Response
+class ObservationColumn(RunColumn):
+    role = "observation"
+    part: Observation
     index: int
+
+    @property
+    def is_text(self) -> bool:
+        return self.part.text
 
     @property
     def is_entry(self) -> bool:
         return True
 
+    def value(self, run: RunRecord) -> Value | None:
+        return run.observations[self.index]
+
+    def typed(self, run: RunRecord) -> str:
+        value = self.value(run)
+        typed = run.observations_typed[self.index]
+        return typed_remark(typed, value) if isinstance(value, float) else ""
+
+    def readings(self, run: RunRecord) -> tuple[float, ...]:
+        reading = self.read(self.typed(run))
+        return reading.readings if reading.value == self.value(run) else ()
+
+
+@dataclass(frozen=True)
+class ResponseColumn(RunColumn):
+    role = "response"
+    part: Response
+    index: int
+    setup: Setup = field(compare=False)
+
+    @property
+    def is_text(self) -> bool:
+        return is_pass_fail(self.part)
+
+    @property
+    def is_entry(self) -> bool:
+        return not self.part.formula
+
+    def accepts(self, run: RunRecord) -> bool:
+        return takes_value(self.setup, run, self.index)
+
+    def show(self, value: Value) -> str:
+        return ("yes" if value else "no") if is_pass_fail(self.part) else self.part.show(value)
+
     def value(self, run: RunRecord) -> float | None:
         return run.values[self.index]
 
+    def text(self, run: RunRecord) -> str:
+        value = self.value(run)
+        if value is not None and is_pass_fail(self.part):
+            return self.show(value)
+        return cell(value) if value == run.entered[self.index] else _calculated(value)
+
     def typed(self, run: RunRecord) -> str:
-        return typed_remark(run.typed[self.index], self.value(run))
+        value, typed = self.value(run), run.typed[self.index]
+        is_plain = is_pass_fail(self.part) and self.read(typed).value == value
+        return "" if is_plain or value != run.entered[self.index] else typed_remark(typed, value)
 
     def readings(self, run: RunRecord) -> tuple[float, ...]:
         return run.readings.get(self.index, ())
 
     def problem(self, run: RunRecord) -> str:
         value = self.value(run)
-        is_missed = run.is_live and value is not None and self.part.misses_limit(value)
+        if why := run.no_value.get(self.index):
+            return f"{self.part.name} has no value: {why}"
+        # A limit on pass or fail is one on the chance, which no single run can miss.
+        is_judged = run.is_live and not is_pass_fail(self.part)
+        is_missed = is_judged and value is not None and self.part.misses_limit(value)
         return f"{self.part.name} misses its limit" if is_missed else ""
 
 
@@ -123,13 +216,38 @@ class LabelColumn(RunColumn):
         return self.say(run) if self.say else super().text(run)
 
 
-def run_columns(state: State, runs: Sequence[RunRecord]) -> list[RunColumn]:
-    """All but the labels, in the order of the work: what is set, and then what is found."""
+def run_columns(state: State, runs: Sequence[RunRecord] = ()) -> list[RunColumn]:
+    """All but the labels, in the order of the work: what is set, weighed, noted and found.
+
+    There are columns for the amounts of these runs, in units that suit them.
+    """
     setup = state.setup
     return [
-        *(SettingColumn(factor, index) for index, factor in enumerate(setup.factors)),
-        *(ResponseColumn(response, index) for index, response in enumerate(setup.responses)),
+        *(SettingColumn(part, index) for index, part in enumerate(setup.factors)),
+        *amount_columns(state, runs),
+        *(ObservationColumn(part, index) for index, part in enumerate(setup.observations)),
+        *(ResponseColumn(part, index, setup) for index, part in enumerate(setup.responses)),
     ]
+
+
+def amount_columns(state: State, runs: Sequence[RunRecord]) -> list[AmountColumn]:
+    found: dict[str, dict[str, list[Amount]]] = {each.name: {} for each in state.setup.reagents}
+    for run in runs:
+        for reagent, amount in state.amounts(run).items():
+            found.setdefault(reagent, {}).setdefault(amount.unit, []).append(amount)
+    return [
+        AmountColumn(Quantity(own.amount_name(state.setup, reagent, unit), unit), reagent, state)
+        for reagent, kinds in found.items()
+        for unit in map(amounts.suited_unit, kinds.values())
+    ]
+
+
+def for_the_balance(state: State, columns: Sequence[RunColumn]) -> list[RunColumn]:
+    """Without the settings that the amounts stand for."""
+    recipe, setup = state.setup.recipe, state.setup
+    weighed = {setup.factors[at] for each in setup.reagents for at in recipe.factors_of(each)}
+    # A choice may do more than set an amount, so it stays.
+    return [column for column in columns if column.is_text or column.part not in weighed]
 
 
 def label_columns(state: State, runs: Sequence[RunRecord], *names: str) -> Iterator[RunColumn]:
@@ -151,6 +269,13 @@ def label_columns(state: State, runs: Sequence[RunRecord], *names: str) -> Itera
     for name in names:
         if name != own.WELL or any(run.well for run in runs):
             yield LabelColumn(Quantity(name), values[name], words.get(name))
+
+
+def _calculated(value: float | None) -> str:
+    """Four digits, or all those before the point."""
+    if value is None:
+        return ""
+    return cell(round(value) if abs(value) >= 1000 else float(f"{value:.4g}"))
 
 
 def _round(run: RunRecord) -> str:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from labopt.setup.parts import MAX_MAGNITUDE
+from labopt.setup.parts import MAX_MAGNITUDE, Observation, Quantity, Response
 from labopt.setup.units import is_percent, same_unit
 from labopt.wording import number, quoted
 
-Kind = Literal["number", "blank", "no_result", "ask", "refused"]
+Kind = Literal["number", "label", "blank", "no_result", "ask", "refused"]
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ _NOTHING_FOUND = re.compile(
 )
 _TRACE = re.compile(r"traces?|tr|spuren")
 _COMPLETE = re.compile(r"quant(itative?)?|full(conversion)?")
+_PASSED = re.compile(r"y(es)?|pass(ed)?|true|ok|ja?|wahr|oui|vrai|s[iíì]m?|[✓✔☑✅+]|是|はい")
+_FAILED = re.compile(r"no?|fail(ed)?|false|nein|falsch|non|faux|não|[✗✘❌]|否|いいえ")
 
 
 def read_value(text: str, unit: str = "", decimal: str | None = None) -> Reading:
@@ -101,6 +103,38 @@ def read_result(text: str, unit: str = "", decimal: str | None = None) -> Readin
     if not parts or len(readings) < len(parts):
         return read_value(text, unit, decimal)
     return Reading("number", mean_of(readings), readings=readings)
+
+
+def read_for(part: Quantity, text: str, unit: str, decimal: str | None = None) -> Reading:
+    """As that quantity takes it. `unit` is the one that the text is in."""
+    if is_pass_fail(part):
+        return _read_pass_or_fail(text, decimal)
+    if is_label(part):
+        return Reading("label" if text.strip() else "blank")
+    is_measured = isinstance(part, Response | Observation)
+    return (read_result if is_measured else read_value)(text, unit, decimal)
+
+
+def is_pass_fail(part: Quantity) -> bool:
+    return isinstance(part, Response) and part.scale == "pass_fail"
+
+
+def is_label(part: Quantity) -> bool:
+    return isinstance(part, Observation) and part.text
+
+
+def _read_pass_or_fail(text: str, decimal: str | None) -> Reading:
+    word, reading = plain_text(text).casefold().rstrip(".!\ufe0f"), read_value(text, "", decimal)
+    if _PASSED.fullmatch(word) or _FAILED.fullmatch(word):
+        return Reading("number", float(bool(_PASSED.fullmatch(word))))
+    if reading.value in (0, 1) or reading.kind == "blank":
+        return reading
+    shown = quoted(text.strip())
+    if word in ("-", "x", "none"):  # a tick to some, and to others a no or a gap
+        return _ask(shown, "is neither yes nor no", (0.0, 1.0))
+    if reading.kind == "no_result":
+        return reading
+    return Reading("refused", message=f"{shown} is neither yes nor no.")
 
 
 def is_numeric(text: str) -> bool:

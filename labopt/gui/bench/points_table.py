@@ -1,8 +1,9 @@
 """The points being compared, and how far each is from the σ that it needs."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
@@ -15,7 +16,8 @@ from labopt.gui.widgets.basic import ElidedLabel, row, tooltip
 from labopt.gui.widgets.table import Cell, Column, Table
 from labopt.record.state import State
 from labopt.setup.parts import Point, Quantity
-from labopt.strategies.point_needs import Need, stage_summaries
+from labopt.strategies.stage_description import Need, StageDescription, describe, stage_summaries
+from labopt.tables.run_table import run_columns
 from labopt.wording import cell, rounded, shown_mean
 
 SIGMA_TIP = (
@@ -25,14 +27,13 @@ SIGMA_TIP = (
 )
 PIVOT_TIP = "The pivot is the best point of the structure. The next move turns about it."
 _MEAN_TIP = "The mean of the point's own replicates"
-_POOLED_TIP = (
-    "The point's value from its own replicates together with the results of its neighbours. "
-    "The moves are decided on this."
+_PREDICTED_TIP = (
+    "What the model expects there, from all results. It picks the points that are worth a run, "
+    "but only measured means decide a move."
 )
-_WAITING_TIP = (
-    "No run is open here. Results nearby count towards its value, and a later round runs it only "
-    "if that is not enough."
-)
+_WAITING_TIP = "No run is open here yet. A later round plans what it still needs."
+_MOST_LEADING_FACTORS = 3  # more would push the results out of sight
+_T = TypeVar("_T")
 _LEAST_ROWS = 3
 _SPACING = 2
 _STANDINGS = {
@@ -40,6 +41,7 @@ _STANDINGS = {
     "capped": ("at the cap", "It has as many replicates as the setup allows; σ stays too large."),
     "beaten": ("beaten", "It is clearly worse than the best point, goals and limits considered."),
     "enough": ("✓ done", "The model asked for no more runs here."),
+    "not_run": ("not run", "The model expects more of other points. Without a run it cannot win."),
     "skipped": ("skipped", "You went on without its open runs."),
     "impossible": ("impossible", "It cannot be run, and the search keeps away from it."),
 }
@@ -69,13 +71,13 @@ class PointsPanel(QWidget):
         layout.addWidget(self.table)
 
     def refresh(self) -> None:
-        needs, is_open = self._session.needs, self.fold.isChecked()
-        settled = sum(need.standing != "measuring" for need in needs)
-        self.summary.show_text(f"{settled} of {len(needs)} settled" if needs else "")
+        session, is_open = self._session, self.fold.isChecked()
+        stage = describe(session.state)
+        self.summary.show_text(_progress(stage.needs))
         self.fold.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self.table.setVisible(is_open)
         if is_open:
-            self.table.show_points(self._session.state, needs)
+            self.table.show_points(session.state, stage, session.predictions)
         self._fit()
 
     def _fit(self) -> None:
@@ -98,53 +100,70 @@ class PointTable(Table):
     def point_of(self, key: Any) -> Point | None:
         return tuple(key)
 
-    def show_points(self, state: State, needs: list[Need]) -> None:
-        stage, responses = state.stage, state.setup.responses
-        by_point = {need.point: need for need in needs}
-        points = [*dict.fromkeys([stage.pivot, *by_point, *stage.structure])]
-        unit = responses[0].unit
-        pooled = Column.of(Quantity("Pooled", responses[0].name if responses[1:] else unit))
-        # The model decides a guided round's replicates, so no σ is required of them.
-        sigma = "σ\nreached" if stage.kind == "guided" else "σ reached\n/ required"
-        own = "Own\nmean" if stage.is_pooled else f"Mean\n{unit}".strip()
-        means = [Column.of(Quantity(each.name, "mean")) for each in responses]
+    def show_points(
+        self, state: State, stage: StageDescription, predictions: Mapping[Point, float]
+    ) -> None:
+        opened, setup, method = stage.opened, state.setup, stage.method
+        needs = {need.point: need for need in sorted(stage.needs, key=lambda n: not n.is_run)}
+        points = [*dict.fromkeys([opened.pivot, *needs, *opened.structure])]
+        summaries = _own_results(state, points, [opened.pivot, *needs])
+        responses = [column for column in run_columns(state) if column.role == "response"]
+        first, has_several = responses[0], len(responses) > 1
+        under = first.part.name if has_several else first.part.unit
+        means = [Column.of(Quantity(each.part.name, "mean")) for each in responses]
+        sigma = "σ reached\n/ required" if method.asks_sigma else "σ\nreached"
+        predicted = replace(Column.of(Quantity("Predicted", under)), tip=_PREDICTED_TIP)
+        settings = [*map(Column.of, setup.factors)]
+        measures = [
+            Column("Results", f"{first.heading} of each replicate", True, 6, 16),
+            *(means if has_several else [Column(f"Mean\n{under}".strip(), _MEAN_TIP)]),
+            Column("n", "How many replicates have a result", least_letters=1),
+            Column(sigma, SIGMA_TIP, least_letters=15 if method.asks_sigma else 6),
+            Column("Needs", is_text=True, least_letters=6),
+            *[predicted] * method.has_scouts,
+        ]
+
+        def in_order(settings: list[_T], measures: list[_T]) -> list[_T]:
+            do_lead = len(settings) <= _MOST_LEADING_FACTORS
+            return settings + measures if do_lead else measures + settings
+
+        def build(point: Point) -> list[Cell]:
+            need, summary = needs.get(point), summaries[point]
+            # Before the first structure is measured its centre is only where the search stands.
+            is_pivot = point == opened.pivot and (opened.kind != "start" or method.has_scouts)
+            tone = "" if (need and need.is_run) or is_pivot else "muted"
+            still_open = [run.id for run in state.pending if run.replicate_of == point]
+            runs = ", ".join(map(str, sorted({*summary.runs, *still_open}))) or "–"
+            results = (first.text(state.runs[run]) for run in summary.runs)
+            each_mean = zip(summary.means, summary.errors, summary.counts, strict=True)
+            cells = [
+                Cell("; ".join(filter(None, results)), tone=tone),
+                *(Cell(shown_mean(m, error) if n else "", tone=tone) for m, error, n in each_mean),
+                Cell(str(summary.count), tone="muted"),
+                _sigma(summary, need, tone),
+                _standing(state, need, summary, is_pivot=is_pivot, is_open=bool(still_open)),
+                *[_predicted(state, predictions.get(point))] * method.has_scouts,
+            ]
+            return [
+                Cell(f"◎ {runs}" if is_pivot else runs, tone=tone),
+                *in_order(_settings(point, opened.pivot, tone), cells),
+                Cell(lasting_name(state, point), tone="muted"),
+            ]
+
         columns = [
             Column("Runs", f"The runs made at the point.\n◎ {PIVOT_TIP}", True, 4, 10),
-            *map(Column.of, state.setup.factors),
-            *(means if len(means) > 1 else [Column(own, _MEAN_TIP)]),
-            Column("n", "How many replicates have a result", least_letters=1),
-            *([replace(pooled, tip=_POOLED_TIP)] if stage.is_pooled else []),
-            Column(sigma, SIGMA_TIP, least_letters=6 if stage.kind == "guided" else 15),
-            Column("Needs", is_text=True, least_letters=6),
+            *in_order(settings, measures),
             Column("Point", POINT_TIP, is_text=True),
-            Column("Results", "The first response of each replicate", True, 6, 6),
         ]
-        results = _own_results(state, points, [stage.pivot, *by_point])
-        self.show_rows(columns, points, lambda p: _cells(state, p, results[p], by_point.get(p)))
+        self.show_rows(columns, points, build)
 
 
-def _cells(state: State, point: Point, summary: Summary, need: Need | None) -> list[Cell]:
-    # Before the first structure is measured its centre is only where the search stands.
-    is_pivot = point == state.stage.pivot and state.stage.kind != "start"
-    tone = "" if need or is_pivot else "muted"
-    still_open = [run.id for run in state.pending if run.replicate_of == point]
-    runs = ", ".join(map(str, sorted({*summary.runs, *still_open}))) or "–"
-    is_waiting = state.stage.is_pooled and bool(state.pending) and not still_open
-    means = zip(summary.means, summary.errors, summary.counts, strict=True)
-    values = (state.runs[run].values[0] for run in summary.runs)
-    return [
-        Cell(f"◎ {runs}" if is_pivot else runs, tone=tone),
-        *_settings(point, state.stage.pivot, tone),
-        *(Cell(shown_mean(mean, error) if n else "", tone=tone) for mean, error, n in means),
-        Cell(str(summary.count), tone="muted"),
-        *([_pooled(need)] if state.stage.is_pooled else []),
-        _sigma(summary, need, tone),
-        _standing(
-            need, is_pivot=is_pivot, has_ended=state.ended is not None, is_waiting=is_waiting
-        ),
-        Cell(lasting_name(state, point), tone="muted"),
-        Cell("; ".join(f"{value:.6g}" for value in values if value is not None), tone="muted"),
-    ]
+def _progress(needs: list[Need]) -> str:
+    """A point that was not run is never counted as settled."""
+    run = [need for need in needs if need.is_run]
+    settled = sum(need.standing != "measuring" for need in run)
+    words = [f"{settled} of {len(run)} settled"] * bool(run)
+    return ", ".join(words + [f"{len(needs) - len(run)} not run"] * (len(run) < len(needs)))
 
 
 def _settings(point: Point, pivot: Point, tone: str) -> list[Cell]:
@@ -156,24 +175,22 @@ def _settings(point: Point, pivot: Point, tone: str) -> list[Cell]:
 
 
 def _own_results(state: State, points: list[Point], compared: list[Point]) -> dict[Point, Summary]:
-    """From the newest state: a pooled need may be a moment older."""
+    """Those compared have the runs that count in this stage, and the others all of theirs."""
     others = [point for point in points if point not in compared]
     summaries = evidence_of(state).summaries((p, state.replicates.get(p, ())) for p in others)
     return dict(zip(compared + others, stage_summaries(state, compared) + summaries, strict=True))
 
 
-def _pooled(need: Need | None) -> Cell:
-    if need is None or not need.is_pooled:
-        return Cell(tip="Until the model can be trusted, the point's own mean counts.")
-    return Cell(shown_mean(need.value, need.sigma))
+def _predicted(state: State, value: float | None) -> Cell:
+    if value is None:
+        return Cell(tip="There is no prediction until the model has enough results.")
+    return Cell(shown_mean(value, evidence_of(state).scatter[0].sd), _PREDICTED_TIP, "muted")
 
 
 def _sigma(summary: Summary, need: Need | None, tone: str) -> Cell:
     sigma = summary.errors[0] if summary.counts[0] else math.inf
-    if need and need.is_pooled:
-        sigma = need.sigma
     reached = rounded(sigma, sigma) if math.isfinite(sigma) else "–"
-    if need is None or not need.sigma_required:
+    if need is None or not need.sigma_required or not need.is_run:
         return Cell(reached, tone=tone)
     required = need.sigma_required
     share = 1.0 if need.standing == "reached" else min(required / (sigma or required), 1.0)
@@ -181,16 +198,18 @@ def _sigma(summary: Summary, need: Need | None, tone: str) -> Cell:
     return Cell(f"{reached} / {rounded(required, required)}", SIGMA_TIP, tone, bar=share)
 
 
-def _standing(need: Need | None, *, is_pivot: bool, has_ended: bool, is_waiting: bool) -> Cell:
+def _standing(
+    state: State, need: Need | None, summary: Summary, *, is_pivot: bool, is_open: bool
+) -> Cell:
+    if need is None and is_pivot:
+        return Cell("pivot", PIVOT_TIP)
     if need is None:
-        if is_pivot:
-            return Cell("pivot", PIVOT_TIP)
-        return Cell("measured", "A point of the current structure; it needs nothing now.", "muted")
-    if need.standing == "measuring" and has_ended:
+        words = "measured" if summary.runs else "not run"
+        return Cell(words, "A point of the current structure; it needs nothing now.", "muted")
+    if need.standing != "measuring":
+        text, tip = _STANDINGS[need.standing]
+        return Cell(text, tip, "warning" if need.standing == "capped" else "muted")
+    if state.ended:
         return Cell("stopped", "The search ended before this point had all its runs.", "muted")
-    if need.standing == "measuring" and is_waiting:
-        return Cell("waits", _WAITING_TIP, "muted")
-    if need.standing == "measuring":
-        return Cell(f"{need.more} more" if need.more else "more runs")
-    text, tip = _STANDINGS[need.standing]
-    return Cell(text, tip, "warning" if need.standing == "capped" else "muted")
+    more = f"{need.more} more" if need.more else "more runs"
+    return Cell(more) if is_open else Cell(more, _WAITING_TIP, "muted")

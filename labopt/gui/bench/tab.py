@@ -79,7 +79,7 @@ class Bench(QWidget):
     def refresh(self) -> None:
         state = self._session.state
         self.sentence.show_text(sentences.plain(state))
-        self.task.show_text(_method(state, self._session.task), SIGMA_TIP)
+        self.task.show_text(_method(state), SIGMA_TIP)
         self._show_runs(state)
         self.points.refresh()
         ending = state.ended.reason if state.ended else ""
@@ -186,10 +186,10 @@ def _first_wanted(state: State) -> tuple[RunRecord, int] | None:
     return min(wanted, key=lambda pair: (not pair[0].well, pair[0].round, pair[1]), default=None)
 
 
-def _method(state: State, task: str) -> str:
+def _method(state: State) -> str:
     """What the last step did and what the open one asks, in the method's terms."""
     if not state.ended:
-        return f"{state.sentence} {task}"
+        return f"{state.sentence} {sentences.task(state)}"
     if state.pending:
         return "Enter the results of the open runs; they sharpen the estimate of the best."
     return "The Best tab has the outcome, confirmation runs and the report."
