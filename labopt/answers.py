@@ -9,6 +9,7 @@ import numpy as np
 from labopt.analysis.best import assess
 from labopt.analysis.findings import Assessment, Option, Ranges
 from labopt.analysis.prediction import predict
+from labopt.analysis.quoting import goals
 from labopt.analysis.ranges import with_ranges
 from labopt.editing.entries import point_from
 from labopt.errors import InputError
@@ -39,7 +40,7 @@ def operating_ranges(state: State) -> OperatingRanges:
 
 
 def options_of(state: State) -> tuple[Option, ...]:
-    if sum(response.goal != "none" for response in state.setup.responses) < 2:
+    if len(goals(state.setup)) < 2:
         raise InputError("Trade-offs need two responses or more with a goal.")
     found = _assessed(state)
     if not found.options:

@@ -17,13 +17,21 @@ def percent(chance: float) -> str:
     return "over 99 %" if whole > 99 else "under 1 %" if whole < 1 else f"{whole} %"
 
 
-def of_what(setup: Setup) -> str:
-    """What follows 'Best measured', where that is not simply the most of one response."""
-    return " compromise" if sum(response.goal != "none" for response in setup.responses) > 1 else ""
+def goals(setup: Setup) -> list[int]:
+    """The indices of the responses that are optimised. The first of them is quoted first."""
+    return [index for index, response in enumerate(setup.responses) if response.goal != "none"]
+
+
+def unmeasured_limits(setup: Setup, found: Assessment) -> list[str]:
+    """The responses with a limit and no estimate. While there is one, the chance is unknown."""
+    each = zip(setup.responses, found.estimates, strict=True)
+    return [response.name for response, value in each if response.has_limit and math.isnan(value)]
 
 
 def difference(response: Response, size: float) -> str:
     """'12 points of Yield', '30 € of Cost'"""
+    if response.scale == "pass_fail":
+        return f"{figure(100 * size)} points in the chance of {response.name}"
     unit = "points" if response.unit == "%" else response.unit
     return f"{with_unit(figure(size), unit)} {'of' if unit else 'in'} {response.name}"
 
@@ -31,14 +39,21 @@ def difference(response: Response, size: float) -> str:
 def loss(setup: Setup, index: int, size: float) -> str:
     """Like `difference`, but an only goal needs no name."""
     response = setup.responses[index]
-    if not response.unit or [r for r in setup.responses if r.goal != "none"] != [response]:
+    if not response.unit or goals(setup) != [index]:
         return difference(response, size)
     return with_unit(figure(size), "percentage points" if response.unit == "%" else response.unit)
 
 
+def result(response: Response, estimate: float, interval: Interval) -> str:
+    """'84 % (95 % interval 81 to 87)'. An exact value has no interval."""
+    if response.scale == "pass_fail":
+        return outcome(100 * estimate, (100 * interval[0], 100 * interval[1]), "% pass")
+    return outcome(estimate, interval, response.unit)
+
+
 def expected(response: Response, estimate: float, interval: Interval) -> str:
     """'84 %': to the digits that the interval supports, without it."""
-    return outcome(estimate, interval, response.unit).partition(" (95 % interval")[0]
+    return result(response, estimate, interval).partition(" (95 % interval")[0]
 
 
 def goal_values(setup: Setup, answer: Option | Assessment) -> str:
@@ -56,7 +71,7 @@ def step(setup: Setup, start: Sequence[float], end: Sequence[float]) -> str:
     """What going from some estimates to others buys and costs."""
     gains, losses = [], []
     for response, before, after in zip(setup.responses, start, end, strict=True):
-        gain = _merit(response, after) - _merit(response, before)
+        gain = merit(response, after) - merit(response, before)
         if gain > 0:
             gains.append(difference(response, gain))
         elif gain < 0:
@@ -70,14 +85,12 @@ def given_up(setup: Setup, options: Sequence[Option]) -> tuple[Option, Option] |
     best = next((option for option in options if option.is_best), None)
     if best is None:
         return None
-    index = next(at for at, response in enumerate(setup.responses) if response.goal != "none")
-    leader = max(
-        options, key=lambda option: _merit(setup.responses[index], option.estimates[index])
-    )
+    index = goals(setup)[0]
+    leader = max(options, key=lambda option: merit(setup.responses[index], option.estimates[index]))
     return None if leader is best else (best, leader)
 
 
-def _merit(response: Response, value: float) -> float:
+def merit(response: Response, value: float) -> float:
     if response.target is not None:
         return -abs(value - response.target)
     return {"maximize": 1, "minimize": -1, "none": 0}[response.goal] * value

@@ -14,7 +14,7 @@ from labopt.record.public import Measured, Outlook, Prediction
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.strategies.sentences import capped_precision
-from labopt.wording import counted, listed, outcome, runs_named
+from labopt.wording import counted, listed, runs_named
 
 _VERDICTS = {"continue": "Go on", "confirm": "Confirm", "stop": "You can stop"}
 
@@ -55,7 +55,7 @@ def _response_lines(setup: Setup, answer: Outlook) -> Iterator[str]:
     for response in setup.responses:
         name, told = response.name, "too few results"
         if name in answer.estimates:
-            told = outcome(answer.estimates[name], answer.intervals[name], response.unit)
+            told = quoting.result(response, answer.estimates[name], answer.intervals[name])
         yield f"  {name}: {told}" + (f"; must be {response.limit}" if response.has_limit else "")
 
 
@@ -74,7 +74,7 @@ def _measured_line(setup: Setup, measured: Measured | None) -> str:
     source = "the mean of" if len(measured.runs) > 1 else "in"
     settings = setup.space.describe(tuple(measured.settings.values()))
     where = f"{source} {runs_named(measured.runs)}, at {settings}"
-    return f"Best measured{quoting.of_what(setup)}: {means}, {where}."
+    return f"Best measured{' compromise' * (len(quoting.goals(setup)) > 1)}: {means}, {where}."
 
 
 def as_data(campaign: Campaign) -> dict[str, Any]:

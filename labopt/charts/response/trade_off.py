@@ -1,11 +1,14 @@
 """The Response view of two responses: what gaining on one costs in the other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from labopt.analysis import quoting
+from labopt.analysis.findings import Option
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import extent
 from labopt.charts.drawing.marks import NOWHERE, Chart, Dots, Lines, Mark, Panel, Size, joined, xy
@@ -16,12 +19,14 @@ from labopt.charts.shared.modelled import Pair
 from labopt.charts.shared.results import Indices, ResultArrays
 from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
+from labopt.setup.definition import Setup
 from labopt.setup.parts import Response
 
 _UNBEATEN = Dots(NOWHERE, "diamond", 13, fill=0.6, edge="ink")
+_OPTION = Dots(NOWHERE, "square", 10, fill="paper", edge="accent", edge_width=2)
 _RANGE = Lines(NOWHERE, "muted", 1, "dotted")
 _GOALS = {"maximize": "higher is better", "minimize": "lower is better", "target": "with a target"}
-_CAPTION = "From one diamond to the next, one response can only be improved at the other's cost."
+_CAPTION = "Along the line, within the limits, one response only gains at the other's cost."
 _MOST_TAGS = 30
 
 
@@ -34,7 +39,7 @@ class TradeOffView:
         across, up = (results.setup.responses[index] for index in self.responses)
         title = f"Trade-off: {up.name} against {across.name}"
         front, rest = self._front(results)
-        if not len(front):
+        if not len(front) + len(rest):
             words = "Once a run has every result, this shows what gaining on one costs in another."
             return message(size, title, words, simulated=subject.simulated)
         rulers, scale = (
@@ -49,9 +54,12 @@ class TradeOffView:
         ranges = along(lambda n: _range(results.setup.responses[n]))
         targets, limits = along(results.target), along(results.limits)
         intervals = along(lambda n: found.intervals[n] if found else ())
+        options = found.options if found else ()
+        offered = np.column_stack(along(lambda n: [option.estimates[n] for option in options]))
         is_missing = results.misses(results.today.means) & ~np.isnan(means).any(axis=1)
         keys = [
-            Key("Not beaten on both", _UNBEATEN),
+            Key("Option, as predicted", _OPTION, when=len(options) > 1),
+            Key("Mean that none beats on both", _UNBEATEN),
             Key("Mean of another point", styles.EARLIER),
             Key("Best so far, 95 % intervals", styles.BEST, when=found is not None),
             Key("Your range", _RANGE, when=any(map(len, ranges))),
@@ -61,7 +69,8 @@ class TradeOffView:
         ]
         layout = Layout(size, title, _CAPTION, keys, scale=scale, simulated=subject.simulated)
         spans = [
-            extent(means[:, n], intervals[n], ranges[n], limits[n], targets[n]) for n in (0, 1)
+            extent(means[:, n], offered[:, n], intervals[n], ranges[n], limits[n], targets[n])
+            for n in (0, 1)
         ]
         y = rulers[1].axis(_label(up), spans[1], layout.area.height - BELOW, upright=True)
         rect = layout.area.inset(beside(y), 0, 0, BELOW)
@@ -76,8 +85,10 @@ class TradeOffView:
             )
         ]
         marks.append(replace(styles.MISSES, at=means[is_missing], size=15))
-        if not any(map(len, targets)):  # the front would zigzag across a target
-            marks.append(Lines(means[front], "accent", 1.6))
+        line = offered[np.argsort(offered[:, 0])] if len(options) > 1 else means[front]
+        # The front would zigzag across a target, or if a third goal shapes it.
+        if not any(map(len, targets)) and len(quoting.goals(results.setup)) < 3:
+            marks.append(Lines(line, "accent", 1.6))
         for style, chosen in ((styles.EARLIER, rest), (_UNBEATEN, front)):
             shaded = replace(
                 style, shades=scale.shades(results.today.means[chosen, self.responses[0]])
@@ -85,8 +96,11 @@ class TradeOffView:
             marks.append(point_dots(results, shaded, chosen, means[chosen]))
         best = xy(*along(found.estimates.__getitem__)) if found else NOWHERE
         names = [subject.state.point_names[results.points[index]] for index in front[:_MOST_TAGS]]
-        others = np.vstack([best, means[rest[:200]]])
-        marks.append(name_tags(panel, means[front[:_MOST_TAGS]], names, 12, others))
+        tagged = means[front[:_MOST_TAGS]]
+        if len(options) > 1:
+            tagged, names = offered, [f"Option {at + 1}" for at in range(len(options))]
+            marks.append(replace(_OPTION, at=offered, tip=partial(_tip, results.setup, options)))
+        marks.append(name_tags(panel, tagged, names, 12, np.vstack([best, means[:200]])))
         if found:
             arms = joined([xy(intervals[0], best[0, 1]), xy(best[0, 0], intervals[1])])
             marks += [Lines(arms, "ink", 1.4), best_star(results.setup, found, best)]
@@ -94,15 +108,21 @@ class TradeOffView:
         return layout.finish()
 
     def _front(self, results: ResultArrays) -> tuple[Indices, Indices]:
-        """The points that no other beats on both responses, in order; and the others."""
+        """The points within the limits that none such beats on both, in order; and the others."""
         means = results.today.means[:, self.responses]
         measured = np.flatnonzero(~np.isnan(means).any(axis=1))
         first, second = (
             results.scale(n).shades(results.today.means[measured, n]) for n in self.responses
         )
+        second = np.where(results.misses(results.today.means)[measured], -np.inf, second)
         order = np.lexsort((-second, -first))
         is_unbeaten = second[order] > np.maximum.accumulate(np.r_[-np.inf, second[order]])[:-1]
         return measured[order[is_unbeaten]], measured[order[~is_unbeaten]]
+
+
+def _tip(setup: Setup, options: Sequence[Option], at: int) -> str:
+    where = setup.space.describe(options[at].point)
+    return f"Option {at + 1}\n{where}\nPredicted: {quoting.goal_values(setup, options[at])}"
 
 
 def _label(response: Response) -> str:

@@ -19,7 +19,7 @@ class OptionsTable(QWidget):
 
     def __init__(self, setup: Setup, options: tuple[Option, ...]) -> None:
         super().__init__()
-        goals = [index for index, each in enumerate(setup.responses) if each.goal != "none"]
+        goals = quoting.goals(setup)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(14)
@@ -38,7 +38,7 @@ class OptionsTable(QWidget):
                 response = setup.responses[index]
                 outcome = option.estimates[index], option.intervals[index]
                 value = label(quoting.expected(response, *outcome), "heading", wrap=False)
-                value.setToolTip(tooltip(wording.estimate(*outcome, response.unit)))
+                value.setToolTip(tooltip(quoting.result(response, *outcome)))
                 grid.addWidget(value, at, column)
             lines = [setup.space.describe(option.point)]
             if at > 1:

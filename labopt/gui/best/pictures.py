@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
+from labopt.analysis import quoting
 from labopt.analysis.findings import Assessment, Effect, Ranges, RankedChoice
 from labopt.gui.best import wording
 from labopt.gui.best.range_bar import RangeBar
@@ -113,8 +114,7 @@ class Picture(QWidget):
     def _add_choice(
         self, factor: Factor, choice: RankedChoice, scale: tuple[float, float], tone: str
     ) -> None:
-        unit = self._state.setup.responses[0].unit
-        result = wording.estimate(choice.estimate, choice.interval, unit)
+        result = wording.estimate(self._state.setup.responses[0], choice.estimate, choice.interval)
         low, middle, high = (_share(v, *scale) for v in sorted((*choice.interval, choice.estimate)))
         gauge = Gauge(f"{choice.choice}: {result}", (low, high), middle, tone=tone)
         gauge.setToolTip(tooltip(f"{result}\n{_RANKING_TIP}"))
@@ -131,8 +131,9 @@ class Picture(QWidget):
             return
         results = [v for run in self._state.data if (v := run.values[position]) is not None]
         scale = min(*results, *interval), max(*results, *interval)
-        result = wording.estimate(value, interval, response.unit)
-        shown, _, span = result.removesuffix(")").rpartition(" (")
+        result = wording.estimate(response, value, interval)
+        shown = quoting.expected(response, value, interval)
+        span = result.removeprefix(shown).strip(" ()") or "exact"
         misses = response.misses_limit(value)
         gauge = Gauge(
             f"{response.name}: {result}",

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
-from labopt.analysis import limits, quoting
+from labopt.analysis import best_measured, limits, quoting
 from labopt.analysis.findings import Assessment, Option
 from labopt.analysis.means import evidence_of
 from labopt.gui.actions import Actions
@@ -152,8 +152,7 @@ def _next_step(state: State, found: Assessment) -> str:
 
 
 def _beside_the_estimate(state: State, found: Assessment) -> list[str]:
-    where = f", at {state.setup.space.describe(found.measured.point)}" if found.measured else ""
-    lines = [f"{wording.measured(state, found)}{where}."]
+    lines = [best_measured.in_full(state, found)]
     if found.chance is not None:
         lines.append(f"At the best settings: {wording.chance(state.setup, found)}.")
     if found.worst_case is not None:
@@ -164,9 +163,10 @@ def _beside_the_estimate(state: State, found: Assessment) -> list[str]:
 def _scatter(state: State) -> list[str]:
     lines = []
     for position, scatter in enumerate(evidence_of(state).scatter):
-        if all(run.values[position] is None for run in state.data):
-            continue
         response = state.setup.responses[position]
+        has_scatter = response.is_modelled and response.scale != "pass_fail"
+        if not has_scatter or all(run.values[position] is None for run in state.data):
+            continue
         size = with_unit(rounded(scatter.sd, scatter.sd), response.unit)
         if scatter.measured_dof:
             lines.append(f"Replicates of {response.name} scatter by about {size} (SD).")

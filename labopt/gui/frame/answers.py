@@ -6,12 +6,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
 
+from labopt.analysis import best_measured, quoting
 from labopt.analysis.findings import Assessment
-from labopt.analysis.quoting import expected
 from labopt.gui.best import wording
 from labopt.gui.setup.texts import STRATEGIES
 from labopt.gui.widgets.basic import ElidedLabel, WrappedLabel, label, row, set_role
 from labopt.record.state import State
+from labopt.setup.definition import Setup
 from labopt.wording import counted, listed
 
 _LEVEL_TIP = (
@@ -110,23 +111,13 @@ class Answers(QWidget):
             self.best.say("Nothing yet", "It shows here as soon as there are results")
             self.verdict.say(budget, "There are no results to judge by")
             return
-        position = wording.leading_response(state.setup)
-        response = state.setup.responses[position]
-        named = f"{response.name} " if len(state.setup.responses) > 1 else ""
-        result = wording.estimate(
-            found.estimates[position], found.intervals[position], response.unit
-        )
-        others = [at for at, each in enumerate(state.setup.responses) if each.goal != "none"][1:]
-        for at in (at for at in others if not math.isnan(found.estimates[at])):
-            other = state.setup.responses[at]
-            result += f", {other.name} {expected(other, found.estimates[at], found.intervals[at])}"
         details = (
             wording.trade(state.setup, found),
             wording.chance(state.setup, found),
-            wording.measured(state, found),
+            best_measured.in_short(state, found),
         )
         self.best.say(
-            f"{named}{result}",
+            _headline(state.setup, found),
             " · ".join(detail for detail in details if detail),
             f"{wording.INTERVAL_TIP} {found.basis_note}",
             state.setup.space.describe(found.point),
@@ -138,6 +129,19 @@ class Answers(QWidget):
         }
         why = wording.sentence(found.reason)
         self.verdict.say(advice[found.verdict], why, "\n\n".join(found.advice[:1]))
+
+
+def _headline(setup: Setup, found: Assessment) -> str:
+    """The first goal with its interval, and then the others."""
+    first, *others = (
+        (setup.responses[index], found.estimates[index], found.intervals[index])
+        for index in quoting.goals(setup) or [0]
+    )
+    lead = f"{first[0].name} " * (len(setup.responses) > 1) + wording.estimate(*first)
+    rest = (
+        f"{each[0].name} {quoting.expected(*each)}" for each in others if not math.isnan(each[1])
+    )
+    return ", ".join([lead, *rest])
 
 
 def _runs_made(state: State) -> int:

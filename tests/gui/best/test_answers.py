@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 
 from labopt.gui.best import wording
 from labopt.gui.widgets.gauges import Gauge
+from labopt.setup.parts import Response
 from tests.gui.user import LEFT, words_in
 from tests.helpers import TEMPERATURE, YIELD, fill, hill, new_campaign, noisy, play
 
@@ -50,14 +51,14 @@ def test_a_click_on_an_answer_leads_to_its_tab(chemist):
     assert chemist.campaign.runs[0].values == {"Yield": 50}
 
 
-def test_each_setting_stands_on_its_bar_within_its_good_range(user, path):
+def test_each_setting_stands_on_its_bar_with_no_range_found_one_factor_at_a_time(user, path):
     best = play(new_campaign(path, strategy="pooled", budget=32), noisy(hill)).best()
     user.open(path)
     user.click_tab("Best")
     user.wait_for_best()
     bar = gauge(user, f"Temperature {best.settings['Temperature']:g} °C")
     assert bar.dot == pytest.approx((best.settings["Temperature"] - 30) / 90)
-    assert 0.5 < bar.span[0] < bar.dot < bar.span[1]
+    assert bar.span == (bar.dot, bar.dot)
     # From 100 to 30 °C the hill falls by 49 points; from 7 to 1 min, by 36.
     assert gauge(user, "Temperature matters").span[1] > gauge(user, "Time matters").span[1] > 0.4
     shown = float(user.workspace.answers.best.main.text().split()[0])
@@ -152,5 +153,6 @@ def test_the_best_choice_of_every_factor_stands_at_the_same_place(user, path):
 
 
 def test_a_response_without_results_shows_a_dash():
-    assert wording.estimate(math.nan, (math.nan, math.nan), "%") == "–"
-    assert wording.estimate(84.2, (78.9, 90.1), "%") == "84 % (79 to 90)"
+    response = Response("Yield", "%")
+    assert wording.estimate(response, math.nan, (math.nan, math.nan)) == "–"
+    assert wording.estimate(response, 84.2, (78.9, 90.1)) == "84 % (79 to 90)"
