@@ -6,27 +6,24 @@ from dataclasses import replace
 from labopt.editing.entries import Entry
 from labopt.editing.other_versions import translated_runs
 from labopt.record.state import RunRecord, State
+from labopt.setup.parts import Value
 from labopt.storage.store import Replacement
 from labopt.wording import counted, runs_named
 
 
 def lost_results(ours: State, theirs: State) -> list[Entry]:
-    """Entries that give `theirs` each result of `ours` that it lacks, and overwrite nothing.
+    """Entries that give `theirs` all that it lacks of what `ours` measured, and overwrite nothing.
 
     A result whose run is not in `theirs` becomes a run of the chemist's own.
     """
-    names = [response.name for response in theirs.setup.responses]
     entries = []
     for run, twin in _twins(ours, theirs):
-        missing = [
-            index
-            for index, value in enumerate(run.values)
-            if value is not None and (twin is None or twin.values[index] is None)
-        ]
-        if missing:
-            values = {names[index]: run.values[index] for index in missing}
-            typed = {names[index]: run.typed[index] for index in missing}
-            readings = {names[index]: run.readings.get(index, ()) for index in missing}
+        had = _given(theirs, twin) if twin else {}
+        given = _given(theirs, run)
+        if values := {name: value for name, value in given.items() if name not in had}:
+            names = list(run.given(theirs.setup))
+            typed = dict(zip(names, (*run.typed, *run.observations_typed), strict=True))
+            readings = {names[at]: read for at, read in run.readings.items() if names[at] in values}
             details = _details(theirs, run, twin)
             entries.append(replace(details, values=values, typed=typed, readings=readings))
     return entries
@@ -49,8 +46,12 @@ def notice_of(replacement: Replacement, ours: State, theirs: State) -> str:
     return notice
 
 
+def _given(state: State, run: RunRecord) -> dict[str, Value]:
+    return {name: value for name, value in run.given(state.setup).items() if value is not None}
+
+
 def _count(run: RunRecord) -> int:
-    return sum(value is not None for value in run.values)
+    return sum(value is not None for value in (*run.entered, *run.observations))
 
 
 def _disputed_runs(ours: State, theirs: State) -> list[int]:
@@ -59,7 +60,7 @@ def _disputed_runs(ours: State, theirs: State) -> list[int]:
         twin.id
         for run, twin in _twins(ours, theirs)
         if twin is not None
-        and any(None not in (a, b) and a != b for a, b in zip(run.values, twin.values, strict=True))
+        and any(_given(theirs, twin).get(name, v) != v for name, v in _given(theirs, run).items())
     ]
 
 

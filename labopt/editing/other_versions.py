@@ -4,27 +4,41 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Point, Quantity, Value
+from labopt.setup.parts import Observation, Point, Quantity, Response, Value
 
 
 def translated_runs(ours: State, theirs: State) -> list[RunRecord]:
-    """Without the runs, and the results, that their setup cannot express."""
+    """Without the runs, results and observations that their setup cannot take.
+
+    Only what was entered is translated, and not what follows from that.
+    """
     factors = _matches(ours.setup.factors, theirs.setup.factors, ours, theirs)
     responses = _matches(ours.setup.responses, theirs.setup.responses, ours, theirs)
+    observations = _matches(ours.setup.observations, theirs.setup.observations, ours, theirs)
     runs = []
     for run in ours.runs.values():
         point, actual = (_point(at, factors, ours, theirs) for at in (run.point, run.actual))
-        if point and actual:
-            places = [responses.get(index) for index in range(len(theirs.setup.responses))]
-            translated = replace(
-                run,
-                point=point,
-                as_run=run.as_run and actual,
-                values=tuple(None if at is None else run.values[at] for at in places),
-                typed=tuple("" if at is None else run.typed[at] for at in places),
-                readings={i: run.readings[at] for i, at in responses.items() if at in run.readings},
-            )
-            runs.append(translated)
+        if not (point and actual):
+            continue
+        typed = ("typed", "calculated", "derived") if run.origin == "earlier" else ("typed",)
+        results = [
+            responses.get(index) if response.kind in typed else None
+            for index, response in enumerate(theirs.setup.responses)
+        ]
+        noted = [observations.get(index) for index in range(len(theirs.setup.observations))]
+        translated = replace(
+            run,
+            point=point,
+            as_run=run.as_run and actual,
+            entered=tuple(None if at is None else run.entered[at] for at in results),
+            typed=tuple("" if at is None else run.typed[at] for at in results),
+            readings={i: run.readings[at] for i, at in responses.items() if at in run.readings},
+            observations=tuple(None if at is None else run.observations[at] for at in noted),
+            observations_typed=tuple(
+                "" if at is None else run.observations_typed[at] for at in noted
+            ),
+        )
+        runs.append(translated)
     return runs
 
 
@@ -36,9 +50,14 @@ def _matches(
         their_index: our_index
         for their_index, their in enumerate(their_parts)
         for our_index, our in enumerate(our_parts)
-        if our.unit == their.unit
+        if _form(our) == _form(their)
         and _names(our.name, ours.former_names) & _names(their.name, theirs.former_names)
     }
+
+
+def _form(quantity: Quantity) -> tuple[object, ...]:
+    is_label = isinstance(quantity, Observation) and quantity.text
+    return quantity.unit, is_label, isinstance(quantity, Response) and quantity.scale == "pass_fail"
 
 
 def _point(point: Point, matches: Mapping[int, int], ours: State, theirs: State) -> Point | None:

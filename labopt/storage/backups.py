@@ -3,9 +3,9 @@
 import os
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
 
 from labopt.files import CAMPAIGN_SUFFIX, DRAFT_PREFIX, is_read_only
@@ -15,6 +15,7 @@ from labopt.storage.format import Row
 
 KEPT = 5
 _STALE_SECONDS = 600
+_SHORT_NAME = 16  # characters
 _NAME = re.compile(rf"(\d+){re.escape(CAMPAIGN_SUFFIX)}")
 
 
@@ -56,16 +57,37 @@ def keep_old_format(path: Path, last: Row) -> None:
     """
     if is_read_only(path):
         return  # the write will be refused, and say why
-    place = path  # beside it, if its folder of backups cannot be used
+    remark = f"format {last.version}"
     with suppress(OSError):
         folder_of(path).mkdir(exist_ok=True)
-        if os.access(folder_of(path), os.W_OK):
-            place = folder_of(path) / path.name
-    remark = f"format {last.version}"
-    with suppress(StorageError):
-        if file.outline(next(_names(place, remark)))[1] == last.checksum:
-            return
-    file.copy(path, last, free_name(place, remark))
+    usual = folder_of(path) / path.name
+    for place in (usual, _shortened(path)):
+        for name in takewhile(os.path.lexists, _names(place, remark)):
+            with suppress(StorageError):
+                if file.outline(name)[1] == last.checksum:
+                    return
+    _keep(usual, path, remark, lambda target: file.copy(path, last, target))
+
+
+def keep_replaced(path: Path, rows: Sequence[Row]) -> Path:
+    """Store a version of the campaign whose place another has taken, and say where."""
+    return _keep(path, path, "before it was replaced", lambda target: file.create(target, rows))
+
+
+def _keep(usual: Path, path: Path, remark: str, write: Callable[[Path], None]) -> Path:
+    """In the usual place, or else beside the campaign under a short name.
+
+    Only trying tells: Windows calls any folder writable, and may refuse a path of 260 characters.
+    """
+    try:
+        write(target := free_name(usual, remark))
+    except StorageError:
+        write(target := free_name(_shortened(path), remark))
+    return target
+
+
+def _shortened(path: Path) -> Path:
+    return path.with_name(path.stem[:_SHORT_NAME].rstrip() + CAMPAIGN_SUFFIX)
 
 
 def _is_stale(backup: Path) -> bool:

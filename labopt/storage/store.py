@@ -98,8 +98,7 @@ class Store:
         shared = min(len(ours), len(theirs))
         if theirs[shared - 1].checksum != ours[shared - 1].checksum:
             journal = _folded(theirs, self.path)
-            kept = backups.free_name(self.path, "before it was replaced")
-            file.create(kept, ours)
+            kept = backups.keep_replaced(self.path, ours)
             backups.back_up(self.path, theirs)
             self._rows, self.journal = theirs, journal
             return Replacement(kept=kept)

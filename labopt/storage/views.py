@@ -5,14 +5,14 @@ VIEWS = {
         SELECT * FROM events WHERE kind NOT IN ('Undone', 'Redone') AND change NOT IN (
             SELECT json_extract(body, '$.change') FROM events WHERE kind IN ('Undone', 'Redone')
             GROUP BY 1 HAVING sum(kind = 'Undone') > sum(kind = 'Redone'))""",
-    # Each name that a factor, a response or a choice has had, beside its name now.
+    # Each name that a factor, response, observation or choice has had, beside its name now.
     "names": """
         WITH RECURSIVE setups AS (
             SELECT id, body FROM live_events WHERE kind IN ('Created', 'SetupChanged')),
         parts AS (
             SELECT setups.id, kind.value AS kind, part.key AS place,
                 json_extract(part.value, '$.name') AS name
-            FROM setups, json_each('["factor", "response"]') AS kind,
+            FROM setups, json_each('["factor", "response", "observation"]') AS kind,
                 json_each(setups.body, '$.setup.' || kind.value) AS part),
         renamings AS (
             SELECT setups.id, parts.place, choice.key AS was, choice.value AS name
@@ -65,4 +65,12 @@ VIEWS = {
         LEFT JOIN latest AS mark ON mark.run = added.run AND mark.kind = 'StatusSet'
         LEFT JOIN points AS slip ON slip.run = added.run AND slip.kind = 'AsRunSet'
         WHERE added.kind = 'RunAdded' ORDER BY added.run""",
+    "observations": """
+        SELECT run, observation, value FROM (
+            SELECT max(id), json_extract(body, '$.run') AS run, name AS observation,
+                json_extract(body, '$.value') AS value
+            FROM live_events
+            JOIN names ON names.kind = 'observation' AND was = json_extract(body, '$.observation')
+            WHERE live_events.kind = 'ObservationRecorded' GROUP BY run, name)
+        WHERE value IS NOT NULL ORDER BY run""",
 }

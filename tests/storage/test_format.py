@@ -79,6 +79,25 @@ def test_the_second_sample_reads_as_it_was_written_and_goes_on(tmp_path):
     assert len({run.well for run in campaign.pending}) == 8
 
 
+def test_the_third_sample_reads_as_it_was_written_and_goes_on(tmp_path):
+    campaign = Campaign.open(shutil.copyfile(sample_of(3), tmp_path / "c.labopt"))
+    state, first, own = campaign.state, campaign.runs[0], campaign.runs[-1]
+    assert first.observations == {"Product area": 900, "Standard": 2000, "Page": "B-12"}
+    assert first.values == {"Yield": 45, "Cost": 10} and state.runs[2].vouched.keys() == {0}
+    assert first.amounts == {"Bromide": (40, "mg"), "Toluene": (2000, "µL")}
+    assert own.amounts == {"Bromide": (200, "mg"), "Toluene": (10000, "µL")}
+    assert state.sources[0].settings == ((80, 6),) and state.sources[0].values == (
+        (77, None, None),
+    )
+    with closing(sqlite3.connect(campaign.path)) as database:
+        assert set(database.execute("SELECT run, observation, value FROM observations")) == {
+            (run.id, *noted) for run in campaign.runs for noted in run.observations.items()
+        }
+    campaign.change_setup({"budget": 60})
+    campaign.step()
+    assert campaign.pending
+
+
 @pytest.mark.parametrize(("undone", "strategy"), [(0, "guided"), (8, "structure")])
 def test_both_strategies_go_on_from_the_sample(sample, undone, strategy):
     campaign = Campaign.open(sample)
@@ -118,6 +137,20 @@ def test_the_copy_goes_beside_a_file_that_can_have_no_folder_of_backups(sample):
     backups.folder_of(sample).write_text("in the way")
     Campaign.open(sample).amend(2, note="new")
     assert sample.with_name("c (format 1).labopt").read_bytes() == stored
+
+
+def test_the_copy_takes_a_short_name_where_its_path_would_be_too_long(sample, monkeypatch):
+    path = sample.rename(sample.with_name(f"{'Suzuki coupling ' * 4}14a.labopt"))
+    stored, replace = path.read_bytes(), Path.replace
+
+    def as_on_windows(source, target):
+        if len(str(target)) > len(str(path)) + len("-backups/0001.labopt"):
+            raise FileNotFoundError(errno.ENOENT, "The system cannot find the path specified")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    Campaign.open(path).amend(2, note="new")
+    assert path.with_name("Suzuki coupling (format 1).labopt").read_bytes() == stored
 
 
 def test_an_old_file_stays_old_if_it_cannot_be_copied(sample, monkeypatch):

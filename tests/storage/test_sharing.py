@@ -159,3 +159,30 @@ def test_a_result_for_a_response_that_another_program_has_just_added(campaign):
     Campaign.open(campaign.path).change_setup({"response": [{"name": "Dimer", "goal": "none"}]})
     campaign.record(1, {"Yield": 50, "Dimer": 2})
     assert Campaign.open(campaign.path).runs[0].values == {"Yield": 50, "Dimer": 2}
+
+
+OBSERVING = {
+    "observation": [{"name": "Area"}, {"name": "Page", "text": True}],
+    "response": [{"name": "Yield", "formula": "Area / 10"}],
+}
+
+
+def test_nobody_overwrites_an_observation_that_they_have_not_seen(campaign):
+    campaign.change_setup(OBSERVING)
+    Campaign.open(campaign.path).record(1, {"Area": 500})
+    with pytest.raises(ChangedMeanwhile, match="run 1 “500"):
+        campaign.record(1, {"Area": 600})
+
+
+def test_observations_are_carried_over_like_results(campaign, tmp_path):
+    campaign.change_setup(OBSERVING)
+    other = elsewhere(campaign, tmp_path)
+    other.change_setup({"observation": [{"name": "Area", "rename": "Peak"}]})
+    other.record(2, {"Peak": 210})
+    campaign.record(1, {"Area": 100, "Page": "B-12"})
+    campaign.record(2, {"Area": 200})
+    put_in_place(campaign.path, other.path.read_bytes())
+    campaign.refresh()
+    assert yields(campaign) == {1: 10, 2: 21}
+    assert campaign.runs[0].observations == {"Peak": 100, "Page": "B-12"}
+    assert "Check run 2" in campaign.take_notices()[0]
