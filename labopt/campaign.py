@@ -13,10 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from labopt import answers
 from labopt.analysis.troubles.moves_in_doubt import Doubt, first_doubt
 from labopt.analysis.troubles.warnings import caveats
-from labopt.editing import confirming, earlier_data, entries, learning, setup_changes
+from labopt.editing import barred_runs, confirming, earlier_data, entries, learning, setup_changes
 from labopt.editing.entries import Entry
 from labopt.editing.lost_results import lost_results, notice_of
 from labopt.errors import InputError
@@ -177,6 +179,11 @@ class Campaign:
 
         `progress` is called with the share done; an exception from it abandons the step.
         """
+        for name, flag in (("skip_open", skip_open), ("keep_open", keep_open)):
+            if not (flag is None or np.isscalar(flag)):
+                raise InputError(f"{name} must be true or false, not {quoted(flag)}.")
+        if not (progress is None or callable(progress)):
+            raise InputError(f"progress must be a function, not {quoted(progress)}.")
         if skip_open and keep_open:
             raise InputError("The open runs can be skipped or kept open, but not both.")
         seen = {run.id for run in self.state.pending}
@@ -310,6 +317,7 @@ class Campaign:
             while time.monotonic() < deadline:
                 self.refresh()
                 events = list(plan(self.state))
+                events += barred_runs.withdrawals(self.state, events)
                 with suppress(ChangedMeanwhile):
                     if events:
                         self._store.append(label, reason, events)
@@ -348,7 +356,7 @@ class Campaign:
         setup = self.setup
         names = [setup.observations[at].name for at in setup.needed_observations]
         names += [response.name for response in setup.responses if not response.formula]
-        if not isinstance(value, Mapping) and len(names) > 1:
+        if not isinstance(value, Mapping) and (len(names) > 1 or setup.needed_observations):
             raise InputError(f"Give each result by name: this campaign measures {listed(names)}.")
         named = value if isinstance(value, Mapping) else {names[0]: value}
         if not named or any(result is None for result in named.values()):

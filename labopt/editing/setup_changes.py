@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from labopt.editing.barred_runs import barred
 from labopt.editing.entries import Entry, enter, setting_from
 from labopt.editing.setup_merging import Draft, drafted, read_draft, refusal
 from labopt.errors import InputError
@@ -37,7 +38,7 @@ def revise(state: State, changes: Mapping[str, Any]) -> list[ev.Event]:
     outdates = _plans_differ(old, new)
     changed = ev.SetupChanged(new.to_dict(), differences, so_far, choices, outdates, draft.reagents)
     after = preview(state, [changed])
-    return [changed, *_observed_so_far(after, draft), *_withdrawals(after, old.budget)]
+    return [changed, *_observed_so_far(after, draft), *_beyond_budget(after, old.budget)]
 
 
 def _observed_so_far(state: State, draft: Draft) -> list[ev.Event]:
@@ -49,19 +50,14 @@ def _observed_so_far(state: State, draft: Draft) -> list[ev.Event]:
     return [event for event in events if isinstance(event, ev.ObservationRecorded)]
 
 
-def _withdrawals(state: State, old_budget: int) -> list[ev.Event]:
-    space, budget = state.setup.space, state.setup.budget
-    waiting = [run for run in state.pending if run.is_labopts and not run.has_result]
-    barred = [run for run in waiting if not space.allows(run.point)]
-    untouched = [run for run in waiting if run.origin == "planned"]
-    made = state.spent - len(untouched)
+def _beyond_budget(state: State, old_budget: int) -> list[ev.Event]:
+    budget = state.setup.budget
+    untouched = [run for run in state.pending if run.origin == "planned" and not run.has_result]
+    made, going_anyway = state.spent - len(untouched), {run.id for run in barred(state)}
     if budget < min(made, old_budget):
         raise InputError(f"The budget cannot be {budget}: it has paid for {counted(made, 'run')}.")
-    surplus = [run for run in untouched if space.allows(run.point)][max(budget - made, 0) :]
-    return [
-        *rounds.set_aside(barred, "withdrawn", "The changed setup does not allow its settings"),
-        *rounds.set_aside(surplus, "withdrawn", "Beyond the lowered budget"),
-    ]
+    surplus = [run for run in untouched if run.id not in going_anyway][max(budget - made, 0) :]
+    return rounds.set_aside(surplus, "withdrawn", "Beyond the lowered budget")
 
 
 def _so_far(new: Setup, draft: Draft) -> dict[str, Value]:

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from labopt.record.state import RunRecord
+from labopt.record.state import RunRecord, State
 from labopt.setup.calculations import in_order, lookup
 from labopt.setup.definition import Setup
 from labopt.setup.formula import parse
-from labopt.wording import number
+from labopt.wording import listed, number
 
 
 def completed(setup: Setup, runs: Sequence[RunRecord]) -> list[RunRecord]:
@@ -69,3 +69,23 @@ def _completed(
         has_result=is_measured or is_observed,
         vouched={at: value for at, value in run.vouched.items() if values[at] == value},
     )
+
+
+def missing_values(state: State) -> dict[int, str]:
+    """By run with results, why a formula gives it no value."""
+    setup, found = state.setup, {}
+    for run in state.runs.values():
+        reasons = {at: f"its formula {why}" for at, why in run.no_value.items()}
+        lacking = [
+            setup.observations[at].name for at in run.not_observed if run.observations[at] is None
+        ]
+        for at, response in enumerate(setup.responses if lacking else ()):
+            if response.kind == "calculated" and run.values[at] is None and at not in run.excused:
+                needed = [name for name in lacking if name in parse(response.formula).names]
+                reasons |= {at: f"it lacks {listed(needed)}"} if needed else {}
+        if reasons and run.status == "valid" and run.has_result:
+            found[run.id] = " ".join(
+                f"Run {run.id} has no {setup.responses[at].name}: {why}."
+                for at, why in reasons.items()
+            )
+    return found

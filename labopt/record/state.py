@@ -90,11 +90,6 @@ class RunRecord:
         return self.planned_for or self.origin
 
     @property
-    def is_labopts(self) -> bool:
-        """Whether labopt chose its settings, and so answers for their keeping the rules."""
-        return self.origin in ("planned", "confirmation")
-
-    @property
     def is_untouched(self) -> bool:
         """Whether it is open, and nothing shows that it has been made."""
         is_noted = any(value is not None for value in self.observations)

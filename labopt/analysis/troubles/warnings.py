@@ -1,6 +1,7 @@
 """Results that are kept as given, but deserve a second look."""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -16,10 +17,11 @@ from labopt.analysis.possible_values import (
 )
 from labopt.analysis.troubles import drift, outliers
 from labopt.analysis.troubles.moves_in_doubt import first_doubt
+from labopt.record.calculating import missing_values
 from labopt.record.state import State
 from labopt.setup.parts import Factor, Response
 from labopt.setup.units import is_percent
-from labopt.wording import number, runs_named, with_unit
+from labopt.wording import listed, number, runs_named, with_unit
 
 _MOST_CAVEATS = 5  # of one kind
 _KEPT = " It is kept as given."
@@ -65,6 +67,7 @@ def caveats(state: State) -> list[str]:
     lone = {run: why for run, why in lone.items() if state.runs[run].replicate_of not in explained}
     return [
         *_first_few(dict(sorted(doubtful.items())), "Also to be checked"),
+        *_first_few(missing_values(state), "Also without a value"),
         *_first_few(_strays(state), "Also outside the bounds"),
         *shifts.values(),
         *_conflicts(state, lone),
@@ -101,9 +104,17 @@ def _conflicts(state: State, far: Mapping[int, str]) -> list[str]:
 
 
 def _strays(state: State) -> dict[int, str]:
-    """The chemist's own runs beyond a bound. Earlier data had its warning when it came in."""
-    found = {}
+    """The chemist's own runs beyond a bound, or yet to be made against a rule.
+
+    Earlier data had its warning when it came in.
+    """
+    found, space = {}, state.setup.space
     for run in state.runs.values():
+        if run.origin == "own" and run.is_untouched:
+            (row,) = space.rows([run.point])
+            rules = (*space.constraints, *(f"the rule against {rule}" for rule in space.forbidden))
+            if broken := list(compress(rules, [*space.broken(row), *space.forbids(row)])):
+                found[run.id] = f"Run {run.id} is still to be made, and breaks {listed(broken)}."
         if run.origin == "own" and run.is_live:
             for factor, value in zip(state.setup.factors, run.actual, strict=True):
                 if isinstance(value, float) and (beyond := beyond_bounds(factor, value)):
