@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from labopt.analysis import advice, targets, verdict
+from labopt.analysis import advice, covariates, targets, verdict
 from labopt.analysis.effects import effects_at
 from labopt.analysis.findings import Assessment, Effect, Interval, Measured
 from labopt.analysis.limits import proposed_limit
 from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.modelling import candidates, tolerances
+from labopt.analysis.modelling.formula_model import exact_values
 from labopt.analysis.modelling.model import UNKNOWN_CHANCE, Model, NoModel, carefully, model_of
 from labopt.analysis.modelling.peak import best_point
 from labopt.analysis.possible_values import Ends, is_percentage, is_possible
@@ -25,6 +26,7 @@ _LEAST_PERCENT_DOF = 3  # a percentage scatters by a few points, even where none
 _SCALE_NOTES = {
     "log": "{} is modelled on a log scale: its scatter grows with its value.",
     "percent": "{} is modelled on a scale on which results near 0 and 100 % scatter less.",
+    "log_odds": "The estimate of {} is the chance of a pass.",
     "product": "{} is modelled on a scale on which the factors' effects multiply.",
 }
 
@@ -83,7 +85,7 @@ def _from_model(model: Model) -> Assessment | None:
         _assessment(state, point, estimates, list(zip(low, high, strict=True)), ruling, effects),
         measured=_measured(state, model),
         basis="model",
-        basis_note=_basis_note(model),
+        basis_note=_basis_note(model, row),
         chance=chance if evidence_of(state).objective.limited else None,
         scales=tuple(part.scale.kind if part else "linear" for part in parts),
         left_out=tuple(map(outliers.left_out, parts)),
@@ -95,7 +97,7 @@ def _from_model(model: Model) -> Assessment | None:
     )
 
 
-def _basis_note(model: Model) -> str:
+def _basis_note(model: Model, row: Array) -> str:
     results, left_out = len(model.state.data), len(model.suspects)
     used = f"{results - left_out:,} of the" if left_out else "all"
     notes = [f"This rests on a model of {used} {counted(results, 'result')}."]
@@ -105,6 +107,7 @@ def _basis_note(model: Model) -> str:
         for p in parts
         if p.scale.kind in _SCALE_NOTES
     ]
+    notes += covariates.allowances(model, row)
     if lacking := [model.state.setup.responses[index].name for index in model.lacking]:
         notes.append(f"There are too few results of {listed(lacking)} to take into account.")
     return " ".join(notes)
@@ -117,6 +120,8 @@ def _from_means(state: State, why: str, model: Model | None) -> Assessment | Non
         return None
     measured, best = found
     point, chance = state.setup.space.nearest_to(measured), _chance(state, best)
+    exact = exact_values(state.setup, state.setup.space.rows([point])[0])
+    best = replace(best, means=tuple(np.where(np.isnan(exact), best.means, exact).tolist()))
     ruling, intervals = verdict.by_means(state, best, chance, model), _intervals(state, best)
     missed = targets.missed_by_means(state.setup, best.means, intervals, ruling.verdict == "stop")
     ruling = replace(ruling, sentences=(*ruling.sentences, *missed))
@@ -166,7 +171,10 @@ def _measured(state: State, model: Model | None) -> Measured | None:
         run.id
         for run in state.data
         for response, value in zip(responses, run.values, strict=True)
-        if value is not None and is_percentage(response) and not is_possible(np.array(value))
+        if value is not None
+        and is_percentage(response)
+        and not is_possible(np.array(value))
+        and not run.vouched
     )
     found = best_by_means(state, absurd) or best_by_means(state)
     if found is None or not evidence_of(state).in_use.is_within_limits(found[1].means):
@@ -234,6 +242,9 @@ def _chance(state: State, best: Summary) -> float | None:
     objective, dofs, chance = evidence_of(state).objective, _dofs(state), 1.0
     for index in objective.limited:
         criterion, mean, error = objective.criteria[index], best.means[index], best.errors[index]
+        if not error:
+            chance *= criterion.at_least <= mean <= criterion.at_most
+            continue
         under, over = stdtr(
             dofs[index], (np.array([criterion.at_least, criterion.at_most]) - mean) / error
         )

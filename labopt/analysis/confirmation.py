@@ -65,7 +65,11 @@ def _as_good(model: Model, best: Array) -> dict[Point, Summary]:
     scores = model.scores(np.vstack([best, model.space.rows(points)]))
     is_as_good = scores[1:] >= scores[0] - model.worth_having(best)
     groups = {
-        point: [run for run in state.replicates[point] if run.id not in model.suspects]
+        point: [
+            model.on_usual_footing(run)
+            for run in state.replicates[point]
+            if run.id not in model.suspects
+        ]
         for point, keep in zip(points, is_as_good, strict=True)
         if keep
     }

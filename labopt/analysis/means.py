@@ -15,6 +15,7 @@ from labopt.stats.desirability import Criterion, Objective
 from labopt.wording import listed, shown_mean, with_unit
 
 _USUAL_PERCENT_SD = 3.0  # repeats of a reaction scatter by 1 to 6 points of yield
+_EVEN_CHANCE_SD = 0.5  # of a result that is 1 or 0: it is never more
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Evidence:
     @cached_property
     def scatter(self) -> tuple[replicates.Scatter, ...]:
         return tuple(
-            replicates.pooled(_values(groups, index), response.replicate_sd, _usual_sd(response))
+            _scatter(response, _values(groups, index))
             for index, (response, groups) in enumerate(self._groups)
         )
 
@@ -73,11 +74,17 @@ class Evidence:
     @cached_property
     def outliers(self) -> Mapping[int, str]:
         """For each run that lies far from its fellow replicates, a sentence that says so."""
-        found = {}
+        found: dict[int, str] = {}
+        if any(observation.allow_for for observation in self.state.setup.observations):
+            return found  # it sets replicates apart by an amount that only the model knows
         for index, (response, groups) in enumerate(self._groups):
+            if not response.is_modelled or response.scale == "pass_fail":
+                continue
             values = _values(groups, index)
             prior = response.replicate_sd, _usual_sd(response)
             for group, far in replicates.outliers(values, *prior):
+                if index in groups[group][far].vouched:
+                    continue
                 fellows = [f"{v:g}" for at, v in enumerate(values[group]) if at != far]
                 run = groups[group][far].id
                 found[run] = (
@@ -166,6 +173,16 @@ def _values(groups: Sequence[Sequence[RunRecord]], index: int) -> list[list[floa
     return [[v for run in runs if (v := run.values[index]) is not None] for runs in groups]
 
 
+def _scatter(response: Response, groups: replicates.Groups) -> replicates.Scatter:
+    if response.kind == "exact":
+        return replicates.Scatter(0.0, replicates.KNOWN_DOF, 0)
+    if response.scale == "pass_fail":
+        # A few passes in a row do not show that a run cannot fail.
+        repeats = sum(len(group) - 1 for group in groups if group)
+        return replicates.Scatter(_EVEN_CHANCE_SD, replicates.KNOWN_DOF, repeats)
+    return replicates.pooled(groups, response.replicate_sd, _usual_sd(response))
+
+
 def prior_scatter(response: Response) -> replicates.Scatter | None:
     """What is known of the scatter before any result is in."""
     is_known = response.replicate_sd or _usual_sd(response)
@@ -184,7 +201,7 @@ def _criterion(response: Response, seen: list[float], sd: float) -> Criterion:
     anchors = [*seen, *(v for v in (response.low, response.high, target) if v is not None)] or [0.0]
     least, most = min(anchors), max(anchors)
     # A response that has not varied says nothing yet, so its noise must not sway the others.
-    room = max(0.1 * (most - least) or 100 * sd, 1e-6 * abs(most), 1e-100)
+    room = max(0.1 * (most - least) or 100 * sd or 1.0, 1e-6 * abs(most), 1e-100)
     low, high = least - room, most + room
     if target is not None:
         reach = max(target - low, high - target)

@@ -51,6 +51,8 @@ class Ends:
 
     @staticmethod
     def of(response: Response, results: Sequence[float]) -> "Ends":
+        if response.scale == "pass_fail":
+            return Ends(0.0, 1.0, True)
         least, most = min(0.0, *results), max(100.0, *results)
         if not is_percentage(response):
             # Results that come close to 0 and never pass it are amounts, rates or the like.

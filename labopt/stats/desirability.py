@@ -37,6 +37,15 @@ class Criterion:
         wanted = {"maximize": math.inf, "minimize": -math.inf, "target": self.target}[self.goal]
         return min(max(wanted, self.at_least), self.at_most)
 
+    @property
+    def unacceptable(self) -> float:
+        """A value well beyond the end that is disliked, to stand in for one that does not exist."""
+        ends = self.low, self.high, self.at_least, self.at_most
+        finite = [end for end in ends if math.isfinite(end)]
+        span = self.high - self.low
+        is_low_bad = self.goal == "maximize" or math.isfinite(self.at_least)
+        return min(finite) - span if is_low_bad else max(finite) + span
+
     def progress(self, values: Array) -> Array:
         """0 at the end of what is acceptable, 1 where fully satisfied, and linear throughout."""
         if self.goal == "maximize":

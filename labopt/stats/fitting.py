@@ -17,6 +17,7 @@ from labopt.stats.kernel import InputWarping, covariance, covariance_slope
 
 JITTER = 1e-7
 SIZES = 5  # the hyperparameters that come before the warping's
+NOISE = 2  # its place among them
 _SIZE_SPREAD = 0.7  # of the log SDs that have no spread of their own
 _START = 0.7  # of the way by which a prior leans to one side
 _FARTHEST = 6.0  # prior SDs: beyond that the exponentials overflow before the data object
@@ -67,14 +68,16 @@ class LaplaceFit:
         self._own = own * factors.shared_choices(sample.coded, sample.coded)
         self._signal = covariance(self._warped, self._warped, self._smooth, self._rough)
         errors = sample.errors(self._noise, self._batch)
-        self._white = whitener(self._signal + self._own + tuning.OFFSET_VARIANCE + errors)
+        features = factors.features(sample.coded)
+        linear = tuning.OFFSET_VARIANCE + features @ features.T
+        self._white = whitener(self._signal + self._own + linear + errors)
         centre, below, above = prior.T
         self._spreads = np.where(parameters < centre, below, above)
         self._prior_z = (parameters - centre) / self._spreads
         self._repeats = (sample.counts - 1).sum()
         self._repeat_misfit = (sample.squares / sample.noise_ratio).sum() / self._noise
         misfit = np.square(self._white @ sample.means).sum() + self._repeat_misfit
-        log_determinant = self._repeats * parameters[2] - np.log(self._white.diagonal()).sum()
+        log_determinant = self._repeats * parameters[NOISE] - np.log(self._white.diagonal()).sum()
         log_determinant += (sample.counts - 1) @ np.log(sample.noise_ratio) / 2
         self.loss = float((misfit + self._prior_z @ self._prior_z) / 2 + log_determinant)
 
@@ -89,7 +92,7 @@ class LaplaceFit:
         by_distance, warped = residual_term * self._slope, self._warped
         by_warped = 2 * (by_distance.sum(axis=1)[:, None] * warped - by_distance @ warped)
         by_sizes = self._by_sizes.reshape(SIZES, -1) @ residual_term.ravel() / 2
-        by_sizes[2] += self._repeats - self._repeat_misfit
+        by_sizes[NOISE] += self._repeats - self._repeat_misfit
         by_map = self._warp_jacobian.reshape(len(self._warp_jacobian), -1) @ by_warped.ravel()
         return np.asarray(np.concatenate([by_sizes, by_map]) + self._prior_z / self._spreads)
 
@@ -104,7 +107,7 @@ class LaplaceFit:
         relative = self.precision @ changes
         flat, transposed = relative.reshape(count, -1), relative.swapaxes(1, 2).reshape(count, -1)
         information = flat @ transposed.T / 2 + np.diag(self._spreads**-2.0)
-        information[2, 2] += 2 * self._repeats
+        information[NOISE, NOISE] += 2 * self._repeats
         return np.asarray(information)
 
     @cached_property

@@ -9,6 +9,9 @@ because factors trade off: hotter and shorter is much like cooler and longer.
 
 A choice also has an effect of its *own*, whatever the other settings are: a poor ligand is poor
 with every base.
+
+Any columns beyond the factors' are features with a linear effect, whose slopes have a standard
+normal prior.
 """
 
 from dataclasses import dataclass
@@ -75,6 +78,9 @@ class InputWarping:
         for index in np.flatnonzero(self.choice_counts):
             shared += np.equal.outer(first[:, index], second[:, index])
         return shared / len(self.choice_counts)
+
+    def features(self, coded: Array) -> Array:
+        return coded[:, len(self.choice_counts) :]
 
     @cached_property
     def choice_share(self) -> float:

@@ -56,7 +56,7 @@ class Posterior:
         means, data_weights, variances = np.empty((3, len(coded)))
         for block in self._blocks(len(coded)):
             _, each, data_weights[block], explained = self._at(coded[block])
-            left = self._total - np.square(explained).sum(axis=1)
+            left = self._variances(coded[block]) - np.square(explained).sum(axis=1)
             means[block], variances[block] = each.mean(axis=0), left.mean(axis=0) + each.var(axis=0)
         return means, data_weights, np.maximum(variances, JITTER)
 
@@ -66,7 +66,7 @@ class Posterior:
         mean, explained = each.mean(axis=0), explained.reshape(-1, len(coded))
         prior = self._prior(warped, warped).mean(axis=0)
         # Rounding leaves a row a hair away from itself, which the rough part would notice.
-        np.fill_diagonal(prior, self._total.mean())
+        np.fill_diagonal(prior, self._variances(coded).mean(axis=0))
         joint = prior + ((each - mean).T @ (each - mean) - explained.T @ explained) / len(each)
         return mean, data_weights, joint + JITTER * self._total.mean() * np.eye(len(coded))
 
@@ -77,8 +77,13 @@ class Posterior:
         result = covariance(first.warped, second.warped, self._smooth, self._rough)
         if self._factors.choice_share:
             result += self._own * self._factors.shared_choices(first.coded, second.coded)
-        result += tuning.OFFSET_VARIANCE
+        features = self._factors.features
+        result += tuning.OFFSET_VARIANCE + features(first.coded) @ features(second.coded).T
         return result
+
+    def _variances(self, coded: Array) -> Array:
+        """The prior's: (sets, rows)."""
+        return np.asarray(self._total + np.square(self._factors.features(coded)).sum(axis=1))
 
     def _at(self, coded: Array) -> tuple[_Warped, Array, Array, Array]:
         """The warped rows, each set's means, the data weights, and the whitened covariances."""
@@ -102,7 +107,7 @@ class Posterior:
             tick()
             warped = self._warp(coded[block])
             links = white @ self._prior(self._inducing, warped)[0]
-            unexplained = np.maximum(total - np.square(links).sum(axis=0), 0)
+            unexplained = (self._variances(coded[block])[0] - np.square(links).sum(axis=0)).clip(0)
             weighted = links / (errors[block] + unexplained)
             precision += weighted @ links.T
             residual_term += weighted @ targets[block]

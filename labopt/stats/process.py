@@ -46,11 +46,7 @@ class GaussianProcess:
             times = self._factors.blend(tuning.GUESSED_NOISE, tuning.CHOICE_NOISE)
             guess = guessed_sd(scale.with_even_noise(values).tolist())
             scatter = Scatter(times * guess, GUESSED_PRIOR_DOF, 0)
-        keys = coded if batches is None else np.column_stack([coded, batches])
-        _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        self._groups = groups.ravel()
-        counts = np.bincount(self._groups).astype(float)
-        means = np.bincount(self._groups, values) / counts
+        firsts, self._groups, counts, means = grouped(coded, values, batches)
         self.spread = max(float(means.std()), scatter.sd)
         # Runs gather where results are good, so their mean flatters the untried settings.
         # Less so among choices, where an untried one is as likely as any to be good.
@@ -67,17 +63,20 @@ class GaussianProcess:
             None if batches is None else batches[firsts],
         )
         self._shuffled = np.random.default_rng(0).permutation(len(means))
-        self._fitted = np.sort(self._shuffled[:_MOST_FITTED])
         noise_sd = max(scatter.sd / self.spread, _LEAST_NOISE)
         self._prior = priors(self._factors, noise_sd, (2 * scatter.dof) ** -0.5, is_guess)
         self._prior_dof = scatter.dof
-        self._fit = fit(self._factors, self._sample.part(self._fitted), self._prior, tick)
-        self.point_count = len(means)
+        self._fit_hyperparameters()
+
+    def _fit_hyperparameters(self) -> None:
+        factors, self._fitted = self._factors, np.sort(self._shuffled[:_MOST_FITTED])
+        self._fit = fit(factors, self._sample.part(self._fitted), self._prior, self._tick)
+        self.point_count = len(self._shuffled)
         self.length_scales = np.exp(
             self._fit.parameters[SIZES : SIZES + len(factors.choice_counts)]
         )
         _, _, self.noise_sd, batch_sd, _ = np.exp(self._fit.parameters[:SIZES]) * self.spread
-        self.batch_sd = 0.0 if batches is None else float(batch_sd)
+        self.batch_sd = 0.0 if self._sample.batches is None else float(batch_sd)
 
     def predict(self, coded: Array) -> tuple[Array, Array]:
         """The mean and SD of the true response at each row."""
@@ -207,6 +206,16 @@ class GaussianProcess:
         merits = self.direction * self._sample.means[shuffled]
         best = np.argsort(-merits, kind="stable")[: MOST_EXACT // 3]
         return np.concatenate([shuffled[best], np.delete(shuffled, best)])
+
+
+def grouped(
+    coded: Array, values: Array, batches: NDArray[np.int_] | None
+) -> tuple[NDArray[np.intp], NDArray[np.intp], Array, Array]:
+    """Replicates within a batch: each group's first run, each run's group, counts and means."""
+    keys = coded if batches is None else np.column_stack([coded, batches])
+    _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    counts = np.bincount(groups.ravel()).astype(float)
+    return firsts, groups.ravel(), counts, np.bincount(groups.ravel(), values) / counts
 
 
 def _rms(values: Array) -> float:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 STATED_PRIOR_DOF = 4.0
 GUESSED_PRIOR_DOF = 1.0
+KNOWN_DOF = 1000.0  # of an SD that needs no measuring
 _GUESSED_SHARE = 0.05  # of the results' spread, when nothing else is known
 _OUTLIER_SDS = 3.3
 _DOF_TO_JUDGE = 8  # with fewer, replicates that happen to agree would condemn the next one
@@ -15,7 +16,7 @@ Groups = Sequence[Sequence[float]]  # the replicates of each point
 
 @dataclass(frozen=True)
 class Scatter:
-    sd: float  # always above 0
+    sd: float  # above 0, unless the response is exact
     dof: float  # the prior's included
     measured_dof: int
 
@@ -45,7 +46,7 @@ def guessed_sd(values: Sequence[float]) -> float:
 
 def replicates_needed(sd: float, sigma: float) -> int:
     """The least count with sd / sqrt(count) <= sigma."""
-    return max(1, math.ceil(min(sd / sigma, 1e6) ** 2 - 1e-9))
+    return max(1, math.ceil(min(sd / sigma, 1e6) ** 2 - 1e-9)) if sd else 1
 
 
 def outliers(

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 from labopt import tuning
 from labopt.search.structures import Array
 from labopt.stats.kernel import InputWarping, covariance
+from labopt.stats.pass_fail import PassFailProcess
 from labopt.stats.process import GaussianProcess
 from labopt.stats.replicates import Scatter
-from labopt.stats.scales import ResponseScale
+from labopt.stats.scales import LOG_ODDS, ResponseScale
 
 Mask = NDArray[np.bool_]
 
@@ -40,7 +41,12 @@ class TrainingData:
     scales: Callable[[Array], Sequence[ResponseScale]]  # to try; the plainest first
     scatter: Scatter | None  # in the lab's units
     is_absurd: Mask  # such as 812 %: it needs no neighbours to be doubted
+    is_vouched: Mask  # it is never doubted
     is_shared: Mask  # the factors that a round has in common; with any, a round is a batch
+
+    @property
+    def settings(self) -> Array:
+        return self.coded[:, : len(self.is_shared)]
 
 
 @dataclass(frozen=True)
@@ -77,6 +83,8 @@ class RobustFit:
         """
         results = self.results
         kept = np.setdiff1d(np.arange(len(results.values)), list(self.suspects))
+        if self.scale == LOG_ODDS:
+            return kept  # a fail is a result like any other
         zeros = kept[results.values[kept] == 0]
         firsts = np.unique(results.coded[zeros], axis=0, return_index=True)[1]
         return np.setdiff1d(kept, np.delete(zeros, firsts))
@@ -86,13 +94,14 @@ class RobustFit:
         results, kept = self.results, self.kept
         values, rounds = results.values[kept], results.rounds[kept]
         scale, coded, factors = self.scale, results.coded[kept], results.factors
+        batches, direction = rounds if results.is_shared.any() else None, results.direction
+        if scale == LOG_ODDS:
+            return PassFailProcess(coded, values, factors, direction, self.tick, batches)
         scaled = scale.forward(values)
         if scatter := results.scatter:
             stretch = float(np.median(scale.stretch(values) / scale.noise_growth(scaled)))
             scatter = replace(scatter, sd=scatter.sd * stretch)
         scaled = scaled + self.corrections(rounds)
-        batches = rounds if results.is_shared.any() else None
-        direction = results.direction
         return GaussianProcess(
             coded, scaled, factors, scatter, direction, self.tick, batches, scale
         )
@@ -108,7 +117,7 @@ class RobustFit:
 def robust_fit(results: TrainingData, tick: Callable[[], None]) -> RobustFit:
     fit = _on_best_scale(RobustFit(results, results.scales(results.values)[0], tick))
     for _ in range(_MOST_FINDINGS):
-        if len(fit.kept) < _LEAST_RUNS:
+        if len(fit.kept) < _LEAST_RUNS or fit.scale == LOG_ODDS:
             break
         leads = sorted([_outlier_lead(fit), _shift_lead(fit)], key=lambda lead: -lead[0])
         tested = (test() for strength, test in leads if strength > _WORTH_A_FIT)
@@ -140,6 +149,7 @@ def _outlier_lead(fit: RobustFit) -> Lead:
     strengths = np.abs(misses) / sds
     is_absurd = fit.results.is_absurd[fit.kept]
     strengths[is_absurd] += _WORTH_A_FIT  # a few of them can hide each other, however wild
+    strengths[fit.results.is_vouched[fit.kept]] = 0
     for at in np.argsort(-strengths)[:_NEIGHBOURS]:
         index = int(fit.kept[at])
         if strengths[at] <= _WORTH_A_FIT:
@@ -178,7 +188,7 @@ def _without(fit: RobustFit, index: int) -> RobustFit | None:
 def _is_borne_out(fit: RobustFit, index: int, miss: float) -> bool:
     """Whether a replicate sides with the run: then it is a real cliff or peak, and no typo."""
     results = fit.results
-    twins = np.flatnonzero((results.coded == results.coded[index]).all(axis=1))
+    twins = np.flatnonzero((results.settings == results.settings[index]).all(axis=1))
     twins = np.intersect1d(twins[twins != index], fit.kept)
     gaps = fit.scale.forward(results.values[twins]) - fit.scale.forward(results.values[index])
     return bool((np.abs(gaps) < abs(miss) / 2).any())
@@ -215,7 +225,7 @@ def _likeliest_shift(fit: RobustFit) -> tuple[float, Shift | None]:
         # Round 0, the earlier data, is no day at this bench.
         has_a_usual_level = sum(number > 0 for number in numbers[:-1]) > 1
         shifts.append(Shift(numbers[-1], not has_a_usual_level, is_open=has_a_usual_level))
-    coded = fit.results.coded[fit.kept]
+    coded = fit.results.settings[fit.kept]
     points, blocks = _labels(coded), _labels((coded * fit.results.is_shared).round(1))
     strongest, best = 0.0, None
     for shift in shifts:

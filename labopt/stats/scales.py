@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from labopt import tuning
 from labopt.search.structures import Array
 
-Kind = Literal["linear", "log", "percent", "product"]
+Kind = Literal["linear", "log", "percent", "product", "log_odds"]
 
 _PERCENT_ROOM = 10.0  # beyond 0 and 100, so that the ends scatter a third as much as the middle
 _LARGEST_EXPONENT = 230.0  # keeps a wild extrapolation, and its square, finite
+_MOST_LOG_ODDS = 3.5  # beyond a chance of 97 %, a run is taken to tell no less
 _KNEE_SLOPE = float(np.hypot(1, 1 / tuning.KNEE))  # makes the slope 1 at the highest result
 
 
@@ -121,7 +122,24 @@ class ProductScale(ResponseScale):
         return self.back(scaled)
 
 
+@dataclass(frozen=True)
+class LogOddsScale(ResponseScale):
+    """For the chance of a pass. The results themselves, 0 and 1, lie at its infinite ends."""
+
+    kind: ClassVar[Kind] = "log_odds"
+
+    def forward(self, values: ArrayLike) -> Array:
+        return np.asarray(np.log(values) - np.log1p(np.negative(values)))
+
+    def back(self, scaled: ArrayLike) -> Array:
+        return np.asarray((1 + np.tanh(np.divide(scaled, 2))) / 2)
+
+    def noise_growth(self, scaled: ArrayLike) -> Array:
+        return np.asarray(np.cosh(np.minimum(np.abs(scaled), _MOST_LOG_ODDS) / 2))
+
+
 LINEAR = ResponseScale()
+LOG_ODDS = LogOddsScale()
 PERCENT = PercentScale()
 
 

@@ -3,16 +3,19 @@
 import operator
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
 
 from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling import candidates, tolerances
 from labopt.analysis.modelling.data_set import DataSet
+from labopt.analysis.modelling.formula_model import formula_models, modelled_inputs
 from labopt.analysis.modelling.hazards import Hazards
 from labopt.analysis.modelling.response_model import Predictor, ResponseModel
-from labopt.record.state import State
+from labopt.record.state import RunRecord, State
 from labopt.search.structures import Array
 from labopt.stats.joint_posterior import JointPosterior
 from labopt.stats.propagation import reachable
@@ -27,7 +30,8 @@ FAILURES = (np.linalg.LinAlgError, FloatingPointError)
 _LEAST_TRUSTED_POINTS = 5
 _MOST_MISS = 0.9  # of what the plain average of the other points misses by
 _MOST_SURPRISE = 2.0
-_LEAST_DESIRABILITY = 0.02  # that is worth having
+_LEAST_SHARE = 0.02  # that is worth having: of the desirability, or of an exact response's range
+_TOO_FEW = "Too few settings have results for a model"
 UNKNOWN_CHANCE = 0.5  # that a response with too few results is within its limits
 
 
@@ -38,8 +42,8 @@ class NoModel(Exception):
 class Model:
     """Get one from `model_of`. A response with too few results is left out, and its values NaN.
 
-    Of `responses`, those in `learnt` have a Gaussian process. `judged` are the learnt ones on
-    which the score depends.
+    `responses` are the `learnt` ones, which have a Gaussian process, and the `formulas`. `judged`
+    are the learnt ones on which the score depends.
     """
 
     def __init__(self, state: State, data: DataSet, tick: Callable[[], None]) -> None:
@@ -48,18 +52,23 @@ class Model:
         self.learnt = {
             index: ResponseModel(response, index, data, tick)
             for index, response in enumerate(state.setup.responses)
-            if data.with_result(index).point_count >= LEAST_POINTS
+            if response.is_modelled and data.with_result(index).point_count >= LEAST_POINTS
         }
-        self.responses: dict[int, Predictor] = dict(self.learnt)
+        self.formulas = formula_models(state.setup, self.learnt)
+        self.responses: dict[int, Predictor] = {**self.learnt, **self.formulas}
         stated = evidence_of(state).objective
         self.lacking = [index for index in stated.judged if index not in self.responses]
         self.objective = stated.ignoring(self.lacking)
-        self.judged = self.learnt_for(self.objective.judged)
+        if not (self.objective.judged and self.learnt):
+            raise NoModel(_TOO_FEW)
+        # If only exact responses count, the others still show where runs have been.
+        self.judged = self.learnt_for(self.objective.judged) or list(self.learnt.values())
         self._unknown_chance = UNKNOWN_CHANCE ** len(set(stated.limited) & set(self.lacking))
 
     def learnt_for(self, responses: Iterable[int]) -> list[ResponseModel]:
         """The learnt responses from which these follow."""
-        return [self.learnt[index] for index in responses]
+        each = (self.formulas[at].parts if at in self.formulas else [at] for at in responses)
+        return [self.learnt[index] for index in dict.fromkeys(chain.from_iterable(each))]
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
         """Means and SDs on the models' own scales, a column for each of `judged`."""
@@ -85,10 +94,15 @@ class Model:
         return np.transpose([part.noise_at(means[:, at]) for at, part in enumerate(self.judged)])
 
     def in_lab_units(self, rows: Array, scaled: Array) -> Array:
-        """From a column for each of `judged` to one for each response."""
+        """From a column for each of `judged` to one for each response that the score needs."""
         values = np.full((*scaled.shape[:-1], len(self.objective.criteria)), np.nan)
-        for column, index in enumerate(self.objective.judged):
-            values[..., index] = self.learnt[index].scale.back(scaled[..., column])
+        for column, part in enumerate(self.judged):
+            values[..., part.index] = part.scale.back(scaled[..., column])
+        for index in self.formulas.keys() & self.objective.judged:
+            formula = self.formulas[index]
+            found = formula.value(rows, {at: values[..., at] for at in formula.parts})
+            unacceptable = self.objective.criteria[index].unacceptable
+            values[..., index] = np.where(np.isnan(found), unacceptable, found)
         return values
 
     def estimates(self, rows: Array) -> Array:
@@ -164,7 +178,10 @@ class Model:
         values = self.in_lab_units(row, means)
         _, above = reachable(partial(self.in_lab_units, row), means, noise)
         error = float(self.objective.without_limits.score_error(values, above - values))
-        return error if len(self.objective.goals) == 1 else max(error, _LEAST_DESIRABILITY)
+        if len(self.objective.goals) != 1:
+            return max(error, _LEAST_SHARE)
+        goal = self.objective.criteria[self.objective.goals[0]]
+        return error or _LEAST_SHARE * (goal.high - goal.low)
 
     def joint_posterior(self, rows: Array) -> JointPosterior:
         processes = [response.process for response in self.judged]
@@ -175,6 +192,15 @@ class Model:
 
         in_lab_units = at_worst if tolerances.has_any(self.space) else self.in_lab_units
         return JointPosterior(processes, self.objective, in_lab_units, rows, self.inputs.at(rows))
+
+    def on_usual_footing(self, run: RunRecord) -> RunRecord:
+        """With the values that it would have had today, and at the covariates' usual values."""
+        values = {at: part.comparable.get(run.id) for at, part in self.learnt.items()}
+        (row,), numbers = self.space.rows([run.actual]), np.array([*values.values()], dtype=float)
+        for index, formula in self.formulas.items():
+            found = float(formula.value(row, dict(zip(self.learnt, numbers, strict=True))))
+            values[index] = None if np.isnan(found) else found
+        return replace(run, values=tuple(values.get(*each) for each in enumerate(run.values)))
 
     @cached_property
     def suspects(self) -> frozenset[int]:
@@ -197,10 +223,12 @@ class Model:
         """Why the model may guide runs but not be quoted; empty if it may."""
         least = max(_LEAST_TRUSTED_POINTS, len(self.space.factors) + 2)
         if max(response.process.point_count for response in self.judged) < least:
-            return "Too few settings have results for a model"
+            return _TOO_FEW
         if self._has_nothing_to_guess():
             return ""
-        misses = [(part, *part.process.leave_one_out_errors) for part in self.judged]
+        # One pass or fail is never well predicted. Nor is it any guide to the chance by itself.
+        measured = [part for part in self.judged if part.response.scale != "pass_fail"]
+        misses = [(part, *part.process.leave_one_out_errors) for part in measured]
         unskilled = [part for part, miss, plain, _ in misses if miss >= _MOST_MISS * plain]
         # A flat response does not rule out the others.
         poor = [
@@ -218,7 +246,7 @@ class Model:
         state = self.state
         points, scatter = candidates.all_points(state), evidence_of(state).scatter
         is_tried = bool(points) and set(points) <= {*state.replicates, *state.impossible}
-        dofs = (scatter[index].measured_dof for index in self.objective.judged)
+        dofs = (scatter[part.index].measured_dof for part in self.judged)
         return is_tried and min(dofs) >= LEAST_REPEATS
 
 
@@ -230,9 +258,11 @@ def model_of(state: State, tick: Callable[[], None] = lambda: None) -> Model:
     for known in tuple(_latest):
         if _has_same_results(known.state, state):
             return known
-    judged, data = evidence_of(state).objective.judged, DataSet.of(state)
-    if max(data.with_result(index).point_count for index in judged) < LEAST_POINTS:
-        raise NoModel("Too few settings have results for a model")
+    setup, data = state.setup, DataSet.of(state)
+    judged = [at for i in evidence_of(state).objective.judged for at in modelled_inputs(setup, i)]
+    judged = judged or [at for at, response in enumerate(setup.responses) if response.is_modelled]
+    if all(data.with_result(index).point_count < LEAST_POINTS for index in judged):
+        raise NoModel(_TOO_FEW)
     if all(len({run.values[index] for run in state.data} - {None}) < 2 for index in judged):
         raise NoModel("All results so far are equal")
     with carefully():

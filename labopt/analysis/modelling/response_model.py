@@ -16,7 +16,7 @@ from labopt.analysis.possible_values import Ends, is_percentage, is_possible, ty
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
 from labopt.stats.robust import TrainingData, robust_fit
-from labopt.stats.scales import LINEAR, PERCENT, ResponseScale, log_scale, product_scale
+from labopt.stats.scales import LINEAR, LOG_ODDS, PERCENT, ResponseScale, log_scale, product_scale
 
 _DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
 _LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
@@ -52,7 +52,7 @@ class ResponseModel:
     def __init__(
         self, response: Response, index: int, data: DataSet, tick: Callable[[], None]
     ) -> None:
-        self.response, self.data = response, data.with_result(index)
+        self.response, self.index, self.data = response, index, data.with_result(index)
         self._inputs, space = data.coding, data.coding.space
         self.values = values = self.data.results[:, index]
         self.fit = fit = robust_fit(
@@ -65,17 +65,27 @@ class ResponseModel:
                 partial(_scales, response, is_screen(space)),
                 prior_scatter(response),
                 _is_absurd(response, values),
+                self.data.is_vouched[:, index],
                 space.is_shared,
             ),
             tick,
         )
         self.process, self.scale = fit.process, fit.scale
         self.ends = Ends.of(response, values[fit.kept].tolist())
-        # However much the plausible fits disagree about a point that was run, it is supported.
-        best_first = np.argsort(-fit.results.direction * values[fit.kept])[:_MOST_CHECKED]
-        at_runs = self.process.predict(fit.results.coded[fit.kept[best_first]])[1]
-        usual = tuning.SUPPORT * self.process.run_sd
-        self.supported_sd = max(usual, self.process.spread / 10, 1.001 * float(at_runs.max()))
+
+    @cached_property
+    def supported_sd(self) -> float:
+        """Up to this SD, runs support a setting.
+
+        They support those that were run, however much the plausible fits disagree about them, and
+        the allowed ones nearest to the best run, wherever the bounds have left that.
+        """
+        merits = self.fit.results.direction * self.values[self.fit.kept]
+        rows = self.data.settings[self.fit.kept[np.argsort(-merits)[:_MOST_CHECKED]]]
+        space = self._inputs.space
+        nearest = np.where(space.choice_counts, rows[0], rows[0].clip(space.low, space.high))
+        at_runs = float(self.predict(np.vstack([rows, nearest]))[1].max())
+        return max(tuning.SUPPORT * self.process.run_sd, self.process.spread / 10, 1.001 * at_runs)
 
     def predict(self, rows: Array) -> tuple[Array, Array]:
         """Means and SDs, on the model's scale."""
@@ -104,10 +114,44 @@ class ResponseModel:
         student = np.sqrt(self.dof / rng.chisquare(self.dof, (count, 1)))
         levels = rng.choice(self._levels, (count, 1))
         scaled = means + levels + student * sds * (rng.normal(size=(count, len(rows))) @ root.T)
+        if single_runs and self.scale == LOG_ODDS:
+            return np.asarray(1.0 * (rng.random(scaled.shape) < self.scale.back(scaled)))
         if single_runs:
             scatter = self.process.run_sd * self.scale.noise_growth(scaled)
             scaled = scaled + student * scatter * rng.normal(size=scaled.shape)
         return self.ends.hold_draws(self.scale.back(means), self.scale.back(scaled))
+
+    def quantiles(self, rows: Array, shares: Array) -> Array:
+        """Of the true mean, reaching as far as `band`: (shares, rows)."""
+        from scipy.special import stdtrit
+
+        means, sds = self._for_quoting(rows)
+        deviates = stdtrit(self.dof, shares)[:, None]
+        levels = np.where(deviates < 0, min(self._levels), max(self._levels))
+        values = self.scale.back(means + levels + deviates * sds)
+        return self.ends.hold_draws(self.scale.back(means), values)
+
+    @cached_property
+    def comparable(self) -> dict[int, float]:
+        """By run, its result with the shifts of rounds and the effects of covariates taken out."""
+        values, data = self.values, self.data
+        if self.scale != LOG_ODDS and (self.fit.shifts or self._inputs.covariates):
+            effects = self.process.predict(data.inputs)[0] - self.predict(data.settings)[0]
+            values = values.copy()
+            moved = (self.fit.corrections(data.rounds) - effects)[self.fit.kept]
+            values[self.fit.kept] = self.scale.back(
+                self.scale.forward(values[self.fit.kept]) + moved
+            )
+        return dict(zip(data.runs.tolist(), values.tolist(), strict=True))
+
+    @cached_property
+    def least_operand(self) -> float:
+        """For formulas. A yield predicted below zero would give a cost per gram below zero."""
+        positive = self.values[self.values > 0]
+        is_an_amount = np.isfinite(self.ends.floor) or self.values.min() >= 0
+        if not (is_an_amount and len(positive)):
+            return -np.inf
+        return float(min(positive.min() / 2, positive.max() / 1000))
 
     def noise_at(self, means: Array) -> Array:
         """The SD of one run at these means, all on the model's scale."""
@@ -155,6 +199,8 @@ class ResponseModel:
 
 
 def _scales(response: Response, in_screen: bool, values: Array) -> list[ResponseScale]:
+    if response.scale == "pass_fail":
+        return [LOG_ODDS]
     if response.scale != "auto":
         return [log_scale(values) if response.scale == "log" else LINEAR]
     scales = [LINEAR]

@@ -57,7 +57,7 @@ def runs_to_check(model: Model) -> list[int]:
 
 def left_out(part: ResponseModel | None) -> LeftOut:
     """Each run as the others predict it, in its own round."""
-    if part is None:
+    if part is None or part.response.scale == "pass_fail":
         return LeftOut((), *np.empty((4, 0)))
     fit, process, scale = part.fit, part.process, part.scale
     means, sds = process.predict(fit.results.coded)

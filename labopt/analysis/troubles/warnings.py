@@ -45,7 +45,9 @@ def doubtful_values(state: State, on_log: Collection[int] = ()) -> dict[int, str
         sizes = [] if index in on_log else sorted(sizes_of(state, index))
         for run in state.data:
             value = run.values[index]
-            if value is not None and (warning := warning_among(response, value, sizes)):
+            if value is None or index in run.vouched:
+                continue
+            if warning := warning_among(response, value, sizes):
                 found[run.id] = f"{found.get(run.id, '').removesuffix(_KEPT)} {warning}".lstrip()
     return dict(sorted(found.items()))
 
@@ -142,6 +144,8 @@ def sizes_of(state: State, response_index: int, without: int | None = None) -> l
 def warning_among(response: Response, value: float, sizes: Sequence[float]) -> str:
     """`sizes` are the absolute values of all results, this one included, in rising order."""
     percent = is_percent(response.unit)
+    if not response.is_modelled:
+        return ""  # any slip is in what it follows from
     if percent and 0 <= value <= 100:
         return ""
     shown = f"{response.name} {response.show(value)}"
