@@ -11,7 +11,7 @@ from labopt.analysis.findings import Assessment, Option, Ranges
 from labopt.analysis.prediction import predict
 from labopt.analysis.quoting import goals
 from labopt.analysis.ranges import with_ranges
-from labopt.editing.entries import point_from
+from labopt.editing.entries import observations_apart, point_from
 from labopt.errors import InputError
 from labopt.record.public import Best, Measured, OperatingRanges, Prediction
 from labopt.record.state import State
@@ -85,8 +85,9 @@ def best_view(setup: Setup, found: Assessment) -> Best:
 
 def prediction_at(state: State, settings: object) -> Prediction:
     setup = state.setup
+    settings, observed = observations_apart(setup, settings)
     point = _completed(state, settings)
-    found = predict(state, point)
+    found = predict(state, point, observed)
     return Prediction(
         settings=setup.space.named(point),
         estimate=found.estimates[0],

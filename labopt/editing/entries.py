@@ -85,6 +85,21 @@ def point_from(setup: Setup, settings: object, base: Point | None = None) -> Poi
     return tuple(setting_from(factor, grid, given[factor.name]) for factor, grid in pairs)
 
 
+def observations_apart(setup: Setup, given: object) -> tuple[object, dict[str, float]]:
+    """What a prediction is asked for: the settings, and observations that are allowed for."""
+    if not isinstance(given, Mapping):
+        return given, {}
+    observed = {}
+    for observation in (each for each in setup.observations if each.name in given):
+        if not observation.allow_for:
+            raise InputError(
+                f"The model does not allow for {observation.name}, so it cannot predict its "
+                "effect. Set allow_for on it first."
+            )
+        observed[observation.name] = _number(given[observation.name], observation.name)
+    return {name: value for name, value in given.items() if name not in observed}, observed
+
+
 def checked_text(text: object, what: str) -> str:
     if not isinstance(text, str) or len(text) > MAX_TEXT:
         raise InputError(f"{what} must be text of at most {MAX_TEXT:,} characters.")
