@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from labopt.analysis.means import evidence_of
-from labopt.analysis.modelling.model import NoModel, model_of
+from labopt.analysis.modelling.model import Model, NoModel, model_of
 from labopt.analysis.possible_values import (
     OVERRUN,
     is_percentage,
@@ -35,17 +35,20 @@ def warning_for(state: State, response_index: int, value: float, run_id: int | N
     )
 
 
-def doubtful_values(state: State, on_log: Collection[int] = ()) -> dict[int, str]:
+def doubtful_values(
+    state: State, on_log: Collection[int] = (), explained: Collection[tuple[int, int]] = ()
+) -> dict[int, str]:
     """By run, what is odd about the results that count. The sentences do not name the run.
 
     `on_log` are the responses found to span decades, where a large value is nothing odd.
+    `explained` are results to pass over, each a run and a response.
     """
     found: dict[int, str] = {}
     for index, response in enumerate(state.setup.responses):
         sizes = [] if index in on_log else sorted(sizes_of(state, index))
         for run in state.data:
             value = run.values[index]
-            if value is None or index in run.vouched:
+            if value is None or index in run.vouched or (run.id, index) in explained:
                 continue
             if warning := warning_among(response, value, sizes):
                 found[run.id] = f"{found.get(run.id, '').removesuffix(_KEPT)} {warning}".lstrip()
@@ -58,9 +61,11 @@ def caveats(state: State) -> list[str]:
         model = model_of(state)
         suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
         on_log = [index for index, part in model.learnt.items() if part.scale.kind == "log"]
+        overruns = _explained_overruns(model)
     except NoModel:
-        suspects, shifts, on_log = {}, {}, []
-    doubtful = {run: f"Run {run}: {why}" for run, why in doubtful_values(state, on_log).items()}
+        suspects, shifts, on_log, overruns = {}, {}, [], set()
+    odd = doubtful_values(state, on_log, overruns)
+    doubtful = {run: f"Run {run}: {why}" for run, why in odd.items()}
     for run, sentence in suspects.items():
         doubtful[run] = f"{doubtful[run]} The model leaves it out." if run in doubtful else sentence
     lone = odd_replicates(state, shifts, on_log)
@@ -74,6 +79,17 @@ def caveats(state: State) -> list[str]:
         *shifts.values(),
         *_conflicts(state, lone),
     ]
+
+
+def _explained_overruns(model: Model) -> set[tuple[int, int]]:
+    """A covariate's effect can carry a percentage past its ends. What counts is the rest."""
+    parts = (part for part in model.learnt.values() if is_percentage(part.response))
+    return {
+        (run, part.index)
+        for part in (parts if model.inputs.covariates else ())
+        for run, value in part.comparable.items()
+        if run not in model.suspects and not impossible_percentage(part.response, value)
+    }
 
 
 def odd_replicates(
