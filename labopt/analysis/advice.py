@@ -153,7 +153,7 @@ def compromise(setup: Setup, options: Sequence[Option]) -> str:
     best, leader = found
     return (
         f"The best settings are a compromise: {quoting.goal_values(setup, best)}. "
-        f"Going to {setup.space.describe(leader.point)} "
+        f"Going to {setup.space.describe(leader.point)} would give "
         f"{quoting.step(setup, best.estimates, leader.estimates)}."
     )
 

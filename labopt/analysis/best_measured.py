@@ -30,7 +30,9 @@ def in_short(state: State, found: Assessment) -> str:
         error = evidence_of(state).scatter[index].error(len(runs)) if len(runs) > 1 else 0
         is_typed = response.kind == "typed" and len(runs) == 1
         told = (
-            response.show(value) if is_typed else with_unit(shown_mean(value, error), response.unit)
+            response.show(float(f"{value:.6g}"))
+            if is_typed
+            else with_unit(shown_mean(value, error), response.unit)
         )
         return f"{response.name} {told}" if len(goals) > 1 else told
 

@@ -61,6 +61,7 @@ class Ranges:
     """Operating ranges. They hold together, with the choices at their best."""
 
     ends: Mapping[int, Interval]  # by the index of each factor that is no choice; on the grid
+    limits: Mapping[int, Response]  # by index: the responses, with the limits that are kept
     chance: float  # that the true means keep every limit everywhere within them
     failure_rate: float  # of single runs made anywhere within them
     edges: tuple[Point, ...]  # their corners, the least certain first
@@ -81,6 +82,7 @@ class Option:
     point: Point
     estimates: tuple[float, ...]
     intervals: tuple[Interval, ...]
+    reach: tuple[Interval, ...]  # the intervals, stretched to the worst of the tolerances
     is_best: bool  # they are the best settings
 
 

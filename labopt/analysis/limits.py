@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from labopt.analysis.findings import Option
+from labopt.analysis.findings import Interval, Option
 from labopt.analysis.modelling.model import Model
 from labopt.record.state import RunRecord
 from labopt.search.structures import Array
@@ -44,7 +44,7 @@ def aimed_at(setup: Setup, option: Option) -> list[Response]:
     goals = [index for index, response in enumerate(setup.responses) if response.goal != "none"]
     aimed = []
     for index in goals[1:]:
-        low, high = option.intervals[index]
+        low, high = option.reach[index]
         response = _limited(setup.responses[index], low, high)
         reach = max(abs(low), abs(high)) or 1.0
         if response.goal == "maximize" and response.at_least is not None:
@@ -63,6 +63,12 @@ def is_weighed(setup: Setup) -> bool:
     have_ends = [None not in (goal.low, goal.high) for goal in goals]
     is_aimed = all(have_ends[1:]) and all(goal.has_limit for goal in goals[1:])
     return is_aimed or all(have_ends) or len({goal.weight for goal in goals}) > 1
+
+
+def ends_of(response: Response) -> Interval:
+    """Its limits; infinite where it has none."""
+    least, most = response.at_least, response.at_most
+    return -math.inf if least is None else least, math.inf if most is None else most
 
 
 def misses_a_limit(setup: Setup, run: RunRecord) -> bool:
@@ -84,12 +90,11 @@ def _limited(response: Response, low: float, high: float) -> Response:
     if high > low:
         digit = 10.0 ** math.floor(math.log10((high - low) / 2))
         low, high = math.floor(low / digit) * digit, math.ceil(high / digit) * digit
+    least, most = ends_of(response)
     if response.goal != "minimize":
-        stated = -math.inf if response.at_least is None else response.at_least
-        response = replace(response, at_least=max(_tidy(low), stated))
+        response = replace(response, at_least=max(_tidy(low), least))
     if response.goal != "maximize":
-        stated = math.inf if response.at_most is None else response.at_most
-        response = replace(response, at_most=min(_tidy(high), stated))
+        response = replace(response, at_most=min(_tidy(high), most))
     return response
 
 

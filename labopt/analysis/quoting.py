@@ -29,11 +29,14 @@ def unmeasured_limits(setup: Setup, found: Assessment) -> list[str]:
 
 
 def difference(response: Response, size: float) -> str:
-    """'12 points of Yield', '30 € of Cost'"""
+    """'12 points of Yield', '30 € in Cost'"""
+    return f"{_size(response, size)} {'of' if response.unit == '%' else 'in'} {response.name}"
+
+
+def _size(response: Response, size: float) -> str:
     if response.scale == "pass_fail":
-        return f"{figure(100 * size)} points in the chance of {response.name}"
-    unit = "points" if response.unit == "%" else response.unit
-    return f"{with_unit(figure(size), unit)} {'of' if unit else 'in'} {response.name}"
+        return f"{figure(100 * size)} points"
+    return with_unit(figure(size), "points" if response.unit == "%" else response.unit)
 
 
 def loss(setup: Setup, index: int, size: float) -> str:
@@ -68,16 +71,15 @@ def goal_values(setup: Setup, answer: Option | Assessment) -> str:
 
 
 def step(setup: Setup, start: Sequence[float], end: Sequence[float]) -> str:
-    """What going from some estimates to others buys and costs."""
-    gains, losses = [], []
+    """What going from some estimates to others buys: '12 points more Yield for 30 € more Cost'."""
+    gains: list[str] = []
+    losses: list[str] = []
     for response, before, after in zip(setup.responses, start, end, strict=True):
+        change = f"{_size(response, abs(after - before))} {'more' if after > before else 'less'}"
         gain = merit(response, after) - merit(response, before)
-        if gain > 0:
-            gains.append(difference(response, gain))
-        elif gain < 0:
-            losses.append(difference(response, -gain))
-    parts = (("gains", gains), ("gives up", losses))
-    return ", ".join(f"{verb} {listed(sizes)}" for verb, sizes in parts if sizes)
+        if abs(gain) > 0:
+            (gains if gain > 0 else losses).append(f"{change} {response.name}")
+    return " for ".join(listed(changes) for changes in (gains, losses) if changes)
 
 
 def given_up(setup: Setup, options: Sequence[Option]) -> tuple[Option, Option] | None:
@@ -104,7 +106,7 @@ def span(factor: Factor, ends: Interval) -> str:
 
 def promise(setup: Setup, ranges: Ranges) -> str:
     """What holds within the ranges, and what does not."""
-    limits = listed(f"{r.name} {r.limit}" for r in setup.responses if r.has_limit)
+    limits = listed(f"{response.name} {response.limit}" for response in ranges.limits.values())
     said = [
         f"Anywhere in these ranges, all at once: {limits}.",
         f"The chance of that is {percent(ranges.chance)} for the mean of many runs;",
@@ -113,7 +115,7 @@ def promise(setup: Setup, ranges: Ranges) -> str:
     ]
     for index, (least, most) in ranges.spans.items():
         response = setup.responses[index]
-        if not response.has_limit and least < most:
+        if index not in ranges.limits and least < most:
             low, high = (rounded(end, most - least) for end in (least, most))
             said.append(
                 f"{response.name} has no limit, and goes from about {low} to "

@@ -8,14 +8,13 @@ import numpy as np
 
 from labopt import tuning
 from labopt.analysis.findings import Assessment, Interval, NoRanges, Ranges
-from labopt.analysis.limits import proposed_limit
 from labopt.analysis.modelling import tolerances
 from labopt.analysis.modelling.model import Model, NoModel, carefully
 from labopt.analysis.quoting import percent
 from labopt.analysis.safe_box import SafeBox
 from labopt.search.structures import Array
 from labopt.setup.grid import SLACK
-from labopt.setup.parts import Point
+from labopt.setup.parts import Point, Response
 from labopt.setup.space import Space
 from labopt.wording import listed
 
@@ -23,29 +22,44 @@ _HELPFUL_RUNS = 4
 _NEAR = 0.05  # of the way between a factor's bounds: where runs would show whether it may drift
 
 
-def with_ranges(found: Assessment, wanted: Mapping[int, Interval] | None = None) -> Assessment:
+def with_ranges(
+    found: Assessment, wanted: Mapping[int, Interval] | None = None, *, only_stated: bool = False
+) -> Assessment:
     """The assessment with its `ranges`, or else with `no_ranges`. May take a second or two.
 
     `wanted` are ends for some factors, by index. Each is met in turn, as far as the evidence
     allows, and the other factors share the room that is left, their tolerances first.
+
+    Ranges that keep only an impurity's limit would reach to no yield at all. So a first goal
+    without a limit is held to the proposed one, unless `only_stated`.
     """
     outcome: Ranges | NoRanges = NoRanges(
         "Operating ranges need a model that can be relied on. More rounds will give one."
     )
-    if found.model is not None:
+    if model := found.model:
+        responses, proposal = model.state.setup.responses, found.proposal
+        limits = {index: responses[index] for index in model.objective.limited}
+        if (
+            proposal
+            and not only_stated
+            and proposal.name == responses[model.objective.goals[0]].name
+        ):
+            limits = {model.objective.goals[0]: proposal} | limits
         with suppress(NoModel), carefully():
-            outcome = _ranges(found.model, found.point, wanted or {})
+            outcome = _why_none(model, proposal) or _ranges(
+                model, found.point, limits, wanted or {}
+            )
     if isinstance(outcome, Ranges):
         return replace(found, ranges=outcome, no_ranges=None)
     return replace(found, ranges=None, no_ranges=outcome)
 
 
-def _ranges(model: Model, point: Point, wanted: Mapping[int, Interval]) -> Ranges | NoRanges:
+def _ranges(
+    model: Model, point: Point, limits: Mapping[int, Response], wanted: Mapping[int, Interval]
+) -> Ranges | NoRanges:
     space = model.space
     centre = space.beside(space.rows([point])[0], 0)  # the very floats that the ends will have
-    if reason := _why_none(model, centre):
-        return NoRanges(reason)
-    safe, box = SafeBox(model, centre), np.array([centre, centre])
+    safe, box = SafeBox(model, centre, limits), np.array([centre, centre])
     if (chance := safe.chance(box)) < tuning.RANGES_CHANCE:
         return _unsure_of_the_best(model, point, chance)
     within = space.beside([space.low, space.high], 0)
@@ -78,6 +92,7 @@ def _described(model: Model, safe: SafeBox, box: Array) -> Ranges:
     }
     return Ranges(
         ends,
+        safe.limits,
         safe.chance(box),
         safe.failure_rate(box),
         tuple(dict.fromkeys(map(space.nearest, safe.corners_by_risk(box)))),
@@ -86,17 +101,16 @@ def _described(model: Model, safe: SafeBox, box: Array) -> Ranges:
     )
 
 
-def _why_none(model: Model, centre: Array) -> str:
+def _why_none(model: Model, proposal: Response | None) -> NoRanges | None:
     responses = model.state.setup.responses
     if model.space.choice_counts.all():
-        return "Every factor is a choice, so none has a range."
+        return NoRanges("Every factor is a choice, so none has a range.")
     if lacking := [responses[i].name for i in model.lacking if responses[i].has_limit]:
-        return f"Operating ranges need more results of {listed(lacking)}."
+        return NoRanges(f"Operating ranges need more results of {listed(lacking)}.")
     if model.objective.limited:
-        return ""
-    proposal = proposed_limit(model, centre)
+        return None
     example = f", such as {proposal.name} {proposal.limit}" if proposal else ""
-    return f"Operating ranges need a limit: state the least acceptable result{example}."
+    return NoRanges(f"Operating ranges need a limit: state the least acceptable result{example}.")
 
 
 def _unsure_of_the_best(model: Model, point: Point, chance: float) -> NoRanges:

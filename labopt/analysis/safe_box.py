@@ -4,13 +4,16 @@ A box is its two ends, as an array of two rows. Its chance is simultaneous: the 
 posterior draws that keep every limit at every probe.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from labopt.analysis.limits import misses_a_limit
+from labopt.analysis.limits import ends_of, misses_a_limit
 from labopt.analysis.modelling import boxes, candidates
 from labopt.analysis.modelling.hazards import TO_RECOMMEND
 from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
+from labopt.setup.parts import Response
 
 _DRAWS = 1000
 _MOST_CORNERS = 64
@@ -24,7 +27,8 @@ _Face = tuple[int, int]  # which end, of which factor
 class SafeBox:
     """In a mixture one part makes up the total, so its range follows from the others'."""
 
-    def __init__(self, model: Model, centre: Array) -> None:
+    def __init__(self, model: Model, centre: Array, limits: Mapping[int, Response]) -> None:
+        self.limits = limits
         self._model, self._space, self._centre = model, model.space, centre
         space = model.space
         room = np.minimum(centre - space.low, space.high - centre)
@@ -87,7 +91,7 @@ class SafeBox:
         """The least certain first."""
         rows = self._probes(box)
         rows = rows[((rows == box[0]) | (rows == box[1]))[:, self.free].all(axis=1)]
-        return np.asarray(rows[np.argsort(self._model.chance(rows), kind="stable")])
+        return np.asarray(rows[np.argsort(-self._risks(rows), kind="stable")])
 
     def ends(self, box: Array) -> Array:
         """With the ranges of the parts that make up a mixture."""
@@ -119,13 +123,19 @@ class SafeBox:
 
     def _prices(self, box: Array, trials: Array) -> Array:
         """For each wider box, the risk that it adds, against the logarithm of its gain in size."""
-        risks = 1 - self._model.chance(self._rows(box, self._pattern))
+        risks = self._risks(self._rows(box, self._pattern))
         watched = np.argsort(-risks, kind="stable")[:_WATCHED]
         rows = np.vstack([self._rows(trial, self._pattern[watched]) for trial in trials])
-        new_risks = 1 - self._model.chance(rows).reshape(len(trials), -1)
+        new_risks = self._risks(rows).reshape(len(trials), -1)
         # A face with no risky probe still has a price, so that narrow ranges are widened first.
         added = (new_risks - risks[watched]).clip(0).max(axis=1) + 0.05 * risks.max() + 1e-9
         return np.asarray(added / (self._log_size(trials) - self._log_size(box)))
+
+    def _risks(self, rows: Array) -> Array:
+        """For each row alone, the chance that a true mean misses its limit."""
+        parts, limits = self._model.responses, self.limits.items()
+        chances = [parts[index].chance_between(rows, *ends_of(each)) for index, each in limits]
+        return np.asarray(1 - np.prod(chances, axis=0))
 
     def _log_size(self, box: Array) -> Array:
         widths = np.diff(self._space.code(box), axis=-2)[..., 0, self.free]
@@ -151,10 +161,10 @@ class SafeBox:
     def _keeps_limits(self, rows: Array, single_runs: bool = False) -> Array:
         """(draws, rows). Every call has the same random numbers, so that boxes compare fairly."""
         kept = np.ones((_DRAWS, len(rows)), dtype=bool)
-        for index in self._model.objective.limited:
-            limit, rng = self._model.objective.criteria[index], np.random.default_rng(index)
+        for index, response in self.limits.items():
+            (least, most), rng = ends_of(response), np.random.default_rng(index)
             values = self._model.responses[index].draws(rows, rng, _DRAWS, single_runs)
-            kept &= (limit.at_least <= values) & (values <= limit.at_most)
+            kept &= (least <= values) & (values <= most)
         return kept
 
 

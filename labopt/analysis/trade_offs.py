@@ -7,9 +7,11 @@ from numpy.typing import NDArray
 
 from labopt import tuning
 from labopt.analysis.findings import Option
+from labopt.analysis.limits import is_weighed
 from labopt.analysis.modelling import candidates, peak, tolerances
 from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
+from labopt.setup.parts import Point
 from labopt.stats.propagation import reachable
 
 _OPTIONS = 5
@@ -25,58 +27,75 @@ def options_of(model: Model) -> tuple[Option, ...]:
     if len(goals) < 2 or best is None:
         return ()
 
-    def leaders(rows: Array) -> Array:
-        merits, is_sound = _merits(model, rows)
-        if is_sound.any():
-            rows, merits = rows[is_sound], merits[is_sound]
-        front = np.flatnonzero(unbeaten(merits))
-        return np.asarray(rows[front[_spread(merits[front], _LEADERS, 0.0)]])
-
-    best_row = model.space.rows([best])
-    rows = candidates.distinct(np.vstack([best_row, peak.search(model, leaders)]))
-    merits, is_sound = _merits(model, rows)
-    is_listed = is_sound.copy()
-    is_listed[is_sound] = unbeaten(merits[is_sound])
-    is_listed[0] = is_sound[0]
-    rows, merits = rows[is_listed], merits[is_listed]
+    rows = _front(model, best, -tuning.CAUTION)
+    if not len(rows):
+        return ()
+    rows = rows[_spread(_merits(model, rows, -tuning.CAUTION)[0], _OPTIONS, _LEAST_STEP)]
     options = []
-    for row in rows[_spread(merits, _OPTIONS, _LEAST_STEP)]:
-        low, estimates, high = model.outlook(row).tolist()
-        point, intervals = model.space.nearest(row), tuple(zip(low, high, strict=True))
-        options.append(Option(point, tuple(estimates), intervals, point == best))
+    for row, drift in zip(rows, model.drift(rows), strict=True):
+        point, (low, estimates, high) = model.space.nearest(row), model.outlook(row)
+        intervals = tuple(zip(low.tolist(), high.tolist(), strict=True))
+        reach = tuple(
+            zip((low + drift.clip(max=0)).tolist(), (high + drift.clip(0)).tolist(), strict=True)
+        )
+        options.append(Option(point, tuple(estimates.tolist()), intervals, reach, point == best))
     return tuple(sorted(options, key=lambda option: option.estimates[goals[0]]))
 
 
-def unbeaten(merits: Array) -> NDArray[np.bool_]:
+def to_scout(model: Model, best: Point, kappa: float) -> Array:
+    """The front by upper confidence bounds, while the chemist has not said how the goals weigh."""
+    if len(model.objective.goals) < 2 or is_weighed(model.state.setup):
+        return model.space.rows([])
+    return _front(model, best, kappa)
+
+
+def _front(model: Model, best: Point, kappa: float) -> Array:
+    """Sound rows that no other beats, after the best settings if those are sound."""
+
+    def leaders(rows: Array) -> Array:
+        merits, is_sound = _merits(model, rows, kappa)
+        if is_sound.any():
+            rows, merits = rows[is_sound], merits[is_sound]
+        front = np.flatnonzero(_is_unbeaten(merits))
+        return np.asarray(rows[front[_spread(merits[front], _LEADERS, 0.0)]])
+
+    rows = candidates.distinct(np.vstack([model.space.rows([best]), peak.search(model, leaders)]))
+    merits, is_sound = _merits(model, rows, kappa)
+    is_listed = is_sound.copy()
+    is_listed[is_sound] = _is_unbeaten(merits[is_sound])
+    is_listed[0] = is_sound[0]
+    return np.asarray(rows[is_listed])
+
+
+def _is_unbeaten(merits: Array) -> NDArray[np.bool_]:
     """For each row of merits, whether no other is as high in every column and higher in one."""
     gaps = merits[None] - merits[:, None]
     is_beaten_by = (gaps.min(axis=2) >= 0) & (gaps.max(axis=2) > 0)
     return np.asarray(~is_beaten_by.any(axis=1))
 
 
-def _merits(model: Model, rows: Array) -> tuple[Array, NDArray[np.bool_]]:
-    """A cautious merit for each goal, and whether the row is known well enough to be offered."""
+def _merits(model: Model, rows: Array, kappa: float) -> tuple[Array, NDArray[np.bool_]]:
+    """Each goal's best within so many SDs, or worst if that is negative; and which rows are sound.
+
+    To be offered, a row must be near runs and sure of the limits. To be scouted, likely will do.
+    """
     means, sds = model.predict(rows)
-    ends = reachable(partial(model.in_lab_units, rows), means, tuning.CAUTION * sds)
-    ends += model.drift(rows)
-    columns = []
+    ends = reachable(partial(model.in_lab_units, rows), means, abs(kappa) * sds) + model.drift(rows)
+    columns, pick = [], np.max if kappa > 0 else np.min
     for index in model.objective.goals:
-        criterion = model.objective.criteria[index]
-        columns.append(np.minimum(*(criterion.progress(end[:, index]) for end in ends)))
-    merits = np.transpose(columns)
-    is_sure = model.chance_throughout(rows) >= peak.SURE_OF_LIMITS
-    is_sound = (
-        is_sure
-        & tolerances.keeps_rules(model.space, rows)
-        & (peak.remoteness(model, sds) <= peak.FAR)
+        criterion, (low, high) = model.objective.criteria[index], ends[..., index]
+        values = np.array([low, high, np.clip(criterion.ideal, low, high)])
+        columns.append(pick(criterion.progress(values), axis=0))
+    merits, chances = np.transpose(columns), model.chance_throughout(rows)
+    is_sure = (chances >= peak.SURE_OF_LIMITS) & (peak.remoteness(model, sds) <= peak.FAR)
+    is_sound = (chances >= 0.5 if kappa > 0 else is_sure) & tolerances.keeps_rules(
+        model.space, rows
     )
     return merits + _SIDE_SHARE * merits.sum(axis=1, keepdims=True), is_sound
 
 
 def _spread(merits: Array, count: int, least_step: float) -> list[int]:
     """The first row, and then each time the one that is farthest from those picked."""
-    if not len(merits):
-        return []
     places = merits / np.maximum(np.ptp(merits, axis=0), _LEAST_STEP)
     picked = [0]
     while len(picked) < count:

@@ -39,7 +39,7 @@ def option_lines(state: State) -> list[str]:
         lines.append(f"  {at + 1}. {quoting.goal_values(setup, option)}, at {where}{best}")
         if at:
             step = quoting.step(setup, options[at - 1].estimates, option.estimates)
-            lines.append(f"     Against {at}, this {step}.")
+            lines.append(f"     Against {at}: {step}.")
     return lines
 
 

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from labopt.analysis import quoting
 from labopt.analysis.findings import Option
-from labopt.gui.best import wording
 from labopt.gui.widgets.basic import button, label, tooltip
 from labopt.setup.definition import Setup
 
@@ -43,7 +42,7 @@ class OptionsTable(QWidget):
             lines = [setup.space.describe(option.point)]
             if at > 1:
                 step = quoting.step(setup, options[at - 2].estimates, option.estimates)
-                lines.append(wording.sentence(step))
+                lines.append(step)
             words = label("\n".join(lines))
             words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             grid.addWidget(words, at, told)

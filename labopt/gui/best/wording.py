@@ -45,7 +45,7 @@ def trade(setup: Setup, found: Assessment) -> str:
     """What the best settings give up in the first goal. Empty if nothing."""
     if (pair := quoting.given_up(setup, found.options)) is None:
         return ""
-    return f"A compromise: it {quoting.step(setup, pair[1].estimates, pair[0].estimates)}"
+    return f"A compromise: {quoting.step(setup, pair[1].estimates, pair[0].estimates)}"
 
 
 def sentence(words: str) -> str:

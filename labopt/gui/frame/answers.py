@@ -19,6 +19,12 @@ _LEVEL_TIP = (
     "A round is the runs handed out together. The level counts how often the step has been "
     "halved: the higher it is, the closer the search has zoomed in."
 )
+_ENDINGS = {
+    "budget": "The budget is spent",
+    "resolution": "The steps cannot get finer",
+    "nowhere": "Nowhere is left to try",
+    "settled": "The search has settled",
+}
 _WIDTHS = (23, 46, 31)
 
 
@@ -170,5 +176,5 @@ def _what_is_next(state: State) -> tuple[str, str]:
             f"{listed(awaited)} of {counted(len(state.pending), 'run')}",
         )
     if state.ended:
-        return "No more runs", state.ended.sentence.partition(". ")[0]
+        return "No more runs", _ENDINGS[state.ended.reason]
     return "Plan the next round", f"Round {state.round} has all its results"

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from labopt import tuning
-from labopt.analysis import confirmation
+from labopt.analysis import confirmation, trade_offs
 from labopt.analysis.modelling import candidates, peak
 from labopt.analysis.modelling.hazards import TO_TRY
 from labopt.analysis.modelling.model import Model
@@ -41,6 +41,8 @@ class Scouting:
         count = min(max(_CONTENDERS, 3 * size), _MOST_CONTENDERS)
         self._exploring_share, self._kappa = self._boldness()
         self._rows = peak.contenders(model, space.rows([best])[0], count, self._kappa, rng)
+        self._front = trade_offs.to_scout(model, best, self._kappa)
+        self._rows = candidates.distinct(np.vstack([self._rows, self._front]))
         if self._is_last and self._exploring_share:
             finalists = space.rows(confirmation.leaders(model)[:size])
             self._rows = candidates.distinct(np.vstack([self._rows, finalists]))
@@ -95,17 +97,24 @@ class Scouting:
 
         for row in made.tolist():
             take(places[tuple(row)])
-        runs = list(given)
+        runs, is_on_front = list(given), candidates.is_among(rows, self._front)
         exploring = own + math.ceil(self._exploring_share * (self._size - own))
         while len(runs) < self._size and (left > 0).any():
             self._tick()
             favour = np.where(left > 0, safety, 0.0)
-            pick = self._explore(posterior, favour) if len(runs) < exploring else None
+            pick = self._cover(posterior, favour * is_on_front)
+            if pick is None and len(runs) < exploring:
+                pick = self._explore(posterior, favour)
             if pick is None:
                 pick = int(np.where(favour > 0, knowledge_gradient() * favour, -np.inf).argmax())
             runs.append(Planned(space.nearest(rows[pick]), "scout"))
             take(pick)
         return runs
+
+    def _cover(self, posterior: JointPosterior, favour: Array) -> int | None:
+        """The least known row of the front between the goals, if that is being scouted."""
+        doubts = posterior.relative_sds.max(axis=1) * favour
+        return int(doubts.argmax()) if doubts.max() > 0 else None
 
     def _explore(self, posterior: JointPosterior, favour: Array) -> int | None:
         """The little-known row with most hope of beating the best, if any has some.
