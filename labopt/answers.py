@@ -27,7 +27,7 @@ def best_of(state: State) -> Best:
 
 
 def ranges_of(state: State) -> tuple[Assessment, Ranges]:
-    found = with_ranges(_assessed(state))
+    found = with_ranges(_assessed(state), only_stated=True)
     if found.ranges is None:
         raise InputError(found.no_ranges and found.no_ranges.reason)
     return found, found.ranges

@@ -13,18 +13,13 @@ from labopt.gui.setup.texts import STRATEGIES
 from labopt.gui.widgets.basic import ElidedLabel, WrappedLabel, label, row, set_role
 from labopt.record.state import State
 from labopt.setup.definition import Setup
+from labopt.strategies.sentences import ending
 from labopt.wording import counted, listed
 
 _LEVEL_TIP = (
     "A round is the runs handed out together. The level counts how often the step has been "
     "halved: the higher it is, the closer the search has zoomed in."
 )
-_ENDINGS = {
-    "budget": "The budget is spent",
-    "resolution": "The steps cannot get finer",
-    "nowhere": "Nowhere is left to try",
-    "settled": "The search has settled",
-}
 _WIDTHS = (23, 46, 31)
 
 
@@ -176,5 +171,5 @@ def _what_is_next(state: State) -> tuple[str, str]:
             f"{listed(awaited)} of {counted(len(state.pending), 'run')}",
         )
     if state.ended:
-        return "No more runs", _ENDINGS[state.ended.reason]
+        return "No more runs", ending(state, state.ended.reason).partition(". ")[0]
     return "Plan the next round", f"Round {state.round} has all its results"
