@@ -43,6 +43,11 @@ def runs(model: Model, best: Array, planned: Sequence[Point]) -> Iterator[Point]
         yield from [point for point in leaders(model) if counts[point] < cap][:repeats]
 
 
+def repeated(model: Model, best: Array) -> list[Point]:
+    """The points as good as the best that have been replicated, whatever came of it."""
+    return [point for point, own in _as_good(model, best).items() if own.count >= LEAST_RUNS]
+
+
 def leaders(model: Model) -> list[Point]:
     """The allowed points that were run, the most hopeful first."""
     points = _runnable(model)

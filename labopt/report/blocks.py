@@ -1,6 +1,6 @@
 """A document as plain blocks, before it is laid out on pages. Sizes are in points (1/72 inch)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +18,6 @@ class Style:
     colour: Role = "ink"
     above: float = 5
     leads: bool = False  # stays on one page with what follows
-    opens_page: bool = False
     tint: Role | None = None  # of a box behind it
 
     @property
@@ -29,11 +28,13 @@ class Style:
 TITLE = Style(19, bold=True, above=0)
 HEADING = Style(13, bold=True, colour="accent", above=18, leads=True)
 SUBHEADING = Style(10, bold=True, above=12, leads=True)
-OUTCOME = Style(13, bold=True, tint="accent")
+SUMMARY_HEADING = Style(11.5, bold=True, colour="accent", above=10, leads=True)
+OUTCOME = Style(11, bold=True, tint="accent")
 WARNING = Style(9.5, tint="trial", above=7)
 BODY = Style(9.5)
+NOTE = Style(8.5)
 MUTED = Style(8.5, colour="muted")
-CELL = Style(8.5)
+CELL = Style(8.5, above=6)
 COLUMN_HEAD = Style(8.5, bold=True)
 
 
@@ -77,6 +78,13 @@ class Document:
     footer: str
     blocks: Sequence[Block]
     landscape: bool = False
+
+
+def filled_table(columns: Mapping[str, Sequence[str]], style: Style = CELL) -> Table:
+    """From the cells under each heading. A column that would be empty is left out."""
+    used = {heading: cells for heading, cells in columns.items() if any(cells)}
+    heads = [Column(heading, is_prose=heading == "Remarks") for heading in used]
+    return Table(heads, list(zip(*used.values(), strict=True)), style)
 
 
 def opening(state: State, subtitle: str) -> list[Block]:

@@ -1,5 +1,7 @@
 """The report's tables: the moves, every run, and what was put right."""
 
+from collections.abc import Iterator
+from itertools import groupby
 from string import ascii_uppercase
 
 from labopt.analysis.findings import Assessment
@@ -7,15 +9,15 @@ from labopt.charts.shared.doubts import doubts_in
 from labopt.charts.shared.timeline import MOVE_NAMES
 from labopt.record.fold import Journal
 from labopt.record.history import history
-from labopt.record.state import RunRecord, State
+from labopt.record.state import Move, RunRecord, State
 from labopt.report.blocks import MUTED, Block, Column, Table, Text
 from labopt.setup.definition import Setup
-from labopt.setup.parts import Value
-from labopt.strategies.sentences import purpose
-from labopt.wording import cell, listed, quoted, typed_remark
+from labopt.strategies.stage_description import describe
+from labopt.tables import own_columns as own
+from labopt.tables.run_table import RunColumn, label_columns, run_columns
+from labopt.wording import cell, listed, quoted
 
 _ROOM_FOR_FACTORS = 64  # letters across the table of runs
-_ORIGINS = {"own": "added", "confirmation": "confirm", "earlier": "earlier"}
 
 
 def move_blocks(state: State) -> list[Block]:
@@ -25,7 +27,7 @@ def move_blocks(state: State) -> list[Block]:
             str(move.last_run),
             MOVE_NAMES[move.made.kind].capitalize(),
             f"{move.made.level_before} → {move.made.level_after}",
-            "Set aside by going back. " * move.abandoned + move.made.sentence,
+            _standing(state, move) + move.made.sentence,
         ]
         for count, move in enumerate(state.moves, start=1)
     ]
@@ -36,50 +38,69 @@ def move_blocks(state: State) -> list[Block]:
         Column("Level"),
         Column("Why, by the results at the time", is_prose=True),
     ]
-    return [Table(columns, rows) if rows else Text("No move has been made yet.")]
+    return [Table(columns, rows)] if rows else []
+
+
+def _standing(state: State, move: Move) -> str:
+    stage = describe(state, move.stage)
+    is_predicted = stage.stored_predictions or not stage.method.has_structure
+    on_predictions = "Decided on predictions. " if is_predicted else ""
+    return "Set aside by going back. " * move.abandoned + on_predictions
 
 
 def run_blocks(state: State, found: Assessment | None) -> list[Block]:
-    setup, runs = state.setup, list(state.runs.values())
-    flags, letters = _flags(state, found), _letters(setup)
-    has_wells, has_reasons = any(r.well for r in runs), any(r.planned_for for r in runs)
-    remarks = [_remarks(setup, run, flags.get(run.id, "")) for run in runs]
-    columns = [
-        Column("Run", is_number=True),
-        Column("Round", is_number=True),
-        *[Column("Well")] * has_wells,
-        Column("Point"),
-        *(
-            Column(letters.get(factor.heading, factor.heading), is_number=not factor.choices)
-            for factor in setup.factors
-        ),
-        *(Column(response.heading, is_number=True) for response in setup.responses),
-        *[Column("Why")] * has_reasons,
-        *[Column("Remarks", is_prose=True)] * any(remarks),
-    ]
-    rows = [
-        [
-            str(run.id),
-            str(run.round) if run.origin == "planned" else _ORIGINS[run.origin],
-            *[run.well] * has_wells,
-            state.point_names[run.replicate_of] + " ⚠" * (run.id in flags),
-            *(_setting(was, planned) for was, planned in zip(run.actual, run.point, strict=True)),
-            *_results(run),
-            *[purpose(run) if run.planned_for else ""] * has_reasons,
-            remark,
-        ][: len(columns)]
-        for run, remark in zip(runs, remarks, strict=True)
-    ]
-    for index, column in enumerate(columns):
-        if column.is_number:
-            for row, aligned in zip(rows, _aligned([row[index] for row in rows]), strict=True):
-                row[index] = aligned
+    runs = list(state.runs.values())
+    flags, letters, values = _flags(state, found), _letters(state.setup), _values(state, runs)
+    labels = label_columns(state, runs, own.RUN, own.ROUND, own.WELL, own.POINT)
+    shown = [*labels, *values, *label_columns(state, runs, own.WHY)]
+    columns, cells = [], []
+    for column in shown:
+        texts = [_cell(column, run) for run in runs]
+        if column.role == "label" and column.heading == own.POINT:
+            texts = [text + " ⚠" * (run.id in flags) for text, run in zip(texts, runs, strict=True)]
+        if any(texts) or column.role == "response":
+            columns.append(Column(letters.get(column.heading, column.heading), not column.is_text))
+            cells.append(texts if column.is_text else _aligned(texts))
     key = "; ".join(f"{letter}: {heading}" for heading, letter in letters.items())
     return [
         *_run_legend(runs, bool(flags)),
         *[Text(f"{key}.", MUTED)] * bool(key),
-        Table(columns, rows),
+        Table(columns, list(zip(*cells, strict=True))),
+        *_remark_table(runs, values, flags),
     ]
+
+
+def _values(state: State, runs: list[RunRecord]) -> list[RunColumn]:
+    """Amounts follow from the settings and the setup, unless the recipe has changed on the way."""
+    recipe = state.setup.recipe
+    has_changed = any(state.amounts(run) != recipe.amounts(run.actual) for run in runs)
+    return [column for column in run_columns(state, runs) if column.role != "amount" or has_changed]
+
+
+def _cell(column: RunColumn, run: RunRecord) -> str:
+    text, planned = column.text(run), column.planned(run)
+    if planned is not None:
+        return f"{text} ({cell(planned)})"
+    is_void = column.role == "response" and text and not run.is_live
+    return f"[{text}]" if is_void else text
+
+
+def _remark_table(
+    runs: list[RunRecord], columns: list[RunColumn], flags: dict[int, str]
+) -> list[Table]:
+    """Each remark stands once, with all the runs that it is about."""
+    about: dict[str, list[int]] = {}
+    for run in runs:
+        for remark in filter(None, [flags.get(run.id), *_remarks(run, columns)]):
+            about.setdefault(remark, []).append(run.id)
+    rows = [[_spans(ids), remark] for remark, ids in about.items()]
+    return [Table([Column("Runs"), Column("Remarks", is_prose=True)], rows)] if rows else []
+
+
+def _spans(ids: list[int]) -> str:
+    """'3, 7 to 12'"""
+    groups = ([run for _, run in g] for _, g in groupby(enumerate(ids), lambda at: at[1] - at[0]))
+    return ", ".join(f"{g[0]} to {g[-1]}" if g[2:] else ", ".join(map(str, g)) for g in groups)
 
 
 def _letters(setup: Setup) -> dict[str, str]:
@@ -90,18 +111,14 @@ def _letters(setup: Setup) -> dict[str, str]:
 
 
 def _run_legend(runs: list[RunRecord], has_flags: bool) -> list[Text]:
-    origins = {run.origin for run in runs}
     notes = {
-        "⚠ marks a result to check; Remarks says why.": has_flags,
+        "⚠ marks a result in doubt; the remarks beneath the table say why.": has_flags,
         "A result in square brackets does not count.": any(
-            r.has_result and not r.is_data for r in runs
+            not r.is_live and any(v is not None for v in r.values) for r in runs
         ),
         "Settings are as run; where that differs, the plan follows in brackets.": any(
             r.as_run for r in runs
         ),
-        "“earlier” is data from before the campaign.": "earlier" in origins,
-        "“added” is a run that labopt did not plan.": "own" in origins,
-        "“confirm” is a run to check the best settings.": "confirmation" in origins,
     }
     words = " ".join(note for note, applies in notes.items() if applies)
     return [Text(words, MUTED)] if words else []
@@ -111,7 +128,7 @@ def amendment_blocks(journal: Journal) -> list[Block]:
     rows = [
         [
             entry.time[:16],
-            entry.what + " (undone)" * entry.undone,
+            _without_keys(entry.what, entry.run) + " (undone)" * entry.undone,
             entry.old,
             entry.new,
             entry.reason,
@@ -126,6 +143,12 @@ def amendment_blocks(journal: Journal) -> list[Block]:
         *(Column(name, is_prose=name == "Reason") for name in ("What", "Was", "Became", "Reason")),
     ]
     return [Table(columns, rows)]
+
+
+def _without_keys(what: str, run: int | None) -> str:
+    """A change of the setup is stored under its key, as in 'Dimer: at_most'."""
+    owner, colon, key = what.rpartition(": ")
+    return what if run else owner + colon + key.replace("_", " ")
 
 
 def _aligned(numbers: list[str]) -> list[str]:
@@ -143,18 +166,6 @@ def _aligned(numbers: list[str]) -> list[str]:
     ]
 
 
-def _setting(actual: Value, planned: Value) -> str:
-    return cell(actual) if actual == planned else f"{cell(actual)} ({cell(planned)})"
-
-
-def _results(run: RunRecord) -> list[str]:
-    """A run with no result has its status in the first one's place."""
-    if not run.has_result:
-        return [run.standing, *[""] * (len(run.values) - 1)]
-    form = "{}" if run.is_data else "[{}]"
-    return ["" if value is None else form.format(cell(value)) for value in run.values]
-
-
 def _flags(state: State, found: Assessment | None) -> dict[int, str]:
     shifts = found.shifts if found else {}
     shifted = (run.id for run in state.data if run.round in shifts and run.origin != "earlier")
@@ -162,21 +173,15 @@ def _flags(state: State, found: Assessment | None) -> dict[int, str]:
     return dict.fromkeys(shifted, "⚠ Its round is off as a whole") | doubts
 
 
-def _remarks(setup: Setup, run: RunRecord, flag: str) -> str:
-    status = ""
-    if run.status != "valid" and (run.reason or run.has_result):
-        status = ": ".join(filter(None, [run.status.capitalize(), run.reason]))
-        status += ". Its results count" * run.is_data
-    remarks = []
-    for index, (response, value) in enumerate(zip(setup.responses, run.values, strict=True)):
-        if value is None:
-            continue
-        name = response.name if setup.responses[1:] else "Result"
-        if readings := run.readings.get(index):
-            remarks.append(f"{name} is the mean of {listed(map(cell, readings), most=100)}")
-        elif typed_remark(run.typed[index], value):
-            remarks.append(f"{name} typed as {quoted(run.typed[index])}")
-        if run.is_data and response.misses_limit(value):
-            remarks.append(f"{name} misses its limit")
-    note = "" if status and run.note == run.reason else run.note
-    return ". ".join(filter(None, [flag, *remarks, status, note]))
+def _remarks(run: RunRecord, columns: list[RunColumn]) -> Iterator[str]:
+    if run.standing != "done":
+        status = ": ".join(filter(None, [run.standing.capitalize(), run.reason]))
+        yield status + ". Its results count" * run.is_data
+    for column in columns:
+        if readings := column.readings(run):
+            yield f"{column.part.name} is the mean of {listed(map(cell, readings), most=100)}"
+        elif typed := column.typed(run):
+            yield f"{column.part.name} typed as {quoted(typed)}"
+        yield column.problem(run)
+    if run.note != run.reason:
+        yield run.note

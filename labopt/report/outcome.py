@@ -1,118 +1,194 @@
-"""The report's answers: what is best and how sure that is, whether to go on, and what matters."""
+"""The report's first page: which conditions to use, how sure they are, and what else would do.
+
+Its reader was not there and does not have labopt. So it gives facts, and no advice on what to do.
+"""
 
 import math
+import re
 
-from labopt.analysis.findings import Assessment, Effect
+from labopt.analysis import best_measured, quoting
+from labopt.analysis.advice import failed_confirmation
+from labopt.analysis.findings import Assessment, Option
 from labopt.analysis.troubles.warnings import caveats
-from labopt.charts.shared.dots import estimates, unmeasured_limits
 from labopt.record.state import State
 from labopt.report.blocks import (
-    MUTED,
+    NOTE,
     OUTCOME,
-    SUBHEADING,
+    SUMMARY_HEADING,
     WARNING,
     Block,
     Column,
     Style,
     Table,
     Text,
+    filled_table,
 )
-from labopt.report.setup_tables import range_of
+from labopt.report.evidence import HERE, changes, runs_at_and_near, runs_within_ranges
+from labopt.report.setup_tables import goal_of, range_of, tolerance_of
 from labopt.setup.definition import Setup
-from labopt.strategies.sentences import capped_precision
-from labopt.wording import cell, listed, outcome, runs_named
+from labopt.setup.parts import Response
+from labopt.tables.amounts import shown
+from labopt.wording import figure, listed, number, quoted
 
-_VERDICTS = {"continue": "Go on", "confirm": "Confirm the best", "stop": "You can stop"}
-_STANDINGS = {"idle": "little", "unclear": "not clear yet", "tied": "cannot change alone"}
-_LEAD = Style(10.5, bold=True, above=9)
+_VERDICTS = {
+    "continue": "The search is not conclusive",
+    "confirm": "These conditions are not yet confirmed",
+    "stop": "The search is complete",
+}
+_CONDITIONS = Style(9.5)
+_VERDICT = Style(8.5, bold=True)
+_MOST_CHOICES = 8  # that are named as explored
+_SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
+_TO_THE_USER = re.compile(r"\?$|\b(you|check|repeat)\b", re.IGNORECASE)
 
 
-def best_blocks(state: State, found: Assessment | None) -> list[Block]:
+def outcome_blocks(state: State, found: Assessment | None) -> list[Block]:
+    setup = state.setup
     if found is None:
-        return [Text("Nothing is best yet: there is no complete result at allowed settings.")]
-    setup, measured = state.setup, found.measured
-    columns = [
-        Column(name) for name in ("Factor", "Best setting", "Best measured", "Range allowed")
-    ]
-    settings = [
-        [f.name, f.show(found.point[n]), f.show(measured.point[n]) if measured else "", range_of(f)]
-        for n, f in enumerate(setup.factors)
-    ]
+        nothing = "Nothing is best yet: there is no complete result at allowed settings."
+        return [Text(_aim(setup)), Text(nothing)]
     verdict = ": ".join(filter(None, [_VERDICTS[found.verdict], found.reason]))
     return [
-        Text("\n".join(estimates(setup, found)), OUTCOME),
-        *(Text(sentence, WARNING) for sentence in caveats(state)),
-        Text(_measured(setup, found)),
-        *([] if found.chance is None else [Text(_chance(setup, found, found.chance))]),
-        Table(columns, settings, Style(10)),
-        Text(found.basis_note, Style(9.5, above=9)),
-        Text(f"{verdict}.", _LEAD),
-        *(Text(sentence) for sentence in (*found.advice, capped_precision(state)) if sentence),
+        Text(_aim(setup)),
+        Text("Conditions", SUMMARY_HEADING),
+        _conditions(setup, found),
+        *_paragraph(_amounts(setup, found)),
+        *_paragraph(*_ranges(state, found)),
+        Text("Expected results", SUMMARY_HEADING),
+        Text("\n".join(_estimates(setup, found)), OUTCOME),
+        *(Text(_facts_in(caveat), WARNING) for caveat in caveats(state)),
+        *_paragraph(
+            quoting.worst_case(setup, found),
+            _chance(setup, found),
+            _basis(found),
+            _learnt_from(state),
+            *failed_confirmation(state, found.point),
+        ),
+        runs_at_and_near(state, found),
+        *_paragraph(best_measured.in_full(state, found)),
+        Text(f"{verdict}.", _VERDICT),
+        *_options(setup, found),
     ]
 
 
-def effect_blocks(setup: Setup, found: Assessment | None) -> list[Block]:
-    """Nothing while there is no model."""
-    if found is None or not found.effects:
+def _paragraph(*sentences: str) -> list[Text]:
+    words = " ".join(filter(None, sentences))
+    return [Text(words, NOTE)] if words else []
+
+
+def _facts_in(caveat: str) -> str:
+    """Without its questions and requests, which are for the chemist at the window."""
+    first, *others = _SENTENCE_END.split(caveat)
+    return " ".join([first, *(each for each in others if not _TO_THE_USER.search(each))])
+
+
+def _aim(setup: Setup) -> str:
+    goals = listed(f"{r.name} {goal_of(r)}" for r in setup.responses if r.goal != "none")
+    return f"Aim: {', with '.join(filter(None, [goals, _limits(setup)]))}."
+
+
+def _limits(setup: Setup) -> str:
+    return listed(f"{r.name} {r.limit}" for r in setup.responses if r.has_limit)
+
+
+def _conditions(setup: Setup, found: Assessment) -> Table:
+    factors, ends = setup.factors, found.ranges.ends if found.ranges else {}
+    columns = {
+        "Factor": [factor.name for factor in factors],
+        "Use": [factor.show(value) for factor, value in zip(factors, found.point, strict=True)],
+        "Tolerance": [tolerance_of(factor) for factor in factors],
+        "Operating range": [
+            quoting.span(factor, ends[index]) if index in ends else ""
+            for index, factor in enumerate(factors)
+        ],
+        "Chosen from": [
+            f"{len(f.choices)} choices" if f.choices[_MOST_CHOICES:] else range_of(f)
+            for f in factors
+        ],
+    }
+    return filled_table(columns, _CONDITIONS)
+
+
+def _amounts(setup: Setup, found: Assessment) -> str:
+    amounts = setup.recipe.amounts(found.point)
+    said = []
+    for reagent in (each for each in setup.reagents if each.name in amounts):
+        numbers = setup.recipe.numbers(reagent, found.point)
+        stock = f" of {number(numbers['stock'])} mol/L" if numbers.get("stock", 0) > 0 else ""
+        scale = f" ({number(numbers['mmol'])} mmol)" if "mmol" in numbers else ""
+        said.append(f"{reagent.name}: {shown(amounts[reagent.name])}{stock}{scale}")
+    return f"Amounts for one run. {'; '.join(said)}." if said else ""
+
+
+def _ranges(state: State, found: Assessment) -> list[str]:
+    setup = state.setup
+    if found.ranges:
+        return [
+            quoting.promise(setup, found.ranges),
+            runs_within_ranges(state, found),
+            quoting.edge_runs(state, found.ranges),
+        ]
+    if setup.space.choice_counts.all():
         return []
-    effects = sorted(found.effects, key=lambda e: (e.standing != "matters", -e.size))
+    why = "the results cannot vouch for any" if _limits(setup) else "no limit was set for them"
+    return [f"No operating ranges are given: {why}."]
+
+
+def _estimates(setup: Setup, found: Assessment) -> list[str]:
+    each = zip(setup.responses, found.estimates, found.intervals, strict=True)
+    return [f"{r.name}: {estimated(r, value, interval)}" for r, value, interval in each]
+
+
+def estimated(response: Response, estimate: float, interval: tuple[float, float]) -> str:
+    if math.isnan(estimate):
+        return "no result yet"
+    return quoting.result(response, estimate, interval) + " (exact)" * (response.kind == "exact")
+
+
+def _chance(setup: Setup, found: Assessment) -> str:
+    if found.chance is None:
+        return ""
+    if quoting.unmeasured_limits(setup, found):
+        return f"Whether these conditions keep {_limits(setup)} is not known yet."
+    percent = quoting.percent(found.chance)
+    return f"The chance that these conditions keep {_limits(setup)} is {percent}."
+
+
+def _basis(found: Assessment) -> str:
+    """The scales on which responses were modelled are left to the methods."""
+    return " ".join(s for s in _SENTENCE_END.split(found.basis_note) if " is modelled on " not in s)
+
+
+def _learnt_from(state: State) -> str:
+    names = listed(quoted(source.name) for source in state.sources)
+    return f"The search also drew on {names}, whose runs are not counted here." if names else ""
+
+
+def _options(setup: Setup, found: Assessment) -> list[Block]:
+    if all(option.is_best for option in found.options):
+        return []
+    goals = quoting.goals(setup)
+
+    rows = [
+        [
+            changes(setup, found.point, option.point) or HERE,
+            *(_against(setup, found, option, n) for n in goals),
+        ]
+        for option in found.options
+    ]
+    within = ", within the limits" * bool(_limits(setup))
     columns = [
-        Column("Factor"),
-        Column("A poor setting costs"),
-        Column("Good settings", is_prose=True),
+        Column(f"What changes{within}", is_prose=True),
+        *(Column(f"{setup.responses[index].name} (change)") for index in goals),
     ]
-    note = "Each factor is changed alone, from the best settings."
-    note += " The rest of a mixture follows in proportion." * bool(setup.space.mixtures)
-    blocks: list[Block] = [
-        Text(note, Style(MUTED.size, colour="muted", leads=True)),
-        Table(columns, [[e.factor.name, _cost(setup, e), _good(e)] for e in effects]),
-    ]
-    first = setup.responses[0]
-    others_count = any(each.has_limit or each.goal != "none" for each in setup.responses[1:])
-    order = "best first, with every goal and limit counted" if others_count else "best first"
-    for effect in effects:
-        if effect.ranking:
-            headings = effect.factor.name, f"Estimated {first.name}"
-            rows = [
-                [each.choice, outcome(each.estimate, each.interval, first.unit), str(each.runs)]
-                for each in effect.ranking
-            ]
-            columns = [*map(Column, headings), Column("Runs", is_number=True)]
-            blocks += [Text(f"{effect.factor.name}, {order}", SUBHEADING), Table(columns, rows)]
-    return blocks
+    return [Text("Options, as predicted", SUMMARY_HEADING), Table(columns, rows, is_whole=True)]
 
 
-def _measured(setup: Setup, found: Assessment) -> str:
-    measured = found.measured
-    if measured is None:
-        known = "known to be " if unmeasured_limits(setup, found) else ""
-        return f"Best measured: no point's results are {known}within the limits yet."
-    values = [
-        f"{response.name} {response.show(float(f'{value:.4g}'))}"
-        for response, value in zip(setup.responses, measured.values, strict=True)
-        if not math.isnan(value)
-    ]
-    source = "the mean of" if len(measured.runs) > 1 else "in"
-    best = "Best measured" if found.chance is None else "Best measured within limits"
-    return f"{best}: {listed(values)}, {source} {runs_named(measured.runs)}."
-
-
-def _chance(setup: Setup, found: Assessment, chance: float) -> str:
-    limits = listed(f"{r.name} {r.limit}" for r in setup.responses if r.has_limit)
-    if unmeasured_limits(setup, found):
-        return f"Whether the best settings keep {limits} is not known yet."
-    percent = "over 99" if chance > 0.99 else "under 1" if chance < 0.01 else f"{100 * chance:.0f}"
-    return f"The chance that the best settings keep {limits} is {percent} %."
-
-
-def _cost(setup: Setup, effect: Effect) -> str:
-    if effect.standing != "matters":
-        return _STANDINGS[effect.standing]
-    return f"about {effect.cost}"
-
-
-def _good(effect: Effect) -> str:
-    good, factor = effect.good, effect.factor
-    if factor.choices or len(set(good)) < 2:
-        return listed(map(factor.show, dict.fromkeys(good)), "or") or "not known yet"
-    return f"{cell(good[0])} to {factor.show(good[-1])}"
+def _against(setup: Setup, found: Assessment, option: Option, index: int) -> str:
+    """'45 % (−25)'"""
+    response, estimate = setup.responses[index], option.estimates[index]
+    words = quoting.expected(response, estimate, option.intervals[index])
+    change = (estimate - found.estimates[index]) * (100 if response.scale == "pass_fail" else 1)
+    if option.is_best or not abs(change) > 0:
+        return words
+    return f"{words} ({'+' if change > 0 else '−'}{figure(abs(change))})"

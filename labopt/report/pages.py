@@ -51,8 +51,6 @@ class _Flow:
         self._width, self._height = width, height
 
     def text(self, text: Text) -> None:
-        if text.style.opens_page and self.pages[-1]:
-            self.pages.append([])
         self._add_set(set_text(text, self._width), text.style)
 
     def picture(self, picture: Picture) -> None:

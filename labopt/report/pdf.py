@@ -1,6 +1,7 @@
 """The report and the bench sheet on paper or as PDF files. Neither needs a display."""
 
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -19,6 +20,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QApplication
 
 from labopt import __version__
+from labopt.analysis.findings import Interval
 from labopt.charts.drawing.marks import Size
 from labopt.charts.drawing.palette import LIGHT
 from labopt.errors import InputError, LabOptError
@@ -39,9 +41,14 @@ _FIGURE_DPI = 200
 _ON_LETTER_PAPER = QLocale.Country.UnitedStates, QLocale.Country.Canada, QLocale.Country.Mexico
 
 
-def write_report(journal: Journal, path: PathLike, progress: Progress = lambda _: None) -> None:
+def write_report(
+    journal: Journal,
+    path: PathLike,
+    progress: Progress = lambda _: None,
+    wanted: Mapping[int, Interval] | None = None,
+) -> None:
     with exporting(path) as draft:
-        _write(with_figures_drawn(report(journal), progress), draft)
+        _write(with_figures_drawn(report(journal, wanted), progress), draft)
         progress(1.0)  # the last chance to cancel
 
 

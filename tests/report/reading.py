@@ -1,22 +1,42 @@
 """Reads documents back: as blocks, and as they fall on the pages."""
 
 from functools import cache
+from itertools import takewhile
 
 from PySide6.QtGui import QTextDocument
 
 from labopt.charts.drawing.marks import Size
-from labopt.report.blocks import Table, Text
+from labopt.report.blocks import HEADING, Table, Text
 from labopt.report.contents import report
 from labopt.report.pages import lay_out
 from labopt.report.pdf import qt_application
 from tests.charts import cases
+from tests.report import suzuki
 
 A4 = Size(595, 842)
 
 
 @cache
 def report_of(name):
-    return report(cases.campaign(name).journal)
+    return report((suzuki.played() if name == "suzuki" else cases.campaign(name)).journal)
+
+
+def section(name, heading):
+    blocks = report_of(name).blocks
+    after = blocks[blocks.index(Text(heading, HEADING)) + 1 :]
+    return list(takewhile(lambda b: not (isinstance(b, Text) and b.style == HEADING), after))
+
+
+def tables_in(blocks):
+    return [block for block in blocks if isinstance(block, Table)]
+
+
+def remarks_on(listing, run):
+    def is_about(spans):
+        ends = (list(map(int, span.split(" to "))) for span in spans.split(", "))
+        return any(each[0] <= run <= each[-1] for each in ends)
+
+    return [remark for t in tables_in(listing)[1:] for spans, remark in t.rows if is_about(spans)]
 
 
 def text_of(blocks):

@@ -1,0 +1,98 @@
+"""The runs that bear on the conditions of the first page. Nothing here is a prediction."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+import numpy as np
+
+from labopt.analysis import confirmation
+from labopt.analysis.findings import Assessment
+from labopt.record.state import RunRecord, State
+from labopt.report.blocks import Column, Table
+from labopt.setup.definition import Setup
+from labopt.setup.parts import Point, Response
+from labopt.wording import counted, listed, number
+
+HERE = "The conditions above"
+_MOST_QUOTED = 4  # results in one cell
+
+
+def changes(setup: Setup, start: Point, end: Point) -> str:
+    """The settings of `end` that differ."""
+    pairs = zip(setup.factors, start, end, strict=True)
+    return ", ".join(
+        f"{factor.name} {factor.show(new)}" for factor, old, new in pairs if old != new
+    )
+
+
+def runs_at_and_near(state: State, found: Assessment) -> Table:
+    setup = state.setup
+    measured = [index for index, response in enumerate(setup.responses) if response.kind != "exact"]
+    rows = [] if found.point in state.replicates else [["none", HERE, *[""] * len(measured)]]
+    for point, role in _witnesses(state, found).items():
+        runs = state.replicates[point]
+        ids = listed((run.id for run in runs), most=_MOST_QUOTED + 1)
+        where = ": ".join(filter(None, [role, changes(setup, found.point, point)]))
+        rows.append([ids, where, *(_results(setup.responses[n], n, runs) for n in measured)])
+    columns = [
+        Column("Runs"),
+        Column("Measured at", is_prose=True),
+        *(Column(setup.responses[index].heading) for index in measured),
+    ]
+    return Table(columns, rows, is_whole=True)
+
+
+def _witnesses(state: State, found: Assessment) -> dict[Point, str]:
+    """Each point with the reason why it is shown. None is picked for its results."""
+    own = state.replicates.get(found.point, ())
+    roles = {found.point: HERE} if own else {}
+    if len(own) < confirmation.LEAST_RUNS:
+        nearest = _nearest(state, found.point)
+        roles |= dict.fromkeys(nearest[:1], "Nearest")
+        (row,) = state.setup.space.rows([found.point])
+        repeated = confirmation.repeated(found.model, row) if found.model else []
+        for point in [each for each in nearest if each in repeated][:1]:
+            roles.setdefault(point, "Predicted to be about as good")
+    return roles
+
+
+def runs_within_ranges(state: State, found: Assessment) -> str:
+    setup, ends = state.setup, found.ranges.ends if found.ranges else {}
+
+    def is_within(run: RunRecord) -> bool:
+        return all(
+            ends[n][0] <= float(value) <= ends[n][1] if n in ends else value == found.point[n]
+            for n, value in enumerate(run.actual)
+        )
+
+    def keeps_limits(run: RunRecord) -> bool:
+        results = zip(setup.responses, run.values, strict=True)
+        return all(v is not None and not r.misses_limit(v) for r, v in results if r.has_limit)
+
+    runs = list(filter(is_within, state.data))
+    if not runs:
+        return "No run has been made within them."
+    kept = sum(map(keeps_limits, runs))
+    return f"Of {counted(len(runs), 'run')} made within them, {kept} kept the limits."
+
+
+def _nearest(state: State, point: Point) -> list[Point]:
+    """The other points that were run, nearest first. Another choice is as far as a whole range."""
+    space = state.setup.space
+    others = [each for each in state.replicates if each != point]
+    coded = space.code(space.rows([point, *others]))
+    gaps = np.where(space.choice_counts, coded[1:] != coded[0], coded[1:] - coded[0])
+    return [others[index] for index in np.argsort((gaps**2).sum(axis=1), kind="stable")]
+
+
+def _results(response: Response, index: int, runs: Sequence[RunRecord]) -> str:
+    values = [value for run in runs if (value := run.values[index]) is not None]
+    if values and response.scale == "pass_fail":
+        return f"{sum(values):.0f} of {len(values)} passed"
+    if values[_MOST_QUOTED:]:
+        return f"mean {_short(fmean(values))} ({_short(min(values))} to {_short(max(values))})"
+    return ", ".join(map(_short, values))
+
+
+def _short(value: float) -> str:
+    return number(float(f"{value:.4g}"))
