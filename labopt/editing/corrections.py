@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from labopt.editing.entries import Entry
 from labopt.record.state import RunRecord, State
 from labopt.wording import number
 
@@ -40,6 +41,18 @@ def repairs(readings: Sequence[float]) -> list[float]:
     return [value for value in shifted if value <= 100][:1]
 
 
+def vouching(state: State, run: RunRecord) -> Entry:
+    """“It is right”: the run's results count, and are doubted no more until one is corrected."""
+    pairs = zip(state.setup.responses, run.values, strict=True)
+    names = [each.name for each, value in pairs if each.is_modelled and value is not None]
+    return Entry(run.id, vouched=names)
+
+
+def is_being_repeated(state: State, run: RunRecord) -> bool:
+    """Whether the chemist has put its settings on the bench again."""
+    return any(each.origin == "own" and each.point == run.replicate_of for each in state.pending)
+
+
 def note_with(run: RunRecord, text: str) -> str:
     """Its note, with what was typed in place of a value."""
-    return run.note if text in run.note else f"{run.note} {text}".strip()
+    return run.note if text in run.note else "; ".join(filter(None, [run.note, text]))

@@ -33,7 +33,7 @@ _Findings = tuple[State, Assessment | None, dict[Point, float]]
 class Session(QObject):
     changed = Signal()
     assessed = Signal()
-    attention_changed = Signal()  # a run was said to have failed, or a doubt was laid to rest
+    attention_changed = Signal()  # a run was said to have failed
     said = Signal(str, str)  # a passing message, and its role in the theme
 
     def __init__(self, campaign: Campaign, window: QWidget, preferences: Preferences) -> None:
@@ -82,16 +82,6 @@ class Session(QObject):
         """The last one, as far as it still holds."""
         found, basis = self.assessment, self.assessed_state
         return carried_over(found, basis, self.state) if found and basis else None
-
-    def accept(self, *doubt: object) -> None:
-        """Remember that the user has seen it. A doubt about a run should include its values."""
-        key = f"accepted/{self.state.campaign_id}"
-        self.preferences.set(key, f"{self.preferences.text(key)} {'='.join(map(str, doubt))}")
-        self.attention_changed.emit()
-
-    def is_accepted(self, *doubt: object) -> bool:
-        accepted = self.preferences.text(f"accepted/{self.state.campaign_id}")
-        return "=".join(map(str, doubt)) in accepted.split()
 
     def suggested_path(self, ending: str) -> Path:
         path = self.campaign.path

@@ -34,7 +34,7 @@ class Typing:
 
     def waiting(self, state: State) -> Iterator[tuple[RunRecord, RunColumn, str]]:
         """All unstored text that could be stored as it is."""
-        columns = run_columns(state, ()) if self._unstored else []
+        columns = run_columns(state) if self._unstored else []
         entries = {column.part.name: column for column in columns if column.is_entry}
         for (run, name), text in list(self._unstored.items()):
             if run in state.runs and name in entries and entries[name].read(text).kind == "number":

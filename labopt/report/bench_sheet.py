@@ -11,6 +11,7 @@ from labopt.report.blocks import (
     CELL,
     MUTED,
     SUBHEADING,
+    WARNING,
     Block,
     Column,
     Document,
@@ -22,15 +23,27 @@ from labopt.report.blocks import (
 )
 from labopt.report.drawing import paper_lettering
 from labopt.setup.definition import PLATE_ROWS
+from labopt.setup.recipe import Amount
 from labopt.strategies.sentences import plain, purpose
+from labopt.tables import amounts
 from labopt.tables import own_columns as own
-from labopt.tables.run_table import RunColumn, label_columns, run_columns
+from labopt.tables.run_table import RunColumn, for_the_balance, label_columns, run_columns
 from labopt.wording import counted, listed
 
-_MOST_COLUMNS = 8  # factors and responses; with more, each run gets a card of its own
+_MOST_COLUMNS = 8  # settings, and what is written down; with more, each run gets a card of its own
+_MOST_TO_WEIGH = 12  # likewise: amounts, and the settings that they do not stand for
 _MOST_UPRIGHT = 4
+_ROWS_ON_A_PAGE = 10
+_FORMS = {
+    "stock": "stock solution of {} mol/L",
+    "molar_mass": "{} g/mol",
+    "density": "{} g/mL",
+    "purity": "{} % pure",
+    "fill_to_molarity": "solvent, up to {} mol/L",
+}
 _READABLE = Style(11)
 _WRITING_HEIGHT, _RESULT_WIDTH, _NOTES_WIDTH = 38.0, 66.0, 100.0
+_LOW_ROW = 23.0
 _PLATE_WIDTH, _PLATE_HEIGHT, _HIGHEST_WELL = 660.0, 300.0, 80.0
 _ROOM_FOR_A_WORD, _ROOM_FOR_SETTINGS = 52.0, 75.0  # widths of a well
 
@@ -42,18 +55,30 @@ def bench_sheet(state: State) -> Document:
     what = f"Bench sheet, round {state.round}"
     subtitle = f"{what} · {counted(len(state.pending), 'run')} · printed {date.today().isoformat()}"
     order = "Put each run in its well." if setup.plate else "Do the runs in this order."
-    advice = f"{order} If a setting came out otherwise, write what it really was."
+    planned_things = "a setting or an amount" if setup.reagents else "a setting"
+    advice = f"{order} If {planned_things} came out otherwise, write what it really was."
     blocks = [*opening(state, subtitle), Text(plain(state)), Text(advice)]
     planned = [run for run in state.pending if run.origin == "planned"]
-    for number, runs in groupby(planned, lambda run: run.round):
-        blocks += _round(state, number, list(runs))
-    in_order = _in_order(state)
-    body = run_columns(state, in_order)
-    fits = len(body) <= _MOST_COLUMNS
-    if fits:
-        blocks.append(_table(state, in_order, body))
+    for number, of_round in groupby(planned, lambda run: run.round):
+        blocks += _round(state, number, list(of_round))
+    runs = _in_order(state)
+    body = [c for c in run_columns(state, runs) if c.is_entry or c.role != "response"]
+    to_record = [column for column in body if column.role != "amount"]
+    has_amounts, fits = len(to_record) < len(body), len(to_record) <= _MOST_COLUMNS
+    to_weigh = [column for column in for_the_balance(state, runs, body) if not column.is_entry]
+    if has_amounts:
+        blocks += _materials(state, runs)
+    if not fits or (has_amounts and len(to_weigh) > _MOST_TO_WEIGH):
+        blocks += [block for run in runs for block in _card(state, run, body)]
+    elif has_amounts:
+        blocks += [
+            Text("What goes into each vial", SUBHEADING),
+            _weighing(state, runs, to_weigh),
+            Text("Results", SUBHEADING),
+            replace(_table(state, runs, to_record), is_whole=len(runs) <= _ROWS_ON_A_PAGE),
+        ]
     else:
-        blocks += [block for run in in_order for block in _card(state, run, body)]
+        blocks.append(_table(state, runs, body))
     blocks.append(Text(f"Run by: {'_' * 32}     Date: {'_' * 20}", Style(MUTED.size, above=22)))
     return Document(
         f"{setup.name}: {what}",
@@ -105,13 +130,53 @@ def _plate(state: State, runs: list[RunRecord]) -> Table:
     return Table(heads, cells, CELL, height, is_whole=True)
 
 
+def _materials(state: State, runs: list[RunRecord]) -> list[Block]:
+    """What to fetch or make up before the first vial, and what cannot be done as written."""
+    rows = []
+    for reagent, kinds in amounts.totals(state, runs).items():
+        for total in kinds:
+            forms = (_form_of(state, run, reagent, total) for run in runs)
+            name = f"{reagent}: {total.choice}" if total.choice else reagent
+            in_all = amounts.shown(total._replace(choice=""))
+            rows.append([name, in_all, " or ".join(dict.fromkeys(filter(None, forms)))])
+    columns = [Column("Reagent"), Column("In all"), Column("Worked out for", is_prose=True)]
+    return [
+        *(Text(caution, WARNING) for caution in amounts.round_cautions(state)),
+        Text("These runs need", SUBHEADING),
+        Table(columns, rows),
+    ]
+
+
+def _form_of(state: State, run: RunRecord, name: str, total: Amount) -> str:
+    """What the amounts take the bottle to hold, if this run draws on it."""
+    recipe, amount = state.recipe(run), state.amounts(run).get(name)
+    if amount is None or (amount.choice, amount.unit) != (total.choice, total.unit):
+        return ""
+    reagent = next(each for each in recipe.reagents if each.name == name)
+    numbers = recipe.numbers(reagent, run.actual)
+    stated = (key for key in _FORMS if numbers.get(key, 0) > 0)
+    words = ", ".join(_FORMS[key].format(f"{numbers[key]:.6g}") for key in stated)
+    pure_mg = numbers.get("stock", 0) * numbers.get("molar_mass", 0)
+    if pure_mg > 0:
+        in_a_ml = Amount(pure_mg * 100 / numbers.get("purity", 100), "mg")
+        words += f": {amounts.shown(in_a_ml)} in each mL"
+    return words
+
+
+def _weighing(state: State, runs: list[RunRecord], body: list[RunColumn]) -> Table:
+    """With room beside each amount for what the balance showed."""
+    columns = [*label_columns(state, runs, own.RUN, own.WELL), *body]
+    rows = [[column.text(run) for column in columns] for run in runs]
+    return Table([Column(each.heading) for each in columns], rows, _READABLE, _LOW_ROW)
+
+
 def _table(state: State, runs: list[RunRecord], body: list[RunColumn]) -> Table:
     columns = [
         *label_columns(state, runs, own.RUN, own.WELL, own.POINT),
         *body,
         *label_columns(state, runs, own.WHY, own.NOTES),
     ]
-    return _form(columns, runs, _WRITING_HEIGHT * (0.6 if any(run.well for run in runs) else 1))
+    return _form(columns, runs, _LOW_ROW if any(run.well for run in runs) else _WRITING_HEIGHT)
 
 
 def _form(columns: list[RunColumn], runs: list[RunRecord], height: float) -> Table:
@@ -132,7 +197,7 @@ def _card(state: State, run: RunRecord, body: list[RunColumn]) -> list[Block]:
     lines = [(each.heading, each.text(run), "") for each in body if not each.is_entry]
     half = (len(lines) + 1) // 2
     pairs = zip_longest(lines[:half], lines[half:], fillvalue=("", "", ""))
-    columns = [Column("Factor", is_prose=True), Column("Set to"), Column("As run", least=44)] * 2
+    columns = [Column("What", is_prose=True), Column("Plan"), Column("As run", least=44)] * 2
     number, notes = label_columns(state, [run], own.RUN, own.NOTES)
     names = (
         f"Run {run.id}",

@@ -2,15 +2,19 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from labopt.record.state import RunRecord, State
-from labopt.setup.recipe import Amount
+from labopt.setup.parts import Point
+from labopt.setup.recipe import Amount, Recipe
+from labopt.wording import number, runs_named
 
 UNITS = {"mg": ("mg", "g", "kg"), "µL": ("µL", "mL", "L")}  # each a thousand times the last
 _DIGITS = {"mg": 4, "µL": 3}  # a balance is read more finely than a pipette is set
 _LEAST_DIGITS = 2
 _FINEST_DECIMALS = 1  # 0.1 mg, 0.1 µL
+_LEAST = {"mg": (1.0, "weigh"), "µL": (2.0, "pipette")}
+_HANDY_VOLUME = 20  # µL
 
 
 def size_of(unit: str) -> int:
@@ -47,7 +51,7 @@ def totals(state: State, runs: Iterable[RunRecord]) -> dict[str, list[Amount]]:
     sums: dict[str, dict[Amount, float]] = defaultdict(lambda: defaultdict(float))
     for run in runs:
         for reagent, amount in state.amounts(run).items():
-            sums[reagent][amount._replace(value=0)] += amount.value
+            sums[reagent][Amount(0, amount.unit, amount.choice)] += amount.value
     return {
         reagent: [kind._replace(value=total) for kind, total in kinds.items() if total]
         for reagent, kinds in sums.items()
@@ -61,3 +65,50 @@ def needed(state: State, runs: Iterable[RunRecord]) -> str:
         for reagent, kinds in totals(state, runs).items()
         for total in kinds
     )
+
+
+def cautions(recipe: Recipe, points: Mapping[int, Point]) -> list[str]:
+    """What cannot be made as written. `points` are by run; 0 stands for an example."""
+    vials = {run: recipe.vial(point) for run, point in points.items()}
+    sentences = []
+    for name in (reagent.name for reagent in recipe.reagents):
+        if lacking := [run for run, vial in vials.items() if name not in vial.amounts]:
+            sentences.append(f"{name} has no amount{_in(lacking)}: check its formulas.")
+        amounts = {run: vial.amounts[name] for run, vial in vials.items() if run not in lacking}
+        for unit, (least, verb) in _LEAST.items():
+            small = {run: a for run, a in amounts.items() if a.unit == unit and 0 < a.value < least}
+            if small:
+                smallest = min(small.values())
+                sentences.append(
+                    f"{name} is too little to {verb}{_in([*small])} "
+                    f"({'down to ' * (len(set(small.values())) > 1)}{shown(smallest)}). "
+                    f"{_stock_for(smallest)}"
+                )
+    if overfull := {run: vial.excess for run, vial in vials.items() if vial.excess}:
+        most = shown(Amount(max(overfull.values()), "µL"))
+        sentences.append(
+            f"The liquids exceed the volume{_in([*overfull])}, by {'up to ' * (len(overfull) > 1)}"
+            f"{most}. Use a stronger stock or a lower molarity."
+        )
+    return sentences
+
+
+def round_cautions(state: State) -> list[str]:
+    """For the runs that are yet to be made."""
+    waiting = {run.id: run.point for run in state.pending if run.is_untouched}
+    return cautions(state.setup.recipe, waiting) if state.setup.reagents else []
+
+
+def _in(runs: list[int]) -> str:
+    return f" in {runs_named(runs)}" if any(runs) else ""
+
+
+def _stock_for(amount: Amount) -> str:
+    """The strongest of 1, 2, 5, 10 ... that leaves enough to pipette well."""
+    if not amount.mmol > 0:
+        return "Use a stock solution."
+    strongest = 1000 * amount.mmol / _HANDY_VOLUME
+    decade = 10.0 ** math.floor(math.log10(strongest))
+    strength = decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= strongest)
+    volume = shown(Amount(1000 * amount.mmol / strength, "µL"))
+    return f"As a stock solution of {number(strength)} mol/L it would be {volume}."

@@ -8,17 +8,20 @@ from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
 from labopt.editing.entries import takes_value
+from labopt.editing.overtyped_amounts import setting_for
 from labopt.record.state import RunRecord, State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Observation, Quantity, Response, Value
 from labopt.setup.recipe import Amount
+from labopt.setup.units import converter
 from labopt.strategies.sentences import purpose
 from labopt.tables import amounts
 from labopt.tables import own_columns as own
-from labopt.tables.values import Reading, is_pass_fail, read_for
-from labopt.wording import cell, typed_remark
+from labopt.tables.values import Reading, is_pass_fail, read_for, read_value, unit_after
+from labopt.wording import cell, typed_remark, with_unit
 
 Role = Literal["setting", "amount", "observation", "response", "label"]
+_DIALLED_UNITS = ("°C", "min", "bar", "mL/min", "rpm")  # no amount stands for such a setting
 
 
 class RunColumn:
@@ -112,6 +115,21 @@ class AmountColumn(RunColumn):
         amount = self.amount(run)
         return None if amount is None else float(amounts.digits(amount, self.part.unit))
 
+    def read(self, text: str) -> Reading:
+        """It may be in another unit, as a balance gives it: 0.1013 g."""
+        stated = unit_after(text)
+        convert = converter(stated, self.part.unit) if stated else None
+        reading = read_value(text, stated if convert else self.part.unit)
+        if convert and reading.value is not None:
+            return Reading("number", convert(reading.value))
+        return reading
+
+    def setting_for(self, run: RunRecord, weighed: float) -> tuple[Factor, float] | None:
+        return setting_for(self.state, run, self.reagent, weighed * amounts.size_of(self.part.unit))
+
+    def note_of(self, run: RunRecord, weighed: float) -> str:
+        return f"{self.reagent} {self.show(weighed)} in place of {cell(self.value(run))}"
+
     def choice(self, run: RunRecord) -> str:
         amount = self.amount(run)
         return amount.choice if amount else ""
@@ -120,7 +138,7 @@ class AmountColumn(RunColumn):
         amount = self.amount(run)
         if amount is None:
             return ""
-        return f"{amount.choice} {amounts.digits(amount, self.part.unit)}".lstrip()
+        return ": ".join(filter(None, [amount.choice, amounts.digits(amount, self.part.unit)]))
 
 
 @dataclass(frozen=True)
@@ -176,14 +194,22 @@ class ResponseColumn(RunColumn):
 
     def text(self, run: RunRecord) -> str:
         value = self.value(run)
-        if value is not None and is_pass_fail(self.part):
+        if value is None:
+            return ""
+        if is_pass_fail(self.part):
             return self.show(value)
-        return cell(value) if value == run.entered[self.index] else _calculated(value)
+        return cell(value) if value == run.entered[self.index] else brief(value)
 
     def typed(self, run: RunRecord) -> str:
         value, typed = self.value(run), run.typed[self.index]
         is_plain = is_pass_fail(self.part) and self.read(typed).value == value
         return "" if is_plain or value != run.entered[self.index] else typed_remark(typed, value)
+
+    def sentence(self, run: RunRecord) -> str:
+        """Of a calculated value, or why there is none."""
+        if self.index in run.no_value:
+            return f"{self.problem(run)}."
+        return f"{self.part.name} is {with_unit(self.text(run), self.part.unit)}."
 
     def readings(self, run: RunRecord) -> tuple[float, ...]:
         return run.readings.get(self.index, ())
@@ -242,12 +268,23 @@ def amount_columns(state: State, runs: Sequence[RunRecord]) -> list[AmountColumn
     ]
 
 
-def for_the_balance(state: State, columns: Sequence[RunColumn]) -> list[RunColumn]:
+def for_the_balance(
+    state: State, runs: Sequence[RunRecord], columns: Sequence[RunColumn]
+) -> list[RunColumn]:
     """Without the settings that the amounts stand for."""
-    recipe, setup = state.setup.recipe, state.setup
-    weighed = {setup.factors[at] for each in setup.reagents for at in recipe.factors_of(each)}
-    # A choice may do more than set an amount, so it stays.
-    return [column for column in columns if column.is_text or column.part not in weighed]
+    setup = state.setup
+    weighed = {at for reagent in setup.reagents for at in setup.recipe.factors_of(reagent)}
+
+    def is_implied(column: SettingColumn) -> bool:
+        if not column.is_text:
+            is_dialled = any(converter(column.part.unit, unit) for unit in _DIALLED_UNITS)
+            return column.index in weighed and not is_dialled
+        return all(
+            column.value(run) in {amount.choice for amount in state.amounts(run).values()}
+            for run in runs
+        )
+
+    return [c for c in columns if not (isinstance(c, SettingColumn) and is_implied(c))]
 
 
 def label_columns(state: State, runs: Sequence[RunRecord], *names: str) -> Iterator[RunColumn]:
@@ -271,10 +308,8 @@ def label_columns(state: State, runs: Sequence[RunRecord], *names: str) -> Itera
             yield LabelColumn(Quantity(name), values[name], words.get(name))
 
 
-def _calculated(value: float | None) -> str:
+def brief(value: float) -> str:
     """Four digits, or all those before the point."""
-    if value is None:
-        return ""
     return cell(round(value) if abs(value) >= 1000 else float(f"{value:.4g}"))
 
 

@@ -8,6 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from labopt.gui.actions import Actions
+from labopt.gui.bench.amounts_switch import AmountsSwitch
 from labopt.gui.bench.runs_table import RunTable
 from labopt.gui.session import Session
 from labopt.gui.widgets.basic import label, row, tooltip
@@ -52,6 +53,8 @@ class AllRuns(QWidget):
         self.filter.textChanged.connect(self.arrange)
         self.filter.returnPressed.connect(self.table.setFocus)
         self.count = label(role="muted", wrap=False)
+        self.view = AmountsSwitch(session, "all runs show", "settings")
+        self.view.switched.connect(self._show_other_columns)
         header = self.table.horizontalHeader()
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
@@ -59,7 +62,7 @@ class AllRuns(QWidget):
         header.sortIndicatorChanged.connect(self.arrange)
         header.sectionPressed.disconnect()  # a click sorts; it must not move the cursor
         layout = QVBoxLayout(self)
-        layout.addLayout(row(self.filter, self.count))
+        layout.addLayout(row(self.filter, self.count, self.view))
         layout.addWidget(self.table)
         layout.addLayout(row(*(actions.button(*pair) for pair in _BUTTONS.items()), None))
 
@@ -74,6 +77,8 @@ class AllRuns(QWidget):
     def arrange(self) -> None:
         state, table, header = self._session.state, self.table, self.table.horizontalHeader()
         self._arranged, ids = state, list(state.runs)
+        table.shows_amounts = self.view.shows_amounts
+        self.view.setVisible(self.view.is_of_use)
         table.refresh()  # the columns and cells to go by
         by, terms = header.sortIndicatorSection(), _SEPARATOR.split(self.filter.text())
         tests = [_test(term.strip(), table.rows.columns) for term in terms if term.strip()]
@@ -89,6 +94,11 @@ class AllRuns(QWidget):
         table.show_runs(ids)
         total = counted(len(state.runs), "run")
         self.count.setText(f"{len(ids):,} of {total}" if tests else total)
+
+    def _show_other_columns(self) -> None:
+        self.table.finish_typing()
+        self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.arrange()
 
     def show_run(self, run: int) -> None:
         if run not in self.table.rows.keys:

@@ -18,7 +18,8 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.definition import PLATE_ROWS
 from labopt.setup.parts import Point
 from labopt.strategies import sentences
-from labopt.tables.run_table import RunColumn, run_columns
+from labopt.tables import amounts
+from labopt.tables.run_table import ResponseColumn, RunColumn, run_columns
 from labopt.wording import isolated, runs_named
 
 _DEEPEST_TINT = 0.3  # of the best result; text must stay readable on it
@@ -55,7 +56,7 @@ class PlatePage(QWidget):
         in_wells = [state.runs[run] for run in ids if state.runs[run].well]
         plate_before = self.round.currentText()
         _offer(self.round, [_plate_of(run) for run in in_wells])
-        _offer(self.response, [response.heading for response in state.setup.responses])
+        _offer(self.response, [column.heading for column in _on_offer(state)])
         if self.round.currentText() != plate_before:
             self.response.setCurrentIndex(0)
         shown = [run for run in in_wells if _plate_of(run) == self.round.currentText()]
@@ -63,10 +64,12 @@ class PlatePage(QWidget):
         self.grid.show_plate({run.well: run.id for run in shown}, self.response.currentIndex())
         self._describe()
 
-    def turn_to(self, run: RunRecord, position: int) -> None:
-        """Show that run's plate, for that response."""
+    def turn_to(self, run: RunRecord, name: str = "") -> None:
+        """Show that run's plate, for the response or observation of that name."""
         self.round.setCurrentText(_plate_of(run))
-        self.response.setCurrentIndex(position)
+        if name:
+            names = [column.part.name for column in _on_offer(self._session.state)]
+            self.response.setCurrentIndex(names.index(name))
         self.show_runs(self._ids)
 
     def _take_choice(self) -> None:
@@ -81,6 +84,12 @@ class PlatePage(QWidget):
         index = self.grid.currentIndex()
         tip = self.grid.rows.cell(index.row(), index.column()).tip if index.isValid() else ""
         self.caption.show_text(elsewhere + tip)
+
+
+def _on_offer(state: State) -> list[RunColumn]:
+    """What a well can show: first all that is typed, and then what is calculated."""
+    columns = [each for each in run_columns(state) if each.role in ("observation", "response")]
+    return sorted(columns, key=lambda column: not column.is_entry)
 
 
 def _plate_of(run: RunRecord) -> str:
@@ -104,7 +113,7 @@ class PlateGrid(ResultTable):
         self.runs_by_well: dict[str, int] = {}
         self.shades: dict[int, float] = {}  # by run, from 0 (worst) to 1 (best)
         self.marks: dict[int, str] = {}
-        self._position, self._body = 0, list[RunColumn]()
+        self._position = 0
         self.setItemDelegate(_WellDelegate(self))
         self.setSelectionBehavior(self.SelectionBehavior.SelectItems)
         self.setAlternatingRowColors(False)
@@ -131,8 +140,8 @@ class PlateGrid(ResultTable):
         return [self.runs_by_well[well] for well in onward if well in self.runs_by_well]
 
     @property
-    def position(self) -> int:
-        return self._position
+    def column(self) -> RunColumn:
+        return self.body[self._position]
 
     def refresh(self) -> None:
         self.show_plate(self.runs_by_well, self._position)
@@ -140,8 +149,7 @@ class PlateGrid(ResultTable):
     def show_plate(self, runs_by_well: dict[str, int], position: int) -> None:
         state, doubts = self.session.state, doubts_of(self.session)
         self.runs_by_well, self._position = runs_by_well, position
-        self._body = run_columns(state, [state.runs[run] for run in runs_by_well.values()])
-        self.entries = [column for column in self._body if column.is_entry]
+        self.body = _on_offer(state)
         shades_before, self.shades = self.shades, self._shades()
         height, width = state.setup.plate or (0, 0)
         columns = [Column(str(number), "", True, *_WELL_LETTERS) for number in range(1, width + 1)]
@@ -173,26 +181,29 @@ class PlateGrid(ResultTable):
             self.go_to_run(found[0])
 
     def typed_elsewhere(self, text: str) -> None:
-        prompts.tell(self, f"Well {self.current_well} has no run in this round.", typed=text)
+        why = f"Well {self.current_well} has no run in this round."
+        if self.current_run:
+            why = f"{self.column.part.name} is not typed: it is calculated."
+        prompts.tell(self, why, typed=text)
 
     def _well(self, state: State, run: RunRecord, position: int, doubt: Doubt | None) -> Cell:
-        result = self.cell_of(run, self.entries[position])
+        result = self.cell_of(run, position)
         parts = (
             f"{run.well} · run {run.id}",
             state.setup.space.describe(run.actual),
+            amounts.needed(state, [run]),
             sentences.purpose(run),
-            remarks_cell(run, self._body, doubt).text,
+            remarks_cell(run, self.body, doubt).text,
         )
         tone = result.tone or ("warning" if doubt else "")
         return Cell(result.text, " · ".join(part for part in parts if part), tone, result.slot)
 
     def _shades(self) -> dict[int, float]:
-        state = self.session.state
-        response = state.setup.responses[self._position]
-        runs = (state.runs[run] for run in self.runs_by_well.values())
-        values = {
-            r.id: v for r in runs if r.is_data and (v := r.values[self._position]) is not None
-        }
+        state, column = self.session.state, self.column
+        if not isinstance(column, ResponseColumn):
+            return {}
+        response, runs = column.part, (state.runs[run] for run in self.runs_by_well.values())
+        values = {r.id: v for r in runs if r.is_data and (v := column.value(r)) is not None}
         if response.goal == "target":
             merits = {run: -abs(value - (response.target or 0)) for run, value in values.items()}
         else:
@@ -212,8 +223,8 @@ class _WellDelegate(EntryDelegate):
         grid, metrics = self._table, option.fontMetrics
         cell, box = grid.rows.cell(index.row(), index.column()), option.rect.adjusted(2, 2, -2, -2)
         painter.save()
-        if cell.slot:
-            run = grid.session.state.runs[cell.slot[0]]
+        well = f"{grid.rows.keys[index.row()]}{index.column() + 1}"
+        if run := grid.session.state.runs.get(grid.runs_by_well.get(well, 0)):
             shade = _DEEPEST_TINT * grid.shades.get(run.id, 0.0)
             painter.fillRect(box.adjusted(1, 1, -1, -1), theme.tint("good", shade))
             inside = box.adjusted(4, 2, -4, -2)

@@ -14,10 +14,10 @@ from labopt.gui.bench.runs_table import POINT_TIP
 from labopt.gui.session import Session
 from labopt.gui.widgets.basic import ElidedLabel, row, tooltip
 from labopt.gui.widgets.table import Cell, Column, Table
-from labopt.record.state import State
+from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Quantity
 from labopt.strategies.stage_description import Need, StageDescription, describe, stage_summaries
-from labopt.tables.run_table import run_columns
+from labopt.tables.run_table import RunColumn, brief, run_columns
 from labopt.wording import cell, rounded, shown_mean
 
 SIGMA_TIP = (
@@ -115,7 +115,7 @@ class PointTable(Table):
         predicted = replace(Column.of(Quantity("Predicted", under)), tip=_PREDICTED_TIP)
         settings = [*map(Column.of, setup.factors)]
         measures = [
-            Column("Results", f"{first.heading} of each replicate", True, 6, 16),
+            Column("Results", f"{first.heading} of each replicate", True, 6, 12),
             *(means if has_several else [Column(f"Mean\n{under}".strip(), _MEAN_TIP)]),
             Column("n", "How many replicates have a result", least_letters=1),
             Column(sigma, SIGMA_TIP, least_letters=15 if method.asks_sigma else 6),
@@ -134,7 +134,7 @@ class PointTable(Table):
             tone = "" if (need and need.is_run) or is_pivot else "muted"
             still_open = [run.id for run in state.pending if run.replicate_of == point]
             runs = ", ".join(map(str, sorted({*summary.runs, *still_open}))) or "–"
-            results = (first.text(state.runs[run]) for run in summary.runs)
+            results = (_result(first, state.runs[run]) for run in summary.runs)
             each_mean = zip(summary.means, summary.errors, summary.counts, strict=True)
             cells = [
                 Cell("; ".join(filter(None, results)), tone=tone),
@@ -179,6 +179,11 @@ def _own_results(state: State, points: list[Point], compared: list[Point]) -> di
     others = [point for point in points if point not in compared]
     summaries = evidence_of(state).summaries((p, state.replicates.get(p, ())) for p in others)
     return dict(zip(compared + others, stage_summaries(state, compared) + summaries, strict=True))
+
+
+def _result(column: RunColumn, run: RunRecord) -> str:
+    value = column.value(run)
+    return column.text(run) if value is None or column.is_text else brief(float(value))
 
 
 def _predicted(state: State, value: float | None) -> Cell:

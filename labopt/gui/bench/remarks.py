@@ -19,6 +19,8 @@ def doubts_of(session: Session) -> dict[int, Doubt]:
 
 def mark_of(run: RunRecord, doubt: Doubt | None) -> str:
     """For beside its number, since the remarks may be scrolled out of sight."""
+    if run.status == "valid" and run.no_value:
+        return " ⚠"
     return " ✕" if not run.is_live else " ⚠" if doubt else ""
 
 

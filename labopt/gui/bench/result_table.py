@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
 
-from labopt.gui.bench import typed_results
+from labopt.gui.bench import typed_amounts, typed_results
 from labopt.gui.session import Session
 from labopt.gui.widgets.entry_table import EntryTable
 from labopt.gui.widgets.table import Cell
 from labopt.record.state import RunRecord
 from labopt.setup.parts import Point
-from labopt.tables.run_table import RunColumn
+from labopt.tables.run_table import AmountColumn, RunColumn
 from labopt.wording import cell, quoted
 
 
@@ -21,7 +21,7 @@ class ResultTable(EntryTable):
     def __init__(self, session: Session, name: str) -> None:
         super().__init__(name)
         self.session = session
-        self.entries: Sequence[RunColumn] = ()  # the columns that a slot's position counts
+        self.body: Sequence[RunColumn] = ()  # a slot's position counts these
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
     @property
@@ -34,10 +34,19 @@ class ResultTable(EntryTable):
         raise NotImplementedError
 
     @property
+    def entries(self) -> list[RunColumn]:
+        return [column for column in self.body if column.is_entry]
+
+    @property
+    def column(self) -> RunColumn | None:
+        """The one that the cursor is on, if something can be typed there."""
+        slot = self.slot_at(self.currentIndex())
+        return self.body[slot[1]] if slot else None
+
+    @property
     def position(self) -> int:
         """Among the entries, of the one that the cursor is on."""
-        slot = self.slot_at(self.currentIndex())
-        return slot[1] if slot else 0
+        return self.entries.index(self.column) if self.column in self.entries else 0
 
     @property
     def current_point(self) -> Point | None:
@@ -49,41 +58,51 @@ class ResultTable(EntryTable):
         raise NotImplementedError
 
     def entry_text(self, key: int, position: int) -> str:
-        run, column = self.session.state.runs[key], self.entries[position]
+        run, column = self.session.state.runs[key], self.body[position]
         stored = "; ".join(map(cell, column.readings(run))) or column.text(run)
+        if column.role == "amount":
+            stored = cell(column.value(run))  # without the name of its choice
         return self.session.typing.unstored(key, column) or stored
 
     def is_wanted(self, key: int, position: int) -> bool:
-        run = self.session.state.runs[key]
-        return run.is_open and run.values[position] is None and position not in run.excused
+        run, column = self.session.state.runs[key], self.body[position]
+        return run.is_open and column.is_entry and column.part.name in run.awaited
+
+    def is_boxed(self, key: int, position: int) -> bool:
+        return self.body[position].role != "amount"
 
     def take(self, key: int, position: int, text: str) -> bool:
         if len(text.strip().splitlines()) > 1 or "\t" in text.strip():
             self.block_typed.emit(text)
             return False
-        before = self.session.journal
-        is_taken = typed_results.take(self.session, key, self.entries[position], text)
+        before, column = self.session.journal, self.body[position]
+        if isinstance(column, AmountColumn):
+            is_taken = typed_amounts.take(self.session, key, column, text)
+        else:
+            is_taken = typed_results.take(self.session, key, column, text)
         if not is_taken or self.session.journal is before:  # a change has shown itself already
             self.refresh()
         return is_taken
 
     def erase(self, key: int, position: int) -> None:
-        typed_results.erase(self.session, key, self.entries[position])
-        self.refresh()
+        if self.is_boxed(key, position):
+            typed_results.erase(self.session, key, self.body[position])
+            self.refresh()
 
     def typing_changed(self, is_under_way: bool) -> None:
         self.session.typing.is_under_way = is_under_way
 
-    def cell_of(self, run: RunRecord, column: RunColumn) -> Cell:
-        slot = (run.id, self.entries.index(column)) if column in self.entries else None
-        text, tone = column.text(run), "" if run.is_live else "muted"
-        if (unstored := self.session.typing.unstored(run.id, column)) is not None:
+    def cell_of(self, run: RunRecord, position: int) -> Cell:
+        column = self.body[position]
+        slot = (run.id, position) if column.accepts(run) else None
+        text, tone = column.text(run), "" if run.is_live or run.status == "valid" else "muted"
+        if column.role != "amount" and (unstored := self.session.typing.unstored(run.id, column)):
             # The stored value comes first: a long text is cut short at its end.
             shown = f"{text} stored ⚠ {unstored}" if text else f"⚠ {unstored}"
             tip = f"{quoted(unstored)} is not stored. Retype it, or press Delete to drop it."
             return Cell(shown, tip, "problem", slot)
         if problem := column.problem(run):
-            return Cell(text, f"{problem}.", "problem", slot)
+            return Cell(text or "no value", f"{problem}.", "problem", slot)
         if (planned := column.planned(run)) is not None:
             return Cell(f"{text}*", f"As run; planned {cell(planned)}", tone, slot)
         typed = column.typed(run)

@@ -3,13 +3,16 @@
 from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
 from labopt.analysis.troubles.warnings import impossible_percentage
-from labopt.editing.entries import Entry, enter, point_from
+from labopt.editing.entries import Entry, enter
 from labopt.errors import InputError
 from labopt.gui.widgets.prompts import FormDialog
 from labopt.record import events as ev
+from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Point, Quantity, Response, Value
-from labopt.tables.values import read_result, read_value
+from labopt.setup.parts import Point, Quantity, Value
+from labopt.tables import amounts
+from labopt.tables.run_table import ResponseColumn, run_columns
+from labopt.tables.values import is_pass_fail, read_for
 from labopt.wording import cell
 
 _STATUSES = {
@@ -66,7 +69,7 @@ class _RunDialog(FormDialog):
         return {
             factor.name: field.currentText()
             if isinstance(field, QComboBox)
-            else _number(field, factor)
+            else _value(field.text(), factor)
             for factor, field in zip(self.state.setup.factors, self.settings, strict=True)
         }
 
@@ -122,35 +125,48 @@ class AddRunDialog(_RunDialog):
         text = "Your own runs inform the estimate of the best, and do not count against the budget."
         super().__init__(parent, state, "Add a run of your own", text, "Add")
         self.add_settings(like)
-        self.results = []
-        for response in state.setup.responses:
-            field = QLineEdit(placeholderText="Leave empty to run it later")
+        self.results = {each: QLineEdit() for each in run_columns(state) if each.is_entry}
+        for column, field in self.results.items():
+            how = "yes or no; or leave" if is_pass_fail(column.part) else "Leave"
+            field.setPlaceholderText(f"{how} empty to give it later")
             field.textChanged.connect(self.check)
-            self.results.append(field)
-            self.add(response.heading, field)
+            self.add(column.heading, field)
         self.add("Note", self.note)
         self.note.textChanged.connect(self.check)
         self.check()
 
     def entry(self) -> Entry:
-        pairs = zip(self.state.setup.responses, self.results, strict=True)
-        filled = [(response, field) for response, field in pairs if field.text().strip()]
-        readings = {r.name: read_result(field.text(), r.unit).readings for r, field in filled}
+        texts = {column: field.text().strip() for column, field in self.results.items()}
+        filled = {column: text for column, text in texts.items() if text}
         return Entry(
-            values={response.name: _number(field, response) for response, field in filled},
-            readings={name: several for name, several in readings.items() if several},
-            typed={response.name: field.text().strip() for response, field in filled},
+            values={each.part.name: _value(text, each.part) for each, text in filled.items()},
+            readings={each.part.name: each.read(text).readings for each, text in filled.items()},
+            typed={each.part.name: text for each, text in filled.items()},
             settings=self.read_settings(),
             note=self.note.toPlainText().strip(),
         )
 
     def remark_on(self, entry: Entry, events: list[ev.Event]) -> str:
+        """What to weigh for it, and what is calculated for it, before it is added."""
+        state = preview(self.state, events)
+        run = state.runs[next(each.run for each in events if isinstance(each, ev.RunAdded))]
+        remarks = [self._remark_on_point(run.point)]
+        for column in run_columns(state):
+            if isinstance(column, ResponseColumn):
+                response, value = column.part, column.value(run)
+                if value is not None and (impossible := impossible_percentage(response, value)):
+                    remarks.append(f"⚠ {impossible}")
+                elif column.index in run.no_value or (value is not None and response.formula):
+                    remarks.append(column.sentence(run))
+        if needed := amounts.needed(state, [run]):
+            remarks += [
+                f"It needs {needed}.",
+                *amounts.cautions(state.setup.recipe, {0: run.point}),
+            ]
+        return " ".join(filter(None, remarks))
+
+    def _remark_on_point(self, point: Point) -> str:
         setup = self.state.setup
-        point = point_from(setup, entry.settings)
-        for response in setup.responses:
-            value = entry.values.get(response.name)
-            if isinstance(value, float) and (impossible := impossible_percentage(response, value)):
-                return f"⚠ {impossible}"
         if point in self.state.point_names:
             return f"This is a replicate of {self.state.point_names[point]}."
         if not setup.space.allows(point):
@@ -175,10 +191,11 @@ def consequences(entry: Entry, events: list[ev.Event]) -> str:
     return " ".join(remarks)
 
 
-def _number(field: QLineEdit, quantity: Quantity) -> float:
-    read = read_result if isinstance(quantity, Response) else read_value
-    reading = read(field.text(), quantity.unit)
-    if reading.kind != "number" or reading.value is None:
+def _value(text: str, quantity: Quantity) -> Value:
+    reading = read_for(quantity, text, quantity.unit)
+    if reading.kind == "label":
+        return text
+    if reading.value is None:
         cause = "type a number." if reading.kind == "blank" else reading.message
         raise InputError(f"{quantity.name}: {cause}")
     return reading.value

@@ -9,9 +9,16 @@ from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.table import Cell, Column, Index
-from labopt.setup.parts import Point
+from labopt.setup.parts import Point, Response
 from labopt.tables import own_columns as own
-from labopt.tables.run_table import RunColumn, label_columns, run_columns
+from labopt.tables.run_table import (
+    AmountColumn,
+    ObservationColumn,
+    RunColumn,
+    for_the_balance,
+    label_columns,
+    run_columns,
+)
 
 POINT_TIP = "Runs at the same settings are replicates of one point. The plots name it so."
 _WHY_TIP = (
@@ -25,7 +32,7 @@ _REMARKS = Column("Remarks", "Status, readings, as-run settings and notes", True
 class RunTable(ResultTable):
     def __init__(self, session: Session, name: str, *, lists_all: bool) -> None:
         super().__init__(session, name)
-        self._lists_all = lists_all
+        self._lists_all, self.shows_amounts = lists_all, False
         self.entry_columns: list[int] = []
         self.doubleClicked.connect(self._edit_unless_entry)
         self.verticalHeader().sectionClicked.connect(self.go_to_entry)
@@ -41,7 +48,7 @@ class RunTable(ResultTable):
 
     @property
     def cursor_column(self) -> int:
-        return self.entry_columns[self.position]
+        return self.entry_columns[self.position] if self.entry_columns else 0
 
     def point_of(self, key: Any) -> Point | None:
         run = self.session.state.runs.get(key)
@@ -57,17 +64,18 @@ class RunTable(ResultTable):
         state, doubts = self.session.state, doubts_of(self.session)
         runs = [state.runs[run] for run in (state.runs if self._lists_all else ids)]
         places = (own.ROUND, own.POINT) if self._lists_all else ()
-        body = [*label_columns(state, runs, own.WELL), *run_columns(state, runs)]
+        body = run_columns(state, runs if self.shows_amounts else ())
+        body = for_the_balance(state, runs, body) if self.shows_amounts else body
+        self.body = body = [*label_columns(state, runs, own.WELL), *body]
         labels = [*label_columns(state, runs, own.WHY, *places)]
-        self.entries = [column for column in body if column.is_entry]
-        self.entry_columns = [body.index(column) for column in self.entries]
+        self.entry_columns = [at for at, column in enumerate(body) if column.is_entry]
         headings = [*map(_heading, (*body, *labels)), _REMARKS]
 
         def build(run_id: int) -> list[Cell]:
             run = state.runs[run_id]
             at_point = f"at point {state.point_names[run.replicate_of]}"
             return [
-                *(self.cell_of(run, column) for column in body),
+                *(self.cell_of(run, position) for position in range(len(body))),
                 *(Cell(text := each.text(run), f"{text}, {at_point}", "muted") for each in labels),
                 remarks_cell(run, body, doubts.get(run_id)),
             ]
@@ -76,18 +84,28 @@ class RunTable(ResultTable):
         self.show_rows(headings, ids, build)
 
     def move_on(self) -> None:
-        """After a correction among all runs, a jump to the open ones would lose the place."""
-        here = self.currentIndex()
-        if not self._lists_all:
-            super().move_on()
-        elif (below := here.siblingAtRow(here.row() + 1)).isValid():
+        """Among all runs, a jump to the open ones would lose the place.
+
+        So it would in a column that no run waits for, such as a notebook's page.
+        """
+        here, column, setup = self.currentIndex(), self.column, self.session.state.setup
+        below = here.siblingAtRow(here.row() + 1)
+        is_optional = isinstance(column, AmountColumn) or (
+            isinstance(column, ObservationColumn) and column.index not in setup.needed_observations
+        )
+        if below.isValid() and (self._lists_all or is_optional):
             self.setCurrentIndex(below)
+        elif not self._lists_all:
+            super().move_on()
 
     def typed_elsewhere(self, text: str) -> None:
         question = (
             f"This cell of run {self.current_run} is not for its result. Results go in the boxed "
             "cell; as-run settings and notes go under Edit run."
         )
+        at = self.currentIndex().column()
+        if at < len(self.body) and isinstance(part := self.body[at].part, Response):
+            question = f"{part.name} is not typed: it is calculated as {part.formula}."
         answer = prompts.ask(self, question, ["Go to its result", "Edit run…"], typed=text)
         if answer == "Edit run…":
             self.edit_wanted.emit()
@@ -102,4 +120,9 @@ class RunTable(ResultTable):
 def _heading(column: RunColumn) -> Column:
     heading = Column.of(column.part, least_letters=7 if column.is_entry else 3)
     tip = _LABEL_TIPS.get(column.heading, "") if column.role == "label" else heading.tip
-    return replace(heading, tip=tip, is_text=column.is_text)
+    if isinstance(column.part, Response) and column.part.formula:
+        tip = f"{tip}, calculated as {column.part.formula}"
+    # One reagent or peak area is told from another only by its name.
+    is_whole = column.role in ("amount", "observation")
+    title = heading.title if column.part.unit else heading.title.replace(" ", "\n", is_whole)
+    return replace(heading, title=title, tip=tip, is_text=column.is_text, keeps_title=is_whole)

@@ -5,6 +5,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
 
 from labopt.gui.actions import Actions
+from labopt.gui.bench.amounts_switch import AmountsSwitch
 from labopt.gui.bench.plate import PlatePage
 from labopt.gui.bench.points_table import SIGMA_TIP, PointsPanel
 from labopt.gui.bench.result_table import ResultTable
@@ -14,6 +15,7 @@ from labopt.gui.widgets import prompts
 from labopt.gui.widgets.basic import WrappedLabel, button, is_typing, row
 from labopt.record.state import RunRecord, State
 from labopt.strategies import sentences
+from labopt.tables import amounts
 
 _WITHOUT_WAITING = ("plan_more", "skip_open", "replan")
 _FIRST_CLAIM = 100  # on the height
@@ -35,6 +37,10 @@ class Bench(QWidget):
         self.points = PointsPanel(session)
         self.switch = button("", self._switch, "The same runs, on their plate or as a list.")
         self.switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.view = AmountsSwitch(session, "bench shows", "amounts")
+        self.view.switched.connect(self._show_other_columns)
+        self.needs = WrappedLabel("small", most_lines=2)
+        self.cautions = WrappedLabel("warning", most_lines=3)
         self.not_back = actions.menu_button("Runs not back", _WITHOUT_WAITING)
         self.next_round = actions.button("next_round", "Next round", "primary")
         self.next_round.setAutoDefault(True)  # Enter presses it
@@ -49,13 +55,15 @@ class Bench(QWidget):
         heading.setSpacing(2)
         heading.addWidget(self.sentence)
         heading.addWidget(self.task)
-        top = row(heading, self.switch)
+        top = row(heading, self.view, self.switch)
         top.setStretch(0, 1)
         forward: tuple[QPushButton, ...] = self.not_back, self.next_round, self.go_on, self.restart
         layout = QVBoxLayout(self)
         layout.addLayout(top)
         layout.addWidget(self.runs, _FIRST_CLAIM)
         layout.addWidget(self.plate, _FIRST_CLAIM)
+        layout.addWidget(self.needs)
+        layout.addWidget(self.cautions)
         layout.addWidget(self.points, 1)
         layout.addStretch()
         layout.addLayout(
@@ -81,6 +89,7 @@ class Bench(QWidget):
         self.sentence.show_text(sentences.plain(state))
         self.task.show_text(_method(state), SIGMA_TIP)
         self._show_runs(state)
+        self._show_needs(state)
         self.points.refresh()
         ending = state.ended.reason if state.ended else ""
         self.not_back.setVisible(bool(state.pending) and not ending)
@@ -93,9 +102,9 @@ class Bench(QWidget):
         if self.table.go_to_wanted() or self.table is self.runs:
             return
         if wanted := _first_wanted(self._session.state):
-            run, position = wanted
+            run, name = wanted
             if run.well:
-                self.plate.turn_to(run, position)
+                self.plate.turn_to(run, name)
                 self.table.go_to_wanted()
 
     def show_run(self, run_id: int) -> bool:
@@ -104,7 +113,7 @@ class Bench(QWidget):
             return False
         run, grid = self._session.state.runs[run_id], self.plate.grid
         if self.table is grid and run.well:
-            self.plate.turn_to(run, grid.position)
+            self.plate.turn_to(run)
         if self.table is grid and run_id in grid.runs_by_well.values():
             grid.go_to_run(run_id)
         else:
@@ -128,6 +137,8 @@ class Bench(QWidget):
         is_plate = has_wells and self._prefers_plate
         page = self.plate if is_plate else self.runs
         self._shown, had_focus = ids, self.table.hasFocus()
+        self.runs.shows_amounts = self.view.shows_amounts
+        self.view.setVisible(self.view.is_of_use and not is_plate)
         page.show_runs(ids)
         self._fit_runs()
         self.runs.setHidden(is_plate)
@@ -140,6 +151,22 @@ class Bench(QWidget):
         if before != (ids, self.table):
             self.go_to_wanted()
             self.table.announce_selection()
+
+    def _show_needs(self, state: State) -> None:
+        """The totals stay as they are while the round is typed in."""
+        runs = [run for shown in self._shown if not (run := state.runs[shown]).is_set_aside]
+        needed = amounts.needed(state, runs) if state.setup.reagents and state.pending else ""
+        self.needs.show_text(f"This round needs: {needed}.")
+        self.needs.setVisible(bool(needed))
+        cautions = amounts.round_cautions(state)
+        self.cautions.show_text(" ".join(f"⚠ {caution}" for caution in cautions))
+        self.cautions.setVisible(bool(cautions))
+
+    def _show_other_columns(self) -> None:
+        self.runs.finish_typing()
+        self.refresh()
+        self.runs.go_to_entry(max(self.runs.currentIndex().row(), 0))
+        self.runs.setFocus()
 
     def _fit_runs(self) -> None:
         self.runs.setMaximumHeight(self.runs.height_for(max(len(self._shown), _LEAST_ROWS)))
@@ -156,9 +183,8 @@ class Bench(QWidget):
         if self.next_round.isEnabled():
             self.next_round.setFocus()
         elif self.table is self.plate.grid and (wanted := _first_wanted(state)):
-            run, position = wanted
-            response = state.setup.responses[position].name
-            following = f"{response} in round {run.round}" if run.well else f"run {run.id}"
+            run, name = wanted
+            following = f"{name} in round {run.round}" if run.well else f"run {run.id}"
             question = f"Every well on show has its result. Go on to {following}?"
             if not prompts.ask(self, question, ["Go on"], "Stay here"):
                 return
@@ -180,10 +206,12 @@ class Bench(QWidget):
         ]
 
 
-def _first_wanted(state: State) -> tuple[RunRecord, int] | None:
-    """A run and the position of a response that it lacks: plate by plate, and then the rest."""
-    wanted = [(run, run.values.index(None)) for run in state.pending]
-    return min(wanted, key=lambda pair: (not pair[0].well, pair[0].round, pair[1]), default=None)
+def _first_wanted(state: State) -> tuple[RunRecord, str] | None:
+    """A run and the name of something that it lacks: plate by plate, and then the rest."""
+    most_to_do = min(
+        state.pending, key=lambda r: (not r.well, r.round, -len(r.awaited)), default=None
+    )
+    return (most_to_do, most_to_do.awaited[0]) if most_to_do else None
 
 
 def _method(state: State) -> str:

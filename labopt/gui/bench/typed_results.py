@@ -1,5 +1,6 @@
 """From the text in a result cell to a stored value, asking where the text is in doubt."""
 
+from dataclasses import replace
 from typing import Literal
 
 from PySide6.QtWidgets import QLineEdit
@@ -10,9 +11,9 @@ from labopt.editing import corrections
 from labopt.editing.entries import Entry
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
-from labopt.setup.parts import Response
-from labopt.tables.run_table import RunColumn
-from labopt.tables.values import Reading, read_value
+from labopt.setup.parts import Response, Value
+from labopt.tables.run_table import ResponseColumn, RunColumn, run_columns
+from labopt.tables.values import Reading, is_pass_fail, read_value
 from labopt.wording import number, quoted
 
 Fate = Literal["taken", "dropped", "waiting"]  # waiting text stays in its cell, marked
@@ -47,21 +48,23 @@ def erase(session: Session, run_id: int, column: RunColumn) -> None:
     elif corrections.is_past(session.state, run):
         session.said.emit(f"Run {run_id} is in the past: correct it, or exclude it.", "warning")
     elif session.attempt(lambda: session.campaign.enter([Entry(run_id, {column.part.name: None})])):
-        erased = f"Run {run_id}: {column.part.show(value)} was taken back. Undo restores it."
+        erased = f"Run {run_id}: {column.show(value)} was taken back. Undo restores it."
         session.said.emit(erased, "warning")
 
 
 class _TypedCell:
     def __init__(self, session: Session, run_id: int, column: RunColumn) -> None:
         self._session, self._run, self._column = session, session.state.run(run_id), column
-        self._previous, self._show = column.value(self._run), column.part.show
+        self._previous, self._show = column.value(self._run), column.show
 
     def take(self, text: str) -> Fate:
         reading = self._column.read(text)
         unread: Fate = "waiting" if self._previous is None else "dropped"  # a stored value stands
         if reading.kind == "blank":
             return "taken"
-        if reading.kind == "no_result" and self._previous is None:
+        if reading.kind == "label":
+            return "taken" if text == self._previous else self._store(text, text)
+        if reading.kind == "no_result" and self._column.part.name in self._run.awaited:
             return "taken" if self._note_failure(text) else "waiting"
         if reading.kind in ("no_result", "refused"):
             refusal = f"{reading.message} Nothing was stored."
@@ -91,34 +94,51 @@ class _TypedCell:
         return next(filter(None, (impossible_percentage(part, each) for each in readings)), "")
 
     def _store(
-        self, text: str, value: float, readings: tuple[float, ...], *, is_vouched_for: bool
+        self,
+        text: str,
+        value: Value,
+        readings: tuple[float, ...] = (),
+        is_vouched_for: bool = False,
     ) -> Fate:
         session, run, name = self._session, self._run, self._column.part.name
         reason = self._consent(value)
         if reason is None:
             return "dropped"
-        warning = self._warning(value)
         entry = Entry(run.id, {name: value}, {name: text}, readings={name: readings})
+        entry = replace(entry, vouched=[name] * is_vouched_for)
         if not session.attempt(lambda: session.campaign.enter([entry], reason=reason)):
             self._say(f"{quoted(text)} is not stored.", "problem")
             return "waiting"
         session.typing.note_stored(session.state.runs[run.id], self._column)
-        if is_vouched_for:
-            session.accept(run.id, *session.state.runs[run.id].values)
         instead = "" if self._previous is None else f", in place of {self._column.text(run)}"
-        stored = f"{self._show(value)} stored{instead}. {warning}"
-        self._say(stored.strip(), "warning" if warning else "muted")
+        named = f"{name} " * (self._column.role == "observation")
+        news, warnings = self._what_follows()
+        stored = " ".join([f"{named}{self._show(value)} stored{instead}.", *news, *warnings])
+        self._say(stored, "warning" if warnings else "muted")
         return "taken"
+
+    def _what_follows(self) -> tuple[list[str], list[str]]:
+        """The responses that were calculated anew, and what is odd about any that changed."""
+        state, old, news, warnings = self._session.state, self._run, [], []
+        run = state.runs[old.id]
+        on_log = on_log_scale(state.setup, self._session.fitting_assessment)
+        for column in run_columns(state):
+            if not isinstance(column, ResponseColumn):
+                continue
+            index, response, value = column.index, column.part, column.value(run)
+            if index in run.no_value:
+                warnings.append(column.sentence(run))
+            elif value is not None and value != column.value(old):
+                if response != self._column.part:
+                    news.append(column.sentence(run))
+                if index in on_log:  # its size is nothing odd
+                    warnings.append(warning_among(response, value, []))
+                elif response.is_modelled:
+                    warnings.append(warning_for(state, index, value, run.id))
+        return news, [warning for warning in warnings if warning]
 
     def _say(self, words: str, role: str) -> None:
         self._session.said.emit(f"Run {self._run.id}: {words}", role)
-
-    def _warning(self, value: float) -> str:
-        state = self._session.state
-        position = [each.name for each in state.setup.responses].index(self._column.part.name)
-        if position in on_log_scale(state.setup, self._session.fitting_assessment):
-            return warning_among(state.setup.responses[position], value, [])  # no size is odd
-        return warning_for(state, position, value, self._run.id)
 
     def _meant(self, values: list[float], why: str) -> float | None:
         """One of the values, or None to retype it."""
@@ -127,7 +147,7 @@ class _TypedCell:
         answer = prompts.ask(self._session.window, question, [*offers], "Retype it", is_risky=True)
         return offers.get(answer or "")
 
-    def _consent(self, value: float) -> str | None:
+    def _consent(self, value: Value) -> str | None:
         """The reason for the change, maybe empty; None if the user thinks better of it."""
         session, run, new = self._session, self._run, self._show(value)
         old = "" if self._previous is None else self._show(self._previous)
@@ -161,7 +181,8 @@ class _TypedCell:
         window, unit = self._session.window, self._column.part.unit
         offers = {f"Count as {self._show(option)}": option for option in reading.options}
         question = f"Run {self._run.id}: {reading.message} What you typed is kept with it."
-        answer = prompts.ask(window, question, [*offers, _ANOTHER], "Leave it open")
+        others = [] if is_pass_fail(self._column.part) else [_ANOTHER]
+        answer = prompts.ask(window, question, [*offers, *others], "Leave it open")
         if answer != _ANOTHER:
             return offers.get(answer or "")
         dialog = prompts.FormDialog(window, "How should this count?", question, "Store")

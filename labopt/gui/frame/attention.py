@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 
 from labopt.analysis.troubles.moves_in_doubt import first_doubt
 from labopt.charts.shared.doubts import FAR_FROM_FELLOWS, FAR_FROM_NEIGHBOURS
+from labopt.editing import corrections
 from labopt.editing.entries import Entry
 from labopt.gui.bench.remarks import doubts_of
 from labopt.gui.frame.commands import CampaignCommands
@@ -64,7 +65,7 @@ class Attention(QObject):
                 is_urgent = run.replicate_of not in awaited  # or else its repeat will tell
             else:
                 is_urgent = run.origin != "earlier"  # the import has warned of those
-            if is_urgent and not session.is_accepted(run.id, *run.values):
+            if is_urgent and not (run.vouched or corrections.is_being_repeated(state, run)):
                 yield Notice(doubt.sentence, self._remedies(run))
 
     def _remedies(self, run: RunRecord) -> tuple[Remedy, ...]:
@@ -73,15 +74,21 @@ class Attention(QObject):
             ("Retype it", partial(self._workspace.show_run, run.id)),
             *([("Plan a repeat", partial(self._repeat, run))] if can_repeat else []),
             (f"Edit run {run.id}…", partial(self._commands.edit_run, run.id)),
-            ("It is right", partial(self._session.accept, run.id, *run.values)),
+            ("It is right", partial(self._vouch, run)),
         )
 
     def _shifted_rounds(self) -> Iterator[Notice]:
         session = self._session
         found = session.fitting_assessment
         for number, sentence in (found.shifts if found else {}).items():
-            if not session.is_accepted("round", number):
-                yield Notice(sentence, (("Understood", partial(session.accept, "round", number)),))
+            key = f"understood/{session.state.campaign_id}/round {number}"
+            if not session.preferences.text(key):
+                yield Notice(sentence, (("Understood", partial(self._understand, key)),))
+
+    def _understand(self, key: str) -> None:
+        """It changes nothing in the campaign, and a colleague should be told too."""
+        self._session.preferences.set(key, "yes")
+        self.refresh()
 
     def _mark(self, run: RunRecord, status: str, reason: str) -> None:
         if self._workspace.finish_typing():
@@ -94,5 +101,11 @@ class Attention(QObject):
 
     def _repeat(self, run: RunRecord) -> None:
         if self._workspace.finish_typing() and self._commands.add_replicate(run.id):
-            self._session.accept(run.id, *run.values)
             self._workspace.show_bench()
+
+    def _vouch(self, run: RunRecord) -> None:
+        session, label = self._session, f"Run {run.id} is right"
+        if self._workspace.finish_typing():
+            entry = corrections.vouching(session.state, session.state.runs[run.id])
+            if session.attempt(lambda: session.campaign.enter([entry], label)):
+                self._workspace.say(f"Run {run.id} counts as it stands. Undo takes that back.")

@@ -46,6 +46,10 @@ class EntryTable(Table):
         """Whether this cell waits for a value."""
         raise NotImplementedError
 
+    def is_boxed(self, key: int, position: int) -> bool:
+        """Whether this cell is there to be filled in. Others are typed over only now and then."""
+        raise NotImplementedError
+
     def take(self, key: int, position: int, text: str) -> bool:
         """Store the text; say whether the cursor may move on."""
         raise NotImplementedError
@@ -174,7 +178,8 @@ class EntryDelegate(CellDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        if self._table.slot_at(index):
+        slot = self._table.slot_at(index)
+        if slot and (self._table.is_boxed(*slot) or index == self._table.currentIndex()):
             self.paint_box(painter, QRectF(option.rect).adjusted(2.5, 2.5, -2.5, -2.5), index)
 
     def paint_box(self, painter: QPainter, box: QRectF, index: Index) -> None:

@@ -32,7 +32,7 @@ from labopt.setup.parts import Point, Quantity
 from labopt.wording import isolated
 
 Index = QModelIndex | QPersistentModelIndex
-Slot = tuple[int, int]  # where a typed value belongs: its run, and the position of its response
+Slot = tuple[int, int]  # where a typed value belongs: its run, and the position of its column
 
 _ROOT = QModelIndex()
 _Role = Qt.ItemDataRole
@@ -55,6 +55,7 @@ class Column:
     least_letters: int = 3
     most_letters: int = 22
     name: str = ""  # whole and without its unit, where the title is not
+    keeps_title: bool = False  # even where room is short
 
     @staticmethod
     def of(quantity: Quantity, least_letters: int = 3) -> "Column":
@@ -261,7 +262,8 @@ class Table(QTableView):
     def _least_width(self, column: Column) -> ColumnWidth:
         advance = self.fontMetrics().horizontalAdvance
         least, most = column.least_letters * advance("0"), column.most_letters * advance("0")
-        return ColumnWidth(least, most, min(max(map(advance, column.title.split("\n"))), most))
+        title = min(max(map(advance, column.title.split("\n"))), most)
+        return ColumnWidth(max(least, title * column.keeps_title), most, title)
 
     def _rows_in_sight(self) -> range:
         first, last = max(self.rowAt(0), 0), self.rowAt(self.viewport().height())

@@ -1,14 +1,14 @@
 """The bench of a pooled search, and plans that change while runs are open."""
 
 from itertools import product
+from statistics import fmean
 
 import pytest
 
-from labopt.analysis.best import assess
 from labopt.analysis.troubles.warnings import doubtful_values
 from labopt.strategies import sentences
-from labopt.strategies.point_needs import stage_needs
-from tests.gui.user import cell, column_of, wait_until
+from labopt.strategies.stage_description import describe
+from tests.gui.user import Key, cell, column_of, wait_until
 from tests.helpers import YIELD, hill, new_campaign, noisy, play
 
 WATER = {"name": "Water", "unit": "vol%", "low": 0, "high": 8, "so_far": 0}
@@ -29,21 +29,52 @@ def test_each_run_says_why_and_each_point_how_well_it_is_known(user, path):
     assert user.bench.sentence.whole_text == sentences.plain(state)
     assert "scout" in column_of(user.bench.runs, "Why")
     points = user.bench.points.table
-    needs = stage_needs(state, assess(state))
-    assert needs
-    for need in needs:
+    stage, band = describe(state), user.workspace.session.assessment.band
+    assert {need.is_run for need in stage.needs} == {True, False}
+    for need in stage.needs:
         row = points.rows.keys.index(need.point)
-        reached, required = map(float, cell(points, row, "σ reached").split("/"))
-        assert float(cell(points, row, "Pooled")) == pytest.approx(need.value, abs=need.sigma / 2)
-        assert (reached, required) == pytest.approx((need.sigma, need.sigma_required), rel=0.06)
-        assert cell(points, row, "n") == str(len(state.replicates.get(need.point, ())))
+        own = [run.values[0] for run in state.replicates.get(need.point, ())]
+        results = [float(each) for each in cell(points, row, "Results").split(";") if each]
+        assert results == pytest.approx(own, abs=0.01)
+        assert cell(points, row, "n") == str(len(own))
+        assert bool(cell(points, row, "Mean")) == bool(own)
+        (predicted,) = band(state.setup.space.rows([need.point]), 0)[1]
+        assert float(cell(points, row, "Predicted")) == pytest.approx(predicted, abs=0.51)
+        if need.is_run:
+            required = cell(points, row, "σ reached").split(" / ")[1]
+            assert f"σ ≤ {required} %" in user.bench.task.whole_text
+        else:
+            assert (cell(points, row, "Needs"), cell(points, row, "σ")) == ("not run", "–")
 
 
-def test_a_point_without_a_run_asks_for_none_and_has_no_name_yet(pooler):
+def test_a_point_without_a_run_says_so_and_is_not_counted_as_settled(pooler):
     points = pooler.bench.points.table
     rows = [*zip(*(column_of(points, title) for title in ("Runs", "Needs", "Point")), strict=True)]
-    assert {row[1:] for row in rows if row[0] == "–"} == {("waits", "")}
-    assert all(needs == "1 more" and name for runs, needs, name in rows if runs != "–")
+    unrun = [row[1:] for row in rows if row[0] == "–"]
+    assert set(unrun) == {("not run", "")}
+    assert all(needs.endswith(" more") and name for runs, needs, name in rows if runs != "–")
+    summary = pooler.bench.points.summary.text()
+    assert summary == f"0 of {len(rows) - len(unrun)} settled, {len(unrun)} not run"
+
+
+def test_a_typed_campaign_asks_for_replicates_averages_them_to_sigma_and_moves(user, path):
+    new_campaign(path, strategy="pooled", budget=48)
+    user.start_on(path)
+    measure, points, purposes, averaged = noisy(hill), user.bench.points.table, set(), []
+    while not (moves := [m for m in user.campaign.state.moves if m.made.kind != "leap"]):
+        purposes.update(column_of(user.bench.runs, "Why"))
+        user.type_round(measure)
+        for row in range(len(points.rows.keys)):
+            results = [float(each) for each in cell(points, row, "Results").split(";") if each]
+            if len(results) > 1 and cell(points, row, "Needs") == "✓ done":
+                reached, required = map(float, cell(points, row, "σ reached").split("/"))
+                assert float(cell(points, row, "Mean")) == pytest.approx(fmean(results), abs=0.51)
+                assert reached <= required
+                averaged.append(points.rows.keys[row])
+        user.press(Key.Key_Return)  # on Next round
+    assert {"replicate", "structure"} <= purposes
+    assert moves[0].made.pivot_before in averaged
+    assert moves[0].made.sentence in user.bench.task.whole_text
 
 
 def test_large_results_of_a_response_that_spans_decades_are_no_typos(user, path):
