@@ -40,7 +40,8 @@ def checked_path(given: object) -> Path:
             return Path(name)
     except (TypeError, UnicodeError):
         pass
-    raise InputError(f"{given!r:.200} is not the name of a file.")
+    shown = repr(given) if isinstance(given, str | None) else f"A {type(given).__name__}"
+    raise InputError(f"{shown:.200} is not the name of a file.")
 
 
 def cause(error: OSError) -> str:

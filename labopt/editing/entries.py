@@ -136,7 +136,7 @@ def _new_run(state: State, entry: Entry, run_id: int) -> RunRecord:
 def _news(state: State, run: RunRecord, entry: Entry) -> list[ev.Event]:
     events: list[ev.Event] = [*_values(state.setup, run, entry)]
     mark = entry.mark
-    if mark is not None and mark not in MARKS:
+    if mark is not None and not (isinstance(mark, str) and mark in MARKS):
         raise InputError(f"A run can be {listed(MARKS, 'or')}, not {quoted(mark)}.")
     if mark is None and run.is_set_aside and any(_is_new_result(state.setup, e) for e in events):
         mark = "valid"  # it was run after all

@@ -8,7 +8,7 @@ from typing import Any
 from labopt.errors import InputError
 from labopt.setup import formula
 from labopt.setup.definition import Setup
-from labopt.setup.fields import Problem, SetupError
+from labopt.setup.fields import Problem, SetupError, plain
 from labopt.setup.parts import MEASURES
 from labopt.wording import listed, quoted
 
@@ -74,7 +74,7 @@ def drafted(setup: Setup, changes: Mapping[str, Any]) -> Draft:
     if not isinstance(changes, Mapping):
         raise InputError(f"Changes must be a setup's keys and values, not {quoted(changes)}.")
     draft = Draft(setup.to_dict())
-    for key, value in changes.items():
+    for key, value in plain(changes).items():
         if key == "search" and isinstance(value, Mapping):
             draft.keys[key] |= value
         elif key in _PARTS and isinstance(value, list | tuple):

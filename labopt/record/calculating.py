@@ -1,7 +1,7 @@
 """All that follows from what was entered of a run: its calculated responses, and what it lacks."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -73,19 +73,17 @@ def _completed(
 
 def missing_values(state: State) -> dict[int, str]:
     """By run with results, why a formula gives it no value."""
-    setup, found = state.setup, {}
-    for run in state.runs.values():
-        reasons = {at: f"its formula {why}" for at, why in run.no_value.items()}
-        lacking = [
-            setup.observations[at].name for at in run.not_observed if run.observations[at] is None
-        ]
-        for at, response in enumerate(setup.responses if lacking else ()):
-            if response.kind == "calculated" and run.values[at] is None and at not in run.excused:
-                needed = [name for name in lacking if name in parse(response.formula).names]
-                reasons |= {at: f"it lacks {listed(needed)}"} if needed else {}
-        if reasons and run.status == "valid" and run.has_result:
-            found[run.id] = " ".join(
-                f"Run {run.id} has no {setup.responses[at].name}: {why}."
-                for at, why in reasons.items()
-            )
-    return found
+    made = (run for run in state.runs.values() if run.status == "valid" and run.has_result)
+    sentences = {run.id: " ".join(_why_missing(state.setup, run)) for run in made}
+    return {run: sentence for run, sentence in sentences.items() if sentence}
+
+
+def _why_missing(setup: Setup, run: RunRecord) -> Iterator[str]:
+    unseen = [setup.observations[i].name for i in run.not_observed if run.observations[i] is None]
+    for at, response in enumerate(setup.responses):
+        if at in run.no_value:
+            yield f"Run {run.id} has no {response.name}: its formula {run.no_value[at]}."
+        elif response.formula and run.values[at] is None and at not in run.excused:
+            lacking = [name for name in parse(response.formula).names if name in unseen]
+            if lacking:
+                yield f"Run {run.id} has no {response.name}: it lacks {listed(lacking)}."

@@ -1,9 +1,8 @@
 """What is true of a campaign at one moment. Nothing here changes once it is made."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import cast
 
 from labopt.errors import InputError
 from labopt.record.events import (
@@ -18,6 +17,7 @@ from labopt.record.events import (
 )
 from labopt.record.sources import Source
 from labopt.setup.definition import Setup
+from labopt.setup.fields import finite
 from labopt.setup.parts import Point, Value
 from labopt.setup.recipe import Amount, Recipe
 from labopt.wording import quoted
@@ -238,9 +238,9 @@ class State:
         return self.recipe(run).amounts(run.actual)
 
     def run(self, run_id: object) -> RunRecord:
-        if not isinstance(run_id, bool) and isinstance(run_id, Hashable):
-            if run_id in self.runs:
-                return self.runs[cast(int, run_id)]
-            if run_id in self.undone_runs:
-                raise InputError(f"Run {run_id} was taken back by Undo. Redo brings it back.")
+        wanted = finite(run_id)
+        if wanted is not None and wanted in self.runs:
+            return self.runs[int(wanted)]
+        if wanted in self.undone_runs:
+            raise InputError(f"Run {run_id} was taken back by Undo. Redo brings it back.")
         raise InputError(f"This campaign has no run {quoted(run_id)}.")

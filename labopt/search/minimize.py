@@ -1,6 +1,8 @@
 """The engine in a loop, for a function that a computer can evaluate."""
 
 import math
+import numbers
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -44,14 +46,23 @@ def minimize(
     that reproduce the paper's tables.
     """
     start = _start_point(x0)
-    if structure not in STRUCTURES:
+    if not callable(evaluate):
+        raise InputError(f"evaluate must be a function, not {quoted(evaluate)}.")
+    _check_numbers(step=step, k1=k1, k2=k2, eta=eta, max_iterations=max_iterations)
+    _check_numbers(start_level=start_level, stop_level=stop_level)
+    if isinstance(perturb, np.ndarray) and perturb.size != 1:
+        raise InputError(f"perturb must be true or false, not {quoted(perturb)}.")
+    if not isinstance(structure, str) or structure not in STRUCTURES:
         raise InputError(f"structure is {quoted(structure)}; use {listed(STRUCTURES, 'or')}.")
     if not (0 < step < np.inf and k1 > 0 and k2 >= 0 and eta >= 0):
         raise InputError("step and k1 must be above 0, and k2 and eta at least 0.")
     if not 0 <= start_level < stop_level:
         raise InputError("start_level must be at least 0, and below stop_level.")
 
-    rng = np.random.default_rng(seed)
+    try:
+        rng = np.random.default_rng(seed)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"seed must be a whole number from 0 up, not {quoted(seed)}.") from error
     contraction: engine.Contraction = engine.plain_contraction
     if perturb:
         contraction = engine.perturbed_contraction(structure, step * 2.0**start_level, rng)
@@ -71,11 +82,18 @@ def minimize(
     return Result(pivot, search.pivot_value, iterations, evaluations, converged)
 
 
+def _check_numbers(**options: object) -> None:
+    for name, value in options.items():
+        is_huge = isinstance(value, int) and abs(value) > sys.float_info.max
+        if is_huge or not isinstance(value, numbers.Real):
+            raise InputError(f"{name} must be a number, not {quoted(value)}.")
+
+
 def _start_point(x0: ArrayLike) -> Array:
     refusal = InputError("x0 must be a list of finite numbers, one for each variable.")
     try:
         start = np.atleast_1d(np.asarray(x0, dtype=float))
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise refusal from error
     if start.ndim != 1 or not start.size or not np.isfinite(start).all():
         raise refusal

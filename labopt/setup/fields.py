@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from labopt.errors import InputError
 from labopt.setup.parts import MAX_MAGNITUDE, MAX_NAME
 from labopt.wording import listed, quoted
@@ -51,6 +53,17 @@ def finite(value: object) -> float | None:
     except (OverflowError, ValueError):
         return None
     return result if math.isfinite(result) and abs(result) <= MAX_MAGNITUDE else None
+
+
+def plain(value: Any, depth: int = 6) -> Any:
+    """With numpy's arrays as lists and its scalars as Python's, as deep as a setup's keys go."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if depth and isinstance(value, Mapping):
+        return {key: plain(item, depth - 1) for key, item in value.items()}
+    if depth and isinstance(value, list | tuple):
+        return [plain(item, depth - 1) for item in value]
+    return value
 
 
 def name_key(name: str) -> str:

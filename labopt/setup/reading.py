@@ -7,7 +7,7 @@ from typing import Any
 
 from labopt.search.structures import STRUCTURES
 from labopt.setup import parts, resolutions
-from labopt.setup.fields import Fields, Problem, SetupError, finite
+from labopt.setup.fields import Fields, Problem, SetupError, finite, plain
 from labopt.setup.forbidden import read_rule
 from labopt.setup.formula import parse
 from labopt.setup.parts import (
@@ -42,6 +42,7 @@ _PARTS: dict[str, Any] = {
 
 def checked_fields(data: Mapping[str, Any]) -> dict[str, Any]:
     problems: list[Problem] = []
+    data = plain(data)
     top = Fields(data, (*_TOP_KEYS, *_PARTS, "forbidden"), (), "Setup", problems)
     taken: set[str] = set()
     factors = tuple(read_factor(f, taken) for f in _parts(top, "factor", 1, parts.MAX_FACTORS))

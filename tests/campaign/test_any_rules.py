@@ -14,6 +14,12 @@ from hypothesis import strategies as st
 from labopt import Campaign, LabOptError, Setup
 
 SOLVENTS = ["THF", "MeCN", "DMF", "Toluene"]
+PRICES = {"THF": 12, "MeCN": 3, "DMF": 2, "Toluene": 1}
+FORMULAS = {
+    "Heat * Time": lambda at: at["Heat"] * at["Time"],
+    "sqrt(Time) - Heat / 50": lambda at: math.sqrt(at["Time"]) - at["Heat"] / 50,
+    "Time * Solvent.price": lambda at: at["Time"] * PRICES[at["Solvent"]],
+}
 
 
 def random_keys(rng, strategy):
@@ -41,6 +47,12 @@ def random_keys(rng, strategy):
         )
     if sometimes():
         keys["response"].append({"name": "Cost", "goal": "none"})
+    if sometimes():
+        keys["constraint"].append({"formula": "Heat * Time", "at_most": rng.randint(300, 1500)})
+    if sometimes(0.3):
+        factors += [{"name": name, "low": 0, "high": 4, "resolution": 1} for name in "WXYZ"]
+        ends = {"at_least": rng.choice([0, 1]), "at_most": rng.choice([1, 2])}
+        keys["constraint"].append({"among": list("WXYZ")} | ends)
     if strategy == "structure":
         return keys
     if sometimes(0.6):
@@ -49,9 +61,13 @@ def random_keys(rng, strategy):
                 "name": "Solvent",
                 "choices": SOLVENTS,
                 "retired": rng.sample(SOLVENTS, rng.randint(0, 2)),
+                "properties": {solvent: {"price": price} for solvent, price in PRICES.items()},
             }
         )
         keys["forbidden"].append({"Solvent": rng.sample(SOLVENTS, 2), "Heat": {"above": 40}})
+        if sometimes():
+            bill = {"name": "Bill", "formula": "Time * Solvent.price"}
+            keys["response"].append(bill | {"at_most": rng.randint(10, 60)})
     for factor in factors:
         factor["same_in_round"] = sometimes(0.2)
     if sometimes():
@@ -64,7 +80,7 @@ def random_keys(rng, strategy):
 def random_change(rng, keys):
     """Make one change to these keys, and return it in the form that `change_setup` takes."""
     factors = {factor["name"]: factor for factor in keys["factor"]}
-    kind = rng.choice(["retire", "factor", "response", "rule", "narrow"])
+    kind = rng.choice(["retire", "factor", "response", "rule", "formula", "narrow"])
     if kind == "retire" and "Solvent" in factors:
         factors["Solvent"]["retired"] = rng.sample(SOLVENTS, 2)
         return {"factor": [factors["Solvent"]]}
@@ -76,6 +92,9 @@ def random_change(rng, keys):
     if kind == "rule":
         keys["forbidden"].append({"Time": {"below": rng.randint(3, 12)}, "Heat": {"below": 90}})
         return {"forbidden": keys["forbidden"]}
+    if kind == "formula":
+        keys["constraint"].append({"formula": "sqrt(Time) - Heat / 50", "at_most": 2})
+        return {"constraint": keys["constraint"]}
     factors["Time"]["high"] = rng.randint(8, 25)
     return {"factor": [factors["Time"]]}
 
@@ -96,8 +115,13 @@ def assert_allowed(keys, at):
         else:
             assert value in factor.get("levels", SOLVENTS)
             assert value not in factor.get("retired", ())
-    for rule in keys["constraint"]:
-        total = sum(weight * at[name] for name, weight in rule["weights"].items())
+    for rule in (*keys["constraint"], *(each for each in keys["response"] if "formula" in each)):
+        if "formula" in rule:
+            total = FORMULAS[rule["formula"]](at)
+        elif "among" in rule:
+            total = sum(at[name] > 0 for name in rule["among"])
+        else:
+            total = sum(weight * at[name] for name, weight in rule["weights"].items())
         assert rule.get("at_least", -math.inf) - 1e-9 <= total <= rule["at_most"] + 1e-9
     for rule in keys["forbidden"]:
         assert not all(meets(at[name], side) for name, side in rule.items())
@@ -107,7 +131,7 @@ def assert_sound(campaign, keys):
     for run in campaign.pending:
         assert_allowed(keys, run.settings)
     for number in {run.round for run in campaign.runs}:
-        runs = [run for run in campaign.runs if run.round == number]
+        runs = [r for r in campaign.runs if r.round == number and r.purpose != "confirmation"]
         for factor in keys["factor"]:
             if factor.get("same_in_round"):
                 assert len({run.settings[factor["name"]] for run in runs}) <= 1
@@ -126,9 +150,8 @@ def measure(campaign, at, rng):
     peak = 90 * math.exp(-(((at["Heat"] - 95) / 60) ** 2) - ((at["Time"] - 14) / 20) ** 2)
     results = {"Yield": peak * (1 if at.get("Solvent", "THF") == "THF" else 0.7) + rng.gauss(0, 2)}
     other = math.exp(at["Heat"] / 60) + rng.gauss(0, 0.02)
-    return {
-        response.name: results.get(response.name, other) for response in campaign.setup.responses
-    }
+    typed = [response.name for response in campaign.setup.responses if not response.formula]
+    return {name: results.get(name, other) for name in typed}
 
 
 def play_with_rules(seed, strategy):
@@ -147,6 +170,8 @@ def play_with_rules(seed, strategy):
                 campaign.amend(run.id, status=rng.choice(["spoiled", "impossible"]))
             else:
                 campaign.record(run.id, measure(campaign, run.settings, rng))
+        if rng.random() < 0.3:
+            campaign.confirm(1)
         if rng.random() < 0.5:
             changed = copy.deepcopy(keys)
             try:
@@ -154,6 +179,7 @@ def play_with_rules(seed, strategy):
                 keys = changed
             except LabOptError as error:
                 assert "no room" in str(error)
+            assert_sound(campaign, keys)
         if campaign.outdated_runs() and rng.random() < 0.5:
             campaign.replan()
         elif strategy != "structure" and rng.random() < 0.5:
