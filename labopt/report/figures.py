@@ -23,7 +23,7 @@ PAPER = Size(672, 560)  # 7 inches: the two columns of a journal
 _FORMATS = ("png", "svg", "pdf")
 _PRINT_DPI = 300
 _GIF_DPI = 120
-_FRAMES_A_STEP = 18
+_FRAMES_A_STEP = 36
 _MOST_FRAMES = 400  # a long campaign gets fewer for each move
 _FRAME_MS, _PAUSE_MS, _LAST_MS = 90, 1400, 3500
 
@@ -79,7 +79,9 @@ def write_animation(
 
     with exporting(path) as draft:
         # A step of each look, so that every tint is seen.
-        looks = {(s.kind, bool(s.rejected), s.is_guided): n for n, s in enumerate(subject.steps)}
+        looks = {
+            (s.kind, bool(s.rejected), s.has_structure): n for n, s in enumerate(subject.steps)
+        }
         samples = np.vstack([frame(at) for at in sorted({0, *looks.values()})])
         rest = all_frames(_palette_for(samples))
         next(rest).save(

@@ -129,7 +129,7 @@ SETUPS = {
         "budget": 32,
     },
 }
-NAMES = (*SETUPS, "fresh", "guided", "practice", "mishaps")
+NAMES = (*SETUPS, "fresh", "under way", "guided", "practice", "mishaps")
 
 
 def measure(campaign, run):
@@ -165,6 +165,11 @@ def campaign(name):
     """Shared between tests, so it must not be changed."""
     if name == "fresh":
         return new("two")
+    if name == "under way":
+        made = play(new("pooled"), 2)
+        for run in made.pending[:2]:
+            made.record(run.id, measure(made, run))
+        return made
     if name == "guided":
         return play(new("two", strategy="guided"), 4)
     if name == "practice":

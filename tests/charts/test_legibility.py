@@ -230,7 +230,7 @@ def test_a_best_line_that_cannot_be_drawn_is_not_in_the_legend():
     campaign = solvent_campaign()
     bring(campaign, "Solvent,Temp,Yield\nDMSO,60,70\nMeCN,80,20")
     chart = chart_of(ProgressView(), campaign)
-    assert "Best point so far" not in words_in(chart)
+    assert "Best point so far" not in " ".join(words_in(chart))
     assert "has every response yet" in chart.caption
 
 

@@ -20,7 +20,7 @@ from labopt.charts.response.trade_off import TradeOffView
 from labopt.charts.shared import cuts
 from labopt.charts.shared.modelled import Surfaces
 from labopt.charts.shared.subject import Subject
-from labopt.strategies.point_needs import stage_needs
+from labopt.strategies.stage_description import describe
 from tests.charts import cases
 from tests.charts.reading import PANEL, dots_in, marks_of, read_off, words_in
 
@@ -98,7 +98,7 @@ def test_the_trade_off_marks_exactly_the_points_that_none_beats_on_both():
 
 def test_precision_agrees_with_the_bench():
     campaign = cases.play(cases.new("two"), 7)
-    needs = {need.point: need for need in stage_needs(campaign.state) if need.summary.count}
+    needs = {need.point: need for need in describe(campaign.state).needs if need.summary.count}
     panel = PrecisionView().chart(Subject(campaign.state), PANEL).panels[0]
     shown = {point: (at[1], mark.symbol) for point, at, _, mark in dots_in(panel)}
     (required,) = [m for m in panel.marks if isinstance(m, Lines) and m.dash == "dashed"]
@@ -154,16 +154,35 @@ def test_checks_outlast_a_run_that_was_taken_back_since_the_model():
     assert len(dots_in(against)) == len(campaign.state.data) == len(found.left_out[0].runs) - 1
 
 
-def test_the_points_show_pooled_values_and_the_sigmas_that_the_search_goes_by():
-    state = cases.play(cases.new("four"), 2).state
-    found = assess(state)
-    needs = stage_needs(state, found)
-    lower, upper, _ = PrecisionView().chart(Subject(state, found), PANEL).panels
-    sigmas = {point: at[1] for point, at, _, _ in dots_in(lower)}
-    values = {point: at[1] for point, at, _, mark in dots_in(upper) if mark.symbol == "diamond"}
-    assert all(need.is_pooled for need in needs)
-    for need in needs:
-        assert (values[need.point], sigmas[need.point]) == pytest.approx((need.value, need.sigma))
+def test_the_points_show_their_means_narrowing_and_the_predictions_apart():
+    subject = cases.subject("under way")
+    needs = sorted(describe(subject.state).needs, key=lambda n: subject.results.index[n.point])
+    chart = PrecisionView().chart(subject, PANEL)
+    lower, upper, _ = chart.panels
+    run = [need for need in needs if need.summary.count]
+    assert {p: at[1] for p, at, *_ in dots_in(lower)} == pytest.approx(
+        {n.point: n.sigma for n in run}
+    )
+    bands = next(mark for mark in upper.marks if isinstance(mark, Areas))
+    for need, band in zip(run, pieces_of(bands.at), strict=True):
+        first, last = (band[band[:, 0] == x, 1] for x in (band[:, 0].min(), band[:, 0].max()))
+        assert last == pytest.approx([need.value - need.sigma, need.value + need.sigma])
+        assert np.ptp(first) == pytest.approx(np.ptp(last) * need.summary.count**0.5)
+    (diamonds,) = [m for m in upper.marks if isinstance(m, Dots) and m.symbol == "diamond"]
+    rows = subject.state.setup.space.rows([need.point for need in needs])
+    assert diamonds.at[:, 1] == pytest.approx(subject.assessment.band(rows, 0)[1])
+    assert words_in(chart).count("not run") == sum(not need.is_run for need in needs) > 0
+
+
+@pytest.mark.parametrize("name", ["under way", "two", "decades", "suzuki"])
+def test_no_view_gives_a_second_required_sigma(name):
+    subject = cases.subject(name)
+    required = describe(subject.state).sigma_required
+    for response in range(len(subject.state.setup.responses)):
+        for view in (PrecisionView(response), PrecisionView(response, True), ChecksView(response)):
+            lines = [m for m in marks_of(view.chart(subject, PANEL), Lines) if m.dash == "dashed"]
+            heights = {y for line in lines[:-1] for piece in pieces_of(line.at) for _, y in piece}
+            assert heights == ({required} if response == 0 else set())
 
 
 @pytest.mark.parametrize("view", [ProgressView(), ChecksView()])

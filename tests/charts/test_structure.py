@@ -1,9 +1,12 @@
+import shutil
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.path import Path as Polygon
 
-from labopt.analysis.best import assess
+from labopt import Campaign
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import places, places_of, rows_at
 from labopt.charts.drawing.marks import Areas, Image, Labels, Lines, pieces_of
@@ -16,10 +19,12 @@ from labopt.charts.structure.scene import scene_at
 from labopt.charts.structure.view import StructureView
 from labopt.practice import simulation
 from labopt.practice.reactions import REACTIONS
-from labopt.strategies.point_needs import stage_needs
-from labopt.wording import rounded
+from labopt.strategies.stage_description import describe
+from labopt.wording import plus_minus, rounded
 from tests.charts import cases
 from tests.charts.reading import PANEL, dots_in, marks_of, read_off, words_in
+
+SAMPLES = Path(__file__).parent.parent / "release" / "samples"
 
 
 def first_move(kind):
@@ -50,7 +55,7 @@ def test_the_timeline_has_the_start_every_move_and_the_present():
 def test_a_move_runs_from_the_old_structure_to_the_new(kind, growth):
     subject, number = first_move(kind)
     space, step = subject.state.setup.space, subject.steps[number]
-    corners = [scene_at(subject, at).structure for at in np.linspace(number - 0.99, number, 200)]
+    corners = [scene_at(subject, at).structure for at in np.linspace(number - 0.99, number, 400)]
     assert corners[0] == pytest.approx(places(space, space.rows(step.before)))
     assert corners[-1] == pytest.approx(places(space, space.rows(step.after)))
     assert np.abs(np.diff(corners, axis=0)).max() < 0.03, "it jumps"
@@ -76,8 +81,8 @@ def test_a_past_step_shows_only_the_results_of_its_time():
     assert set(tips) == set(state.stages[0].opened.trial)
     start = state.setup.space.start
     mean = np.mean([run.values[0] for run in state.replicates[start] if run.stage == 0])
-    assert f"Yield: {mean:.2f} ± " in tips[start] or f"Yield: {mean:.1f} ± " in tips[start]
-    assert "(3 replicates)" in tips[start]
+    assert f"measured: {mean:.2f} ± " in tips[start] or f"measured: {mean:.1f} ± " in tips[start]
+    assert "(3 runs)" in tips[start]
 
 
 def test_moves_set_aside_are_named_so_and_left_off_the_path():
@@ -139,7 +144,8 @@ def test_the_legend_lists_only_the_marks_on_show():
 def test_a_move_says_what_it_does_while_it_plays(kind, told):
     subject, number = first_move(kind)
     instants = np.linspace(number - 0.99, number, 30)
-    assert list(dict.fromkeys(scene_at(subject, at).action for at in instants)) == told
+    actions = list(dict.fromkeys(scene_at(subject, at).action for at in instants))
+    assert [action for action in actions if "averaged" not in action] == told
     assert told[-1] in words_in(StructureView(number).chart(subject, PANEL))
 
 
@@ -153,31 +159,95 @@ def test_the_first_pooled_round_shows_the_whole_structure_and_its_scouts():
     assert "Scouts look for better" in chart.caption
 
 
-def test_a_pooled_point_shows_its_replicates_its_pooled_value_and_its_sigma():
-    state = cases.play(cases.new("pooled"), 2).state
-    found = assess(state)
-    # In close-up: seen from afar, a structure that has shrunk has no room for its gauges.
-    chart = StructureView(zoomed=True).chart(Subject(state, found), PANEL)
-    panel = chart.panels[0]
-    dots = {point: (at, tip) for point, at, tip, _ in dots_in(panel)}
+def gauges_in(panel):
+    """How full each is, by where its point stands across."""
     bars = [m for m in panel.marks if isinstance(m, Lines) and m.width == styles.GAUGE.width]
+    whole = np.ptp(pieces_of(bars[0].at)[0][:, 0]) if bars else 1
     filled = [piece for bar in bars[1:] for piece in pieces_of(bar.at)]
-    whole = np.ptp(pieces_of(bars[0].at)[0][:, 0])
+    return [(piece[0] + (whole / 2, 0), np.ptp(piece[:, 0]) / whole) for piece in filled]
+
+
+def test_a_point_shows_its_own_mean_and_sigma_and_one_that_was_not_run_says_so():
+    subject = cases.subject("under way")
+    stage = describe(subject.state)
+    # In close-up: seen from afar, a structure that has shrunk has no room for its gauges.
+    chart = StructureView(zoomed=True).chart(subject, PANEL)
+    panel, required = chart.panels[0], rounded(stage.sigma_required, stage.sigma_required)
+    dots = {point: (at, tip, mark) for point, at, tip, mark in dots_in(panel)}
     digits = [
         (at, words)
         for labels in panel.marks
         if isinstance(labels, Labels) and labels.bold
         for at, words in zip(labels.at, labels.texts, strict=True)
     ]
-    for need in stage_needs(state, found):
-        at, tip = dots[need.point]
-        assert f"neighbours: {rounded(need.value, need.sigma)} %" in tip
-        assert f"σ reached: {rounded(need.sigma, need.sigma)} %; required: " in tip
+    assert chart.title.endswith(f"σ ≤ {required} %")
+    assert {bool(need.summary.count) for need in stage.needs} == {True, False}
+    assert len(gauges_in(panel)) == sum(need.is_run for need in stage.needs)
+    for need in stage.needs:
+        at, tip, mark = dots[need.point]
         count = [str(need.summary.count)] if need.summary.count else []
         assert [words for spot, words in digits if (spot == at).all()] == count
-        bar = min(filled, key=lambda piece: np.abs(piece[0] + (whole / 2, 0) - at).sum())
-        assert np.ptp(bar[:, 0]) / whole == pytest.approx(min(need.sigma_required / need.sigma, 1))
-    assert any(" ≈ " in words for words in words_in(chart))
+        predicted = subject.assessment.band(subject.state.setup.space.rows([need.point]), 0)[1]
+        assert float(tip.partition("predicted: ")[2].split()[0]) == pytest.approx(
+            predicted[0], abs=0.6
+        )
+        assert ("measured" in tip) == bool(count) == (mark.shades is not None)
+        assert ("Not run" in tip) == (not need.is_run) == (mark.fill == styles.NOT_RUN.fill)
+        if count:
+            assert f"measured: {plus_minus(need.value, need.sigma)} %" in tip
+            assert f"σ reached: {rounded(need.sigma, need.sigma)} %; required: {required} %" in tip
+            _, full = min(gauges_in(panel), key=lambda gauge: np.abs(gauge[0] - at).sum())
+            assert full == pytest.approx(min(need.sigma_required / need.sigma, 1))
+    assert {"not run", "Not run"} <= set(words_in(chart))
+
+
+def test_in_a_replay_the_replicates_come_in_one_by_one_and_their_gauges_fill():
+    subject = cases.subject("two")
+    number = max(n for n, step in enumerate(subject.steps) if step.kind == "contract")
+    instants = np.linspace(number - 0.29, number - 0.09, 60)
+    scenes = [scene_at(subject, at) for at in instants]
+    counts = [scene.tally.counts[scene.indices, 0].sum() for scene in scenes]
+    assert set(np.diff(counts)) == {0, 1}
+    assert "Replicates are averaged" in {scene.action for scene in scenes}
+    charts = [StructureView(at, zoomed=True).chart(subject, PANEL) for at in instants[::12]]
+    filled = [sum(full for _, full in gauges_in(chart.panels[0])) for chart in charts]
+    assert filled == sorted(set(filled))
+
+
+def test_the_guided_search_replays_round_by_round_with_no_move_and_no_level():
+    subject = cases.subject("guided")
+    assert [step.title for step in subject.steps[:4]] == ["Start", "Round 2", "Round 3", "Round 4"]
+    for number in range(len(subject.steps)):
+        words = " ".join(words_in(StructureView(number).chart(subject, PANEL)))
+        assert not any(word in words for word in ("level", "Pivot", "Move", "σ"))
+
+
+@pytest.mark.parametrize("name", ["guided", "1.1-guided", "1.1-pooled", "1.1-plate"])
+def test_a_file_of_an_earlier_release_replays_the_moves_that_it_stored(name, tmp_path):
+    state = Campaign.open(shutil.copy(SAMPLES / f"{name}.labopt", tmp_path)).state
+    subject, sentences = Subject(state), []
+    for number, step in enumerate(subject.steps):
+        StructureView(number - 0.5).chart(subject, PANEL)
+        chart = StructureView(number).chart(subject, PANEL)
+        sentences += [chart.caption] * step.is_move
+        for point, _, tip, _ in dots_in(chart.panels[0]):
+            assert "measured" not in tip or point in subject.results.measured_by(step.last_run)
+    assert state.moves
+    for sentence, move in zip(sentences, state.moves, strict=True):
+        assert sentence.startswith(move.made.sentence)
+
+
+def test_the_values_that_release_1_1_pooled_are_called_predicted(tmp_path):
+    state = Campaign.open(shutil.copy(SAMPLES / "1.1-pooled.labopt", tmp_path)).state
+    subject = Subject(state)
+    number = next(n for n, step in enumerate(subject.steps) if step.kind == "contract")
+    chart = StructureView(number).chart(subject, PANEL)
+    stored = describe(state, subject.steps[number].stages[0]).stored_predictions
+    tips = {point: tip for point, _, tip, _ in dots_in(chart.panels[0])}
+    assert "decided on predicted values" in chart.caption
+    assert not gauges_in(chart.panels[0])
+    for point in subject.steps[number].rejected:
+        assert f"Not run\nYield, predicted at the time: {stored[point]:.0f} %" in tips[point]
 
 
 def test_a_leap_is_one_step_with_its_own_line_and_the_scouts_that_led_to_it():
@@ -239,10 +309,10 @@ def test_two_parts_that_make_a_whole_share_one_axis():
 
 
 def is_hatched(space, cut, through, at):
-    from matplotlib.path import Path
-
     areas = pieces_of(ruled_out(space, cut, (through,)).areas)
-    return np.any([np.zeros(len(at)), *(Path(area).contains_points(at) for area in areas)], axis=0)
+    return np.any(
+        [np.zeros(len(at)), *(Polygon(area).contains_points(at) for area in areas)], axis=0
+    )
 
 
 def test_forbidden_combinations_and_retired_choices_are_hatched_and_levels_are_the_ticks():
@@ -257,12 +327,10 @@ def test_forbidden_combinations_and_retired_choices_are_hatched_and_levels_are_t
 
 
 def test_an_allowed_island_is_left_clear():
-    from matplotlib.path import Path
-
     flags = np.ones((30, 30), dtype=bool)
     flags[10:20, 10:20] = False
     (area,) = pieces_of(where_true(flags).areas)
-    assert Path(area).contains_points([(0.1, 0.5), (0.5, 0.5)]).tolist() == [True, False]
+    assert Polygon(area).contains_points([(0.1, 0.5), (0.5, 0.5)]).tolist() == [True, False]
 
 
 def test_the_matrix_has_every_pair_and_names_what_it_stacks():

@@ -1,4 +1,4 @@
-"""The view of the points: their replicates and values, and σ reached against σ required."""
+"""The view of the points: their replicates being averaged, and σ reached against σ required."""
 
 from dataclasses import dataclass, replace
 
@@ -7,15 +7,30 @@ import numpy as np
 from labopt.charts.checks.sigmas import Sigmas, is_comparing, sigmas_of
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import unnumbered
-from labopt.charts.drawing.marks import NOWHERE, Chart, Dots, Lines, Mark, Panel, Size, segments, xy
-from labopt.charts.shared.dots import point_dots, run_dots
+from labopt.charts.drawing.marks import (
+    NOWHERE,
+    Chart,
+    Dots,
+    Lines,
+    Mark,
+    Panel,
+    Size,
+    band,
+    joined,
+    segments,
+    xy,
+)
+from labopt.charts.shared.dots import run_dots
 from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
+from labopt.charts.shared.modelled import AtPoints
 from labopt.charts.shared.subject import Subject
-from labopt.wording import figure, rounded, with_unit
+from labopt.search.structures import Array
+from labopt.wording import figure, outcome, rounded, with_unit
 
 _MEAN = Lines(NOWHERE, "ink", 1.8)
-_POOLED = Dots(NOWHERE, "diamond", 9, fill="accent", edge="paper", edge_width=0.6)
-_ASIDE = 0.16  # of the room for a point: replicates stand to the left, the pooled value right
+_NARROWING = replace(styles.BAND, colour="good")
+_PREDICTED = Dots(NOWHERE, "diamond", 9, fill="paper", edge="accent", edge_width=1.4)
+_FIRST, _LAST, _ASIDE = -0.34, 0.16, 0.26  # in a point's column: its replicates, and its prediction
 
 
 @dataclass(frozen=True)
@@ -31,24 +46,20 @@ class PrecisionView:
             words = "Once there are results, this shows how well each point's value is known."
             return message(size, title, words, simulated=subject.simulated)
         sigmas = sigmas_of(subject, self.response, self.every_point)
-        is_pooled = not np.isnan(sigmas.pooled).all()
+        predicted = self._predicted(subject, sigmas)
         keys = [
             Key("Replicate", styles.RESULT),
-            Key("Own mean", _MEAN),
-            Key("Pooled value ± σ", _POOLED, when=is_pooled),
+            Key("Mean so far", _MEAN),
+            Key("± its σ", _NARROWING),
+            Key("Predicted, 95 %", _PREDICTED, when=not np.isnan(predicted).all()),
             *sigmas.keys,
         ]
         caption = f"{scatter_sentence(subject, self.response)} σ is the uncertainty of a point's "
-        caption += (
-            "value, which pools its replicates with its neighbours' results"
-            if is_pooled
-            else "mean"
-        )
-        caption += "; lower is surer."
+        caption += "mean. It narrows with each replicate."
         layout = Layout(size, title, caption, keys, simulated=subject.simulated, caption_lines=2)
         area, height = layout.area, max((layout.area.height - BELOW - 12) / 2, 20)
         shown = np.isin(results.run_points, sigmas.indices)
-        span = ruler.span(results.values[shown, self.response], sigmas.bars, margin=0.1)
+        span = ruler.span(results.values[shown, self.response], predicted[1], margin=0.16)
         upper, lower = (
             ruler.axis(response.heading, span, height, upright=True),
             sigmas.upright(height),
@@ -58,8 +69,16 @@ class PrecisionView:
         label = "Points" if is_all else "Points being compared"
         sigmas.draw(layout, rect._replace(top=rect.top + height + 12), lower, label)
         panel = Panel(rect, unnumbered(sigmas.across("", rect.width)), upper)
-        layout.add(panel, _values(sigmas, _ASIDE * is_pooled))
+        layout.add(panel, [*_averaging(sigmas), *_predictions(sigmas, predicted)])
         return layout.finish()
+
+    def _predicted(self, subject: Subject, sigmas: Sigmas) -> Array:
+        """Rows: the low ends, the estimates and the high ends. NaN where the model has none."""
+        results = subject.results
+        bands = np.full((3, len(results.points) + 1), np.nan)
+        if modelled := subject.ask(AtPoints()) if subject.has_model else None:
+            bands[:, results.indices(modelled[0])] = modelled[1][..., self.response]
+        return bands[:, sigmas.indices]
 
 
 def scatter_sentence(subject: Subject, response: int) -> str:
@@ -73,21 +92,44 @@ def scatter_sentence(subject: Subject, response: int) -> str:
     return f"Repeats {'scatter' if is_measured else 'are expected to scatter'} by {amount} (SD)."
 
 
-def _values(sigmas: Sigmas, aside: float) -> list[Mark]:
+def _averaging(sigmas: Sigmas) -> list[Mark]:
+    """Each point's replicates from left to right, with their mean and its σ after each."""
     results, response = sigmas.results, sigmas.response
-    ruler, across = results.ruler(response), np.arange(len(sigmas.indices), dtype=float)
-    values = results.values[:, response]
-    rows = np.flatnonzero(np.isin(results.run_points, sigmas.indices) & ~np.isnan(values))
-    runs = [results.state.data[row] for row in rows.tolist()]
-    columns = np.searchsorted(sigmas.indices, results.run_points[rows])
-    means = ruler.at(results.today.means[sigmas.indices, response])
-    has = np.flatnonzero(~np.isnan(sigmas.pooled))
-    low, pooled, high = (xy(has + aside, ruler.at(ends[has])) for ends in sigmas.bars)
+    ruler, values = results.ruler(response), results.values[:, response]
+    rows, across, means, bands = [], [], [], []
+    for column, (index, count, more) in enumerate(
+        zip(sigmas.indices, sigmas.counts, sigmas.more, strict=True)
+    ):
+        if not count:
+            continue
+        # The textbook search forgets a point's earlier results.
+        own = np.flatnonzero((results.run_points == index) & ~np.isnan(values))[-count:]
+        edges = column + np.linspace(_FIRST, _LAST, count + more + 1)[: count + 1]
+        so_far = np.arange(1, count + 1)
+        mean, sigma = np.cumsum(values[own]) / so_far, sigmas.one_run / np.sqrt(so_far)
+        sigma *= np.abs(mean) / 100 if sigmas.is_relative else 1
+        low, middle, high = np.repeat(ruler.at([mean - sigma, mean, mean + sigma]), 2, axis=1)
+        treads = np.repeat(edges, 2)[1:-1]
+        rows += own.tolist()
+        across += ((edges[1:] + edges[:-1]) / 2).tolist()
+        means.append(xy(treads, middle))
+        bands.append(band(treads, low, high))
+    runs = [results.state.data[row] for row in rows]
     return [
-        replace(
-            _MEAN, at=segments(xy(across - aside - 0.14, means), xy(across - aside + 0.14, means))
-        ),
-        run_dots(results, styles.RESULT, runs, ruler.at(values[rows]), columns - aside),
-        Lines(segments(low, high), "accent", 1.6),
-        point_dots(results, _POOLED, sigmas.indices[has], pooled),
+        replace(_NARROWING, at=joined(bands)),
+        replace(_MEAN, at=joined(means)),
+        run_dots(results, styles.RESULT, runs, ruler.at(values[rows]), across),
     ]
+
+
+def _predictions(sigmas: Sigmas, predicted: Array) -> list[Mark]:
+    results, has = sigmas.results, np.flatnonzero(~np.isnan(predicted[1]))
+    response, ruler = results.setup.responses[sigmas.response], results.ruler(sigmas.response)
+    across = has + _ASIDE * (sigmas.counts[has] > 0)
+    low, middle, high = (xy(across, ruler.at(ends[has])) for ends in predicted)
+
+    def tip(dot: int) -> str:
+        least, value, most = predicted[:, has[dot]].tolist()
+        return f"{response.name}, predicted: {outcome(value, (least, most), response.unit)}"
+
+    return [Lines(segments(low, high), "accent", 1.2), replace(_PREDICTED, at=middle, tip=tip)]

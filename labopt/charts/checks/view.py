@@ -76,8 +76,7 @@ class ChecksView:
         area = layout.area
         upper = area.inset(0, 0, 0, (1 - _UPPER_SHARE) * area.height + BELOW + 4)
         lower = area.inset(0, _UPPER_SHARE * area.height, 0, BELOW)
-        # The σ of a pooled value is known for the first response only.
-        has_sigmas = left_out is None or np.isfinite(sigmas.reached).any()
+        has_sigmas = left_out is None or len(sigmas.indices) > 0
         if left_out:
             half = area.width / 2 + 6 if has_sigmas else 0
             self._draw_left_out(layout, subject, left_out, upper.inset(0, 0, half, 0))

@@ -76,14 +76,15 @@ class ProgressView:
         span = ruler.span(values - sd, values + sd, *reached, results.aims(self.response))
 
         area, last = layout.area, len(state.runs)
+        has_levels = any(step.has_level for step in subject.steps)
         levels_height = min(_LEVELS, area.height / 4.5)
-        height = max(area.height - BELOW - levels_height - 10, 20)
+        height = max(area.height - BELOW - (levels_height + 10) * has_levels, 20)
         y = ruler.axis(response.heading, span, height, upright=True)
         rect = area.inset(beside(y), 0, 0, area.height - height)
         room = max(last, 8) * _FOR_THE_STAR / rect.width
         runs = 0.5 - room / 4, max(last, 8) + room + 0.5
         x = run_axis(results.every_run, runs, rect.width)
-        panel = Panel(rect, unnumbered(x), y)
+        panel = Panel(rect, unnumbered(x) if has_levels else x, y)
 
         moves = state.moves if len(state.moves) <= _MOST_RULED_MOVES else ()
         ruled = results.turns([move.last_run for move in moves]) + 0.5
@@ -103,18 +104,20 @@ class ProgressView:
                 best_star(state.setup, found, xy(at, ruler.at(found.estimates[self.response])))
             )
         layout.add(panel, marks)
-        beneath = rect._replace(top=rect.top + height + 10, height=levels_height)
-        layout.add(Panel(beneath, x, _level_axis(state)), _level_marks(results))
+        if has_levels:
+            beneath = rect._replace(top=rect.top + height + 10, height=levels_height)
+            layout.add(Panel(beneath, x, _level_axis(state)), _level_marks(results))
         return layout.finish()
 
     def _layout(self, subject: Subject, size: Size, leaders: _Leaders) -> Layout:
         state, response = subject.state, subject.state.setup.responses[self.response]
         uncounted, barred = self._mishaps(state)
         has_line = len(leaders.since) > 0
+        how = "predicted" if leaders.is_modelled else "measured"
         kinds = {move.made.kind for move in state.moves}
         keys = [
             *run_keys(subject, state.data, "Result" + " ± replicate SD" * self._has_bars(subject)),
-            Key("Best point so far", styles.ESTIMATE, when=has_line),
+            Key(f"Best point so far, {how}", styles.ESTIMATE, when=has_line),
             Key("Its 95 % band", styles.BAND, when=has_line),
             Key("Best settings", styles.BEST, when=subject.assessment is not None),
             Key("Target", styles.TARGET, when=response.goal == "target"),
@@ -135,7 +138,7 @@ class ProgressView:
         within = " within the limits" * any(each.has_limit for each in state.setup.responses)
         caption = (
             f"The line follows the best of the points run so far{by_all}{within}, "
-            f"as estimated by {basis}."
+            f"as {how} by {basis}."
         )
         if not has_line:
             caption = "No run within the limits has every response yet, so none is the best."

@@ -47,10 +47,10 @@ class Surface:
 
 @dataclass(frozen=True)
 class AtPoints:
-    """Each point with data, and the model's band there."""
+    """Each point that has a name, and the model's band there."""
 
     def answer(self, subject: Subject) -> tuple[list[Point], Array] | None:
-        points = list(subject.state.replicates)
+        points = subject.results.points
         if not subject.has_model or not points:
             return None
         return points, bands_at(subject, subject.state.setup.space.rows(points))

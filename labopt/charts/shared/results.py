@@ -14,6 +14,7 @@ from labopt.charts.drawing.marks import Flags
 from labopt.record.state import RunRecord, State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point, Response
+from labopt.strategies.stage_description import method_of
 from labopt.wording import counted, plus_minus, rounded, with_unit
 
 Indices = NDArray[np.intp]
@@ -103,8 +104,8 @@ class ResultArrays:
         return self.indices([point for point, runs in groups if self.is_scout(runs[0])])
 
     def is_scout(self, run: RunRecord) -> bool:
-        """Of the pooled search. In a guided round every run scouts, so none stands out."""
-        return run.purpose == "scout" and self.state.stages[run.stage].opened.is_pooled
+        """Where no σ is asked, every run scouts, so none stands out."""
+        return run.purpose == "scout" and method_of(self.state.stages[run.stage].opened).asks_sigma
 
     @cached_property
     def sds(self) -> Array:
@@ -202,7 +203,9 @@ class ResultArrays:
             self._tallies[last_run] = Tally(counts, means, self.scores_of(means))
         return self._tallies[last_run]
 
-    def point_tip(self, point: Point, tally: Tally, role: str = "") -> str:
+    def point_tip(
+        self, point: Point, tally: Tally, role: str = "", lack: str = "No result yet"
+    ) -> str:
         index = self.index.get(point, -1)
         name = self.state.point_names.get(point, "Not a planned point")
         lines = [f"{name} · {role}" if role else name, self.setup.space.describe(point)]
@@ -212,12 +215,12 @@ class ResultArrays:
                 # On a log scale, no one SD holds throughout.
                 shown = f"{mean:.4g}" if ruler.knee else plus_minus(mean, sd / count**0.5)
                 result = with_unit(shown, response.unit)
-                lines.append(f"{response.name}: {result} ({counted(int(count), 'replicate')})")
+                lines.append(f"{response.name}, measured: {result} ({counted(int(count), 'run')})")
         lines += self._misses(tally.means[index].tolist())
         if point in self.state.impossible:
             lines.append("Marked as impossible")
         elif not tally.counts[index].any():
-            lines.append("No result yet")
+            lines.append(lack)
         return "\n".join(lines)
 
     def run_tip(self, run: RunRecord) -> str:

@@ -13,7 +13,7 @@ from labopt.charts.shared.timeline import Step, steps_of
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
-from labopt.strategies.point_needs import Need, stage_needs
+from labopt.strategies.stage_description import StageDescription, describe
 
 Answer_co = TypeVar("Answer_co", covariant=True)
 Answer = TypeVar("Answer")
@@ -56,9 +56,12 @@ class Subject:
         return steps_of(self.state)
 
     @cached_property
-    def own_needs(self) -> list[Need]:
-        """By each point's own replicates, which is quick."""
-        return stage_needs(self.state)
+    def stages(self) -> list[StageDescription]:
+        return [describe(self.state, index) for index in range(len(self.state.stages))]
+
+    @property
+    def stage(self) -> StageDescription:
+        return self.stages[self.state.open_stage]
 
     @cached_property
     def doubts(self) -> dict[int, str]:

@@ -10,6 +10,7 @@ from labopt.record.events import StageOpened
 from labopt.record.state import Move, State
 from labopt.search.engine import MoveKind
 from labopt.setup.parts import Point
+from labopt.strategies.stage_description import Method, describe, method_of
 
 Kind = Literal["start", "leap", "now"] | MoveKind
 MOVE_NAMES = {
@@ -23,21 +24,25 @@ _DOING = {
     "reflection": "testing a reflection",
     "expansion": "testing an expansion",
     "contraction": "the smaller structure",
-    "guided": "measuring the guided points",
-    "contenders": "the contenders",
 }
 _EXPLAINED = {
-    "start": "Every point of the structure gets a value. The best becomes the pivot.",
+    "start": "The best measured point of the structure becomes the pivot.",
     "reflection": "The structure is flipped through the pivot. If a trial point beats the "
     "pivot, the search moves there; if none does, the step is halved.",
     "expansion": "A reflected point beat the pivot, so a step twice as long is tried.",
     "contraction": "The step was halved. The best point of the new structure becomes the pivot.",
-    "guided": "The first runs are spread out. After that a model of the results picks those from "
-    "which it expects to learn most, within the level's reach of the pivot.",
-    "contenders": "No factor can be stepped along, so there is no structure. The contenders are "
-    "repeated until the level's σ is reached.",
 }
+_CONTEST = (
+    "No factor can be stepped along, so there is no structure. The contenders are repeated until "
+    "the level's σ is reached."
+)
+_PICKS = (
+    "The first runs are spread out. After that a model of the results picks those from which it "
+    "expects to learn most."
+)
+_RIVALS = " Only the most hopeful points are run."
 _SCOUTING = " Scouts look for better elsewhere."
+_ON_PREDICTIONS = " It was decided on predicted values."
 
 
 @dataclass(frozen=True)
@@ -60,15 +65,29 @@ class Step:
     leaps: tuple[tuple[Point, Point], ...] = ()  # the legs of the path that were leaps
     round: int = 0  # whose results decided it
     decided_at: int = 0  # the last run before a move
-    last_stage: int = 0  # later judgements are not shown
+    halfway: int = 0  # the last run of the flip, where a stretch or a contraction followed it
+    stages: range = range(0)  # the indices of those whose points it compares
+
+    @property
+    def method(self) -> Method:
+        return method_of(self.stage)
 
     @property
     def has_structure(self) -> bool:
-        return self.stage.kind not in ("guided", "contenders")
+        return self.method.has_structure
 
     @property
-    def is_guided(self) -> bool:
-        return self.stage.kind == "guided"
+    def is_move(self) -> bool:
+        return self.kind in MOVE_NAMES
+
+    @property
+    def has_level(self) -> bool:
+        """Where no σ is asked, only the moves stored by earlier releases changed it."""
+        return self.method.asks_sigma or self.is_move
+
+    @property
+    def compared(self) -> set[Point]:
+        return {*self.after, *self.trial, *self.rejected, self.pivot}
 
     @property
     def pivot(self) -> Point:
@@ -77,15 +96,14 @@ class Step:
 
 def steps_of(state: State) -> tuple[Step, ...]:
     last_runs = {run.stage: run.id for run in state.runs.values() if run.origin == "planned"}
-    kinds = [stage.opened.kind for stage in state.stages]
-    after_leaps = {_opened_by(state, move) for move in state.moves if move.made.kind == "leap"}
+    after_moves = {_opened_by(state, move) for move in state.moves}
+    # With no structure to move, each round is a step.
     starts = [
         index
-        for index, kind in enumerate(kinds)
-        if (kind == "start" and index not in after_leaps)
-        or (kind == "guided" and (not index or kinds[index - 1] != kind))
-        or (kind == "contenders" and index in last_runs)
-        if index != state.open_stage
+        for index, stage in enumerate(state.stages)
+        if index != state.open_stage and index not in after_moves
+        if stage.opened.kind == "start"
+        or (not method_of(stage.opened).has_structure and index in last_runs)
     ]
     steps: list[Step] = []
     for number, move in enumerate(state.moves, start=1):
@@ -112,8 +130,8 @@ def _with_scouts_and_leaps(state: State, steps: list[Step]) -> Iterator[Step]:
             seen = [] if state.ended else [*scouts.get(state.round, ()), *waiting]
         else:
             seen = scouts.get(step.round, [])
-        # Every run of a guided round scouts; they are drawn as the round's own points.
-        own = () if step.is_guided else tuple(dict.fromkeys(seen))
+        # Where no σ is asked, every run scouts; they are drawn as the round's own points.
+        own = tuple(dict.fromkeys(seen)) if step.method.asks_sigma else ()
         legs = tuple(leg for leg in pairwise(step.path) if leg in leaps)
         yield replace(step, scouts=own, leaps=legs)
 
@@ -131,13 +149,11 @@ def _start(state: State, index: int, steps: list[Step], last_runs: dict[int, int
     where = state.setup.space.describe(stage.pivot)
     last = state.runs[last_runs[index]] if index in last_runs else None
     title, sentence = "Fresh start" if steps else "Start", f"The search starts around {where}."
-    if stage.kind == "contenders" and last and steps:
-        title, sentence = f"Round {last.round}", f"The leader among the contenders was {where}."
-    if (
-        stage.is_pooled
-        and last
-        and any(r.purpose == "scout" and r.stage == index for r in state.data)
-    ):
+    method = method_of(stage)
+    if not method.has_structure and last and steps:
+        leader = "The leader among the contenders" if method.asks_sigma else "The best guess"
+        title, sentence = f"Round {last.round}", f"{leader} was {where}."
+    if method.asks_sigma and any(r.purpose == "scout" and r.stage == index for r in state.data):
         sentence += _SCOUTING
     return Step(
         "start",
@@ -152,7 +168,7 @@ def _start(state: State, index: int, steps: list[Step], last_runs: dict[int, int
         last_run=last.id if last else steps[-1].last_run if steps else math.inf,
         abandoned=abandoned,
         round=last.round if last else 0,
-        last_stage=index,
+        stages=range(index, index + 1),
     )
 
 
@@ -165,8 +181,10 @@ def _move(
     state: State, move: Move, number: int, steps: list[Step], last_runs: dict[int, int]
 ) -> Step:
     made, stage = move.made, state.stages[move.stage].opened
-    has_structure = stage.kind not in ("guided", "contenders")
+    has_structure = method_of(stage).has_structure
     last_run, last_stage = move.last_run, move.stage
+    first_stage = move.stage - (stage.kind == "expansion")  # which follows a reflection
+    was_predicted = made.kind != "leap" and bool(describe(state, move.stage).stored_predictions)
     opened = _opened_by(state, move)
     if opened and state.stages[opened].opened.kind not in ("reflection", "expansion"):
         # Its points are measured only after the move; show them with their results.
@@ -174,7 +192,7 @@ def _move(
     return Step(
         made.kind,
         f"Move {number}: {MOVE_NAMES[made.kind]}{' (set aside by going back)' * move.abandoned}",
-        made.sentence,
+        made.sentence + _ON_PREDICTIONS * was_predicted,
         stage,
         made.level_after,
         before=made.before if has_structure else (),
@@ -186,7 +204,8 @@ def _move(
         abandoned=move.abandoned,
         round=move.round,
         decided_at=move.last_run,
-        last_stage=last_stage,
+        halfway=last_runs.get(first_stage, 0) if stage.kind == "expansion" else move.last_run,
+        stages=range(first_stage, last_stage + 1),
     )
 
 
@@ -194,18 +213,27 @@ def _now(state: State, steps: list[Step]) -> Step:
     stage, ended = state.stage, state.ended
     structure = stage.structure
     trial = tuple(point for point in stage.trial if point not in structure)
-    is_new_round = stage.kind == "guided" and not (steps and steps[-1].after == structure)
+    method = method_of(stage)
+    is_new_round = not method.asks_sigma and not (steps and steps[-1].after == structure)
     where = state.setup.space.describe(stage.pivot)
-    is_scouting = stage.is_pooled and any(run.purpose == "scout" for run in state.pending)
     has_leapt = bool(steps) and steps[-1].kind == "leap" and stage.kind == "start"
-    doing = "after the leap" if has_leapt else _DOING[stage.kind]
-    explained = _EXPLAINED[stage.kind] + _SCOUTING * is_scouting
+    if method.has_structure:
+        doing = "after the leap" if has_leapt else _DOING[stage.kind]
+        explained = _EXPLAINED[stage.kind] + _RIVALS * method.has_scouts
+    elif method.asks_sigma:
+        doing, explained = "the contenders", _CONTEST
+    else:
+        doing, explained = "the model's picks", _PICKS
+    if method.asks_sigma and any(run.purpose == "scout" for run in state.pending):
+        explained += _SCOUTING
     if ended:
         trial = tuple(point for point in trial if point in state.replicates)
     return Step(
         "now",
         "End of the search" if ended else f"Round {state.round}: {doing}",
-        f"The search ended with its pivot at {where}." if ended else explained,
+        f"The search ended {'with its pivot at' if method.asks_sigma else 'near'} {where}."
+        if ended
+        else explained,
         stage,
         stage.level,
         before=() if is_new_round else structure,
@@ -216,7 +244,7 @@ def _now(state: State, steps: list[Step]) -> Step:
         trial=trial,
         running=_running(state),
         round=state.round,
-        last_stage=state.open_stage,
+        stages=range(state.open_stage, state.open_stage + 1),
     )
 
 

@@ -1,6 +1,6 @@
 """The words around a scene: its title, what is moving, and a legend of the marks on show."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from labopt.charts.drawing import styles, text
@@ -9,8 +9,7 @@ from labopt.charts.drawing.palette import Role
 from labopt.charts.shared.layout import Key, Layout
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import Step
-from labopt.charts.structure.cast import Cast, gauge_style
-from labopt.setup.parts import Point
+from labopt.charts.structure.cast import Cast, not_run
 from labopt.wording import rounded, with_unit
 
 Form = Literal["line", "plane", "grid", "matrix", "parallel"]
@@ -24,14 +23,11 @@ def layout_for(
 
     `behind` explains the backdrop.
     """
-    subject, step, known = cast.subject, cast.scene.step, cast.standings
-    gauged = [known[point] for point in (*step.after, *step.trial) if point in known]
-    gauge = gauge_style(max(gauged, key=lambda each: each.progress)) if gauged else styles.GAUGE
+    subject, step = cast.subject, cast.scene.step
     has_gauges = form in ("line", "plane") and bool(subject.state.data)
-    pooled = list(filter(cast.is_pooled, known))
     keys = [
-        *_keys(subject, step, form, pooled),
-        Key("σ reached", gauge, has_gauges and bool(gauged)),
+        *_keys(subject, step, form),
+        Key("σ reached", styles.SIGMA_MET, has_gauges and bool(cast.needs)),
     ]
     anything = [Key("σ reached", styles.SIGMA_MET, has_gauges), *behind]
     longest = max((each.sentence for each in subject.steps), key=len)
@@ -43,10 +39,7 @@ def layout_for(
         scale=cast.scale if subject.state.data else None,
         simulated=subject.simulated,
         caption_lines=2 + (text.width(longest, text.SMALL) > 1.8 * size.width),
-        other_keys=[
-            [*_keys(subject, each, form, each.after[:1] * each.stage.is_pooled), *anything]
-            for each in _looks(subject.steps)
-        ],
+        other_keys=[[*_keys(subject, each, form), *anything] for each in _looks(subject.steps)],
     )
     if any(each.before and each.kind != "now" for each in subject.steps):
         area, layout.area = layout.area, layout.area.inset(0, _ACTION, 0, 0)
@@ -57,10 +50,9 @@ def layout_for(
 
 
 def _title(cast: Cast) -> str:
-    step, state, known = cast.scene.step, cast.subject.state, cast.standings
-    title = f"{step.title} · level {step.level}"
-    sigma = next((known[point].required for point in step.stage.trial if point in known), None)
-    if sigma is None or step.kind != "now" or state.ended:
+    step, state, sigma = cast.scene.step, cast.subject.state, cast.subject.stage.sigma_required
+    title = step.title + f" · level {step.level}" * step.has_level
+    if not sigma or step.kind != "now" or state.ended:
         return title
     return f"{title} · σ ≤ {with_unit(rounded(sigma, sigma), state.setup.responses[0].unit)}"
 
@@ -70,27 +62,28 @@ def _looks(steps: Sequence[Step]) -> Iterable[Step]:
     return {(s.kind, s.stage.kind, s.abandoned, not s.scouts): s for s in steps}.values()
 
 
-def _keys(subject: Subject, step: Step, form: Form, pooled: Collection[Point]) -> list[Key]:
-    """`pooled` are the points that have a pooled value."""
-    state, is_now = subject.state, step.kind == "now"
-    compared = {*step.after, *step.trial, *step.rejected, step.pivot}
+def _keys(subject: Subject, step: Step, form: Form) -> list[Key]:
+    state, is_now, compared = subject.state, step.kind == "now", step.compared
     on_stage = compared.union(step.scouts, step.running)
-    measured = subject.results.measured_by(step.last_run)
-    valued, has_paths = measured.union(pooled), form not in ("grid", "parallel")
-    members = "Contender" if step.stage.kind == "contenders" else "This round"
+    measured, unrun = subject.results.measured_by(step.last_run), not_run(subject, step)
+    has_paths = form not in ("grid", "parallel")
+    members = "Contender" if step.method.asks_sigma else "This round"
     members = "Structure" if step.has_structure else members
-    members += " (own runs, ≈ pooled)" * (bool(pooled) and form in ("line", "plane"))
-    trial = styles.OPEN_TRIAL if valued.isdisjoint(step.trial) else styles.TRIAL
+    pivot = "Pivot" if step.has_level else "Best guess"
+    trial = styles.OPEN_TRIAL if measured.isdisjoint(step.trial) else styles.TRIAL
     scout = styles.OPEN_SCOUT if measured.isdisjoint(step.scouts) else styles.SCOUT
-    lacks_values = not valued.issuperset(step.after) and not (state.ended and is_now)
+    is_awaited = not measured.union(unrun, state.impossible).issuperset(step.after)
     has_leaps = has_paths and form != "line" and bool(step.leaps)
     has_steps = has_paths and len(step.path) > 1 + len(step.leaps)
     return [
-        Key("Pivot" if state.data else "Start", styles.PIVOT),
-        Key(members, styles.MEMBER, when=not valued.isdisjoint(step.after)),
-        Key("No result yet", styles.UNMEASURED, when=lacks_values),
-        Key("Trial", trial, when=bool(step.trial)),
-        Key("Rejected", styles.REJECTED, when=bool(step.rejected)),
+        Key(pivot if state.data else "Start", styles.PIVOT),
+        Key(members, styles.MEMBER, when=not measured.isdisjoint(step.after)),
+        Key("No result yet", styles.AWAITED, when=is_awaited),
+        Key("Trial", trial, when=not unrun.issuperset(step.trial)),
+        Key("Rejected", styles.REJECTED, when=not unrun.issuperset(step.rejected)),
+        Key(
+            "Not run", styles.NOT_RUN, when=bool(unrun & {*step.after, *step.trial, *step.rejected})
+        ),
         Key("Also in this round", styles.OTHER, when=not compared.issuperset(step.running)),
         Key("Scout", scout, when=bool(step.scouts)),
         Key("Earlier", styles.PAST, when=form != "grid" and not on_stage.issuperset(measured)),

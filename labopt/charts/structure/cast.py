@@ -1,6 +1,7 @@
 """The dots of a scene, wherever a projection puts them."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,7 +16,7 @@ from labopt.charts.drawing.marks import (
     Lines,
     Mark,
     Panel,
-    segments,
+    joined,
     xy,
 )
 from labopt.charts.drawing.palette import DARK_INK_FROM, Role
@@ -23,12 +24,13 @@ from labopt.charts.drawing.tags import ALL_ROUND, name_tags
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
 from labopt.charts.shared.results import ColourScale, Indices, ResultArrays, lasting_name
-from labopt.charts.shared.standings import Standing, standings
 from labopt.charts.shared.subject import Subject, Truth
+from labopt.charts.shared.timeline import Step
 from labopt.charts.structure.scene import Part, Scene
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
-from labopt.wording import listed
+from labopt.strategies.stage_description import Need
+from labopt.wording import listed, outcome, plus_minus, rounded, with_unit
 
 Stacks = Callable[[int], Indices]  # from a dot to the scene's points that share its spot
 
@@ -76,20 +78,44 @@ class Cast:
 
     @cached_property
     def means(self) -> Array:
-        """For each of the scene's points, what the search goes by: a pooled value, or its own."""
-        own = self.own_means[self.scene.indices]
-        pairs = zip(self.scene.points, own, strict=True)
-        return np.array(
-            [self.standings[p].value if self.is_pooled(p) else mean for p, mean in pairs]
-        )
+        """For each of the scene's points. They are measured: a prediction never colours a dot."""
+        return self.own_means[self.scene.indices]
 
     @cached_property
-    def standings(self) -> dict[Point, Standing]:
-        """Not for scouts, even at a point that the structure once had."""
+    def needs(self) -> dict[Point, Need]:
+        """Of the points that are run up to a σ. Not of a scout at a point that once was."""
         step = self.scene.step
-        known = standings(self.subject, step)
-        own = *step.before, *step.after, *step.trial, *step.rejected, step.pivot
-        return {point: known[point] for point in own if point in known}
+        every = [need for index in step.stages for need in self.subject.stages[index].needs]
+        compared = step.compared
+        return {n.point: n for n in every if n.is_run and n.sigma_required and n.point in compared}
+
+    @cached_property
+    def stored_predictions(self) -> dict[Point, float]:
+        """Those on which labopt 1.1 decided this step. They are of the first response."""
+        stages = [self.subject.stages[index] for index in self.scene.step.stages]
+        found = {p: value for stage in stages for p, value in stage.stored_predictions.items()}
+        return found if self.response == 0 else {}
+
+    @cached_property
+    def not_run(self) -> set[Point]:
+        return not_run(self.subject, self.scene.step)
+
+    def sigma(self, need: Need) -> float:
+        """Reached with the replicates that the scene has so far."""
+        count = min(
+            self.scene.tally.counts[self.results.indices([need.point])[0], 0], need.summary.count
+        )
+        return need.sigma * math.sqrt(need.summary.count / count) if count else math.inf
+
+    def gauge(self, need: Need) -> tuple[Lines, float]:
+        """Its colour, as of the bench's bars, and how full it is."""
+        full = (need.sigma_required or 0) / self.sigma(need)
+        if full > 1 - 1e-9:
+            return styles.SIGMA_MET, 1
+        is_open = need.standing == "measuring" and not self.subject.state.ended
+        return styles.SIGMA_OPEN if is_open or self.sigma(
+            need
+        ) > need.sigma else styles.SIGMA_SHORT, full
 
     @property
     def tested_edge(self) -> Lines:
@@ -109,11 +135,11 @@ class Cast:
         scene = self.scene
         parts, shades = scene.parts[which], self.scale.shades(self.means[which])
         has_value = ~np.isnan(shades)
-        judged = list(self.results.evidence.objective.judged)
-        counts = scene.tally.counts[scene.indices[which]][:, judged].min(axis=1)
-        is_barred = np.array([point in self.subject.state.impossible for point in scene.points])[
-            which
-        ]
+        counts = scene.tally.counts[scene.indices[which], self.response]
+        is_barred, is_not_run = (
+            np.array([point in points for point in scene.points])[which]
+            for points in (self.subject.state.impossible, self.not_run)
+        )
         is_drawn = ~is_barred
         if not scene.step.has_structure and scene.points[0] not in scene.step.after:
             # Such a pivot is the model's guess. Unless it was run, its ring stands alone.
@@ -137,13 +163,14 @@ class Cast:
                 opacity = scene.tested_opacity if part in (Part.TRIAL, Part.REJECTED) else 1.0
                 edge_width = min(style.edge_width, size / 9)
                 sized = replace(style, size=size * share, opacity=opacity, edge_width=edge_width)
-                add(replace(sized, fill="paper"), here & ~has_value)
+                add(replace(styles.NOT_RUN, size=0.5 * size, opacity=opacity), here & is_not_run)
+                add(replace(sized, fill="paper"), here & ~has_value & ~is_not_run)
                 add(sized, here & has_value, shades)
         add(replace(styles.IMPOSSIBLE, size=0.7 * size), is_barred)
         if size >= _COUNTED_FROM:
             has_room = np.isin(parts, (Part.PIVOT, Part.STRUCTURE, Part.OTHER))
             has_room |= (parts == Part.TRIAL) & (scene.tested_opacity >= 1)
-            counted = is_drawn & has_room & has_value & (counts > 0)  # a 0 would read as a result
+            counted = is_drawn & has_room & has_value
             marks += _counts(at[counted], counts[counted], shades[counted], size)
         return marks
 
@@ -171,23 +198,19 @@ class Cast:
     def gauges(self, which: Indices, at: Array, size: float, pixel: Array) -> list[Mark]:
         """Beneath each point, a bar that is full once its σ is reached."""
         scene = self.scene
-        if not self.subject.state.data:
-            return []
-        found = [
-            self.standings.get(scene.points[n]) if scene.parts[n] <= Part.TRIAL else None
-            for n in which.tolist()
+        bars: dict[Lines, list[Array]] = {styles.GAUGE: []}
+        for number, spot in zip(which.tolist(), at, strict=True):
+            need, part = self.needs.get(scene.points[number]), scene.parts[number]
+            if need and part <= Part.TRIAL and self.subject.state.data:
+                style, full = self.gauge(need)
+                start = (
+                    spot - xy(_GAUGE / 2, 0.5 * size + (5 if part == Part.STRUCTURE else 9)) * pixel
+                )
+                bars[styles.GAUGE].append(start + xy([0, _GAUGE], 0) * pixel)
+                bars.setdefault(style, []).append(start + xy([0, _GAUGE * full], 0) * pixel)
+        return [
+            replace(style, at=joined(lines), opacity=scene.rest) for style, lines in bars.items()
         ]
-        rows = [row for row, standing in enumerate(found) if standing]
-        progress = np.array([standing.progress for standing in found if standing])
-        drop = 0.5 * size + np.where(scene.parts[which[rows]] == Part.STRUCTURE, 5, 9)
-        starts = at[rows] - xy(_GAUGE / 2, drop) * pixel
-        ends = starts + xy(_GAUGE * progress, 0) * pixel
-        bars = {styles.GAUGE: segments(starts, starts + xy(_GAUGE, 0) * pixel)}
-        looks = [gauge_style(standing) for standing in found if standing]
-        for style in dict.fromkeys(looks):
-            chosen = [look is style for look in looks]
-            bars[style] = segments(starts[chosen], ends[chosen])
-        return [replace(style, at=lines, opacity=scene.rest) for style, lines in bars.items()]
 
     def optima(self, locate: Callable[[Point, float], Array], size: float) -> list[Dots]:
         """The best settings and the true optimum, where `locate` puts settings and a result."""
@@ -232,7 +255,8 @@ class Cast:
             is_named[best] = ~np.isnan(self.means[best])
         is_named &= wanted & has_landed & (scene.rest > 0)
         found = {n: words for n in np.flatnonzero(is_named).tolist() if (words := self._tag(n))}
-        tagged, texts = list(found), list(found.values())
+        tagged = sorted(found, key=lambda n: n > 0 and scene.points[n] in self.not_run)
+        texts = [found[number] for number in tagged]
         tags = name_tags(panel, at[tagged], texts, size, others, lines, sides)
         return replace(tags, opacity=scene.rest)
 
@@ -254,36 +278,67 @@ class Cast:
 
         return replace(dots, tip=fuller)
 
-    def is_pooled(self, point: Point) -> bool:
-        """Whether it is drawn by its pooled value, which is known for the first response."""
-        standing = self.standings.get(point)
-        return standing is not None and standing.is_pooled and self.response == 0
-
     def _tag(self, number: int) -> str:
         point, value = self.scene.points[number], self.means[number]
-        name = lasting_name(self.subject.state, point)
+        if point in self.not_run:
+            if not self.scene.step.has_level:
+                return ""  # the model's guess was never meant to be run
+            stored = self.stored_predictions.get(point)
+            return "not run" if stored is None else f"predicted {self.scale.brief(stored)}"
+        name, need = lasting_name(self.subject.state, point), self.needs.get(point)
         if np.isnan(value):
             return name
-        sign = " ≈ " if self.is_pooled(point) else ": "
-        return f"{name}{sign}{self.scale.brief(value)}".lstrip(": ")
+        if need and self.response == 0 and math.isfinite(sigma := self.sigma(need)):
+            return f"{name}: {plus_minus(value, sigma)}".replace("-", "−")
+        return f"{name}: {self.scale.brief(value)}"
 
     def _tip(self, number: int, beneath: Indices) -> str:
         scene, names, point = self.scene, self.subject.state.point_names, self.scene.points[number]
-        role = _ROLES[scene.parts[number]]
-        if scene.parts[number] == Part.STRUCTURE and not scene.step.has_structure:
+        step, part = scene.step, scene.parts[number]
+        role = _ROLES[part]
+        if part == Part.STRUCTURE and not step.has_structure:
             role = "in this round"
-        words = self.results.point_tip(point, scene.tally, role)
-        if standing := self.standings.get(point):
-            words = "\n".join([words, *standing.lines(self.results.setup.responses[0])])
-        hidden = [names.get(scene.points[each], "one not yet planned") for each in beneath]
-        return f"{words}\nBeneath it: {listed(hidden)}" if hidden else words
+        elif part == Part.PIVOT and not step.has_level:
+            role = "the model's best guess"
+        lack = "Not run" if point in self.not_run else "No result yet"
+        lines = [self.results.point_tip(point, scene.tally, role, lack), *self._apart(point)]
+        if hidden := [names.get(scene.points[each], "one that was not run") for each in beneath]:
+            lines.append(f"Beneath it: {listed(hidden)}")
+        return "\n".join(lines)
+
+    def _apart(self, point: Point) -> Iterator[str]:
+        """What hovering says besides the measured means: the σs, and what is predicted."""
+        setup, found, is_now = (
+            self.results.setup,
+            self.subject.assessment,
+            self.scene.step.kind == "now",
+        )
+        if need := self.needs.get(point):
+            reached, required = (
+                with_unit(rounded(sigma, sigma), setup.responses[0].unit)
+                if math.isfinite(sigma)
+                else "–"
+                for sigma in (self.sigma(need), need.sigma_required or 0)
+            )
+            yield f"σ reached: {reached}; required{'' if is_now else ' then'}: {required}"
+        response = setup.responses[self.response]
+        if point in self.stored_predictions:
+            stored = self.scale.brief(self.stored_predictions[point])
+            yield f"{response.name}, predicted at the time: {with_unit(stored, response.unit)}"
+        elif is_now and found and found.band:
+            low, value, high = np.ravel(found.band(setup.space.rows([point]), self.response))
+            if math.isfinite(value):
+                yield f"{response.name}, predicted: {outcome(value, (low, high), response.unit)}"
 
 
-def gauge_style(standing: Standing) -> Lines:
-    """In the colours of the bench's bars."""
-    if standing.is_met:
-        return styles.SIGMA_MET
-    return styles.SIGMA_OPEN if standing.is_open else styles.SIGMA_SHORT
+def not_run(subject: Subject, step: Step) -> set[Point]:
+    """The step's points that had no result by its end, and are not waiting for one."""
+    state = subject.state
+    run = subject.results.measured_by(step.last_run) | state.impossible
+    if state.open_stage in step.stages:
+        run |= {each.point for each in state.pending}
+        run |= {need.point for need in subject.stage.needs if need.is_run and not state.ended}
+    return step.compared.union(step.before) - run
 
 
 def _counts(at: Array, counts: Indices, shades: Array, size: float) -> list[Labels]:

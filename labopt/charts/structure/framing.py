@@ -9,13 +9,14 @@ import numpy as np
 from labopt.charts.drawing.axes import extent, places_of
 from labopt.charts.shared import cuts
 from labopt.charts.shared.subject import Subject
-from labopt.charts.structure.scene import ease, reach_of
+from labopt.charts.structure.scene import ease, step_share
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 
 _MARGIN = 0.06  # around the bounds, so that a point on one is drawn whole
+_LEAST_STEP = 0.1  # of the range: a smaller one leaves no room for names and gauges
 _CONTEXT = 0.75  # half a close window, in widths of what it is around
-_GLIDE = 0.16  # of a step's time: the window is in place before much moves
+_GLIDE = 0.1  # of a step's time: the window is in place before much moves
 _FORGETTING = 0.05  # what a move counts for beside the one after it
 
 
@@ -43,9 +44,8 @@ def moved_most(subject: Subject) -> cuts.Cut:
 def is_crowded(subject: Subject) -> bool:
     """Whether the latest points overlap when the whole range is in sight."""
     now = subject.steps[-1]
-    reach = reach_of(subject.state.setup, now, now.level)
-    has_strips = len(reach) > 2  # which take a third of the width
-    return bool(np.median(reach) < (0.1 if now.is_guided or has_strips else 0.05))
+    shares = step_share(subject.state.setup, now.level)
+    return now.has_structure and bool(np.median(shares) < _LEAST_STEP)
 
 
 def needs_zoom(subject: Subject) -> bool:

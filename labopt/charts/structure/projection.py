@@ -17,7 +17,7 @@ from labopt.charts.shared.results import Indices
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.outlines import outlines
 from labopt.charts.structure.planes import Planes
-from labopt.charts.structure.scene import Part, reach_of
+from labopt.charts.structure.scene import Part, step_share
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 
@@ -141,12 +141,11 @@ def _dot_size(cast: Cast, planes: Planes) -> float:
     """As large as the level's step allows."""
     if not planes.is_single:
         return round(min(max(planes.side_pixels / 11, 5), 14))
-    apart = _spacing(cast, planes) * (0.8 if cast.scene.step.has_structure else 0.2)
+    apart = 0.8 * _spacing(cast, planes) * cast.scene.step.has_structure
     return max(round(min(max(apart, 14), 20, planes.side_pixels / 14)), 6)
 
 
 def _spacing(cast: Cast, planes: Planes) -> float:
     """The level's step in a single plane, in pixels."""
-    step = cast.scene.step
-    reach = reach_of(cast.results.setup, step, step.level)[list(planes.cuts[0][:2])]
-    return float((reach / planes.panel.pixel).min())
+    shares = step_share(cast.results.setup, cast.scene.step.level)[list(planes.cuts[0][:2])]
+    return float((shares / planes.panel.pixel).min())

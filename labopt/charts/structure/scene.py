@@ -16,20 +16,21 @@ from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
 from labopt.strategies import levels
 
-_SETS_OFF, _ARRIVES = 0.12, 0.85  # shares of a step's time; it rests before and after
 _EARLIER_STRUCTURES = 2
-# What is happening, in words, from each share of a move's time on.
-_ACTIONS: dict[str, tuple[tuple[float, str], ...]] = {
-    "reflect": ((0, "Flip through the pivot"), (0.5, "Better: keep it")),
-    "expand": (
-        (0, "Flip through the pivot"),
-        (0.4, "Better: stretch"),
-        (0.9, "Better still: keep it"),
-    ),
-    "contract": ((0, "Flip through the pivot"), (0.4, "No better: halve the step")),
-    "leap": ((0, "Better elsewhere: leap there"),),
+# Shares of a step's time. The points travel, and then rest while their results come in one by one.
+_SETS_OFF, _LANDS, _DECIDED = 0.06, 0.55, 0.9
+# A flip that is followed by a stretch or a contraction does both twice.
+_TWICE = (_SETS_OFF, 0.28, 0.48, 0.7, _DECIDED)
+_FLIPPED = 0.55  # of the way
+_FLIP, _AVERAGING = "Flip through the pivot", "Replicates are averaged"
+# What is happening, in words: while the points travel, while they travel again, and at the end.
+_ACTIONS = {
+    "reflect": (_FLIP, "Better: stretch", "Better: keep it"),
+    "expand": (_FLIP, "Better: stretch", "Better still: keep it"),
+    "contract": (_FLIP, "No better: halve the step", "No better: halve the step"),
+    "leap": ("Better elsewhere: leap there",) * 3,
 }
-_FAILED_STRETCH = ((0.6, "Stretch"), (0.95, "Keep the flip, not the stretch"))
+_FAILED_STRETCH = "Keep the flip, not the stretch"
 
 
 class Part(IntEnum):
@@ -56,7 +57,7 @@ class Scene:
     tested: Array  # of the trial, or of the rejected trial
     tested_opacity: float
     former: tuple[Array, ...]  # earlier structures, the latest first
-    reach: Array | None  # a guided stage's lower and upper corner
+    reach: Array | None  # the lower and upper corner of the box that 1.1's guided search moved
     rays: Array | None  # from where and to where the corners have come, while they move
     ring: Array  # the pivot's mark
     path: Array
@@ -80,7 +81,9 @@ def scene_at(subject: Subject, position: float) -> Scene:
     position = min(max(position, 0), len(steps) - 1)
     number = int(np.ceil(position - 1e-9))
     step, time = steps[number], min(position - number + 1, 1.0)
-    going = _share(time, _SETS_OFF, _ARRIVES)
+    is_twice = step.has_structure and (step.kind == "expand" or bool(step.rejected))
+    knots = (_TWICE[:4], (0, _FLIPPED, _FLIPPED, 1)) if is_twice else ((_SETS_OFF, _LANDS), (0, 1))
+    going = float(np.interp(time, *knots))
     setup = results.setup
 
     def locate(points: Sequence[Point]) -> Array:
@@ -99,13 +102,11 @@ def scene_at(subject: Subject, position: float) -> Scene:
     is_carried = 0 < going < 1 and current in members
     place = structure[members.index(current)] if is_carried else pivot if going >= 1 else hinge
     cast = {current: (Part.PIVOT, place)}
-    # Once it is over, a point with neither a result nor a pooled value will never get one.
-    is_over = step.kind == "now" and subject.state.ended is not None and not subject.state.pending
     for point, place in zip(members, structure, strict=True):
-        if not is_over or step.stage.is_pooled or point in subject.state.replicates:
-            cast.setdefault(point, (Part.STRUCTURE, place))
-    # A rejected trial is marked as such only once it has landed.
-    part = Part.TRIAL if step.trial or stretch < 1 else Part.REJECTED
+        cast.setdefault(point, (Part.STRUCTURE, place))
+    # A rejected trial is marked as such only once its results are in.
+    is_rejected = going > _FLIPPED if step.kind == "contract" else time >= _DECIDED
+    part = Part.REJECTED if step.rejected and is_rejected else Part.TRIAL
     for point, place in zip(tested_points if tested_opacity else (), tested, strict=False):
         cast.setdefault(point, (part, place))
     for part, points in ((Part.OTHER, step.running), (Part.SCOUT, step.scouts)):
@@ -113,16 +114,16 @@ def scene_at(subject: Subject, position: float) -> Scene:
             cast.setdefault(point, (part, place))
 
     ring = _between(came_from, hinge, ease(_share(time, 0, _SETS_OFF)))
-    # The structure carries the pivot along; a guided round and a leap follow theirs.
+    # The structure carries the pivot along; a round without one, and a leap, follow theirs.
     is_led = step.kind == "leap" or not step.has_structure
-    handover = going if is_led else _share(time, _ARRIVES - 0.1, 1)
+    handover = going if is_led else _share(time, _DECIDED - 0.04, 1)
     ring = _between(ring, pivot, ease(handover))
     path = step.path if time >= 1 or step.pivot == step.stage.pivot else step.path[:-1]
     indices = results.indices(list(cast))
-    # Results appear as the points land, not before.
-    so_far = steps[number - 1] if going < 1 and number and step.kind != "now" else step
-    known = max(so_far.last_run, step.decided_at * (step.kind == "leap"))
-    tally = results.tally(step.last_run if going > 0.35 + 0.3 * is_led else known)
+    so_far = steps[number - 1] if number and step.kind != "now" else step
+    known = min(max(so_far.last_run, step.decided_at * (step.kind == "leap")), step.last_run)
+    last_run, is_averaging = _coming_in(subject, step, known, time, is_twice)
+    tally = results.tally(last_run)
     is_moving = 0 < going < 1 and len(before) == len(structure)
     return Scene(
         step,
@@ -136,32 +137,49 @@ def scene_at(subject: Subject, position: float) -> Scene:
         np.vstack([tested, hinge]) if step.has_structure and len(tested) else tested[:0],
         tested_opacity,
         tuple(map(locate, _former(steps[: number + 1]))),
-        _reach(setup, step, ring, going) if step.is_guided else None,
+        _reach(setup, step, ring, going) if step.is_move and not step.method.asks_sigma else None,
         np.stack([before, structure], axis=1) if is_moving else None,
         ring,
         np.vstack([locate(path), ring]),
-        _earlier(results.tally(known), indices),
-        rest=1 - _share(time, 0, _SETS_OFF) + _share(time, _ARRIVES, 1),
-        action=_action(step, going),
+        _earlier(results.tally(known if going < 1 else last_run), indices),
+        rest=max(1 - 12 * min(abs(going - halt) for halt in knots[1]), 0),
+        action=_AVERAGING if is_averaging else _action(step, going, time, is_twice),
     )
 
 
-def _action(step: Step, going: float) -> str:
-    actions = _ACTIONS.get(step.kind, ()) if step.has_structure else ()
-    if step.kind == "reflect" and step.rejected:
-        actions = actions[:1] + _FAILED_STRETCH
-    return next((words for start, words in reversed(actions) if going >= start), "")
+def _coming_in(
+    subject: Subject, step: Step, known: float, time: float, is_twice: bool
+) -> tuple[float, bool]:
+    """The last run whose result is shown, and whether replicates are coming in at this instant."""
+    first, last, start, end = known, step.last_run, _LANDS, _DECIDED
+    if is_twice:
+        halfway = min(max(step.halfway, known), last)
+        is_flip = time < _TWICE[3]
+        first, last = (known, halfway) if is_flip else (halfway, last)
+        start, end = _TWICE[1:3] if is_flip else _TWICE[3:]
+    if not start < time < end:
+        return first if time <= start else last, False
+    compared, replicates = step.compared, subject.state.replicates
+    runs = [r for r in subject.state.data if first < r.id <= last and r.replicate_of in compared]
+    if not runs:
+        return last, False
+    has_repeats = any(replicates[run.replicate_of][0] is not run for run in runs)
+    return runs[int(_share(time, start, end) * len(runs))].id, has_repeats and step.has_structure
 
 
-def reach_of(setup: Setup, step: Step, level: int) -> Array:
+def _action(step: Step, going: float, time: float, is_twice: bool) -> str:
+    if not (step.is_move and step.has_structure):
+        return ""
+    first, second, last = _ACTIONS[step.kind]
+    if time >= _DECIDED:
+        return _FAILED_STRETCH if step.kind == "reflect" and step.rejected else last
+    return second if is_twice and going > _FLIPPED else first
+
+
+def step_share(setup: Setup, level: int) -> Array:
     """How far a level's points lie from the pivot, as a share of each range."""
     space = setup.space
-    reach = (
-        levels.reach(setup, level)
-        if step.is_guided
-        else levels.step_at(setup, level) / space.axis_span
-    )
-    return np.where(space.choice_counts, 1.0, reach)
+    return np.where(space.choice_counts, 1.0, levels.step_at(setup, level) / space.axis_span)
 
 
 def _structure(
@@ -171,17 +189,21 @@ def _structure(
     if len(before) != len(after):
         return _between(hinge, after, ease(going)), True
     if step.kind == "expand":  # flipped first, and then stretched
-        flipped = _between(before, (after + hinge) / 2, ease(_share(going, 0, 0.5)))
-        return _between(flipped, after, ease(_share(going, 0.6, 1))), going > 0.25
+        flipped = _between(before, (after + hinge) / 2, ease(_share(going, 0, _FLIPPED)))
+        return _between(flipped, after, ease(_share(going, _FLIPPED, 1))), going > 0.25
     if step.rejected:  # a contraction follows its failed trial; a failed expansion comes last
-        going = _share(going, 0.55, 1) if step.kind == "contract" else _share(going, 0, 0.55)
+        going = (
+            _share(going, _FLIPPED, 1) if step.kind == "contract" else _share(going, 0, _FLIPPED)
+        )
     return _between(before, after, ease(going)), going > 0.5
 
 
 def _stretch(step: Step, going: float) -> tuple[float, float]:
     """How far the tested points are from the pivot (-1: not yet flipped), and their opacity."""
     if step.rejected:
-        going = _share(going, 0, 0.45) if step.kind == "contract" else _share(going, 0.6, 1)
+        going = (
+            _share(going, 0, _FLIPPED) if step.kind == "contract" else _share(going, _FLIPPED, 1)
+        )
     start = {"reflection": -1.0, "expansion": 0.5}.get(step.stage.kind, 0.0)
     return start + (1 - start) * ease(going), min(5 * going, 1)
 
@@ -193,9 +215,8 @@ def _former(steps: Sequence[Step]) -> list[tuple[Point, ...]]:
 
 
 def _reach(setup: Setup, step: Step, centre: Array, going: float) -> Array:
-    half = _between(
-        reach_of(setup, step, step.stage.level), reach_of(setup, step, step.level), ease(going)
-    )
+    level = step.stage.level + (step.level - step.stage.level) * ease(going)
+    half = np.where(setup.space.choice_counts, 1.0, 2.0 ** (levels.START_LEVEL - level))
     return np.asarray(np.clip([centre - half, centre + half], 0, 1))
 
 

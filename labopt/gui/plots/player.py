@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
 from labopt.gui.widgets.basic import label, tooltip
 
-SECONDS_A_STEP = 2.2
+SECONDS_A_STEP = 4.0
 _PAUSE = 0.5  # seconds on each step while playing, to read its sentence
 _NOTCHES = 40  # of the slider for each step, so that dragging it animates the move
 _FRAME_MS = 16
