@@ -27,10 +27,11 @@ from labopt.gui.setup.form import SetupForm
 from labopt.gui.setup.location import Location
 from labopt.gui.setup.outlook import Outlook
 from labopt.gui.setup.starting_points import USUAL_JOBS, carried_over
-from labopt.gui.setup.texts import in_form_words
+from labopt.gui.setup.texts import CAPTIONS, in_form_words
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
 from labopt.gui.widgets.basic import WrappedLabel, button, label, row
+from labopt.record.fold import preview
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import Problem, SetupError
@@ -142,17 +143,18 @@ class SetupDialog(QDialog):
         data, problems, refusal, setup = self.data(), list[Problem](), "", None
         try:
             if self._state:
-                setup_changes.revise(self._state, data)
+                setup = preview(self._state, setup_changes.revise(self._state, data)).setup
             else:
                 setup = Setup.from_dict(data)
         except SetupError as error:
             problems = list(error.problems)
-            refusal = in_form_words(problems[0].message, beside_field=False)
+            refusal = _where_and_why(problems[0])
         except InputError as error:
             refusal = str(error)
         refusal = self.form.gap() or refusal
         self.form.flag(problems)
-        self.form.method.warn(sentences.few_rounds(setup) if setup else "")
+        self.form.method.warn(sentences.few_rounds(setup) if setup and not self._state else "")
+        self.form.show_setup(setup)
         if self.outlook:
             self.outlook.show_setup(setup)
             self.location.follow_name(data["name"] or "")
@@ -163,3 +165,10 @@ class SetupDialog(QDialog):
         focus = QApplication.focusWidget()
         if focus and self.form.isAncestorOf(focus):
             self._scroll.ensureWidgetVisible(focus)
+
+
+def _where_and_why(problem: Problem) -> str:
+    is_of_a_row = len(problem.place) > 1 and isinstance(problem.place[1], int)
+    if is_of_a_row and problem.owner:
+        return f"{problem.owner}: {problem.worded(CAPTIONS)}"
+    return in_form_words(problem)

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -59,6 +60,7 @@ class FieldGroup(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.fields: dict[str, Field] = {}
+        self.formulas: list[QLineEdit] = []
         self._numeric: set[str] = set()
         self._touched: set[str] = set()
         self.problem = label(role="problem")
@@ -80,6 +82,16 @@ class FieldGroup(QWidget):
     def number_field(self, key: str, name: str, example: str = "") -> QLineEdit:
         self._numeric.add(key)
         return self.text_field(key, name, example)
+
+    def short_number(self, key: str, name: str, example: str = "") -> QLineEdit:
+        field = self.number_field(key, name, example)
+        field.setFixedWidth(self.fontMetrics().height() * 4)
+        return field
+
+    def formula_field(self, key: str, name: str, *, is_numeric: bool = False) -> QLineEdit:
+        field = self.number_field(key, name) if is_numeric else self.text_field(key, name)
+        self.formulas.append(field)
+        return field
 
     def choice_field(self, key: str, name: str, options: Mapping[str, str]) -> QComboBox:
         field = _SteadyComboBox()
@@ -114,11 +126,14 @@ class FieldGroup(QWidget):
         text = field.text().strip()
         if key not in self._numeric or not text:
             return text or None
-        return _as_number(text, self.unit)
+        return _as_number(text, self.unit_of(key))
 
     @property
     def unit(self) -> str:
         return self.text("unit") or ""
+
+    def unit_of(self, key: str) -> str:
+        return self.unit
 
     def text(self, key: str) -> str | None:
         field = self.fields.get(key)
@@ -129,23 +144,30 @@ class FieldGroup(QWidget):
 
     def fill(self, data: Mapping[str, Any]) -> None:
         for key, value in data.items():
-            field = self.fields.get(key)
-            self._touched.discard(key)
-            if isinstance(field, QComboBox):
-                field.setCurrentIndex(field.findData(value))
-            elif isinstance(field, QCheckBox):
-                field.setChecked(bool(value))
-            elif isinstance(field, _Options):
-                field.buttons[value].setChecked(True)
-            elif field is not None:
-                field.setText(number(value) if isinstance(value, float) else str(value))
-                field.setCursorPosition(0)
+            self.put(key, value)
+
+    def put(self, key: str, value: Any) -> None:
+        field = self.fields.get(key)
+        self._touched.discard(key)
+        if isinstance(field, QComboBox):
+            field.setCurrentIndex(field.findData(value))
+        elif isinstance(field, QCheckBox):
+            field.setChecked(bool(value))
+        elif isinstance(field, _Options):
+            field.buttons[value].setChecked(True)
+        elif field is not None:
+            field.setText(number(value) if isinstance(value, float) else str(value))
+            field.setCursorPosition(0)
+
+    def key_of(self, problem: Problem) -> str:
+        """That of the field to blame."""
+        return str(problem.place[-1])
 
     def flag(self, problems: Sequence[Problem]) -> None:
         """An empty field that the user has yet to reach is not called a mistake."""
         shown: dict[str, str] = {}
         for problem in problems:
-            key = str(problem.place[-1])
+            key = self.key_of(problem)
             if self._is_reached(key):
                 shown.setdefault(key, self._explained(key, problem))
         for key, field in self.fields.items():
@@ -167,9 +189,9 @@ class FieldGroup(QWidget):
 
     def _explained(self, key: str, problem: Problem) -> str:
         value = self.value(key) if key in self._numeric else None
-        if isinstance(value, str) and "," in value:  # 1,234 may be read in two ways
+        if isinstance(value, str) and value.replace(",", "", 1).isdigit():  # 1,234 has two readings
             return f"{self.fields[key].accessibleName()}: {read_value(value, self.unit).message}"
-        return in_form_words(problem.message, beside_field=True)
+        return in_form_words(problem)
 
     def _register(self, key: str, name: str, field: Field) -> None:
         field.setAccessibleName(name)
@@ -195,6 +217,17 @@ def menu_button(
 
     made = button(f"{text} ▾", drop_down)
     menu = QMenu(made)
+    return made
+
+
+def name_inserter(field: QLineEdit, names: Callable[[], Sequence[str]]) -> QPushButton:
+    def insert(name: str) -> None:
+        field.setFocus()
+        field.insert(name)
+
+    made = menu_button("Names", lambda: {name: partial(insert, name) for name in names()})
+    made.setToolTip(tooltip("What this formula can use. Click one to put it in."))
+    made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return made
 
 

@@ -5,20 +5,22 @@ from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from labopt.gui.setup.fields import FieldGroup
 from labopt.gui.setup.method import MethodSection
+from labopt.gui.setup.renaming import Renamer
 from labopt.gui.setup.rows.base import QuantityRow
 from labopt.gui.setup.rows.rules import MixtureRow
+from labopt.gui.setup.sections.base import name_clash
 from labopt.gui.setup.sections.factors import FactorsSection
 from labopt.gui.setup.sections.measured import MeasuredSection
+from labopt.gui.setup.sections.reagents import ReagentsSection
 from labopt.gui.setup.sections.rules import RulesSection
 from labopt.gui.setup.starting_points import BLANK
 from labopt.gui.widgets.basic import label, row
 from labopt.setup.definition import Setup
 from labopt.setup.fields import Problem
-from labopt.wording import quoted
 
 
 class SetupForm(QWidget):
@@ -35,7 +37,9 @@ class SetupForm(QWidget):
         self.title.lines.addLayout(row(label("Name", "heading", wrap=False), name))
         self.varied = FactorsSection(is_running=self._is_running)
         self.measured, self.rules = MeasuredSection(), RulesSection()
-        self._sections = self.varied, self.measured, self.rules
+        self.weighed = ReagentsSection(lambda: self.varied.counting)
+        self._sections = self.varied, self.measured, self.rules, self.weighed
+        self._renamer = Renamer()
 
         layout = QVBoxLayout(self)
         layout.addLayout(row(self.title, *beside_name))
@@ -46,6 +50,8 @@ class SetupForm(QWidget):
         layout.addStretch()
         for part in (self.title, *self._sections, self.method):
             part.edited.connect(self._changed)
+        for section in (self.varied, self.measured):
+            section.name_left.connect(lambda: self._renamer.settle(self._named, self._formulas))
         self.rules.plate_changed.connect(self._fit_to_plate)
         self.fill(running.to_dict() if running else BLANK)
         if running:
@@ -55,7 +61,7 @@ class SetupForm(QWidget):
         """Every key, so that what was cleared in a running campaign is cleared in its setup."""
         data = self.rules.applied_to(self.varied.data() | self.measured.data())
         data["factor"] = [*self.varied.renamed_choices(), *data["factor"]]
-        return data | self.title.values() | self.method.data()
+        return data | self.weighed.data() | self.title.values() | self.method.data()
 
     def fill(self, data: Mapping[str, Any]) -> None:
         """Replace all rows by those of this setup."""
@@ -64,6 +70,7 @@ class SetupForm(QWidget):
         self.measured.fill(data)
         self.rules.follow(self.varied.counting, self.measured.counting)
         self.rules.fill(data)
+        self.weighed.fill(data)
         self.title.fill(data)
         self.method.fill(data)
         self._is_filling = False
@@ -71,18 +78,29 @@ class SetupForm(QWidget):
 
     def gap(self) -> str:
         """What must be settled first, as a setup would take it to mean something else."""
-        named = [*self.varied.of_kind(QuantityRow), *self.measured.of_kind(QuantityRow)]
-        stored = [each.stored_name for each in named]
-        for each in named:
-            if each.stored_name is None and each.name in stored:
-                return f"The name {quoted(each.name)} is taken; choose another."
-        return next(filter(None, (section.gap() for section in self._sections)), "")
+        gaps = [name_clash(self._named), name_clash(self.weighed.reagents)]
+        return next(filter(None, [*gaps, *(section.gap() for section in self._sections)]), "")
 
     def flag(self, problems: Sequence[Problem]) -> None:
         for section in self._sections:
             section.flag(problems if section is self.rules else self.rules.unclaimed(problems))
         self.title.flag([p for p in problems if p.place[0] in self.title.fields])
         self.method.flag(problems)
+
+    def show_setup(self, setup: Setup | None) -> None:
+        """What follows from the fields, once they make a setup."""
+        self.weighed.show_vial(setup)
+        kinds = {response.name: response.kind for response in setup.responses} if setup else {}
+        for response in self.measured.responses:
+            response.show_kind(kinds.get(response.name, "typed"))
+
+    @property
+    def _named(self) -> list[QuantityRow]:
+        return [*self.varied.factors, *self.measured.of_kind(QuantityRow)]
+
+    @property
+    def _formulas(self) -> list[QLineEdit]:
+        return [field for section in self._sections for field in section.formulas]
 
     def _fit_to_plate(self, wells: int) -> None:
         self.method.fit_to_plate(wells, keeps_budget=self._is_running)
@@ -91,8 +109,8 @@ class SetupForm(QWidget):
         self._is_filling = True
         for each, factor in zip(self.varied.factors, running.factors, strict=True):
             each.lock(factor.retired)
-        for measured in self.measured.of_kind(QuantityRow):
-            measured.lock()
+        self.measured.lock()
+        self.weighed.lock()
         self.method.lock()
         self._is_filling = False
         self._changed()
@@ -100,11 +118,16 @@ class SetupForm(QWidget):
     def _changed(self) -> None:
         if self._is_filling:
             return
+        self._is_filling = True
+        self._renamer.follow(self._named, self._formulas)
+        self._is_filling = False
         advanced = self.method.advanced.isChecked()
         self.rules.follow(self.varied.counting, self.measured.counting)
-        mixed = [part for rule in self.rules.of_kind(MixtureRow) for part in rule.named]
+        mixed = [part for rule in self.rules.of_kind(MixtureRow) for part in rule.terms.values()]
         self.varied.arrange(mixed, advanced=advanced)
-        self.measured.arrange(advanced=advanced)
+        settings = [name for factor in self.varied.counting for name in factor.in_formulas]
+        self.measured.arrange(settings, [each.name for each in self._named], advanced=advanced)
+        self.weighed.arrange()
         parts = (self.title, *self._sections, self.method)
         for first, second in pairwise(stop for part in parts for stop in part.tab_stops()):
             self.setTabOrder(first, second)

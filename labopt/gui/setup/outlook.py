@@ -15,6 +15,7 @@ from labopt.gui.widgets.table import Cell, Column, Table
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.strategies import levels
+from labopt.strategies.stage_description import method_of
 from labopt.wording import counted, rounded
 
 _LEVELS = range(levels.START_LEVEL, levels.START_LEVEL + 4)
@@ -48,11 +49,11 @@ class Outlook(QWidget):
 
     def _show(self, state: State | None) -> None:
         self.plot.show_state(state)
-        is_structure = state is not None and state.setup.strategy == "structure"
-        self._heading.setVisible(is_structure)
-        self.costs.setVisible(is_structure)
+        runs_every_point = state is not None and not method_of(state.setup).has_scouts
+        self._heading.setVisible(runs_every_point)
+        self.costs.setVisible(runs_every_point)
         self.summary.setText(_summary(state) if state else "")
-        if state and is_structure:
+        if state and runs_every_point:
             self.costs.show_rows(_COLUMNS, _LEVELS, lambda level: _cost(state, level))
 
 
@@ -64,9 +65,9 @@ def _begun(setup: Setup) -> State | None:
 
 
 def _summary(state: State) -> str:
-    setup = state.setup
+    setup, method = state.setup, method_of(state.setup)
     first = f"The first round has {counted(len(state.pending), 'run')}."
-    if setup.strategy == "structure":
+    if not method.has_scouts:
         return (
             f"{first} The structure has {counted(len(state.stage.trial), 'point')}; the start is "
             f"run {levels.START_REPLICATES} times, to learn the scatter."
@@ -74,8 +75,11 @@ def _summary(state: State) -> str:
     rounds = counted(math.ceil(setup.budget / setup.runs_per_round), "round")
     in_all = f"The budget of {counted(setup.budget, 'run')} makes {rounds}."
     scouts = sum(run.purpose == "scout" for run in state.pending)
-    if setup.strategy == "pooled" and scouts:
+    if method.asks_sigma and scouts:
         first = f"The first round has the start, and {counted(scouts, 'scout')} spread widely."
+    if method.asks_sigma:
+        rivals = "its rivals" if method.has_structure else "the closest contenders"
+        first += f" After that, up to half of each round goes to the best point and {rivals}."
     return f"{first} {in_all}"
 
 

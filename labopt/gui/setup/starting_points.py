@@ -30,7 +30,14 @@ USUAL_JOBS: dict[str, dict[str, Any]] = {
         "factor": [
             _range("Temperature", "°C", 20, 120),
             _range("Time", "min", 10, 240),
-            _range("Reagent", "equiv", 1, 3),
+            _range("Base", "equiv", 1, 3),
+        ],
+        "reagent": [
+            {"name": "4-Bromoanisole", "mmol": 0.5, "molar_mass": 187.04, "density": 1.494},
+            {"name": "PhB(OH)2", "equiv": 1.2, "molar_mass": 121.93},
+            {"name": "K2CO3", "equiv": "Base", "stock": 2},
+            {"name": "Pd(PPh3)4", "mol_percent": 3, "molar_mass": 1155.56},
+            {"name": "Dioxane", "fill_to_molarity": 0.2},
         ],
     },
     "A screen of ligands and bases": BLANK

@@ -1,17 +1,18 @@
 """The form's explanations, and the setup's messages in the form's words."""
 
-import re
+from labopt.setup.fields import Problem
+from labopt.setup.parts import MEASURES
 
 STRATEGIES = {
     "pooled": (
         "Pooled search",
-        "Recommended. A small pattern of points moves towards the best, while other runs scout "
-        "farther away. Each result also informs its neighbours, so few repeats are needed.",
+        "Recommended. The best point and its most promising neighbours are repeated until their "
+        "means are sure enough to move on. A model picks them, and sends scouts farther away.",
     ),
     "structure": (
         "Structure search",
-        "The pattern alone, judged by repeats only, by rules that you can check by hand. It "
-        "assumes little, but takes many more rounds, stays near one peak and takes no choices.",
+        "Every point of a small pattern is run and repeated, by rules that you can check by hand. "
+        "It assumes little, but takes many more rounds, stays near one peak and takes no choices.",
     ),
     "guided": (
         "Guided by a model",
@@ -23,6 +24,10 @@ SCORING_HELP = (
     "With several goals, score each response from the value that is of no use to the one that "
     "fully satisfies you (for a target, how far it may stray). That decides the compromise. If one "
     "must merely stay under or over a value, choose “Keep in limits” for it."
+)
+REAGENTS_HELP = (
+    "An amount may follow a factor: type its name, or a formula such as 2 * Catalyst. "
+    "With a density or a stock solution, a reagent is measured in µL."
 )
 STRUCTURES = {
     "cross": "Cross (2n + 1 points)",
@@ -41,7 +46,20 @@ TIPS = {
     "kind": "A log range takes steps as ratios: good for a time or loading that spans tenfold. "
     "Levels are a few fixed numbers; choices are names.",
     "goal": "“Keep in limits” is for a specification, such as an impurity of at most 2 %.",
-    "scale": "Log suits a response that spans tenfold or more, and is always above 0.",
+    "scale": "Log suits a response that spans tenfold or more, and is always above 0. "
+    "Pass or fail takes yes and no, and estimates the chance of a pass.",
+    "formula": "As in a spreadsheet: + - * / ^, brackets, min, max, abs, sqrt, exp, ln and log10. "
+    "A name that is not one word goes in square brackets.",
+    "use": "With “allow for it”, labopt learns its effect, as of humidity, and takes that neither "
+    "for a factor's nor for drift.",
+    "amount": "A number, a factor's name, or a formula such as 2 * Catalyst.",
+    "measure": "One reagent, in mmol, is the limiting one: equiv and mol% refer to it. "
+    "“M, to fill” adds solvent until the limiting reagent has this molarity.",
+    "molar_mass": "The molar mass. If it depends on a choice, add it as a property of that factor, "
+    "and type such as Ligand.molar_mass here.",
+    "density": "The density of a liquid, which is then measured in µL.",
+    "purity": "More is weighed to make up for it. Left empty, 100 %.",
+    "stock": "The molarity of its stock solution, which is then measured in µL.",
     "choices": "The options, separated by semicolons or commas.",
     "replicate_sd": "How much repeats differ (their SD). A guess will do: labopt learns it.",
     "scoring": "Several responses are each scored from 0 to 1 between these values. Left empty, "
@@ -61,25 +79,24 @@ TIPS = {
     "at once and can follow a slanting ridge.",
     "textbook": "The paper to the letter: no replicate cap, no early drop, no reuse of old runs.",
 }
-_NUMBERED = "Factor|Response|Constraint|Forbidden combination"
-_WORDS = {
+# For the keys with which a setup's messages begin.
+CAPTIONS = {
     "replicate_sd": "scatter",
     "runs_per_round": "runs per round",
     "max_replicates": "the replicate cap",
     "start_sigma": "the first σ",
+    "k2": "the extra tightening",
+    "eta": "the least gain",
     "at_most": "“at most”",
     "at_least": "“at least”",
     "start": "current",
     "so_far": "“so far”",
-}
+    "formula": "the formula",
+    "molar_mass": "the molar mass",
+    "among": "the list",
+} | dict.fromkeys(MEASURES, "the amount")
 
 
-def in_form_words(message: str, *, beside_field: bool) -> str:
-    """The setup's keys become the form's captions. What the user typed is in quotes, and stays."""
-    owner = re.match(rf"(Setup|Search|Plate|({_NUMBERED}) (\d+|“.*?”)(, [^:]*)?): ", message)
-    rest = message[owner.end() :] if owner else message
-    keys = "|".join(_WORDS)
-    rest = re.sub(rf"“.*?”|\b({keys})\b", lambda m: _WORDS[m[1]] if m[1] else m[0], rest)
-    if owner and owner[2] and not beside_field:
-        return owner[0] + rest
-    return rest if rest.startswith("k2") else rest[0].upper() + rest[1:]
+def in_form_words(problem: Problem) -> str:
+    reason = problem.worded(CAPTIONS)
+    return reason[0].upper() + reason[1:]

@@ -6,7 +6,6 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from labopt.campaign import Campaign
-from labopt.errors import InputError
 from labopt.gui.session import Session
 from labopt.gui.setup.texts import STRATEGIES, in_form_words
 from labopt.gui.widgets.basic import WrappedLabel, button
@@ -14,6 +13,7 @@ from labopt.gui.widgets.notices import notice_frame
 from labopt.gui.widgets.prompts import FormDialog
 from labopt.practice import simulation
 from labopt.practice.reactions import REACTIONS
+from labopt.setup.fields import SetupError
 
 BEAT_MS = 900
 _BEATS_AFTER_MOVE = 4  # time to read the sentence and watch the move
@@ -34,8 +34,8 @@ def choose_practice(parent: QWidget) -> Campaign | None:
         reaction, strategy = REACTIONS[reactions.currentData()], strategies.currentData()
         try:
             simulation.setup_of(reaction, strategy)
-        except InputError as error:
-            dialog.judge(in_form_words(str(error), beside_field=True))
+        except SetupError as error:
+            dialog.judge(in_form_words(error.problems[0]))
         else:
             dialog.judge("", f"{reaction.story}\n\n{STRATEGIES[strategy][1]}")
 

@@ -22,9 +22,9 @@ def give_up(user):
     user.press(Key.Key_Escape)
 
 
-def pick(user, button, entry):
+def pick(user, button, entry, within=None):
     """Click a button that drops a menu down, and then an entry of that."""
-    user.click(button)
+    user.click(button, within)
     menu = QApplication.activePopupWidget()
     action = next(action for action in menu.actions() if action.text().startswith(entry))
     QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
@@ -51,4 +51,16 @@ def create(user, path, fill):
 
     user.expect(fill_and_create)
     user.menu("New campaign…")
+    return user.campaign.setup
+
+
+def change(user, fill):
+    def fill_and_store(dialog):
+        fill(dialog.form)
+        assert dialog.why_not.whole_text == ""
+        user.on_stray_dialog = lambda question: question.reject()  # to plan the open runs again
+        user.click("Store changes")
+
+    user.expect(fill_and_store)
+    user.menu("Change setup…")
     return user.campaign.setup

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from tests.gui.setup.filling import add_rule, create, give_up, one_factor, pick, tick
+from tests.gui.setup.filling import add_rule, change, create, give_up, one_factor, pick, tick
 from tests.gui.user import words_in
 from tests.helpers import TIME, YIELD, new_campaign
 
@@ -31,18 +31,6 @@ EVERYTHING = {
     ],
     "search": {"structure": "simplex", "perturb": True},
 }
-
-
-def change(user, fill):
-    def fill_and_store(dialog):
-        fill(dialog.form)
-        assert dialog.why_not.whole_text == ""
-        user.on_stray_dialog = lambda question: question.reject()  # to plan the open runs again
-        user.click("Store changes")
-
-    user.expect(fill_and_store)
-    user.menu("Change setup…")
-    return user.campaign.setup
 
 
 def test_levels_a_block_a_plate_a_forbidden_pair_and_limits(user, path):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from labopt.gui.setup.fields import FieldGroup
 from labopt.gui.widgets.basic import ElidedLabel, button
+from labopt.setup.formula import written
 
 
 class Named(Protocol):
@@ -23,6 +24,8 @@ class Named(Protocol):
     def has_choices(self) -> bool: ...
     @property
     def choices(self) -> Sequence[str]: ...
+    @property
+    def in_formulas(self) -> Sequence[str]: ...
 
 
 class Row(FieldGroup):
@@ -54,13 +57,16 @@ class Row(FieldGroup):
 
 
 class QuantityRow(Row):
-    """A factor or a response."""
+    """Something with a name, as fields under captions."""
 
-    def __init__(self, what: str) -> None:
+    RUNS_REST_ON_IT = True  # so that it cannot be removed from a running campaign
+
+    def __init__(self, what: str, *, has_unit: bool = True) -> None:
         super().__init__(what)
         self.stored_name: str | None = None  # in a running campaign
-        self.text_field("name", what.capitalize())
-        self.text_field("unit", "Unit")
+        self.name_field = self.text_field("name", what.capitalize())
+        if has_unit:
+            self.text_field("unit", "Unit")
         self._cells: dict[str, QWidget] = {}
         self._captions: dict[str, ElidedLabel] = {}
 
@@ -80,22 +86,28 @@ class QuantityRow(Row):
     def choices(self) -> list[str]:
         return []
 
+    @property
+    def in_formulas(self) -> list[str]:
+        """What a formula can write of it."""
+        return [written(self.name)] if self.name else []
+
     def lock(self) -> None:
         """Fix what the runs of a campaign rest on."""
         self.stored_name = self.name
-        self.fields["unit"].setEnabled(False)
+        if "unit" in self.fields:
+            self.fields["unit"].setEnabled(False)
 
     def naming(self) -> dict[str, Any]:
         if self.stored_name in (None, self.name):
-            return self.values("name", "unit")
+            return self.values(*self.fields.keys() & {"name", "unit"})
         return {"name": self.stored_name, "rename": self.name}
 
-    def line_of(self, widths: Mapping[str, int]) -> QHBoxLayout:
-        """The fields side by side under their captions, in these proportions."""
+    def line_of(self, widths: Mapping[str, int], **others: QWidget) -> QHBoxLayout:
+        """The fields and others side by side under their captions, in these proportions."""
         line = QHBoxLayout()
         line.setSpacing(5)
         for key, width in widths.items():
-            field, cell = self.fields[key], QWidget()
+            field, cell = others.get(key) or self.fields[key], QWidget()
             caption = ElidedLabel("muted")
             caption.show_text(field.accessibleName())
             caption.setToolTip(field.toolTip())
@@ -109,8 +121,8 @@ class QuantityRow(Row):
             self._cells[key], self._captions[key] = cell, caption
         return line
 
-    def lay_out(self, widths: Mapping[str, int]) -> None:
-        line = self.line_of(widths)
+    def lay_out(self, widths: Mapping[str, int], **others: QWidget) -> None:
+        line = self.line_of(widths, **others)
         line.addWidget(self.remove, alignment=Qt.AlignmentFlag.AlignBottom)
         self.lines.addLayout(line)
 

@@ -1,16 +1,18 @@
 """A factor: a range, some levels or some choices."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QGridLayout
+from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from labopt.gui.setup.fields import split_list, split_numbers
 from labopt.gui.setup.rows.base import QuantityRow
+from labopt.gui.setup.rows.choice_property import PropertyRow
 from labopt.gui.widgets.basic import row
 from labopt.setup import resolutions
-from labopt.setup.fields import finite
+from labopt.setup.fields import Problem, finite
+from labopt.setup.formula import written
 from labopt.setup.parts import MAX_MAGNITUDE
 from labopt.wording import cell, number
 
@@ -32,6 +34,7 @@ class FactorRow(QuantityRow):
         self._joins_late = joins_late
         self._given_choices: list[str] = []  # they may hold what separates a typed list
         self._stored_choices: list[str] = []
+        self.properties: list[PropertyRow] = []
         self._kind = self.choice_field("kind", "Kind", _KINDS)
         self.number_field("low", "Low")
         self.number_field("high", "High")
@@ -44,6 +47,8 @@ class FactorRow(QuantityRow):
         widths = {"name": 20, "unit": 8, "kind": 14, "low": 9, "high": 9}
         widths |= {"levels": 31, "choices": 31, "start": 11, "so_far": 11}
         self.lay_out(widths | {"resolution": 12, "step": 10})
+        self._property_lines = QVBoxLayout()
+        self.lines.addLayout(self._property_lines)
 
     @property
     def has_choices(self) -> bool:
@@ -53,10 +58,28 @@ class FactorRow(QuantityRow):
     def choices(self) -> list[str]:
         if not self.has_choices:
             return []
-        typed = self.text("choices") or ""
-        is_as_given = typed == "; ".join(self._given_choices)
-        added = self._given_choices if is_as_given else split_list(typed)
-        return [*map(self.choice_now, self._stored_choices), *added]
+        return [*map(self.choice_now, self._stored_choices), *self._added_choices]
+
+    @property
+    def in_formulas(self) -> list[str]:
+        if not self.has_choices:
+            return super().in_formulas
+        return [f"{written(self.name)}.{written(p.name)}" for p in self.properties if p.name]
+
+    def add_property(self, name: str) -> PropertyRow:
+        def remove() -> None:
+            self.properties.remove(added)
+            added.hide()
+            added.deleteLater()
+            self.edited.emit()
+
+        added = PropertyRow(name)
+        added.follow(self.name, self._choices_by_first_name)
+        added.removed.connect(remove)
+        added.edited.connect(self.edited)
+        self.properties.append(added)
+        self._property_lines.addWidget(added)
+        return added
 
     def choice_now(self, choice: str) -> str:
         """The name that it has been given in this form, if it is one of a running campaign."""
@@ -79,6 +102,9 @@ class FactorRow(QuantityRow):
             extent = ["levels"] if self._has_levels else ["low", "high", "resolution"]
             extent += ["step"] * (advanced or self.text("step") is not None)
         self.show_only(["name", "unit", "kind", *extent, "so_far" if self._joins_late else "start"])
+        for each in self.properties:
+            each.follow(self.name, self._choices_by_first_name)
+            each.setVisible(self.has_choices)
 
     def data(self) -> dict[str, Any]:
         data = self.naming()
@@ -88,6 +114,7 @@ class FactorRow(QuantityRow):
             data["start"] = self.setting("start")
         if self.has_choices:
             retired = [c for c in self._stored_choices if not self.value(f"use {c}")]
+            data["properties"] = self._properties_by_choice()
             return data | {"choices": self.choices, "retired": [*map(self.choice_now, retired)]}
         data |= {"scale": self._scale, "step": self.value("step")}
         if self._has_levels:
@@ -98,6 +125,9 @@ class FactorRow(QuantityRow):
         return data | self.values("low", "high") | {"resolution": resolution, "levels": None}
 
     def gap(self) -> str:
+        names = [each.name for each in self.properties if each.data()]
+        if "" in names or len(set(names)) < len(names):
+            return f"Give each property of {self.name} a name of its own."
         is_missing = self._joins_late and self.name and not self.text("so_far")
         return f"Say what {self.name} was in the runs so far." if is_missing else ""
 
@@ -107,6 +137,19 @@ class FactorRow(QuantityRow):
         kind = data.get("scale", "linear") + (" levels" if levels else "")
         texts = {"choices": "; ".join(self._given_choices), "levels": "; ".join(map(cell, levels))}
         super().fill({**data, **texts, "kind": "choices" if self._given_choices else kind})
+        by_choice = data.get("properties", {})
+        for name in dict.fromkeys(name for own in by_choice.values() for name in own):
+            values = {choice: own[name] for choice, own in by_choice.items() if name in own}
+            self.add_property(name).terms.fill(values)
+
+    def flag(self, problems: Sequence[Problem]) -> None:
+        of_properties = [problem for problem in problems if "properties" in problem.place[:-2]]
+        super().flag([problem for problem in problems if problem not in of_properties])
+        for each in self.properties:
+            each.flag([problem for problem in of_properties if problem.place[-1] == each.name])
+
+    def tab_stops(self) -> list[QWidget]:
+        return [*super().tab_stops(), *(s for each in self.properties for s in each.tab_stops())]
 
     def lock(self, retired: tuple[str, ...] = ()) -> None:
         super().lock()
@@ -116,6 +159,24 @@ class FactorRow(QuantityRow):
             self._list_stored_choices(retired)
         else:
             self._kind.removeItem(self._kind.findData("choices"))
+
+    @property
+    def _added_choices(self) -> list[str]:
+        typed = self.text("choices") or ""
+        return self._given_choices if typed == "; ".join(self._given_choices) else split_list(typed)
+
+    @property
+    def _choices_by_first_name(self) -> dict[str, str]:
+        """A choice that is typed over is another substance, but one that is renamed is not."""
+        listed = [*self._stored_choices, *self._added_choices] if self.has_choices else []
+        return {choice: self.choice_now(choice) for choice in listed}
+
+    def _properties_by_choice(self) -> dict[str, dict[str, Any]]:
+        by_choice: dict[str, dict[str, Any]] = {}
+        for each in self.properties:
+            for choice, value in each.data().items():
+                by_choice.setdefault(choice, {})[each.name] = value
+        return by_choice
 
     @property
     def _has_levels(self) -> bool:
@@ -157,4 +218,4 @@ class FactorRow(QuantityRow):
             grid.addLayout(pair, *divmod(index, _CHOICES_IN_A_LINE))
         for column in range(_CHOICES_IN_A_LINE):
             grid.setColumnStretch(column, 1)
-        self.lines.addLayout(grid)
+        self.lines.insertLayout(1, grid)

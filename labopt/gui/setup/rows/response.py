@@ -1,11 +1,18 @@
-"""A response: its goal or its limits, and how it counts beside others."""
+"""A response: its goal or its limits, its formula, and how it counts beside others."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+
+from labopt.gui.setup.fields import name_inserter
 from labopt.gui.setup.rows.base import QuantityRow
 from labopt.gui.setup.texts import TIPS
-from labopt.gui.widgets.basic import tooltip
+from labopt.gui.widgets.basic import ElidedLabel, button, label, menu_text, row, tooltip
+from labopt.setup.formula import FormulaError, parse
+from labopt.setup.parts import Kind
+from labopt.wording import listed, quoted
 
 _GOALS = {
     "maximize": "Maximise",
@@ -14,12 +21,25 @@ _GOALS = {
     "limits": "Keep in limits",
     "none": "Only record",
 }
-_SCALES = {"auto": "From the results", "linear": "Linear", "log": "Log"}
+_SCALES = {
+    "auto": "From the results",
+    "linear": "Linear",
+    "log": "Log",
+    "pass_fail": "Pass or fail",
+}
+_KINDS: dict[Kind, str] = {
+    "typed": "",
+    "calculated": "You type the observations for each run, and labopt works this out.",
+    "exact": "This follows from the settings: it is exact, and nothing is typed for it.",
+    "derived": "This follows from other responses, and is as sure as they are.",
+}
 _LIMITS = ("at_least", "at_most")
 _SCORING = ("low", "high", "weight")
 
 
 class ResponseRow(QuantityRow):
+    observations_wanted = Signal(list)  # their names
+
     def __init__(self) -> None:
         super().__init__("response")
         self.choice_field("goal", "Goal", _GOALS)
@@ -31,6 +51,9 @@ class ResponseRow(QuantityRow):
             self.number_field(key, name, "auto").setToolTip(tooltip(TIPS["scoring"]))
         self.number_field("weight", "Weight", "1")
         self.choice_field("scale", "Scale", _SCALES)
+        self._formula = self.formula_field("formula", "Formula")
+        self._names: Sequence[str] = ()
+        self._unknown: list[str] = []
         self.lay_out(
             {"name": 20, "unit": 8, "goal": 16}
             | {"target": 10, "at_least": 10, "at_most": 10, "replicate_sd": 12}
@@ -40,6 +63,27 @@ class ResponseRow(QuantityRow):
         indent = self.remove.width()  # so that they do not look like a further response
         self._details.setContentsMargins(4 * indent, 0, indent + 5, 0)
         self.lines.addLayout(self._details)
+        self._lay_out_formula()
+
+    @property
+    def can_take_formula(self) -> bool:
+        return self._calculation.isHidden() and self.value("scale") != "pass_fail"
+
+    def begin_formula(self) -> None:
+        self._calculation.show()
+        self._formula.setFocus()
+
+    def offer(self, names: Sequence[str], taken: Sequence[str]) -> None:
+        """What its formula may use; and the offer to make observations of what is not `taken`."""
+        self._names, self._unknown = names, _unknown_names(self._formula.text(), taken)
+        kind = "observations" if len(self._unknown) > 1 else "an observation"
+        self._observe.setText(menu_text(f"Add {listed(map(quoted, self._unknown))} as {kind}"))
+        self._observe.setVisible(bool(self._unknown))
+
+    def show_kind(self, kind: Kind) -> None:
+        self._kind.show_text(_KINDS[kind])
+        self._kind.setVisible(kind != "typed")
+        self.fields["replicate_sd"].setEnabled(kind in ("typed", "calculated"))
 
     @property
     def is_optimised(self) -> bool:
@@ -47,7 +91,9 @@ class ResponseRow(QuantityRow):
 
     def arrange(self, *, one_of_several: bool, advanced: bool) -> None:
         goal = self.value("goal")
-        keys = ["name", "unit", "goal", "replicate_sd", *["target"] * (goal == "target")]
+        keys = ["name", "unit", "goal", *["target"] * (goal == "target")]
+        if self.value("scale") != "pass_fail" or self.text("replicate_sd"):
+            keys.append("replicate_sd")
         if goal == "limits" or (goal != "none" and (advanced or self._has_limit)):
             keys += _LIMITS
         details = [*_SCORING] if one_of_several and self.is_optimised else []
@@ -61,7 +107,7 @@ class ResponseRow(QuantityRow):
 
     def data(self) -> dict[str, Any]:
         goal = self.value("goal")
-        data = self.values("replicate_sd", "scale", *_SCORING) | self.naming()
+        data = self.values("replicate_sd", "scale", "formula", *_SCORING) | self.naming()
         data["goal"] = goal if self.is_optimised else "none"
         data["target"] = self.value("target") if goal == "target" else None
         return data | (dict.fromkeys(_LIMITS) if goal == "none" else self.values(*_LIMITS))
@@ -73,8 +119,41 @@ class ResponseRow(QuantityRow):
     def fill(self, data: Mapping[str, Any]) -> None:
         super().fill(data)
         if self._has_limit and data.get("goal", "none") == "none":
-            super().fill({"goal": "limits"})
+            self.put("goal", "limits")
+        self._calculation.setVisible(bool(self.text("formula")))
+
+    def tab_stops(self) -> list[QWidget]:
+        return [*self.fields.values(), self._observe, self.remove]
+
+    def _lay_out_formula(self) -> None:
+        self._formula.setPlaceholderText("e.g. 100 * [Product area] / [Standard area]")
+        self._kind = ElidedLabel("muted")
+        self._observe = button(
+            "", lambda: self.observations_wanted.emit(self._unknown), role="link"
+        )
+        self._observe.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._observe.setStyleSheet("text-align: left")
+        self._calculation = QWidget()
+        lines = QVBoxLayout(self._calculation)
+        lines.setContentsMargins(self.remove.width() // 2, 0, self.remove.width() + 5, 4)
+        lines.setSpacing(2)
+        inserter = name_inserter(self._formula, lambda: self._names)
+        line = row(label("=", "heading", wrap=False), self._formula, inserter)
+        line.setSpacing(5)
+        lines.addLayout(line)
+        lines.addWidget(self._kind)
+        lines.addWidget(self._observe)
+        self.lines.addWidget(self._calculation)
 
     @property
     def _has_limit(self) -> bool:
         return any(map(self.text, _LIMITS))
+
+
+def _unknown_names(formula: str, taken: Sequence[str]) -> list[str]:
+    try:
+        references = parse(formula).references
+    except FormulaError:
+        return []
+    plain = dict.fromkeys(each.name for each in references if not each.property)
+    return [name for name in plain if name not in taken]

@@ -1,16 +1,16 @@
-"""What the lab allows: sums of factors, mixtures, a shared setting and a plate."""
+"""What the lab allows: sums, formulas, mixtures, tolerances, a shared setting and a plate."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QComboBox, QWidget
 
-from labopt.gui.setup.fields import offer
+from labopt.gui.setup.fields import name_inserter, offer
 from labopt.gui.setup.rows.base import Named, Row
-from labopt.gui.widgets.basic import ElidedLabel, label, menu_text, row, tooltip
+from labopt.gui.setup.rows.terms import Terms
+from labopt.gui.widgets.basic import label, row
+from labopt.setup.fields import Problem
 
-_TERMS_IN_A_LINE = 4
 _USUAL_PLATE = {"rows": 4, "columns": 6}
 
 
@@ -34,12 +34,10 @@ class RuleRow(Row):
     def sentence(self, *parts: str | QWidget) -> None:
         """Words and fields in a line, with the button that removes the rule."""
         widgets = [label(part, wrap=False) if isinstance(part, str) else part for part in parts]
-        self.lines.addLayout(row(*widgets, None, self.remove))
-
-    def short_number(self, key: str, name: str, example: str = "") -> QWidget:
-        field = self.number_field(key, name, example)
-        field.setFixedWidth(self.fontMetrics().height() * 4)
-        return field
+        line = row(*widgets, None, self.remove)
+        for formula in self.formulas:
+            line.setStretchFactor(formula, 1)
+        self.lines.addLayout(line)
 
     def bounds(self) -> list[str | QWidget]:
         at_least = self.short_number("at_least", "At least", "any")
@@ -67,53 +65,14 @@ class Picker:
 
 
 class _TermsRow(RuleRow):
-    """A rule with one field for each factor: by default, a box to tick."""
+    """A rule with one field for each factor."""
 
     _TAKES_CHOICES = False
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._terms: dict[Named, QWidget] = {}
-        self._grid = QGridLayout()
-
-    @property
-    def named(self) -> dict[Named, Any]:
-        """The factors that take part, with what their fields hold."""
-        values = {factor: self.value(_key(factor)) for factor in self._terms}
-        return {factor: v for factor, v in values.items() if v is not None and v is not False}
+    terms: Terms[Named]
 
     def follow(self, factors: Sequence[Named], responses: Sequence[Named]) -> None:
         fitting = [f for f in factors if f.is_filled and (self._TAKES_CHOICES or not f.has_choices)]
-        for factor in [known for known in self._terms if known not in fitting]:
-            term = self._terms.pop(factor)
-            term.hide()
-            term.deleteLater()
-            del self.fields[_key(factor)]
-        for index, factor in enumerate(fitting):
-            if factor not in self._terms:
-                self._terms[factor] = self._term(_key(factor))
-            term, name = self._terms[factor], factor.name or f"factor {index + 1}"
-            self._name_term(term, name)
-            self.fields[_key(factor)].setAccessibleName(name)
-            self._grid.addWidget(term, *divmod(index, _TERMS_IN_A_LINE))
-
-    def fill_terms(self, by_name: Mapping[str, Any]) -> None:
-        super().fill({_key(f): by_name[f.name] for f in self._terms if f.name in by_name})
-
-    def _add_terms(self) -> None:
-        self._grid.setContentsMargins(self.remove.width() // 2, 0, self.remove.width(), 0)
-        for column in range(_TERMS_IN_A_LINE):
-            self._grid.setColumnStretch(column, 1)
-        self.lines.addLayout(self._grid)
-
-    def _term(self, key: str) -> QWidget:
-        box = self.flag_field(key, "")
-        box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        return box
-
-    def _name_term(self, term: QWidget, name: str) -> None:
-        term.setProperty("text", menu_text(name))
-        term.setToolTip(tooltip(name))
+        self.terms.show({f: f.name or f"factor {at + 1}" for at, f in enumerate(fitting)})
 
 
 class ConstraintRow(_TermsRow):
@@ -123,26 +82,89 @@ class ConstraintRow(_TermsRow):
     def __init__(self) -> None:
         super().__init__()
         self.sentence("The sum of these is", *self.bounds())
-        self._add_terms()
+        self.terms = Terms(self, "× {}", "0")
 
     def data(self) -> dict[str, Any]:
-        weights = {factor.name: weight for factor, weight in self.named.items()}
+        weights = {factor.name: weight for factor, weight in self.terms.values().items()}
         return self.values("at_least", "at_most") | {"weights": weights}
 
     def fill(self, data: Mapping[str, Any]) -> None:
         super().fill(data)
-        self.fill_terms(data["weights"])
+        self.terms.fill(data["weights"])
 
-    def _term(self, key: str) -> QWidget:
-        term, line = QWidget(), row(self.short_number(key, "", "0"))
-        line.addWidget(ElidedLabel(cut=Qt.TextElideMode.ElideMiddle), 1)
-        line.setContentsMargins(0, 0, 0, 0)
-        term.setLayout(line)
-        return term
 
-    def _name_term(self, term: QWidget, name: str) -> None:
-        for caption in term.findChildren(ElidedLabel):
-            caption.show_text(f"× {name}")
+class FormulaRow(RuleRow):
+    TITLE = "A limit on a formula, such as Temperature * Time"
+    KEY = "constraint"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._names: list[str] = []
+        formula = self.formula_field("formula", "Formula of the rule")
+        formula.setPlaceholderText("e.g. Temperature * Time")
+        self.sentence("Keep", formula, name_inserter(formula, lambda: self._names), *self.bounds())
+
+    def follow(self, factors: Sequence[Named], responses: Sequence[Named]) -> None:
+        self._names = [name for factor in factors for name in factor.in_formulas]
+
+    def data(self) -> dict[str, Any]:
+        return self.values()
+
+    def gap(self) -> str:
+        return "" if self.text("formula") else "Give the rule its formula."
+
+
+class AmongRow(_TermsRow):
+    TITLE = "At most two of these in one run (additives)"
+    KEY = "constraint"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sentence("Of the factors ticked here,", *self.bounds(), "are above zero")
+        self.terms = Terms(self)
+        self.put("at_most", 2)
+
+    def data(self) -> dict[str, Any]:
+        among = [factor.name for factor in self.terms.values()]
+        return self.values("at_least", "at_most") | {"among": among}
+
+    def gap(self) -> str:
+        return "Tick the factors to count: two or more." if len(self.terms.values()) < 2 else ""
+
+    def fill(self, data: Mapping[str, Any]) -> None:
+        super().fill({"at_most": "", **data})
+        self.terms.fill(dict.fromkeys(data["among"], True))
+
+
+class ToleranceRow(_TermsRow):
+    TITLE = "Settings may be off in practice (tolerances)"
+    IS_UNIQUE = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._factors: Sequence[Named] = ()
+        self.sentence(
+            "In practice each setting may be off by ± this much, in its unit or in %"
+        )
+        self.terms = Terms(self, "{}", "0")
+
+    def follow(self, factors: Sequence[Named], responses: Sequence[Named]) -> None:
+        self._factors = factors
+        super().follow(factors, responses)
+
+    def value(self, key: str) -> Any:
+        """A percentage is one of the setting, also where the factor's own unit is %."""
+        text = self.text(key) or ""
+        return text.replace(",", ".") if text.endswith("%") else super().value(key)
+
+    def unit_of(self, key: str) -> str:
+        return next(factor.unit for factor in self._factors if self.terms.key(factor) == key)
+
+    def keys_of_others(self) -> dict[Named, dict[str, Any]]:
+        return {factor: {"tolerance": value} for factor, value in self.terms.values().items()}
+
+    def key_of(self, problem: Problem) -> str:
+        return self.terms.key(self._factors[int(problem.place[1])])
 
 
 class MixtureRow(_TermsRow):
@@ -152,27 +174,27 @@ class MixtureRow(_TermsRow):
     def __init__(self) -> None:
         super().__init__()
         self.sentence("The factors ticked here add up to", self.short_number("total", "Total"))
-        self._add_terms()
+        self.terms = Terms(self)
         super().fill({"total": 100})
 
     @staticmethod
     def can_show(constraint: Mapping[str, Any]) -> bool:
-        weights = constraint["weights"].values()
+        weights = constraint.get("weights", {}).values()
         is_plain_sum = len(weights) > 1 and set(weights) == {1}
         return is_plain_sum and constraint.get("at_least") == constraint.get("at_most")
 
     def data(self) -> dict[str, Any]:
-        weights, total = {factor.name: 1 for factor in self.named}, self.value("total")
+        weights, total = {factor.name: 1 for factor in self.terms.values()}, self.value("total")
         return {"weights": weights, "at_least": total, "at_most": total}
 
     def gap(self) -> str:
-        if len(self.named) < 2:
+        if len(self.terms.values()) < 2:
             return "Tick the parts of the mixture: two or more."
         return "" if self.text("total") else "Say what the parts of the mixture add up to."
 
     def fill(self, data: Mapping[str, Any]) -> None:
         super().fill({"total": data["at_most"]})
-        self.fill_terms(dict.fromkeys(data["weights"], True))
+        self.terms.fill(dict.fromkeys(data["weights"], True))
 
 
 class SharedRow(_TermsRow):
@@ -183,10 +205,10 @@ class SharedRow(_TermsRow):
     def __init__(self) -> None:
         super().__init__()
         self.sentence("All runs of a round have the same setting of the factors ticked here")
-        self._add_terms()
+        self.terms = Terms(self)
 
     def keys_of_others(self) -> dict[Named, dict[str, Any]]:
-        return {factor: {"same_in_round": True} for factor in self.named}
+        return {factor: {"same_in_round": True} for factor in self.terms.values()}
 
 
 class LimitRow(RuleRow):
@@ -225,7 +247,3 @@ class PlateRow(RuleRow):
     @property
     def sides(self) -> list[Any]:
         return [self.value("rows"), self.value("columns")]
-
-
-def _key(factor: Named) -> str:
-    return f"term {id(factor)}"

@@ -4,17 +4,19 @@ from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from labopt.gui.setup.rows.base import QuantityRow, Row
 from labopt.gui.widgets.basic import label, row
 from labopt.setup.fields import Place, Problem
+from labopt.wording import quoted
 
 AnyRow = TypeVar("AnyRow", bound=Row)
 
 
 class Section(QWidget):
     edited = Signal()
+    name_left = Signal()  # by the cursor
 
     def __init__(self, heading: str, hint: str, *adders: QWidget) -> None:
         """The hint shows for as long as there are no rows."""
@@ -27,6 +29,10 @@ class Section(QWidget):
         self.body.setContentsMargins(0, 4, 0, 0)
         self.body.addLayout(line)
 
+    @property
+    def formulas(self) -> list[QLineEdit]:
+        return [field for each in self.rows for field in each.formulas]
+
     def of_kind(self, kind: type[AnyRow]) -> list[AnyRow]:
         return [each for each in self.rows if isinstance(each, kind)]
 
@@ -36,6 +42,8 @@ class Section(QWidget):
         self.body.insertWidget(at + 1, added)
         added.removed.connect(lambda: self._remove(added))
         added.edited.connect(self.edited)
+        if isinstance(added, QuantityRow):
+            added.name_field.editingFinished.connect(self.name_left)
         self._hint.hide()
         return added
 
@@ -81,8 +89,19 @@ def numbered(key: str, rows: Sequence[Row]) -> dict[Row, Place]:
     return {each: (key, index) for index, each in enumerate(rows)}
 
 
+def name_clash(rows: Sequence[QuantityRow]) -> str:
+    """A changed setup is matched by name, so it would take a new row for its namesake."""
+    taken = [each.stored_name for each in rows]
+    for name in (each.name for each in rows if each.stored_name is None and each.name):
+        if name in taken:
+            return f"The name {quoted(name)} is taken; choose another."
+        taken.append(name)
+    return ""
+
+
 def line_up(rows: Sequence[QuantityRow], least: int) -> None:
     """Captions are repeated only where the columns change. So many rows cannot be removed."""
     for index, each in enumerate(rows):
         each.show_captions(index == 0 or each.shown_keys() != rows[index - 1].shown_keys())
-        each.remove.setVisible(each.stored_name is None and len(rows) > least)
+        is_fixed = each.stored_name is not None and each.RUNS_REST_ON_IT
+        each.remove.setVisible(not is_fixed and len(rows) > least)

@@ -1,23 +1,28 @@
 """What the chemist varies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from labopt.gui.setup.fields import menu_button
 from labopt.gui.setup.rows.base import Named, Row
 from labopt.gui.setup.rows.factor import FactorRow
 from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
-from labopt.gui.widgets.basic import button
+from labopt.gui.widgets.basic import button, tooltip
 from labopt.setup.fields import Place
 from labopt.setup.parts import MAX_FACTORS
 
+_PROPERTIES = {"molar_mass": "molar mass", "density": "density", "price": "price", "": "another"}
 _EXAMPLE = {"name": "Temperature", "unit": "°C", "low": 20, "high": 120}
 
 
 class FactorsSection(Section):
     def __init__(self, *, is_running: bool) -> None:
         adder = button("Add a factor", lambda: self.enter(self.add(FactorRow(is_running))))
-        super().__init__("What you vary", "", adder)
-        self._adder = adder
+        property_adder = menu_button("Add a property", self._properties_on_offer)
+        property_adder.setToolTip(tooltip("A number for each choice, for amounts and formulas."))
+        super().__init__("What you vary", "", property_adder, adder)
+        self._adder, self._property_adder = adder, property_adder
 
     @property
     def factors(self) -> list[FactorRow]:
@@ -48,6 +53,21 @@ class FactorsSection(Section):
             factor.arrange(advanced=advanced)
         line_up(self.factors, least=1)
         self._adder.setVisible(len(self.factors) < MAX_FACTORS)
+        self._property_adder.setVisible(any(factor.has_choices for factor in self.factors))
 
     def places(self) -> dict[Row, Place]:
         return numbered("factor", self.counting)
+
+    def _properties_on_offer(self) -> dict[str, Callable[[], object]]:
+        return {
+            f"{factor.name}: {words}": partial(self._begin_property, factor, name)
+            for factor in self.factors
+            for name, words in _PROPERTIES.items()
+            if factor.has_choices and name not in (each.name for each in factor.properties)
+        }
+
+    def _begin_property(self, factor: FactorRow, name: str) -> None:
+        added = factor.add_property(name)
+        self.enter(added)
+        if name:
+            added.focusNextChild()

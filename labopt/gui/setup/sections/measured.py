@@ -1,22 +1,25 @@
-"""What the chemist measures."""
+"""What the chemist measures: responses, and the observations that they may be calculated from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from labopt.gui.setup.rows.base import Row
+from labopt.gui.setup.fields import menu_button
+from labopt.gui.setup.rows.base import QuantityRow, Row
+from labopt.gui.setup.rows.observation import ObservationRow
 from labopt.gui.setup.rows.response import ResponseRow
 from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
 from labopt.gui.setup.texts import SCORING_HELP
 from labopt.gui.widgets.basic import button, label
 from labopt.setup.fields import Place
-from labopt.setup.parts import MAX_RESPONSES
+from labopt.setup.parts import MAX_OBSERVATIONS, MAX_RESPONSES
 
 
 class MeasuredSection(Section):
     def __init__(self) -> None:
-        adder = button("Add a response", lambda: self.enter(self.add(ResponseRow())))
-        super().__init__("What you measure", "", adder)
+        adder = button("Add a response", lambda: self.enter(self._new_response({})))
+        super().__init__("What you measure", "", adder, menu_button("More", self._more))
         self._adder, self._scoring_help = adder, label(SCORING_HELP, "muted")
+        self._is_running = False
         self.body.addWidget(self._scoring_help)
 
     @property
@@ -24,25 +27,82 @@ class MeasuredSection(Section):
         return self.of_kind(ResponseRow)
 
     @property
+    def observations(self) -> list[ObservationRow]:
+        return self.of_kind(ObservationRow)
+
+    @property
     def counting(self) -> list[ResponseRow]:
         """A setup cannot do without one."""
         return filled(self.responses) or self.responses[:1]
 
     def data(self) -> dict[str, Any]:
-        return {"response": [each.data() for each in self.counting]}
+        return {
+            "response": [each.data() for each in self.counting],
+            "observation": [each.data() for each in filled(self.observations)],
+        }
 
     def fill(self, data: Mapping[str, Any]) -> None:
         self.clear()
         for response in data["response"]:
-            self.add(ResponseRow()).fill(response)
+            self._new_response(response)
+        for observation in data.get("observation", ()):
+            self._new_observation(observation)
 
-    def arrange(self, *, advanced: bool) -> None:
+    def lock(self) -> None:
+        self._is_running = True
+        for each in self.of_kind(QuantityRow):
+            each.lock()
+
+    def arrange(self, settings: Sequence[str], taken: Sequence[str], *, advanced: bool) -> None:
+        """`settings` are the factors as a formula has them. `taken` is every name in the form."""
         has_several_goals = sum(response.is_optimised for response in self.responses) > 1
         for response in self.responses:
+            others = [each for each in self.of_kind(QuantityRow) if each is not response]
+            response.offer([*(n for each in others for n in each.in_formulas), *settings], taken)
             response.arrange(one_of_several=has_several_goals, advanced=advanced)
         line_up(self.responses, least=1)
+        line_up(self.observations, least=0)
         self._adder.setVisible(len(self.responses) < MAX_RESPONSES)
         self._scoring_help.setVisible(has_several_goals)
 
     def places(self) -> dict[Row, Place]:
-        return numbered("response", self.counting)
+        observations = numbered("observation", filled(self.observations))
+        return numbered("response", self.counting) | observations
+
+    def _more(self) -> dict[str, Callable[[], object]]:
+        entries: dict[str, Callable[[], object]] = {
+            f"Calculate {each.name} by a formula, as from peak areas": each.begin_formula
+            for each in self.responses
+            if each.name and each.can_take_formula
+        }
+        if len(self.responses) < MAX_RESPONSES:
+            entries["Add a calculated response, such as a cost"] = self._begin_calculated
+            entries["Add a result that is pass or fail"] = lambda: self.enter(
+                self._new_response({"scale": "pass_fail"})
+            )
+        if len(self.observations) < MAX_OBSERVATIONS:
+            entries["Add an observation: a peak area, the humidity, a notebook page"] = lambda: (
+                self.enter(self._new_observation({}))
+            )
+        return entries
+
+    def _begin_calculated(self) -> None:
+        added = self._new_response({"goal": "none"})
+        added.begin_formula()
+        self.enter(added)
+
+    def _new_response(self, data: Mapping[str, Any]) -> ResponseRow:
+        added = ResponseRow()
+        added.fill(data)
+        added.observations_wanted.connect(self._observe)
+        return self.add(added, len(self.responses))
+
+    def _new_observation(self, data: Mapping[str, Any]) -> ObservationRow:
+        added = ObservationRow(joins_late=self._is_running)
+        added.fill(data)
+        return self.add(added)
+
+    def _observe(self, names: list[str]) -> None:
+        for name in names:
+            self._new_observation({"name": name})
+        self.edited.emit()

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from labopt.errors import InputError
-from labopt.gui.setup.rows.forbidden import ForbiddenRow
-from labopt.gui.setup.rows.rules import ConstraintRow, LimitRow, MixtureRow, PlateRow, SharedRow
-from labopt.gui.setup.sections.rules import RulesSection
+from labopt.gui.setup.renaming import Renamer
+from labopt.gui.setup.rows.rules import LimitRow
+from labopt.gui.setup.sections.rules import KINDS, RulesSection
 from labopt.setup.definition import Setup
 from labopt.setup.fields import SetupError
+from labopt.setup.formula import written
 from labopt.setup.parts import Quantity
 
-_KINDS = (LimitRow, MixtureRow, ForbiddenRow, ConstraintRow, SharedRow, PlateRow)
 _HINT = "A limit on a response, mixtures, forbidden combinations."
 
 
@@ -26,11 +26,16 @@ class _StandIn:
     has_choices: bool = False
     is_filled: bool = True
 
+    @property
+    def in_formulas(self) -> list[str]:
+        return [] if self.has_choices else [written(self.name)]
+
 
 class ProposedRules(RulesSection):
     def __init__(self) -> None:
-        super().__init__(_KINDS, _HINT)
+        super().__init__((LimitRow, *KINDS), _HINT)
         self._stand_ins: tuple[list[_StandIn], list[_StandIn]] = [], []
+        self._renamer = Renamer()
         self.edited.connect(lambda: self.follow(*self._stand_ins))
 
     def added_to(self, setup: Setup, **more: Any) -> Setup:
@@ -38,6 +43,7 @@ class ProposedRules(RulesSection):
         factors, responses = self._stand_ins
         self._stand_ins = _matched(factors, setup.factors), _matched(responses, setup.responses)
         self.follow(*self._stand_ins)
+        self._renamer.follow(self._stand_ins[0], self.formulas)
         own = setup.to_dict() | more
         keys = self.applied_to(own)
         for key in ("constraint", "forbidden"):

@@ -9,20 +9,39 @@ from PySide6.QtCore import Signal
 from labopt.gui.setup.fields import menu_button
 from labopt.gui.setup.rows.base import Named, Row
 from labopt.gui.setup.rows.forbidden import ForbiddenRow
-from labopt.gui.setup.rows.rules import ConstraintRow, MixtureRow, PlateRow, RuleRow, SharedRow
+from labopt.gui.setup.rows.rules import (
+    AmongRow,
+    ConstraintRow,
+    FormulaRow,
+    MixtureRow,
+    PlateRow,
+    RuleRow,
+    SharedRow,
+    ToleranceRow,
+)
 from labopt.gui.setup.sections.base import Section, filled, numbered
 from labopt.setup.fields import Place, Problem
 
 AnyRule = TypeVar("AnyRule", bound=RuleRow)
 
-_KINDS = (MixtureRow, ForbiddenRow, ConstraintRow, SharedRow, PlateRow)
-_HINT = "Mixtures, forbidden combinations, a heating block, a plate."
+KINDS = (
+    MixtureRow,
+    ForbiddenRow,
+    ConstraintRow,
+    FormulaRow,
+    AmongRow,
+    ToleranceRow,
+    SharedRow,
+    PlateRow,
+)
+_HINT = "Mixtures, forbidden combinations, tolerances, a heating block, a plate."
+_NO_RULE = {"same_in_round": False, "tolerance": None}
 
 
 class RulesSection(Section):
     plate_changed = Signal(int)  # its wells
 
-    def __init__(self, kinds: Sequence[type[RuleRow]] = _KINDS, hint: str = _HINT) -> None:
+    def __init__(self, kinds: Sequence[type[RuleRow]] = KINDS, hint: str = _HINT) -> None:
         adders = {kind.TITLE: partial(self._begin, kind) for kind in kinds}
         super().__init__("What the lab allows", hint, menu_button("Add a rule", lambda: adders))
         self._factors: Sequence[Named] = ()
@@ -38,7 +57,7 @@ class RulesSection(Section):
         """A setup's keys with these rules in place of its own."""
         changed: dict[str, Any] = dict(keys) | {"plate": None}
         changed |= {key: [each.data() for each in rows] for key, rows in self._listed().items()}
-        changed["factor"] = [factor | {"same_in_round": False} for factor in keys["factor"]]
+        changed["factor"] = [factor | _NO_RULE for factor in keys["factor"]]
         changed["response"] = [dict(response) for response in keys["response"]]
         parts = [*changed["factor"], *changed["response"]]
         keys_of = dict(zip([*self._factors, *self._responses], parts, strict=True))
@@ -52,12 +71,14 @@ class RulesSection(Section):
     def fill(self, data: Mapping[str, Any]) -> None:
         """The rules of a setup whose factors are being followed."""
         self.clear()
-        for sums in data.get("constraint", ()):
-            self._new(MixtureRow if MixtureRow.can_show(sums) else ConstraintRow).fill(sums)
+        for constraint in data.get("constraint", ()):
+            self._new(_kind_for(constraint)).fill(constraint)
         for rule in data.get("forbidden", ()):
             self._new(ForbiddenRow).fill(rule)
         if shared := {f["name"]: True for f in data["factor"] if f.get("same_in_round")}:
-            self._new(SharedRow).fill_terms(shared)
+            self._new(SharedRow).terms.fill(shared)
+        if off := {f["name"]: f["tolerance"] for f in data["factor"] if f.get("tolerance")}:
+            self._new(ToleranceRow).terms.fill(off)
         if plate := data.get("plate"):
             self._new(PlateRow).fill({"rows": plate[0], "columns": plate[1]})
 
@@ -108,3 +129,11 @@ class RulesSection(Section):
         rows, columns = plate.sides
         if isinstance(rows, int) and isinstance(columns, int) and rows * columns:
             self.plate_changed.emit(rows * columns)
+
+
+def _kind_for(constraint: Mapping[str, Any]) -> type[RuleRow]:
+    if "formula" in constraint:
+        return FormulaRow
+    if "among" in constraint:
+        return AmongRow
+    return MixtureRow if MixtureRow.can_show(constraint) else ConstraintRow

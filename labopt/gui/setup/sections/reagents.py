@@ -1,0 +1,91 @@
+"""What goes into a vial: a notebook's table, with the amounts for one example beside it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from labopt.gui.setup.rows.base import Named, Row
+from labopt.gui.setup.rows.reagent import MEASURES, ReagentRow
+from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
+from labopt.gui.setup.texts import REAGENTS_HELP
+from labopt.gui.widgets.basic import button, label
+from labopt.setup.definition import Setup
+from labopt.setup.fields import Place, name_key
+from labopt.setup.formula import written
+from labopt.setup.parts import MAX_REAGENTS
+from labopt.tables import amounts
+
+_MEASURE_OF_UNIT = {name_key(MEASURES[key]): key for key in ("equiv", "mol_percent")}
+
+
+class ReagentsSection(Section):
+    def __init__(self, factors: Callable[[], Sequence[Named]]) -> None:
+        adder = button("Add reagents", self._add_and_enter)
+        super().__init__("What you weigh", "Optional: each vial's mg and µL.", adder)
+        self._adder, self._factors = adder, factors
+        self._stored: list[str] = []  # in a running campaign
+        self._example, self._cautions = label(role="muted"), label(role="warning")
+        self._help = label(REAGENTS_HELP, "muted")
+        for remark in (self._example, self._cautions, self._help):
+            self.body.addWidget(remark)
+
+    @property
+    def reagents(self) -> list[ReagentRow]:
+        return self.of_kind(ReagentRow)
+
+    def data(self) -> dict[str, Any]:
+        kept = [each.stored_name for each in self.reagents]
+        removed = [{"name": name, "remove": True} for name in self._stored if name not in kept]
+        return {"reagent": [*removed, *(each.data() for each in filled(self.reagents))]}
+
+    def fill(self, data: Mapping[str, Any]) -> None:
+        self.clear()
+        for reagent in data.get("reagent", ()):
+            self.add(ReagentRow()).fill(reagent)
+
+    def lock(self) -> None:
+        for each in self.reagents:
+            each.lock()
+        self._stored = [each.name for each in self.reagents]
+
+    def arrange(self) -> None:
+        line_up(self.reagents, least=0)
+        self._adder.setText("Add a reagent" if self.rows else "Add reagents")
+        self._adder.setVisible(len(self.rows) < MAX_REAGENTS)
+        self._help.setVisible(bool(self.rows))
+
+    def places(self) -> dict[Row, Place]:
+        return numbered("reagent", filled(self.reagents))
+
+    def show_vial(self, setup: Setup | None) -> None:
+        """At the start settings. With no sound setup there is none."""
+        in_vial, example, cautions = {}, "", ""
+        if setup and setup.reagents:
+            vial = setup.recipe.vial(setup.space.start)
+            in_vial = {name: amounts.shown(amount) for name, amount in vial.amounts.items()}
+            example = f"The example vial is at {setup.space.describe(setup.space.start)}."
+            cautions = " ".join(amounts.cautions([vial]))
+        for each in self.reagents:
+            each.in_vial.show_text(in_vial.get(each.name, "–"))
+        for remark, text in ((self._example, example), (self._cautions, cautions)):
+            remark.setText(text)
+            remark.setVisible(bool(text))
+
+    def _add_and_enter(self) -> None:
+        if self.rows:
+            last = self.reagents[-1]
+            stays_last = last.value("measure") == "fill_to_molarity" and last.stored_name is None
+            self.enter(self._blank("equiv", "", "", len(self.rows) - stays_last))
+            return
+        limiting = self._blank("mmol", "Limiting reagent", "e.g. 0.2")
+        for factor in self._factors():
+            if measure := _MEASURE_OF_UNIT.get(name_key(factor.unit).replace(" ", "")):
+                self.add(ReagentRow()).fill({"name": factor.name, measure: written(factor.name)})
+        self._blank("fill_to_molarity", "Solvent", "e.g. 0.1")
+        self.enter(limiting)
+
+    def _blank(self, measure: str, name: str, amount: str, at: int | None = None) -> ReagentRow:
+        added = ReagentRow()
+        added.put("measure", measure)
+        added.fields["name"].setProperty("placeholderText", name)
+        added.fields["amount"].setProperty("placeholderText", amount)
+        return self.add(added, at)
