@@ -71,6 +71,7 @@ MENUS: dict[str, tuple[Command | str | None, ...]] = {
         None,
         Command("confirm", "&Confirm the best settings", "", "Add three runs at them."),
         Command("restart", "&Restart around the best…", "", "Begin again with the first step."),
+        Command("learn", "&Learn from another campaign…", "", "Such as the last substrate's."),
         Command("change_setup", "Change &setup…", "Ctrl+,", "Budget, bounds, strategy and more."),
     ),
     "&View": (

@@ -5,21 +5,29 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 
+from labopt.editing import learning
 from labopt.editing.entries import Entry
 from labopt.gui.actions import Actions, Handlers
 from labopt.gui.bench import typed_results
 from labopt.gui.bench.run_dialogs import AddRunDialog, EditRunDialog, consequences
 from labopt.gui.frame.workspace import Workspace
 from labopt.gui.setup.dialog import SetupDialog
+from labopt.gui.setup.sources import read_campaign
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import Job
 from labopt.gui.widgets.basic import menu_text
+from labopt.record.events import Event
 from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.strategies import sentences
 from labopt.wording import counted, runs_named
 
 _BUDGET_SPENT = "The budget is spent. Raise it first."
+_NEVER_OURS = "Its results steer the coming rounds, and never count as this campaign's."
+_REPLANNED = (
+    "The open runs will be withdrawn, and the first round planned again. If they are already "
+    "under way, cancel, and do this once a result is in."
+)
 
 
 class CampaignCommands(QObject):
@@ -34,6 +42,7 @@ class CampaignCommands(QObject):
             "replan": self._replan,
             "confirm": self._confirm,
             "restart": self._restart,
+            "learn": self._learn,
             "change_setup": self._change_setup,
             "undo": partial(self._travel, "Undone", self._campaign.undo),
             "redo": partial(self._travel, "Redone", self._campaign.redo),
@@ -140,6 +149,25 @@ class CampaignCommands(QObject):
             self._workspace.show_bench()
             if self._campaign.outdated_runs():
                 self._replan("The open runs were planned before this change.")
+
+    def _learn(self) -> None:
+        source = read_campaign(self._workspace, self._session.preferences.folder)
+        if source is None:
+            return
+        state, events = self._session.state, list[Event]()
+        if not self._session.attempt_slowly(
+            "Matching…", lambda _: events.extend(learning.learn(state, source.state, ""))
+        ):
+            return
+        account = learning.account(state.setup, learning.copy_of(state, source.state, ""))
+        consequence = _REPLANNED if events[1:] else _NEVER_OURS
+        if not events:
+            self._workspace.say(f"Nothing is new. {account}")
+        elif self._agrees(f"{account}\n\n{consequence}", "Learn from it") and (
+            self._session.attempt_slowly("Learning…", lambda _: self._campaign.learn_from(source))
+        ):
+            self._workspace.say(account)
+            self._workspace.show_bench()
 
     def _travel(self, verb: str, action: Callable[[], str]) -> None:
         self._session.attempt(lambda: self._workspace.say(f"{verb}: {action()}."))

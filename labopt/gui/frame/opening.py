@@ -8,6 +8,7 @@ from labopt.campaign import Campaign
 from labopt.errors import LabOptError
 from labopt.gui.preferences import Preferences
 from labopt.gui.setup.dialog import SetupDialog
+from labopt.gui.setup.sources import begun
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
 from labopt.setup.definition import Setup
@@ -33,11 +34,12 @@ def new_campaign(parent: QWidget, preferences: Preferences) -> tuple[Campaign, b
     made: list[Campaign] = []
 
     def create() -> bool:
-        setup, path = Setup.from_dict(dialog.data()), dialog.location.path()
+        setup, sources = Setup.from_dict(dialog.data()), dialog.form.sources.chosen
         try:
-            made.append(
-                run_with_progress(dialog, "Planning…", lambda _: Campaign.create(setup, path))
-            )
+            campaign = run_with_progress(dialog, "Planning…", lambda _: begun(setup, sources))
+            path = dialog.location.path()
+            run_with_progress(dialog, "Storing…", lambda _: campaign.save_as(path))
+            made.append(campaign)
         except LabOptError as error:
             prompts.tell(dialog, str(error))
         return bool(made)

@@ -20,17 +20,17 @@ from PySide6.QtWidgets import (
 
 from labopt.campaign import Campaign
 from labopt.editing import setup_changes
-from labopt.errors import InputError, LabOptError
+from labopt.errors import InputError
 from labopt.gui.preferences import Preferences
-from labopt.gui.setup.fields import menu_button
+from labopt.gui.setup.fields import Entries, menu_button
 from labopt.gui.setup.form import SetupForm
 from labopt.gui.setup.location import Location
 from labopt.gui.setup.outlook import Outlook
+from labopt.gui.setup.sources import read_campaign
 from labopt.gui.setup.starting_points import USUAL_JOBS, carried_over
-from labopt.gui.setup.texts import CAPTIONS, in_form_words
+from labopt.gui.setup.texts import CAPTIONS, LEARNING_HELP, in_form_words
 from labopt.gui.widgets import prompts
-from labopt.gui.widgets.background import run_with_progress
-from labopt.gui.widgets.basic import WrappedLabel, button, label, row
+from labopt.gui.widgets.basic import WrappedLabel, button, label, row, tooltip
 from labopt.record.fold import preview
 from labopt.record.state import State
 from labopt.setup.definition import Setup
@@ -52,8 +52,7 @@ class SetupDialog(QDialog):
         self.resize(min(820 if state else 1240, room.width() - 20), min(680, room.height() - 60))
         self._state, self._preferences = state, preferences
         self._store: Callable[[], bool] = lambda: False
-        starters = [] if state else [menu_button("Start from", self._starting_points)]
-        self.form = SetupForm(state.setup if state else None, *starters)
+        self.form = SetupForm(state.setup) if state else SetupForm(None, *self._starters())
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -106,34 +105,48 @@ class SetupDialog(QDialog):
         ):
             super().reject()
 
-    def _starting_points(self) -> dict[str, Callable[[], object]]:
+    def _starters(self) -> tuple[QWidget, QWidget]:
+        learn = menu_button(
+            "Learn from", lambda: self._campaigns("The results of", self._learn_from)
+        )
+        learn.setToolTip(tooltip(LEARNING_HELP))
+        return menu_button("Start from", self._starting_points), learn
+
+    def _starting_points(self) -> Entries:
         jobs = {title: partial(self._start_from, data) for title, data in USUAL_JOBS.items()}
-        recent = {
-            f"The setup of {path.stem}": partial(self._start_from_campaign, path)
-            for path in self._preferences.recent[:_RECENT_OFFERED]
-        }
-        return {**jobs, **recent, "The setup of an earlier campaign…": self._pick_campaign}
+        return {**jobs, **self._campaigns("The setup of", self._take_setup_of)}
 
-    def _pick_campaign(self) -> None:
-        title, folder = "Take the setup of", self._preferences.folder
-        if path := prompts.pick_to_open(self, title, folder, prompts.CAMPAIGN_FILES):
-            self._start_from_campaign(path)
+    def _campaigns(self, lead: str, use: Callable[[Campaign], None]) -> Entries:
+        """A menu's entries: the recent ones, and any other."""
 
-    def _start_from_campaign(self, path: Path) -> None:
-        try:
-            earlier = run_with_progress(self, "Opening…", lambda _: Campaign.open(path))
-        except LabOptError as error:
-            prompts.tell(self, str(error))
-        else:
-            self._start_from(carried_over(earlier.setup))
+        def open_and_use(path: Path | None) -> None:
+            if earlier := read_campaign(self, self._preferences.folder, path):
+                use(earlier)
+
+        paths = {path.stem: path for path in self._preferences.recent[:_RECENT_OFFERED]}
+        named = {**paths, "an earlier campaign…": None}
+        return {f"{lead} {name}": partial(open_and_use, path) for name, path in named.items()}
+
+    def _take_setup_of(self, earlier: Campaign) -> None:
+        self._start_from(carried_over(earlier.setup))
+        if earlier.state.data:
+            self.form.sources.offer(earlier, is_wanted=False)
+
+    def _learn_from(self, source: Campaign) -> None:
+        """An empty form takes its setup too, so that all names match."""
+        if self._is_as(self._untouched):
+            self._start_from(carried_over(source.setup))
+        self.form.sources.offer(source, is_wanted=True)
 
     def _start_from(self, setup: dict[str, Any]) -> None:
-        is_own_work = self.data() | {"name": None} != self._offered | {"name": None}
         question = "Replace what you have typed into this form?"
-        if not is_own_work or prompts.ask(self, question, ["Replace it"], is_risky=True):
+        if self._is_as(self._offered) or prompts.ask(self, question, ["Replace it"], is_risky=True):
             self.form.fill(setup)
             self._offered = self.data()
             self.form.title.fields["name"].setFocus()
+
+    def _is_as(self, data: dict[str, Any]) -> bool:
+        return self.data() | {"name": None} == data | {"name": None}
 
     def _finish(self) -> None:
         if self._store():
@@ -143,7 +156,9 @@ class SetupDialog(QDialog):
         data, problems, refusal, setup = self.data(), list[Problem](), "", None
         try:
             if self._state:
-                setup = preview(self._state, setup_changes.revise(self._state, data)).setup
+                changed = preview(self._state, setup_changes.revise(self._state, data))
+                setup = changed.setup
+                self.form.sources.show_stored(changed)
             else:
                 setup = Setup.from_dict(data)
         except SetupError as error:
@@ -156,10 +171,11 @@ class SetupDialog(QDialog):
         self.form.method.warn(sentences.few_rounds(setup) if setup and not self._state else "")
         self.form.show_setup(setup)
         if self.outlook:
-            self.outlook.show_setup(setup)
+            unmatched = self.form.sources.match(setup)
+            self.outlook.show_setup(setup, self.form.sources.chosen)
             self.location.follow_name(data["name"] or "")
             misplaced = self.location.flag()
-            refusal = refusal or misplaced
+            refusal = refusal or unmatched or misplaced
         self.why_not.show_text(f"Not ready yet. {refusal}" if refusal else "")
         self.ok.setEnabled(not refusal)
         focus = QApplication.focusWidget()

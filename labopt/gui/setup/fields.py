@@ -51,6 +51,7 @@ class _Options(QWidget):
             self.chosen.emit()
 
 
+Entries = Mapping[str, Callable[[], object]]  # of a menu, by title
 Field = QLineEdit | QComboBox | QCheckBox | _Options
 
 
@@ -206,9 +207,7 @@ class _SteadyComboBox(QComboBox):
         event.ignore()
 
 
-def menu_button(
-    text: str, entries: Callable[[], Mapping[str, Callable[[], object]]]
-) -> QPushButton:
+def menu_button(text: str, entries: Callable[[], Entries]) -> QPushButton:
     def drop_down() -> None:
         menu.clear()
         for title, action in entries().items():

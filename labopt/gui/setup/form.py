@@ -17,6 +17,7 @@ from labopt.gui.setup.sections.factors import FactorsSection
 from labopt.gui.setup.sections.measured import MeasuredSection
 from labopt.gui.setup.sections.reagents import ReagentsSection
 from labopt.gui.setup.sections.rules import RulesSection
+from labopt.gui.setup.sources import SourcesPanel
 from labopt.gui.setup.starting_points import BLANK
 from labopt.gui.widgets.basic import label, row
 from labopt.setup.definition import Setup
@@ -39,16 +40,17 @@ class SetupForm(QWidget):
         self.measured, self.rules = MeasuredSection(), RulesSection()
         self.weighed = ReagentsSection(lambda: self.varied.counting)
         self._sections = self.varied, self.measured, self.rules, self.weighed
-        self._renamer = Renamer()
+        self.sources, self._renamer = SourcesPanel(), Renamer()
 
         layout = QVBoxLayout(self)
         layout.addLayout(row(self.title, *beside_name))
+        layout.addWidget(self.sources)
         for section in self._sections:
             layout.addWidget(section)
         layout.addSpacing(6)
         layout.addWidget(self.method)
         layout.addStretch()
-        for part in (self.title, *self._sections, self.method):
+        for part in (self.title, self.sources, *self._sections, self.method):
             part.edited.connect(self._changed)
         for section in (self.varied, self.measured):
             section.name_left.connect(lambda: self._renamer.settle(self._named, self._formulas))

@@ -1,6 +1,7 @@
 """What a setup will lead to: its first round and, for the structure search, each level's cost."""
 
 import math
+from collections.abc import Sequence
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
@@ -9,6 +10,7 @@ from labopt.campaign import Campaign
 from labopt.errors import LabOptError
 from labopt.gui.bench.points_table import SIGMA_TIP
 from labopt.gui.plots.preview import StructurePreview
+from labopt.gui.setup.sources import begun
 from labopt.gui.widgets.background import LatestJob
 from labopt.gui.widgets.basic import label
 from labopt.gui.widgets.table import Cell, Column, Table
@@ -44,8 +46,8 @@ class Outlook(QWidget):
         self.planner.finished.connect(self._show)
         self._show(None)
 
-    def show_setup(self, setup: Setup | None) -> None:
-        self.planner.request(lambda: _begun(setup) if setup else None)
+    def show_setup(self, setup: Setup | None, sources: Sequence[Campaign]) -> None:
+        self.planner.request(lambda: _state_of(setup, sources) if setup else None)
 
     def _show(self, state: State | None) -> None:
         self.plot.show_state(state)
@@ -57,9 +59,9 @@ class Outlook(QWidget):
             self.costs.show_rows(_COLUMNS, _LEVELS, lambda level: _cost(state, level))
 
 
-def _begun(setup: Setup) -> State | None:
+def _state_of(setup: Setup, sources: Sequence[Campaign]) -> State | None:
     try:
-        return Campaign.create(setup).state
+        return begun(setup, sources).state
     except LabOptError:  # Create campaign will say why
         return None
 
@@ -75,7 +77,9 @@ def _summary(state: State) -> str:
     rounds = counted(math.ceil(setup.budget / setup.runs_per_round), "round")
     in_all = f"The budget of {counted(setup.budget, 'run')} makes {rounds}."
     scouts = sum(run.purpose == "scout" for run in state.pending)
-    if method.asks_sigma and scouts:
+    if state.sources:
+        first += " Some are where the other campaign did best; the rest test how alike the two are."
+    elif method.asks_sigma and scouts:
         first = f"The first round has the start, and {counted(scouts, 'scout')} spread widely."
     if method.asks_sigma:
         rivals = "its rivals" if method.has_structure else "the closest contenders"

@@ -29,6 +29,10 @@ REAGENTS_HELP = (
     "An amount may follow a factor: type its name, or a formula such as 2 * Catalyst. "
     "With a density or a stock solution, a reagent is measured in µL."
 )
+LEARNING_HELP = (
+    "Begin with what a related campaign found, such as this reaction on the last substrate. Its "
+    "results steer the search for as long as yours agree with them, and never count as yours."
+)
 STRUCTURES = {
     "cross": "Cross (2n + 1 points)",
     "simplex": "Simplex (n + 1 points)",

@@ -24,7 +24,8 @@ def give_up(user):
 
 def pick(user, button, entry, within=None):
     """Click a button that drops a menu down, and then an entry of that."""
-    user.click(button, within)
+    QApplication.processEvents()  # so that a new row is laid out
+    QTest.mouseClick(user.button(button, within), LEFT)
     menu = QApplication.activePopupWidget()
     action = next(action for action in menu.actions() if action.text().startswith(entry))
     QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())

@@ -143,9 +143,7 @@ class ToleranceRow(_TermsRow):
     def __init__(self) -> None:
         super().__init__()
         self._factors: Sequence[Named] = ()
-        self.sentence(
-            "In practice each setting may be off by ± this much, in its unit or in %"
-        )
+        self.sentence("In practice each setting may be off by ± this much, in its unit or in %")
         self.terms = Terms(self, "{}", "0")
 
     def follow(self, factors: Sequence[Named], responses: Sequence[Named]) -> None:

@@ -40,6 +40,7 @@ class Section(QWidget):
         at = len(self.rows) if at is None else at
         self.rows.insert(at, added)
         self.body.insertWidget(at + 1, added)
+        added.show()
         added.removed.connect(lambda: self._remove(added))
         added.edited.connect(self.edited)
         if isinstance(added, QuantityRow):

@@ -1,10 +1,10 @@
 """What the chemist varies."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from labopt.gui.setup.fields import menu_button
+from labopt.gui.setup.fields import Entries, menu_button
 from labopt.gui.setup.rows.base import Named, Row
 from labopt.gui.setup.rows.factor import FactorRow
 from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
@@ -58,7 +58,7 @@ class FactorsSection(Section):
     def places(self) -> dict[Row, Place]:
         return numbered("factor", self.counting)
 
-    def _properties_on_offer(self) -> dict[str, Callable[[], object]]:
+    def _properties_on_offer(self) -> Entries:
         return {
             f"{factor.name}: {words}": partial(self._begin_property, factor, name)
             for factor in self.factors

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from labopt.gui.setup.fields import menu_button
+from labopt.gui.setup.fields import Entries, menu_button
 from labopt.gui.setup.rows.base import QuantityRow, Row
 from labopt.gui.setup.rows.observation import ObservationRow
 from labopt.gui.setup.rows.response import ResponseRow
@@ -69,7 +69,7 @@ class MeasuredSection(Section):
         observations = numbered("observation", filled(self.observations))
         return numbered("response", self.counting) | observations
 
-    def _more(self) -> dict[str, Callable[[], object]]:
+    def _more(self) -> Entries:
         entries: dict[str, Callable[[], object]] = {
             f"Calculate {each.name} by a formula, as from peak areas": each.begin_formula
             for each in self.responses

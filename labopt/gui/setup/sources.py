@@ -1,0 +1,96 @@
+"""The campaigns that this one is to learn from, each with what matches and what does not."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QLabel, QSizePolicy, QVBoxLayout, QWidget
+
+from labopt.campaign import Campaign
+from labopt.editing import learning
+from labopt.errors import InputError, LabOptError
+from labopt.gui.widgets import prompts
+from labopt.gui.widgets.background import run_with_progress
+from labopt.gui.widgets.basic import label, menu_text, set_role
+from labopt.record.state import State
+from labopt.setup.definition import Setup
+from labopt.wording import isolated, quoted
+
+
+class SourcesPanel(QWidget):
+    edited = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lines: dict[str, tuple[Campaign, QCheckBox, QLabel]] = {}  # by campaign id
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.setSpacing(2)
+        self._stored = label(role="muted")
+        self._layout.addWidget(self._stored)
+        self._stored.hide()
+        self.hide()
+
+    @property
+    def chosen(self) -> list[Campaign]:
+        return [source for source, box, _ in self._lines.values() if box.isChecked()]
+
+    def offer(self, source: Campaign, *, is_wanted: bool) -> None:
+        state = source.state
+        if state.campaign_id not in self._lines:
+            box = QCheckBox(menu_text(f"Learn from {quoted(state.setup.name)}"))
+            box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            box.toggled.connect(self.edited)
+            account = label(role="muted")
+            account.setIndent(self.fontMetrics().height() + 4)
+            self._lines[state.campaign_id] = source, box, account
+            self._layout.addWidget(box)
+            self._layout.addWidget(account)
+            self.show()
+        if is_wanted:
+            self._lines[state.campaign_id][1].setChecked(True)
+        self.edited.emit()
+
+    def show_stored(self, state: State) -> None:
+        """Those that a running campaign has."""
+        accounts = [learning.account(state.setup, source.copy) for source in state.sources]
+        self._stored.setText(isolated("\n".join(accounts)))
+        for widget in (self._stored, self):
+            widget.setVisible(bool(accounts))
+
+    def match(self, setup: Setup | None) -> str:
+        """Say under each what it has in common with the setup. Returns the first refusal."""
+        refusals = []
+        for source, box, account in self._lines.values():
+            text, role = "", "muted"
+            try:
+                if setup and box.isChecked():
+                    copy = learning.copy_of(State("", setup), source.state, "")
+                    text = learning.account(setup, copy)
+            except InputError as error:
+                text, role = str(error), "problem"
+                refusals.append(text)
+            set_role(account, role)
+            account.setText(isolated(text))
+            account.setVisible(bool(text))
+        return refusals[0] if refusals else ""
+
+
+def read_campaign(parent: QWidget, folder: Path, path: Path | None = None) -> Campaign | None:
+    """The one at this path, or else one that the user picks. It is only read."""
+    path = path or prompts.pick_to_open(parent, "Choose a campaign", folder, prompts.CAMPAIGN_FILES)
+    try:
+        return (
+            run_with_progress(parent, "Opening…", lambda _: Campaign.open(path)) if path else None
+        )
+    except LabOptError as error:
+        prompts.tell(parent, str(error))
+        return None
+
+
+def begun(setup: Setup, sources: Sequence[Campaign]) -> Campaign:
+    """In memory, so that no file is made unless every source can be learnt from."""
+    campaign = Campaign.create(setup)
+    for source in sources:
+        campaign.learn_from(source)
+    return campaign
