@@ -75,9 +75,9 @@ def test_a_recipe_is_typed_with_an_example_vial_beside_it(user, path):
         user.fill("Reagent", "Toluene", solvent)
         user.type("\t0.1")
         assert vial_in(form) == ["40.2 mg", "200 µL", "XPhos 47.7 mg", "1.80 mL"]
-        user.fill("Amount", "0.002")
-        assert "stock" in words_in(form.weighed).partition("example vial is at Pd 5")[2]
-        user.fill("Amount", "0.2")
+        user.fill("Amount", "2", solvent)
+        assert "exceed" in words_in(form.weighed)
+        user.fill("Amount", "0.1", solvent)
 
     setup = create(user, path, fill)
     assert setup.factors[1].properties["SPhos"] == {"molar_mass": 410.5}

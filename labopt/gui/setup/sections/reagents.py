@@ -12,7 +12,7 @@ from labopt.setup.definition import Setup
 from labopt.setup.fields import Place, name_key
 from labopt.setup.formula import written
 from labopt.setup.parts import MAX_REAGENTS
-from labopt.tables import amounts
+from labopt.tables.amounts import shown
 
 _MEASURE_OF_UNIT = {name_key(MEASURES[key]): key for key in ("equiv", "mol_percent")}
 
@@ -61,9 +61,9 @@ class ReagentsSection(Section):
         in_vial, example, cautions = {}, "", ""
         if setup and setup.reagents:
             vial = setup.recipe.vial(setup.space.start)
-            in_vial = {name: amounts.shown(amount) for name, amount in vial.amounts.items()}
+            in_vial = {name: shown(amount) for name, amount in vial.amounts.items()}
             example = f"The example vial is at {setup.space.describe(setup.space.start)}."
-            cautions = " ".join(amounts.cautions([vial]))
+            cautions = "The other liquids exceed the volume." if vial.excess else ""
         for each in self.reagents:
             each.in_vial.show_text(in_vial.get(each.name, "–"))
         for remark, text in ((self._example, example), (self._cautions, cautions)):
