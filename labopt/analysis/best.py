@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from labopt.analysis import advice, covariates, targets, verdict
 from labopt.analysis.effects import effects_at
 from labopt.analysis.findings import Assessment, Effect, Interval, Measured
+from labopt.analysis.likeness import likenesses
 from labopt.analysis.limits import proposed_limit
 from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.modelling import candidates, tolerances
@@ -40,7 +41,10 @@ def assess(state: State) -> Assessment | None:
             suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
     except NoModel as why:
         return _from_means(state, str(why), None)
-    return found and replace(found, suspects=suspects, shifts=shifts)
+    if found is None:
+        return None
+    basis_note = " ".join([found.basis_note, *(each.sentence for each in likenesses(model))])
+    return replace(found, suspects=suspects, shifts=shifts, basis_note=basis_note)
 
 
 def best_by_means(

@@ -1,6 +1,6 @@
 """Go on, confirm or stop: the first open question decides, and with none left it is stop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -11,7 +11,7 @@ from labopt.analysis.advice import amount
 from labopt.analysis.findings import Verdict
 from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.modelling import candidates, peak
-from labopt.analysis.modelling.model import Model
+from labopt.analysis.modelling.model import Model, model_of
 from labopt.analysis.open_questions import Inquiry, OpenQuestion
 from labopt.record.state import State
 from labopt.search.structures import Array
@@ -32,7 +32,11 @@ def by_model(model: Model, row: Array, rng: np.random.Generator) -> Ruling:
     state = model.state
     rows = peak.contenders(model, row, _CONTENDERS, tuning.MOST_KAPPA, rng)
     inquiry = Inquiry(model, rows, rng)
-    ruling = _ruling(state, next(inquiry.questions(), None), inquiry.tolerance)
+    question = next(inquiry.questions(), None)
+    if question is None and state.sources:
+        # What another campaign found is no evidence for a stop: our own runs must show it.
+        question = next(Inquiry(model_of(replace(state, sources=())), rows, rng).questions(), None)
+    ruling = _ruling(state, question, inquiry.tolerance)
     is_final = ruling.verdict != "continue" or not (state.budget_left or state.pending)
     remarks = (
         *targets.missed_by_model(model, row, inquiry.draws, is_final),

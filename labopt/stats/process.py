@@ -1,6 +1,7 @@
 """A Gaussian process for one response, averaged over plausible hyperparameters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +10,11 @@ from numpy.typing import NDArray
 from labopt import tuning
 from labopt.search.structures import Array
 from labopt.stats.fitting import SIZES, LaplaceFit, Sample, fit, priors, whitener
-from labopt.stats.kernel import InputWarping
+from labopt.stats.kernel import InputWarping, covariance
 from labopt.stats.posterior import MOST_EXACT, Posterior
 from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
 from labopt.stats.scales import LINEAR, ResponseScale
+from labopt.stats.transfer import OwnData, Source, Transfer
 
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
 _MOST_PAIRS = 12  # of hyperparameter sets, on either side of the mode; 4 scored 5 % worse
@@ -28,6 +30,8 @@ class GaussianProcess:
     number in `batches` share an error. The values are on `scale`, which may magnify the noise of
     some. Raises `numpy.linalg.LinAlgError` if the fit fails.
     """
+
+    _transfer: Transfer | None = None
 
     def __init__(
         self,
@@ -89,7 +93,8 @@ class GaussianProcess:
         The optimistic ones take settings far from all data to be as good as the average run.
         """
         means, data_weights, variances = self._posterior.predict(coded)
-        return *self._with_optimism(means, data_weights), self.spread * np.sqrt(variances)
+        own = *self._with_optimism(means, data_weights), self.spread * np.sqrt(variances)
+        return self._transfer.predict(coded, *own) if self._transfer else own
 
     def predict_with_short_lengths(self, coded: Array) -> tuple[Array, Array]:
         """Optimistic means and SDs, if the response can turn more sharply than was seen."""
@@ -99,7 +104,46 @@ class GaussianProcess:
     def joint(self, coded: Array) -> tuple[Array, Array, Array]:
         """Both kinds of means, and their covariance, for a few hundred rows at most."""
         means, data_weights, joint = self._posterior.joint(coded)
-        return *self._with_optimism(means, data_weights), self.spread**2 * joint
+        own = *self._with_optimism(means, data_weights), self.spread**2 * joint
+        return self._transfer.joint(coded, *own) if self._transfer else own
+
+    def transfer_from(self, sources: Sequence[Source]) -> Transfer:
+        def features(coded: Array) -> Array:
+            return self.spread * self._factors.features(coded)
+
+        own = OwnData(*self.fitted_points, self.spread, self.correlation, features)
+        return Transfer(own, sources, self._tick)
+
+    def informed_by(self, transfer: Transfer) -> "GaussianProcess":
+        """The same process, whose predictions borrow. With very many points they need not."""
+        informed = copy(self)
+        if self.point_count <= _MOST_FITTED:
+            informed._transfer = transfer
+        return informed
+
+    @property
+    def fitted_points(self) -> tuple[Array, Array, Array]:
+        """Their inputs, their means, and the covariance of those means' errors."""
+        sample = self._sample.part(self._fitted)
+        errors = sample.errors(
+            (self.noise_sd / self.spread) ** 2, (self.batch_sd / self.spread) ** 2
+        )
+        return sample.coded, self._centre + self.spread * sample.means, self.spread**2 * errors
+
+    @property
+    def amplitude(self) -> float:
+        """The response's prior SD, at the likeliest hyperparameters."""
+        smooth, rough, _, _, own = np.exp(2 * self._fit.parameters[:SIZES])
+        return self.spread * float(smooth + rough + own * self._factors.choice_share) ** 0.5
+
+    def correlation(self, first: Array, second: Array) -> Array:
+        """The prior's, likewise."""
+        factors, parameters = self._factors, self._fit.parameters
+        smooth, rough, _, _, own = np.exp(2 * parameters[:SIZES])
+        warped = (factors.apply(parameters[None, SIZES:], coded)[0] for coded in (first, second))
+        prior = covariance(next(warped), next(warped), smooth, rough)
+        prior += own * factors.shared_choices(first, second)
+        return prior * (self.spread / self.amplitude) ** 2
 
     @property
     def run_sd(self) -> float:
@@ -139,7 +183,7 @@ class GaussianProcess:
             self._weighted_residuals @ among / information
         ), self.spread / information**0.5
 
-    @cached_property
+    @property
     def leave_one_out_errors(self) -> tuple[float, float, float]:
         """When each point's mean is predicted from the other points: the RMS error of the model,
         that of their plain average, and the model's in its own SDs, which is 1 if it is honest."""
@@ -147,7 +191,10 @@ class GaussianProcess:
         variances = 1 / precision.diagonal()
         misses = precision @ means * variances
         plain = float(means.std()) / max(1 - 1 / len(means), 0.5)
-        return _rms(misses) * self.spread, plain * self.spread, _rms(misses / np.sqrt(variances))
+        miss, surprise = _rms(misses) * self.spread, _rms(misses / np.sqrt(variances))
+        if self._transfer:
+            miss, surprise = self._transfer.leave_one_out_errors(miss, surprise)
+        return miss, plain * self.spread, surprise
 
     @property
     def _noises(self) -> Array:

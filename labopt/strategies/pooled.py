@@ -65,7 +65,7 @@ def _plan(
             return _Step(state, model, peak, rng, tick).plan(opening, room, is_restart)
     except NoModel as why:
         after, best = preview(state, opening), best_by_means(state)
-        runs = spreading.filled(after, (), room, rng)
+        runs = spreading.without_model(after, room, rng)
         leader = state.setup.space.nearest_to(best[0] if best else after.stage.pivot)
         told = f"{why}, so this round is spread over the ranges."
         return Plan(_with_scouts(state, opening, leader, runs), tuple(runs), told)

@@ -1,4 +1,4 @@
-"""Simulated campaigns, played through the public API alone."""
+"""Simulated campaigns, played through the public API."""
 
 import importlib.util
 import sys
@@ -43,8 +43,9 @@ class Answer:
 class Outcome:
     answers: list[Answer] = field(default_factory=list)
     truths: list[float] = field(default_factory=list)  # of every run, in order
-    purposes: list[str] = field(default_factory=list)
+    replicates: int = 0  # runs at a point that had one already
     warned: bool = False
+    moves: int = 0  # reflections, expansions and contractions
 
     @property
     def shortfall(self):
@@ -52,16 +53,26 @@ class Outcome:
 
 
 @cache
-def load_problems(path):
-    """By name, from a Python file with a `surfaces()`, `screens()` or `kinds()` like ours."""
+def load_module(path):
     spec = importlib.util.spec_from_file_location(f"problems_{len(sys.modules)}", path)
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
+    return module
+
+
+@cache
+def load_problems(path):
+    """By name, from a Python file with a `surfaces()`, `screens()` or `kinds()` like ours."""
+    module = load_module(path)
     if hasattr(module, "kinds"):
         return {name: _Kind(draw) for name, draw in module.kinds().items()}
-    if hasattr(module, "screens"):
-        return {screen.name: _Screen(screen) for screen in module.screens()}
-    return {surface.name: _Surface(surface) for surface in module.surfaces()}
+    problems = module.screens() if hasattr(module, "screens") else module.surfaces()
+    return {problem.name: as_problem(problem) for problem in problems}
+
+
+def as_problem(source):
+    """A screen lists each factor's levels, and knows its table of results."""
+    return _Screen(source) if hasattr(source, "table") else _Surface(source)
 
 
 class _Surface:
@@ -110,13 +121,20 @@ class _Screen:
         return [self.source.response(settings) for settings in many_settings]
 
 
-def play(problem, conditions, seed):
-    if isinstance(problem, _Kind):
-        problem = _Surface(problem.draw(seed))
+def setup_of(problem, conditions, seed):
     response = {"name": "response", "unit": conditions.unit, "replicate_sd": conditions.stated_sd}
     keys = {key: getattr(conditions, key) for key in ("strategy", "budget", "runs_per_round")}
     keys |= {"seed": seed, "factor": list(problem.factors(seed)), "response": [response]}
-    campaign = labopt.Campaign.create(labopt.Setup.from_dict(keys))
+    return labopt.Setup.from_dict(keys)
+
+
+def play(problem, conditions, seed, earlier=None):
+    """`earlier` is a campaign to learn from."""
+    if isinstance(problem, _Kind):
+        problem = _Surface(problem.draw(seed))
+    campaign = labopt.Campaign.create(setup_of(problem, conditions, seed))
+    if earlier:
+        campaign.learn_from(earlier)
     rng, outcome = np.random.default_rng([seed, *problem.source.name.encode()]), Outcome()
     while not campaign.finished:
         runs = campaign.pending
@@ -124,11 +142,12 @@ def play(problem, conditions, seed):
         for run, truth in zip(runs, truths, strict=True):
             campaign.record(run.id, truth + rng.normal(0, conditions.noise))
         outcome.truths += truths
-        outcome.purposes += [run.purpose for run in runs]
         campaign.step()
         if conditions.every_round or campaign.finished:
             outcome.answers.append(_answer(problem, campaign.best()))
     outcome.warned = bool(campaign.warnings)
+    outcome.replicates = len(campaign.state.data) - len(campaign.state.replicates)
+    outcome.moves = sum(move.made.kind != "leap" for move in campaign.state.moves)
     return outcome
 
 

@@ -10,7 +10,7 @@ from tests.benchmarks.surfaces import Surface, unit_factors
 _WAVES = 120
 
 
-def _waves(rng, count, usual_length):
+def waves(rng, count, usual_length):
     """A random field as rough as a Matérn 5/2 one, about 0 with an SD of 1."""
     lengths = usual_length * np.exp(0.5 * rng.normal(size=(count, 1)))
     frequencies = rng.normal(size=(count, _WAVES)) / np.sqrt(rng.chisquare(5, _WAVES) / 5) / lengths
@@ -18,7 +18,7 @@ def _waves(rng, count, usual_length):
     return lambda rows: np.cos(rows @ frequencies + phases).sum(axis=1) * (2 / _WAVES) ** 0.5
 
 
-def _bell(rng, count, usual_width):
+def bell(rng, count, usual_width):
     """A hill of height 1, whose axes run across the factors'."""
     centre = rng.uniform(0, 1, count)
     axes = np.linalg.qr(rng.normal(size=(count, count)))[0]
@@ -28,13 +28,13 @@ def _bell(rng, count, usual_width):
 
 def _smooth(rng):
     count = rng.integers(3, 6)
-    field = _waves(rng, count, 1.1)
+    field = waves(rng, count, 1.1)
     return count, lambda rows: np.logaddexp(0, 1 + 1.5 * field(rows))
 
 
 def _rugged(rng):
     count = rng.integers(2, 5)
-    field = _waves(rng, count, 0.45)
+    field = waves(rng, count, 0.45)
     return count, lambda rows: np.logaddexp(0, 2 + field(rows))
 
 
@@ -57,17 +57,17 @@ def _kinetic(rng):
 
 def _one_hill(rng):
     count = rng.integers(2, 6)
-    return count, _bell(rng, count, 0.18 * count**0.5)
+    return count, bell(rng, count, 0.18 * count**0.5)
 
 
 def _narrow_hill(rng):
     count = rng.integers(2, 4)
-    return count, _bell(rng, count, 0.06 * count)
+    return count, bell(rng, count, 0.06 * count)
 
 
 def _two_hills(rng):
     count = rng.integers(2, 4)
-    broad, narrow = _bell(rng, count, 0.18 * count**0.5), _bell(rng, count, 0.12 * count**0.5)
+    broad, narrow = bell(rng, count, 0.18 * count**0.5), bell(rng, count, 0.12 * count**0.5)
     return count, lambda rows: (0.8**4 * broad(rows) ** 4 + narrow(rows) ** 4) ** 0.25
 
 

@@ -30,7 +30,7 @@ TRIALS = ((1.0, None), (6.0, None), (3.0, 3.0), (3.0, 1.0), (3.0, 9.0))
 GAME_MARKS = (10, 20, 25, 30, 50)
 HEADINGS = (
     "Strategy | Runs | SD (stated) | Score | Coverage | On the worst problem | In the worst round "
-    "| Width | Last width | Stop, wrongly | Stop on arrival | Warned"
+    "| Width | Last width | Stop, wrongly | Stop on arrival | Warned | Moves | Replicates"
 )
 
 
@@ -87,6 +87,8 @@ def table_row(conditions, outcomes):
         f"{sum(stop > 2 * conditions.noise for stop in stops)} of {len(stops)}",
         f"{arrived.count('stop')} of {len(arrived)}",
         f"{np.mean([outcome.warned for outcome in played]):.0%}",
+        f"{np.mean([outcome.moves for outcome in played]):.1f}",
+        f"{np.mean([outcome.replicates for outcome in played]):.1f}",
     ]
 
 

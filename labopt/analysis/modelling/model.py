@@ -14,7 +14,8 @@ from labopt.analysis.modelling import candidates, tolerances
 from labopt.analysis.modelling.data_set import DataSet
 from labopt.analysis.modelling.formula_model import formula_models, modelled_inputs
 from labopt.analysis.modelling.hazards import Hazards
-from labopt.analysis.modelling.response_model import Predictor, ResponseModel
+from labopt.analysis.modelling.response_model import LEAST_POINTS, Predictor, ResponseModel
+from labopt.analysis.modelling.sources import source_models
 from labopt.record.state import RunRecord, State
 from labopt.search.structures import Array
 from labopt.stats.joint_posterior import JointPosterior
@@ -22,7 +23,6 @@ from labopt.stats.propagation import reachable
 from labopt.stats.threads import one_thread
 from labopt.wording import listed
 
-LEAST_POINTS = 4
 LEAST_REPEATS = 3  # to show the scatter
 # What a fit or a search on hopeless numbers can raise.
 FAILURES = (np.linalg.LinAlgError, FloatingPointError)
@@ -48,9 +48,13 @@ class Model:
 
     def __init__(self, state: State, data: DataSet, tick: Callable[[], None]) -> None:
         self.state, self.space, self.hazards = state, state.setup.space, Hazards(state)
-        self.inputs = data.coding
+        self.inputs, self.sources = data.coding, source_models(state)
+
+        def in_sources(index: int) -> list[ResponseModel]:
+            return [source.learnt[index] for source in self.sources if index in source.learnt]
+
         self.learnt = {
-            index: ResponseModel(response, index, data, tick)
+            index: ResponseModel(response, index, data, tick, in_sources(index))
             for index, response in enumerate(state.setup.responses)
             if response.is_modelled and data.with_result(index).point_count >= LEAST_POINTS
         }
@@ -287,4 +291,5 @@ def _has_same_results(first: State, second: State) -> bool:
         and len(first.data) == len(second.data)
         and all(map(operator.is_, first.data, second.data))
         and first.impossible == second.impossible
+        and first.sources == second.sources
     )

@@ -1,6 +1,6 @@
 """The model of one response, in the lab's units."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Protocol
@@ -15,9 +15,13 @@ from labopt.analysis.modelling.data_set import DataSet
 from labopt.analysis.possible_values import Ends, is_percentage, is_possible, typo_size
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
+from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
 from labopt.stats.robust import TrainingData, robust_fit
 from labopt.stats.scales import LINEAR, LOG_ODDS, PERCENT, ResponseScale, log_scale, product_scale
+from labopt.stats.source_trend import SourceTrend
 
+LEAST_POINTS = 4
+_MOST_BORROWED = 3.0  # times more or less than the usual scatter
 _DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
 _LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
 _LEAST_SPAN_TO_RAISE = 30.0  # any yield spans 10, from its poor settings to its good ones
@@ -47,10 +51,17 @@ class ResponseModel:
     """A response that is learnt from its results.
 
     Raises what `GaussianProcess` does. `tick` is called often, and may raise to cancel.
+    `sources` are the models of this response in other campaigns. They inform its predictions, but
+    not its scale, nor which of its results are doubted.
     """
 
     def __init__(
-        self, response: Response, index: int, data: DataSet, tick: Callable[[], None]
+        self,
+        response: Response,
+        index: int,
+        data: DataSet,
+        tick: Callable[[], None],
+        sources: Sequence["ResponseModel"] = (),
     ) -> None:
         self.response, self.index, self.data = response, index, data.with_result(index)
         self._inputs, space = data.coding, data.coding.space
@@ -63,7 +74,7 @@ class ResponseModel:
                 self._inputs.warping,
                 _DIRECTIONS.get(response.goal, 0.0),
                 partial(_scales, response, is_screen(space)),
-                prior_scatter(response),
+                _first_guess(response, values, sources),
                 _is_absurd(response, values),
                 self.data.is_vouched[:, index],
                 space.is_shared,
@@ -72,6 +83,35 @@ class ResponseModel:
         )
         self.process, self.scale = fit.process, fit.scale
         self.ends = Ends.of(response, values[fit.kept].tolist())
+        self._trends: dict[str, SourceTrend] = {}
+        # For each source, the chance of each of `transfer.CORRELATIONS`.
+        self.likenesses: dict[ResponseModel, Array] = {}
+        if sources:
+            transfer = fit.process.transfer_from([each.trend(self.scale.kind) for each in sources])
+            self.process = fit.process.informed_by(transfer)
+            self.likenesses = dict(zip(sources, transfer.likenesses, strict=True))
+
+    def trend(self, kind: str) -> SourceTrend:
+        """For a campaign that learns from this one, and has a scale of that kind."""
+        if kind not in self._trends:
+            values = self.values[self.fit.kept]
+            scale = next((s for s in self.fit.results.scales(values) if s.kind == kind), LINEAR)
+
+            def rescale(scaled: Array) -> Array:
+                if kind == self.scale.kind:
+                    return scaled
+                return scale.forward(self.scale.back(scaled).clip(values.min(), values.max()))
+
+            self._trends[kind] = SourceTrend(
+                self.process, rescale, self._inputs.space.choice_counts
+            )
+        return self._trends[kind]
+
+    @property
+    def usual_scatter(self) -> float:
+        """The SD of one run at a middling result, in the lab's units."""
+        middle = self.scale.forward(np.median(self.values[self.fit.kept]))
+        return float(self.in_lab_units(middle, self.noise_at(middle)))
 
     @cached_property
     def supported_sd(self) -> float:
@@ -196,6 +236,18 @@ class ResponseModel:
         # After a lasting shift, the earlier runs tell today's level only as well as the shift.
         doubt = sum(shift.sd**2 for shift in self.fit.shifts if shift.lasts or shift.is_open)
         return means, np.sqrt(sds**2 + doubt)
+
+
+def _first_guess(
+    response: Response, values: Array, sources: Sequence[ResponseModel]
+) -> Scatter | None:
+    """Of the scatter. A source's comes before the usual one, but may be wrong, so not by far."""
+    usual = prior_scatter(response)
+    if response.replicate_sd or not sources or response.scale == "pass_fail":
+        return usual
+    sd = usual.sd if usual else guessed_sd(values.tolist()) * tuning.GUESSED_NOISE
+    theirs = float(np.median([source.usual_scatter for source in sources]))
+    return Scatter(min(max(theirs, sd / _MOST_BORROWED), sd * _MOST_BORROWED), GUESSED_PRIOR_DOF, 0)
 
 
 def _scales(response: Response, in_screen: bool, values: Array) -> list[ResponseScale]:

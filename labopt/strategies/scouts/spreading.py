@@ -10,12 +10,14 @@ from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.strategies.interface import Planned
 from labopt.strategies.scouts.design import spread_out
+from labopt.strategies.scouts.from_sources import promising_points
 from labopt.strategies.scouts.repeats import allowed_results
+from labopt.strategies.scouts.shared_settings import in_round
 
 _LAST_RESORTS = 2000
 
 
-def filled(
+def _filled(
     state: State, given: Sequence[Planned], size: int, rng: np.random.Generator
 ) -> list[Planned]:
     """The given runs, and scouts that keep away from all that was tried, if they can."""
@@ -48,7 +50,18 @@ def filled(
 
 
 def first_round(state: State, start: Point, size: int, rng: np.random.Generator) -> list[Planned]:
-    return filled(state, start_run(state, start)[:size], size, rng)
+    return without_model(state, size, rng, start_run(state, start))
+
+
+def without_model(
+    state: State, size: int, rng: np.random.Generator, own: Sequence[Planned] = ()
+) -> list[Planned]:
+    """Some runs where the sources did best, then those of `own` that fit, and then a spread."""
+    space = state.setup.space
+    promising = [Planned(point, "scout") for point in promising_points(state, size, rng)]
+    shared = space.rows([promising[0].point])[0] if promising else None
+    given = [*promising, *in_round(state, own, shared)]
+    return _filled(state, given[:size], size, rng)
 
 
 def start_run(state: State, start: Point) -> list[Planned]:
