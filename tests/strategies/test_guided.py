@@ -7,7 +7,6 @@ import pytest
 
 from labopt.errors import Cancelled
 from labopt.stats import process
-from labopt.strategies import levels
 from tests.benchmarks import campaigns
 from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
 
@@ -40,15 +39,10 @@ def test_a_round_has_the_runs_that_were_asked_for(budget, size):
     assert Counter(run.round for run in campaign.runs) == {1: size, 2: size}
 
 
-def test_every_round_lies_within_its_reach_and_the_moves_name_the_change_of_level():
-    state = play(guided(budget=48), noisy(hill, sd=0.5)).state
-    space = state.setup.space
-    for stage in (stage.opened for stage in state.stages):
-        apart = np.abs(space.code(space.rows(stage.trial)) - space.code(space.rows([stage.pivot])))
-        assert (apart <= levels.reach(state.setup, stage.level) + 1e-9).all()
-    changes = {(m.made.kind, m.made.level_after - m.made.level_before) for m in state.moves}
-    assert ("contract", 1) in changes
-    assert changes <= {("expand", -1), ("reflect", 0), ("contract", 1)}
+def test_it_names_no_moves_and_calls_its_guess_predicted():
+    campaign = play(guided(budget=48), noisy(hill, sd=0.5), rounds=3)
+    assert not campaign.state.moves and "predicted" in campaign.state.sentence
+    assert set(campaign.state.stage.trial) == {run.point for run in campaign.state.pending}
 
 
 def test_it_finds_the_best_choice():

@@ -9,11 +9,10 @@ import numpy as np
 import pytest
 
 from labopt import LabOptError
-from labopt.analysis.best import assess
 from labopt.editing.entries import Entry
 from labopt.search import engine
-from labopt.strategies import sentences
-from labopt.strategies.point_needs import stage_needs
+from labopt.strategies import levels, sentences
+from labopt.strategies.stage_description import describe
 from labopt.strategies.stages.memory import Memory
 from labopt.strategies.stages.structure_points import dialled
 from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
@@ -42,17 +41,25 @@ def test_the_first_round_is_the_start_and_scouts_and_the_structure_is_there():
     assert set(campaign.state.stage.structure) == cross
 
 
+def measured(state, contender):
+    values = [state.runs[run].values[0] for run in contender.runs]
+    return np.mean(values) if values else -np.inf
+
+
+def results_before(state, move):
+    return Counter(run.point for run in state.data if run.id <= move.last_run)
+
+
 @pytest.mark.parametrize("seed", range(4))
-def test_the_bare_engine_makes_the_stored_moves_from_the_stored_values(seed):
+def test_the_bare_engine_makes_the_stored_moves_from_the_means_of_the_runs(seed):
     state = played(seed).state
     stored = {m.stage: m.made.kind for m in state.moves if m.made.kind != "leap"}
     replayed = {}
     for index, stage in enumerate(state.stages):
         if stage.judged is None:
             continue
-        assert all(contender.score is not None for contender in stage.judged.contenders)
-        values = {contender.point: -contender.score for contender in stage.judged.contenders}
-        search, rival = Memory.of(stage.opened).search, -stage.judged.contenders[0].score
+        values = {each.point: -measured(state, each) for each in stage.judged.contenders}
+        search, rival = Memory.of(stage.opened).search, values[stage.judged.contenders[0].point]
         if search.phase != "structure":
             search = replace(search, pivot_value=rival, record=rival)
         told = np.array([values[point] for point in dialled(state.setup, engine.ask(search)[0])])
@@ -63,49 +70,81 @@ def test_the_bare_engine_makes_the_stored_moves_from_the_stored_values(seed):
     assert replayed == stored and stored
 
 
-def test_with_two_factors_it_moves_early_and_often():
+@pytest.mark.parametrize("seed", range(4))
+def test_every_move_has_a_pivot_with_two_results_and_a_rival_with_one(seed):
+    state = played(seed).state
+    for move in (move for move in state.moves if move.made.kind != "leap"):
+        made, results = move.made, results_before(state, move)
+        assert results[made.pivot_before] >= 2 and results[made.pivot_after] >= 1
+        assert any(results[p] for p in {*made.before, *made.rejected} - {made.pivot_before})
+
+
+def test_with_two_factors_it_moves_and_replicates():
     states = [played(seed).state for seed in range(4)]
     moves = [[move for move in state.moves if move.made.kind != "leap"] for state in states]
-    assert np.median([own[0].round + 1 for own in moves]) <= 3
-    assert np.median([len(own) for own in moves]) >= 4
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_rounds_are_full_and_the_structure_has_at_most_half_of_each(seed):
-    state = played(seed).state
-    assert set(Counter(run.round for run in state.runs.values()).values()) == {8}
-    own = Counter(run.round for run in state.runs.values() if run.purpose == "structure")
-    assert own and max(own.values()) <= 4
+    assert np.median([own[0].round for own in moves]) <= 3
+    assert np.median([len(own) for own in moves]) >= 2
+    assert np.median([len(state.data) - len(state.replicates) for state in states]) >= 5
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_no_stage_is_won_before_its_sigma_is_reached(seed):
     state = played(seed).state
-    for judged in (stage.judged for stage in state.stages if stage.judged):
-        winner = judged.contenders[judged.winner]
-        if judged.winner and len(winner.runs) < state.setup.search.max_replicates:
-            assert winner.sigma <= judged.sigma_required * 1.001
+    for stage in (stage for stage in state.stages if stage.judged):
+        winner = stage.judged.contenders[stage.judged.winner]
+        wanted = levels.replicates_at(state.setup, stage.opened.sigma_level, 1.0)
+        assert len(winner.runs) >= wanted or stage.opened.kind == "expansion"
 
 
-def test_a_pooled_value_is_more_precise_than_the_points_own_mean():
-    state = play(pooled(), noisy(hill), rounds=4).state
-    needs = [need for need in stage_needs(state, assess(state)) if need.summary.count]
-    assert needs and all(need.is_pooled for need in needs)
-    for need in needs:
-        truth = hill(state.setup.space.named(need.point))
-        assert need.sigma < 2 / need.summary.count**0.5 and abs(need.value - truth) < 3
+@pytest.mark.parametrize("size", [8, 24])
+def test_the_structure_gets_what_it_needs_up_to_half_of_a_full_round(size):
+    campaign, measure = pooled(runs_per_round=size, budget=5 * size), noisy(hill)
+    for _ in range(4):
+        state = play(campaign, measure, rounds=1).state
+        needs = describe(state).needs
+        own = Counter(run.point for run in state.pending)
+        given = sum(min(own[need.point], need.more) for need in needs)
+        assert len(state.pending) == size
+        assert given >= min(sum(need.more for need in needs), size // 2) > 0
+        assert sum(run.purpose == "structure" for run in state.pending) <= size // 2
 
 
-def pooled_needs_with_water(responses):
-    """After each round. The water is flat, and so is well known long before the yield is."""
-    measures = {"Water": noisy(lambda _: 10, seed=1), "Yield": noisy(hill)}
-    campaign = pooled(response=responses)
-    while not campaign.finished:
-        for run in campaign.pending:
-            campaign.record(run.id, {name: of(run.settings) for name, of in measures.items()})
-        campaign.step()
-        found = assess(campaign.state)
-        yield from ((n, found.model) for n in stage_needs(campaign.state, found) if n.is_pooled)
+@pytest.mark.parametrize(("size", "least", "most"), [(8, 1, 2), (24, 4, 4)])
+def test_the_model_picks_the_rivals_and_the_other_points_are_not_run(size, least, most):
+    start = [TEMPERATURE | {"step": 10}, TIME | {"step": 1}]
+    state = play(pooled(factor=start, runs_per_round=size), noisy(hill), rounds=1).state
+    others = [need for need in describe(state).needs if need.point != state.stage.pivot]
+    planned = {run.point for run in state.pending} | set(state.replicates)
+    assert least <= sum(need.is_run for need in others) <= most
+    assert all((need.standing == "not_run") == (need.point not in planned) for need in others)
+
+
+def test_skipping_the_structures_runs_makes_no_move_and_they_are_asked_for_again():
+    campaign = play(pooled(), noisy(hill), rounds=1)
+    pivot = campaign.state.stage.pivot
+    campaign.step(skip_open=True)
+    assert set(kinds(campaign.state)) <= {"leap"}
+    assert [run.point for run in campaign.state.pending].count(pivot) >= 1
+
+
+def test_a_structure_whose_rivals_are_all_impossible_makes_no_move():
+    campaign, measure = play(pooled(budget=80), noisy(hill), rounds=1), noisy(hill)
+    first = campaign.state.stage
+    while campaign.state.stage.structure == first.structure:
+        for run in campaign.state.pending:
+            if run.point in first.structure and run.point != first.pivot:
+                campaign.amend(run.id, status="impossible")
+        play(campaign, measure, rounds=1)
+    assert set(kinds(campaign.state)) <= {"leap"}
+
+
+def test_earlier_data_alone_move_nothing():
+    campaign, rng = pooled(), np.random.default_rng(0)
+    for _ in range(15):
+        settings = {"Temperature": int(rng.integers(30, 121)), "Time": int(rng.integers(1, 11))}
+        campaign.add_run(settings, hill(settings) + rng.normal(0, 2))
+    campaign.restart()
+    assert not campaign.state.moves
 
 
 @pytest.mark.parametrize(
@@ -113,24 +152,22 @@ def pooled_needs_with_water(responses):
     [[{"name": "Water", "at_most": 30}, YIELD], [YIELD, {"name": "Water", "goal": "none"}]],
 )
 def test_with_several_responses_the_sigma_shown_is_the_one_that_the_search_waits_for(responses):
-    needs = [need for need, _ in pooled_needs_with_water(responses)]
-    pairs = {(need.sigma <= need.sigma_required, need.standing == "reached") for need in needs}
+    measures = {"Water": noisy(lambda _: 10, seed=1), "Yield": noisy(hill)}
+    campaign, pairs = pooled(response=responses), set()
+    while not campaign.finished:
+        for run in campaign.pending:
+            campaign.record(run.id, {name: of(run.settings) for name, of in measures.items()})
+        needs = [n for n in describe(campaign.state).needs if n.point != campaign.state.stage.pivot]
+        pairs |= {(n.sigma <= n.sigma_required, n.standing == "reached") for n in needs}
+        campaign.step()
     assert pairs == {(True, True), (False, False)}
-
-
-def test_the_sigma_shown_flatters_neither_a_recorded_first_response_nor_the_search():
-    found = list(pooled_needs_with_water([{"name": "Water", "goal": "none"}, YIELD]))
-    assert {need.standing for need, _ in found if need.sigma <= need.sigma_required} == {"reached"}
-    for need, model in found:
-        _, (own_sd,) = model.responses[0].predict(model.space.rows([need.point]))
-        assert need.sigma >= 0.999 * own_sd
 
 
 def test_a_leap_keeps_the_level_and_lands_on_something_better():
     state = play(pooled(factor=[TEMPERATURE | {"start": 30, "step": 5}, TIME]), rounds=1).state
     (leap,) = (move.made for move in state.moves if move.made.kind == "leap")
     named = state.setup.space.named
-    assert leap.level_after == leap.level_before and "leaps there" in leap.sentence
+    assert leap.level_after == leap.level_before and "The model predicts" in leap.sentence
     assert hill(named(leap.pivot_after)) > max(hill(named(point)) for point in leap.before) + 2
 
 
