@@ -29,7 +29,7 @@ def report(journal: Journal, wanted: Mapping[int, Interval] | None = None) -> Do
         f"{counted(len(state.data), 'result')} in {counted(state.round, 'round')} · {standing}"
     )
     blocks = [*opening(state, subtitle), *outcome_blocks(state, found)]
-    blocks += pictures.of_the_conditions()
+    blocks += pictures.of_the_conditions(beneath=blocks)
     sections: dict[str, list[Block]] = {
         "What matters": [*effect_blocks(state.setup, found), *pictures.of_effects()],
         "How the search went": [*pictures.of_the_search(), *listings.move_blocks(state)],

@@ -14,7 +14,7 @@ def effect_blocks(setup: Setup, found: Assessment | None) -> list[Block]:
     if found is None or not found.effects:
         return []
     effects = sorted(found.effects, key=lambda e: (e.standing != "matters", -e.size))
-    note = "As predicted when one factor alone leaves the conditions of page 1."
+    note = "As predicted when one factor alone leaves its best setting."
     note += " The rest of a mixture follows in proportion." * bool(setup.space.mixtures)
     columns = [Column("Factor"), Column("A poor setting costs", is_prose=True)]
     blocks: list[Block] = [

@@ -6,12 +6,13 @@ from statistics import fmean
 import numpy as np
 
 from labopt.analysis import confirmation
-from labopt.analysis.findings import Assessment
+from labopt.analysis.findings import Assessment, Ranges
 from labopt.record.state import RunRecord, State
 from labopt.report.blocks import Column, Table
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point, Response
-from labopt.wording import counted, listed, number
+from labopt.tables.run_table import brief
+from labopt.wording import counted, listed
 
 HERE = "The conditions above"
 _MOST_QUOTED = 4  # results in one cell
@@ -28,7 +29,11 @@ def changes(setup: Setup, start: Point, end: Point) -> str:
 def runs_at_and_near(state: State, found: Assessment) -> Table:
     setup = state.setup
     measured = [index for index, response in enumerate(setup.responses) if response.kind != "exact"]
-    rows = [] if found.point in state.replicates else [["none", HERE, *[""] * len(measured)]]
+    rows = (
+        []
+        if found.point in state.replicates
+        else [["none", f"{HERE}: not run", *[""] * len(measured)]]
+    )
     for point, role in _witnesses(state, found).items():
         runs = state.replicates[point]
         ids = listed((run.id for run in runs), most=_MOST_QUOTED + 1)
@@ -56,18 +61,18 @@ def _witnesses(state: State, found: Assessment) -> dict[Point, str]:
     return roles
 
 
-def runs_within_ranges(state: State, found: Assessment) -> str:
-    setup, ends = state.setup, found.ranges.ends if found.ranges else {}
+def runs_within_ranges(state: State, best: Point, ranges: Ranges) -> str:
+    ends = ranges.ends
 
     def is_within(run: RunRecord) -> bool:
         return all(
-            ends[n][0] <= float(value) <= ends[n][1] if n in ends else value == found.point[n]
+            ends[n][0] <= float(value) <= ends[n][1] if n in ends else value == best[n]
             for n, value in enumerate(run.actual)
         )
 
     def keeps_limits(run: RunRecord) -> bool:
-        results = zip(setup.responses, run.values, strict=True)
-        return all(v is not None and not r.misses_limit(v) for r, v in results if r.has_limit)
+        results = ((response, run.values[index]) for index, response in ranges.limits.items())
+        return all(value is not None and not r.misses_limit(value) for r, value in results)
 
     runs = list(filter(is_within, state.data))
     if not runs:
@@ -90,9 +95,5 @@ def _results(response: Response, index: int, runs: Sequence[RunRecord]) -> str:
     if values and response.scale == "pass_fail":
         return f"{sum(values):.0f} of {len(values)} passed"
     if values[_MOST_QUOTED:]:
-        return f"mean {_short(fmean(values))} ({_short(min(values))} to {_short(max(values))})"
-    return ", ".join(map(_short, values))
-
-
-def _short(value: float) -> str:
-    return number(float(f"{value:.4g}"))
+        return f"mean {brief(fmean(values))} ({brief(min(values))} to {brief(max(values))})"
+    return ", ".join(map(brief, values))

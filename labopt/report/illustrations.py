@@ -1,5 +1,7 @@
 """The report's figures. Each is there only where it has something to tell."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from labopt.charts.checks.view import ChecksView
@@ -12,11 +14,13 @@ from labopt.charts.response.trade_off import TradeOffView
 from labopt.charts.shared import cuts
 from labopt.charts.shared.subject import Subject, View
 from labopt.charts.structure.view import StructureView
-from labopt.report.blocks import Picture
+from labopt.report.blocks import Block, Picture, Table, Text
 from labopt.report.drawing import paper_lettering
 from labopt.report.figures import on_paper
 
 _LOW, _USUAL, _LARGE = Size(720, 340), Size(720, 420), Size(720, 760)
+_PAGE_LINES, _LINE_LETTERS = 53, 115
+_LINE, _LEAST_HEIGHT = 20, 270  # in a chart's pixels
 
 
 class Illustrations:
@@ -33,12 +37,15 @@ class Illustrations:
         ]
         self._modelled = [n for n in self._responses if self._setup.responses[n].kind != "exact"]
 
-    def of_the_conditions(self) -> list[Picture]:
-        found = self._subject.assessment
-        if found is None:
+    def of_the_conditions(self, beneath: Sequence[Block]) -> list[Picture]:
+        """As high as the first page has room for."""
+        if self._subject.assessment is None:
             return []
+        room = (_PAGE_LINES - sum(map(_lines_of, beneath))) * _LINE
         views = [*self._map(), *self._profilers(), *self._progress()]
-        return self._new(views[:1], _LOW if found.options or self._setup.reagents else _USUAL)
+        return self._new(
+            views[:1], Size(_USUAL.width, min(max(room, _LEAST_HEIGHT), _USUAL.height))
+        )
 
     def of_effects(self) -> list[Picture]:
         size = _LARGE if self._setup.factors[6:] else _USUAL
@@ -85,3 +92,11 @@ class Illustrations:
         found = self._subject.assessment
         has_front = found is not None and len(found.options) > 1
         return [TradeOffView((self._responses[0], self._responses[1]))] if has_front else []
+
+
+def _lines_of(block: Block) -> float:
+    """Roughly, before any paper is chosen. A picture shrinks a little where this falls short."""
+    if isinstance(block, Table):
+        return 1.2 * (len(block.rows) + 1)
+    words = block.words if isinstance(block, Text) else ""
+    return 0.5 + sum(1 + len(line) // _LINE_LETTERS for line in words.splitlines())

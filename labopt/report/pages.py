@@ -12,7 +12,7 @@ from labopt.report.blocks import MUTED, Document, Picture, Style, Table, Text
 from labopt.report.column_widths import parts_of
 from labopt.report.rich_text import DOTS, measure, set_table, set_text
 
-MARGIN = 48.0
+MARGIN = 44.0
 _LEEWAY = 0.5  # for the rule beneath a table
 _LEAST_ROWS = 2  # of a table, at the foot of a page
 _LEAST_SCALE = 0.7  # to which a picture shrinks, to stay on its page

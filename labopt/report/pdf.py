@@ -121,7 +121,7 @@ def paint_pages(document: Document, device: QPagedPaintDevice) -> None:
                 device.newPage()
             for piece in pages[number - 1]:
                 _paint(painter, piece, QRectF(0, DOTS * piece.top, width, DOTS * piece.height))
-            foot = QRectF(0, height + DOTS * MUTED.line, width, DOTS * MUTED.line)
+            foot = QRectF(0, height + DOTS * MUTED.size, width, DOTS * MUTED.line)
             _paint_footer(painter, foot, document.footer, f"Page {number} of {len(pages)}")
 
 

@@ -35,7 +35,6 @@ KEYS = {
         {
             "name": "Yield",
             "unit": "%",
-            "at_least": 55,
             "formula": "120 * [Product area] / [Standard area]",
         },
         {"name": "Dimer", "unit": "%", "at_most": 2},

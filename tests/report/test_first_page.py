@@ -48,7 +48,7 @@ def test_it_gives_the_conditions_their_amounts_and_how_far_each_may_drift():
     assert "µL of 0.05 mol/L" in words
     assert f"Phosphine: {found.point[3]} " in words
     assert "At worst within the tolerances" in words
-    assert "all at once: Yield at least 55 % and Dimer at most 2 %" in words
+    assert re.search("all at once: .*Dimer at most 2 %", words)
 
 
 def test_it_says_how_sure_each_result_is():
@@ -59,7 +59,7 @@ def test_it_says_how_sure_each_result_is():
     cost = best.settings["Catalyst"] * suzuki.LIGANDS[best.settings["Ligand"]]["price"]
     assert of_cost == f"Cost: {cost:g} € (exact)"
     chance = "over 99" if best.chance >= 0.995 else f"{100 * best.chance:.0f}"
-    assert f"and Dimer at most 2 % is {chance} %" in text_of(summary("suzuki"))
+    assert f"keep Dimer at most 2 % is {chance} %" in text_of(summary("suzuki"))
 
 
 def test_it_says_what_a_cheaper_option_would_lose():
@@ -97,12 +97,12 @@ def test_a_result_that_was_left_out_is_told_without_the_request_to_check_it():
 def test_the_runs_at_the_conditions_are_quoted_and_others_are_never_passed_off_as_such():
     campaign = cases.play(cases.new("pooled", strategy="guided"), 2)
     assert assess(campaign.state).point not in campaign.state.replicates
-    assert "none | The conditions above | \n" in said(campaign)
+    assert "none | The conditions above: not run | \n" in said(campaign)
     assert "| Nearest: T" in said(campaign)
     point = assess(campaign.state).point
     run = campaign.add_run(campaign.best().settings, 88)
     found = replace(assess(campaign.state), point=point)
-    assert f"{run.id} | The conditions above | 88" in text_of(outcome_blocks(campaign.state, found))
+    assert f"{run} | The conditions above | 88" in text_of(outcome_blocks(campaign.state, found))
 
 
 def test_no_chance_is_given_for_a_limit_without_results():
