@@ -1,7 +1,7 @@
 """Invented reactions with plausible kinetics. The rate constants describe no real compounds."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,8 @@ from labopt.search.structures import Array
 
 _GAS_CONSTANT = 8.314e-3  # kJ / (mol K)
 _TIME_STEPS = 120
+# How the second substrate differs from the first.
+_DEGREES_MORE, _TIMES_LONGER, _SHARE_LEFT = 8, 1.3, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,26 @@ def _amination(rows: Array) -> tuple[Array, Array]:
     return converted * couple / (couple + strip), converted * strip / (couple + strip)
 
 
+def _with_hindered_substrate(first: Reaction) -> Reaction:
+    """It needs more heat and more time, and some of it is lost."""
+
+    def as_for_the_first(rows: Array) -> Array:
+        celsius, time, *others = np.atleast_2d(rows).T
+        return np.column_stack([celsius - _DEGREES_MORE, time / _TIMES_LONGER, *others])
+
+    impurity = first.impurity
+    return replace(
+        first,
+        key=f"{first.key}, second substrate",
+        title=f"{first.title}, second substrate",
+        story="This substrate is more hindered. The search starts from what the first one taught.",
+        true_yield=lambda rows: _SHARE_LEFT * first.true_yield(as_for_the_first(rows)),
+        budget=first.budget // 2,
+        impurity=impurity
+        and replace(impurity, true_level=lambda rows: impurity.true_level(as_for_the_first(rows))),
+    )
+
+
 def _factor(name: str, unit: str, *numbers: float) -> dict[str, Any]:
     keys = ("low", "high", "start", "resolution")
     return {"name": name, "unit": unit, **dict(zip(keys, numbers, strict=True))}
@@ -143,3 +165,5 @@ REACTIONS = {
         ),
     )
 }
+SECOND_SUBSTRATES = {key: _with_hindered_substrate(first) for key, first in REACTIONS.items()}
+SIMULATED = {each.key: each for each in (*REACTIONS.values(), *SECOND_SUBSTRATES.values())}

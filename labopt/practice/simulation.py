@@ -11,7 +11,7 @@ from labopt.charts.drawing.axes import places, rows_at
 from labopt.charts.shared.subject import Truth
 from labopt.editing.entries import Entry
 from labopt.errors import InputError
-from labopt.practice.reactions import REACTIONS, Reaction
+from labopt.practice.reactions import SECOND_SUBSTRATES, SIMULATED, Reaction
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
@@ -29,7 +29,7 @@ def setup_of(reaction: Reaction, strategy: str = "pooled", seed: int = 0) -> Set
         responses.append({"name": impurity.name, **limit})
     return Setup.from_dict(
         {
-            "name": f"{reaction.title} (simulated)",
+            "name": _name(reaction),
             "strategy": strategy,
             "seed": seed,
             "budget": reaction.budget,
@@ -43,10 +43,23 @@ def start(reaction: Reaction, strategy: str = "pooled", seed: int = 0) -> Campai
     return Campaign.in_memory(setup_of(reaction, strategy, seed), practice=reaction.key)
 
 
+def follow_up(first: Campaign) -> Campaign:
+    """The second substrate in the same setup, having learnt from the first."""
+    reaction, setup = SECOND_SUBSTRATES[first.state.practice], first.setup
+    own = {"name": _name(reaction), "seed": setup.seed + 1, "budget": reaction.budget}
+    second = Campaign.in_memory(Setup.from_dict(setup.to_dict() | own), practice=reaction.key)
+    second.learn_from(first)
+    return second
+
+
+def _name(reaction: Reaction) -> str:
+    return f"{reaction.title} (simulated)"
+
+
 def reaction_of(state: State) -> Reaction:
-    if state.practice not in REACTIONS:
+    if state.practice not in SIMULATED:
         raise InputError("This is not a practice campaign, so no simulated result may go into it.")
-    return REACTIONS[state.practice]
+    return SIMULATED[state.practice]
 
 
 def has_outgrown(setup: Setup, reaction: Reaction) -> bool:

@@ -88,6 +88,8 @@ class MainWindow(QMainWindow):
         session = Session(campaign, self, self.preferences)
         workspace = self.workspace = Workspace(session, self.commands)
         session.changed.connect(self._show_title)
+        if workspace.practice:
+            workspace.practice.followed.connect(self.show_campaign)
         self._transfers = Transfers(workspace)
         changes = CampaignCommands(workspace, self.commands)
         Attention(workspace, changes)

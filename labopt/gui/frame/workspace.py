@@ -16,7 +16,7 @@ from labopt.gui.start.practice import PracticeBar
 from labopt.gui.widgets.basic import WrappedLabel, set_role
 from labopt.gui.widgets.notices import NoticeBar
 from labopt.gui.widgets.table import Table
-from labopt.practice.reactions import REACTIONS
+from labopt.practice.reactions import SIMULATED
 from labopt.setup.parts import Point
 
 _RUN_MENU = ("edit_run", "add_replicate", "add_run", "skip_open", "copy_plan", "paste")
@@ -58,7 +58,7 @@ class Workspace(QWidget):
         layout.setContentsMargins(10, 4, 10, 4)
         layout.setSpacing(4)
         layout.addWidget(self.answers)
-        self.practice = PracticeBar(session) if session.state.practice in REACTIONS else None
+        self.practice = PracticeBar(session) if session.state.practice in SIMULATED else None
         if self.practice:
             self.practice.revealed.connect(self.plots.reveal)
             layout.addWidget(self.practice)

@@ -12,7 +12,7 @@ from labopt.gui.widgets.basic import WrappedLabel, button
 from labopt.gui.widgets.notices import notice_frame
 from labopt.gui.widgets.prompts import FormDialog
 from labopt.practice import simulation
-from labopt.practice.reactions import REACTIONS
+from labopt.practice.reactions import REACTIONS, SECOND_SUBSTRATES
 from labopt.setup.fields import SetupError
 
 BEAT_MS = 900
@@ -50,6 +50,7 @@ def choose_practice(parent: QWidget) -> Campaign | None:
 
 class PracticeBar(QWidget):
     revealed = Signal(object)  # the Truth, or None
+    followed = Signal(object)  # by this campaign, of the next substrate
 
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -64,8 +65,11 @@ class PracticeBar(QWidget):
             "Reveal the true surface", self._refresh, "What the search cannot see."
         )
         self.reveal.setCheckable(True)
+        self.next_substrate = button(
+            "Next substrate", self._follow_up, "Leave this one for another, which learns from it."
+        )
         frame, buttons = notice_frame(self.text)
-        for each in (self.fill, self.play, self.reveal):
+        for each in (self.fill, self.play, self.reveal, self.next_substrate):
             buttons.addWidget(each)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -87,6 +91,8 @@ class PracticeBar(QWidget):
         self.reveal.setEnabled(is_simulated)
         self.fill.setEnabled(is_simulated and bool(session.state.pending))
         self.play.setEnabled(is_simulated and not session.campaign.finished)
+        has_taught = session.state.round > 1 and session.state.practice in SECOND_SUBSTRATES
+        self.next_substrate.setVisible(is_simulated and has_taught)
         self.play.setText("Pause" if self.timer.isActive() else "Play to the end")
         story = self._truth() if self.reveal.isChecked() else self._reaction.story
         remark = story if is_simulated else simulation.OUTGROWN
@@ -109,6 +115,13 @@ class PracticeBar(QWidget):
 
     def _fill(self) -> None:
         self._session.attempt(lambda: simulation.fill_round(self._session.campaign))
+
+    def _follow_up(self) -> None:
+        first, made = self._session.campaign, list[Campaign]()
+        if self._session.attempt_slowly(
+            "Learning…", lambda _: made.append(simulation.follow_up(first))
+        ):
+            self.followed.emit(made[0])
 
     def _toggle_play(self) -> None:
         if self.timer.isActive():

@@ -73,3 +73,21 @@ def test_what_the_simulation_does_not_know_is_not_simulated(user):
     bar = user.workspace.practice
     assert "knows nothing of what was added" in bar.text.whole_text
     assert not any(each.isEnabled() for each in (bar.fill, bar.play, bar.reveal))
+
+
+def test_a_second_substrate_learns_from_the_first(user):
+    start_amination(user)
+    assert not user.workspace.practice.next_substrate.isVisible()
+    user.click("Fill in this round")
+    user.menu("Next round")
+    first = user.campaign
+    user.click("Next substrate")
+    (source,) = user.campaign.state.sources
+    assert (source.name, len(source.runs)) == (first.setup.name, 8)
+    assert "second substrate" in user.window.windowTitle()
+    assert not user.campaign.state.data
+    user.click("Fill in this round")
+    assert len(user.campaign.state.data) == 8
+    user.click("Reveal the true surface")
+    assert "best within the limit is 77.7 % at 111 °C" in user.workspace.practice.text.whole_text
+    assert not user.workspace.practice.next_substrate.isVisible()
