@@ -37,9 +37,12 @@ def test_every_public_name_is_described():
 
 
 def test_the_setup_page_has_a_sound_example_and_every_key():
-    example, responses, *_ = map(tomllib.loads, blocks(SETUP, "toml"))
+    example, responses, calculated, reagents, *_ = map(tomllib.loads, blocks(SETUP, "toml"))
     assert Setup.from_dict(example).space.start == (70, 1.6)
     goals = [response.goal for response in Setup.from_dict(example | responses).responses]
     assert goals == ["maximize", "none", "none"]
-    for part in (parts.Factor, parts.Response, parts.Constraint, parts.SearchOptions):
-        assert [field.name for field in fields(part) if f"`{field.name}`" not in SETUP] == []
+    assert Setup.from_dict(example | calculated).responses[0].kind == "calculated"
+    assert Setup.from_dict(example | reagents).recipe.amounts((70, 2))["Toluene"].value == 800
+    kinds = (parts.Factor, parts.Response, parts.Observation, parts.Reagent, parts.Constraint)
+    keys = {field.name for part in (*kinds, parts.SearchOptions) for field in fields(part)}
+    assert [key for key in keys - {"kind"} if f"`{key}`" not in SETUP] == []
