@@ -3,6 +3,8 @@
 import numpy as np
 
 import labopt
+from labopt.analysis.modelling import candidates
+from labopt.editing.entries import Entry
 
 TEMPERATURE = {"name": "Temperature", "unit": "°C", "low": 30, "high": 120, "resolution": 1}
 TIME = {"name": "Time", "unit": "min", "low": 1, "high": 10, "resolution": 0.1}
@@ -41,4 +43,15 @@ def play(campaign, measure=hill, rounds=1000):
             break
         fill(campaign, measure)
         campaign.step()
+    return campaign
+
+
+def surveyed(measure, path=None, count=40, seed=0, **changes):
+    """A campaign with no open run, and results at allowed settings all over its space."""
+    campaign, rng = new_campaign(path, **changes), np.random.default_rng(seed)
+    space = campaign.setup.space
+    rows = candidates.allowed(space, candidates.anywhere(space, count, rng), rng)
+    settings = [space.named(space.nearest(row)) for row in rows]
+    entries = [Entry(run.id, measure(run.settings)) for run in campaign.pending]
+    campaign.enter(entries + [Entry(None, measure(each), settings=each) for each in settings])
     return campaign

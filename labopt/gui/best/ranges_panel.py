@@ -1,6 +1,7 @@
 """Beneath the best settings: what their operating ranges promise, or what they still need."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
@@ -9,6 +10,7 @@ from labopt.analysis import quoting
 from labopt.analysis.findings import Assessment
 from labopt.editing import confirming
 from labopt.editing.entries import Entry
+from labopt.gui.best.storing_limits import store_limits
 from labopt.gui.session import Session
 from labopt.gui.widgets.basic import button, label, row, set_role
 from labopt.record.state import State
@@ -39,11 +41,11 @@ class RangesPanel(QWidget):
         for field in self._fields.values():
             field.setMaximumWidth(70)
             field.returnPressed.connect(self._store_limit)
-        find = button("Find operating ranges", self._store_limit, _ASK_TIP)
+        self._find = button("", self._store_limit, _ASK_TIP)
         least, most = self._fields.values()
         self._between.setText("to")
         self._asking = QWidget()
-        asking = row(self._question, least, self._between, most, self._unit, find, None)
+        asking = row(self._question, least, self._between, most, self._unit, self._find, None)
         asking.setContentsMargins(0, 0, 0, 0)
         self._asking.setLayout(asking)
         layout = QVBoxLayout(self)
@@ -78,6 +80,7 @@ class RangesPanel(QWidget):
         is_asking = found.proposal is not None and (is_due or found.ranges is not None)
         self._unfold.setVisible(not (is_asking or words))
         self._asking.setVisible(is_asking)
+        self._find.setText("Keep as the limit" if found.ranges else "Find operating ranges")
         if found.proposal and found.proposal != self._proposal:
             self._propose(found.proposal)
 
@@ -103,19 +106,16 @@ class RangesPanel(QWidget):
 
     def _store_limit(self) -> None:
         assert self._proposal is not None
-        name, ends = self._proposal.name, {}
-        for key, field in self._fields.items():
-            if field.isVisible():
-                reading = read_value(field.text(), self._proposal.unit)
-                is_number = reading.kind == "number"
-                self._problem.setVisible(not is_number)
-                if not is_number:
-                    self._problem.setText(reading.message or f"Give a number for {name}.")
-                    return
-                ends[key] = reading.value
-        changes, campaign = {"response": [{"name": name} | ends]}, self._session.campaign
-        if self._session.attempt(lambda: campaign.change_setup(changes)):
-            self._session.said.emit(f"{name} now has a limit. Undo takes it back.", "muted")
+        proposal, ends = self._proposal, []
+        for field in self._fields.values():
+            reading = read_value(field.text(), proposal.unit)
+            is_unread = field.isVisible() and reading.kind != "number"
+            self._problem.setVisible(is_unread)
+            if is_unread:
+                self._problem.setText(reading.message or f"Give a number for {proposal.name}.")
+                return
+            ends.append(reading.value if field.isVisible() else None)
+        store_limits(self._session, [replace(proposal, at_least=ends[0], at_most=ends[1])])
 
     def _test_edges(self) -> None:
         state, found = self._session.assessed_state, self._session.assessment

@@ -11,10 +11,11 @@ from labopt.gui.best import wording
 from labopt.gui.best.options import OptionsTable
 from labopt.gui.best.pictures import Picture
 from labopt.gui.best.ranges_panel import RangesPanel
+from labopt.gui.best.storing_limits import store_limits
 from labopt.gui.session import Session
 from labopt.gui.widgets.basic import label, row, set_role
 from labopt.record.state import State
-from labopt.wording import listed, rounded, with_unit
+from labopt.wording import rounded, with_unit
 
 NOTHING_YET = "Nothing is best yet. Type the first results on the bench."
 _STEPS = {
@@ -126,12 +127,8 @@ class BestPage(QWidget):
 
     def _aim(self, option: Option) -> None:
         session = self._session
-        if session.assessed_state is not session.state:
-            return  # the options on show are about to be replaced
-        aimed = limits.aimed_at(session.state.setup, option)
-        if session.attempt(lambda: session.campaign.change_setup(limits.as_changes(aimed))):
-            kept = listed(f"{response.name} {response.limit}" for response in aimed)
-            session.said.emit(f"The search now keeps {kept}. Undo takes that back.", "muted")
+        if session.assessed_state is session.state:  # or the options are about to be replaced
+            store_limits(session, limits.aimed_at(session.state.setup, option))
 
     def _show_all_choices(self) -> None:
         self._shows_all_choices = True
