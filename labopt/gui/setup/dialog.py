@@ -1,6 +1,7 @@
 """The dialog around the form: it checks as the user types, and closes only once all is stored."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -152,18 +153,29 @@ class SetupDialog(QDialog):
         if self._store():
             self.accept()
 
+    def _setup_from(self, data: dict[str, Any]) -> Setup:
+        if self._state is None:
+            return Setup.from_dict(data)
+        changed = preview(self._state, setup_changes.revise(self._state, data))
+        self.form.sources.show_stored(changed)
+        return changed.setup
+
+    def _setup_so_far(self, problems: list[Problem]) -> Setup | None:
+        """Without the reagents that are still being typed."""
+        if problems and all(problem.place[0] == "reagent" for problem in problems):
+            with suppress(InputError):
+                return self._setup_from(
+                    self.data() | self.form.weighed.without_unfinished(problems)
+                )
+        return None
+
     def _check(self) -> None:
         data, problems, refusal, setup = self.data(), list[Problem](), "", None
         try:
-            if self._state:
-                changed = preview(self._state, setup_changes.revise(self._state, data))
-                setup = changed.setup
-                self.form.sources.show_stored(changed)
-            else:
-                setup = Setup.from_dict(data)
+            setup = self._setup_from(data)
         except SetupError as error:
             problems = list(error.problems)
-            refusal = _where_and_why(problems[0])
+            refusal, setup = _where_and_why(problems[0]), self._setup_so_far(problems)
         except InputError as error:
             refusal = str(error)
         refusal = self.form.gap() or refusal

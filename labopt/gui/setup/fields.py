@@ -22,7 +22,7 @@ from labopt.gui.setup.texts import TIPS, in_form_words
 from labopt.gui.widgets.basic import button, label, menu_text, row, set_role, tooltip
 from labopt.setup.fields import Problem
 from labopt.tables.values import read_value
-from labopt.wording import number
+from labopt.wording import isolated, number
 
 
 class _Options(QWidget):
@@ -67,11 +67,11 @@ class FieldGroup(QWidget):
         self.problem = label(role="problem")
         self.problem.hide()
         self.lines = QVBoxLayout()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(2)
-        layout.addLayout(self.lines)
-        layout.addWidget(self.problem)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(0, 0, 0, 0)
+        self.column.setSpacing(2)
+        self.column.addLayout(self.lines)
+        self.column.addWidget(self.problem)
 
     def text_field(self, key: str, name: str, example: str = "") -> QLineEdit:
         field = QLineEdit(placeholderText=example)
@@ -173,7 +173,7 @@ class FieldGroup(QWidget):
                 shown.setdefault(key, self._explained(key, problem))
         for key, field in self.fields.items():
             set_role(field, "problem" if key in shown else "")
-        self.problem.setText(" ".join(shown.values()))
+        self.problem.setText(isolated(" ".join(shown.values())))
         self.problem.setVisible(bool(shown))
 
     def tab_stops(self) -> list[QWidget]:
@@ -236,6 +236,11 @@ def offer(box: QComboBox, texts: list[str], chosen: int) -> None:
             box.clear()
             box.addItems(texts)
         box.setCurrentIndex(chosen)
+
+
+def pasted_cells(text: str) -> list[str]:
+    """A column or a row of a spreadsheet, as it arrives in one field."""
+    return [cell.strip() for cell in re.split(r"\r?\n|\t", text.rstrip("\r\n"))]
 
 
 def split_list(text: str) -> list[str]:

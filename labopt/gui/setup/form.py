@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from labopt.gui.setup.fields import FieldGroup
 from labopt.gui.setup.method import MethodSection
+from labopt.gui.setup.remedies import remedy_for
 from labopt.gui.setup.renaming import Renamer
 from labopt.gui.setup.rows.base import QuantityRow
 from labopt.gui.setup.rows.rules import MixtureRow
@@ -128,8 +129,10 @@ class SetupForm(QWidget):
         mixed = [part for rule in self.rules.of_kind(MixtureRow) for part in rule.terms.values()]
         self.varied.arrange(mixed, advanced=advanced)
         settings = [name for factor in self.varied.counting for name in factor.in_formulas]
-        self.measured.arrange(settings, [each.name for each in self._named], advanced=advanced)
+        self.measured.arrange(settings, advanced=advanced)
         self.weighed.arrange()
+        for each in (each for section in self._sections for each in section.rows if each.formulas):
+            each.offer(remedy_for(each, self.varied, self.measured))
         parts = (self.title, *self._sections, self.method)
         for first, second in pairwise(stop for part in parts for stop in part.tab_stops()):
             self.setTabOrder(first, second)

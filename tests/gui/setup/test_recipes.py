@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import pytest
+from PySide6.QtWidgets import QApplication
 
-from tests.gui.setup.filling import add_rule, change, create, give_up, one_factor, pick, tick
+from tests.gui.setup.filling import add_rule, change, create, give_up, one_factor, paste, pick, tick
 from tests.gui.user import Key, words_in
 from tests.helpers import TIME, YIELD, new_campaign
 
@@ -62,22 +63,27 @@ def test_a_recipe_is_typed_with_an_example_vial_beside_it(user, path):
         user.type("\tPd\tmol%\t\t1\t9\t\t\t\tLigand")
         user.fill("Kind", "Choices", form.varied.factors[1])
         user.type("\tXPhos; SPhos")
-        pick(user, "Add a property", "Ligand: molar mass")
-        user.type("476.7\t410,5")
-        assert "Ligand.molar_mass" in words_in(form.varied)
         user.click("Add reagents")
         user.type("Bromide\t0.2 mmol\t\t201")
         assert "molar mass is missing" in dialog.why_not.whole_text
+        assert vial_in(form) == ["40.2 mg", "–", "–"]
         palladium, solvent = form.weighed.reagents[1:]
         user.fill("Stock, M", "0.05", palladium)
         user.click("Add a reagent")
-        user.type("Phosphine\tPd / 10\t\tLigand.molar_mass")
+        user.type("Ligand\tPd / 10")
+        QApplication.processEvents()
+        user.click("Use the molar mass of each Ligand")
+        user.type("476.7\t410,5")
+        assert "Ligand.molar_mass" in words_in(form.varied)
         user.fill("Reagent", "Toluene", solvent)
         user.type("\t0.1")
         assert vial_in(form) == ["40.2 mg", "200 µL", "XPhos 47.7 mg", "1.80 mL"]
         user.fill("Amount", "2", solvent)
         assert "exceed" in words_in(form.weighed)
         user.fill("Amount", "0.1", solvent)
+        user.fill("Amount", "0.002")
+        assert "Bromide is too little to weigh" in words_in(form.weighed)
+        user.fill("Amount", "0.2")
 
     setup = create(user, path, fill)
     assert setup.factors[1].properties["SPhos"] == {"molar_mass": 410.5}
@@ -173,6 +179,25 @@ def test_a_choice_that_is_typed_over_does_not_inherit_a_molar_mass(user):
         assert user.field("SPhos").property("role") == "problem"
         user.fill("Choices", "RuPhos; XPhos")
         assert dialog.data()["factor"][0]["properties"] == {"XPhos": {"molar_mass": 476.7}}
+
+    in_new_campaign(user, fill)
+
+
+def test_choices_and_their_prices_are_pasted_from_a_spreadsheet(user):
+    def fill(dialog):
+        user.type("\tSolvent")
+        user.fill("Kind", "Choices")
+        paste(user, "Choices", "THF\r\n1,4-dioxane\r\nDMF, dry\r\n")
+        pick(user, "More", "Add a calculated")
+        user.type("Cost")
+        user.fill("Formula", "2 * Solvent.price")
+        QApplication.processEvents()
+        user.click("Give each Solvent its “price”")
+        paste(user, "1,4-dioxane", "30\n45\n20\n")
+        assert user.field("1,4-dioxane").property("role") == "problem"  # one too many
+        paste(user, "THF", "30\n45\n20\n")
+        prices = {"THF": {"price": 30}, "1,4-dioxane": {"price": 45}, "DMF, dry": {"price": 20}}
+        assert dialog.data()["factor"][0]["properties"] == prices
 
     in_new_campaign(user, fill)
 

@@ -1,14 +1,16 @@
 """What every row of the form has: fields under captions, and a button that removes it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from labopt.gui.setup.fields import FieldGroup
-from labopt.gui.widgets.basic import ElidedLabel, button
+from labopt.gui.widgets.basic import ElidedLabel, button, menu_text
 from labopt.setup.formula import written
+
+Remedy = tuple[str, Callable[[], object]]  # a link's words, and what it does
 
 
 class Named(Protocol):
@@ -39,6 +41,17 @@ class Row(FieldGroup):
         policy = self.remove.sizePolicy()
         policy.setRetainSizeWhenHidden(True)  # so that the columns of all rows line up
         self.remove.setSizePolicy(policy)
+        self._remedy: Remedy | None = None
+        self._link = button("", lambda: self._remedy and self._remedy[1](), role="link")
+        self._link.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._link.setStyleSheet("text-align: left")
+        self._link.hide()
+        self.column.addWidget(self._link)
+
+    def offer(self, remedy: Remedy | None) -> None:
+        self._remedy = remedy
+        self._link.setText(menu_text(remedy[0]) if remedy else "")
+        self._link.setVisible(bool(remedy))
 
     @property
     def is_filled(self) -> bool:
@@ -53,7 +66,7 @@ class Row(FieldGroup):
         return ""
 
     def tab_stops(self) -> list[QWidget]:
-        return [*super().tab_stops(), self.remove]
+        return [*super().tab_stops(), self._link, self.remove]
 
 
 class QuantityRow(Row):

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QVBoxLayout, QWidget
 
-from labopt.gui.setup.fields import split_list, split_numbers
+from labopt.gui.setup.fields import pasted_cells, split_list, split_numbers
 from labopt.gui.setup.rows.base import QuantityRow
 from labopt.gui.setup.rows.choice_property import PropertyRow
 from labopt.gui.widgets.basic import row
@@ -38,8 +39,10 @@ class FactorRow(QuantityRow):
         self._kind = self.choice_field("kind", "Kind", _KINDS)
         self.number_field("low", "Low")
         self.number_field("high", "High")
-        self.text_field("levels", "Levels", "0; 25; 60; 100")
+        levels = self.text_field("levels", "Levels", "0; 25; 60; 100")
         self._typed_choices = self.text_field("choices", "Choices", "DMF; MeCN; toluene")
+        for field in (levels, self._typed_choices):
+            field.textEdited.connect(partial(_list_pasted_cells, field))
         self._start = self.number_field("start", "Current")
         self.number_field("so_far", "So far")
         self._resolution = self.number_field("resolution", "Resolution")
@@ -65,6 +68,9 @@ class FactorRow(QuantityRow):
         if not self.has_choices:
             return super().in_formulas
         return [f"{written(self.name)}.{written(p.name)}" for p in self.properties if p.name]
+
+    def has_property(self, name: str) -> bool:
+        return any(each.name == name for each in self.properties)
 
     def add_property(self, name: str) -> PropertyRow:
         def remove() -> None:
@@ -219,3 +225,8 @@ class FactorRow(QuantityRow):
         for column in range(_CHOICES_IN_A_LINE):
             grid.setColumnStretch(column, 1)
         self.lines.insertLayout(1, grid)
+
+
+def _list_pasted_cells(field: QLineEdit, text: str) -> None:
+    if len(cells := pasted_cells(text)) > 1:
+        field.setText("; ".join(filter(None, cells)))

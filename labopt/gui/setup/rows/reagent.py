@@ -42,6 +42,10 @@ class ReagentRow(QuantityRow):
         widths |= {"density": 8, "purity": 9, "stock": 9, "vial": 15}
         self.lay_out(widths, vial=self.in_vial)
 
+    @property
+    def fills_up(self) -> bool:
+        return bool(self.value("measure") == "fill_to_molarity")
+
     def unit_of(self, key: str) -> str:
         if key in _SUBSTANCE:
             return _SUBSTANCE[key][1]

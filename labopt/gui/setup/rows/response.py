@@ -3,16 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from labopt.gui.setup.fields import name_inserter
 from labopt.gui.setup.rows.base import QuantityRow
 from labopt.gui.setup.texts import TIPS
-from labopt.gui.widgets.basic import ElidedLabel, button, label, menu_text, row, tooltip
-from labopt.setup.formula import FormulaError, parse
+from labopt.gui.widgets.basic import ElidedLabel, label, row, tooltip
 from labopt.setup.parts import Kind
-from labopt.wording import listed, quoted
 
 _GOALS = {
     "maximize": "Maximise",
@@ -38,8 +35,6 @@ _SCORING = ("low", "high", "weight")
 
 
 class ResponseRow(QuantityRow):
-    observations_wanted = Signal(list)  # their names
-
     def __init__(self) -> None:
         super().__init__("response")
         self.choice_field("goal", "Goal", _GOALS)
@@ -52,8 +47,7 @@ class ResponseRow(QuantityRow):
         self.number_field("weight", "Weight", "1")
         self.choice_field("scale", "Scale", _SCALES)
         self._formula = self.formula_field("formula", "Formula")
-        self._names: Sequence[str] = ()
-        self._unknown: list[str] = []
+        self.usable_names: Sequence[str] = ()
         self.lay_out(
             {"name": 20, "unit": 8, "goal": 16}
             | {"target": 10, "at_least": 10, "at_most": 10, "replicate_sd": 12}
@@ -73,13 +67,6 @@ class ResponseRow(QuantityRow):
         self._calculation.show()
         self._formula.setFocus()
 
-    def offer(self, names: Sequence[str], taken: Sequence[str]) -> None:
-        """What its formula may use; and the offer to make observations of what is not `taken`."""
-        self._names, self._unknown = names, _unknown_names(self._formula.text(), taken)
-        kind = "observations" if len(self._unknown) > 1 else "an observation"
-        self._observe.setText(menu_text(f"Add {listed(map(quoted, self._unknown))} as {kind}"))
-        self._observe.setVisible(bool(self._unknown))
-
     def show_kind(self, kind: Kind) -> None:
         self._kind.show_text(_KINDS[kind])
         self._kind.setVisible(kind != "typed")
@@ -92,8 +79,13 @@ class ResponseRow(QuantityRow):
     def arrange(self, *, one_of_several: bool, advanced: bool) -> None:
         goal = self.value("goal")
         keys = ["name", "unit", "goal", *["target"] * (goal == "target")]
-        if self.value("scale") != "pass_fail" or self.text("replicate_sd"):
+        is_pass_fail = self.value("scale") == "pass_fail"
+        if not is_pass_fail or self.text("replicate_sd"):
             keys.append("replicate_sd")
+        for key in _LIMITS:
+            self.fields[key].setProperty(
+                "placeholderText", "chance, 0 to 1" if is_pass_fail else "any"
+            )
         if goal == "limits" or (goal != "none" and (advanced or self._has_limit)):
             keys += _LIMITS
         details = [*_SCORING] if one_of_several and self.is_optimised else []
@@ -122,38 +114,20 @@ class ResponseRow(QuantityRow):
             self.put("goal", "limits")
         self._calculation.setVisible(bool(self.text("formula")))
 
-    def tab_stops(self) -> list[QWidget]:
-        return [*self.fields.values(), self._observe, self.remove]
-
     def _lay_out_formula(self) -> None:
         self._formula.setPlaceholderText("e.g. 100 * [Product area] / [Standard area]")
         self._kind = ElidedLabel("muted")
-        self._observe = button(
-            "", lambda: self.observations_wanted.emit(self._unknown), role="link"
-        )
-        self._observe.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._observe.setStyleSheet("text-align: left")
         self._calculation = QWidget()
         lines = QVBoxLayout(self._calculation)
         lines.setContentsMargins(self.remove.width() // 2, 0, self.remove.width() + 5, 4)
         lines.setSpacing(2)
-        inserter = name_inserter(self._formula, lambda: self._names)
+        inserter = name_inserter(self._formula, lambda: self.usable_names)
         line = row(label("=", "heading", wrap=False), self._formula, inserter)
         line.setSpacing(5)
         lines.addLayout(line)
         lines.addWidget(self._kind)
-        lines.addWidget(self._observe)
         self.lines.addWidget(self._calculation)
 
     @property
     def _has_limit(self) -> bool:
         return any(map(self.text, _LIMITS))
-
-
-def _unknown_names(formula: str, taken: Sequence[str]) -> list[str]:
-    try:
-        references = parse(formula).references
-    except FormulaError:
-        return []
-    plain = dict.fromkeys(each.name for each in references if not each.property)
-    return [name for name in plain if name not in taken]

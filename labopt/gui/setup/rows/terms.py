@@ -1,11 +1,13 @@
 """A field for each of some factors or choices, a few to a line."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
+from labopt.gui.setup.fields import pasted_cells
 from labopt.gui.setup.rows.base import Row
 from labopt.gui.widgets.basic import ElidedLabel, menu_text, row, tooltip
 
@@ -67,6 +69,7 @@ class Terms(Generic[Item]):
             box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             return box
         field = self._owner.short_number(self.key(item), "", self._example)
+        field.textEdited.connect(partial(self._spread, item))
         with QSignalBlocker(field):
             field.setText(self._left.pop(item, ""))
         term, line = QWidget(), row(field)
@@ -74,6 +77,14 @@ class Terms(Generic[Item]):
         line.setContentsMargins(0, 0, 0, 0)
         term.setLayout(line)
         return term
+
+    def _spread(self, first: Item, text: str) -> None:
+        """Cells that were pasted into one field fill those after it, if there are enough."""
+        items, cells = list(self._names), pasted_cells(text)
+        following = items[items.index(first) :]
+        if 1 < len(cells) <= len(following):
+            for item, cell in zip(following, cells, strict=False):
+                self._owner.put(self.key(item), cell)
 
     def _name(self, term: QWidget, name: str) -> None:
         if caption := term.findChild(ElidedLabel):

@@ -58,16 +58,16 @@ class FactorsSection(Section):
     def places(self) -> dict[Row, Place]:
         return numbered("factor", self.counting)
 
-    def _properties_on_offer(self) -> Entries:
-        return {
-            f"{factor.name}: {words}": partial(self._begin_property, factor, name)
-            for factor in self.factors
-            for name, words in _PROPERTIES.items()
-            if factor.has_choices and name not in (each.name for each in factor.properties)
-        }
-
-    def _begin_property(self, factor: FactorRow, name: str) -> None:
+    def begin_property(self, factor: FactorRow, name: str) -> None:
         added = factor.add_property(name)
         self.enter(added)
         if name:
             added.focusNextChild()
+
+    def _properties_on_offer(self) -> Entries:
+        return {
+            f"{factor.name}: {words}": partial(self.begin_property, factor, name)
+            for factor in self.factors
+            for name, words in _PROPERTIES.items()
+            if factor.has_choices and not factor.has_property(name)
+        }

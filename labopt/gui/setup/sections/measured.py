@@ -53,12 +53,12 @@ class MeasuredSection(Section):
         for each in self.of_kind(QuantityRow):
             each.lock()
 
-    def arrange(self, settings: Sequence[str], taken: Sequence[str], *, advanced: bool) -> None:
-        """`settings` are the factors as a formula has them. `taken` is every name in the form."""
+    def arrange(self, settings: Sequence[str], *, advanced: bool) -> None:
+        """`settings` are the factors as a formula has them."""
         has_several_goals = sum(response.is_optimised for response in self.responses) > 1
         for response in self.responses:
             others = [each for each in self.of_kind(QuantityRow) if each is not response]
-            response.offer([*(n for each in others for n in each.in_formulas), *settings], taken)
+            response.usable_names = [*(n for each in others for n in each.in_formulas), *settings]
             response.arrange(one_of_several=has_several_goals, advanced=advanced)
         line_up(self.responses, least=1)
         line_up(self.observations, least=0)
@@ -68,6 +68,11 @@ class MeasuredSection(Section):
     def places(self) -> dict[Row, Place]:
         observations = numbered("observation", filled(self.observations))
         return numbered("response", self.counting) | observations
+
+    def observe(self, names: Sequence[str]) -> None:
+        for name in names:
+            self._new_observation({"name": name})
+        self.edited.emit()
 
     def _more(self) -> Entries:
         entries: dict[str, Callable[[], object]] = {
@@ -94,15 +99,9 @@ class MeasuredSection(Section):
     def _new_response(self, data: Mapping[str, Any]) -> ResponseRow:
         added = ResponseRow()
         added.fill(data)
-        added.observations_wanted.connect(self._observe)
         return self.add(added, len(self.responses))
 
     def _new_observation(self, data: Mapping[str, Any]) -> ObservationRow:
         added = ObservationRow(joins_late=self._is_running)
         added.fill(data)
         return self.add(added)
-
-    def _observe(self, names: list[str]) -> None:
-        for name in names:
-            self._new_observation({"name": name})
-        self.edited.emit()

@@ -9,10 +9,11 @@ from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
 from labopt.gui.setup.texts import REAGENTS_HELP
 from labopt.gui.widgets.basic import button, label
 from labopt.setup.definition import Setup
-from labopt.setup.fields import Place, name_key
+from labopt.setup.fields import Place, Problem, name_key
 from labopt.setup.formula import written
 from labopt.setup.parts import MAX_REAGENTS
-from labopt.tables.amounts import shown
+from labopt.tables.amounts import cautions, shown
+from labopt.wording import isolated
 
 _MEASURE_OF_UNIT = {name_key(MEASURES[key]): key for key in ("equiv", "mol_percent")}
 
@@ -33,9 +34,7 @@ class ReagentsSection(Section):
         return self.of_kind(ReagentRow)
 
     def data(self) -> dict[str, Any]:
-        kept = [each.stored_name for each in self.reagents]
-        removed = [{"name": name, "remove": True} for name in self._stored if name not in kept]
-        return {"reagent": [*removed, *(each.data() for each in filled(self.reagents))]}
+        return self._keys(filled(self.reagents))
 
     def fill(self, data: Mapping[str, Any]) -> None:
         self.clear()
@@ -56,24 +55,36 @@ class ReagentsSection(Section):
     def places(self) -> dict[Row, Place]:
         return numbered("reagent", filled(self.reagents))
 
+    def without_unfinished(self, problems: Sequence[Problem]) -> dict[str, Any]:
+        """Its keys, less the reagents at fault: the others' amounts can be shown meanwhile."""
+        at_fault = {problem.place[:2] for problem in problems}
+        return self._keys([each for each, place in self.places().items() if place not in at_fault])
+
     def show_vial(self, setup: Setup | None) -> None:
-        """At the start settings. With no sound setup there is none."""
-        in_vial, example, cautions = {}, "", ""
+        """At the start settings."""
+        in_vial, example, warning = {}, "", ""
         if setup and setup.reagents:
-            vial = setup.recipe.vial(setup.space.start)
-            in_vial = {name: shown(amount) for name, amount in vial.amounts.items()}
-            example = f"The example vial is at {setup.space.describe(setup.space.start)}."
-            cautions = "The other liquids exceed the volume." if vial.excess else ""
+            recipe, start = setup.recipe, setup.space.start
+            in_vial = {name: shown(amount) for name, amount in recipe.amounts(start).items()}
+            example = f"The example vial is at {setup.space.describe(start)}."
+            warning = " ".join(cautions(recipe, {0: start}))
+        is_whole = all(each.name in in_vial for each in filled(self.reagents))
         for each in self.reagents:
-            each.in_vial.show_text(in_vial.get(each.name, "–"))
-        for remark, text in ((self._example, example), (self._cautions, cautions)):
-            remark.setText(text)
+            is_known = each.name in in_vial and (is_whole or not each.fills_up)
+            each.in_vial.show_text(in_vial[each.name] if is_known else "–")
+        for remark, text in ((self._example, example), (self._cautions, warning)):
+            remark.setText(isolated(text))
             remark.setVisible(bool(text))
+
+    def _keys(self, rows: Sequence[Row]) -> dict[str, Any]:
+        kept = [each.stored_name for each in self.reagents if each in rows]
+        removed = [{"name": name, "remove": True} for name in self._stored if name not in kept]
+        return {"reagent": [*removed, *(each.data() for each in rows)]}
 
     def _add_and_enter(self) -> None:
         if self.rows:
             last = self.reagents[-1]
-            stays_last = last.value("measure") == "fill_to_molarity" and last.stored_name is None
+            stays_last = last.fills_up and last.stored_name is None
             self.enter(self._blank("equiv", "", "", len(self.rows) - stays_last))
             return
         limiting = self._blank("mmol", "Limiting reagent", "e.g. 0.2")
