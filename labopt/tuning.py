@@ -80,6 +80,7 @@ STOP_CHANCE = 0.1  # of twice a gain worth having; the luckiest of many guesses 
 SKETCHY = (0.39, 0.7)  # mean SD, in SDs of the results, that bars a stop: for ranges, for choices
 UNTRIED_CREDIT = 0.15  # of the gain hoped from a screen's unrun combinations; 0.3 seldom stops
 GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called likely to pay
+STOP_PRECISION = 1.6  # runs' worth of knowledge of the best, short of which it is to be confirmed
 
 # Operating ranges: how often they hold, in `python -m tests.benchmarks.operating_ranges`.
 RANGES_CHANCE = 0.9

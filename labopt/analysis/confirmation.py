@@ -21,6 +21,8 @@ def lack(model: Model, best: Array) -> str:
     """What is missing, as the end of a sentence; empty if nothing is."""
     if not any(_bears_out(model, best, own) for own in _as_good(model, best).values()):
         return UNREPLICATED
+    if not _is_well_known(model, best):
+        return "the best itself rests on few runs"
     return "too few runs were repeated to show the scatter" if _repeats_lacking(model) else ""
 
 
@@ -34,7 +36,7 @@ def runs(model: Model, best: Array, planned: Sequence[Point]) -> Iterator[Point]
     is_in_hand = any(
         _bears_out(model, best, own) or point in planned for point, own in as_good.items()
     )
-    if not is_in_hand:
+    if not (is_in_hand and _is_well_known(model, best)):
         more = min(max(LEAST_RUNS - counts[top], top not in planned), cap - counts[top])
         yield from [top] * more
         counts[top] += more
@@ -87,6 +89,13 @@ def _bears_out(model: Model, best: Array, own: Summary) -> bool:
     expected, measured = model.objective.score([model.estimates(best[None])[0], own.means])
     shortfall = expected - measured
     return bool(shortfall <= _MOST_SHORTFALL * model.worth_having(best) / own.count**0.5)
+
+
+def _is_well_known(model: Model, best: Array) -> bool:
+    """Settings as good may lie elsewhere, and then say little of the best settings themselves."""
+    run_sds = [part.process.run_sd for part in model.judged]
+    worth_in_runs = (run_sds / model.predict(best[None])[1]).min() ** 2
+    return bool(worth_in_runs >= tuning.STOP_PRECISION)
 
 
 def _repeats_lacking(model: Model) -> int:

@@ -53,7 +53,7 @@ class StageOpened:
     structure: tuple[Point, ...]  # the accepted structure; the trial itself until there is one
     trial: tuple[Point, ...]  # without repeats
     memory: dict[str, Any] = field(default_factory=dict)  # the strategy's own; plain JSON
-    is_pooled: bool = False  # a point's value pools its replicates with its neighbours' results
+    is_pooled: bool = False  # of the pooled search: scouts run beside it, and not every point is
 
     @property
     def strategy(self) -> str:

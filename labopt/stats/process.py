@@ -134,7 +134,7 @@ class GaussianProcess:
     def amplitude(self) -> float:
         """The response's prior SD, at the likeliest hyperparameters."""
         smooth, rough, _, _, own = np.exp(2 * self._fit.parameters[:SIZES])
-        return self.spread * float(smooth + rough + own * self._factors.choice_share) ** 0.5
+        return float(self.spread * np.sqrt(smooth + rough + own * self._factors.choice_share))
 
     def correlation(self, first: Array, second: Array) -> Array:
         """The prior's, likewise."""

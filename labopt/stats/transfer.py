@@ -15,6 +15,7 @@ from itertools import product
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from labopt.search.structures import Array
 from labopt.stats.fitting import JITTER, whitener
@@ -24,6 +25,7 @@ _SCALES = 2.0 ** np.arange(-1, 3.5, 0.5)  # in SDs of our results, which may all
 _OFFSET_VARIANCE = 25.0  # in units of s²: wide enough to pass for flat
 _KEPT = 16  # hypotheses that predict, drawn by their weights
 
+Indices = NDArray[np.intp]
 Kernel = Callable[[Array, Array], Array]
 
 
@@ -126,7 +128,7 @@ class _Grid:
         self._among = self.kernels(self.trend, self.trend)
         # A Cauchy prior on the log of the ratio: the scales are likely alike, but may be anything.
         self.log_weights = -np.log1p(np.log(self.scales / source.spread) ** 2)
-        for at in everything:
+        for at in everything.tolist():
             tick()
             white = self.whitener(at)
             misfit = np.square(white @ self.residuals[at]).sum()
@@ -139,7 +141,7 @@ class _Grid:
     def likeness(self) -> Array:
         return np.asarray(_normalised(self.log_weights).reshape(len(CORRELATIONS), -1).sum(axis=1))
 
-    def prior_means(self, which: Array, means: Array) -> Array:
+    def prior_means(self, which: Indices, means: Array) -> Array:
         return np.outer((self.scales * self.rhos)[which], means - self.trend.means.mean())
 
     def kernels(self, first: Trend, second: Trend) -> Array:
@@ -170,7 +172,7 @@ class _Grid:
             ]
         )
 
-    def kernel_weights(self, which: Array | int) -> Array:
+    def kernel_weights(self, which: Indices | int) -> Array:
         rhos, shares, variances = (
             self.rhos[which],
             self.shares_kernel[which],
@@ -196,7 +198,7 @@ class _Hypotheses:
     def __init__(self, grid: _Grid, shares: Array) -> None:
         self._grid, self._which = grid, np.flatnonzero(shares)
         self._shares, self._kernel_weights = shares[self._which], grid.kernel_weights(self._which)
-        self._whiteners = np.array([grid.whitener(at) for at in self._which])
+        self._whiteners = np.array([grid.whitener(at) for at in self._which.tolist()])
         self._white_residuals = self._whiteners @ grid.residuals[self._which, :, None]
 
     def predict(self, coded: Array) -> tuple[Array, Array, Array, Array]:

@@ -40,11 +40,6 @@ def step_at(setup: Setup, level: int) -> Array:
     return np.asarray(first * 2.0 ** (START_LEVEL - level))
 
 
-def reach(setup: Setup, level: int) -> Array:
-    """How far from the pivot a guided round may lie, in coded units. Choices are never limited."""
-    return np.full(len(setup.factors), 2.0 ** (START_LEVEL - level))
-
-
 def grid_step(setup: Setup, point: Point) -> Array:
     """One step of each factor's resolution at this point, along its axis."""
     space = setup.space

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling.model import Model
 from labopt.record.events import EndReason
@@ -164,7 +163,7 @@ def ending(state: State, reason: EndReason) -> str:
     return _ENDINGS[reason].format(counted(state.setup.budget, "run"))
 
 
-def task(state: State, assessment: Assessment | None = None) -> str:
+def task(state: State) -> str:
     """What the open stage is for, and the precision that it asks."""
     setup, stage, method = state.setup, state.stage, method_of(state.stage)
     aim = _TASKS[stage.kind].format(place(state, stage.pivot))

@@ -6,7 +6,7 @@ import pytest
 from labopt import LabOptError
 from labopt.search.structures import flatness
 from labopt.strategies import levels, sentences
-from labopt.strategies.point_needs import stage_needs
+from labopt.strategies.stage_description import describe
 from tests.helpers import TEMPERATURE, TIME, fill, hill, new_campaign, play
 from tests.strategies.line import answer, line, moves, pivoting_on_66, planned
 
@@ -71,7 +71,7 @@ def test_a_new_estimate_of_the_scatter_changes_what_open_points_need():
     assert "1 replicate" in sentences.task(campaign.state)
     scattered = iter([34, 40, 46])  # s² = (72 + 4 × 4) / 6, and s² / σ² = 3.7
     fill(campaign, lambda settings: next(scattered) if settings["x"] == 50 else 40)
-    assert {need.wanted for need in stage_needs(campaign.state)} == {4}
+    assert {need.wanted for need in describe(campaign.state).needs} == {4}
 
 
 def test_a_cap_that_keeps_sigma_out_of_reach_is_said():

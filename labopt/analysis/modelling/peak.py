@@ -46,9 +46,8 @@ def contenders(
     count: int,
     kappa: float,
     rng: np.random.Generator,
-    reach: Array | None = None,
 ) -> Array:
-    """The peak, and then the allowed rows within reach that have most hope of beating it."""
+    """The peak, and then the allowed rows that have most hope of beating it."""
     space, centre = model.space, model.space.code(peak)
     lengths = np.min([response.process.length_scales for response in model.judged], axis=0)
     narrowest, widest = tuning.NEAR_WIDTHS
@@ -56,9 +55,7 @@ def contenders(
     widths = widths * np.minimum(lengths / lengths.mean(), 2)
     near = candidates.around(space, np.tile(centre, (_NEAR, 1)), widths, rng)
     coded = np.vstack([near, candidates.throughout(space, _FAR, rng)])
-    limit = np.where(space.choice_counts, np.inf, np.inf if reach is None else reach)
-    rows = candidates.allowed(space, np.clip(coded, centre - limit, centre + limit), rng)
-    rows = rows[(np.abs(space.code(rows) - centre) <= limit + 1e-9).all(axis=1)]
+    rows = candidates.allowed(space, coded, rng)
     rows = rows[tolerances.keeps_rules(space, rows) | ~tolerances.keeps_rules(space, peak[None])]
     return candidates.distinct(
         np.vstack([peak, highest_upper_bounds(model, rows, count - 1, kappa)])

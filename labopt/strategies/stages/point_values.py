@@ -64,10 +64,6 @@ class Need:
         """Whether it has a result, or is to get one."""
         return bool(self.summary.count) or self.standing == "measuring"
 
-    @property
-    def is_pooled(self) -> bool:
-        return False
-
 
 def valued(state: State, point: Point, runs: Sequence[RunRecord]) -> Valued:
     evidence = evidence_of(state)
