@@ -147,8 +147,11 @@ def _merge_part(draft: Draft, kind: str, given: object) -> None:
         _note_rename(draft, kind, index, rename)
     if is_removed:
         del parts[index]
-    else:
-        parts[index] = _without_outdated(parts[index], change) | change
+        return
+    had, properties = parts[index].get("properties"), change.get("properties")
+    if isinstance(had, Mapping) and isinstance(properties, Mapping):
+        change["properties"] = {**had, **properties}  # choices that are not named keep theirs
+    parts[index] = _without_outdated(parts[index], change) | change
 
 
 def _note_rename(draft: Draft, kind: str, index: int, rename: object) -> None:

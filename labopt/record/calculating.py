@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -29,10 +28,11 @@ def _calculate(
 ) -> None:
     """A value that was entered stands in where the formula lacks something."""
     rows = setup.space.rows(run.actual for run in runs)
-    known = {
-        quantity.name: np.array([run.given(setup)[quantity.name] for run in runs], dtype=float)
-        for quantity in (*setup.responses, *(each for each in setup.observations if not each.text))
-    }
+    entered = np.array([run.entered for run in runs], dtype=float)
+    known = {response.name: entered[:, at] for at, response in enumerate(setup.responses)}
+    for at in setup.needed_observations:
+        noted = [run.observations[at] for run in runs]
+        known[setup.observations[at].name] = np.array(noted, dtype=float)
     for response in in_order(setup.responses):
         formula, index = parse(response.formula), setup.responses.index(response)
         inputs = lookup(setup.factors, rows, known)
@@ -51,17 +51,14 @@ def _calculate(
 def _completed(
     setup: Setup, run: RunRecord, values: list[float | None], no_value: dict[int, str]
 ) -> RunRecord:
-    responses = list(enumerate(setup.responses))
-    needed = [(at, setup.observations[at].name) for at in setup.needed_observations]
-    awaited = [
-        *(n for at, n in needed if run.observations[at] is None and at not in run.not_observed),
-        *(r.name for at, r in responses if not r.formula and values[at] is None
-          and at not in run.excused),
-    ]  # fmt: skip
+    responses, needed = list(enumerate(setup.responses)), setup.needed_observations
+    unseen = [at for at in needed if run.observations[at] is None and at not in run.not_observed]
+    untyped = [at for at, response in responses if not response.formula and values[at] is None]
+    awaited = [setup.observations[at].name for at in unseen]
+    awaited += [setup.responses[at].name for at in untyped if at not in run.excused]
     is_measured = any(values[at] is not None and r.kind != "exact" for at, r in responses)
-    is_observed = any(run.observations[at] is not None for at, _ in needed)
-    return replace(
-        run,
+    is_observed = any(run.observations[at] is not None for at in needed)
+    return run.but(
         values=tuple(values),
         no_value=no_value,
         awaited=tuple(awaited),

@@ -193,7 +193,7 @@ class _Folder:
         if "revised" in fields and self.runs[run].vouched:
             # So that a value is doubted anew even if a later correction brings it back.
             (self.runs[run],) = completed(self.setup, [self.runs[run]])
-        self.runs[run] = replace(self.runs[run], **fields)
+        self.runs[run] = self.runs[run].but(**fields)
         self.touched.add(run)
 
     def _amend_stage(self, stage: int, **fields: Any) -> None:

@@ -32,7 +32,8 @@ class Reshaping:
 
     def recipe(self, recipe: Recipe) -> Recipe:
         """Its formulas and its factors keep their old names, which only they see."""
-        names = self._reagents
+        taken = {reagent.name for reagent in recipe.reagents} - self._reagents.keys()
+        names = {old: new for old, new in self._reagents.items() if new not in taken}
         reagents = (replace(r, name=names.get(r.name, r.name)) for r in recipe.reagents)
         return Recipe(tuple(reagents), tuple(map(_factor, recipe.factors, self._renamed)))
 
@@ -50,9 +51,17 @@ def with_setup(state: State, event: SetupChanged) -> State:
     names, shape = _new_names(old, new), Reshaping(event)
     if event.so_far or event.renamed_choices:
         state = _reshaped(state, shape)
-    runs = [_refitted(run, old, new) for run in _with_recipes(state, new, shape)]
+    runs = list(
+        state.runs.values() if old.recipe == new.recipe else _with_recipes(state, new, shape)
+    )
+    if (old.factors, old.responses, old.observations) != (
+        new.factors,
+        new.responses,
+        new.observations,
+    ):
+        runs = completed(new, [_refitted(run, old, new) for run in runs])
     if event.outdates_plan:
-        runs = [replace(run, is_outdated=True) if run.is_open else run for run in runs]
+        runs = [run.but(is_outdated=True) if run.is_open else run for run in runs]
     copies = (sources.renamed(each.copy, names, event.renamed_choices) for each in state.sources)
     choices = {names.get(name, name): former for name, former in state.former_choices.items()}
     for name, renamed in event.renamed_choices.items():
@@ -65,7 +74,7 @@ def with_setup(state: State, event: SetupChanged) -> State:
         state,
         setup=new,
         ended=None,
-        runs={run.id: run for run in completed(new, runs)},
+        runs={run.id: run for run in runs},
         former_names=_followed(state.former_names, names),
         former_choices=choices,
         so_far=so_far | event.so_far,
@@ -121,11 +130,13 @@ def _with_recipes(state: State, new: Setup, shape: Reshaping) -> Iterator[RunRec
     for run in state.runs.values():
         former = tuple(map(reshaped, run.former_recipes))
         if run.recipe or not run.is_untouched:
-            yield replace(run, recipe=reshaped(state.recipe(run)), former_recipes=former)
+            yield run.but(
+                recipe=reshaped(run.recipe) if run.recipe else current, former_recipes=former
+            )
         elif current.amounts(run.point) != new.recipe.amounts(run.point):
-            yield replace(run, former_recipes=(*former, current))
+            yield run.but(former_recipes=(*former, current))
         else:
-            yield replace(run, former_recipes=former)
+            yield run.but(former_recipes=former)
 
 
 def _refitted(run: RunRecord, old: Setup, new: Setup) -> RunRecord:
@@ -135,13 +146,12 @@ def _refitted(run: RunRecord, old: Setup, new: Setup) -> RunRecord:
     pairs = enumerate(zip(old.responses, new.responses, strict=False))
     typed_now = [at for at, (was, now) in pairs if was.formula and not now.formula]
     needed_now = [at for at in new.needed_observations if at not in old.needed_observations]
-    # What a formula gave stays, when the formula goes.
-    entered = [
-        run.values[at] if at in typed_now and run.has_result else value
-        for at, value in enumerate(run.entered)
-    ]
-    return replace(
-        run,
+    entered = list(run.entered)
+    for at in typed_now if run.has_result else ():
+        # What the formula gave stays, unless it only hid what had been measured.
+        if entered[at] is None or old.responses[at].kind != "exact":
+            entered[at] = run.values[at]
+    return run.but(
         entered=(*entered, *(None for _ in added)),
         typed=run.typed + ("",) * len(added),
         observations=run.observations + (None,) * more,

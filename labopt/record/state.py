@@ -79,6 +79,12 @@ class RunRecord:
             values=(None,) * responses,
         )
 
+    def but(self, **fields: object) -> "RunRecord":
+        """As `dataclasses.replace`, which would take most of the time of opening a large file."""
+        changed = object.__new__(RunRecord)
+        vars(changed).update(vars(self), **fields)
+        return changed
+
     def given(self, setup: Setup) -> dict[str, Value | None]:
         """What was entered, under the name of each response and observation."""
         names = (each.name for each in (*setup.responses, *setup.observations))

@@ -2,13 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-import numpy as np
-
-from labopt.setup.calculations import lookup
-from labopt.setup.formula import parse
+from labopt.setup.formula import Reference, parse
 from labopt.setup.parts import Factor, Point, Reagent
 
 Unit = Literal["mg", "µL"]
@@ -49,13 +46,18 @@ class Recipe:
 
     def numbers(self, reagent: Reagent, point: Point) -> dict[str, float]:
         """By key, those that the reagent gives. NaN where a formula has no value."""
-        pairs = list(zip(self.factors, point, strict=False))
-        # A choice that came after this recipe has no properties in it.
-        factors = [replace(f, choices=(at,)) if isinstance(at, str) else f for f, at in pairs]
-        row = np.array([0.0 if isinstance(at, str) else at for _, at in pairs])
-        values = lookup(factors, row, {})
+        settings = dict(zip((factor.name for factor in self.factors), point, strict=False))
+        properties = {factor.name: factor.properties for factor in self.factors}
+
+        def value(reference: Reference) -> float:
+            setting = settings[reference.name]
+            if isinstance(setting, str):  # a choice that came after this recipe has none
+                own = properties[reference.name].get(setting, {})
+                return own.get(reference.property, math.nan)
+            return setting
+
         return {
-            key: float(parse(given).evaluate(values)) if isinstance(given, str) else given
+            key: float(parse(given).evaluate(value)) if isinstance(given, str) else given
             for key, given in reagent.given.items()
         }
 
@@ -66,17 +68,18 @@ class Recipe:
         return [index for index, factor in enumerate(self.factors) if factor.name in names]
 
     def _worked_out(self, point: Point) -> Vial:
-        numbers = {reagent: self.numbers(reagent, point) for reagent in self.reagents}
-        limiting = next((each["mmol"] for each in numbers.values() if "mmol" in each), math.nan)
-        measured = {reagent: _measured(each, limiting) for reagent, each in numbers.items()}
-        excess = 0.0
-        for solvent in (r for r in self.reagents if r.fill_to_molarity is not None):
-            liquids = [a.value for r, a in measured.items() if a.unit == "µL" and r != solvent]
-            left = round(measured[solvent].value - sum(liquids), 9)
-            measured[solvent], excess = Amount(max(left, 0.0), "µL"), -left if left < 0 else 0.0
+        numbers = [self.numbers(reagent, point) for reagent in self.reagents]
+        limiting = next((each["mmol"] for each in numbers if "mmol" in each), math.nan)
+        measured, excess = [_measured(each, limiting) for each in numbers], 0.0
+        solvent = next((at for at, each in enumerate(numbers) if "fill_to_molarity" in each), None)
+        if solvent is not None:
+            volume = measured.pop(solvent).value
+            left = round(volume - sum(each.value for each in measured if each.unit == "µL"), 9)
+            measured.insert(solvent, Amount(max(left, 0.0), "µL"))
+            excess = -left if left < 0 else 0.0
         amounts = {
             reagent.name: amount._replace(choice=self._choice(reagent, point))
-            for reagent, amount in measured.items()
+            for reagent, amount in zip(self.reagents, measured, strict=True)
             if 0 <= amount.value < math.inf
         }
         return Vial(amounts, excess)

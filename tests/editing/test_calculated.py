@@ -87,6 +87,14 @@ def test_no_result_is_lost_when_a_formula_comes_or_goes():
     assert campaign.pending[0].id == 3
 
 
+def test_what_an_exact_formula_hid_comes_back():
+    campaign = new_campaign(response=[YIELD, COST | {"formula": None}])
+    campaign.add_run(AT, {"Yield": 30, "Cost": 11})
+    for formula, cost in (("2 * Time", 10), (None, 11)):
+        campaign.change_setup({"response": [{"name": "Cost", "formula": formula}]})
+        assert campaign.runs[-1].values["Cost"] == cost
+
+
 @pytest.mark.parametrize(("so_far", "value"), [(None, None), (2, 80)])
 def test_a_formula_that_needs_more_opens_no_closed_run(campaign, so_far, value):
     campaign.record(1, {"Area": 4, "Standard": 10})

@@ -69,7 +69,7 @@ def test_a_run_keeps_the_recipe_that_it_was_made_by(tmp_path):
     campaign = new_campaign(tmp_path / "c.labopt", factor=FACTORS, reagent=REAGENTS)
     made = campaign.add_run({"Loading": 4, "Base": "KOH"}, 50)
     had = campaign.runs[-1].amounts
-    heavier = BASES | {"KOH": {"mass": 66}}
+    heavier = {"KOH": {"mass": 66}}
     campaign.change_setup({"factor": [{"name": "Base", "properties": heavier}]})
     campaign.change_setup(
         {

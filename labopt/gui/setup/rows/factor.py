@@ -178,7 +178,7 @@ class FactorRow(QuantityRow):
         return {choice: self.choice_now(choice) for choice in listed}
 
     def _properties_by_choice(self) -> dict[str, dict[str, Any]]:
-        by_choice: dict[str, dict[str, Any]] = {}
+        by_choice: dict[str, dict[str, Any]] = {choice: {} for choice in self.choices}
         for each in self.properties:
             for choice, value in each.data().items():
                 by_choice.setdefault(choice, {})[each.name] = value
