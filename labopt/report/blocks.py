@@ -35,7 +35,6 @@ BODY = Style(9.5)
 NOTE = Style(8.5)
 MUTED = Style(8.5, colour="muted")
 CELL = Style(8.5, above=6)
-COLUMN_HEAD = Style(8.5, bold=True)
 
 
 @dataclass(frozen=True)
@@ -61,6 +60,10 @@ class Table:
     style: Style = CELL
     row_height: float = 0  # if set, it is a form: ruled all round, with room to write
     is_whole: bool = False  # kept on one page
+
+    @property
+    def head_style(self) -> Style:
+        return Style(min(self.style.size, CELL.size), bold=True)
 
 
 @dataclass(frozen=True)

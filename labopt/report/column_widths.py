@@ -3,23 +3,19 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from labopt.report.blocks import COLUMN_HEAD, Style, Table
+from labopt.report.blocks import Style, Table
 
 Measure = Callable[[str, Style], float]
 PAD = 5.0  # on each side of a cell's text
 _WORD, _WORDS, _PROSE = 72.0, 100.0, 130.0  # the most that a head, a cell and prose insist on
+_SMALLER_TYPE = (7.8, 7.0)  # tried in turn, to spare a table its second part
 _SLACK = 0.5  # so that rounding never wraps a text that was measured to fit
 
 
 def parts_of(table: Table, room: float, measure: Measure) -> Iterator[tuple[Table, list[float]]]:
     """As few parts as fit, each beginning with the first column, and their columns' widths."""
-    needs = [_least_and_most(table, index, measure) for index in range(len(table.columns))]
-    least, most = zip(*needs, strict=True)
-    groups = [[0]]
-    for index in range(1, len(least)):
-        if len(groups[-1]) > 1 and sum(least[n] for n in [*groups[-1], index]) > room:
-            groups.append([0])
-        groups[-1].append(index)
+    table, least, most = _sized(table, room, measure)
+    groups = _even_groups(least, room) if _is_adaptable(table) else _groups(least, room)
     for group in groups:
         columns = [table.columns[n] for n in group]
         widths = _shared(room, [least[n] for n in group], [most[n] for n in group])
@@ -34,11 +30,46 @@ def parts_of(table: Table, room: float, measure: Measure) -> Iterator[tuple[Tabl
         )
 
 
+def _is_adaptable(table: Table) -> bool:
+    """A form keeps its type, and as much as it can in its first part."""
+    return not table.row_height
+
+
+def _sized(table: Table, room: float, measure: Measure) -> tuple[Table, list[float], list[float]]:
+    """In the largest type that needs the fewest parts, with each column's least and most width."""
+    trials = []
+    for size in (table.style.size, *_SMALLER_TYPE * _is_adaptable(table)):
+        sized = replace(table, style=replace(table.style, size=size))
+        needs = [_least_and_most(sized, index, measure) for index in range(len(table.columns))]
+        trials.append((sized, [least for least, _ in needs], [most for _, most in needs]))
+        if sum(trials[-1][1]) <= room:
+            break
+    return min(trials, key=lambda trial: len(_groups(trial[1], room)))
+
+
+def _groups(least: list[float], room: float) -> list[list[int]]:
+    groups = [[0]]
+    for index in range(1, len(least)):
+        if len(groups[-1]) > 1 and sum(least[n] for n in [*groups[-1], index]) > room:
+            groups.append([0])
+        groups[-1].append(index)
+    return groups
+
+
+def _even_groups(least: list[float], room: float) -> list[list[int]]:
+    """As few as fit, and none nearly empty."""
+    tighter = (_groups(least, room * percent / 100) for percent in range(50, 101, 5))
+    return min(tighter, key=len)
+
+
 def _least_and_most(table: Table, index: int, measure: Measure) -> tuple[float, float]:
     column, cells = table.columns[index], {row[index] for row in table.rows}
     widest = max((measure(cell, table.style) for cell in cells), default=0) + _SLACK
-    word = max((measure(each, COLUMN_HEAD) for each in column.heading.split()), default=0) + _SLACK
-    heading = measure(column.heading, COLUMN_HEAD) + _SLACK
+    word = (
+        max((measure(each, table.head_style) for each in column.heading.split()), default=0)
+        + _SLACK
+    )
+    heading = measure(column.heading, table.head_style) + _SLACK
     cap = widest if column.is_number else _PROSE if column.is_prose else _WORDS
     least = max(min(widest, cap), min(max(word, heading / 5), _WORD), column.least)
     return least + 2 * PAD, max(widest, min(heading, _PROSE), least) + 2 * PAD

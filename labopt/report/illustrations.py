@@ -13,6 +13,7 @@ from labopt.charts.response.profiler_layout import has_room_for_all
 from labopt.charts.response.trade_off import TradeOffView
 from labopt.charts.shared import cuts
 from labopt.charts.shared.subject import Subject, View
+from labopt.charts.structure.framing import needs_zoom
 from labopt.charts.structure.view import StructureView
 from labopt.report.blocks import Block, Picture, Table, Text
 from labopt.report.drawing import paper_lettering
@@ -53,10 +54,10 @@ class Illustrations:
 
     def of_the_search(self) -> list[Picture]:
         has_moved = any(not move.abandoned for move in self._subject.state.moves)
-        return [
-            *self._new(self._progress(), _LOW),
-            *self._new([StructureView()] * has_moved, _USUAL),
-        ]
+        structure: list[View] = (
+            [StructureView(zoomed=needs_zoom(self._subject))] if has_moved else []
+        )
+        return [*self._new(self._progress(), _LOW), *self._new(structure, _USUAL)]
 
     def of_the_model(self) -> list[Picture]:
         views: list[View] = [ChecksView(index) for index in self._modelled[:1]]

@@ -12,12 +12,14 @@ from labopt.record.history import history
 from labopt.record.state import Move, RunRecord, State
 from labopt.report.blocks import MUTED, Block, Column, Table, Text
 from labopt.setup.definition import Setup
+from labopt.strategies.sentences import purpose
 from labopt.strategies.stage_description import describe
 from labopt.tables import own_columns as own
 from labopt.tables.run_table import RunColumn, label_columns, run_columns
 from labopt.wording import cell, listed, quoted
 
 _ROOM_FOR_FACTORS = 64  # letters across the table of runs
+_ORIGINS = {"own": "added by hand"}
 
 
 def move_blocks(state: State) -> list[Block]:
@@ -52,9 +54,8 @@ def run_blocks(state: State, found: Assessment | None) -> list[Block]:
     runs = list(state.runs.values())
     flags, letters, values = _flags(state, found), _letters(state.setup), _values(state, runs)
     labels = label_columns(state, runs, own.RUN, own.ROUND, own.WELL, own.POINT)
-    shown = [*labels, *values, *label_columns(state, runs, own.WHY)]
     columns, cells = [], []
-    for column in shown:
+    for column in (*labels, *values):
         texts = [_cell(column, run) for run in runs]
         if column.role == "label" and column.heading == own.POINT:
             texts = [text + " ⚠" * (run.id in flags) for text, run in zip(texts, runs, strict=True)]
@@ -93,8 +94,14 @@ def _remark_table(
     for run in runs:
         for remark in filter(None, [flags.get(run.id), *_remarks(run, columns)]):
             about.setdefault(remark, []).append(run.id)
+    for run in (each for each in runs if purpose(each)):
+        about.setdefault(f"Purpose: {_ORIGINS.get(run.purpose, purpose(run))}", []).append(run.id)
     rows = [[_spans(ids), remark] for remark, ids in about.items()]
-    return [Table([Column("Runs"), Column("Remarks", is_prose=True)], rows)] if rows else []
+    return (
+        [Table([Column("Runs", is_prose=True), Column("Remarks", is_prose=True)], rows)]
+        if rows
+        else []
+    )
 
 
 def _spans(ids: list[int]) -> str:

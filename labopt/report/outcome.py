@@ -171,10 +171,10 @@ def _options(setup: Setup, found: Assessment) -> list[Block]:
 
     rows = [
         [
-            changes(setup, found.point, option.point) or HERE,
+            f"{count}. {changes(setup, found.point, option.point) or HERE}",
             *(_against(setup, found, option, n) for n in goals),
         ]
-        for option in found.options
+        for count, option in enumerate(found.options, start=1)
     ]
     within = ", within the limits" * bool(_limits(setup))
     columns = [

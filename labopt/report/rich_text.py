@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtGui import QFont, QFontMetricsF, QTextDocument, QTextOption
 
 from labopt.charts.drawing.palette import LIGHT, Role
-from labopt.report.blocks import COLUMN_HEAD, Style, Table, Text
+from labopt.report.blocks import Style, Table, Text
 from labopt.report.column_widths import PAD
 from labopt.report.drawing import FONT
 from labopt.wording import isolated
@@ -59,7 +59,7 @@ def set_table(table: Table, widths: Sequence[float]) -> QTextDocument:
         table {{ border-collapse: collapse }}
         td {{ padding: {_px(_PAD_DOWN)} {_px(PAD - 0.5)}; {side}: 4px solid {colour} }}
         .first {{ padding-bottom: {_px(beneath)} }}
-        .head {{ background: {_colour("grid")}; font: bold {_px(COLUMN_HEAD.size)} "{FONT}" }}
+        .head {{ background: {_colour("grid")}; font: bold {_px(table.head_style.size)} "{FONT}" }}
     """
     return _document(f"<table><thead>{head}</thead>{body}</table>", table.style, sum(widths), looks)
 

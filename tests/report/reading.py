@@ -18,6 +18,8 @@ A4 = Size(595, 842)
 
 @cache
 def report_of(name):
+    if name == "twenty":  # one round is as wide as five
+        return report(cases.play(cases.new(name), 1).journal)
     return report((suzuki.played() if name == "suzuki" else cases.campaign(name)).journal)
 
 
@@ -36,7 +38,10 @@ def remarks_on(listing, run):
         ends = (list(map(int, span.split(" to "))) for span in spans.split(", "))
         return any(each[0] <= run <= each[-1] for each in ends)
 
-    return [remark for t in tables_in(listing)[1:] for spans, remark in t.rows if is_about(spans)]
+    rows = (row for table in tables_in(listing)[1:] for row in table.rows)
+    return [
+        remark for spans, remark in rows if is_about(spans) and not remark.startswith("Purpose")
+    ]
 
 
 def text_of(blocks):

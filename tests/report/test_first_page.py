@@ -64,7 +64,7 @@ def test_it_says_how_sure_each_result_is():
 
 def test_it_says_what_a_cheaper_option_would_lose():
     *_, options = tables_in(summary("suzuki"))
-    here = next(row for row in options.rows if row[0] == "The conditions above")
+    here = next(row for row in options.rows if row[0].endswith("The conditions above"))
     cheapest = min(options.rows, key=lambda row: numbers_in(row[2]))
     for at in (1, 2):
         value, change = numbers_in(cheapest[at])
@@ -76,7 +76,7 @@ def test_all_of_it_and_one_picture_fit_on_the_first_of_a_few_pages():
     pages = pages_of(report_of("suzuki"))
     assert sum(isinstance(piece.content, Picture) for piece in pages[0]) == 1
     assert "What changes, within the limits" in words_on(pages[0])
-    assert len(pages) <= 7
+    assert len(pages) <= 6
 
 
 @pytest.mark.parametrize("name", ["suzuki", "mixed", "mishaps", "plate", "screen"])

@@ -23,8 +23,8 @@ def test_a_long_wide_table_repeats_its_heads_and_its_first_column():
 def test_remarks_that_do_not_fit_beside_the_runs_have_no_empty_rows():
     columns = [Column("Run"), Column("Wide", least=400), Column("Remarks", is_prose=True)]
     remark = "The pump was leaking all that afternoon"
-    rows = [[str(run), "1", remark * (run == 10)] for run in range(30)]
-    (page,) = words_by_page(Table(columns, rows))
+    rows = [[str(run), "1", remark * (run == 10)] for run in range(20)]
+    (page,) = words_by_page(Table(columns, rows, row_height=20))
     assert page[page.index("Continued: Remarks") + 1 :] == ["Run", "Remarks", "10", remark]
 
 
@@ -41,3 +41,13 @@ def test_a_heading_stays_with_its_table_and_no_row_is_broken(lines):
 def test_markup_in_users_text_is_printed_not_obeyed():
     odd = '<img src="a.png"> &amp; </td></table><h1>x'
     assert words_by_page(Text(odd), Table([Column(odd)], [[odd]])) == [[odd] * 3]
+
+
+@pytest.mark.parametrize("count", range(8, 26))
+def test_no_part_of_a_wide_table_is_nearly_empty(count):
+    columns = [Column("Run"), *(Column(f"Factor{n}", is_number=True) for n in range(count))]
+    (page,) = pages_of(Document("", "", [Table(columns, [["1"] * len(columns)])]))
+    tables = [words_on([piece]) for piece in page]
+    widths = [words.count("1") for words in tables if words[0] == "Run"]
+    assert min(widths) >= max(widths) / 2
+    assert len(widths) == 1 or count > 10

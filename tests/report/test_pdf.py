@@ -30,7 +30,7 @@ def page_count(path):
 
 
 def test_the_report_needs_no_display_and_no_window(tmp_path):
-    cases.play(cases.new("one"), 2).save_as(tmp_path / "a.labopt")
+    cases.play(cases.new("one"), 1).save_as(tmp_path / "a.labopt")
     broken = os.environ | {"DISPLAY": "broken", "QT_QPA_PLATFORM": "xcb"}
     command = [
         sys.executable,
@@ -43,7 +43,7 @@ def test_the_report_needs_no_display_and_no_window(tmp_path):
     ]
     done = subprocess.run(command, env=broken, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
-    assert page_count(tmp_path / "a.pdf") >= 3
+    assert page_count(tmp_path / "a.pdf") >= 2
 
 
 def test_the_report_can_be_written_beside_a_running_window(qapp, tmp_path):
