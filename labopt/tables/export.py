@@ -14,7 +14,14 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Quantity
 from labopt.tables import own_columns as own
 from labopt.tables.overwriting import sparing_results
-from labopt.tables.run_table import AmountColumn, LabelColumn, RunColumn, label_columns, run_columns
+from labopt.tables.run_table import (
+    LabelColumn,
+    RunColumn,
+    label_columns,
+    plan_columns,
+    run_columns,
+    with_choices,
+)
 from labopt.tables.values import both_readings
 
 Cell = str | float | None
@@ -85,15 +92,13 @@ def _table(
     title: str, state: State, runs: Sequence[RunRecord], labels: list[str], is_record: bool = False
 ) -> _Table:
     """Newer columns come last: scripts may count on the places of the others."""
-    body = run_columns(state, runs)
-    if not is_record:  # an empty column would be filled in, and a calculated one is never read
-        body = [c for c in body if c.is_entry or any(c.value(run) is not None for run in runs)]
+    body = with_choices(run_columns(state, runs), runs) if is_record else plan_columns(state, runs)
     extras = [
         *label_columns(state, runs, own.NOTES, *labels),
         *(_departures(body, runs) if is_record else ()),
         *label_columns(state, runs, own.CAMPAIGN, own.WHY, own.WELL),
     ]
-    columns = [*label_columns(state, runs, own.RUN), *_with_choices(body, runs), *extras]
+    columns = [*label_columns(state, runs, own.RUN), *body, *extras]
     headings = [
         own.own_heading(state.setup, each.heading) if each.role == "label" else each.heading
         for each in columns
@@ -101,14 +106,6 @@ def _table(
     rows = [[column.value(run) for column in columns] for run in runs]
     entries = [at for at, column in enumerate(columns) if column.is_entry]
     return _Table(title, headings, rows, entries)
-
-
-def _with_choices(body: Sequence[RunColumn], runs: Sequence[RunRecord]) -> Iterator[RunColumn]:
-    """A choice's name stands beside its amount, which stays a number."""
-    for column in body:
-        if isinstance(column, AmountColumn) and any(map(column.choice, runs)):
-            yield LabelColumn(Quantity(own.WHICH + column.reagent), column.choice)
-        yield column
 
 
 def _departures(body: Sequence[RunColumn], runs: Sequence[RunRecord]) -> Iterator[RunColumn]:

@@ -72,8 +72,8 @@ def _news_in(state: State, sheet: Sheet) -> str:
         for at in layout.unused
         if layout.headings[at] not in ours and not layout.headings[at].startswith(own.PREFIXES)
     ]
-    to_fill_in = [*(response.name for response in state.setup.responses), own.NOTES]
-    filled_in = [c.index for name in to_fill_in for c in layout.columns.get(name, ())]
+    to_fill_in = [*(part.name for part in own.entries(state.setup)), own.NOTES]
+    filled_in = layout.indices_of(to_fill_in)
 
     def has_any(columns: list[int]) -> bool:
         return any(layout.sheet.cell(row, at).strip() for row in layout.body for at in columns)
@@ -81,4 +81,6 @@ def _news_in(state: State, sheet: Sheet) -> str:
     is_plain_table = sheet.rows.keys() == {layout.header_row, *layout.body} and not sheet.comments
     # Rows that could not be matched, such as those that Undo took back, are harmless if blank.
     is_read = not (proposal.open_questions and has_any(filled_in)) and not review.left_out
+    calculated = [r.name for r in state.setup.responses if r.kind == "calculated"]
+    foreign += [at for _, at in review.doubts if at in layout.indices_of(calculated)]
     return "" if filled_in and is_plain_table and is_read and not has_any(foreign) else _UNKNOWN

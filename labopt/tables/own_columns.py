@@ -5,6 +5,7 @@ import re
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import name_key
+from labopt.setup.parts import Observation, Response
 from labopt.setup.units import converter
 
 RUN, NOTES, STATUS, REASON, CAMPAIGN = "Run", "Notes", "Status", "Reason", "Campaign"
@@ -24,9 +25,30 @@ _NOT_LEFT_ALONE = re.compile(rf"{_FORMULA}|'*({_CONVERTED})\Z", re.IGNORECASE)
 _TAG = re.compile(r".*\[(simulated )?([0-9a-f]{8})\]", re.IGNORECASE | re.DOTALL)
 
 
+def reported(setup: Setup) -> list[Response | Observation]:
+    """All that a table can tell of how a run went, in the order of `RunRecord.given`."""
+    return [*setup.responses, *setup.observations]
+
+
+def entries(setup: Setup) -> list[Response | Observation]:
+    """What is typed in, in the order of a plan's columns."""
+    return [*setup.observations, *(each for each in setup.responses if not each.formula)]
+
+
+def awaited(setup: Setup) -> list[Response | Observation]:
+    """The entries that a run stays open for."""
+    return [each for each in entries(setup) if each.name not in optional(setup)]
+
+
+def optional(setup: Setup) -> set[str]:
+    """The names of the observations that no formula needs. Alone, they make no result."""
+    needed = setup.needed_observations
+    return {each.name for at, each in enumerate(setup.observations) if at not in needed}
+
+
 def own_heading(setup: Setup, heading: str) -> str:
     """The heading, unless something of the setup already goes by it."""
-    parts = (*setup.factors, *setup.observations, *setup.responses)
+    parts = (*setup.factors, *reported(setup))
     taken = {name_key(text) for part in parts for text in (part.name, part.heading)}
     while name_key(heading) in taken:
         heading = f"labopt {heading}"
@@ -35,7 +57,7 @@ def own_heading(setup: Setup, heading: str) -> str:
 
 def amount_name(setup: Setup, reagent: str, unit: str) -> str:
     """The reagent's own, unless its column could be taken for that of a factor or a result."""
-    parts = (*setup.factors, *setup.observations, *setup.responses)
+    parts = (*setup.factors, *reported(setup))
     is_taken = any(name_key(p.name) == name_key(reagent) and converter(unit, p.unit) for p in parts)
     return f"{reagent} amount" if is_taken else reagent
 

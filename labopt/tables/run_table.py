@@ -17,7 +17,7 @@ from labopt.setup.units import converter
 from labopt.strategies.sentences import purpose
 from labopt.tables import amounts
 from labopt.tables import own_columns as own
-from labopt.tables.values import Reading, is_pass_fail, read_for, read_value, unit_after
+from labopt.tables.values import Reading, is_pass_fail, read_for, read_value, shown_for, unit_after
 from labopt.wording import cell, typed_remark, with_unit
 
 Role = Literal["setting", "amount", "observation", "response", "label"]
@@ -47,7 +47,7 @@ class RunColumn:
 
     def show(self, value: Value) -> str:
         """In a sentence."""
-        return self.part.show(value)
+        return shown_for(self.part, value)
 
     def value(self, run: RunRecord) -> Value | None:
         """For a spreadsheet."""
@@ -186,9 +186,6 @@ class ResponseColumn(RunColumn):
     def accepts(self, run: RunRecord) -> bool:
         return takes_value(self.setup, run, self.index)
 
-    def show(self, value: Value) -> str:
-        return ("yes" if value else "no") if is_pass_fail(self.part) else self.part.show(value)
-
     def value(self, run: RunRecord) -> float | None:
         return run.values[self.index]
 
@@ -262,10 +259,30 @@ def amount_columns(state: State, runs: Sequence[RunRecord]) -> list[AmountColumn
         for reagent, amount in state.amounts(run).items():
             found.setdefault(reagent, {}).setdefault(amount.unit, []).append(amount)
     return [
-        AmountColumn(Quantity(own.amount_name(state.setup, reagent, unit), unit), reagent, state)
+        amount_column(state, reagent, unit)
         for reagent, kinds in found.items()
         for unit in map(amounts.suited_unit, kinds.values())
     ]
+
+
+def amount_column(state: State, reagent: str, unit: str) -> AmountColumn:
+    return AmountColumn(Quantity(own.amount_name(state.setup, reagent, unit), unit), reagent, state)
+
+
+def plan_columns(state: State, runs: Sequence[RunRecord]) -> list[RunColumn]:
+    """None for what is yet to be calculated: it would be filled in, and never be read."""
+    unknown = [each for each in state.setup.responses if each.kind not in ("typed", "exact")]
+    return with_choices([c for c in run_columns(state, runs) if c.part not in unknown], runs)
+
+
+def with_choices(columns: Sequence[RunColumn], runs: Sequence[RunRecord]) -> list[RunColumn]:
+    """In a spreadsheet an amount stays a number, so its choice gets a column beside it."""
+    spread: list[RunColumn] = []
+    for column in columns:
+        if isinstance(column, AmountColumn) and any(map(column.choice, runs)):
+            spread.append(LabelColumn(Quantity(own.WHICH + column.reagent), column.choice))
+        spread.append(column)
+    return spread
 
 
 def for_the_balance(

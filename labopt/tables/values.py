@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from labopt.setup.parts import MAX_MAGNITUDE, Observation, Quantity, Response
+from labopt.setup.parts import MAX_MAGNITUDE, Observation, Quantity, Response, Value
 from labopt.setup.units import is_percent, same_unit
 from labopt.wording import number, quoted
 
@@ -113,6 +113,10 @@ def read_for(part: Quantity, text: str, unit: str, decimal: str | None = None) -
         return Reading("label" if text.strip() else "blank")
     is_measured = isinstance(part, Response | Observation)
     return (read_result if is_measured else read_value)(text, unit, decimal)
+
+
+def shown_for(part: Quantity, value: Value) -> str:
+    return ("yes" if value else "no") if is_pass_fail(part) else part.show(value)
 
 
 def is_pass_fail(part: Quantity) -> bool:

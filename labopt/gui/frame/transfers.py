@@ -17,6 +17,7 @@ from labopt.gui.widgets.background import run_with_progress
 from labopt.report.blocks import Document
 from labopt.strategies.interface import Progress
 from labopt.tables import export
+from labopt.tables.values import is_numeric
 
 Writer = Callable[[Path, str, Progress], str | None]  # takes the kind of file; may return a remark
 
@@ -67,6 +68,8 @@ class Transfers:
             self._workspace.say("Go to the bench, and click the first cell to fill.", "warning")
         else:
             well = table.current_well if isinstance(table, PlateGrid) else ""
+            if table.column and table.column.role == "amount" and is_numeric(text):
+                text = f"{table.column.heading}\n{text}"  # weights must not pass for results
             place = table.runs_from_cursor, table.position
             campaign = self._session.campaign
             self._bring_in(lambda: paste(self._workspace, campaign, text, *place, first_well=well))

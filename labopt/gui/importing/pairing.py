@@ -37,7 +37,7 @@ class PairingPanel(QScrollArea):
             for part in wanted_in(proposal.state)
             if type(part) is Quantity and part.name in (RUN, WELL)
         ]
-        for part in (*keys, *setup.factors, *setup.responses, Quantity(NOTES)):
+        for part in (*keys, *setup.factors, *setup.observations, *setup.responses, Quantity(NOTES)):
             if part.name not in self.fields:
                 self.fields[part.name] = _Field(part)
                 self.fields[part.name].paired.connect(self.paired)

@@ -40,7 +40,7 @@ class PreviewRows(QAbstractTableModel):
             column.index: part.name
             for part in wanted_in(proposal.state)
             for column in layout.columns.get(part.name, ())
-        }
+        } | {at: f"amount of {name}" for at, (name, unit) in layout.amounts.items() if unit}
         self._asked: dict[Place, Question] = {
             place: question
             for question in sorted(self._review.questions.values(), key=lambda q: not q.answer)

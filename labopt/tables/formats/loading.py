@@ -10,7 +10,7 @@ from labopt.strategies.interface import Progress
 from labopt.tables.formats import delimited
 from labopt.tables.formats.grid import MAX_BYTES, Book
 from labopt.tables.formats.text_encoding import decode
-from labopt.tables.own_columns import NOTES, RUN
+from labopt.tables.own_columns import NOTES, RUN, reported
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_KINDS = {
@@ -76,10 +76,10 @@ def check_size(size: int) -> None:
 
 
 def _words_in(setup: Setup) -> list[str]:
-    units = [part.unit for part in (*setup.factors, *setup.responses)]
+    units = [part.unit for part in (*setup.factors, *reported(setup))]
     choices = [choice for factor in setup.factors for choice in factor.choices]
     return [setup.name, *names_in(setup), *units, *choices]
 
 
 def names_in(setup: Setup) -> list[str]:
-    return [RUN, NOTES, *(part.name for part in (*setup.factors, *setup.responses))]
+    return [RUN, NOTES, *(part.name for part in (*setup.factors, *reported(setup)))]

@@ -11,13 +11,14 @@ from labopt.storage.errors import ChangedMeanwhile
 from labopt.tables import own_columns as own
 from labopt.tables.formats.grid import Book
 from labopt.tables.formats.text_encoding import CODE_PAGES
+from labopt.tables.merging.calculated_results import check_calculated
 from labopt.tables.merging.new_and_known import Outcome, match_rows
 from labopt.tables.merging.scale_questions import ask_about_scales
 from labopt.tables.merging.table_warnings import warn_of_doubts
 from labopt.tables.reading.arranging.likely_sheet import likely_sheet
 from labopt.tables.reading.header.layout import Layout
 from labopt.tables.reading.missing_columns import check_columns, spare_columns, tags_in, unpaired
-from labopt.tables.reading.questions import Answers, Question, Review
+from labopt.tables.reading.questions import AS_RUN, Answers, Question, Review
 from labopt.tables.reading.rows import read_rows
 from labopt.tables.reading.rows_of_readings import with_readings_together
 from labopt.tables.reading.side_by_side import settle_side_by_side
@@ -27,6 +28,7 @@ from labopt.wording import counted, listed, quoted
 # What an outcome counts: the verb before and after storing, and the thing counted.
 _DEEDS = {
     "recorded": ("record", "recorded", "result"),
+    "observed": ("record", "recorded", "observation"),
     "added": ("add", "added", "run"),
     "corrected": ("correct", "corrected", "result"),
     "slipped": ("keep as-run settings for", "kept as-run settings for", "run"),
@@ -54,7 +56,8 @@ class Proposal:
             if counts[deed]
         ]
         text = listed(deeds)
-        if counts["added"] and (lack := unpaired(self.review.layout, self.state.setup.responses)):
+        lack = unpaired(self.review.layout, own.awaited(self.state.setup))
+        if counts["added"] and lack:
             text += f", with no {listed(lack, 'or')}"
         parts = [f"{text[0].upper()}{text[1:]}." if done else f"This will {text}."] if deeds else []
         if not deeds:
@@ -110,12 +113,13 @@ def _read(state: State, layout: Layout, answers: Answers, planned: bool) -> Prop
     check_columns(review, state, planned)
     if review.questions:
         return Proposal(state, planned, review, Outcome())
-    settle_side_by_side(review, state.setup.responses)
+    settle_side_by_side(review, [each for each in state.setup.responses if each.is_modelled])
     rows = read_rows(review, state, planned)
     rows = with_readings_together(review, rows, state.setup.responses[0].name)
     outcome = match_rows(review, state, rows)
     ask_about_scales(review, state, rows, outcome)
     warn_of_doubts(review, state, rows, outcome)
+    check_calculated(review, state, rows)
     total = len(state.runs) + outcome.counts["added"]
     if outcome.counts["added"] and total > MAX_RUNS:
         cause = f"That would make {total:,} runs; a campaign holds at most {MAX_RUNS:,}."
@@ -144,5 +148,6 @@ def _looks_planned(state: State, layout: Layout, answers: Answers) -> bool:
     if 0 < len(unpaired(layout, setup.factors)) <= len(spare_columns(layout)):
         return False  # the settings are likely there under other names
     trial = _read(state, replace(layout, body=layout.body[:50]), answers, True).review
-    odd = {r for q in trial.questions.values() if q.key[0] in ("row", "as-run") for r in q.rows}
+    doubts = (q for q in trial.questions.values() if q.key[0] == "row" or q.key == AS_RUN)
+    odd = {row for question in doubts for row in question.rows}
     return 2 * len(odd) < len(trial.layout.body)

@@ -7,10 +7,13 @@ from dataclasses import dataclass, field, replace
 from labopt.editing.entries import Entry
 from labopt.record.events import Origin
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Point, Value
+from labopt.setup.parts import Point, Response, Value
+from labopt.tables import own_columns as own
+from labopt.tables.merging.overtyped_amounts import RowAmounts
 from labopt.tables.merging.run_notes import joined_note, with_failures
 from labopt.tables.reading.cells.column_values import Cell, same
 from labopt.tables.reading.questions import (
+    AS_RUN,
     COMPLETION,
     CORRECTION,
     LABELLED_REPEATS,
@@ -20,9 +23,16 @@ from labopt.tables.reading.questions import (
     YES,
     Review,
 )
-from labopt.tables.reading.recognising_runs import ReadBefore, Values, fingerprint, labels_of
+from labopt.tables.reading.recognising_runs import (
+    ReadBefore,
+    Values,
+    fingerprint,
+    labels_of,
+    values_of,
+)
 from labopt.tables.reading.rows import Row
 from labopt.tables.reading.status_column import MARKS
+from labopt.tables.values import shown_for
 from labopt.wording import quoted
 
 
@@ -57,7 +67,7 @@ def match_rows(review: Review, state: State, rows: Sequence[Row]) -> Outcome:
 class _Matcher:
     def __init__(self, review: Review, state: State) -> None:
         self.review, self.state, self.outcome = review, state, Outcome()
-        self.responses = state.setup.responses
+        self.reported, self.optional = own.reported(state.setup), own.optional(state.setup)
         self.by_source = {run.source: run for run in state.runs.values() if run.source}
         self.seen: dict[int, Row] = {}
 
@@ -69,7 +79,10 @@ class _Matcher:
                 self.review.refuse_row(row.number, None, cause)
             return
         as_run = self._as_run(row, run)
-        self._update(row, run, row.results.get(1, {}), as_run)
+        weighed = RowAmounts(self.review, self.state, row, run)
+        if weighed.settings:
+            as_run = (as_run or self.state.setup.space.named(run.actual)) | weighed.settings
+        self._update(replace(row, note=weighed.note), run, row.results.get(1, {}), as_run)
         point = tuple((as_run or self.state.setup.space.named(run.actual)).values())
         for slot, cells in sorted(row.results.items()):
             source = f"replicate {slot} of run {run.id}"
@@ -77,7 +90,7 @@ class _Matcher:
                 self._update(row, self.by_source[source], cells)
             elif slot > 1:
                 # A run of the chemist's own would stay open until it had every response.
-                whole = len(self._values(cells)) == len(self.responses)
+                whole = all(p.name in self._values(cells) for p in own.awaited(self.state.setup))
                 self._add(row, point, cells, source, "own" if whole else "earlier")
 
     def unplanned(self, rows: Sequence[Row]) -> None:
@@ -148,7 +161,7 @@ class _Matcher:
             point = tuple(cell.value for cell in row.settings.values() if cell.value is not None)
             for _, cells in sorted(row.results.items()):
                 self._say_failures(row, cells)
-                if self._values(cells):
+                if self._values(cells).keys() - self.optional:
                     values = self._in_order(cells)
                     yield _Candidate(row, point, cells, values, fingerprint((*point, *values)))
 
@@ -156,7 +169,7 @@ class _Matcher:
         """A recorded plan that has lost its Campaign column must not count twice."""
         run = self.state.runs.get(candidate.row.run_id or 0)
         if run and run.id not in taken and run.origin != "earlier":
-            return run if fingerprint((*run.actual, *run.values)) == candidate.content else None
+            return run if fingerprint((*run.actual, *values_of(run))) == candidate.content else None
         return None
 
     def _content(self, point: Point, cells: dict[str, Cell]) -> str:
@@ -164,7 +177,7 @@ class _Matcher:
 
     def _in_order(self, cells: dict[str, Cell]) -> Values:
         values = self._values(cells)
-        return tuple(values.get(response.name) for response in self.responses)
+        return tuple(values.get(part.name) for part in self.reported)
 
     def _values(self, cells: dict[str, Cell]) -> dict[str, Value]:
         return {name: cell.value for name, cell in cells.items() if cell.value is not None}
@@ -174,7 +187,7 @@ class _Matcher:
     ) -> None:
         if row.run:
             self._say_failures(row, cells)
-        if not (values := self._values(cells)):
+        if not (values := self._values(cells)).keys() - self.optional:
             return
         outcome = self.outcome
         outcome.entries.append(
@@ -206,8 +219,8 @@ class _Matcher:
     ) -> bool:
         """False if the user says that this is another run after all."""
         outcome, values = self.outcome, {}
-        for response, stored in zip(self.responses, run.values, strict=True):
-            cell = cells.get(response.name)
+        for part, stored in zip(self.reported, values_of(run), strict=True):
+            cell = cells.get(part.name)
             if cell is None or cell.value is None:
                 continue
             if same(cell.value, stored):
@@ -215,17 +228,16 @@ class _Matcher:
                 continue
             answer: str | None = YES
             if stored is not None:
-                change = f"{response.show(stored)}, and the table says {response.show(cell.value)}"
-                detail = f"Run {run.id} has {response.name} {change}"
+                ours, theirs = shown_for(part, stored), shown_for(part, cell.value)
+                detail = f"Run {run.id} has {part.name} {ours}, and the table says {theirs}"
                 answer = self._ask_to_correct(row, cell, detail, may_be_new)
             if answer == NO and may_be_new:
                 return False
-            outcome.counts[
-                "kept" if answer == NO else "recorded" if stored is None else "corrected"
-            ] += 1
+            deed = "recorded" if isinstance(part, Response) else "observed"
+            outcome.counts["kept" if answer == NO else deed if stored is None else "corrected"] += 1
             if answer != NO:
-                values[response.name] = cell.value
-                outcome.fresh.append((row.number, response.name, cell))
+                values[part.name] = cell.value
+                outcome.fresh.append((row.number, part.name, cell))
         if row.run:
             self._say_failures(row, cells, run)
         note = joined_note(run.note, with_failures(row.note, cells))
@@ -234,7 +246,7 @@ class _Matcher:
             column = cells[next(iter(values))].column
             why = f"is marked {mark or run.status}, so its result will not count."
             self.review.warn(row.number, column, f"run {run.id} {why}", f"the run {why}")
-        if values:
+        if values.keys() - self.optional:
             outcome.runs.append((row.number, self._content(run.actual, cells)))
         if values or as_run or mark or note != run.note:
             typed = {name: str(cells[name].text) for name in values}
@@ -280,7 +292,7 @@ class _Matcher:
             if not same(cell.value, actual[factor.name]):
                 actual[factor.name] = cell.value
                 answer = self.review.ask(
-                    ("as-run", ""),
+                    AS_RUN,
                     "the settings differ from the plan.",
                     [(YES, "They were run so: keep them beside the plan"), (NO, "Ignore them")],
                     row=row.number,

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 
 from labopt.record.state import State
 from labopt.setup import units
-from labopt.setup.parts import Factor, Quantity, Response
+from labopt.setup.parts import Quantity
 from labopt.tables import own_columns as own
 from labopt.tables import vocabulary
 from labopt.tables.reading.header.layout import holds_data, names_in_row
 from labopt.tables.reading.questions import Review
 from labopt.tables.reading.wells import well_in
-from labopt.tables.values import is_numeric, plain_text, read_value
+from labopt.tables.values import is_label, is_numeric, plain_text, read_value
 from labopt.tables.vocabulary import tidy
 
 
@@ -25,7 +25,8 @@ class DataRows:
     def __init__(self, review: Review, state: State, planned: bool) -> None:
         self.review, self.layout, self.state, self.planned = review, review.layout, state, planned
         self.sheet = self.layout.sheet
-        self.parts: list[Factor | Response] = [*state.setup.factors, *state.setup.responses]
+        parts: list[Quantity] = [*state.setup.factors, *own.reported(state.setup)]
+        self.parts = [part for part in parts if not is_label(part)]
         self.keyed = [Quantity(own.RUN), *self.parts]
         self.used = {c.index: name for name, cs in self.layout.columns.items() for c in cs}
         self.values = [

@@ -29,12 +29,13 @@ def check_columns(review: Review, state: State, planned: bool) -> None:
         needed = [] if layout.names_runs else [own.RUN]
     elif state.campaign_id in tags_in(layout, setup):
         needed = [name for name in needed if name not in state.so_far]
-    responses = unpaired(layout, setup.responses)
+    results = own.entries(setup) if planned else own.awaited(setup)
+    calculated = [response for response in setup.responses if response.kind == "calculated"]
+    has_results = any(part.name in layout.columns for part in (*results, *calculated))
     has_status = own.own_heading(setup, own.STATUS) in layout.columns
-    if len(responses) == len(setup.responses) and not (
-        planned and has_status and not spare_columns(layout)
-    ):
-        needed += responses
+    is_about_runs = planned and (has_status or layout.amounts) and not spare_columns(layout)
+    if not (has_results or is_about_runs):
+        needed += [part.name for part in own.awaited(setup)]
     missing = [n for n in dict.fromkeys(absent + needed) if n not in layout.columns | layout.rivals]
     predicted = listed(quoted(layout.title(at)) for at in layout.predictions)
     predicted = predicted and f"Predictions are no results, so labopt passes over {predicted}."
@@ -68,8 +69,9 @@ def _warn_of_unpaired(review: Review, state: State) -> None:
     layout, setup = review.layout, state.setup
     spare = [quoted(layout.title(index)) for index in spare_columns(layout)]
     unused = f" The numbers in {listed(spare)} are not used." if spare else ""
-    factors, responses = (unpaired(layout, parts) for parts in (setup.factors, setup.responses))
-    if responses and (spare or len(responses) < len(setup.responses)):
+    awaited = own.awaited(setup)
+    factors, responses = (unpaired(layout, parts) for parts in (setup.factors, awaited))
+    if responses and (spare or len(responses) < len(awaited)):
         review.cautions.append(f"No column was found for {listed(responses)}.{unused}")
     if factors and spare and not layout.sheet.reads:
         lacking = f"No column was found for {listed(factors)}"
@@ -80,8 +82,8 @@ def _warn_of_unpaired(review: Review, state: State) -> None:
 
 def _lookalikes(layout: Layout, setup: Setup, chosen: Container[str]) -> list[str]:
     """Unused columns of numbers that may be further results, or settings as they were run."""
-    results = {c.index for response in setup.responses for c in layout.columns[response.name]}
-    parts = [part for part in (*setup.factors, *setup.responses) if part.name not in chosen]
+    results = {c.index for part in own.awaited(setup) for c in layout.columns[part.name]}
+    parts = [part for part in (*setup.factors, *own.reported(setup)) if part.name not in chosen]
     titles = []
     for at in (at for at in layout.unused if at not in layout.predictions):
         title = layout.headings[at]

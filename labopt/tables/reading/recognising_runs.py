@@ -11,9 +11,9 @@ from labopt.setup.parts import Point, Value
 from labopt.tables import vocabulary
 from labopt.tables.reading.header.layout import Layout
 
-Values = tuple[Value | None, ...]  # one for each response
+Values = tuple[Value | None, ...]  # one for each response and observation
 Labels = frozenset[str]  # fingerprints of a row's notebook number, date and the like
-_Mask = tuple[bool, ...]  # a flag for each response
+_Mask = tuple[bool, ...]  # a flag for each of those
 _Queues = dict[str, deque[RunRecord]]
 
 _DATE = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})")
@@ -23,6 +23,10 @@ def fingerprint(values: Iterable[Value | None]) -> str:
     """To nine digits, so that a table saved again by a spreadsheet is still recognised."""
     parts = [f"{value:.9g}" if isinstance(value, float) else value for value in values]
     return hashlib.sha256(ascii(parts).encode()).hexdigest()[:16]
+
+
+def values_of(run: RunRecord) -> Values:
+    return (*run.entered, *run.observations)
 
 
 class ReadBefore:
@@ -36,10 +40,10 @@ class ReadBefore:
         self._by_mask: dict[_Mask, list[RunRecord]] = defaultdict(list)
         self._queues: dict[tuple[_Mask | None, _Mask], _Queues] = {}
         for run in self.runs:  # as it was read, and as it stands after any correction
-            for content in {_content_of(run), fingerprint((*run.actual, *run.values))}:
+            for content in {_content_of(run), fingerprint((*run.actual, *values_of(run)))}:
                 for key in {content, " ".join([content, *sorted(labels_of(run))])}:
                     self._by_content[key].append(run)
-            self._by_mask[_mask(run.values)].append(run)
+            self._by_mask[_mask(values_of(run))].append(run)
 
     def new_source(self, content: str, labels: Labels) -> str:
         """What a run is stored with, so that its row is known next time."""
@@ -80,7 +84,7 @@ class ReadBefore:
         if (mask, shared) not in self._queues:
             queues = self._queues[mask, shared] = defaultdict(deque)
             for run in self.runs if mask is None else self._by_mask[mask]:
-                queues[fingerprint((*run.actual, *compress(run.values, shared)))].append(run)
+                queues[fingerprint((*run.actual, *compress(values_of(run), shared)))].append(run)
         return self._queues[mask, shared]
 
     def _take(self, queue: deque[RunRecord]) -> RunRecord | None:

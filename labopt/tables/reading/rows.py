@@ -5,9 +5,10 @@ import unicodedata
 from dataclasses import dataclass
 from functools import cache
 
-from labopt.editing.entries import MAX_TEXT
+from labopt.editing.entries import MAX_TEXT, takes_value
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Factor, Response
+from labopt.setup.calculations import inputs
+from labopt.setup.parts import Quantity, Response
 from labopt.tables import own_columns as own
 from labopt.tables.reading.cells.column_values import Cell, ColumnReader, averaged, marks_in, same
 from labopt.tables.reading.data_rows import DataRows, run_id_in
@@ -16,6 +17,7 @@ from labopt.tables.reading.recognising_runs import Labels, label_columns, labels
 from labopt.tables.reading.set_aside import SetAside
 from labopt.tables.reading.status_column import MARKS
 from labopt.tables.reading.wells import runs_by_well, well_in
+from labopt.tables.values import is_label, is_numeric
 from labopt.tables.vocabulary import tidy
 from labopt.wording import quoted
 
@@ -31,7 +33,7 @@ class Row:
     run: RunRecord | None  # None: labopt did not plan it
     run_id: int | None  # as written, even if it is another campaign's
     settings: dict[str, Cell]
-    results: dict[int, dict[str, Cell]]  # by replicate, then by response
+    results: dict[int, dict[str, Cell]]  # by replicate, then by response or observation
     note: str
     mark: str | None
     reason: str
@@ -73,7 +75,8 @@ class _RowReader:
     def __init__(self, review: Review, state: State, planned: bool) -> None:
         self.review, self.layout, self.state, self.planned = review, review.layout, state, planned
         self.sheet, setup = self.layout.sheet, state.setup
-        self.parts: list[Factor | Response] = [*setup.factors, *setup.responses]
+        self.reported, self.optional = own.reported(setup), own.optional(setup)
+        self.parts: list[Quantity] = [*setup.factors, *self.reported]
         self.own = {h: own.own_heading(setup, h) for h in (own.STATUS, own.REASON, own.CAMPAIGN)}
         self.used = {c.index: name for name, cs in self.layout.columns.items() for c in cs}
         table_marks = cache(self._table_marks)
@@ -86,9 +89,13 @@ class _RowReader:
             }
             for part in self.parts
         }
-        self.value_columns = [r.index for rs in self.readers.values() for r in rs.values()]
+        indices_of = self.layout.indices_of
+        self.value_columns = indices_of(part.name for part in self.parts if not is_label(part))
         self.label_columns = label_columns(self.layout)
-        self.result_columns = [c.index for r in setup.responses for c in self.readers[r.name]]
+        self.label_columns += indices_of(part.name for part in self.parts if is_label(part))
+        calculated = [response for response in setup.responses if response.kind == "calculated"]
+        self.inputs = {each.name: inputs(each.formula, setup.responses) for each in calculated}
+        self.result_columns = indices_of(part.name for part in (*own.awaited(setup), *calculated))
         notes = own.own_heading(setup, own.NOTES)
         self.set_aside = SetAside(review, self.own[own.STATUS], notes, self.result_columns)
         self.is_by_well = planned and own.RUN not in self.layout.columns
@@ -113,7 +120,7 @@ class _RowReader:
             if run is None:
                 return None
         results = self._results(row, run)
-        cells = [cell for replicate in results.values() for cell in replicate.values()]
+        cells = [c for each in results.values() for n, c in each.items() if n not in self.optional]
         if run is None and all(cell.is_failure for cell in cells):
             for cell in cells:
                 self.review.warn(row, cell.column, f"{quoted(cell.text.strip())} is no result.")
@@ -137,25 +144,39 @@ class _RowReader:
         )
 
     def _results(self, row: int, run: RunRecord | None) -> dict[int, dict[str, Cell]]:
+        setup = self.state.setup
         results: dict[int, dict[str, Cell]] = {}
-        for at, response in enumerate(self.state.setup.responses):
+        stored = run.given(setup) if run else {}
+        typed = (*run.typed, *run.observations_typed) if run else ()
+        for at, part in enumerate(self.reported):
+            if isinstance(part, Response) and part.formula and not self._is_typed(row, run, at):
+                continue
             readings: dict[int, list[Cell]] = {}
-            for column, reader in self.readers[response.name].items():
-                held = (
-                    ([run.values[at]], run.typed[at]) if run and column.replicate == 1 else ((), "")
-                )
+            for column, reader in self.readers[part.name].items():
+                is_held = run and column.replicate == 1
+                held = ([stored[part.name]], typed[at]) if is_held else ((), "")
                 is_struck = (row, column.index) in self.sheet.struck
                 is_alone = is_struck and not self.set_aside.is_struck(row)
                 cell = reader.read_struck(row) if is_alone else reader.read(row, *held)
                 readings.setdefault(column.replicate, []).append(cell)
             for slot, cells in readings.items():
-                if (cell := cells[0] if len(cells) == 1 else averaged(cells)).text:
-                    results.setdefault(slot, {})[response.name] = cell
-        return results
+                cell = cells[0] if len(cells) == 1 else averaged(cells)
+                if cell.text and not (cell.is_failure and part.name in self.optional):
+                    results.setdefault(slot, {})[part.name] = cell
+        # The day's humidity or a notebook's page holds for all of the row's replicates.
+        shared = {name: cell for name, cell in results.get(1, {}).items() if name in self.optional}
+        return {slot: cells | shared for slot, cells in results.items()}
+
+    def _is_typed(self, row: int, run: RunRecord | None, index: int) -> bool:
+        """Older data may give a calculated result without all that it was calculated from."""
+        setup = self.state.setup
+        names = self.inputs.get(setup.responses[index].name, set())
+        observed = (self.layout.text(row, o.name) for o in setup.observations if o.name in names)
+        lacks_some = not all(map(is_numeric, observed))
+        return lacks_some and (run is None or takes_value(setup, run, index))
 
     def _differs(self, results: dict[int, dict[str, Cell]], run: RunRecord) -> bool:
-        names = [response.name for response in self.state.setup.responses]
-        stored = dict(zip(names, run.values, strict=True))
+        stored = run.given(self.state.setup)
         return any(
             not same(c.value, stored[n])
             for each in results.values()

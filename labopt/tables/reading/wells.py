@@ -8,6 +8,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.definition import PLATE_ROWS
 from labopt.tables import own_columns as own
 from labopt.tables.reading.questions import PLATE, Review
+from labopt.tables.reading.recognising_runs import values_of
 from labopt.tables.values import plain_text, read_value
 from labopt.wording import counted, listed, quoted
 
@@ -43,7 +44,7 @@ def runs_by_well(review: Review, state: State) -> dict[str, RunRecord]:
     layout, plate = review.layout, _plate_meant(review, state)
     rows = {well_in(layout.text(row, own.WELL)): row for row in layout.body}
     waiting = sorted((well for well, run in plate.items() if run.is_open), key=place_on_plate)
-    for response in state.setup.responses:
+    for response in own.entries(state.setup):
         for column in layout.columns.get(response.name, ()) if layout.sheet.reads else ():
             if problem := layout.sheet.reads.get(column.index):
                 review.ask(("table", "grid"), problem, column=column.index)
@@ -87,10 +88,10 @@ def _plate_meant(review: Review, state: State) -> dict[str, RunRecord]:
 
 
 def _values_by_well(review: Review, state: State) -> dict[str, dict[int, float]]:
-    layout, said = review.layout, {}
+    layout, reported, said = review.layout, own.reported(state.setup), {}
     for row in layout.body:
         if well := well_in(layout.text(row, own.WELL)):
-            found = [read_value(layout.text(row, r.name), r.unit) for r in state.setup.responses]
+            found = [read_value(layout.text(row, r.name), r.unit) for r in reported]
             said[well] = {at: each.value for at, each in enumerate(found) if each.value is not None}
     return said
 
@@ -101,7 +102,7 @@ def _was_read(plate: dict[str, RunRecord], said: dict[str, dict[int, float]]) ->
         (value, stored)
         for well in said.keys() & plate.keys()
         for at, value in said[well].items()
-        if (stored := plate[well].values[at]) is not None and (value or stored)
+        if isinstance(stored := values_of(plate[well])[at], float) and (value or stored)
     ]
     agreeing = sum(f"{stored:.6g}" in (f"{v:.6g}", f"{100 * v:.6g}") for v, stored in pairs)
     return agreeing > 1 and 2 * agreeing > len(pairs)

@@ -20,6 +20,7 @@ from labopt.tables.reading.data_rows import run_id_in
 from labopt.tables.reading.header.layout import Layout, lay_out
 from labopt.tables.reading.questions import PLATE, Answers
 from labopt.tables.reading.status_column import MARKS
+from labopt.tables.run_table import plan_columns
 from labopt.tables.values import is_numeric, read_value
 
 FROM_CURSOR, BY_SETTINGS = "From the cursor", "By the settings"
@@ -29,12 +30,12 @@ _Runs = dict[int, int]  # the run for each row that has one
 def pasted(
     state: State, text: str, run_ids: Sequence[int], first_response: int, first_well: str = ""
 ) -> tuple[Book, Answers]:
-    """A block without run ids or settings goes down `run_ids`, from the given response on.
+    """A block without run ids or settings goes down `run_ids`, from the given entry on.
 
     On the plate's grid it goes to the wells from `first_well` on.
     """
     setup, names = state.setup, loading.names_in(state.setup)
-    response = setup.responses[min(first_response, len(setup.responses) - 1)]
+    response = (own.entries(setup) or setup.responses)[first_response]
     try:
         loading.check_size(len(text))
         table = replace(delimited.split(text, names, "\t" * ("\t" in text)), ends_mid_line=False)
@@ -58,7 +59,8 @@ def pasted(
         given = {PLATE: str(clicked[0].round)} if clicked and first_well else {}
         return Book((by_well,)), Answers(True, header_row=0, given=given)
     layout = lay_out(sheet, state, {})
-    if any(response.name in layout.columns | layout.rivals for response in setup.responses):
+    found = layout.columns | layout.rivals
+    if layout.amounts or any(part.name in found for part in own.reported(setup)):
         return _headed_results(state, layout, run_ids)
     return block.as_table()
 
@@ -113,7 +115,7 @@ class _Block:
     def fills_the_plate(self) -> bool:
         """With numbers that are too many to be a row's results, and are no piece of a plan."""
         setup, rows = self.state.setup, self.sheet.rows
-        if (max(rows), self.width) != setup.plate or self.width <= len(setup.responses) + 1:
+        if (max(rows), self.width) != setup.plate or self.width <= len(own.entries(setup)) + 1:
             return False
         are_numbers = _are_mostly([is_numeric(cell) for cells in rows.values() for cell in cells])
         return are_numbers and not (
@@ -189,7 +191,7 @@ class _Block:
 
     def _results(self, width: int, first: int | None = None) -> list[str]:
         """The responses for the last `width` columns, and perhaps notes; none if they don't fit."""
-        responses = self.state.setup.responses[self.first_response if first is None else first :]
+        responses = own.entries(self.state.setup)[self.first_response if first is None else first :]
         headings = [response.heading for response in responses]
         if width == len(headings) + 1 and not any(map(is_numeric, self._column(self.width - 1))):
             headings.append(self._own(own.NOTES))
@@ -198,7 +200,9 @@ class _Block:
     def _plan_from(self, start: int) -> list[str]:
         setup = self.state.setup
         settings = [own.RUN, *(factor.heading for factor in setup.factors)][start:]
-        rest = [*(response.heading for response in setup.responses), self._own(own.NOTES)]
+        runs = self.state.pending or [self.state.runs[run] for run in self.run_ids]
+        columns = plan_columns(self.state, runs)[len(setup.factors) :]
+        rest = [*(column.heading for column in columns), self._own(own.NOTES)]
         notes = len(settings) + len(rest) - 1
         if _are_mostly([is_numeric(cell) for cell in self._column(notes)]):
             rest = [""] * len(rest)  # a column was put in, and there is no telling where
@@ -214,7 +218,7 @@ class _Block:
     def _is_whole_row(self) -> bool:
         """Of any campaign's plan: another's is then refused by name."""
         setup = self.state.setup
-        last_columns = range(len(setup.factors) + len(setup.responses) + 3, self.width)
+        last_columns = range(len(setup.factors) + len(own.entries(setup)) + 3, self.width)
         return any(all(map(own.tagged_id, self._column(at))) for at in last_columns)
 
     def _column(self, index: int) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from labopt.errors import InputError
 from labopt.setup import units
 from labopt.setup.definition import PLATE_ROWS, Setup
-from labopt.setup.parts import Response
+from labopt.setup.parts import Quantity
 from labopt.tables import own_columns as own
 from labopt.tables.formats.grid import Place, Sheet
 from labopt.tables.reading.arranging.plate_reads import Read, reads_in
@@ -18,7 +18,7 @@ from labopt.tables.values import is_numeric, read_value
 
 def by_well(sheet: Sheet, setup: Setup, *, only_named_plates: bool = False) -> Sheet | None:
     """None if the sheet has no reads."""
-    reads, responses = reads_in(sheet), setup.responses
+    reads, responses = reads_in(sheet), own.awaited(setup)
     if sheet.separator and not reads:
         spaced = {row: c if c[1:] else c[0].split() for row, c in sheet.rows.items()}
         sheet = replace(sheet, rows=spaced)
@@ -37,7 +37,7 @@ def by_well(sheet: Sheet, setup: Setup, *, only_named_plates: bool = False) -> S
     return replace(_table(sheet, reads, titles), reads=problems)
 
 
-def block_by_well(sheet: Sheet, first_well: str, response: Response) -> Sheet:
+def block_by_well(sheet: Sheet, first_well: str, response: Quantity) -> Sheet:
     """Bare cells, of which the top left one is for `first_well`."""
     top, left = place_on_plate(first_well)
     if top + max(sheet.rows) > len(PLATE_ROWS):

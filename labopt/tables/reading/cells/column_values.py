@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from labopt.setup import units
-from labopt.setup.parts import Factor, Response, Value
+from labopt.setup.parts import Factor, Quantity, Response, Value
 from labopt.tables.formats.grid import Dated, Exact, Uncomputed
+from labopt.tables.own_columns import unguarded
 from labopt.tables.reading.cells import conversions
 from labopt.tables.reading.cells.choices import choice_for
 from labopt.tables.reading.header.pairing import Column
@@ -17,12 +18,16 @@ from labopt.tables.values import (
     as_date,
     both_readings,
     decimal_mark_in,
+    is_label,
     is_numeric,
+    is_pass_fail,
     mean_of,
-    read_result,
+    read_for,
     read_value,
+    shown_for,
     unit_after,
 )
+from labopt.tables.vocabulary import tidy
 from labopt.wording import listed, number, quoted
 
 _SAME = 1e-9  # a spreadsheet saves about ten digits
@@ -67,7 +72,7 @@ class ColumnReader:
     def __init__(
         self,
         review: Review,
-        part: Factor | Response,
+        part: Quantity,
         column: Column,
         table_marks: Callable[[], set[str]],
         former_choices: Mapping[str, str],
@@ -75,7 +80,7 @@ class ColumnReader:
         self.review, self.part, self.index = review, part, column.index
         self._table_marks, self._former_choices = table_marks, former_choices
         self._choices = part.choices if isinstance(part, Factor) else ()
-        self._unit = part.unit if self._choices else self._written_unit(column)
+        self._unit = part.unit if self._choices or is_label(part) else self._written_unit(column)
         self._convert = conversions.converter(self._unit, part) or float
 
     def read(self, row: int, known: Sequence[Value | None] = (), typed: str = "") -> Cell:
@@ -97,12 +102,16 @@ class ColumnReader:
     def _read(self, row: int, known: Sequence[Value | None], typed: str) -> Cell:
         sheet = self.review.layout.sheet
         text = sheet.cell(row, self.index)
-        if isinstance(self.part, Factor):
+        if not isinstance(self.part, Response):  # a merged cell holds for all of its rows
             text = text or sheet.merged.get((row, self.index), "")
         if not text.strip():
             return Cell(self.index, "")
         if self._choices:
             return self._choice(row, text, known)
+        if is_label(self.part):
+            label = unguarded(text).strip()
+            stored_as = (value for value in known if tidy(str(value or "")) == tidy(label))
+            return Cell(self.index, text, next(stored_as, label))
         if text.strip() in _SIGNS and self._holds_signs:
             text = _SIGNS[text.strip()]
         stored = [value for value in known if value is not None]
@@ -128,7 +137,7 @@ class ColumnReader:
         if is_known and self._answer_for(text) is None:
             return Cell(self.index, text, stored[0])  # it was settled when it was stored
         offers = [convert(option) for option in reading.options]
-        options = [(number(offer), f"Count as {self.part.show(offer)}") for offer in offers]
+        options = [(number(offer), f"Count as {shown_for(self.part, offer)}") for offer in offers]
         shown_unit = text.shown_unit if isinstance(text, Exact) else ""
         text = f"{text} {shown_unit}" if shown_unit else text
         cell = self._ask(row, text, reading.message, options)
@@ -147,7 +156,7 @@ class ColumnReader:
             advice = "Open the workbook in a spreadsheet program and save it again."
             message = f"the formula {quoted(text)} has no stored result. {advice}"
             return Reading("refused", message=message), float
-        read = read_result if isinstance(self.part, Response) else read_value
+        read = partial(read_for, self.part)
         stated = self._stated_unit(text)
         if not stated:
             if isinstance(text, Exact) and text.shown_unit and self._cells_unit:
@@ -275,11 +284,15 @@ class ColumnReader:
         given = self.review.answers.given
         return given.get(self._key(text), given.get(("value", " ".join(text.split()))))
 
+    def _answered(self, answer: str) -> float | None:
+        reading = read_for(self.part, answer, "") if is_pass_fail(self.part) else read_value(answer)
+        return reading.value
+
     def _key(self, text: str) -> Key:
         return "value", f"{self.part.name}:{' '.join(text.split())}"
 
     def _ask(self, row: int, text: str, cause: str, options: list[Option]) -> Cell:
-        is_result = isinstance(self.part, Response)
+        is_result = not isinstance(self.part, Factor)
         options.append((NO_RESULT, "No result") if is_result else LEAVE_OUT)
         given = self._answer_for(text)
         key = self._key(text)
@@ -293,7 +306,7 @@ class ColumnReader:
         if answer == SKIP:
             self.review.left_out[row] = "as you asked"
         elif answer is not None:
-            value: Value | None = read_value(answer.removesuffix(self.part.unit)).value
+            value: Value | None = self._answered(answer.removesuffix(self.part.unit))
             value = choice_for(answer, self._choices)[0] if self._choices else value
             if value is not None:
                 return Cell(self.index, text, value)

@@ -1,6 +1,6 @@
 """Where a sheet's header is, and what each column holds for a campaign."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -9,10 +9,11 @@ from labopt.setup.parts import Factor, Quantity
 from labopt.tables import own_columns as own
 from labopt.tables.formats.grid import Sheet
 from labopt.tables.reading.header import matching
+from labopt.tables.reading.header.amount_columns import AmountHeading, amounts_among
 from labopt.tables.reading.header.block import read_header
-from labopt.tables.reading.header.pairing import Column, Pairing, Wanted, paired, position
+from labopt.tables.reading.header.pairing import Column, Pairing, Pairs, Wanted, paired, position
 from labopt.tables.reading.header.stray_units import remarked_units, with_cells_units
-from labopt.tables.values import is_clock_time, is_numeric, read_value
+from labopt.tables.values import is_clock_time, is_numeric, read_for
 from labopt.tables.vocabulary import tidy
 
 _HEADER_SEARCH_ROWS = 100
@@ -27,15 +28,20 @@ class Layout:
     columns: dict[str, tuple[Column, ...]]  # by name; several are replicates or readings
     rivals: dict[str, tuple[Column, ...]]  # names that several columns fit equally
     predictions: tuple[int, ...]  # columns that name a response, and say that they are not measured
+    amounts: dict[int, AmountHeading]
 
     @property
     def unused(self) -> list[int]:
         used = {column.index for columns in self.columns.values() for column in columns}
+        used.update(self.amounts)
         return [index for index in range(len(self.headings)) if index not in used]
 
     @property
     def names_runs(self) -> bool:
         return own.RUN in self.columns or own.WELL in self.columns
+
+    def indices_of(self, names: Iterable[str]) -> list[int]:
+        return [column.index for name in names for column in self.columns.get(name, ())]
 
     def title(self, index: int) -> str:
         return self.headings[index] or f"#{index + 1}"
@@ -54,7 +60,7 @@ def wanted_in(state: State) -> list[Quantity]:
         and own.own_heading(setup, own.WELL) == own.WELL
     ):
         extras.append(own.WELL)
-    return [Quantity(own.RUN), *setup.factors, *setup.responses, *map(Quantity, extras)]
+    return [Quantity(own.RUN), *setup.factors, *own.reported(setup), *map(Quantity, extras)]
 
 
 def lay_out(
@@ -82,7 +88,18 @@ def lay_out(
             return any(cell.strip() for cell in cells)
         return any(_is_value(cell, part) and not is_clock_time(cell) for cell in cells)
 
-    pairs = paired(header.headings, wanted, pairing, holds)
+    chosen = {tidy(text) for texts in pairing.values() for text in texts}
+    amounts = {
+        at: amount
+        for at, amount in amounts_among(header.headings, state).items()
+        if not chosen & {header.headings[at], f"#{at + 1}"}
+    }
+
+    def pairs_in(titles: Sequence[str]) -> Pairs:
+        others = ["" if at in amounts else title for at, title in enumerate(titles)]
+        return paired(others, wanted, pairing, holds)
+
+    pairs = pairs_in(header.headings)
     parts = [each.part for each in wanted if each.part.unit and each.part.name in pairs.columns]
     headings = list(header.headings)
     for name, unit in remarked_units(sheet, parts).items():
@@ -90,7 +107,7 @@ def lay_out(
             if not matching.name_and_unit(headings[column.index])[1]:
                 headings[column.index] += f" ({unit})"
     if tuple(headings) != header.headings:
-        pairs = paired(headings, wanted, pairing, holds)
+        pairs = pairs_in(headings)
     measured = [c.index for part in parts for c in pairs.columns.get(part.name, ())]
     sheet = with_cells_units(sheet, header, measured)
     campaign = own.own_heading(state.setup, own.CAMPAIGN)
@@ -98,10 +115,8 @@ def lay_out(
         tags = (own.tagged_id(sheet.cell(row, column.index)) for row in header.body)
         if not any(tag == state.campaign_id or (tag and not own.is_date(tag)) for tag in tags):
             del pairs.columns[campaign]  # the chemist's own column of that name
-    predictions = tuple(pairs.predictions)
-    return Layout(
-        sheet, header_row, header.body, tuple(headings), pairs.columns, pairs.rivals, predictions
-    )
+    found = pairs.columns, pairs.rivals, tuple(pairs.predictions), amounts
+    return Layout(sheet, header_row, header.body, tuple(headings), *found)
 
 
 def holds_data(layout: Layout, row: int, parts: Sequence[Quantity]) -> bool:
@@ -114,7 +129,7 @@ def holds_data(layout: Layout, row: int, parts: Sequence[Quantity]) -> bool:
 
 
 def _is_value(text: str, part: Quantity) -> bool:
-    if is_numeric(text) or read_value(text, part.unit).kind == "ask":
+    if is_numeric(text) or read_for(part, text, part.unit).kind in ("number", "ask"):
         return True
     choices = part.choices if isinstance(part, Factor) else ()
     return any(tidy(text).casefold() == tidy(choice).casefold() for choice in choices)
