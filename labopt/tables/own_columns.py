@@ -6,7 +6,6 @@ from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import name_key
 from labopt.setup.parts import Observation, Response
-from labopt.setup.units import converter
 
 RUN, NOTES, STATUS, REASON, CAMPAIGN = "Run", "Notes", "Status", "Reason", "Campaign"
 POINT, ROUND, ORIGIN, WHY, WELL = "Point", "Round", "Origin", "Why", "Well"
@@ -53,13 +52,6 @@ def own_heading(setup: Setup, heading: str) -> str:
     while name_key(heading) in taken:
         heading = f"labopt {heading}"
     return heading
-
-
-def amount_name(setup: Setup, reagent: str, unit: str) -> str:
-    """The reagent's own, unless its column could be taken for that of a factor or a result."""
-    parts = (*setup.factors, *reported(setup))
-    is_taken = any(name_key(p.name) == name_key(reagent) and converter(unit, p.unit) for p in parts)
-    return f"{reagent} amount" if is_taken else reagent
 
 
 def campaign_tag(state: State) -> str:

@@ -100,12 +100,11 @@ class AmountColumn(RunColumn):
     """Of one reagent. If it is weighed for some runs and pipetted for others, it has two."""
 
     role = "amount"
-    part: Quantity
-    reagent: str
+    part: Quantity  # the reagent, and the unit that it is shown in
     state: State
 
     def amount(self, run: RunRecord) -> Amount | None:
-        found = self.state.amounts(run).get(self.reagent)
+        found = self.state.amounts(run).get(self.part.name)
         return found if found and self.part.unit in amounts.UNITS[found.unit] else None
 
     def accepts(self, run: RunRecord) -> bool:
@@ -125,10 +124,10 @@ class AmountColumn(RunColumn):
         return reading
 
     def setting_for(self, run: RunRecord, weighed: float) -> tuple[Factor, float] | None:
-        return setting_for(self.state, run, self.reagent, weighed * amounts.size_of(self.part.unit))
+        return setting_for(self.state, run, self.part.name, weighed * amounts.size_of(self.part.unit))
 
     def note_of(self, run: RunRecord, weighed: float) -> str:
-        return f"{self.reagent} {self.show(weighed)} in place of {cell(self.value(run))}"
+        return f"{self.part.name} {self.show(weighed)} in place of {cell(self.value(run))}"
 
     def choice(self, run: RunRecord) -> str:
         amount = self.amount(run)
@@ -259,14 +258,10 @@ def amount_columns(state: State, runs: Sequence[RunRecord]) -> list[AmountColumn
         for reagent, amount in state.amounts(run).items():
             found.setdefault(reagent, {}).setdefault(amount.unit, []).append(amount)
     return [
-        amount_column(state, reagent, unit)
+        AmountColumn(Quantity(reagent, unit), state)
         for reagent, kinds in found.items()
         for unit in map(amounts.suited_unit, kinds.values())
     ]
-
-
-def amount_column(state: State, reagent: str, unit: str) -> AmountColumn:
-    return AmountColumn(Quantity(own.amount_name(state.setup, reagent, unit), unit), reagent, state)
 
 
 def plan_columns(state: State, runs: Sequence[RunRecord]) -> list[RunColumn]:
@@ -280,7 +275,7 @@ def with_choices(columns: Sequence[RunColumn], runs: Sequence[RunRecord]) -> lis
     spread: list[RunColumn] = []
     for column in columns:
         if isinstance(column, AmountColumn) and any(map(column.choice, runs)):
-            spread.append(LabelColumn(Quantity(own.WHICH + column.reagent), column.choice))
+            spread.append(LabelColumn(Quantity(own.WHICH + column.part.name), column.choice))
         spread.append(column)
     return spread
 

@@ -18,7 +18,7 @@ def take(session: Session, run_id: int, column: AmountColumn, text: str) -> bool
     if reading.kind == "blank" or reading.value == column.value(run):
         return True
     if reading.value is None or reading.value < 0:
-        wanted = f"type what it really had of {column.reagent}, in {column.part.unit}"
+        wanted = f"type what it really had of {column.part.name}, in {column.part.unit}"
         prompts.tell(session.window, f"Run {run_id}: {quoted(text)} is no amount; {wanted}.")
         return False
     note = column.note_of(run, reading.value)

@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Point, Value
+from labopt.setup.parts import Point, Quantity, Value
 from labopt.setup.recipe import Recipe
 from labopt.tables import amounts
 from labopt.tables.merging.run_notes import joined_note
 from labopt.tables.reading.questions import AMOUNTS, AS_RUN, NO, YES, Review
 from labopt.tables.reading.rows import Row
-from labopt.tables.run_table import AmountColumn, amount_column
+from labopt.tables.run_table import AmountColumn
 from labopt.tables.values import both_readings
 
 
@@ -23,7 +23,7 @@ class RowAmounts:
         for index, (reagent, unit) in review.layout.amounts.items():
             text = review.layout.sheet.cell(row.number, index).strip()
             if unit and text:
-                self._take(index, amount_column(state, reagent, unit), text)
+                self._take(index, AmountColumn(Quantity(reagent, unit), state), text)
 
     def _take(self, index: int, column: AmountColumn, text: str) -> None:
         run, values = self._run, _readings(column, text)
@@ -31,14 +31,14 @@ class RowAmounts:
             return
         if self._is_from(run.former_recipes, column, values):
             if any(self._row.results.values()):  # so it was made by that older plan
-                self._add_note(f"{column.reagent} {text} {column.part.unit} by the older recipe")
+                self._add_note(f"{column.heading}: {text}, by the older recipe")
             return
         planned = column.value(run)
         if not values or planned is None:
             self._add_note(f"{column.heading}: {text}")
             return
         weighed = min(values, key=lambda value: abs(value - planned))
-        if f"{column.reagent} {column.show(weighed)} " not in run.note:  # or it was read before
+        if f"{column.part.name} {column.show(weighed)} " not in run.note:  # or it was read before
             self._add_note(column.note_of(run, weighed))
             self._offer_setting(index, column, weighed)
 
@@ -69,7 +69,7 @@ class RowAmounts:
         written = {name: c.value for name, c in self._row.settings.items() if c.value is not None}
         own: Point = tuple((self._state.setup.space.named(run.actual) | written).values())
         points = run.point, run.actual, own
-        found = (recipe.amounts(at).get(column.reagent) for recipe in recipes for at in points)
+        found = (recipe.amounts(at).get(column.part.name) for recipe in recipes for at in points)
         known = [
             each
             for amount in found

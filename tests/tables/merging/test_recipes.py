@@ -10,7 +10,7 @@ from labopt.tables import export
 from labopt.tables.merging import importing
 from labopt.tables.reading.arranging.pasted_cells import pasted
 from labopt.tables.reading.questions import AMOUNTS, CORRECTION, NO, YES
-from tests.helpers import TEMPERATURE, YIELD, new_campaign
+from tests.helpers import YIELD, new_campaign
 from tests.recipes import REAGENTS, suzuki
 from tests.tables.samples import as_text, bring, propose, question
 
@@ -78,7 +78,7 @@ def test_a_plan_from_before_a_change_of_stock_asks_nothing_and_says_what_went_in
     campaign.change_setup({"reagent": [{"name": "Pd(OAc)2", "stock": 0.1}]})
     bring(campaign, table, planned=None)
     assert not campaign.pending
-    assert f"Pd(OAc)2 {was:g} µL by the older recipe" in campaign.runs[0].note
+    assert f"Pd(OAc)2 (µL): {was:g}, by the older recipe" in campaign.runs[0].note
     assert not any(run.as_run for run in campaign.runs)
 
 
@@ -114,15 +114,6 @@ def test_an_overtyped_plan_is_not_written_over(tmp_path):
     campaign, path = suzuki(), tmp_path / "plan.csv"
     path.write_text(filled(campaign, {"K2CO3 (mg)": "150"}, every={}), "utf-8")
     assert "It is kept as" in export.write_plan(campaign.state, path)
-
-
-def test_a_reagent_with_its_factors_name_and_kind_of_unit_is_told_apart():
-    water = {"name": "Water", "unit": "mL", "low": 0.1, "high": 0.4}
-    reagents = [{"name": "Water", "ul": "1000 * Water"}]
-    campaign = new_campaign(factor=[TEMPERATURE, water], reagent=reagents)
-    table = filled(campaign, every={"Yield (%)": "50"})
-    assert "Water (mL),Water amount (µL)" in table
-    assert not propose(campaign, table, None).open_questions
 
 
 def test_a_calculated_column_is_not_stored_and_a_disagreement_is_said():

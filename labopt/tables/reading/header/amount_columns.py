@@ -22,7 +22,7 @@ def amounts_among(headings: Sequence[str], state: State) -> dict[int, AmountHead
             if tidy(heading) == tidy(own.own_heading(setup, own.WHICH + reagent)):
                 found[index] = reagent, ""
             for unit in (*UNITS["mg"], *UNITS["µL"]):
-                if _is_headed(heading, own.amount_name(setup, reagent, unit), unit):
+                if _is_headed(heading, reagent, unit):
                     found[index] = reagent, unit
     return found
 
