@@ -7,6 +7,8 @@ import numpy as np
 
 from labopt import Campaign, Setup
 from labopt.analysis.best import assess
+from labopt.analysis.ranges import with_ranges
+from labopt.charts.checks.outside import LikenessView, ObservationView
 from labopt.charts.checks.precision import PrecisionView
 from labopt.charts.checks.view import ChecksView
 from labopt.charts.progress.view import ProgressView
@@ -122,6 +124,30 @@ SETUPS = {
         ],
         "budget": 24,
     },
+    "formulas": {
+        "strategy": "pooled",
+        "factor": [TEMPERATURE | {"tolerance": 3}, TIME | {"tolerance": "10%"}],
+        "constraint": [{"formula": "Temperature * Time", "at_most": 12_000}],
+        "observation": [{"name": "Area"}, {"name": "Humidity", "unit": "%", "allow_for": True}],
+        "response": [
+            YIELD | {"formula": "Area / 1000", "at_least": 70},
+            {
+                "name": "Energy",
+                "unit": "kJ",
+                "formula": "Temperature * Time / 100",
+                "goal": "none",
+            },
+            {"name": "Energy for a gram", "formula": "100 * Energy / Yield", "goal": "none"},
+            {"name": "Crystals", "scale": "pass_fail", "goal": "none"},
+        ],
+        "budget": 32,
+    },
+    "additives": {
+        "strategy": "pooled",
+        "factor": [factor | {"start": 0} for factor in numbered(4)],
+        "constraint": [{"among": [factor["name"] for factor in numbered(4)], "at_most": 2}],
+        "budget": 16,
+    },
     "decades": {
         "strategy": "pooled",
         "factor": [TEMPERATURE, TIME],
@@ -129,7 +155,7 @@ SETUPS = {
         "budget": 32,
     },
 }
-NAMES = (*SETUPS, "fresh", "under way", "guided", "practice", "mishaps")
+NAMES = (*SETUPS, "fresh", "under way", "second", "guided", "practice", "mishaps")
 
 
 def measure(campaign, run):
@@ -143,7 +169,11 @@ def measure(campaign, run):
     values["Impurity"] = 1 + 12 * at[0] ** 2 + 0.3 * noise[1]
     values["Palladium"] = 10 ** (4.5 - 4 * hill + 0.06 * noise[1])
     cost = 5000 - 4000 * hill + 60 * noise[0]
-    return {r.name: round(values.get(r.name, cost), 2) for r in campaign.setup.responses}
+    values["Humidity"] = 50 + 15 * noise[1]
+    values["Area"] = 1000 * (values["Yield"] - 4 * noise[1])
+    values["Crystals"] = int(hill + 0.2 * noise[2] > 0.7)
+    typed = [*campaign.setup.observations, *(r for r in campaign.setup.responses if not r.formula)]
+    return {each.name: round(values.get(each.name, cost), 2) for each in typed}
 
 
 def play(campaign, rounds=10_000):
@@ -170,6 +200,10 @@ def campaign(name):
         for run in made.pending[:2]:
             made.record(run.id, measure(made, run))
         return made
+    if name == "second":
+        made = new("pooled", seed=2)
+        made.learn_from(campaign("pooled"))
+        return play(made, 1)
     if name == "guided":
         return play(new("two", strategy="guided"), 4)
     if name == "practice":
@@ -184,17 +218,22 @@ def campaign(name):
 @cache
 def subject(name):
     state = campaign(name).state
-    return Subject(state, assess(state))
+    found = assess(state)
+    return Subject(state, with_ranges(found) if name == "formulas" else found)
 
 
-def views_of(setup):
-    """Every view and mode that the window offers for this setup."""
+def views_of(state):
+    """Every view and mode that the window offers for this campaign."""
+    setup = state.setup
     count, responses = len(cuts.free_factors(setup.space)), range(len(setup.responses))
     modes = ("pair", "matrix", "parallel") if count > 2 else ("pair",)
     return [
         *(StructureView(mode=mode, contours=True) for mode in modes),
         StructureView(1, zoomed=True),
         *(ProgressView(response) for response in responses),
+        *(StructureView(response=response, contours=True) for response in responses[1:]),
+        *(ContourView(response) for response in responses[1:] if count > 1),
+        *(ChecksView(response) for response in responses[:-1]),
         ProfilerView(tuple(responses)),
         *[ContourView(0, (count - 1, 0))] * (count > 1),
         *(ContourView(0, cut) for cut in cuts.triangles(setup.space)),
@@ -202,6 +241,8 @@ def views_of(setup):
         ChecksView(responses[-1]),
         PrecisionView(responses[-1]),
         PrecisionView(every_point=True),
+        *(ObservationView(n) for n, each in enumerate(setup.observations) if each.allow_for),
+        *map(LikenessView, range(len(state.sources))),
     ]
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from labopt.charts.drawing import text
 from labopt.charts.drawing.marks import Dots, Labels, Size
 
 PANEL = Size(620, 490)
@@ -32,3 +33,22 @@ def read_off(axis, position, log=False):
     )
     share = (position - start) / (end - start)
     return first * np.power(last / first, share) if log else first + share * (last - first)
+
+
+def check(chart):
+    """Every dot can be drawn and hovered, and no text runs off the chart."""
+    for panel in chart.panels:
+        assert np.isfinite([*panel.rect, *panel.pixel]).all()
+        assert panel.pixel.all()
+    for dots in marks_of(chart, Dots):
+        assert np.isfinite(dots.at).all()
+        assert len(dots.points) in (0, len(dots.at))
+        if dots.tip:
+            assert all("nan" not in dots.tip(dot).split() for dot in (0, len(dots.at) - 1))
+    for labels in chart.panels[-1].marks:
+        if isinstance(labels, Labels) and not labels.upright and chart.size == PANEL:
+            for (x, y), words in zip(labels.at, labels.texts, strict=True):
+                width = text.width(words, labels.size)
+                left = x - width * {"left": 0, "center": 0.5, "right": 1}[labels.align]
+                assert -1 <= left <= left + width <= PANEL.width, words
+                assert 4 < y < PANEL.height - 3, words

@@ -4,38 +4,18 @@ import numpy as np
 import pytest
 
 from labopt.analysis.best import assess
-from labopt.charts.drawing import text
-from labopt.charts.drawing.marks import Dots, Labels, Size
+from labopt.charts.drawing.marks import Dots, Size
 from labopt.charts.shared.layout import SIMULATED
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.view import StructureView
 from tests.charts import cases
-from tests.charts.reading import PANEL, marks_of, words_in
-
-
-def check(chart):
-    """Every dot can be drawn and hovered, and no text runs off the chart."""
-    for panel in chart.panels:
-        assert np.isfinite([*panel.rect, *panel.pixel]).all()
-        assert panel.pixel.all()
-    for dots in marks_of(chart, Dots):
-        assert np.isfinite(dots.at).all()
-        assert len(dots.points) in (0, len(dots.at))
-        if dots.tip:
-            assert all("nan" not in dots.tip(dot).split() for dot in (0, len(dots.at) - 1))
-    for labels in chart.panels[-1].marks:
-        if isinstance(labels, Labels) and not labels.upright and chart.size == PANEL:
-            for (x, y), words in zip(labels.at, labels.texts, strict=True):
-                width = text.width(words, labels.size)
-                left = x - width * {"left": 0, "center": 0.5, "right": 1}[labels.align]
-                assert -1 <= left <= left + width <= PANEL.width, words
-                assert 4 < y < PANEL.height - 3, words
+from tests.charts.reading import PANEL, check, marks_of, words_in
 
 
 @pytest.mark.parametrize("name", cases.NAMES)
 def test_every_view_is_whole_at_any_size(name):
     subject = cases.subject(name)
-    for view in cases.views_of(subject.state.setup):
+    for view in cases.views_of(subject.state):
         for size in (PANEL, Size(260, 180), Size(1800, 1000)):
             chart = view.chart(subject, size)
             check(chart)
@@ -122,13 +102,13 @@ def test_a_campaign_with_limits_and_no_goal_can_be_drawn():
 def check_all(campaign):
     subject = Subject(campaign.state, assess(campaign.state))
     flights = map(StructureView, np.arange(0.5, len(subject.steps)))
-    for view in [*cases.views_of(campaign.setup), *flights]:
+    for view in [*cases.views_of(campaign.state), *flights]:
         check(view.chart(subject, PANEL))
 
 
 def test_before_any_result_each_view_says_what_it_waits_for():
     subject = cases.subject("fresh")
-    for view in cases.views_of(subject.state.setup):
+    for view in cases.views_of(subject.state):
         chart = view.chart(subject, PANEL)
         planned = {point for dots in marks_of(chart, Dots) for point in dots.points}
         if isinstance(view, StructureView):

@@ -122,6 +122,18 @@ def test_drift_is_reported_only_when_it_is_there(slope):
     ).caption
 
 
+def test_an_observation_that_is_allowed_for_is_not_taken_for_drift():
+    rng, slopes = np.random.default_rng(0), []
+    age = np.arange(32) / 2 + rng.uniform(0, 6, 32)
+    for is_allowed_for in (False, True):
+        campaign = cases.new("two", observation=[{"name": "Age", "allow_for": is_allowed_for}])
+        for count, hours in enumerate(age.tolist()):
+            values = {"Yield": 70 - hours + rng.normal(0, 0.5), "Age": hours}
+            campaign.add_run({"Temperature": 50 + count % 2, "Time": 5}, values)
+        slopes.append(drift_of(Subject(campaign.state).results, 0))
+    assert [drift.is_evident for drift in slopes] == [True, False]
+
+
 def styled(panel, style):
     """The marks of a panel that look like a style."""
     keys = ("symbol", "edge") if isinstance(style, Dots) else ("colour", "opacity")

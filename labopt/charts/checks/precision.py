@@ -20,12 +20,12 @@ from labopt.charts.drawing.marks import (
     segments,
     xy,
 )
-from labopt.charts.shared.dots import run_dots
+from labopt.charts.shared.dots import run_dots, value_line
 from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
-from labopt.charts.shared.modelled import AtPoints
+from labopt.charts.shared.modelled import bands_at_points
 from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
-from labopt.wording import figure, outcome, rounded, with_unit
+from labopt.wording import counted, figure, rounded, with_unit
 
 _MEAN = Lines(NOWHERE, "ink", 1.8)
 _NARROWING = replace(styles.BAND, colour="good")
@@ -45,8 +45,10 @@ class PrecisionView:
         if np.isnan(results.values[:, self.response]).all():
             words = "Once there are results, this shows how well each point's value is known."
             return message(size, title, words, simulated=subject.simulated)
+        if words := without_scatter(subject, self.response):
+            return message(size, title, words, simulated=subject.simulated)
         sigmas = sigmas_of(subject, self.response, self.every_point)
-        predicted = self._predicted(subject, sigmas)
+        predicted = bands_at_points(subject)[:, sigmas.indices, self.response]
         keys = [
             Key("Replicate", styles.RESULT),
             Key("Mean so far", _MEAN),
@@ -72,13 +74,22 @@ class PrecisionView:
         layout.add(panel, [*_averaging(sigmas), *_predictions(sigmas, predicted)])
         return layout.finish()
 
-    def _predicted(self, subject: Subject, sigmas: Sigmas) -> Array:
-        """Rows: the low ends, the estimates and the high ends. NaN where the model has none."""
-        results = subject.results
-        bands = np.full((3, len(results.points) + 1), np.nan)
-        if modelled := subject.ask(AtPoints()) if subject.has_model else None:
-            bands[:, results.indices(modelled[0])] = modelled[1][..., self.response]
-        return bands[:, sigmas.indices]
+
+def without_scatter(subject: Subject, index: int) -> str:
+    """Why a response has no scatter of its own to look at; empty if it has."""
+    response, values = subject.state.setup.responses[index], subject.results.values[:, index]
+    if response.kind == "exact":
+        return (
+            f"{response.name} follows from the settings. It is exact, so there is nothing to check."
+        )
+    if response.kind == "derived":
+        return f"{response.name} follows from other responses, and is as sure as they are. Check those."
+    if response.scale == "pass_fail":
+        passed = (
+            f"{np.nansum(values):.0f} of {counted(int(np.isfinite(values).sum()), 'run')} passed"
+        )
+        return f"{passed}. A pass or a fail has no scatter: see Response for the chance of a pass."
+    return ""
 
 
 def scatter_sentence(subject: Subject, response: int) -> str:
@@ -130,6 +141,6 @@ def _predictions(sigmas: Sigmas, predicted: Array) -> list[Mark]:
 
     def tip(dot: int) -> str:
         least, value, most = predicted[:, has[dot]].tolist()
-        return f"{response.name}, predicted: {outcome(value, (least, most), response.unit)}"
+        return value_line(response, value, (least, most))
 
     return [Lines(segments(low, high), "accent", 1.2), replace(_PREDICTED, at=middle, tip=tip)]

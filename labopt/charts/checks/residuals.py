@@ -49,13 +49,23 @@ def drift_of(results: ResultArrays, response: int) -> Drift | None:
     rows = np.flatnonzero(~np.isnan(results.values[:, response]))
     rows = np.delete(rows, np.unique(results.run_points[rows], return_index=True)[1])
     _, points, counts = np.unique(results.run_points[rows], return_inverse=True, return_counts=True)
-    dof = len(rows) - len(counts) - 1
+    allowed_for = [at for at, each in enumerate(results.setup.observations) if each.allow_for]
+    dof = len(rows) - len(counts) - 1 - len(allowed_for)
     if dof < _LEAST_DOF:
         return None
-    later, off = (
-        values - (np.bincount(points, values) / counts)[points]
-        for values in (results.turns(results.run_ids[rows]), results.values[rows, response])
+    runs = [results.state.data[row] for row in rows.tolist()]
+    noted = np.array([[run.observations[at] for at in allowed_for] for run in runs], dtype=float)
+    columns = np.column_stack(
+        [results.turns(results.run_ids[rows]), results.values[rows, response], noted]
     )
+    within = np.nan_to_num(
+        [each - (np.bincount(points, each) / counts)[points] for each in columns.T]
+    ).T
+    # What the observations that are allowed for explain is no drift.
+    explained = within[:, 2:] @ np.linalg.lstsq(within[:, 2:], within[:, :2], rcond=None)[0]
+    later, off = (within[:, :2] - explained).T
+    if later @ later < 1:  # they rose in step with the runs
+        return None
     slope = float(later @ off / (later @ later))
     variance = np.sum((off - slope * later) ** 2) / dof
     # Widened as Student's t is, since an error that rests on little is often too small.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from labopt.analysis.findings import LeftOut
-from labopt.charts.checks.precision import scatter_sentence
+from labopt.charts.checks.precision import scatter_sentence, without_scatter
 from labopt.charts.checks.residuals import Drift, drift_of, residuals_of
 from labopt.charts.checks.sigmas import is_comparing, sigmas_of
 from labopt.charts.drawing import styles
@@ -26,7 +26,7 @@ from labopt.charts.drawing.marks import (
 )
 from labopt.charts.shared import rounds
 from labopt.charts.shared.dots import judged_run_dots, run_keys
-from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
+from labopt.charts.shared.layout import BELOW, Key, Layout, Spread, beside, message, spread_panel
 from labopt.charts.shared.subject import Subject
 from labopt.record.state import RunRecord
 from labopt.search.structures import Array
@@ -59,6 +59,8 @@ class ChecksView:
         title = f"Checks: {results.setup.responses[self.response].name}"
         if np.isnan(results.values[:, self.response]).all():
             words = "Once there are results, this shows how far they and the model can be trusted."
+            return message(size, title, words, simulated=subject.simulated)
+        if words := without_scatter(subject, self.response):
             return message(size, title, words, simulated=subject.simulated)
         left_out, drift = self._left_out(subject), drift_of(results, self.response)
         residuals = self._from_model(subject, left_out) if left_out else self._from_fellows(subject)
@@ -112,14 +114,13 @@ class ChecksView:
         return " ".join([check, *sentences])
 
     def _draw_left_out(self, layout: Layout, subject: Subject, found: LeftOut, area: Rect) -> None:
-        response, ruler = (
-            subject.state.setup.responses[self.response],
-            subject.results.ruler(self.response),
+        response = subject.state.setup.responses[self.response]
+        ruler, both = subject.results.ruler(self.response), np.r_[found.measured, found.predicted]
+        x, y = (
+            Spread(replace(response, name=n).heading, ruler, both)
+            for n in ("Measured", "Predicted")
         )
-        span = ruler.span(found.measured, found.predicted)
-        y = ruler.axis(replace(response, name="Predicted").heading, span, area.height, upright=True)
-        rect = area.inset(beside(y), 0, 0, 0)
-        x = ruler.axis(replace(response, name="Measured").heading, span, rect.width, upright=False)
+        span = ruler.span(both)
         across, low, predicted, high = ruler.at(
             [found.measured, found.low, found.predicted, found.high]
         )
@@ -130,7 +131,7 @@ class ChecksView:
             Lines(xy(span, span), "muted", 1.2),
             *judged_run_dots(subject, runs, predicted, across),
         ]
-        layout.add(Panel(rect, x, y), marks)
+        layout.add(spread_panel(area, x, y), marks)
 
     def _from_model(self, subject: Subject, found: LeftOut) -> _Residuals:
         runs = [subject.state.runs[run] for run in found.runs]

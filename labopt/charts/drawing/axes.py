@@ -79,6 +79,7 @@ class Ruler:
     """
 
     knee: float = 0.0  # 0 on a linear scale
+    is_chance: bool = False  # from 0 to 1, and numbered in per cent
 
     def at(self, values: ArrayLike) -> Array:
         given = np.asarray(values, dtype=float)
@@ -92,6 +93,14 @@ class Ruler:
         return extent(*map(self.at, values), margin=margin)
 
     def axis(self, label: str, span: tuple[float, float], pixels: float, *, upright: bool) -> Axis:
+        if self.is_chance:
+            shares = round_values(
+                max(span[0], 0), min(span[1], 1), pixels / (_UP if upright else _ACROSS)
+            )
+            ticks = [(share, f"{100 * share:.3g} %") for share in shares]
+            return Axis(
+                *span, label and f"{label}, chance of a pass", thinned(ticks, span, pixels, upright)
+            )
         if not self.knee:
             return number_axis(label, span, pixels, upright=upright)
         low, high = self.values(span).tolist()

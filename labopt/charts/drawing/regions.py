@@ -11,6 +11,7 @@ from labopt.search.structures import Array
 class Region(NamedTuple):
     areas: Array = NOWHERE
     edges: Array = NOWHERE
+    rims: Array = NOWHERE  # stretches of the bounds that it touches, but leaves out
 
 
 def contour_lines(field: Array, heights: list[float]) -> list[list[Array]]:

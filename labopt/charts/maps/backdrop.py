@@ -67,8 +67,21 @@ def ruled_out(space: Space, cut: Cut, through: tuple[Point, ...], steps: int = 1
     """By rules and retired choices, with the other factors as at each of these points."""
     if not has_rules(space):
         return Region()
-    rows = np.array([cuts.rows_in(space, cut, point, cuts.cells(steps)[1]) for point in through])
-    return where_true(~cuts.is_allowed(space, rows).any(axis=0).reshape(steps, steps))
+
+    def is_allowed(positions: Array) -> Flags:
+        rows = np.array([cuts.rows_in(space, cut, point, positions) for point in through])
+        return np.asarray(cuts.is_allowed(space, rows).any(axis=0))
+
+    region = where_true(~is_allowed(cuts.cells(steps)[1]).reshape(steps, steps))
+    if not any(rule.among for rule in space.constraints):
+        return region
+    # A rule on how many factors are above zero may allow a bound and nothing beside it.
+    corners = cuts.CORNERS[[0, 1, 2, 0]] if len(cut) == 3 else box(0, 1, 0, 1)
+    around = np.linspace(corners[:-1], corners[1:], steps, endpoint=False, axis=1).reshape(-1, 2)
+    inside = around + (corners[:-1].mean(axis=0) - around) / steps
+    is_rim = is_allowed(around) & ~is_allowed(inside)
+    before, after = ((around + np.roll(around, way, axis=0)) / 2 for way in (1, -1))
+    return region._replace(rims=joined(np.stack([before, around, after], axis=1)[is_rim]))
 
 
 def stretches(panel: Panel, at: Array, flags: Flags) -> Array:
@@ -78,11 +91,12 @@ def stretches(panel: Panel, at: Array, flags: Flags) -> Array:
     return joined(box(left, right, panel.y.low, panel.y.high) for left, right in changes)
 
 
-def hatching(areas: Array, edges: Array = NOWHERE) -> list[Mark]:
+def hatching(areas: Array, edges: Array = NOWHERE, rims: Array = NOWHERE) -> list[Mark]:
     return [
         Areas(areas, "paper", 0.6),
         replace(styles.RULED_OUT, at=areas),
         Lines(edges, "muted", 1.2),
+        replace(styles.RIM, at=rims),
     ]
 
 

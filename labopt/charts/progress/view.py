@@ -25,7 +25,7 @@ from labopt.charts.maps import backdrop
 from labopt.charts.shared import rounds
 from labopt.charts.shared.dots import best_star, judged_run_dots, run_dots, run_keys
 from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
-from labopt.charts.shared.modelled import AtPoints
+from labopt.charts.shared.modelled import bands_at_points
 from labopt.charts.shared.results import ResultArrays
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import MOVE_NAMES
@@ -69,9 +69,9 @@ class ProgressView:
         layout = self._layout(subject, size, leaders)
         ruler, values = results.ruler(self.response), results.values[:, self.response]
         final = found.intervals[self.response] if found else ()
-        # On a log scale one SD does not hold throughout, and a band by it may reach below zero.
-        sd = 0 if ruler.knee else results.sds[self.response]
+        sd = results.bar(self.response)
         ends = leaders.low, leaders.high
+        # On a log scale, a band by one SD may reach below zero.
         reached = (*ends, final) if leaders.is_modelled or not ruler.knee else ()
         span = ruler.span(values - sd, values + sd, *reached, results.aims(self.response))
 
@@ -113,12 +113,13 @@ class ProgressView:
         state, response = subject.state, subject.state.setup.responses[self.response]
         uncounted, barred = self._mishaps(state)
         has_line = len(leaders.since) > 0
+        is_exact = response.kind == "exact"
         how = "predicted" if leaders.is_modelled else "measured"
         kinds = {move.made.kind for move in state.moves}
         keys = [
             *run_keys(subject, state.data, "Result" + " ± replicate SD" * self._has_bars(subject)),
-            Key(f"Best point so far, {how}", styles.ESTIMATE, when=has_line),
-            Key("Its 95 % band", styles.BAND, when=has_line),
+            Key("Best point so far" + f", {how}" * (not is_exact), styles.ESTIMATE, when=has_line),
+            Key("Its 95 % band", styles.BAND, when=has_line and not is_exact),
             Key("Best settings", styles.BEST, when=subject.assessment is not None),
             Key("Target", styles.TARGET, when=response.goal == "target"),
             Key("Limit", styles.LIMIT, when=response.has_limit),
@@ -147,9 +148,7 @@ class ProgressView:
         )
 
     def _has_bars(self, subject: Subject) -> bool:
-        return (
-            len(subject.state.data) <= _MOST_BARS and not subject.results.ruler(self.response).knee
-        )
+        return len(subject.state.data) <= _MOST_BARS and subject.results.bar(self.response) > 0
 
     def _mishaps(self, state: State) -> tuple[list[RunRecord], list[RunRecord]]:
         """The runs whose result does not count, and the impossible ones that have none."""
@@ -201,14 +200,13 @@ def student_95(dof: float) -> float:
 def _leaders(subject: Subject, response: int) -> _Leaders:
     results, today = subject.results, subject.results.today
     means = today.means
-    factor = student_95(results.evidence.scatter[response].dof)
+    factor = student_95(max(results.evidence.scatter[response].dof, 1))
     spreads = factor * results.sds / np.sqrt(np.maximum(today.counts, 1))
     bands = np.array([means - spreads, means, means + spreads])
-    modelled = subject.ask(AtPoints()) if subject.has_model else None
-    if modelled:
-        # A point that is newer than the model waits for the next fit.
-        bands[:] = np.nan
-        bands[:, results.indices(modelled[0])] = modelled[1]
+    bands = bands.clip(0, 1) if results.ruler(response).is_chance else bands
+    predicted = bands_at_points(subject)
+    is_modelled = not np.isnan(predicted).all()
+    bands = predicted if is_modelled else bands
     # Earlier data is seldom on the grid, and is often weighed in just past a bound.
     is_inside = (np.abs(results.places - 0.5) < 0.52).all(axis=1)
     allowed = np.r_[is_inside & results.setup.space.obeys(results.rows), False]
@@ -220,7 +218,7 @@ def _leaders(subject: Subject, response: int) -> _Leaders:
     records = np.flatnonzero(scores > np.r_[-np.inf, np.maximum.accumulate(scores)[:-1]])
     since, leaders = results.turns(results.run_ids[order][records]), points[records]
     low, values, high = bands[:, leaders, response]
-    return _Leaders(since, low, values, high, bool(modelled))
+    return _Leaders(since, low, values, high, is_modelled)
 
 
 def _stairs(starts: Array, end: float) -> Array:

@@ -9,6 +9,7 @@ from labopt.charts.drawing.axes import places_of
 from labopt.charts.drawing.marks import NOWHERE, Chart, Dots, Mark, Size, box
 from labopt.charts.maps import backdrop
 from labopt.charts.maps.grid import Grid, ruled_out_cells
+from labopt.charts.maps.leeway import Leeway, leeway_on
 from labopt.charts.maps.triangle import triangle_frame, triangle_panel
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
@@ -43,14 +44,18 @@ class ContourView:
         ruled_out = backdrop.ruled_out(space, self.cut, (through,))
         measured = measured[np.argsort(scale.shades(means[measured]))]  # the best in front
         is_missing = results.misses(results.today.means[measured])
+        is_exact = setup.responses[self.response].kind == "exact"
+        leeway = leeway_on(space, self.cut, found)
         keys = [
-            Key("Mean of a point", _MEASURED),
+            Key("A point that was run" if is_exact else "Measured mean", _MEASURED),
             Key("Misses a limit", styles.MISSES, when=bool(is_missing.any())),
             Key("Expected to miss", backdrop.MISSED, any(len(s.missed.areas) for s in surfaces)),
             Key("Best so far", styles.BEST, when=found is not None),
             Key("Ruled out", styles.RULED_OUT, when=len(ruled_out.areas) > 0),
+            Key("Allowed only here", styles.RIM, when=len(ruled_out.rims) > 0),
+            *leeway.keys,
         ]
-        caption = subject.without_model or self._caption(subject)
+        caption = subject.without_model or self._caption(subject, leeway)
         layout = Layout(size, title, caption, keys, scale=scale, simulated=subject.simulated)
         is_triangle = len(self.cut) == 3
         panel = (
@@ -69,6 +74,7 @@ class ContourView:
             marks += triangle_frame(panel, space, self.cut, cuts.WHOLE)
         else:
             marks.append(replace(styles.BOUNDS, at=box(0, 1, 0, 1)))
+        marks += leeway.marks
         dot = 10 if len(at) < 100 else 6
         style = replace(_MEASURED, size=dot, shades=scale.shades(means[measured]))
         marks.append(replace(styles.MISSES, at=at[is_missing], size=dot + 5))
@@ -79,17 +85,24 @@ class ContourView:
         layout.add(panel, marks, grid=not surfaces and not is_triangle)
         return layout.finish()
 
-    def _caption(self, subject: Subject) -> str:
+    def _caption(self, subject: Subject, leeway: Leeway) -> str:
         space = subject.state.setup.space
         mixed = {
             part for parts, _ in space.mixtures if set(parts) & set(self.cut) for part in parts
         }
         has_others = len(mixed.union(self.cut)) < len(space.factors)
+        is_exact = subject.state.setup.responses[self.response].kind == "exact"
         return (
-            "The model's estimate, faded where there is little data."
+            leeway.sentence
+            + (
+                "Colours are exact."
+                if is_exact
+                else "Colours are predicted, and fade far from the runs."
+            )
             + " The rest of the mixture makes up its total." * bool(mixed.difference(self.cut))
             + " Other factors stay at the best settings; the points may have had others."
             * has_others
+            + subject.usual_values * (not is_exact)
         )
 
     def _grid(self, subject: Subject, size: Size, title: str) -> Chart:

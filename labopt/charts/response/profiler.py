@@ -98,7 +98,8 @@ class ProfilerView:
             for response, panel in zip(self.responses, dial.panels, strict=True):
                 marks = backdrop.limit_marks(panel, results, response)
                 marks += _curve(subject, panel, profile, response, factor) if profile else []
-                marks += self._data(subject, response, factor, here)
+                if not (profile and setup.responses[response].kind == "exact"):
+                    marks += self._data(subject, response, factor, here)
                 marks.append(replace(_SETTING, at=panel.uprights(here[factor])))
                 if profile and not math.isnan(value := profile.prediction.estimates[response]):
                     at = xy(here[factor], results.ruler(response).at(value))
@@ -114,15 +115,17 @@ class ProfilerView:
         caption = "Drag a line, or type a setting beneath it. " * self.is_live
         caption += "One factor varies in each panel; the others stay put." * several
         caption += " The rest of a mixture follows in proportion." * bool(setup.space.mixtures)
+        caption += subject.usual_values
         warning = profile.prediction.note if profile else ""
         curves = profile.curves[0] if profile else []
+        is_exact = subject.has_model and all(response.kind == "exact" for response in shown)
         has_levels = any(factor.levels for factor in setup.factors)
         keys = [
-            Key("Model", styles.ESTIMATE, when=subject.has_model),
-            Key("95 % band", styles.BAND, when=subject.has_model),
+            Key("Exact" if is_exact else "Predicted", styles.ESTIMATE, when=subject.has_model),
+            Key("95 % band", styles.BAND, when=subject.has_model and not is_exact),
             Key("Model at a level", _LEVEL, when=subject.has_model and has_levels),
-            Key("Measured nearby" if several else "Measured", _NEAR),
-            Key("Elsewhere", _ELSEWHERE, when=several),
+            Key("Measured nearby" if several else "Measured", _NEAR, when=not is_exact),
+            Key("Elsewhere", _ELSEWHERE, when=several and not is_exact),
             Key("Target", styles.TARGET, when=any(r.goal == "target" for r in shown)),
             Key(
                 "Misses a limit", styles.OFF_LIMITS, when=any(r.has_limit for r in setup.responses)
@@ -179,7 +182,8 @@ def _curve(
     results, space = subject.results, subject.state.setup.space
     curve, factor = profile.curves[response][index], space.factors[index]
     low, values, high = results.ruler(response).at([curve.low, curve.values, curve.high])
-    if np.isnan(values).any():
+    has = np.isfinite(low + high)  # a formula may have no value somewhere
+    if not has.any():
         return []
     is_missing = results.misses(np.transpose([curves[index].values for curves in profile.curves]))
     marks: list[Mark] = [
@@ -187,13 +191,15 @@ def _curve(
     ]
     if factor.choices:
         left, right = curve.at - 0.36 / len(curve.at), curve.at + 0.36 / len(curve.at)
-        marks.append(replace(styles.BAND, at=joined(map(box, left, right, low, high))))
+        marks.append(
+            replace(styles.BAND, at=joined(map(box, left[has], right[has], low[has], high[has])))
+        )
         marks.append(replace(styles.ESTIMATE, at=segments(xy(left, values), xy(right, values))))
     else:
-        marks.append(replace(styles.BAND, at=band(curve.at, low, high)))
+        marks.append(replace(styles.BAND, at=band(curve.at[has], low[has], high[has])))
         marks.append(replace(styles.ESTIMATE, at=xy(curve.at, values)))
     if factor.levels:
         rows = space.varied(space.rows([profile.point])[0], index, factor.levels)
         at = places(space, rows)[:, index]
-        marks.append(replace(_LEVEL, at=xy(at, np.interp(at, curve.at, values))))
+        marks.append(replace(_LEVEL, at=xy(at, np.interp(at, curve.at[has], values[has]))))
     return [*marks, *backdrop.hatching(backdrop.stretches(panel, curve.at, ~curve.allowed))]

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from labopt.analysis import quoting
 from labopt.analysis.prediction import Prediction
 from labopt.charts.drawing import text
 from labopt.charts.drawing.axes import factor_axis, unnumbered
@@ -16,12 +17,13 @@ from labopt.charts.shared.results import ResultArrays
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
 from labopt.setup.space import Space
-from labopt.wording import cell, outcome
+from labopt.wording import cell
 
 _GUTTER, _BETWEEN, _FIELD, _WIDEST_FIELD = 14.0, 7.0, 24.0, 110.0  # pixels
 _HEADING = 27.0  # a prediction's line, with the gap beneath it
 _NAME_LINE, _TICKS = 13.0, 22.0
 _LEAST_PANEL = 50.0  # in height, for all responses to be drawn unasked
+_INTERVAL = " (95 % interval "
 _TITLES_AND_LEGEND = 110.0
 
 
@@ -32,10 +34,11 @@ def write_prediction(
     response, (left, _, width, _) = results.setup.responses[index], layout.area
     value, remarks = "", []
     if found and not math.isnan(estimate := found.estimates[index]):
-        value, _, ends = outcome(estimate, found.intervals[index], response.unit).partition(
-            " (95 % interval "
+        value, _, ends = quoting.result(response, estimate, found.intervals[index]).partition(
+            _INTERVAL
         )
-        remarks += [f"95 %: {ends[:-1]}", *["misses its limit"] * response.misses_limit(estimate)]
+        remarks += ["exact" if response.kind == "exact" else f"95 %: {ends[:-1]}" * bool(ends)]
+        remarks += ["misses its limit"] * response.misses_limit(estimate)
     remark = " · ".join([*remarks, *["log scale"] * bool(results.ruler(index).knee)])
     value = value and f": {value}"
     room = width - 30 - text.width(value, 13, bold=True) - text.width(remark, 10)

@@ -49,6 +49,17 @@ def by_choices(space: Space) -> list[int]:
     return list(np.argsort(-space.choice_counts, kind="stable").tolist())
 
 
+def for_a_map(space: Space, best: Point) -> list[int]:
+    """The factors: numbers first, if there are two to span a surface.
+
+    Last of those come any that the best settings leave out under a rule on how many are used.
+    """
+    numbers = [index for index in free_factors(space) if not space.choice_counts[index]]
+    counted = {name for rule in space.constraints for name in rule.among}
+    numbers.sort(key=lambda index: space.factors[index].name in counted and not best[index])
+    return numbers if len(numbers) > 1 else by_choices(space)
+
+
 def is_grid(space: Space, cut: Cut) -> bool:
     return len(cut) == 2 and bool(space.choice_counts[list(cut)].all())
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labopt.analysis.findings import Assessment
+from labopt.analysis import quoting
+from labopt.analysis.findings import Assessment, Interval
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.marks import Dots, Flags, xy
 from labopt.charts.shared.layout import Key
@@ -16,7 +17,8 @@ from labopt.charts.shared.subject import Subject, Truth
 from labopt.record.state import RunRecord
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
-from labopt.wording import outcome, with_unit
+from labopt.setup.parts import Response
+from labopt.wording import with_unit
 
 _MANY_RUNS = 120  # from here on their dots are drawn smaller
 
@@ -91,11 +93,19 @@ def _with_doubt(subject: Subject, runs: Sequence[RunRecord]) -> Callable[[int], 
     return tip
 
 
+def value_line(response: Response, value: float, ends: Interval, how: str = "predicted") -> str:
+    name = response.name if response.kind == "exact" else f"{response.name}, {how}"
+    return f"{name}: {quoting.result(response, value, ends)}"
+
+
 def best_star(setup: Setup, found: Assessment, at: Array, size: float = styles.BEST.size) -> Dots:
     def tip(_: int) -> str:
-        return "\n".join(
-            ["Best so far", setup.space.describe(found.point), *estimates(setup, found)]
-        )
+        how = "predicted" if found.band else "measured"
+        each = zip(setup.responses, found.estimates, found.intervals, strict=True)
+        values = [
+            value_line(r, value, ends, how) for r, value, ends in each if not math.isnan(value)
+        ]
+        return "\n".join(["Best so far", setup.space.describe(found.point), *values])
 
     return replace(styles.BEST, at=at[np.isfinite(at).all(axis=1)], size=size, tip=tip)
 
@@ -104,21 +114,3 @@ def true_best_mark(setup: Setup, truth: Truth, at: Array, size: float) -> Dots:
     value = with_unit(f"{truth.at_best:.3g}", setup.responses[0].unit)
     words = f"True optimum of the simulation\n{setup.space.describe(truth.best)}\n{value}"
     return replace(styles.TRUE_BEST, at=at, size=size, tip=lambda _: words)
-
-
-def unmeasured_limits(setup: Setup, found: Assessment) -> list[str]:
-    """The responses with a limit and no estimate. While there is one, the chance is unknown."""
-    each = zip(setup.responses, found.estimates, strict=True)
-    return [response.name for response, value in each if response.has_limit and math.isnan(value)]
-
-
-def estimates(setup: Setup, found: Assessment) -> list[str]:
-    """A line for each response, with its interval; and with several, their desirability."""
-    each = zip(setup.responses, found.estimates, found.intervals, strict=True)
-    lines = [
-        f"{r.name}: {'no result yet' if math.isnan(value) else outcome(value, interval, r.unit)}"
-        for r, value, interval in each
-    ]
-    if found.desirability is not None:
-        lines.append(f"Overall desirability: {found.desirability:.2f} of 1")
-    return lines

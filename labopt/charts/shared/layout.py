@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from labopt.charts.drawing import text
-from labopt.charts.drawing.axes import factor_axis, thinned
+from labopt.charts.drawing.axes import Ruler, factor_axis, thinned
 from labopt.charts.drawing.choice_labels import lettering, shortened, size_for
 from labopt.charts.drawing.marks import (
     Areas,
@@ -153,6 +154,20 @@ def beside(*axes: Axis) -> float:
 def below(axis: Axis, pixels: float) -> float:
     """The pixels that an axis of this length needs under its panel."""
     return BELOW + lettering(axis.choices, axis.pitch(pixels)).depth
+
+
+class Spread(NamedTuple):
+    """Values that an axis is to hold."""
+
+    label: str
+    ruler: Ruler
+    values: Array
+
+
+def spread_panel(area: Rect, x: Spread, y: Spread) -> Panel:
+    up = y.ruler.axis(y.label, y.ruler.span(y.values), area.height, upright=True)
+    rect = area.inset(beside(up), 0, 0, 0)
+    return Panel(rect, x.ruler.axis(x.label, x.ruler.span(x.values), rect.width, upright=False), up)
 
 
 def factor_panel(layout: Layout, space: Space, pair: tuple[int, ...], window: Array) -> Panel:

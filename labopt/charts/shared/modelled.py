@@ -94,17 +94,27 @@ class Surfaces:
         ruler = subject.results.ruler(self.response)
         span = ruler.span(*(values for _, values, _ in bands), margin=0)
         heights = ruler.axis("", span, 380 if steps > 60 else 230, upright=True).ticks
+        is_known = self.true or subject.state.setup.responses[self.response].kind == "exact"
         surfaces = []
         for cut, rows, band in zip(self.cuts, every_row, bands, strict=True):
             low, values, high = ruler.at(band)
-            doubt = (high - low) / 2 / np.ptp(extent(values))
+            doubt = np.nan_to_num((high - low) / 2 / np.ptp(extent(values)))
             is_smooth = not space.choice_counts[list(cut)].any()
             lines = contour_lines(values, [at for at, _ in heights]) if is_smooth else []
             contours = tuple(zip((name for _, name in heights), lines, strict=False))
-            support = np.ones_like(values) if self.true else _support(subject, cut, doubt)
+            support = np.isfinite(values) * (1.0 if is_known else _support(subject, cut, doubt))
             missed = Region() if self.true else _missed(subject, rows, steps)
             surfaces.append(Surface(band[1], support, contours, missed))
         return surfaces
+
+
+def bands_at_points(subject: Subject) -> Array:
+    """As `bands_at`, by the points' indices. NaN where there is no model, or one older than a point."""
+    results = subject.results
+    bands = np.full((3, *results.today.means.shape), np.nan)
+    if modelled := subject.ask(AtPoints()) if subject.has_model else None:
+        bands[:, results.indices(modelled[0])] = modelled[1]
+    return bands
 
 
 def held_at(subject: Subject, true: bool) -> Point | None:
@@ -144,7 +154,7 @@ def _evaluate(subject: Subject, rows: Array, response: int, true: bool) -> Array
 def _missed(subject: Subject, rows: Array, steps: int) -> Region:
     beyond = [np.full(len(rows), -1.0)]
     for index, response in enumerate(subject.state.setup.responses):
-        if response.has_limit:
+        if response.has_limit and response.kind != "exact":  # whose limit is a rule
             values = _band(subject, rows, index)[1]
             size = np.ptp(extent(values))
             for limit, side in ((response.at_least, -1), (response.at_most, 1)):

@@ -20,6 +20,7 @@ from labopt.wording import counted, plus_minus, rounded, with_unit
 Indices = NDArray[np.intp]
 _MOST_TALLIES = 8  # playback asks for one at every step
 _DECADES = 1000  # from the least result to the largest: without a model, that makes an axis log
+_DECADES_OF_A_FORMULA = 30  # a ratio soars where its divisor is small
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class ColourScale:
 
     @property
     def label(self) -> str:
-        return self.response.heading
+        return self.response.heading + ", passes" * self.ruler.is_chance
 
     def shares(self, values: ArrayLike) -> Array:
         """From 0 at the lowest to 1 at the highest."""
@@ -54,6 +55,8 @@ class ColourScale:
 
     def brief(self, value: float) -> str:
         """To about a hundredth of the span."""
+        if self.ruler.is_chance:
+            return f"{100 * value:.0f} %"
         size = abs(value) if self.ruler.knee else (self.span[1] - self.span[0]) / 2
         return rounded(value, size).replace("-", "−")
 
@@ -111,6 +114,13 @@ class ResultArrays:
     def sds(self) -> Array:
         return np.array([scatter.sd for scatter in self.evidence.scatter])
 
+    def bar(self, response: int) -> float:
+        """The replicate SD, where it can be drawn beside a result; otherwise 0.
+
+        On a log scale no one SD holds throughout, and a pass or a fail has none.
+        """
+        return 0.0 if self.ruler(response) != Ruler() else float(self.sds[response])
+
     def relative_sd(self, response: int) -> float:
         """Of repeats on a log scale, as a share of the value; NaN while there are none."""
         known = ~np.isnan(self.values[:, response])
@@ -136,7 +146,11 @@ class ResultArrays:
 
     def aims(self, response: int) -> list[float]:
         """What an axis should reach besides the results."""
-        return [*self.target(response), *self.limits(response)]
+        return [
+            *self.target(response),
+            *self.limits(response),
+            *[0, 1] * self.ruler(response).is_chance,
+        ]
 
     def misses(self, values: Array) -> Flags:
         """Whether any of the responses, along the last axis, is beyond its limit."""
@@ -163,19 +177,21 @@ class ResultArrays:
         ):
             positive = values[values > 0]
             is_log = response.scale == "log"
-            if self._scales:
+            most = _DECADES if response.is_modelled else _DECADES_OF_A_FORMULA
+            if self._scales and response.is_modelled:
                 is_log = self._scales[index] == "log"
             elif response.scale == "auto" and len(positive) and not is_percentage(response):
-                is_log = positive.max() > _DECADES * positive.min() and not (values < 0).any()
+                is_log = positive.max() > most * positive.min() and not (values < 0).any()
             # Where there are zeros, they lie just beneath the least of the other results.
             share = 0.5 if (values <= 0).any() else 0.05
-            rulers.append(Ruler(share * float(positive.min()) if is_log and len(positive) else 0))
+            knee = share * float(positive.min()) if is_log and len(positive) else 0
+            rulers.append(Ruler(knee, response.scale == "pass_fail"))
         return rulers
 
     def scale(self, response: int, *also: ArrayLike) -> ColourScale:
         """Over today's means, so that a colour keeps its meaning along the timeline."""
         ruler = self.ruler(response)
-        span = ruler.span(self.today.means[:, response], *also, margin=0)
+        span = ruler.span(self.today.means[:, response], *also, [0, 1] * ruler.is_chance, margin=0)
         return ColourScale(self.setup.responses[response], ruler, span)
 
     def turns(self, run_ids: ArrayLike) -> Array:
@@ -209,13 +225,10 @@ class ResultArrays:
         index = self.index.get(point, -1)
         name = self.state.point_names.get(point, "Not a planned point")
         lines = [f"{name} · {role}" if role else name, self.setup.space.describe(point)]
-        numbers = zip(self.setup.responses, tally.counts[index], tally.means[index], strict=True)
-        for (response, count, mean), sd, ruler in zip(numbers, self.sds, self._rulers, strict=True):
-            if count:
-                # On a log scale, no one SD holds throughout.
-                shown = f"{mean:.4g}" if ruler.knee else plus_minus(mean, sd / count**0.5)
-                result = with_unit(shown, response.unit)
-                lines.append(f"{response.name}, measured: {result} ({counted(int(count), 'run')})")
+        numbers = enumerate(
+            zip(tally.means[index].tolist(), tally.counts[index].tolist(), strict=True)
+        )
+        lines += [self._mean_line(at, mean, count) for at, (mean, count) in numbers if count]
         lines += self._misses(tally.means[index].tolist())
         if point in self.state.impossible:
             lines.append("Marked as impossible")
@@ -223,11 +236,24 @@ class ResultArrays:
             lines.append(lack)
         return "\n".join(lines)
 
+    def _mean_line(self, index: int, mean: float, count: int) -> str:
+        response, bar = self.setup.responses[index], self.bar(index)
+        if response.kind == "exact":
+            return f"{response.name}: {_one_result(response, mean)}"
+        if response.scale == "pass_fail":
+            return f"{response.name}, measured: {round(mean * count)} of {count} passed"
+        shown = with_unit(
+            plus_minus(mean, bar / count**0.5) if bar else f"{mean:.4g}", response.unit
+        )
+        return f"{response.name}, measured: {shown} ({counted(count, 'run')})"
+
     def run_tip(self, run: RunRecord) -> str:
         name = self.state.point_names[run.replicate_of]
         lines = [f"Run {run.id} · {name}", self.setup.space.describe(run.actual)]
         pairs = zip(self.setup.responses, run.values, strict=True)
-        lines += [f"{r.name}: {r.show(value)}" for r, value in pairs if value is not None]
+        lines += [f"{r.name}: {_one_result(r, value)}" for r, value in pairs if value is not None]
+        noted = zip(self.setup.observations, run.observations, strict=True)
+        lines += [f"{each.name}: {each.show(value)}" for each, value in noted if value is not None]
         lines += self._misses(run.values)
         if not run.is_data and run.status != "valid":
             lines.append(": ".join(filter(None, [run.status.capitalize(), run.reason])))
@@ -239,3 +265,9 @@ class ResultArrays:
             for response, value in zip(self.setup.responses, values, strict=True)
             if value is not None and response.misses_limit(value)
         ]
+
+
+def _one_result(response: Response, value: float) -> str:
+    if response.scale == "pass_fail":
+        return "pass" if value else "fail"
+    return response.show(float(f"{value:.4g}") if response.formula else value)

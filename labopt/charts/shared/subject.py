@@ -14,6 +14,7 @@ from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.strategies.stage_description import StageDescription, describe
+from labopt.wording import listed
 
 Answer_co = TypeVar("Answer_co", covariant=True)
 Answer = TypeVar("Answer")
@@ -82,6 +83,14 @@ class Subject:
         """A caption for a view that would have drawn the model; empty if there is one."""
         why = self.assessment.basis_note if self.assessment else ""
         return "" if self.has_model else f"Only the results are drawn. {why}".strip()
+
+    @property
+    def usual_values(self) -> str:
+        """The end of a caption: where the model holds the observations that it allows for."""
+        model = self.assessment.model if self.assessment else None
+        noted = [each for each in model.inputs.covariates if len(each.known)] if model else []
+        usual = [f"{c.observation.name} ({c.observation.show(c.usual)})" for c in noted]
+        return f" Predictions are for the usual {listed(usual)}." if usual else ""
 
     def ask(self, question: Question[Answer]) -> Answer | None:
         if question not in self._answers:

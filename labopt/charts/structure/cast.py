@@ -22,7 +22,7 @@ from labopt.charts.drawing.marks import (
 from labopt.charts.drawing.palette import DARK_INK_FROM, Role
 from labopt.charts.drawing.tags import ALL_ROUND, name_tags
 from labopt.charts.shared.cuts import Cut
-from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
+from labopt.charts.shared.dots import best_star, point_dots, true_best_mark, value_line
 from labopt.charts.shared.results import ColourScale, Indices, ResultArrays, lasting_name
 from labopt.charts.shared.subject import Subject, Truth
 from labopt.charts.shared.timeline import Step
@@ -30,7 +30,7 @@ from labopt.charts.structure.scene import Part, Scene
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.strategies.stage_description import Need
-from labopt.wording import listed, outcome, plus_minus, rounded, with_unit
+from labopt.wording import listed, plus_minus, rounded, with_unit
 
 Stacks = Callable[[int], Indices]  # from a dot to the scene's points that share its spot
 
@@ -288,7 +288,12 @@ class Cast:
         name, need = lasting_name(self.subject.state, point), self.needs.get(point)
         if np.isnan(value):
             return name
-        if need and self.response == 0 and math.isfinite(sigma := self.sigma(need)):
+        if (
+            need
+            and self.response == 0
+            and not self.scale.ruler.is_chance
+            and math.isfinite(sigma := self.sigma(need))
+        ):
             return f"{name}: {plus_minus(value, sigma)}".replace("-", "−")
         return f"{name}: {self.scale.brief(value)}"
 
@@ -328,7 +333,7 @@ class Cast:
         elif is_now and found and found.band:
             low, value, high = np.ravel(found.band(setup.space.rows([point]), self.response))
             if math.isfinite(value):
-                yield f"{response.name}, predicted: {outcome(value, (low, high), response.unit)}"
+                yield value_line(response, value, (low, high))
 
 
 def not_run(subject: Subject, step: Step) -> set[Point]:

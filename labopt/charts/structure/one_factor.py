@@ -78,11 +78,11 @@ def _results(cast: Cast) -> list[Mark]:
     indices = np.r_[scene.earlier, scene.indices]
     indices = indices[~np.isnan(means[indices])]
     at = xy(results.places[indices, 0], means[indices])
-    error = xy(0, results.sds[response] / np.sqrt(scene.tally.counts[indices, response]))
+    error = xy(0, results.bar(response) / np.sqrt(scene.tally.counts[indices, response]))
     visited = results.indices(scene.step.path)
     visited = visited[~np.isnan(means[visited])]
     return [
-        Lines(segments(at - error, at + error) if not ruler.knee else NOWHERE, "muted", 1.2),
+        Lines(segments(at - error, at + error), "muted", 1.2),
         replace(styles.PATH, at=xy(results.places[visited, 0], means[visited])),
         *cast.earlier(indices, at, 10, 0.9),
     ]

@@ -67,9 +67,9 @@ def _limits(planes: Planes, through: tuple[Point, ...]) -> list[Mark]:
         [corner + planes.side * at for at in backdrop.ruled_out(space, cut, through, steps)]
         for cut, corner in zip(planes.cuts, planes.corners, strict=True)
     ]
-    areas, edges = (np.vstack(parts) for parts in zip(*found, strict=True))
+    areas, edges, rims = (np.vstack(parts) for parts in zip(*found, strict=True))
     frames = replace(styles.BOUNDS, at=joined(planes.each(box(0, 1, 0, 1))), width=1)
-    return [*backdrop.hatching(areas, edges), frames]
+    return [*backdrop.hatching(areas, edges, rims), frames]
 
 
 def _points(cast: Cast, planes: Planes) -> list[Mark]:

@@ -80,6 +80,11 @@ class StructureView:
         behind = [
             Key("True optimum", styles.TRUE_BEST, when=true),
             Key("Ruled out", styles.RULED_OUT, when=_is_hatched(subject, form, cut)),
+            Key(
+                "Allowed only here",
+                styles.RIM,
+                when=form == "plane" and _has_rims(space, cut, through),
+            ),
             Key(backdrop_name, styles.SURFACE, when=has_surface),
             Key("Expected to miss", backdrop.MISSED, any(len(s.missed.areas) for s in surfaces)),
         ]
@@ -123,6 +128,10 @@ class StructureView:
         if self.zoomed:
             return framing.close_window(subject, cut, self.position)
         return framing.whole_window(subject, cut)
+
+
+def _has_rims(space: Space, cut: Cut, through: tuple[Point, ...]) -> bool:
+    return len(backdrop.ruled_out(space, cut, through).rims) > 0
 
 
 def _is_hatched(subject: Subject, form: Form, cut: Cut) -> bool:

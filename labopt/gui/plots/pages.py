@@ -2,6 +2,7 @@
 
 from PySide6.QtGui import QHideEvent
 
+from labopt.charts.checks.outside import LikenessView, ObservationView
 from labopt.charts.checks.precision import PrecisionView
 from labopt.charts.checks.sigmas import is_comparing
 from labopt.charts.checks.view import ChecksView
@@ -119,23 +120,33 @@ class ChecksPage(Page):
         super().__init__(source, "Plot of the checks", self.mode, self.response, self.every_point)
 
     def view(self) -> View:
-        response = self.response.currentIndex()
-        if self.mode.currentData() == "points":
-            return PrecisionView(response, self.every_point.isChecked())
-        return ChecksView(response)
+        (kind, index), response = self.mode.currentData(), self.response.currentIndex()
+        views: dict[str, View] = {
+            "overview": ChecksView(response),
+            "points": PrecisionView(response, self.every_point.isChecked()),
+            "observation": ObservationView(index, response),
+            "source": LikenessView(index),
+        }
+        return views[kind]
 
     def arrange(self, setup: Setup) -> None:
-        self.mode.offer({"Overview": "overview", "Points and their σ": "points"})
+        subject = self.source.subject
+        assert subject is not None
+        modes = {"Overview": ("overview", 0), "Points and their σ": ("points", 0)}
+        for index, observation in enumerate(setup.observations):
+            if observation.allow_for:
+                modes[f"Effect of {observation.name}"] = "observation", index
+        for index, source in enumerate(subject.state.sources):
+            words = f"Against {source.name}"
+            modes[words + f" ({index + 1})" * (words in modes)] = "source", index
+        self.mode.offer(modes)
+        kind, _ = self.mode.currentData()
         self.response.offer_each(setup.responses, leading_response(setup))
-        self._offer_every_point()
+        self.response.setVisible(kind != "source" and len(setup.responses) > 1)
+        self.every_point.setVisible(kind == "points" and is_comparing(subject))
 
     def follow(self) -> None:
-        super().follow()
-        self._offer_every_point()
-
-    def _offer_every_point(self) -> None:
-        subject, shows_points = self.source.subject, self.mode.currentData() == "points"
-        self.every_point.setVisible(shows_points and subject is not None and is_comparing(subject))
+        self.rearrange()  # the controls depend on more than the setup
 
 
 def _contours_tip(subject: Subject) -> str:

@@ -72,12 +72,10 @@ class ResponsePage(Page):
         mode, several = self.mode.currentData(), len(setup.responses) > 1
         names = {f" {response.name}": n for n, response in enumerate(setup.responses)}
         self.profiled.offer({"All responses": _ALL, **names})
-        self._fit_responses()
         self.profiled.setVisible(mode == "profiler" and several)
         self.response.offer_each(setup.responses, leading_response(setup))
         self.response.setVisible(mode == "map" and several)
         self.factors.offer_cuts(setup.space)
-        self.factors.suggest(cuts.usual_cut(setup.space, cuts.by_choices(setup.space)))
         self.factors.setVisible(mode == "map")
         self.responses.offer(dict(enumerate(setup.responses)))
         self.responses.setVisible(mode == "trade-off")
@@ -85,6 +83,13 @@ class ResponsePage(Page):
         if setup.factors != self._factors or (self._point and not setup.space.allows(self._point)):
             self._point = None
             self._make_fields(setup.factors)
+
+    def follow(self) -> None:
+        super().follow()
+        if subject := self.source.subject:
+            space, best = subject.state.setup.space, ProfilerView().settings(subject)
+            self.factors.suggest(cuts.usual_cut(space, cuts.for_a_map(space, best)))
+        self._fit_responses()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -87,6 +87,31 @@ def test_every_tab_and_mode_draws_one_campaign_after_another(panel):
         assert all(each.accessibleName() or each.text() for each in page.controls)
 
 
+def test_checks_offer_each_source_until_it_is_taken_out(panel):
+    campaign = cases.new("pooled")
+    campaign.record(1, 40)
+    panel.show_state(campaign.state)
+    click_tab(panel, 3)
+    campaign.learn_from(cases.campaign("pooled"))
+    panel.show_state(campaign.state)
+    QTest.keyClick(panel.page().mode, Key.Key_End)
+    assert chart_of(panel).title == f"Against {campaign.state.sources[0].name}"
+    campaign.undo()
+    panel.show_state(campaign.state)
+    assert chart_of(panel).title == "Checks: Yield"
+
+
+def test_the_profiler_draws_all_responses_while_there_is_room_until_the_user_picks(panel):
+    _, page, _ = profiler(panel, "suzuki")
+    counts = []
+    for height, key in ((420, None), (700, None), (700, Key.Key_Down), (720, None)):
+        panel.resize(640, height)
+        if key:
+            QTest.keyClick(page.profiled, key)
+        counts.append(len(settled(panel).dials[0].panels))
+    assert counts == [1, 3, 1, 1]
+
+
 def test_a_typed_value_colours_its_point_at_once(panel):
     campaign = cases.new("two")
     panel.show_state(campaign.state)
