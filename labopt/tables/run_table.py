@@ -124,9 +124,8 @@ class AmountColumn(RunColumn):
         return reading
 
     def setting_for(self, run: RunRecord, weighed: float) -> tuple[Factor, float] | None:
-        return setting_for(
-            self.state, run, self.part.name, weighed * amounts.size_of(self.part.unit)
-        )
+        in_base_unit = weighed * amounts.size_of(self.part.unit)
+        return setting_for(self.state, run, self.part.name, in_base_unit)
 
     def note_of(self, run: RunRecord, weighed: float) -> str:
         return f"{self.part.name} {self.show(weighed)} in place of {cell(self.value(run))}"

@@ -124,7 +124,8 @@ class Transfers:
     def _print_report(self) -> None:
         from labopt.report.contents import report
 
-        self._print("report", partial(report, self._session.journal), self._report)
+        compose = partial(report, self._session.journal, dict(self._session.wanted_ranges))
+        self._print("report", compose, self._report)
 
     def _print(
         self, what: str, compose: Callable[[], Document], save_pdf: Callable[[], None]
@@ -152,12 +153,12 @@ class Transfers:
         self._save(f"round {state.round} plan", _PDF, write)
 
     def _report(self) -> None:
-        journal = self._session.journal
+        journal, wanted = self._session.journal, dict(self._session.wanted_ranges)
 
         def write(path: Path, kind: str, progress: Progress) -> None:
             from labopt.report.pdf import write_report
 
-            write_report(journal, path, progress)
+            write_report(journal, path, progress, wanted)
 
         self._save("report", _PDF, write)
 
