@@ -16,17 +16,16 @@ from numpy.typing import ArrayLike, NDArray
 
 from labopt.errors import InputError
 from labopt.search.structures import Array
+from labopt.setup.constraints import Constraints
 from labopt.setup.forbidden import Zone
 from labopt.setup.formula import written
 from labopt.setup.grid import RELATIVE_SLACK, SLACK, Lattice
 from labopt.setup.mixtures import in_proportion, mixtures_of
-from labopt.setup.nonlinear import Count, Curve
 from labopt.setup.parts import Condition, Constraint, Factor, Forbidden, Point, Response, Value
-from labopt.setup.projection import Box, GaveUp, Region, small_moves
+from labopt.setup.projection import Box, GaveUp, small_moves
 
 _REMEMBERED_ROWS = 1000
 _MOST_BOXES = 5000
-_NEWTON_STEPS = 8
 _SCATTERED_ROWS = 4000
 _MOST_DESCENTS = 200
 
@@ -53,15 +52,10 @@ class Space:
         self.low = np.array([factor.low for factor in factors])
         self.high = np.array([len(f.choices) - 1.0 if f.choices else f.high for f in factors])
         self.resolution = self._lattice.spacing
-        rules = list(enumerate(self.constraints))
-        self._curves = {at: Curve(c, factors, responses) for at, c in rules if c.formula}
-        self._counts = {at: Count(c, factors) for at, c in rules if c.among}
-        self._nonlinear: dict[int, Curve | Count] = {**self._curves, **self._counts}
-        self._sums = [at for at, c in rules if c.weights]
-        self._region = Region.of(self._lattice, factors, [c for _, c in rules if c.weights])
-        self.weights = np.zeros((len(rules), len(factors)))  # all 0 for a rule that is no sum
-        self.weights[self._sums] = self._region.weights
-        self.at_least, self.at_most = np.array([c.ends for _, c in rules]).reshape(-1, 2).T
+        self._rules = Constraints(self.constraints, self._lattice, factors, responses)
+        self.weights = np.zeros((len(self.constraints), len(factors)))  # 0 for what is no sum
+        self.weights[self._rules.sums] = self._rules.region.weights
+        self.at_least, self.at_most = np.array([c.ends for c in self.constraints]).reshape(-1, 2).T
         self._whole: Box = np.zeros(len(factors)), self._lattice.last
         retired = [Forbidden((Condition(f.name, f.retired),)) for f in factors if f.retired]
         self._zones = [Zone(rule, factors) for rule in (*forbidden, *retired)]
@@ -143,19 +137,12 @@ class Space:
 
     def broken(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """For each constraint, whether the row breaks it."""
-        rows = np.asarray(rows, dtype=float)
-        found = np.zeros((*rows.shape[:-1], len(self.constraints)), dtype=bool)
-        found[..., self._sums] = self._region.broken(rows)
-        for index, rule in self._nonlinear.items():
-            found[..., index] = rule.broken(rows)
-        return found
+        return self._rules.broken(np.asarray(rows, dtype=float))
 
     def involved(self, constraint: int) -> list[int]:
         """The indices of the factors that a constraint bears on."""
-        if constraint in self._nonlinear:
-            return self._nonlinear[constraint].involved
-        names = dict(self.constraints[constraint].weights)
-        return [index for index, factor in enumerate(self.factors) if factor.name in names]
+        rule = self._rules.others.get(constraint)
+        return rule.involved if rule else np.flatnonzero(self.weights[constraint]).tolist()
 
     def forbids(self, rows: ArrayLike) -> NDArray[np.bool_]:
         """For each forbidden combination, whether the row is one."""
@@ -209,22 +196,7 @@ class Space:
         """
         rows = np.asarray(rows, dtype=float)
         low, high = (np.where(held, rows, self._lattice.rows(end)) for end in self._whole)
-        return self._pulled(rows, low, high)
-
-    def _pulled(self, rows: Array, low: Array, high: Array) -> Array:
-        low, high = (np.broadcast_to(end, rows.shape) for end in (low, high))
-        for rule in self._counts.values():
-            rows, low, high = rule.narrowed(rows, low, high)
-        rows = self._region.project(rows, low, high)
-        for _ in range(_NEWTON_STEPS if self._curves else 0):
-            beyond = np.any([curve.broken(rows) for curve in self._curves.values()], axis=0)
-            if not beyond.any():
-                break
-            moved, ends = rows[beyond], (low[beyond], high[beyond])
-            for curve in self._curves.values():
-                moved = curve.stepped_inside(moved, *ends)
-            rows[beyond] = self._region.project(moved, *ends)
-        return rows
+        return self._rules.pulled(rows, low, high)
 
     def has_room(self) -> bool:
         """Whether at least two points are allowed."""
@@ -277,7 +249,7 @@ class Space:
 
     def _search(self, row: Array, box: Box) -> Array | None:
         found = self._search_boxes(row, box)
-        if found is None or not self._nonlinear or self.obeys(self._lattice.rows(found)):
+        if found is None or not self._rules.others or self.obeys(self._lattice.rows(found)):
             return found
         return self._descend(row, box)
 
@@ -287,7 +259,7 @@ class Space:
         wanted, ends = lattice.nearest(row).clip(*box), [lattice.rows(end) for end in box]
 
         def pulled(positions: Array) -> Array:
-            return lattice.nearest(self.snap(self._pulled(lattice.rows(positions), *ends)))
+            return lattice.nearest(self.snap(self._rules.pulled(lattice.rows(positions), *ends)))
 
         def closest(positions: Array) -> Array | None:
             positions = positions.clip(*box)
@@ -321,7 +293,7 @@ class Space:
             *_, box, found = heapq.heappop(queue)
             if found is None:
                 with suppress(GaveUp):
-                    found = self._region.nearest_whole(row, box)
+                    found = self._rules.region.nearest_whole(row, box)
                 if found is None:
                     continue
                 if queue:  # another box may be nearer after all

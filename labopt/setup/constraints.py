@@ -1,4 +1,4 @@
-"""Constraints that are no sums: a formula within bounds, and a count of factors above zero."""
+"""Which rows break the constraints, and the way back inside: of sums, formulas and counts."""
 
 from collections.abc import Sequence
 
@@ -10,10 +10,51 @@ from labopt.setup.calculations import calculated, inputs, lookup
 from labopt.setup.formula import parse
 from labopt.setup.grid import SLACK, Lattice
 from labopt.setup.parts import Constraint, Factor, Response
+from labopt.setup.projection import Region
 
 _RELATIVE_SLACK = 1e-12  # room for the error of binary floats
 _NUDGE = 1e-6  # of a range, to take a slope over
 _LONGEST_STEP = 0.5  # of a range
+_NEWTON_STEPS = 8
+
+
+class Constraints:
+    def __init__(
+        self,
+        constraints: Sequence[Constraint],
+        lattice: Lattice,
+        factors: Sequence[Factor],
+        responses: Sequence[Response],
+    ) -> None:
+        rules = list(enumerate(constraints))
+        self.sums = [at for at, rule in rules if rule.weights]
+        self.region = Region.of(lattice, factors, [constraints[at] for at in self.sums])
+        self._curves = {at: Curve(rule, factors, responses) for at, rule in rules if rule.formula}
+        self._counts = {at: Count(rule, factors) for at, rule in rules if rule.among}
+        self.others: dict[int, Curve | Count] = {**self._curves, **self._counts}
+
+    def broken(self, rows: Array) -> NDArray[np.bool_]:
+        found = np.zeros((*rows.shape[:-1], len(self.sums) + len(self.others)), dtype=bool)
+        found[..., self.sums] = self.region.broken(rows)
+        for index, rule in self.others.items():
+            found[..., index] = rule.broken(rows)
+        return found
+
+    def pulled(self, rows: Array, low: Array, high: Array) -> Array:
+        """Counts narrow the bounds. Then steps towards the formulas alternate with projections."""
+        low, high = (np.broadcast_to(end, rows.shape) for end in (low, high))
+        for rule in self._counts.values():
+            rows, low, high = rule.narrowed(rows, low, high)
+        rows = self.region.project(rows, low, high)
+        for _ in range(_NEWTON_STEPS if self._curves else 0):
+            beyond = np.any([curve.broken(rows) for curve in self._curves.values()], axis=0)
+            if not beyond.any():
+                break
+            moved, ends = rows[beyond], (low[beyond], high[beyond])
+            for curve in self._curves.values():
+                moved = curve.stepped_inside(moved, *ends)
+            rows[beyond] = self.region.project(moved, *ends)
+        return rows
 
 
 class Curve:
