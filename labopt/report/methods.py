@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from labopt import __version__
+from labopt import __version__, tuning
 from labopt.analysis.findings import Assessment
 from labopt.analysis.means import evidence_of
+from labopt.analysis.quoting import percent
 from labopt.editing.learning import account
 from labopt.record.fold import Journal
 from labopt.record.state import State
@@ -153,7 +154,10 @@ def _handing_on(state: State, found: Assessment | None) -> Iterator[str]:
     if found and found.ranges:
         yield (
             "The operating ranges are a box around the best settings, widened for as long as the "
-            "limits held throughout it in nine of ten posterior draws."
+            f"limits held throughout it in {percent(tuning.RANGES_CHANCE)} of posterior draws."
         )
+        for index, kept in found.ranges.limits.items():
+            if not state.setup.responses[index].has_limit:
+                yield f"{kept.name} had no limit, so labopt chose {kept.limit} for the ranges."
     if found and found.options:
         yield "The options are spread along the predicted Pareto front."

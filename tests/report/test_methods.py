@@ -7,6 +7,7 @@ from labopt.report.listings import move_blocks
 from labopt.report.methods import methods
 from tests.charts import cases
 from tests.report import suzuki
+from tests.report.reading import section, text_of
 
 
 def said(campaign):
@@ -91,3 +92,9 @@ def test_only_a_response_with_scatter_of_its_own_has_a_replicate_sd():
     assert any(f"replicate SD of {name}" in words for name in ("Yield", "Dimer"))
     assert "replicate SD of Cost" not in words
     assert "Cost was calculated exactly from the settings" in words
+
+
+def test_a_limit_that_nobody_stated_is_owned_up_to():
+    words = text_of(section("suzuki", "Methods"))
+    assert "Yield had no limit, so labopt chose at least " in words
+    assert "Dimer had no limit" not in words
