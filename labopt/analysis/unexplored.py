@@ -30,7 +30,7 @@ _INSET = 0.1  # of a range: a run on a bound has only half the surroundings
 def untried_choices(state: State) -> dict[int, list[str]]:
     """By factor, the choices that could be run and have no result."""
     space, untried = state.setup.space, {}
-    has_obstacles = bool(space.forbidden or state.impossible)
+    has_obstacles = bool(space.forbidden or space.constraints or state.impossible)
     for index, factor in enumerate(space.factors):
         failures = Counter(point[index] for point in state.impossible)
         done = {point[index] for point in state.replicates} | set(factor.retired)

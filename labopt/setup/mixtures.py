@@ -25,8 +25,9 @@ def mixtures_of(factors: Sequence[Factor], constraints: Sequence[Constraint]) ->
 def in_proportion(amounts: Array, totals: Array, low: Array, high: Array) -> Array:
     """The amounts scaled to each total. One that meets a bound stays there, and the rest go on."""
     # A part at 0 has no proportion to keep: it moves only when no other can.
-    shares = np.maximum(amounts, 1e-9 * (high - low))
+    shares = np.maximum(amounts, 1e-15 * (high - low))
     # The sum is a broken line in the scale, with a corner wherever a part meets a bound.
     corners = np.unique([low / shares, high / shares])
     sums = np.clip(np.outer(corners, shares), low, high).sum(axis=1)
-    return np.asarray(np.clip(np.outer(np.interp(totals, sums, corners), shares), low, high))
+    scaled = np.clip(np.outer(np.interp(totals, sums, corners), shares), low, high)
+    return np.where(np.abs(scaled) < 1e-12 * (high - low), 0.0, scaled)

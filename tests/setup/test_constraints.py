@@ -7,7 +7,8 @@ import pytest
 
 from labopt import LabOptError, Setup
 from labopt.analysis.modelling import candidates
-from tests.helpers import TEMPERATURE, TIME, YIELD, setup_keys
+from labopt.analysis.unexplored import untried_choices
+from tests.helpers import TEMPERATURE, TIME, YIELD, fill, new_campaign, setup_keys
 
 ADDITIVES = [{"name": name, "low": 0, "high": 10, "resolution": 1} for name in "ABCDEFGHIJKL"]
 PRICES = {"X": {"price": 200}, "S": {"price": 20}}
@@ -53,6 +54,14 @@ def test_a_mixture_of_exactly_two_keeps_its_total():
     for row in np.random.default_rng(0).integers(0, 11, (20, 4)):
         point = space.nearest(row)
         assert (sum(point), np.count_nonzero(point)) == (10, 2)
+    assert space.varied([5, 0, 5, 0], 0, [3]).tolist() == [[3, 0, pytest.approx(7), 0]]
+
+
+def test_a_choice_that_a_limit_rules_out_is_not_waited_for():
+    cost = {"name": "Cost", "formula": "Ligand.price", "at_most": 100}
+    campaign = new_campaign(factor=[TIME, LIGAND], response=[YIELD, cost])
+    fill(campaign, lambda settings: settings["Time"])
+    assert untried_choices(campaign.state) == {}
 
 
 def test_an_exact_limit_is_a_rule_and_changes_a_choice_only_if_it_must():
