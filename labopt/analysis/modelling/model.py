@@ -12,6 +12,7 @@ import numpy as np
 from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling import candidates, tolerances
 from labopt.analysis.modelling.data_set import DataSet
+from labopt.analysis.modelling.dead_rounds import dead_rounds
 from labopt.analysis.modelling.formula_model import formula_models, modelled_inputs
 from labopt.analysis.modelling.hazards import Hazards
 from labopt.analysis.modelling.response_model import LEAST_POINTS, Predictor, ResponseModel
@@ -49,6 +50,10 @@ class Model:
     def __init__(self, state: State, data: DataSet, tick: Callable[[], None]) -> None:
         self.state, self.space, self.hazards = state, state.setup.space, Hazards(state)
         self.inputs, self.sources = data.coding, source_models(state)
+        self.dead_rounds = dead_rounds(state.setup.responses, data, tick)
+        is_dead = np.isin(data.rounds, self.dead_rounds)
+        self.dead_runs: list[int] = data.runs[is_dead].tolist()
+        data = data.where(~is_dead)
 
         def in_sources(index: int) -> list[ResponseModel]:
             return [source.learnt[index] for source in self.sources if index in source.learnt]
@@ -210,7 +215,8 @@ class Model:
     def suspects(self) -> frozenset[int]:
         """The runs with a result that the model has set aside."""
         parts = self.learnt.values()
-        return frozenset(int(part.data.runs[at]) for part in parts for at in part.fit.suspects)
+        odd = (int(part.data.runs[at]) for part in parts for at in part.fit.suspects)
+        return frozenset([*odd, *self.dead_runs])
 
     @cached_property
     def absurd(self) -> frozenset[int]:

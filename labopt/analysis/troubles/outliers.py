@@ -6,14 +6,14 @@ from labopt.analysis.findings import LeftOut
 from labopt.analysis.modelling.model import Model
 from labopt.analysis.modelling.peak import best_point
 from labopt.analysis.modelling.response_model import ResponseModel
-from labopt.wording import rounded, with_unit
+from labopt.wording import listed, rounded, with_unit
 
 _WITHIN_REACH = 3.0  # gains worth having, behind the best
 
 
 def suspects(model: Model) -> dict[int, str]:
     """By run, a sentence for each result that the model has set aside."""
-    found = {}
+    found = {run: f"Run {run}: {dead_rounds(model)}" for run in model.dead_runs}
     for part in model.learnt.values():
         response = part.response
         for at, expected in part.fit.suspects.items():
@@ -29,6 +29,18 @@ def suspects(model: Model) -> dict[int, str]:
     return dict(sorted(found.items()))
 
 
+def dead_rounds(model: Model) -> str:
+    """One sentence for all; empty if there is none."""
+    if not model.dead_rounds:
+        return ""
+    rounds = f"Round{'s' * (len(model.dead_rounds) > 1)} {listed(model.dead_rounds)}"
+    return (
+        f"{rounds} gave next to nothing, even at settings that work in other rounds. Was a "
+        "catalyst or a reagent dead? The model leaves those runs out. If so, mark them as spoiled, "
+        "so that the means of replicates do too."
+    )
+
+
 def runs_to_check(model: Model) -> list[int]:
     """The suspects that would change the answer if they were right, and are not yet outvoted.
 
@@ -41,7 +53,7 @@ def runs_to_check(model: Model) -> list[int]:
     top = model.scores(row)[0]
     bar = top - _WITHIN_REACH * model.worth_having(row[0])
     worth_it = []
-    for run in (state.runs[run] for run in sorted(model.suspects)):
+    for run in (state.runs[run] for run in sorted(model.suspects - set(model.dead_runs))):
         if run.actual in state.impossible or not space.allows(run.actual):
             continue
         rows = space.rows([run.actual])

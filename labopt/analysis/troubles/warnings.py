@@ -59,15 +59,27 @@ def caveats(state: State) -> list[str]:
     """All that should be looked into before the best result is believed. It fits the model."""
     try:
         model = model_of(state)
-        suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
-        on_log = [index for index, part in model.learnt.items() if part.scale.kind == "log"]
-        overruns = _explained_overruns(model)
     except NoModel:
-        suspects, shifts, on_log, overruns = {}, {}, [], set()
+        return _caveats(state, {}, {}, [], set())
+    on_log = [index for index, part in model.learnt.items() if part.scale.kind == "log"]
+    suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
+    suspects |= dict.fromkeys(model.dead_runs, "")  # one sentence serves them all
+    found = _caveats(state, suspects, shifts, on_log, _explained_overruns(model))
+    return [outliers.dead_rounds(model), *found] if model.dead_runs else found
+
+
+def _caveats(
+    state: State,
+    suspects: Mapping[int, str],
+    shifts: Mapping[int, str],
+    on_log: Collection[int],
+    overruns: Collection[tuple[int, int]],
+) -> list[str]:
     odd = doubtful_values(state, on_log, overruns)
     doubtful = {run: f"Run {run}: {why}" for run, why in odd.items()}
-    for run, sentence in suspects.items():
-        doubtful[run] = f"{doubtful[run]} The model leaves it out." if run in doubtful else sentence
+    for run in filter(suspects.get, suspects):
+        is_odd = run in doubtful
+        doubtful[run] = f"{doubtful[run]} The model leaves it out." if is_odd else suspects[run]
     lone = odd_replicates(state, shifts, on_log)
     # Of a pair that disagrees, the model has said which is wrong.
     explained = {state.runs[run].replicate_of for run in suspects}
