@@ -70,15 +70,26 @@ class Campaign:
         return campaign
 
     @classmethod
-    def in_memory(cls, setup: Setup, practice: str = "", earlier: Sequence[Entry] = ()) -> Campaign:
+    def in_memory(
+        cls,
+        setup: Setup,
+        practice: str = "",
+        earlier: Sequence[Entry] = (),
+        sources: Sequence[Campaign] = (),
+    ) -> Campaign:
         """Internal. `practice` marks it, for good, as that simulated reaction's.
 
-        `earlier` are its first runs, and round 1 is planned from them.
+        `earlier` are its first runs, and round 1 is planned from them and from the `sources`.
         """
         created = ev.Created(secrets.token_hex(4), setup.to_dict(), practice)
-        blank = State(created.campaign_id, Setup.from_dict(created.setup))
+        blank = State(created.campaign_id, Setup.from_dict(created.setup), practice=practice)
         data = entries.enter(blank, earlier)
-        return cls(Store.new([created, *data, *earlier_data.first_round(preview(blank, data))]))
+        copies = [learning.copy_of(blank, each.state, each._file_name) for each in sources]
+        first_round = earlier_data.first_round(preview(blank, [*data, *copies]))
+        store = Store.new([created, *data, *first_round])
+        for copy in copies:  # each a change of its own, which can be undone
+            store.append(f"Learn from {copy.name}", "", [copy])
+        return cls(store)
 
     @classmethod
     def open(cls, path: PathLike) -> Campaign:
@@ -225,7 +236,7 @@ class Campaign:
     def learn_from(self, other: Campaign | PathLike) -> str:
         """Copy in a related campaign's results for the model to learn from; say what matched."""
         other = other if isinstance(other, Campaign) else Campaign.open(other)
-        theirs, file = other.state, other.path.name if other.path else ""
+        theirs, file = other.state, other._file_name
         label = f"Learn from {theirs.setup.name}"
         events = self._apply(label, lambda state: learning.learn(state, theirs, file))
         return learning.outcome(self.state, theirs, events)
@@ -305,6 +316,10 @@ class Campaign:
         """Internal."""
         with self._lock:
             self._store.back_up()
+
+    @property
+    def _file_name(self) -> str:
+        return self.path.name if self.path else ""
 
     def _apply(
         self, label: str, plan: Callable[[State], Sequence[ev.Event]], reason: str = ""

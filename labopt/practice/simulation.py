@@ -47,9 +47,7 @@ def follow_up(first: Campaign) -> Campaign:
     """The second substrate in the same setup, having learnt from the first."""
     reaction, setup = SECOND_SUBSTRATES[first.state.practice], first.setup
     own = {"name": _name(reaction), "seed": setup.seed + 1, "budget": reaction.budget}
-    second = Campaign.in_memory(Setup.from_dict(setup.to_dict() | own), practice=reaction.key)
-    second.learn_from(first)
-    return second
+    return Campaign.in_memory(Setup.from_dict(setup.to_dict() | own), reaction.key, sources=[first])
 
 
 def _name(reaction: Reaction) -> str:

@@ -8,7 +8,6 @@ from labopt.campaign import Campaign
 from labopt.errors import LabOptError
 from labopt.gui.preferences import Preferences
 from labopt.gui.setup.dialog import SetupDialog
-from labopt.gui.setup.sources import begun
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
 from labopt.setup.definition import Setup
@@ -35,11 +34,15 @@ def new_campaign(parent: QWidget, preferences: Preferences) -> tuple[Campaign, b
 
     def create() -> bool:
         setup, sources = Setup.from_dict(dialog.data()), dialog.form.sources.chosen
+        path = dialog.location.path()
+
+        def planned_and_stored(_: object) -> Campaign:
+            campaign = Campaign.in_memory(setup, sources=sources)
+            campaign.save_as(path)
+            return campaign
+
         try:
-            campaign = run_with_progress(dialog, "Planning…", lambda _: begun(setup, sources))
-            path = dialog.location.path()
-            run_with_progress(dialog, "Storing…", lambda _: campaign.save_as(path))
-            made.append(campaign)
+            made.append(run_with_progress(dialog, "Planning…", planned_and_stored))
         except LabOptError as error:
             prompts.tell(dialog, str(error))
         return bool(made)

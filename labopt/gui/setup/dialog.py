@@ -163,10 +163,9 @@ class SetupDialog(QDialog):
     def _setup_so_far(self, problems: list[Problem]) -> Setup | None:
         """Without the reagents that are still being typed."""
         if problems and all(problem.place[0] == "reagent" for problem in problems):
+            finished = self.form.weighed.without_unfinished(problems)
             with suppress(InputError):
-                return self._setup_from(
-                    self.data() | self.form.weighed.without_unfinished(problems)
-                )
+                return self._setup_from(self.data() | finished)
         return None
 
     def _check(self) -> None:

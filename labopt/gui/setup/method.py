@@ -107,8 +107,12 @@ class MethodSection(QWidget):
             search.flag_field("perturb", "Tilt each new structure at random"),
             search.flag_field("textbook", "Follow the published method to the letter"),
         )
-        search.lines.addLayout(row(*flags, None))
-        seed = self.seed.number_field("seed", "Seed of the random order", str(Setup.seed))
+        search.lines.setSpacing(6)
+        line = row(*flags, None)
+        line.setSpacing(18)
+        search.lines.addLayout(line)
+        seed = self.seed.short_number("seed", "Seed of the random order", str(Setup.seed))
+        self.seed.lines.setSpacing(6)
         self.seed.lines.addLayout(
             row(label(seed.accessibleName(), "muted", wrap=False), seed, None)
         )

@@ -10,7 +10,6 @@ from labopt.campaign import Campaign
 from labopt.errors import LabOptError
 from labopt.gui.bench.points_table import SIGMA_TIP
 from labopt.gui.plots.preview import StructurePreview
-from labopt.gui.setup.sources import begun
 from labopt.gui.widgets.background import LatestJob
 from labopt.gui.widgets.basic import label
 from labopt.gui.widgets.table import Cell, Column, Table
@@ -61,7 +60,7 @@ class Outlook(QWidget):
 
 def _state_of(setup: Setup, sources: Sequence[Campaign]) -> State | None:
     try:
-        return begun(setup, sources).state
+        return Campaign.in_memory(setup, sources=sources).state
     except LabOptError:  # Create campaign will say why
         return None
 
@@ -77,7 +76,7 @@ def _summary(state: State) -> str:
     rounds = counted(math.ceil(setup.budget / setup.runs_per_round), "round")
     in_all = f"The budget of {counted(setup.budget, 'run')} makes {rounds}."
     scouts = sum(run.purpose == "scout" for run in state.pending)
-    if state.sources:
+    if state.sources and method.has_scouts:
         first += " Some are where the other campaign did best; the rest test how alike the two are."
     elif method.asks_sigma and scouts:
         first = f"The first round has the start, and {counted(scouts, 'scout')} spread widely."

@@ -1,6 +1,5 @@
 """The campaigns that this one is to learn from, each with what matches and what does not."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Signal
@@ -86,11 +85,3 @@ def read_campaign(parent: QWidget, folder: Path, path: Path | None = None) -> Ca
     except LabOptError as error:
         prompts.tell(parent, str(error))
         return None
-
-
-def begun(setup: Setup, sources: Sequence[Campaign]) -> Campaign:
-    """In memory, so that no file is made unless every source can be learnt from."""
-    campaign = Campaign.create(setup)
-    for source in sources:
-        campaign.learn_from(source)
-    return campaign

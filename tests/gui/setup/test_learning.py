@@ -27,8 +27,10 @@ def test_an_empty_form_takes_the_setup_of_the_campaign_that_it_learns_from(user,
     assert create(user, path, fill).factors[1] == earlier.setup.factors[1]
     (source,) = user.campaign.state.sources
     assert (source.name, len(source.runs)) == ("Suzuki 14a", 8)
-    assert not any(run.values for run in user.campaign.runs)
+    assert [(run.round, run.status) for run in user.campaign.runs] == [(1, "open")] * 8
     assert earlier.path.read_bytes() == stored
+    user.menu("Undo: Learn from Suzuki 14a")
+    assert (user.campaign.state.sources, len(user.campaign.pending)) == ((), 8)
 
 
 def test_one_that_cannot_be_learnt_from_holds_up_the_form_until_it_is_unticked(user, path, earlier):

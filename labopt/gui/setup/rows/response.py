@@ -82,10 +82,9 @@ class ResponseRow(QuantityRow):
         is_pass_fail = self.value("scale") == "pass_fail"
         if not is_pass_fail or self.text("replicate_sd"):
             keys.append("replicate_sd")
+        example = "chance, 0 to 1" if is_pass_fail else "any"
         for key in _LIMITS:
-            self.fields[key].setProperty(
-                "placeholderText", "chance, 0 to 1" if is_pass_fail else "any"
-            )
+            self.fields[key].setProperty("placeholderText", example)
         if goal == "limits" or (goal != "none" and (advanced or self._has_limit)):
             keys += _LIMITS
         details = [*_SCORING] if one_of_several and self.is_optimised else []
