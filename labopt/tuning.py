@@ -83,4 +83,4 @@ GO_ON_CHANCE = 0.6  # of a gain worth having, above which more runs are called l
 STOP_PRECISION = 1.6  # runs' worth of knowledge of the best, short of which it is to be confirmed
 
 # Operating ranges: how often they hold, in `python -m tests.benchmarks.operating_ranges`.
-RANGES_CHANCE = 0.9
+RANGES_CHANCE = 0.9  # by the model; the truth bears it out, so it needs no margin

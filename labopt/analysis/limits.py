@@ -19,12 +19,16 @@ _LEAST_ROOM = 0.05  # of the span of the results
 _DRAWS = 2000
 
 
-def proposed_limit(model: Model, row: Array) -> Response | None:
-    """The first goal that is uncertain and has no limit, with one that nearly every run keeps."""
+def leading_goal(model: Model) -> int | None:
+    """The index of the first that does not simply follow from the settings."""
     responses = model.state.setup.responses
-    unlimited = (i for i in model.objective.goals if not responses[i].has_limit)
-    index = next((i for i in unlimited if responses[i].kind != "exact"), None)
-    if index is None:
+    return next((i for i in model.objective.goals if responses[i].kind != "exact"), None)
+
+
+def proposed_limit(model: Model, row: Array) -> Response | None:
+    """The leading goal, if it has no limit, with one that nearly every run here would keep."""
+    index = leading_goal(model)
+    if index is None or model.responses[index].response.has_limit:
         return None
     part, criterion = model.responses[index], model.objective.criteria[index]
     has_scatter = part.response.scale != "pass_fail"  # a limit on passes is one on their chance

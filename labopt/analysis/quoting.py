@@ -30,7 +30,9 @@ def unmeasured_limits(setup: Setup, found: Assessment) -> list[str]:
 
 def difference(response: Response, size: float) -> str:
     """'12 points of Yield', '30 € in Cost'"""
-    return f"{_size(response, size)} {'of' if response.unit == '%' else 'in'} {response.name}"
+    joint = "of" if response.unit == "%" else "in"
+    joint += " the chance of" * (response.scale == "pass_fail")
+    return f"{_size(response, size)} {joint} {response.name}"
 
 
 def _size(response: Response, size: float) -> str:

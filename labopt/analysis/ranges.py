@@ -8,6 +8,7 @@ import numpy as np
 
 from labopt import tuning
 from labopt.analysis.findings import Assessment, Interval, NoRanges, Ranges
+from labopt.analysis.limits import leading_goal
 from labopt.analysis.modelling import tolerances
 from labopt.analysis.modelling.model import Model, NoModel, carefully
 from labopt.analysis.quoting import percent
@@ -30,7 +31,7 @@ def with_ranges(
     `wanted` are ends for some factors, by index. Each is met in turn, as far as the evidence
     allows, and the other factors share the room that is left, their tolerances first.
 
-    Ranges that keep only an impurity's limit would reach to no yield at all. So a first goal
+    Ranges that keep only an impurity's limit would reach to no yield at all. So a leading goal
     without a limit is held to the proposed one, unless `only_stated`.
     """
     outcome: Ranges | NoRanges = NoRanges(
@@ -39,12 +40,8 @@ def with_ranges(
     if model := found.model:
         responses, proposal = model.state.setup.responses, found.proposal
         limits = {index: responses[index] for index in model.objective.limited}
-        if (
-            proposal
-            and not only_stated
-            and proposal.name == responses[model.objective.goals[0]].name
-        ):
-            limits = {model.objective.goals[0]: proposal} | limits
+        if proposal and not only_stated and (leading := leading_goal(model)) is not None:
+            limits = {leading: proposal} | limits
         with suppress(NoModel), carefully():
             outcome = _why_none(model, proposal) or _ranges(
                 model, found.point, limits, wanted or {}
@@ -118,9 +115,9 @@ def _unsure_of_the_best(model: Model, point: Point, chance: float) -> NoRanges:
         "No ranges can be vouched for: even at the best settings, the chance of keeping the "
         f"limits is {percent(chance)}."
     )
-    if chance < 0.5:
-        return NoRanges(f"{start} Further rounds may find better settings; or relax a limit.")
     where = model.space.describe(point)
+    if chance < 0.5:
+        return NoRanges(f"{start} Further rounds may find better near {where}; or relax a limit.")
     return NoRanges(f"{start} More runs at {where} would help.", (point,) * _HELPFUL_RUNS)
 
 
