@@ -259,4 +259,5 @@ def test_limits_that_no_settings_meet_are_called_so(most_tar, is_met):
     advice = said(campaign)
     assert (campaign.best().desirability > 0) == ("These exact settings" in advice) == is_met
     assert ("miss the limit for" in advice) != is_met
-    assert all(float(cost) <= 1 for cost in re.findall(r"about ([\d.]+)", advice))
+    assert all(float(cost) <= 90 for cost in re.findall(r"about ([\d.]+) points of Yield", advice))
+    assert ("points of Yield" in advice) == is_met and "desirability" not in advice

@@ -72,6 +72,7 @@ class Model:
             raise NoModel(_TOO_FEW)
         # If only exact responses count, the others still show where runs have been.
         self.judged = self.learnt_for(self.objective.judged) or list(self.learnt.values())
+        self._last_drift: tuple[Array, Array] = np.empty(0), np.empty(0)
         self._unknown_chance = UNKNOWN_CHANCE ** len(set(stated.limited) & set(self.lacking))
 
     def learnt_for(self, responses: Iterable[int]) -> list[ResponseModel]:
@@ -122,8 +123,12 @@ class Model:
         """What the tolerances add to each response at worst. Every score allows for it."""
         if not tolerances.has_any(self.space) or not len(rows):
             return np.zeros((len(rows), len(self.objective.criteria)))
-        values = self._throughout(self.estimates, rows)
-        return np.asarray(tolerances.worst(self.objective, values) - values[:, 0])
+        known_rows, drift = self._last_drift  # several bounds are often asked of the same rows
+        if not np.array_equal(rows, known_rows):
+            values = self._throughout(self.estimates, rows)
+            drift = tolerances.worst(self.objective, values) - values[:, 0]
+            self._last_drift = rows.copy(), drift
+        return drift
 
     def worst_case(self, row: Array) -> Array:
         """Each response's estimate at its worst within the tolerances."""
@@ -136,6 +141,8 @@ class Model:
 
     def chance_throughout(self, rows: Array) -> Array:
         """Of keeping all limits, where within the tolerances that is least sure."""
+        if not self.objective.limited:
+            return self.chance(rows)
         return np.asarray(self._throughout(self.chance, rows).min(axis=(1, 2)))
 
     def _throughout(self, asked: Callable[[Array], Array], rows: Array) -> Array:

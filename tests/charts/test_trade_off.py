@@ -1,0 +1,20 @@
+"""The front between two goals, within the limits."""
+
+from labopt.analysis.best import assess
+from labopt.analysis.means import evidence_of
+from labopt.charts.drawing.marks import Dots
+from labopt.charts.response.trade_off import TradeOffView
+from labopt.charts.shared.subject import Subject
+from tests.analysis.handover import with_a_cost
+from tests.charts.reading import PANEL, dots_in
+
+
+def test_the_drawn_front_passes_no_point_that_misses_a_limit():
+    campaign = with_a_cost()
+    subject = Subject(campaign.state, assessment=assess(campaign.state))
+    panel = TradeOffView().chart(subject, PANEL).panels[0]
+    on_front = [point for point, _, _, mark in dots_in(panel) if mark.symbol == "diamond"]
+    means = evidence_of(campaign.state).points
+    assert len(on_front) > 3 and all(means[point].means[2] <= 2 for point in on_front)
+    (offered,) = [m for m in panel.marks if isinstance(m, Dots) and m.symbol == "square"]
+    assert len(offered.at) == 5 and "mol%" in offered.tip(0)
