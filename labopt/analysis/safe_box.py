@@ -20,7 +20,7 @@ _MOST_CORNERS = 64
 _FINEST_GRID = 30  # probes of a full grid, which a box in few factors can afford
 _WATCHED = 8  # the riskiest probes, by which the next face to move is picked
 _GROWTH = 0.3  # of a range's width, in one move
-_FIRST_MOVE, _LEAST_MOVE = 0.03, 0.005  # of the way between a factor's bounds
+_FIRST_MOVE, _LEAST_MOVE = 0.01, 0.005  # of the way between a factor's bounds
 _Face = tuple[int, int]  # which end, of which factor
 
 
