@@ -54,7 +54,24 @@ main(sys.argv[1:])
 """
 
 
-def campaign_of(runs, path):
+def with_recipe(campaign):
+    """Ten reagents and three formulas. What is typed is then an area."""
+    salts = [{"name": f"Salt {n}", "equiv": f"Base / {n}", "molar_mass": 90} for n in range(1, 9)]
+    substrate = {"name": "Substrate", "mmol": 0.5, "molar_mass": 200}
+    campaign.change_setup(
+        {
+            "reagent": [substrate, *salts, {"name": "Solvent", "fill_to_molarity": 0.1}],
+            "observation": [{"name": "Area"}],
+            "response": [
+                {"name": "Yield", "formula": "Area * 1.01"},
+                {"name": "Cost", "formula": "Catalyst * 3 + Base", "goal": "none"},
+                {"name": "Unit cost", "formula": "Cost / Yield", "goal": "none"},
+            ],
+        }
+    )
+
+
+def campaign_of(runs, path, has_recipe=False):
     """Four factors: a played pooled search, and as many runs of the chemist's own as it takes."""
     others = [TIME | {"name": "Base", "unit": "equiv"}, TIME | {"name": "Catalyst", "unit": "mol%"}]
     campaign = new_campaign(
@@ -63,10 +80,12 @@ def campaign_of(runs, path):
     measure, rng, space = noisy(hill), np.random.default_rng(0), campaign.setup.space
     while len(campaign.state.runs) < PLAYED and not campaign.finished:
         play(campaign, measure, rounds=1)
-    count = max(runs - len(campaign.state.runs), 0)
+    if has_recipe:
+        with_recipe(campaign)
+    count, typed = max(runs - len(campaign.state.runs), 0), "Area" if has_recipe else "Yield"
     own = [space.named(space.nearest(row)) for row in space.decode(rng.random((count, 4)))]
     campaign.enter(
-        [Entry(None, {"Yield": measure(s)}, settings=s, origin="earlier") for s in own], "Add"
+        [Entry(None, {typed: measure(s)}, settings=s, origin="earlier") for s in own], "Add"
     )
     for _ in range(KEYSTROKES):
         campaign.add_run(space.named(campaign.state.stage.pivot))
@@ -125,6 +144,7 @@ def main(folder):
     from PySide6.QtWidgets import QApplication
 
     paths = {runs: campaign_of(runs, folder / f"{runs}.labopt") for runs in (200, 2000)}
+    paths["200 + recipe"] = campaign_of(200, folder / "recipe.labopt", has_recipe=True)
     times = launch_times(paths[200])
     for name, seconds in times.items():
         print(f"Window up, {name:17} {seconds:.2f} s  {seconds / times['bare pyqtgraph']:.2f} x")
@@ -132,7 +152,7 @@ def main(folder):
     for runs, path in paths.items():
         for plot, samples in enter_times(path).items():
             middle, worst = statistics.median(samples), max(samples)
-            print(f"Enter, {runs:4} runs, {plot:36} median {middle:4.0f} ms  worst {worst:4.0f} ms")
+            print(f"Enter, {runs:>12}, {plot:36} median {middle:4.0f} ms  worst {worst:4.0f} ms")
     application.quit()
 
 

@@ -5,6 +5,7 @@ from labopt.report.bench_sheet import bench_sheet
 from labopt.report.blocks import Table
 from labopt.strategies.sentences import purpose
 from tests.charts import cases
+from tests.recipes import REAGENTS, suzuki
 from tests.report.reading import pages_of, text_of, words_on
 
 
@@ -45,3 +46,27 @@ def test_a_plate_is_printed_whole_on_the_first_page(shape):
     state = cases.new("plate", plate=list(shape), budget=800).state
     words = " ".join(words_on(pages_of(bench_sheet(state))[0])).split()
     assert {str(run.id) for run in state.pending} <= set(words)
+
+
+def test_a_round_with_a_recipe_needs_no_calculator():
+    campaign = suzuki()
+    document = bench_sheet(campaign.state)
+    materials, vials, results = [block for block in document.blocks if isinstance(block, Table)]
+    by_name = {row[0]: row[1:] for row in materials.rows}
+    assert by_name["PhB(OH)2"] == ["634.0 mg", "121.93 g/mol"]
+    assert by_name["Pd(OAc)2"][1].endswith("0.04 mol/L, 224.5 g/mol: 9.0 mg in each mL")
+    assert {"Ligand: PCy3", "Ligand: RuPhos"} <= by_name.keys()
+    for run, row in zip(campaign.pending, vials.rows, strict=True):
+        cells = dict(zip((column.heading for column in vials.columns), row, strict=True))
+        assert float(cells["Temperature (°C)"]) == run.settings["Temperature"]
+        assert float(cells["K2CO3 (mg)"]) == pytest.approx(run.amounts["K2CO3"][0], abs=0.05)
+        assert cells["Ligand (mg)"].startswith(run.settings["Ligand"])
+    to_write = [column.heading for column in results.columns if column.least]
+    assert to_write == ["Product area", "Standard area", "Page", "Notes"]
+    weighing, _ = map(words_on, pages_of(document))
+    assert weighing.count("79.3") == 8
+
+
+def test_the_sheet_warns_of_amounts_too_small_to_weigh():
+    state = suzuki(reagent=[REAGENTS[0] | {"mmol": 0.02}, *REAGENTS[1:]]).state
+    assert "Ligand is too little to weigh" in text_of(bench_sheet(state).blocks)

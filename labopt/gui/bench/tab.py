@@ -165,7 +165,8 @@ class Bench(QWidget):
     def _show_other_columns(self) -> None:
         self.runs.finish_typing()
         self.refresh()
-        self.runs.go_to_entry(max(self.runs.currentIndex().row(), 0))
+        if not self.runs.go_to_wanted():
+            self.runs.go_to_entry(0)
         self.runs.setFocus()
 
     def _fit_runs(self) -> None:

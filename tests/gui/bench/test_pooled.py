@@ -5,10 +5,11 @@ from statistics import fmean
 
 import pytest
 
+import labopt
 from labopt.analysis.troubles.warnings import doubtful_values
 from labopt.strategies import sentences
 from labopt.strategies.stage_description import describe
-from tests.gui.user import Key, cell, column_of, wait_until
+from tests.gui.user import CTRL, Key, cell, column_of, wait_until
 from tests.helpers import YIELD, hill, new_campaign, noisy, play
 
 WATER = {"name": "Water", "unit": "vol%", "low": 0, "high": 8, "so_far": 0}
@@ -182,6 +183,20 @@ def test_a_result_far_from_its_neighbours_is_pointed_out_and_can_be_repeated(use
     assert user.campaign.pending[-1].settings == typo
     user.wait_for_best()
     assert not user.workspace.notices.texts
+
+
+def test_it_is_right_is_stored_in_the_campaign_and_can_be_undone(user, path):
+    cliff = {"Temperature": 80, "Time": 6}
+    with_a_grid_of_results(path, lambda settings: 38 if settings == cliff else hill(settings))
+    user.start_on(path)
+    user.wait_for_best()
+    user.click("It is right")
+    user.wait_for_best()
+    assert not user.workspace.notices.texts
+    assert not labopt.Campaign.open(path).warnings  # for a colleague too
+    user.press(Key.Key_Z, CTRL)
+    user.wait_for_best()
+    assert user.workspace.notices.texts
 
 
 def test_a_round_that_is_off_as_a_whole_is_pointed_out_once(user, path):
