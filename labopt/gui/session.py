@@ -12,6 +12,7 @@ from labopt.analysis.best import assess
 from labopt.analysis.findings import Assessment, Interval
 from labopt.analysis.ranges import with_ranges
 from labopt.campaign import Campaign
+from labopt.charts.shared.doubts import Doubt, doubts_in
 from labopt.errors import Cancelled, LabOptError
 from labopt.files import is_read_only
 from labopt.gui.preferences import Preferences, is_reachable
@@ -44,6 +45,7 @@ class Session(QObject):
         self.assessed_state: State | None = None
         self.trouble = ""  # why the file cannot be written just now
         self.typing = Typing()
+        self.doubts: dict[int, Doubt] = {}  # by run
         self._predictions: dict[Point, float] = {}
         self.is_busy = False
         self._signature: tuple[object, ...] | None = None
@@ -153,16 +155,23 @@ class Session(QObject):
         if self.campaign.journal is not self.journal:
             self.journal = self.campaign.journal
             self.typing.follow(self.state)
+            self._find_doubts()
             self._request_assessment()
             self.changed.emit()
         for notice in self.campaign.take_notices():
             prompts.tell(self.window, notice)
+
+    def _find_doubts(self) -> None:
+        """None until the model has had its first say: it may explain what looks odd."""
+        if self.assessed_state:
+            self.doubts = doubts_in(self.state, self.fitting_assessment)
 
     def _request_assessment(self) -> None:
         self._assessor.request(partial(_findings, self.state))
 
     def _take_assessment(self, findings: _Findings) -> None:
         self.assessed_state, self.assessment, self._predictions = findings
+        self._find_doubts()
         self.assessed.emit()
         self._request_ranges()
 

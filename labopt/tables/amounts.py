@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point
@@ -30,6 +31,7 @@ def suited_unit(amounts: Sequence[Amount]) -> str:
     return suited[-1] if suited else units[0]
 
 
+@lru_cache(maxsize=4096)  # the bench asks again for all in sight after each result
 def digits(amount: Amount, unit: str) -> str:
     """In that unit, with as many decimals as are worth reading."""
     if not amount.value:

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QComboBox, QHeaderView, QStyleOptionViewItem, QVBoxLayout, QWidget
 
 from labopt.charts.shared.doubts import Doubt
-from labopt.gui.bench.remarks import doubts_of, mark_of, remarks_cell
+from labopt.gui.bench.remarks import mark_of, remarks_cell
 from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts, theme
@@ -147,7 +147,7 @@ class PlateGrid(ResultTable):
         self.show_plate(self.runs_by_well, self._position)
 
     def show_plate(self, runs_by_well: dict[str, int], position: int) -> None:
-        state, doubts = self.session.state, doubts_of(self.session)
+        state, doubts = self.session.state, self.session.doubts
         self.runs_by_well, self._position = runs_by_well, position
         self.body = _on_offer(state)
         shades_before, self.shades = self.shades, self._shades()

@@ -2,19 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from labopt.charts.shared.doubts import Doubt, doubts_in
-from labopt.gui.session import Session
+from labopt.charts.shared.doubts import Doubt
 from labopt.gui.widgets.table import Cell
 from labopt.record.state import RunRecord
 from labopt.tables.run_table import RunColumn
 from labopt.wording import cell
-
-
-def doubts_of(session: Session) -> dict[int, Doubt]:
-    """None until the model has had its first say: it may explain what looks odd."""
-    if session.assessed_state is None:
-        return {}
-    return doubts_in(session.state, session.fitting_assessment)
 
 
 def mark_of(run: RunRecord, doubt: Doubt | None) -> str:

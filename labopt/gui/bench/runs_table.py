@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from labopt.gui.bench.remarks import doubts_of, mark_of, remarks_cell
+from labopt.gui.bench.remarks import mark_of, remarks_cell
 from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
@@ -61,7 +61,7 @@ class RunTable(ResultTable):
         self.show_runs([run for run in self.rows.keys if run in self.session.state.runs])
 
     def show_runs(self, ids: Sequence[int]) -> None:
-        state, doubts = self.session.state, doubts_of(self.session)
+        state, doubts = self.session.state, self.session.doubts
         runs = [state.runs[run] for run in (state.runs if self._lists_all else ids)]
         places = (own.ROUND, own.POINT) if self._lists_all else ()
         body = run_columns(state, runs if self.shows_amounts else ())

@@ -9,7 +9,6 @@ from labopt.analysis.troubles.moves_in_doubt import first_doubt
 from labopt.charts.shared.doubts import FAR_FROM_FELLOWS, FAR_FROM_NEIGHBOURS
 from labopt.editing import corrections
 from labopt.editing.entries import Entry
-from labopt.gui.bench.remarks import doubts_of
 from labopt.gui.frame.commands import CampaignCommands
 from labopt.gui.frame.workspace import Workspace
 from labopt.gui.widgets.notices import Notice, Remedy
@@ -57,7 +56,7 @@ class Attention(QObject):
         current = {state.stage.pivot, *state.stage.trial}
         current |= {run.point for run in state.data if run.round == state.round}
         awaited = {run.point for run in state.pending}
-        for run_id, doubt in sorted(doubts_of(session).items()):
+        for run_id, doubt in sorted(session.doubts.items()):
             run = state.runs[run_id]
             if doubt.kind == FAR_FROM_FELLOWS:
                 is_urgent = run.replicate_of in current
