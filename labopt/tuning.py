@@ -42,7 +42,7 @@ SUPPORT = 1.2  # SDs of one run: a best known less well than that is a guess
 LOYALTY = 0.3  # of a gain worth having: less would unseat confirmed settings by chance
 
 # Bad results: the share of clean campaigns that are warned.
-SCALE_EVIDENCE = 3.0  # log odds by which a scale must win, so that the choice does not flicker
+LEAST_EVIDENCE = 3.0  # log odds by which a scale or an erratic region must win, or it would flicker
 OUTLIER_SDS = 4.5  # the oddest of 50 sound results is seldom that far out
 LONE_BEST_SDS = 3.5  # less for a result that would become the best: a slip there costs most
 SURROUNDED = 0.25  # of the prior variance left by its neighbours; more, and it may be a real peak

@@ -17,7 +17,7 @@ from labopt.analysis.modelling.model import UNKNOWN_CHANCE, Model, NoModel, care
 from labopt.analysis.modelling.peak import best_point
 from labopt.analysis.possible_values import Ends, is_percentage, is_possible
 from labopt.analysis.trade_offs import options_of
-from labopt.analysis.troubles import drift, outliers
+from labopt.analysis.troubles import drift, erratic, outliers
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -111,7 +111,7 @@ def _basis_note(model: Model, row: Array) -> str:
         for p in parts
         if p.scale.kind in _SCALE_NOTES
     ]
-    notes += covariates.allowances(model, row)
+    notes += [*covariates.allowances(model, row), *erratic.sentences(model)]
     if lacking := [model.state.setup.responses[index].name for index in model.lacking]:
         notes.append(f"There are too few results of {listed(lacking)} to take into account.")
     return " ".join(notes)

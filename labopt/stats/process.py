@@ -28,7 +28,7 @@ class GaussianProcess:
 
     `direction` is 1 if high values are wanted, -1 if low ones, and otherwise 0. Runs with the same
     number in `batches` share an error. The values are on `scale`, which may magnify the noise of
-    some. Raises `numpy.linalg.LinAlgError` if the fit fails.
+    some, as `noise_factors` do. Raises `numpy.linalg.LinAlgError` if the fit fails.
     """
 
     _transfer: Transfer | None = None
@@ -43,6 +43,7 @@ class GaussianProcess:
         tick: Callable[[], None] = lambda: None,
         batches: NDArray[np.int_] | None = None,
         scale: ResponseScale = LINEAR,
+        noise_factors: Array | None = None,
     ) -> None:
         self._factors, self.direction, self._tick = factors, direction, tick
         is_guess = scatter is None
@@ -63,7 +64,8 @@ class GaussianProcess:
             (means - self._centre) / self.spread,
             counts,
             np.bincount(self._groups, self._departures**2).astype(float),
-            scale.noise_growth(means) ** 2,
+            (scale.noise_growth(means) * (1 if noise_factors is None else noise_factors[firsts]))
+            ** 2,
             None if batches is None else batches[firsts],
         )
         self._shuffled = np.random.default_rng(0).permutation(len(means))

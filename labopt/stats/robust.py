@@ -1,4 +1,5 @@
-"""Fitting one response in spite of bad results: its scale, wild values and shifted rounds.
+"""Fitting one response in spite of bad results: its scale, wild values, shifted rounds, and
+a region where it is erratic.
 
 Each is a rival explanation of the data. The likeliest is fitted, and kept if the fit bears it out.
 """
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from labopt import tuning
 from labopt.search.structures import Array
+from labopt.stats.erratic import ErraticRegion, likeliest_region
 from labopt.stats.kernel import InputWarping, covariance
 from labopt.stats.pass_fail import PassFailProcess
 from labopt.stats.process import GaussianProcess
@@ -25,6 +27,7 @@ _LEAST_RUNS = 8  # fewer cannot tell a bad result from a bent response
 _WORTH_A_FIT = 2.6  # SDs. A bad result inflates the noise that judges it, so it first looks mild
 _LEAST_SHIFTED = 3  # runs, on either side; two will do if they repeat those of other rounds
 _LEAST_PLATEAU = 4  # runs
+_ERRATIC_TIMES = (4.0, 12.0)  # the usual scatter
 _NEIGHBOURS = 20
 _CLEAR_PATTERN = 0.5  # of the plain average's error
 
@@ -74,6 +77,10 @@ class RobustFit:
     tick: Callable[[], None]
     suspects: Mapping[int, float] = field(default_factory=dict)  # by index: what was expected
     shifts: tuple[Shift, ...] = ()
+    erratic: ErraticRegion | None = None
+
+    def noise_factors(self, coded: Array) -> Array:
+        return self.erratic.noise_factors(coded) if self.erratic else np.ones(len(coded))
 
     @cached_property
     def kept(self) -> NDArray[np.intp]:
@@ -103,7 +110,15 @@ class RobustFit:
             scatter = replace(scatter, sd=scatter.sd * stretch)
         scaled = scaled + self.corrections(rounds)
         return GaussianProcess(
-            coded, scaled, factors, scatter, direction, self.tick, batches, scale
+            coded,
+            scaled,
+            factors,
+            scatter,
+            direction,
+            self.tick,
+            batches,
+            scale,
+            self.noise_factors(coded),
         )
 
     def corrections(self, rounds: NDArray[np.int_]) -> Array:
@@ -116,8 +131,31 @@ class RobustFit:
 
 def robust_fit(results: TrainingData, tick: Callable[[], None]) -> RobustFit:
     fit = _on_best_scale(RobustFit(results, results.scales(results.values)[0], tick))
+    if fit.scale == LOG_ODDS:
+        return fit  # neither a pass nor a fail is ever a surprise
+    fit = _without_bad_results(fit)
+    # Tested with wild values left out, so that a typo makes no region erratic. In an erratic
+    # one they may be ordinary, so they are then judged again.
+    erratic = _with_erratic_region(fit)
+    if erratic and fit.suspects:
+        return _without_bad_results(replace(erratic, suspects={}))
+    return erratic or fit
+
+
+def _with_erratic_region(fit: RobustFit) -> RobustFit | None:
+    misses, sds = fit.process.leave_one_out
+    coded, choice_counts = fit.results.coded[fit.kept], fit.results.factors.choice_counts
+    strength, region = likeliest_region(coded, choice_counts, misses / sds)
+    if region is None or strength < tuning.LEAST_EVIDENCE:
+        return None
+    rivals = (replace(fit, erratic=replace(region, times=times)) for times in _ERRATIC_TIMES)
+    rival = max(rivals, key=lambda rival: rival.log_evidence)
+    return rival if rival.log_evidence > fit.log_evidence + tuning.LEAST_EVIDENCE else None
+
+
+def _without_bad_results(fit: RobustFit) -> RobustFit:
     for _ in range(_MOST_FINDINGS):
-        if len(fit.kept) < _LEAST_RUNS or fit.scale == LOG_ODDS:
+        if len(fit.kept) < _LEAST_RUNS:
             break
         leads = sorted([_outlier_lead(fit), _shift_lead(fit)], key=lambda lead: -lead[0])
         tested = (test() for strength, test in leads if strength > _WORTH_A_FIT)
@@ -134,7 +172,7 @@ def _on_best_scale(fit: RobustFit) -> RobustFit:
     plainest, *others = (fit if s == fit.scale else replace(fit, scale=s) for s in scales)
     rival = max(others, key=lambda other: other.log_evidence, default=None)
     is_better = (
-        rival is not None and rival.log_evidence > plainest.log_evidence + tuning.SCALE_EVIDENCE
+        rival is not None and rival.log_evidence > plainest.log_evidence + tuning.LEAST_EVIDENCE
     )
     return rival if rival and is_better else plainest
 
@@ -170,7 +208,9 @@ def _without(fit: RobustFit, index: int) -> RobustFit | None:
     (mean,), (sd,) = process.predict(results.coded[[index]])
     mean -= others.corrections(results.rounds[[index]])[0]
     sds = tuning.LONE_BEST_SDS if _is_at_the_top(fit, index) else tuning.OUTLIER_SDS
-    reach = _beyond_chance(sds, process) * np.hypot(sd, process.noise_sd * scale.noise_growth(mean))
+    (noise_factor,) = others.noise_factors(results.coded[[index]])
+    noise_sd = process.noise_sd * scale.noise_growth(mean) * noise_factor
+    reach = _beyond_chance(sds, process) * np.hypot(sd, noise_sd)
     low, expected, high = scale.back([mean - reach, mean, mean + reach])
     miss, plain_miss, _ = process.leave_one_out_errors
     can_judge = _is_surrounded(fit, index) or miss < _CLEAR_PATTERN * plain_miss

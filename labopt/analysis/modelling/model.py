@@ -187,7 +187,9 @@ class Model:
         (means,), _ = self.predict(row[None])
         noise = np.array(
             [
-                part.process.least_difference * part.scale.noise_growth(mean)
+                part.process.least_difference
+                * part.scale.noise_growth(mean)
+                * part.noise_factors(row[None])[0]
                 for part, mean in zip(self.judged, means, strict=True)
             ]
         )

@@ -157,7 +157,9 @@ class ResponseModel:
         if single_runs and self.scale == LOG_ODDS:
             return np.asarray(1.0 * (rng.random(scaled.shape) < self.scale.back(scaled)))
         if single_runs:
-            scatter = self.process.run_sd * self.scale.noise_growth(scaled)
+            scatter = (
+                self.process.run_sd * self.scale.noise_growth(scaled) * self.noise_factors(rows)
+            )
             scaled = scaled + student * scatter * rng.normal(size=scaled.shape)
         return self.ends.hold_draws(self.scale.back(means), self.scale.back(scaled))
 
@@ -192,6 +194,10 @@ class ResponseModel:
         if not (is_an_amount and len(positive)):
             return -np.inf
         return float(min(positive.min() / 2, positive.max() / 1000))
+
+    def noise_factors(self, rows: Array) -> Array:
+        """How many times the usual scatter runs have at these settings."""
+        return self.fit.noise_factors(self._inputs.at(rows))
 
     def noise_at(self, means: Array) -> Array:
         """The SD of one run at these means, all on the model's scale."""

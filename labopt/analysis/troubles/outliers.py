@@ -6,6 +6,7 @@ from labopt.analysis.findings import LeftOut
 from labopt.analysis.modelling.model import Model
 from labopt.analysis.modelling.peak import best_point
 from labopt.analysis.modelling.response_model import ResponseModel
+from labopt.analysis.troubles import erratic
 from labopt.wording import listed, rounded, with_unit
 
 _WITHIN_REACH = 3.0  # gains worth having, behind the best
@@ -44,16 +45,20 @@ def dead_rounds(model: Model) -> str:
 def runs_to_check(model: Model) -> list[int]:
     """The suspects that would change the answer if they were right, and are not yet outvoted.
 
-    One repeat outvotes a suspect, unless the suspect would be the best: that takes two.
+    One repeat outvotes a suspect, unless the suspect would be the best: that takes two. A lone
+    run from an erratic region is repeated if it would be the best.
     """
     state, space, best = model.state, model.space, best_point(model)
-    if best is None or not model.suspects:
+    lucky = erratic.lone_leaders(model)
+    if best is None or not (model.suspects or lucky):
         return []
     row = space.rows([best])
     top = model.scores(row)[0]
     bar = top - _WITHIN_REACH * model.worth_having(row[0])
     worth_it = []
-    for run in (state.runs[run] for run in sorted(model.suspects - set(model.dead_runs))):
+    for run in (
+        state.runs[run] for run in sorted({*model.suspects, *lucky} - set(model.dead_runs))
+    ):
         if run.actual in state.impossible or not space.allows(run.actual):
             continue
         rows = space.rows([run.actual])
@@ -62,7 +67,8 @@ def runs_to_check(model: Model) -> list[int]:
         scores = model.objective.score([expected, np.where(np.isnan(given), expected, given)])
         would_win = scores[1] > top and run.id not in model.absurd
         repeats = len(state.replicates[run.replicate_of]) - 1
-        if scores.max() > bar and repeats < (2 if would_win else 1):
+        is_due = would_win if run.id in lucky else scores.max() > bar
+        if is_due and repeats < (2 if would_win else 1):
             worth_it.append(run.id)
     return worth_it
 
@@ -74,7 +80,9 @@ def left_out(part: ResponseModel | None) -> LeftOut:
     fit, process, scale = part.fit, part.process, part.scale
     means, sds = process.predict(fit.results.coded)
     means -= fit.corrections(fit.results.rounds)
-    sds = np.hypot(sds, process.run_sd * scale.noise_growth(means))
+    sds = np.hypot(
+        sds, process.run_sd * scale.noise_growth(means) * fit.noise_factors(fit.results.coded)
+    )
     misses, sds[fit.kept] = process.leave_one_out
     means[fit.kept] = scale.forward(part.values[fit.kept]) - misses
     reach = part.half_width * sds
