@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from labopt.charts.checks.outside import LikenessView
+from labopt.charts.checks.precision import without_scatter
 from labopt.charts.checks.view import ChecksView
 from labopt.charts.drawing.marks import Size
 from labopt.charts.progress.view import ProgressView
@@ -60,8 +62,12 @@ class Illustrations:
         return [*self._new(self._progress(), _LOW), *self._new(structure, _USUAL)]
 
     def of_the_model(self) -> list[Picture]:
-        views: list[View] = [ChecksView(index) for index in self._modelled[:1]]
-        return self._new(views * self._subject.has_model, _USUAL)
+        subject = self._subject
+        if not subject.has_model:
+            return []
+        first = [index for index in self._modelled if not without_scatter(subject, index)][:1]
+        likenesses: list[View] = [LikenessView(n) for n in range(len(subject.state.sources))]
+        return [*self._new([*map(ChecksView, first)], _USUAL), *self._new(likenesses, _LOW)]
 
     def _new(self, views: list[View], size: Size) -> list[Picture]:
         new = [view for view in views if view not in self._shown]

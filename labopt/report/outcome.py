@@ -176,7 +176,7 @@ def _options(setup: Setup, found: Assessment) -> list[Block]:
         ]
         for count, option in enumerate(found.options, start=1)
     ]
-    within = ", within the limits" * bool(_limits(setup))
+    within = f", keeping {_limits(setup)}" * bool(_limits(setup))
     columns = [
         Column(f"What changes{within}", is_prose=True),
         *(Column(f"{setup.responses[index].name} (change)") for index in goals),

@@ -25,6 +25,10 @@ def said(campaign):
     return text_of(outcome_blocks(campaign.state, assess(campaign.state)))
 
 
+def titles_in(blocks):
+    return [block.chart.title for block in blocks if isinstance(block, Picture)]
+
+
 def numbers_in(words):
     return [float(each) for each in re.findall(r"\d+\.?\d*", words.replace("95 % interval", ""))]
 
@@ -75,7 +79,7 @@ def test_it_says_what_a_cheaper_option_would_lose():
 def test_all_of_it_and_one_picture_fit_on_the_first_of_a_few_pages():
     pages = pages_of(report_of("suzuki"))
     assert sum(isinstance(piece.content, Picture) for piece in pages[0]) == 1
-    assert "What changes, within the limits" in words_on(pages[0])
+    assert "What changes, keeping Dimer at most 2 %" in words_on(pages[0])
     assert len(pages) <= 6
 
 
@@ -116,19 +120,22 @@ def test_a_pass_or_fail_is_a_chance_and_its_runs_are_counted():
         strategy="pooled", response=[{"name": "Crystals", "scale": "pass_fail"}]
     )
     play(campaign, lambda settings: float(settings["Temperature"] > 80), 3)
-    words = text_of(report(campaign.journal).blocks)
+    blocks = report(campaign.journal).blocks
+    words = text_of(blocks)
     assert re.search(r"Crystals: .*% pass", words)
     assert re.search(r"\d+ of \d+ passed", words)
     assert "replicate SD of" not in words
+    assert not any(title.startswith("Checks") for title in titles_in(blocks))
 
 
 def test_a_campaign_that_was_learnt_from_is_named_and_lends_no_runs():
-    campaign = cases.play(cases.new("pooled"), 1)
-    campaign.learn_from(play(new_campaign(name="Bromide", strategy="pooled"), rounds=2))
+    campaign = cases.play(cases.new("pooled"), 2)
+    campaign.learn_from(play(new_campaign(name="Bromide", strategy="pooled"), rounds=1))
     blocks = report(campaign.journal).blocks
     assert "also drew on “Bromide”" in said(campaign)
-    assert "16 results of “Bromide”" in text_of(blocks)
-    assert "rests on 8 runs" in text_of(blocks)
+    assert "8 results of “Bromide”" in text_of(blocks)
+    assert "rests on 16 runs" in text_of(blocks)
+    assert "Against Bromide" in titles_in(blocks)
     (runs,) = [table for table in tables_in(blocks) if table.columns[0].heading == "Run"]
     assert len(runs.rows) == len(campaign.runs)
 
