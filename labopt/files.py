@@ -36,7 +36,7 @@ def checked_path(given: object) -> Path:
     """A path that the system can be asked about."""
     try:
         name = os.fspath(given) if isinstance(given, os.PathLike) else given
-        if isinstance(name, str) and name and b"\0" not in os.fsencode(name):
+        if isinstance(name, str) and b"\0" not in os.fsencode(name):
             return Path(name)
     except (TypeError, UnicodeError):
         pass

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from labopt import Campaign
 from labopt.storage import backups
 from labopt.storage.errors import DamagedFile, ForeignFile, NewerFile, StorageError
+from labopt.storage.format import VERSION
 from tests.helpers import fill, new_campaign, play
 
 
@@ -38,7 +39,7 @@ def rewritten(change):
         (sql("DROP TABLE events"), DamagedFile, "damaged"),
         (rewritten(lambda old: b"Run,Yield\n1,81\n"), ForeignFile, "not a labopt campaign"),
         (sql("PRAGMA application_id = 0"), ForeignFile, "another program's database"),
-        (sql("PRAGMA user_version = 3"), NewerFile, "newer labopt"),
+        (sql(f"PRAGMA user_version = {VERSION + 1}"), NewerFile, "newer labopt"),
     ],
 )
 def test_a_bad_file(campaign, spoil, kind, message):
