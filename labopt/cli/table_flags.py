@@ -15,7 +15,7 @@ from labopt.setup.fields import name_key
 from labopt.setup.parts import Quantity
 from labopt.tables.formats.grid import MAX_ROWS
 from labopt.tables.merging import importing
-from labopt.tables.own_columns import RUN
+from labopt.tables.own_columns import RUN, reported
 from labopt.tables.reading.cells import conversions
 from labopt.tables.reading.header.layout import wanted_in
 from labopt.tables.reading.questions import (
@@ -74,9 +74,7 @@ def _with_remedy(question: Question) -> str:
     if topic == "unit" and question.prompt:
         remedy = f"{remedy}; after “coded”, give what −1 and +1 really stood for"
     if topic == "column" and question.options:
-        remedy = (
-            f'--column "{subject}=LABEL", such as --column "{subject}={question.options[0][1]}"'
-        )
+        remedy = f'--column with its label, such as --column "{subject}={question.options[0][1]}"'
     if question.key == COMPLETION:
         remedy = "--correct to complete the stored runs, or --no-correct to add further ones"
     lines = [f"{question.text} Use {remedy}." if remedy else question.text]
@@ -93,7 +91,7 @@ def answers_from(state: State, arguments: Namespace) -> Answers:
         pairing.setdefault(part.name, []).extend([heading] if heading else [])
     given: dict[Key, str] = {}
     for flag in arguments.unit:
-        part, unit = named_value(flag, "--unit", [*setup.factors, *setup.responses])
+        part, unit = named_value(flag, "--unit", [*setup.factors, *reported(setup)])
         unit = unit or conversions.own_unit(part)
         if not conversions.converter(unit, part):
             target = part.unit or "a plain number"

@@ -8,7 +8,8 @@ from labopt.cli import console, status, table_flags
 from labopt.cli.table_flags import MOST_LINES
 from labopt.errors import InputError
 from labopt.setup.definition import Setup
-from labopt.setup.parts import MAX_CHOICES, MAX_NAME, Factor
+from labopt.setup.parts import MAX_CHOICES, MAX_NAME, Factor, Response
+from labopt.strategies.stage_description import method_of
 from labopt.tables.formats import loading
 from labopt.tables.merging import importing
 from labopt.tables.reading.header.layout import wanted_in
@@ -44,11 +45,12 @@ def new_campaign(arguments: Namespace) -> None:
         for names in (arguments.response, arguments.minimize, arguments.factor)
     )
     try:
-        table = survey(book, table_flags.sheet_and_rows(arguments), [*wanted, *unwanted])
+        table = survey(book, table_flags.sheet_and_rows(arguments), [*wanted, *unwanted, *factors])
         if table.other_sheets:
             sheets = listed(map(quoted, (table.sheet.name, *table.other_sheets)))
             raise InputError(f"The sheets {sheets} each hold a table. Use --sheet NAME.")
         uses = roles.uses_for(table, wanted, unwanted, factors)
+        _refuse_if_doubtful(uses)
         answers = table_flags.answers_from(founding.blank_state(uses), arguments)
         proposal = founding.propose(book, table, uses, answers)
     except InputError as error:
@@ -59,11 +61,19 @@ def new_campaign(arguments: Namespace) -> None:
     console.say(
         f"Made {arguments.file} from the {runs} of {arguments.table}.",
         *_setup_lines(campaign.setup),
-        *_left_out(uses),
+        *_other_columns(uses),
         *_remarks(proposal, []),
         "",
         *status.as_lines(campaign),
     )
+
+
+def _refuse_if_doubtful(uses: list[roles.Use]) -> None:
+    if doubts := [founding.doubt_about(use) for use in uses if use.is_doubtful]:
+        columns = [use.first for use in uses if use.role in roles.FACTOR_ROLES]
+        sure = [f'--factor "{each.title}"' for each in columns]
+        remedy = f"Name every column that was set. If these were measured: {' '.join(sure)}"
+        raise InputError("\n".join(["", *doubts, remedy]))
 
 
 def _setup_lines(setup: Setup) -> list[str]:
@@ -74,21 +84,24 @@ def _setup_lines(setup: Setup) -> list[str]:
         scale = ", on a log scale" if factor.scale == "log" else ""
         return f"{span}, in steps of {number(factor.resolution)}{scale}"
 
+    def aim(response: Response) -> str:
+        return "the chance of a yes, " * (response.scale == "pass_fail") + _GOALS[response.goal]
+
     return [
         *(f"Factor {factor.heading}: {values(factor)}." for factor in setup.factors),
         *(f"Constraint: {constraint}." for constraint in setup.constraints),
-        *(f"Response {each.heading}: {_GOALS[each.goal]}." for each in setup.responses),
+        *(f"Response {each.heading}: {aim(each)}." for each in setup.responses),
     ]
 
 
-def _left_out(uses: list[roles.Use]) -> list[str]:
-    headings: dict[str, list[str]] = {}
-    for use in uses:
-        if not use.role:
-            headings.setdefault(use.reason, []).append(quoted(use.headings))
+def _other_columns(uses: list[roles.Use]) -> list[str]:
+    headings: dict[tuple[str, str], list[str]] = {}
+    for use in (use for use in uses if use.reason):
+        fate = "Kept with each run" if use.role else "Left out"
+        headings.setdefault((fate, use.reason), []).append(quoted(use.headings))
     return [
-        f"Left out, as {'each' if each[1:] else 'it'} {reason}: {listed(each, most=MOST_LINES)}."
-        for reason, each in headings.items()
+        f"{fate}, as {'each' if each[1:] else 'it'} {reason}: {listed(each, most=MOST_LINES)}."
+        for (fate, reason), each in sorted(headings.items())
     ]
 
 
@@ -112,7 +125,7 @@ def _is_blind(proposal: importing.Proposal) -> bool:
     """Whether the open round is the model's, yet was planned without the data that now comes."""
     state = proposal.state
     return (
-        state.setup.strategy != "structure"
+        method_of(state.setup).has_scouts
         and _brings_earlier_data(proposal)
         and all(run.origin == "planned" for run in state.pending)
     )

@@ -1,5 +1,6 @@
 """The setup that is read off a table, and the campaign that it becomes."""
 
+import shlex
 from contextlib import suppress
 
 import pytest
@@ -16,7 +17,17 @@ from labopt.tables.starting import founding, roles
 from labopt.tables.starting.proposed_setup import round_bounds
 from labopt.tables.starting.survey import survey
 from tests.helpers import fill
-from tests.tables.samples import NAMED, NOTEBOOK, RUNS, as_text, data, solvent_campaign, workbook
+from tests.tables.samples import (
+    HAZY,
+    NAMED,
+    NOTEBOOK,
+    RUNS,
+    as_text,
+    bring,
+    data,
+    solvent_campaign,
+    workbook,
+)
 
 
 def read(table, wanted=(), **answers):
@@ -45,12 +56,11 @@ def test_a_notebook_table():
     ]
     goals = [(each.heading, each.goal) for each in proposal.state.setup.responses]
     assert goals == [("Yield (%)", "maximize"), ("Conv (%)", "none")]
+    noted = [(each.name, each.text) for each in proposal.state.setup.observations]
+    assert noted == [("Exp", True), ("Date", True), ("Peak area", False)]
     assert {use.headings: use.reason.split()[0] for use in uses if not use.role} == {
-        "Exp": "only",
-        "Date": "only",
         "Scale /mmol": "holds",
         "Base /mg": "follows",
-        "Peak area": "looks",
         "Notes": "holds",
     }
     assert (len(proposal.outcome.entries), proposal.open_questions) == (6, [])
@@ -106,7 +116,7 @@ SHAPES = {
 def test_every_shape_gives_one_setup(shape, wanted):
     proposal, _ = read(SHAPES[shape], wanted)
     assert (headings(proposal), proposal.open_questions) == (NAMED, [])
-    assert [(*e.settings.values(), *e.values.values()) for e in proposal.outcome.entries] == RUNS
+    assert [(*e.settings.values(), e.values["Yield"]) for e in proposal.outcome.entries] == RUNS
 
 
 def test_an_export_gives_its_campaigns_columns():
@@ -153,7 +163,7 @@ def test_parts_that_add_up_become_a_mixture():
 
 def test_numbered_settings_and_compounds_stay_apart():
     table = "Temp 1,Temp 2,Yield 3,Yield 4\n60,62,45,4\n80,75,55,9\n70,71,61,2\n90,88,38,7"
-    assert headings(read(table, ["Yield 3"])[0]) == ["Temp 1 (°C)", "Temp 2 (°C)", "Yield 3 (%)"]
+    assert headings(read(table, ["Yield 3"])[0]) == ["Temp 1", "Temp 2", "Yield 3 (%)"]
     with pytest.raises(InputError, match="could each be Yield"):
         read(table, ["Yield"])
 
@@ -202,7 +212,9 @@ def test_any_table_gives_a_setup_or_a_clear_refusal(rows, is_headed):
     header = [["a", "b", "Yield", "a", "Notes"]] * is_headed
     with suppress(InputError):
         proposal, uses = read(as_text([*header, *rows]))
-        assert len(headings(proposal)) == sum(bool(use.role) for use in uses)
+        assert len(headings(proposal)) + len(proposal.state.setup.observations) == sum(
+            bool(use.role) for use in uses
+        )
 
 
 @pytest.fixture
@@ -233,3 +245,25 @@ def test_nothing_is_made_until_the_table_is_understood(new):
     assert "No column was found for “Purity”" in new(table, "--response", "Purity", code=1)
     assert '--value "trace=0.5"' in new(table, "--response", "Yield", code=1)
     assert "from the 6 runs" in new(table, "--response", "Yield", "--value", "trace=0.5")
+
+
+def test_the_command_asks_which_columns_were_set(new, tmp_path):
+    said = new(HAZY, code=1)
+    assert "“Haze” does not keep to levels" in said
+    assert "Kept with each run" in new(HAZY, *shlex.split(said[said.index("--factor") :]))
+    run = labopt.Campaign.open(tmp_path / "a.labopt").runs[0]
+    assert (run.settings, run.observations) == ({"Oven": 100, "Dwell": 10}, {"Haze": 3.17})
+
+
+def test_choices_and_passes_in_words_alone(new, tmp_path):
+    new("Solvent,Base,Crystals\nTHF,DBU,yes\nTHF,TEA,No\nDMF,DBU,no\nDMF,TEA,YES\n")
+    runs = labopt.Campaign.open(tmp_path / "a.labopt").runs[:4]
+    assert [run.values["Crystals"] for run in runs] == [1, 0, 0, 1]
+
+
+def test_a_table_with_columns_of_0_and_1_can_be_read_again(new, tmp_path):
+    table = "Gas_N2,Gas_Ar,Temp,Yield\n1,0,40,10\n0,1,40,30\n1,0,80,25\n0,1,80,50\n"
+    new(table)
+    campaign = labopt.Campaign.open(tmp_path / "a.labopt")
+    assert "Added 1 run" in bring(campaign, f"{table}0,1,60,45\n")
+    assert data(campaign)[-1] == ("Ar", 60, 45)

@@ -10,7 +10,7 @@ from labopt.errors import InputError
 from labopt.gui.importing.questions import AnswerField, picker
 from labopt.gui.widgets.basic import ElidedLabel, label, set_role
 from labopt.setup.definition import Setup
-from labopt.tables.starting.roles import Role, Use
+from labopt.tables.starting.roles import RESPONSE_ROLES, Role, Use
 from labopt.tables.values import read_value
 from labopt.wording import counted, listed, number, quoted
 
@@ -20,8 +20,11 @@ _ROLES: dict[Role, str] = {
     "maximize": "Response to maximise",
     "minimize": "Response to minimise",
     "none": "Response to record only",
+    "observation": "Observation",
+    "label": "Label",
     "": "Left out",
 }
+_ORDER = {"observation": 1, "label": 1, "": 2}  # after the factors and the responses
 _NUMBERS = {"low": "From", "high": "To", "resolution": "In steps of"}
 _NUMBER_WIDTH, _HEADING_WIDTH = 84, 170
 
@@ -33,9 +36,11 @@ class _Row:
         self.heading.show_text(title, listed(dict.fromkeys(use.first.filled)))
         self.role = picker(f"Use of {title}", 20)
         for role, words in _ROLES.items():
-            if use.first.is_numeric or role in ("choice", ""):
+            is_result = use.first.is_yes_or_no and role in RESPONSE_ROLES
+            if use.first.is_numeric or is_result or role in ("choice", "label", ""):
                 self.role.addItem(words, role)
         self.role.setCurrentIndex(self.role.findData(use.role))
+        self.role.activated.connect(self.settle)
         self.name, self.unit = AnswerField(use.name), AnswerField(use.unit)
         self.name.setAccessibleName(f"Name of {title}")
         self.unit.setAccessibleName(f"Unit of {title}")
@@ -49,15 +54,20 @@ class _Row:
     def fields(self) -> list[QLineEdit]:
         return [self.name, self.unit, *self.numbers.values()]
 
+    def settle(self) -> None:
+        """The user has said what it is."""
+        self._use = replace(self._use, is_confirmed=True)
+
     def use(self) -> Use:
         role = self.role.currentData()
-        columns = self._use.columns[:1] if role in ("number", "choice") else self._use.columns
+        columns = self._use.columns if role in RESPONSE_ROLES else self._use.columns[:1]
         name, unit = (" ".join(field.text().split()) for field in (self.name, self.unit))
         low, high, step = (self._typed(key) if role == "number" else None for key in _NUMBERS)
         return replace(
             self._use,
             columns=columns,
             role=role,
+            is_confirmed=self._use.is_confirmed or role != self._use.role,
             name=name,
             unit=unit,
             low=low,
@@ -86,19 +96,22 @@ class _Row:
             if factor and role == "number" and not (field.isModified() and field.text().strip()):
                 field.setText(number(getattr(factor, key)))
         self.name.setVisible(bool(role))
-        self.unit.setVisible(role not in ("", "choice"))
+        self.unit.setVisible(role not in ("", "choice", "label"))
         self.remark.setVisible(role != "number")
         set_role(self.heading, "" if role else "muted")
         values = [
             value for each in self._use.columns for value in each.numbers if value is not None
         ]
-        if not role:
-            self.remark.show_text(f"It {self._use.reason}." if self._use.reason else "")
+        if role in ("", "observation", "label"):
+            is_explained = self._use.reason and role == self._use.role
+            self.remark.show_text(f"It {self._use.reason}." if is_explained else "")
         elif role == "choice":
             choices = factor.choices if factor else ()
             self.remark.show_text(
                 f"{counted(len(choices), 'choice')}: {', '.join(choices)}" if choices else ""
             )
+        elif self._use.first.is_yes_or_no:
+            self.remark.show_text("Passes or fails: the estimate is the chance of a yes")
         else:
             self.remark.show_text(f"{min(values):.4g} to {max(values):.4g} in the table")
 
@@ -126,12 +139,13 @@ class ColumnsPanel(QScrollArea):
         grid.setColumnStretch(2, 1)
         grid.setColumnStretch(7, 1)
         self.rows = [_Row(use) for use in uses]
-        in_use_first = sorted(self.rows, key=lambda each: not each.role.currentData())
+        in_use_first = sorted(self.rows, key=lambda each: _ORDER.get(each.role.currentData(), 0))
         for line, each in enumerate(in_use_first, start=1):
             for at, widget in enumerate((each.heading, each.role, *each.fields)):
                 grid.addWidget(widget, line, at)
             grid.addWidget(each.remark, line, 4, 1, 4)
             each.role.currentIndexChanged.connect(self.edited)
+            each.role.activated.connect(self.edited)
             for field in each.fields:
                 field.editingFinished.connect(self.edited)
         grid.setRowStretch(len(self.rows) + 1, 1)
@@ -139,6 +153,12 @@ class ColumnsPanel(QScrollArea):
 
     def uses(self) -> list[Use]:
         return [each.use() for each in self.rows]
+
+    def settle(self, name: str, role: str) -> None:
+        for each in self.rows:
+            if " ".join(each.name.text().split()) == name:
+                each.settle()
+                each.role.setCurrentIndex(each.role.findData(role))
 
     def show_setup(self, setup: Setup | None) -> None:
         for each in self.rows:

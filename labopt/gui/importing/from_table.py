@@ -6,7 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
+    QFrame,
     QLineEdit,
+    QScrollArea,
     QSpinBox,
     QSplitter,
     QTabWidget,
@@ -22,6 +24,7 @@ from labopt.gui.importing.preview import PreviewTable
 from labopt.gui.importing.questions import QuestionPanel, picker
 from labopt.gui.preferences import Preferences
 from labopt.gui.setup.location import Location
+from labopt.gui.setup.sections.proposed_rules import ProposedRules
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
 from labopt.gui.widgets.basic import button, label, row, set_role
@@ -91,6 +94,7 @@ class FromTableDialog(QDialog):
         self.sheet.setCurrentText(table.sheet.name)
         self.location = Location(folder)
         self.columns, self.cells, self.questions = ColumnsPanel(), PreviewTable(), QuestionPanel()
+        self.rules = ProposedRules()
         self.per_round = _count_field("Runs per round", Setup.runs_per_round)
         self.budget = _count_field("Budget in runs", Setup.budget)
         self.summary = label(role="heading")
@@ -101,6 +105,10 @@ class FromTableDialog(QDialog):
         self.name.textChanged.connect(self._rename)
         self.sheet.textActivated.connect(self._change_sheet)
         self.location.edited.connect(self._judge)
+        self.rules.edited.connect(self._judge)
+        self.rules.plate_changed.connect(self.per_round.setValue)
+        for field in (self.per_round, self.budget):
+            field.valueChanged.connect(self._judge)
         self.columns.edited.connect(self._read, Qt.ConnectionType.QueuedConnection)
         self.cells.rows.toggled.connect(self._toggle, Qt.ConnectionType.QueuedConnection)
         self.questions.answered.connect(self._answer)
@@ -116,6 +124,10 @@ class FromTableDialog(QDialog):
         tabs = QTabWidget()
         tabs.addTab(self.columns, "Columns")
         tabs.addTab(self.cells, "Rows")
+        rules = QScrollArea(widgetResizable=True)
+        rules.setFrameShape(QFrame.Shape.NoFrame)
+        rules.setWidget(self.rules)
+        tabs.addTab(rules, "Limits and rules")
         middle = self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(tabs)
         middle.addWidget(self.questions)
@@ -147,10 +159,8 @@ class FromTableDialog(QDialog):
         if proposal is None or not self.ok.isEnabled():
             return
         name = self.name.text().strip()
-        sizes = {"runs_per_round": self.per_round.value(), "budget": self.budget.value()}
         try:
-            setup = Setup.from_dict(proposal.state.setup.to_dict() | sizes)
-            sized = replace(proposal, state=replace(proposal.state, setup=setup))
+            sized = replace(proposal, state=replace(proposal.state, setup=self._setup(proposal)))
             self.campaign = run_with_progress(
                 self, "Planning…", lambda _: founding.found(sized, path, name)
             )
@@ -158,6 +168,10 @@ class FromTableDialog(QDialog):
             prompts.tell(self, str(error))
         else:
             super().accept()
+
+    def _setup(self, proposal: Proposal) -> Setup:
+        sizes = {"runs_per_round": self.per_round.value(), "budget": self.budget.value()}
+        return self.rules.added_to(proposal.state.setup, **sizes)
 
     def _rename(self) -> None:
         self.location.follow_name(self.name.text())
@@ -181,7 +195,10 @@ class FromTableDialog(QDialog):
         self._read()
 
     def _answer(self, key: Key, answer: str) -> None:
-        self._answers = replace(self._answers, given={**self._answers.given, key: answer})
+        if key[0] == "role":
+            self.columns.settle(key[1], answer)
+        else:
+            self._answers = replace(self._answers, given={**self._answers.given, key: answer})
         self._read()
 
     def _read(self) -> None:
@@ -204,6 +221,11 @@ class FromTableDialog(QDialog):
     def _judge(self) -> None:
         proposal, misplaced = self.proposal, self.location.flag()
         problem = self._problem
+        try:
+            if proposal:
+                self._setup(proposal)
+        except InputError as error:
+            problem = str(error).partition("\n")[0]
         if proposal and proposal.open_questions:
             problem = f"Settle {counted(len(proposal.open_questions), 'question')} first."
         elif proposal and not proposal.outcome.entries:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from labopt.record.state import RunRecord, State
 from labopt.setup.definition import PLATE_ROWS
 from labopt.tables import own_columns as own
-from labopt.tables.reading.questions import PLATE, Review
+from labopt.tables.reading.questions import PLATE, Option, Review
 from labopt.tables.reading.recognising_runs import values_of
 from labopt.tables.values import plain_text, read_value
 from labopt.wording import counted, listed, quoted
@@ -30,33 +30,42 @@ def place_on_plate(well: str) -> tuple[int, int]:
 
 def ask_which_read(review: Review, names: Sequence[str]) -> None:
     """For responses that no read is named after. The answer is a pairing."""
-    titles = {f"#{at + 1}": review.layout.title(at) for at in review.layout.sheet.reads}
+    options = _read_options(review)
     asked = [text for name in names for text in review.answers.pairing.get(name, ())] or names
     cause = (
         f"No grid is headed {listed(asked, 'or')}. Which read holds {names[0]}? "
-        f"There is {listed(map(quoted, titles.values()), most=_MOST_NAMED)}."
+        f"There is {listed((quoted(label) for _, label in options), most=_MOST_NAMED)}."
     )
-    review.ask(("column", names[0]), cause, list(titles.items()))
+    review.ask(("column", names[0]), cause, options)
 
 
 def runs_by_well(review: Review, state: State) -> dict[str, RunRecord]:
     """Those of the plate that the table is about."""
-    layout, plate = review.layout, _plate_meant(review, state)
-    rows = {well_in(layout.text(row, own.WELL)): row for row in layout.body}
+    plate = _plate_meant(review, state)
     waiting = sorted((well for well, run in plate.items() if run.is_open), key=place_on_plate)
-    for response in own.entries(state.setup):
-        for column in layout.columns.get(response.name, ()) if layout.sheet.reads else ():
-            if problem := layout.sheet.reads.get(column.index):
-                review.ask(("table", "grid"), problem, column=column.index)
-            lacking = [
-                w for w in waiting if not layout.sheet.cell(rows.get(w, -1), column.index).strip()
-            ]
-            if lacking:
-                review.cautions.append(
-                    f"The grid has no {response.name} for {counted(len(lacking), 'open run')}: "
-                    f"{listed(lacking, most=_MOST_NAMED)}."
-                )
+    for part in own.entries(state.setup) if review.layout.sheet.reads else ():
+        for column in review.layout.columns.get(part.name, ()):
+            _check_read(review, part.name, column.index, waiting)
     return plate
+
+
+def _check_read(review: Review, name: str, column: int, waiting: Sequence[str]) -> None:
+    layout, sheet = review.layout, review.layout.sheet
+    if len(sheet.reads) > len(review.answers.pairing.get(name, ())) == 1:  # to choose anew
+        options = _read_options(review)
+        review.ask(("column", name), f"Which read holds {name}?", options, answer=f"#{column + 1}")
+    if problem := sheet.reads.get(column):
+        review.ask(("table", "grid"), problem, column=column)
+    filled = {layout.text(row, own.WELL) for row in layout.body if sheet.cell(row, column).strip()}
+    if lacking := [well for well in waiting if well not in filled]:
+        review.cautions.append(
+            f"The grid has no {name} for {counted(len(lacking), 'open run')}: "
+            f"{listed(lacking, most=_MOST_NAMED)}."
+        )
+
+
+def _read_options(review: Review) -> list[Option]:
+    return [(f"#{at + 1}", review.layout.title(at)) for at in review.layout.sheet.reads]
 
 
 def _plate_meant(review: Review, state: State) -> dict[str, RunRecord]:

@@ -17,8 +17,14 @@ from labopt.tables.reading.questions import Answers
 from labopt.tables.starting.proposed_setup import setup_keys
 from labopt.tables.starting.roles import FACTOR_ROLES, RESPONSE_ROLES, Use
 from labopt.tables.starting.survey import Survey
+from labopt.wording import quoted
 
 NO_RUNS = "The table holds no run with all its settings and a result."
+_SET_OR_MEASURED = (("number", "It was set: a factor"), ("observation", "It was measured"))
+
+
+def doubt_about(use: Use) -> str:
+    return f"{quoted(use.headings)} {use.reason}. Was it set, or measured?"
 
 
 def blank_state(uses: Sequence[Use]) -> State:
@@ -43,6 +49,7 @@ def propose(book: Book, table: Survey, uses: Sequence[Use], answers: Answers) ->
     )
     book = replace(book, sheets=(table.sheet,))
     first = importing.propose(blank_state(uses), book, answers)
+    _ask_about_roles(first, uses)
     if first.open_questions:  # rows in question have yet to show their settings
         return first
     understood: dict[str, list[Value]] = defaultdict(list)
@@ -53,7 +60,18 @@ def propose(book: Book, table: Survey, uses: Sequence[Use], answers: Answers) ->
     setup = Setup.from_dict(setup_keys(uses, understood))
     if setup == first.state.setup:
         return first
-    return importing.propose(State("", setup), book, answers)
+    second = importing.propose(State("", setup), book, answers)
+    _ask_about_roles(second, uses)
+    return second
+
+
+def _ask_about_roles(proposal: Proposal, uses: Sequence[Use]) -> None:
+    for use in uses:
+        if use.is_doubtful and use.role in dict(_SET_OR_MEASURED):
+            answer = use.role if use.is_confirmed else None
+            proposal.review.ask(
+                ("role", use.name), doubt_about(use), _SET_OR_MEASURED, answer=answer
+            )
 
 
 def found(proposal: Proposal, path: PathLike, name: str) -> Campaign:

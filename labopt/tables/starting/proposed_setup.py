@@ -4,21 +4,25 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from labopt.setup import units
-from labopt.setup.parts import Value
+from labopt.setup.grid import Grid
+from labopt.setup.parts import Factor, Value
 from labopt.setup.resolutions import dialable
 from labopt.tables import vocabulary
 from labopt.tables.reading.cells.choices import folded
-from labopt.tables.starting.roles import FACTOR_ROLES, RESPONSE_ROLES, Use
+from labopt.tables.starting import relations
+from labopt.tables.starting.roles import FACTOR_ROLES, OBSERVATION_ROLES, RESPONSE_ROLES, Use
+from labopt.tables.starting.survey import Found
 from labopt.tables.values import read_value
 from labopt.wording import number
 
 _DECADES_FOR_LOG = 2
+_NEXT_TO_NONE = 1e-7  # of the highest value
 _ROUNDING_STEPS = 15  # at least, across a range: no bound moves farther than one of them
-_MOST_PARTS = 6  # of a mixture
 
 
 def setup_keys(
@@ -26,25 +30,33 @@ def setup_keys(
 ) -> dict[str, Any]:
     """`understood` has each factor's settings, once the table has been read for this setup."""
     factors = [use for use in uses if use.role in FACTOR_ROLES]
-    total, parts = _mixture([use for use in factors if use.role == "number"])
-    keys = {
+    mixtures = relations.mixtures([use.first for use in factors if use.role == "number"])
+    keys = {use.first: _factor(use, (understood or {}).get(use.name, ())) for use in factors}
+    constraints = []
+    for total, parts in mixtures:
+        _fit_to_total([use for use in factors if use.first in parts], keys, total)
+        weights = {keys[part]["name"]: 1 for part in parts}
+        constraints.append({"weights": weights, "at_least": total, "at_most": total})
+    return {
         "strategy": "pooled",
-        "factor": [
-            _factor(use, (understood or {}).get(use.name, ()), is_part=use.name in parts)
-            for use in factors
-        ],
+        "factor": list(keys.values()),
         # The first response is the one that the search and the plots lead with.
         "response": [
             {"name": use.name, "unit": use.unit, "goal": use.role}
+            | ({"scale": "pass_fail"} if use.first.is_yes_or_no and not use.unit else {})
             for use in sorted(uses, key=lambda use: use.role == "none")
             if use.role in RESPONSE_ROLES
         ],
+        "observation": [
+            {"name": use.name, "unit": use.unit, "text": use.role == "label"}
+            for use in uses
+            if use.role in OBSERVATION_ROLES
+        ],
+        "constraint": constraints,
     }
-    mixture = {"weights": dict.fromkeys(parts, 1), "at_least": total, "at_most": total}
-    return keys | ({"constraint": [mixture]} if parts else {})
 
 
-def _factor(use: Use, understood: Sequence[Value], *, is_part: bool) -> dict[str, Any]:
+def _factor(use: Use, understood: Sequence[Value]) -> dict[str, Any]:
     keys = {"name": use.name, "unit": use.unit}
     if use.role == "choice":
         return keys | {"choices": _choices(use, understood)}
@@ -52,12 +64,25 @@ def _factor(use: Use, understood: Sequence[Value], *, is_part: bool) -> dict[str
     if len(values) < 2:
         values = {value for value in use.first.numbers if value is not None} or {0.0}
     low, high = round_bounds(min(values), max(values), use.unit)
+    # Values that are spread evenly, or meant to be none, may come close to 0 by chance.
+    is_skewed = np.median(list(values)) < high / 6 and low > high * _NEXT_TO_NONE
+    low = 0 if 0 < low < high / 1000 and not is_skewed else low
     low, high = low if use.low is None else use.low, high if use.high is None else use.high
-    scale = "log" if low > 0 and high >= low * 10**_DECADES_FOR_LOG and not is_part else "linear"
+    is_wide = 0 < low <= high / 10**_DECADES_FOR_LOG
+    scale = "log" if is_wide and (is_skewed or use.low is not None) else "linear"
     resolution = use.resolution
-    if resolution is None and low < high and not is_part:  # the setup fits a mixture's together
+    if resolution is None and low < high:
         resolution = _resolution(use, values, low, high, scale)
     return keys | {"low": low, "high": high, "scale": scale, "resolution": resolution}
+
+
+def _fit_to_total(parts: Sequence[Use], keys: Mapping[Found, dict[str, Any]], total: float) -> None:
+    """The parts share one step, so that each can make up for any other."""
+    own = [keys[use.first] for use in parts]
+    amounts = [total, *(each[key] or 0 for each in own for key in ("low", "high", "resolution"))]
+    for use, each in zip(parts, own, strict=True):
+        each["scale"] = "linear"
+        each["resolution"] = use.resolution or relations.last_place(np.array(amounts))
 
 
 def _choices(use: Use, understood: Sequence[Value]) -> list[str]:
@@ -98,21 +123,19 @@ def round_bounds(least: float, most: float, unit: str) -> tuple[float, float]:
 
 
 def _resolution(use: Use, values: set[float], low: float, high: float, scale: str) -> float:
-    """What only ever took small whole numbers, and has no unit, may be a count."""
-    resolution = dialable(low, high, use.unit, scale)
+    """The coarsest step with which every run can be planned again, if one can be dialled at all.
+
+    What only ever took small whole numbers, and has no unit, may be a count.
+    """
+    usual = dialable(low, high, use.unit, scale)
     is_amount = use.unit or "%" in use.name or vocabulary.CONDITION.search(use.name)
     is_count = not is_amount and len(values) > 3 and all(value.is_integer() for value in values)
-    return max(resolution, 1) if is_count and high - low >= 2 else resolution
-
-
-def _mixture(factors: Sequence[Use]) -> tuple[float, list[str]]:
-    """Three or more neighbours in one unit that add up to the same in every run."""
-    for first, end in combinations(range(len(factors) + 1), 2):
-        parts = factors[first:end]
-        if not 3 <= len(parts) <= _MOST_PARTS or len({use.unit for use in parts}) > 1:
-            continue
-        rows = zip(*(use.first.numbers for use in parts), strict=True)
-        sums = [sum(value or 0 for value in row) for row in rows if None not in row]
-        if len(sums) > len(parts) and max(sums) - min(sums) <= 0.02 * min(sums) > 0:
-            return float(f"{sorted(sums)[len(sums) // 2]:.3g}"), [use.name for use in parts]
-    return 0, []
+    usual = max(usual, 1) if is_count and high - low >= 2 else usual
+    decade = math.floor(math.log10(usual))
+    steps = (float(f"{digit}e{decade - finer}") for finer in range(4) for digit in (5, 2.5, 1))
+    within = [value for value in values if low <= value <= high]
+    for step in (step for step in steps if step <= usual):
+        grid = Grid(Factor("", low=low, high=high, resolution=step))
+        if all(map(grid.holds, within)):
+            return step
+    return usual

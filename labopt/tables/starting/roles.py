@@ -1,12 +1,20 @@
 """Which columns a person would take for factors, for responses, and for neither."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from labopt.errors import InputError
 from labopt.setup.fields import name_key
-from labopt.setup.parts import MAX_CHOICES, MAX_FACTORS, MAX_NAME, Response
+from labopt.setup.parts import (
+    MAX_CHOICES,
+    MAX_FACTORS,
+    MAX_NAME,
+    MAX_OBSERVATIONS,
+    Quantity,
+    Response,
+)
 from labopt.tables import own_columns as own
 from labopt.tables import vocabulary
 from labopt.tables.formats.grid import column_letters
@@ -14,17 +22,19 @@ from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.pairing import position
 from labopt.tables.reading.side_by_side import agree
 from labopt.tables.starting import traits
+from labopt.tables.starting.sifting import DESCRIBES, TOO_MANY, Finding, sift
 from labopt.tables.starting.survey import Found, Survey
-from labopt.tables.values import is_clock_time
+from labopt.tables.values import is_clock_time, read_value
 from labopt.tables.vocabulary import tidy
 from labopt.wording import listed, quoted
 
-# A factor of either kind, a response by its goal, or nothing.
-Role = Literal["number", "choice", "maximize", "minimize", "none", ""]
+# A factor of either kind, a response by its goal, an observation of either kind, or nothing.
+Role = Literal["number", "choice", "maximize", "minimize", "none", "observation", "label", ""]
 FACTOR_ROLES, RESPONSE_ROLES = ("number", "choice"), ("maximize", "minimize", "none")
+OBSERVATION_ROLES = ("observation", "label")
 
 _COMPLETE = 0.8  # the share of the runs that a factor must have a setting for
-_DESCRIBES = "only numbers, dates or describes the runs"
+_OWN = (own.RUN, own.NOTES, own.STATUS, own.REASON, own.CAMPAIGN, *own.FOR_INFORMATION)
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,9 @@ class Use:
     role: Role
     name: str
     unit: str = ""
-    reason: str = ""  # for leaving it out
+    reason: str = ""  # why it is no factor
+    is_doubtful: bool = False  # the numbers do not tell whether it was set
+    is_confirmed: bool = False  # the user has chosen its role
     low: float | None = None
     high: float | None = None
     resolution: float | None = None
@@ -61,28 +73,51 @@ def uses_for(
     for index, use in _named_responses(groups, unwanted).items():
         results[index] = replace(use, role="minimize")
     results = results or _likely_responses(groups)
-    chosen = {_group_named(groups, name)[0].index for name in factors}
-    is_last = min(results, default=0) > 1  # the results follow the settings, as is usual
-    uses: list[Use] = []
-    for group in groups:
-        column = group[0]
-        if column.index in results:
-            uses.append(results[column.index])
-            continue
-        taken = [use.first for use in uses if use.role in FACTOR_ROLES]
-        is_late = is_last and len(taken) > 0 and column.index > min(results)
-        reason = _why_no_factor(group, taken, is_late) or _if_stated_better(column, table.columns)
-        if factors:
-            reason = "" if column.index in chosen else reason or "was not named as a factor"
-        role: Role = "" if reason else "choice" if traits.holds_choices(column) else "number"
-        uses.append(Use(group, role, _name_of(group), traits.unit_of(column), reason))
-    return _with_free_names(uses)
+    chosen = [_group_named(groups, name)[0] for name in factors]
+    rest = [group for group in groups if group[0].index not in results]
+    # Where the results follow the settings, as is usual, what stands after them is seldom one.
+    end = min(results) if min(results, default=0) > 1 else math.inf
+    findings: dict[Found, Finding] = {}
+    for count, group in enumerate(rest):
+        is_late = group[0].index > end and len(findings) < count
+        if group[0] not in chosen and (finding := _by_its_looks(group, table.columns, is_late)):
+            findings[group[0]] = finding
+    candidates = [group[0] for group in rest if group[0] not in findings]
+    if factors:
+        unnamed = Finding("observation", "was not named as a factor")
+        findings |= {column: unnamed for column in candidates if column not in chosen}
+    else:
+        measured = [use.first for use in results.values()]
+        noted = [column for column, each in findings.items() if each.role == "observation"]
+        findings |= sift(candidates, measured, [c for c in noted if c.is_numeric])
+    findings |= dict.fromkeys([c for c in candidates if c not in findings][MAX_FACTORS:], TOO_MANY)
+    uses = [*results.values(), *(u for group in rest for u in _uses(group, findings.get(group[0])))]
+    surplus = [use for use in uses if use.role in OBSERVATION_ROLES][MAX_OBSERVATIONS:]
+    uses = [replace(use, role="") if use in surplus else use for use in uses]
+    return _with_free_names(sorted(uses, key=lambda use: use.first.index))
+
+
+def _uses(group: tuple[Found, ...], finding: Finding | None) -> list[Use]:
+    """Observations that stand side by side are each kept."""
+    if finding is None:
+        role: Role = "choice" if traits.holds_choices(group[0]) else "number"
+        return [Use(group, role, _name_of(group), traits.unit_of(group[0]))]
+    if not finding.role:
+        return [Use(group, "", _name_of(group), traits.unit_of(group[0]), finding.reason)]
+    uses = []
+    for column in group:
+        # As text, a cell such as "<5" is kept as it stands, and raises no question.
+        kinds = {read_value(text, column.unit).kind for text in column.filled}
+        is_plain = column.is_numeric and kinds <= {"number", "no_result"}
+        role = finding.role if is_plain or finding.is_doubtful else "label"
+        uses.append(Use((column,), role, column.name, column.unit, *finding[1:]))
+    return uses
 
 
 def _with_free_names(uses: Sequence[Use]) -> list[Use]:
-    """Those in use have the first pick."""
+    """Factors and responses have the first pick."""
     taken, names = {name_key(own.RUN), name_key(own.NOTES)}, {}
-    for use in sorted(uses, key=lambda use: not use.role):
+    for use in sorted(uses, key=lambda use: (not use.role, use.role in OBSERVATION_ROLES)):
         name = use.name[:MAX_NAME]
         if name_key(name) in taken:
             name = f"{name[: MAX_NAME - 4]} {column_letters(use.first.index)}"
@@ -139,10 +174,15 @@ def _response(group: tuple[Found, ...], name: str, is_recorded_only: bool = Fals
 
 def _likely_responses(groups: Sequence[tuple[Found, ...]]) -> dict[int, Use]:
     """A yield is optimised, and other results are recorded. Failing those, the last numbers."""
-    ruling_out = traits.is_prediction, traits.is_analysis, traits.is_label
-    varied = [g for g in groups if g[0].is_numeric and g[0].distinct > 1]
+    ruling_out = traits.is_prediction, traits.is_label, traits.is_flag
+    varied = [g for g in groups if (g[0].is_numeric or g[0].is_yes_or_no) and g[0].distinct > 1]
     varied = [g for g in varied if not any(has(g[0]) for has in ruling_out)]
-    results = [group for group in varied if traits.is_result(group[0])] or varied[-1:]
+    signals = [group for group in varied if traits.is_analysis(group[0])]
+    varied = [group for group in varied if group not in signals]
+    last = signals[:1] if varied and traits.is_like_a_setting(varied[-1][0]) else []
+    results = [group for group in varied if traits.is_result(group[0])] or last or varied[-1:]
+    first = min((group[0].index for group in results if group[0].index > 1), default=math.inf)
+    results += [g for g in varied if g[0].is_yes_or_no and g[0].index > first and g not in results]
 
     def rank(group: tuple[Found, ...]) -> tuple[bool, bool, bool]:
         heading = group[0].heading
@@ -160,8 +200,9 @@ def _named_responses(groups: Sequence[tuple[Found, ...]], names: Sequence[str]) 
     uses = {}
     for name in names:
         group = _group_named(groups, name)
-        if not group[0].is_numeric:
-            raise InputError(f"The column {quoted(group[0].heading)} holds no numbers.")
+        if not (group[0].is_numeric or group[0].is_yes_or_no):
+            heading = quoted(group[0].heading)
+            raise InputError(f"The column {heading} holds no numbers, nor just yes and no.")
         is_heading = position(name) is not None or tidy(name) == group[0].heading
         uses[group[0].index] = _response(
             group, _name_of(group) if is_heading else matching.name_and_unit(name)[0]
@@ -188,48 +229,41 @@ def _group_named(groups: Sequence[tuple[Found, ...]], name: str) -> tuple[Found,
     raise InputError(f"No column was found for {quoted(name)}. There is {listed(titles, most=30)}.")
 
 
-def _why_no_factor(group: Sequence[Found], factors: Sequence[Found], is_late: bool) -> str:
-    """Empty if it is one. `is_late`: it stands after a result, where settings seldom do."""
-    column, size = group[0], len(group[0].texts)
+def _by_its_looks(
+    group: Sequence[Found], columns: Sequence[Found], is_late: bool
+) -> Finding | None:
+    """What its heading, its cells or its place show it to be; None if it could be a factor."""
+    column = group[0]
     if not column.filled:
-        return "is empty"
+        return Finding("", "is empty")
     if traits.is_prediction(column):
-        return "holds predictions"
-    if (
-        group[1:]
-        or traits.is_result(column)
-        or (traits.is_analysis(column) and not traits.is_label(column))
-    ):
-        return "looks like a result"
+        return Finding("", "holds predictions")
+    is_label = traits.is_label(column) or _is_time_of_day(column, columns)
+    if group[1:] or traits.is_result(column) or (traits.is_analysis(column) and not is_label):
+        return Finding("observation", "looks like a result")
     if traits.marks_runs(column):
-        return "marks runs"
+        return Finding("", "marks runs")
     if column.distinct == 1:
-        return "holds one value"
-    if traits.is_label(column):
-        return _DESCRIBES
+        return Finding("", "holds one value")
+    if is_label:
+        return Finding("" if _needs_no_keeping(column) else "label", DESCRIBES)
     if is_late and not traits.is_named_a_setting(column):
-        return "stands after the results"
-    if len(column.filled) < _COMPLETE * size:
-        return "is blank for many runs"
-    if leader := next((each for each in factors if traits.follows(column, each)), None):
-        return f"follows from {leader.name}"
+        return Finding("", "stands after the results")
+    if len(column.filled) < _COMPLETE * len(column.texts):
+        return Finding("" if is_late else "observation", "is blank for many runs")
     if not column.is_numeric and column.distinct > MAX_CHOICES:
-        return f"has more than {MAX_CHOICES} different texts"
-    return f"would be one more than {MAX_FACTORS} factors" if len(factors) == MAX_FACTORS else ""
+        return Finding("label", f"has more than {MAX_CHOICES} different texts")
+    return None
 
 
-def _if_stated_better(column: Found, columns: Sequence[Found]) -> str:
-    """Coded levels, weighed amounts and the time of day give way to the setting itself."""
-    if all(map(is_clock_time, column.filled)) and any(
+def _is_time_of_day(column: Found, columns: Sequence[Found]) -> bool:
+    return all(map(is_clock_time, column.filled)) and any(
         c.is_numeric and c is not column and matching.match(c.name, Response("Time"))
         for c in columns
-    ):
-        return _DESCRIBES
-    if not traits.is_derived(column):
-        return ""
-    plain = (
-        c
-        for c in columns
-        if c.is_numeric and not (traits.is_derived(c) or traits.is_result(c) or traits.is_label(c))
     )
-    return next((f"follows from {each.name}" for each in plain if traits.follows(column, each)), "")
+
+
+def _needs_no_keeping(column: Found) -> bool:
+    """labopt has a column of its own for it, or it has no heading, or it holds units."""
+    is_own = any(matching.match(column.heading, Quantity(heading)) for heading in _OWN)
+    return is_own or not column.heading or traits.holds_units(column)

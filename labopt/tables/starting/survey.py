@@ -1,16 +1,22 @@
 """A table's columns as they stand, before there is a campaign to give them a meaning."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from labopt.editing.entries import PASS_OR_FAIL
 from labopt.errors import InputError
+from labopt.search.structures import Array
 from labopt.setup import units
 from labopt.setup.parts import Quantity, Response
 from labopt.tables import vocabulary
 from labopt.tables.formats import grid
 from labopt.tables.formats.grid import Book, Exact, Sheet
+from labopt.tables.reading.arranging.indicators import with_indicators_joined
 from labopt.tables.reading.arranging.likely_sheet import has_a_run_a_column, sheets_meant
 from labopt.tables.reading.cells.choices import folded
 from labopt.tables.reading.header import matching
@@ -23,9 +29,10 @@ from labopt.tables.vocabulary import tidy
 
 _USUAL_NAMES = ("Yield", "Conversion", "Temperature", "Time", "Solvent", "Catalyst", "Run", "Entry")
 _MOSTLY = 0.7
+_CODE = re.compile(r"\d+(-\d+){2,}")  # such as a CAS number
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Found:
     """One column, in the rows that hold runs."""
 
@@ -40,6 +47,10 @@ class Found:
     @property
     def name(self) -> str:
         return self._named[0] or f"Column {grid.column_letters(self.index)}"
+
+    @property
+    def title(self) -> str:
+        return self.heading or f"#{self.index + 1}"
 
     @cached_property
     def unit(self) -> str:
@@ -68,8 +79,22 @@ class Found:
         return tuple(next(iter(each.options), each.value) for each in found)
 
     @cached_property
+    def array(self) -> Array:
+        return np.array(self.numbers, dtype=float)
+
+    @cached_property
+    def is_yes_or_no(self) -> bool:
+        """Also 1 or 0, unless they are amounts."""
+        words = {text.strip().lower() for text in set(self.filled)}
+        plain = {word for word in words if word in PASS_OR_FAIL or not _is_no_result(word)}
+        said = {PASS_OR_FAIL.get(word, read_value(word).value) for word in plain}
+        return said == {0, 1} and not self.unit
+
+    @cached_property
     def is_numeric(self) -> bool:
-        failures = sum(read_value(text).kind == "no_result" for text in self.filled)
+        if 2 * sum(bool(_CODE.fullmatch(text)) for text in self.filled) > len(self.filled):
+            return False
+        failures = sum(map(_is_no_result, self.filled))
         count = sum(value is not None for value in self.numbers)
         return count > 0 and count >= _MOSTLY * (len(self.filled) - failures)
 
@@ -85,6 +110,10 @@ class Found:
         return len(set(self.keys) - {None})
 
 
+def _is_no_result(text: str) -> bool:
+    return read_value(text).kind == "no_result"
+
+
 @dataclass(frozen=True)
 class Survey:
     sheet: Sheet  # with a row for each run
@@ -98,7 +127,7 @@ class Survey:
 
 
 def survey(book: Book, answers: Answers, responses: Sequence[str] = ()) -> Survey:
-    """`responses` are names that the user expects in the header."""
+    """`responses` are names that the user expects in the header, perhaps also of factors."""
     names = [Response(name) for name in (*filter(tidy, responses), *_USUAL_NAMES)]
     found = [_survey(sheet, answers, names) for sheet in sheets_meant(book, answers)]
 
@@ -130,6 +159,7 @@ def _survey(sheet: Sheet, answers: Answers, names: Sequence[Quantity]) -> Survey
         sheet = grid.turned(sheet)
         header_row = find_header(sheet, names, answers.skipped_rows)
     header_row = header_row if answers.header_row is None else answers.header_row
+    sheet = with_indicators_joined(sheet, header_row, [part.name for part in names])
     header = read_header(sheet, header_row)
     sheet = with_cells_units(sheet, header, range(sheet.width))
     rows = [
@@ -150,4 +180,5 @@ def _has_names_down(sheet: Sheet) -> bool:
 def _may_be_a_run(cells: Sequence[str]) -> bool:
     first = next(cell for cell in cells if cell.strip())
     has_value = any(read_value(cell, unit_after(cell)).kind in ("number", "ask") for cell in cells)
+    has_value = has_value or any(cell.strip().lower() in PASS_OR_FAIL for cell in cells)
     return has_value and not vocabulary.SUMMARY.fullmatch(first.strip().casefold())

@@ -2,12 +2,11 @@
 
 import re
 import statistics
+from collections.abc import Sequence
 from itertools import pairwise
 
 from labopt.setup import units
-from labopt.setup.parts import Response
 from labopt.tables import reservations, vocabulary
-from labopt.tables.reading.header import matching
 from labopt.tables.starting.survey import Found
 from labopt.tables.values import is_date
 from labopt.tables.vocabulary import tidy
@@ -15,7 +14,9 @@ from labopt.tables.vocabulary import tidy
 _MOST_MARKS = 3  # different ones in a column: valid, excluded, predicted
 _IN_STEP = 0.9999  # the correlation of a column with one that it was calculated from
 _HAS_YEAR = re.compile(r"\d{4}|\d\d[./]\d\d[./]")
-_IDENTIFIER = re.compile(r"\D{1,30}\d+[a-z]?", re.IGNORECASE)
+_IDENTIFIER = re.compile(
+    r"\D{1,30}\d+[a-z]?|\w*\d\w*([-/.:] ?\w+)*[-/.] ?p?\d+[a-z]?", re.IGNORECASE
+)
 
 
 def unit_of(column: Found) -> str:
@@ -25,7 +26,7 @@ def unit_of(column: Found) -> str:
         return column.unit
     if vocabulary.PERCENTAGE.search(column.name) and 1.2 < max(values) <= 110:
         return "%"
-    is_temperature = matching.match(column.name, Response("Temperature"))
+    is_temperature = re.match(r"(?i)(reaction[ _])?temp[eé]ratur", column.name)
     return "°C" if is_temperature and min(values) >= -80 and 5 < max(values) < 190 else ""
 
 
@@ -39,9 +40,16 @@ def is_prediction(column: Found) -> bool:
     return bool(said and column.is_numeric and not vocabulary.CONDITION.search(column.heading))
 
 
+def is_flag(column: Found) -> bool:
+    """Whether it says yes or no of a run's being valid, and so is no result."""
+    return column.is_yes_or_no and bool(reservations.flag_in(column.heading))
+
+
 def marks_runs(column: Found) -> bool:
     """By its heading, or by cells such as "excluded" and "predicted", which are no choices."""
     if flag := reservations.flag_in(column.heading):
+        if column.is_numeric and column.distinct > _MOST_MARKS:  # such as a detector's counts
+            return False
         return flag != "measured" or column.distinct == 2  # "Exp" usually numbers the runs
     if column.distinct > _MOST_MARKS or is_like_a_setting(column) or is_label(column):
         return False
@@ -50,7 +58,7 @@ def marks_runs(column: Found) -> bool:
     return any(sign(text) for text in texts for sign in signs)
 
 
-def is_derived(column: Found) -> bool:
+def _is_derived(column: Found) -> bool:
     return _is_coded(column) or is_weighed(column)
 
 
@@ -74,15 +82,22 @@ def is_like_a_setting(column: Found) -> bool:
 
 def is_named_a_setting(column: Found) -> bool:
     rest = vocabulary.CONDITION.sub("", vocabulary.CHOICE.sub("", column.name))
-    return not re.search(r"[^\W_]", rest)
+    is_dosed = any(units.converter(column.unit, u) for u in ("equiv", "mol%", "rpm", "mL/min"))
+    return is_dosed or not re.search(r"[^\W_]", rest)
+
+
+def holds_units(column: Found) -> bool:
+    """Those of its neighbour. L, M and H are levels, though each is a unit too."""
+    texts = {text.strip() for text in column.filled}
+    return all(map(units.is_known, texts)) and not {"L", "H"} <= texts
 
 
 def is_label(column: Found) -> bool:
     """Whether it numbers, dates or describes the runs."""
     if all(is_date(text) and _HAS_YEAR.search(text) for text in column.filled):
         return True
-    if not column.is_numeric and all(map(units.is_known, column.filled)):
-        return True  # the units of its neighbour
+    if holds_units(column):
+        return True
     if is_like_a_setting(column) or column.unit:
         return False
     rest = vocabulary.BOOKKEEPING.sub("", vocabulary.LABEL.sub("", column.name))
@@ -101,6 +116,36 @@ def _counts(column: Found) -> bool:
     return len(values) == len(column.filled) and all(b - a == 1 for a, b in pairwise(values))
 
 
+def names_the_settings(column: Found, others: Sequence[Found]) -> bool:
+    """As a condition's number does, which stands for all its settings, or a notebook's page."""
+    if is_like_a_setting(column) or column.unit or column.distinct < 4 or not others:
+        return False
+    settings = zip(column.keys, *(other.keys for other in others), strict=True)
+    stands_for_all = len(set(settings)) == len(set(column.keys))
+    if not column.is_numeric:
+        # The name of a substance also stands for its properties, but these vary together.
+        is_code = all(map(_IDENTIFIER.fullmatch, column.filled))
+        is_design = sum(2 * other.distinct <= column.distinct for other in others) > 1
+        is_repeated = 2 * column.distinct <= len(column.filled)
+        return stands_for_all and len(others) > 1 and (is_code or (is_design and is_repeated))
+    values = [value for value in column.numbers if value is not None]
+    span = max(values) - min(values) + 1
+    if not all(value.is_integer() for value in values) or span > 3 * column.distinct:
+        return False
+    is_rising = values == sorted(values)
+    if stands_for_all and others[1:] and (is_rising or span <= 1.2 * column.distinct):
+        return True
+    return is_rising and min(values) > 2 * span and column.distinct > 4 and span < len(values)
+
+
+def plainness(column: Found) -> tuple[bool, ...]:
+    """Of columns that say the same, the one that sorts first is the factor."""
+    is_code = not column.is_numeric and not any(map(str.isalpha, "".join(column.filled)))
+    is_long = statistics.fmean(map(len, column.filled)) > 15
+    is_setting = is_like_a_setting(column) or units.is_known(column.unit)
+    return is_code, _is_derived(column), not is_setting, column.is_numeric, is_long
+
+
 def follows(column: Found, leader: Found) -> bool:
     """As a mass follows from equivalents, or a molar mass from the ligand."""
     pairs = [pair for pair in zip(column.keys, leader.keys, strict=True) if None not in pair]
@@ -109,13 +154,15 @@ def follows(column: Found, leader: Found) -> bool:
         one, other = [a for a, _ in numbers], [b for _, b in numbers]
         varies = len(numbers) > 3 and len(set(one)) > 1 and len(set(other)) > 1
         return varies and abs(statistics.correlation(one, other)) > _IN_STEP
-    is_one_to_one = len(set(pairs)) == column.distinct == leader.distinct
-    return is_one_to_one and len(pairs) >= 2 * leader.distinct
+    # Two choices may share a property, but a setting may also have been kept for each by chance.
+    is_shared = holds_choices(leader) and len(pairs) > 10 and not is_named_a_setting(column)
+    is_alike = is_shared or column.distinct == leader.distinct
+    return is_alike and len(set(pairs)) == leader.distinct <= len(pairs) / 2
 
 
 def holds_choices(column: Found) -> bool:
-    """Also ligands that go by their numbers: 1, 2, 3."""
-    if not column.is_numeric:
+    """Also 0 and 1 for without and with, and ligands that go by their numbers: 1, 2, 3."""
+    if not column.is_numeric or column.is_yes_or_no:
         return True
     name = re.sub(r"(?i)\b(no|nr|id|number|type)\b\.?|#", "", column.name.replace("_", " ")).strip()
     values = sorted({value for value in column.numbers if value is not None})

@@ -1,10 +1,12 @@
 import pytest
+from PySide6.QtWidgets import QTabWidget
 
 from labopt import Campaign
 from labopt.gui.importing import campaign_from_table
 from labopt.gui.preferences import Preferences
+from tests.gui.setup.filling import add_rule
 from tests.gui.user import Key, wait, words_in
-from tests.tables.samples import NAMED, NOTEBOOK, RUNS, as_text, data, workbook
+from tests.tables.samples import HAZY, NAMED, NOTEBOOK, RUNS, as_text, data, workbook
 
 
 @pytest.fixture
@@ -86,3 +88,35 @@ def test_nothing_is_created_while_a_question_is_open(user, start, path):
 def test_what_is_no_table_is_refused_with_its_cause(user, start):
     assert start(as_text([["Dear all,"], ["the yields were good."]]), "OK") is None
     assert "No table was found" in user.read[-1]
+
+
+@pytest.mark.parametrize(
+    ("answer", "factors"), [("It was measured", 2), ("It was set: a factor", 3)]
+)
+def test_the_page_asks_whether_a_column_was_set(user, start, path, answer, factors):
+    def settle(dialog):
+        assert "Was it set, or measured?" in words_in(dialog) and not dialog.ok.isEnabled()
+        user.fill(dialog.questions.first_open().accessibleName(), answer)
+        create(user, path)
+
+    setup = start(HAZY, settle).setup
+    assert (len(setup.factors), len(setup.observations)) == (factors, 3 - factors)
+
+
+def test_the_first_round_keeps_the_pages_limits_and_rules(user, start, path):
+    def restrict(dialog):
+        user.click_tab("Limits and rules", dialog.findChild(QTabWidget))
+        add_rule(user, "A limit on a response")
+        user.fill("Limited response", "Conv")
+        user.fill("At least", "80")
+        user.fill("At most", "70")
+        assert "must be below" in dialog.summary.text() and not dialog.ok.isEnabled()
+        user.fill("At most", "")
+        add_rule(user, "Never")
+        user.fill("Forbidden factor", "Solvent")
+        user.fill("Forbidden choice", "DMF")
+        create(user, path)
+
+    campaign = start(NOTEBOOK, restrict)
+    assert [response.at_least for response in campaign.setup.responses] == [None, 80]
+    assert {run.settings["Solvent"] for run in campaign.pending} == {"THF"}

@@ -154,8 +154,9 @@ def test_choosing_one_of_a_plates_reads(user, path):
         assert "Which read holds Yield?" in words_in(dialog)
         assert not dialog.ok.isEnabled()
         chemist.press(Key.Key_Down)
+        chemist.press(Key.Key_Down)
         chemist.click("Store")
 
     reads = ",1,2\nA,11,12,Lum\n,51,52,Blank Lum\nB,21,22,Lum\n,61,62,Blank Lum\n"
     bring_in(chemist, path, reads, choose)
-    assert sorted(results(path)) == [11, 12, 21, 22]
+    assert sorted(results(path)) == [51, 52, 61, 62]

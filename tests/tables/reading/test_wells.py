@@ -195,6 +195,11 @@ SEVERAL_READS = {
         "line 1",
         "line 2",
     ),
+    "two blocks under one top": (
+        "|1|2|3\nA|11.5|12|13\nB|21|22|23\nLater\nA|23|24|26\nB|42|44|46\n",
+        "line 1",
+        "line 2",
+    ),
     "side by side": (
         "Early|||||Late\n|1|2|3|||1|2|3\nA|11.5|12|13||A|23|24|26\nB|21|22|23||B|42|44|46\n",
         "Early",

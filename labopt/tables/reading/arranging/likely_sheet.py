@@ -11,6 +11,7 @@ from labopt.tables import own_columns as own
 from labopt.tables.formats import grid
 from labopt.tables.formats.grid import Book, Sheet
 from labopt.tables.reading.arranging import plate_grids
+from labopt.tables.reading.arranging.indicators import with_indicators_joined
 from labopt.tables.reading.header.layout import Layout, holds_data, lay_out, names_in_row, wanted_in
 from labopt.tables.reading.questions import Answers
 from labopt.wording import listed, quoted
@@ -58,6 +59,10 @@ def arranged(sheet: Sheet, state: State, answers: Answers) -> Layout:
     is_usable = _promise(unpaired, state, answers)[0]
     if sheet.row_noun != "row" or (is_usable and own.RUN in unpaired.columns):
         return layout
+    if not is_usable and (joined := with_indicators_joined(sheet, layout.header_row)) != sheet:
+        choices = {factor.name for factor in state.setup.factors if factor.choices}
+        if choices & (laid_out(joined).columns.keys() - layout.columns.keys()):
+            return laid_out(joined)
     if not is_usable and has_a_run_a_column(sheet, wanted_in(state)):
         layout = laid_out(grid.turned(sheet))
         is_usable = _promise(layout, state, answers)[0]
@@ -91,7 +96,7 @@ def _promise(layout: Layout, state: State, answers: Answers) -> tuple[int, ...]:
     has_ids = own.RUN in found or own.WELL in found
     has_settings = all(factor.name in found for factor in setup.factors)
     is_whole = {None: has_ids or has_settings, True: has_ids, False: has_settings}
-    has_results = any(holds_data(layout, row, setup.responses) for row in layout.body)
+    has_results = any(holds_data(layout, row, own.reported(setup)) for row in layout.body)
     is_usable = is_whole[answers.planned] and has_results
     return (
         is_usable,

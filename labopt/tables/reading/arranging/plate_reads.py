@@ -125,30 +125,35 @@ def _with_letters(
     ends = {row: tidy(sheet.cell(row, after)) if has_ends else "" for row in rows}
     labels = [ends[row] for row in next(iter(lines.values()), [])]
     are_labelled = all(labels) and len(set(labels)) == len(labels) > 1
+    is_even = len(set(map(len, lines.values()))) == 1
     reads: dict[str, Read] = {}
     strays = [row for row in rows[:_NEAR] if row < min(map(min, lines.values()), default=0)]
     for letter, its_lines in lines.items():
         keys = [ends[row] if are_labelled else f"line {n}" for n, row in enumerate(its_lines, 1)]
         for key, row in zip(keys, its_lines, strict=True):
             reads.setdefault(key, Read(key)).add_row(letter, row, across)
-        is_even = len(set(map(len, lines.values()))) == 1
         if len(set(keys) - {""}) < len(keys) or not (are_labelled or is_even):
             strays += its_lines[1:]
-    problem = ""
-    if strays := [row for row in strays if _has_numbers(sheet, row, across)]:
-        problem = f"Row {strays[0]} has numbers in the grid, but no letter or label of its own."
     found = [read for read in reads.values() if _holds_results(sheet, read)]
-    for read in found:
+    problem = _problem([row for row in strays if _count_numbers(sheet, row, across)], found, ends)
+    if not are_labelled:
+        name = labels[0] if any(labels) and caption in ("", "Results") else caption
+        numbered = [replace(read, label=f"{name} {read.label}".strip()) for read in found]
+        found = (
+            numbered if found[1:] and not problem else [replace(r, label=name) for r in found[:1]]
+        )
+    return [] if _LAYOUT.fullmatch(caption) else [replace(r, problem=problem) for r in found]
+
+
+def _problem(strays: Sequence[int], reads: Sequence[Read], ends: dict[int, str]) -> str:
+    if strays:
+        return f"Row {strays[0]} has numbers in the grid, but no letter or label of its own."
+    for read in reads:
         # A reader may end every row with its wavelength; other numbers there have been shifted.
         beyond = {ends[row] for row, _ in read.places.values()}
         if len(beyond) > 1 and any(map(is_numeric, beyond)):
-            problem = "Some rows of the grid have more numbers than there are wells across."
-    if not are_labelled:
-        name = labels[0] if any(labels) and caption in ("", "Results") else caption
-        is_one = problem or len(found) == 1
-        found = found[:1] if is_one else found
-        found = [replace(r, label=name if is_one else f"{name} {r.label}".strip()) for r in found]
-    return [] if _LAYOUT.fullmatch(caption) else [replace(r, problem=problem) for r in found]
+            return "Some rows of the grid have more numbers than there are wells across."
+    return ""
 
 
 def _lines_by_letter(
@@ -158,13 +163,15 @@ def _lines_by_letter(
     letter, is_interrupted = "", False
     for row in rows:
         written, is_adjacent = _letter(sheet, row, side), letter and row - 1 in lines[letter]
+        # After other text, a letter must be the next one, or have a full line of values.
         is_next = written and len(lines) == PLATE_ROWS.index(written)
-        if written and (is_next or not is_interrupted):
+        is_full = _count_numbers(sheet, row, across) == len(across)
+        if written and (is_next or is_full or not is_interrupted):
             letter, is_interrupted = written, False
             lines.setdefault(letter, []).append(row)
         elif sheet.cell(row, side).strip() or is_interrupted:
             is_interrupted = True
-        elif letter and (is_adjacent or _has_numbers(sheet, row, across)):
+        elif letter and (is_adjacent or _count_numbers(sheet, row, across)):
             lines[letter].append(row)
     return lines
 
@@ -198,7 +205,7 @@ def _lines_of_wells(
     """Each line is a read of every well, as in a time course or a spectrum."""
     caption = _caption(sheet, top, wells)
     for row in rows:
-        if row - 1 not in sheet.rows and not _has_numbers(sheet, row, wells):
+        if row - 1 not in sheet.rows and not _count_numbers(sheet, row, wells):
             break
         label = ", ".join(filter(None, (caption, _lead(sheet, top, row, min(wells)))))
         yield Read(label, {well: (row, at) for at, well in wells.items()})
@@ -206,7 +213,7 @@ def _lines_of_wells(
 
 def _is_line_of_values(sheet: Sheet, row: int, across: _Across, lead: int) -> bool:
     before = [cell for cell in sheet.rows[row][:lead] if cell.strip()]
-    return is_numeric(before[0]) or _has_numbers(sheet, row, across)
+    return is_numeric(before[0]) or _count_numbers(sheet, row, across) > 0
 
 
 def _lead(sheet: Sheet, top: int, row: int, width: int) -> str:
@@ -230,8 +237,8 @@ def _caption(sheet: Sheet, top: int, columns: Collection[int]) -> str:
     return ""
 
 
-def _has_numbers(sheet: Sheet, row: int, columns: Collection[int]) -> bool:
-    return any(is_numeric(sheet.cell(row, at)) for at in columns)
+def _count_numbers(sheet: Sheet, row: int, columns: Collection[int]) -> int:
+    return sum(is_numeric(sheet.cell(row, at)) for at in columns)
 
 
 def _broken_off(sheet: Sheet, read: Read) -> str:

@@ -1,0 +1,66 @@
+"""Columns of 0 and 1 that say which choice was used, as one column of choices."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from labopt.tables.formats.grid import Sheet
+from labopt.tables.reading.header.block import read_header
+from labopt.tables.values import read_value
+from labopt.wording import listed
+
+_NONE = "none"  # the choice of a row with no 1
+_Ticks = dict[int, set[int]]  # for each column, the rows in which it has a 1
+
+
+def with_indicators_joined(sheet: Sheet, header_row: int, spared: Collection[str] = ()) -> Sheet:
+    """The choices stand in the first of their columns, and the others are left empty."""
+    header = read_header(sheet, header_row)
+    ticks: _Ticks = {}
+    runs: set[int] = set()
+    for at, heading in enumerate(header.headings):
+        cells = {row: text for row in header.body if (text := sheet.cell(row, at).strip())}
+        flags = {row: _flag(text) for row, text in cells.items()}
+        if heading and heading not in spared and set(flags.values()) == {0, 1}:
+            ticks[at] = {row for row, flag in flags.items() if flag}
+            runs |= cells.keys()
+    rows = dict(sheet.rows)
+    for group in _groups(ticks, header.headings, runs) if header_row else ():
+        headings = [header.headings[at] for at in group]
+        stem = _stem(headings)
+        choices = [heading.removeprefix(stem).strip(" ])") for heading in headings]
+        named = {
+            row: choice for at, choice in zip(group, choices, strict=True) for row in ticks[at]
+        }
+        named[header_row] = stem.rstrip(" _.:=-[(") or listed(choices, "or")
+        for row in (header_row, *runs):
+            joined = [named.get(row, _NONE), *[""] * (len(group) - 1)]
+            rows[row] = [*rows[row][: group[0]], *joined, *rows[row][group[-1] + 1 :]]
+    return replace(sheet, rows=rows)
+
+
+def _flag(text: str) -> float | None:
+    return {"true": 1, "false": 0}.get(text.casefold(), read_value(text).value)
+
+
+def _stem(headings: Sequence[str]) -> str:
+    """The words that they all begin with, such as "Ligand_"."""
+    stems = (headings[0][: gap.end()] for gap in re.finditer(r"[ _.:=\[(-]", headings[0]))
+    shared = [stem for stem in stems if all(each.startswith(stem) for each in headings)]
+    return max(shared, key=len, default="")
+
+
+def _groups(ticks: _Ticks, headings: Sequence[str], runs: set[int]) -> Iterator[list[int]]:
+    """Neighbours that never have a 1 together. Unless named alike, one of them always has."""
+    at = 0
+    while at < len(headings):
+        group: list[int] = []
+        ticked: set[int] = set()
+        while (end := at + len(group)) in ticks and ticked.isdisjoint(ticks[end]):
+            group.append(end)
+            ticked |= ticks[end]
+        while ticked != runs and group[1:] and not _stem([headings[each] for each in group]):
+            group.pop()
+        if group[1:]:
+            yield group
+        at += len(group) or 1
