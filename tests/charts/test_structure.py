@@ -247,7 +247,7 @@ def test_the_values_that_release_1_1_pooled_are_called_predicted(tmp_path):
     assert "decided on predicted values" in chart.caption
     assert not gauges_in(chart.panels[0])
     for point in subject.steps[number].rejected:
-        assert f"Not run\nYield, predicted at the time: {stored[point]:.0f} %" in tips[point]
+        assert f"Not run\nYield, predicted at the time: {stored[point]:.3g} %" in tips[point]
 
 
 def test_a_leap_is_one_step_with_its_own_line_and_the_scouts_that_led_to_it():

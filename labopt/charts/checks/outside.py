@@ -53,7 +53,7 @@ class LikenessView:
         runs = [state.runs[run] for run in np.compress(kept, likeness.runs).tolist()]
         x = Spread(f"{response.heading}, predicted by {name}", ruler, likeness.predicted[kept])
         y = Spread(f"{response.heading}, measured here", ruler, likeness.measured[kept])
-        caption = f"{likeness.sentence} The more alike they are, the closer the dots keep to a rising line."
+        caption = f"{likeness.sentence} If alike, the dots keep to a rising line."
         return _scatter(subject, size, title, caption, runs, x, y)
 
 
@@ -82,7 +82,7 @@ class ObservationView:
         runs = [run for run, is_kept in zip(subject.state.data, kept, strict=True) if is_kept]
         x = Spread(observation.heading, Ruler(), noted[kept])
         y = Spread(replace(response, name="Measured less predicted").heading, Ruler(), left[kept])
-        caption = f"A slope is the effect of {observation.name}, which the model allows for.{subject.usual_values}"
+        caption = f"A slope is its effect, which the model allows for.{subject.usual_values}"
         return _scatter(subject, size, title, caption, runs, x, y)
 
 

@@ -83,7 +83,7 @@ def without_scatter(subject: Subject, index: int) -> str:
             f"{response.name} follows from the settings. It is exact, so there is nothing to check."
         )
     if response.kind == "derived":
-        return f"{response.name} follows from other responses, and is as sure as they are. Check those."
+        return f"{response.name} follows from other responses, and is as sure as they are."
     if response.scale == "pass_fail":
         passed = (
             f"{np.nansum(values):.0f} of {counted(int(np.isfinite(values).sum()), 'run')} passed"

@@ -52,7 +52,9 @@ def name_tags(
         is_free &= ~(np.abs(seats[:, None] - centres) < half + halves).all(axis=2).any(axis=1)
         is_crossed = (np.abs(seats[:, None] - crossing) < half).all(axis=2).any(axis=1)
         if is_free.any():
-            seat = seats[np.argmax(2 * is_free - is_crossed)]
+            # Towards the first dot, a text could pass for that one's.
+            is_inward = (seats - dot) @ (dots[0] - dot) > 0
+            seat = seats[np.argmax(4 * is_free - 2 * is_inward - is_crossed)]
             centres, halves = np.vstack([centres, seat]), np.vstack([halves, half])
             spots.append(at[row] + (seat - dot) * panel.pixel * (1, -1))
             kept[row] = words

@@ -100,8 +100,7 @@ class ContourView:
                 else "Colours are predicted, and fade far from the runs."
             )
             + " The rest of the mixture makes up its total." * bool(mixed.difference(self.cut))
-            + " Other factors stay at the best settings; the points may have had others."
-            * has_others
+            + " Other factors are at their best; the dots may differ in them." * has_others
             + subject.usual_values * (not is_exact)
         )
 

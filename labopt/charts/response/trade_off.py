@@ -62,7 +62,7 @@ class TradeOffView:
             Key("Mean that none beats on both", _UNBEATEN),
             Key("Mean of another point", styles.EARLIER),
             Key("Best so far, 95 % intervals", styles.BEST, when=found is not None),
-            Key("Your range", _RANGE, when=any(map(len, ranges))),
+            Key("Stated range", _RANGE, when=any(map(len, ranges))),
             Key("Target", styles.TARGET, when=any(map(len, targets))),
             Key("Limit", styles.LIMIT, when=any(map(len, limits))),
             Key("Misses a limit", styles.MISSES, when=bool(is_missing.any())),

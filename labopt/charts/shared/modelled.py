@@ -109,7 +109,7 @@ class Surfaces:
 
 
 def bands_at_points(subject: Subject) -> Array:
-    """As `bands_at`, by the points' indices. NaN where there is no model, or one older than a point."""
+    """As `bands_at`, by the points' indices. NaN where the model has none yet."""
     results = subject.results
     bands = np.full((3, *results.today.means.shape), np.nan)
     if modelled := subject.ask(AtPoints()) if subject.has_model else None:

@@ -9,7 +9,8 @@ from labopt.charts.drawing.palette import Role
 from labopt.charts.shared.layout import Key, Layout
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import Step
-from labopt.charts.structure.cast import Cast, not_run
+from labopt.charts.structure.cast import Cast
+from labopt.charts.structure.standings import not_run
 from labopt.wording import rounded, with_unit
 
 Form = Literal["line", "plane", "grid", "matrix", "parallel"]
@@ -27,7 +28,7 @@ def layout_for(
     has_gauges = form in ("line", "plane") and bool(subject.state.data)
     keys = [
         *_keys(subject, step, form),
-        Key("σ reached", styles.SIGMA_MET, has_gauges and bool(cast.needs)),
+        Key("σ reached", styles.SIGMA_MET, has_gauges and bool(cast.standings.needs)),
     ]
     anything = [Key("σ reached", styles.SIGMA_MET, has_gauges), *behind]
     longest = max((each.sentence for each in subject.steps), key=len)

@@ -1,7 +1,6 @@
 """The dots of a scene, wherever a projection puts them."""
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -22,15 +21,14 @@ from labopt.charts.drawing.marks import (
 from labopt.charts.drawing.palette import DARK_INK_FROM, Role
 from labopt.charts.drawing.tags import ALL_ROUND, name_tags
 from labopt.charts.shared.cuts import Cut
-from labopt.charts.shared.dots import best_star, point_dots, true_best_mark, value_line
+from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
 from labopt.charts.shared.results import ColourScale, Indices, ResultArrays, lasting_name
 from labopt.charts.shared.subject import Subject, Truth
-from labopt.charts.shared.timeline import Step
 from labopt.charts.structure.scene import Part, Scene
+from labopt.charts.structure.standings import Standings
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
-from labopt.strategies.stage_description import Need
-from labopt.wording import listed, plus_minus, rounded, with_unit
+from labopt.wording import listed, plus_minus
 
 Stacks = Callable[[int], Indices]  # from a dot to the scene's points that share its spot
 
@@ -82,40 +80,8 @@ class Cast:
         return self.own_means[self.scene.indices]
 
     @cached_property
-    def needs(self) -> dict[Point, Need]:
-        """Of the points that are run up to a σ. Not of a scout at a point that once was."""
-        step = self.scene.step
-        every = [need for index in step.stages for need in self.subject.stages[index].needs]
-        compared = step.compared
-        return {n.point: n for n in every if n.is_run and n.sigma_required and n.point in compared}
-
-    @cached_property
-    def stored_predictions(self) -> dict[Point, float]:
-        """Those on which labopt 1.1 decided this step. They are of the first response."""
-        stages = [self.subject.stages[index] for index in self.scene.step.stages]
-        found = {p: value for stage in stages for p, value in stage.stored_predictions.items()}
-        return found if self.response == 0 else {}
-
-    @cached_property
-    def not_run(self) -> set[Point]:
-        return not_run(self.subject, self.scene.step)
-
-    def sigma(self, need: Need) -> float:
-        """Reached with the replicates that the scene has so far."""
-        count = min(
-            self.scene.tally.counts[self.results.indices([need.point])[0], 0], need.summary.count
-        )
-        return need.sigma * math.sqrt(need.summary.count / count) if count else math.inf
-
-    def gauge(self, need: Need) -> tuple[Lines, float]:
-        """Its colour, as of the bench's bars, and how full it is."""
-        full = (need.sigma_required or 0) / self.sigma(need)
-        if full > 1 - 1e-9:
-            return styles.SIGMA_MET, 1
-        is_open = need.standing == "measuring" and not self.subject.state.ended
-        return styles.SIGMA_OPEN if is_open or self.sigma(
-            need
-        ) > need.sigma else styles.SIGMA_SHORT, full
+    def standings(self) -> Standings:
+        return Standings(self.subject, self.scene)
 
     @property
     def tested_edge(self) -> Lines:
@@ -138,7 +104,7 @@ class Cast:
         counts = scene.tally.counts[scene.indices[which], self.response]
         is_barred, is_not_run = (
             np.array([point in points for point in scene.points])[which]
-            for points in (self.subject.state.impossible, self.not_run)
+            for points in (self.subject.state.impossible, self.standings.not_run)
         )
         is_drawn = ~is_barred
         if not scene.step.has_structure and scene.points[0] not in scene.step.after:
@@ -200,9 +166,9 @@ class Cast:
         scene = self.scene
         bars: dict[Lines, list[Array]] = {styles.GAUGE: []}
         for number, spot in zip(which.tolist(), at, strict=True):
-            need, part = self.needs.get(scene.points[number]), scene.parts[number]
+            need, part = self.standings.needs.get(scene.points[number]), scene.parts[number]
             if need and part <= Part.TRIAL and self.subject.state.data:
-                style, full = self.gauge(need)
+                style, full = self.standings.gauge(need)
                 start = (
                     spot - xy(_GAUGE / 2, 0.5 * size + (5 if part == Part.STRUCTURE else 9)) * pixel
                 )
@@ -254,8 +220,12 @@ class Cast:
             best = [n for n in scene.front_to_back if scene.parts[n] == part][:1]
             is_named[best] = ~np.isnan(self.means[best])
         is_named &= wanted & has_landed & (scene.rest > 0)
+        # "Not run" must not seem to be said of a dot that lies over that point.
+        is_run = np.array([point not in self.standings.not_run for point in scene.points])
+        apart = np.linalg.norm((at[:, None] - at[is_run]) / panel.pixel, axis=2)
+        is_named &= is_run | (apart > size / 2).all(axis=1)
         found = {n: words for n in np.flatnonzero(is_named).tolist() if (words := self._tag(n))}
-        tagged = sorted(found, key=lambda n: n > 0 and scene.points[n] in self.not_run)
+        tagged = sorted(found, key=lambda n: n > 0 and scene.points[n] in self.standings.not_run)
         texts = [found[number] for number in tagged]
         tags = name_tags(panel, at[tagged], texts, size, others, lines, sides)
         return replace(tags, opacity=scene.rest)
@@ -279,21 +249,16 @@ class Cast:
         return replace(dots, tip=fuller)
 
     def _tag(self, number: int) -> str:
-        point, value = self.scene.points[number], self.means[number]
-        if point in self.not_run:
-            if not self.scene.step.has_level:
-                return ""  # the model's guess was never meant to be run
-            stored = self.stored_predictions.get(point)
+        point, value, standings = self.scene.points[number], self.means[number], self.standings
+        is_first = self.response == 0  # σs and stored predictions are the first response's
+        if point in standings.not_run and self.scene.step.has_level:
+            stored = standings.stored_predictions.get(point) if is_first else None
             return "not run" if stored is None else f"predicted {self.scale.brief(stored)}"
-        name, need = lasting_name(self.subject.state, point), self.needs.get(point)
+        name, need = lasting_name(self.subject.state, point), standings.needs.get(point)
         if np.isnan(value):
             return name
-        if (
-            need
-            and self.response == 0
-            and not self.scale.ruler.is_chance
-            and math.isfinite(sigma := self.sigma(need))
-        ):
+        sigma = standings.sigma(need) if need and is_first else np.inf
+        if sigma < np.inf and not self.scale.ruler.is_chance:
             return f"{name}: {plus_minus(value, sigma)}".replace("-", "−")
         return f"{name}: {self.scale.brief(value)}"
 
@@ -305,45 +270,14 @@ class Cast:
             role = "in this round"
         elif part == Part.PIVOT and not step.has_level:
             role = "the model's best guess"
-        lack = "Not run" if point in self.not_run else "No result yet"
-        lines = [self.results.point_tip(point, scene.tally, role, lack), *self._apart(point)]
+        lack = "Not run" if point in self.standings.not_run else "No result yet"
+        lines = [
+            self.results.point_tip(point, scene.tally, role, lack),
+            *self.standings.lines(point, self.response),
+        ]
         if hidden := [names.get(scene.points[each], "one that was not run") for each in beneath]:
             lines.append(f"Beneath it: {listed(hidden)}")
         return "\n".join(lines)
-
-    def _apart(self, point: Point) -> Iterator[str]:
-        """What hovering says besides the measured means: the σs, and what is predicted."""
-        setup, found, is_now = (
-            self.results.setup,
-            self.subject.assessment,
-            self.scene.step.kind == "now",
-        )
-        if need := self.needs.get(point):
-            reached, required = (
-                with_unit(rounded(sigma, sigma), setup.responses[0].unit)
-                if math.isfinite(sigma)
-                else "–"
-                for sigma in (self.sigma(need), need.sigma_required or 0)
-            )
-            yield f"σ reached: {reached}; required{'' if is_now else ' then'}: {required}"
-        response = setup.responses[self.response]
-        if point in self.stored_predictions:
-            stored = self.scale.brief(self.stored_predictions[point])
-            yield f"{response.name}, predicted at the time: {with_unit(stored, response.unit)}"
-        elif is_now and found and found.band:
-            low, value, high = np.ravel(found.band(setup.space.rows([point]), self.response))
-            if math.isfinite(value):
-                yield value_line(response, value, (low, high))
-
-
-def not_run(subject: Subject, step: Step) -> set[Point]:
-    """The step's points that had no result by its end, and are not waiting for one."""
-    state = subject.state
-    run = subject.results.measured_by(step.last_run) | state.impossible
-    if state.open_stage in step.stages:
-        run |= {each.point for each in state.pending}
-        run |= {need.point for need in subject.stage.needs if need.is_run and not state.ended}
-    return step.compared.union(step.before) - run
 
 
 def _counts(at: Array, counts: Indices, shades: Array, size: float) -> list[Labels]:

@@ -15,7 +15,8 @@ from labopt.setup.parts import Point
 
 _MARGIN = 0.06  # around the bounds, so that a point on one is drawn whole
 _LEAST_STEP = 0.1  # of the range: a smaller one leaves no room for names and gauges
-_CONTEXT = 0.75  # half a close window, in widths of what it is around
+_CONTEXT = 0.68  # half a close window, in widths of what it is around
+_NEAR = 0.4  # in such widths: a scout no farther out is taken in
 _GLIDE = 0.1  # of a step's time: the window is in place before much moves
 _FORGETTING = 0.05  # what a move counts for beside the one after it
 
@@ -94,7 +95,7 @@ def _ground_of(subject: Subject, number: int) -> Array:
     """The places of all moves at this step's level, so that they travel.
 
     The present is looked at by itself, with the best settings and all that is being repeated.
-    Scouts have the overview, but along one factor there is none.
+    Distant scouts have the overview, but along one factor there is none.
     """
     steps, space = subject.steps, subject.state.setup.space
 
@@ -111,4 +112,8 @@ def _ground_of(subject: Subject, number: int) -> Array:
     for step in (steps[at] for at in next(group for group in acts if number in group)):
         points += [*step.before, *step.after, *step.trial, *step.rejected, step.pivot]
         points += step.scouts if len(cuts.free_factors(space)) == 1 else ()
-    return places_of(space, set(points))
+    ground, scouts = places_of(space, set(points)), places_of(space, steps[number].scouts)
+    low, high = ground.min(axis=0), ground.max(axis=0)
+    beyond = np.maximum(low - scouts, scouts - high)[:, space.choice_counts == 0]
+    is_near = (beyond <= _NEAR * (high - low).max()).all(axis=1) & (steps[number].kind == "now")
+    return np.vstack([ground, scouts[is_near]])

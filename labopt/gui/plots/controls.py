@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QWidget
 
 from labopt.charts.shared import cuts
@@ -12,6 +12,8 @@ from labopt.gui.widgets.basic import label, tooltip
 from labopt.setup.parts import Quantity
 from labopt.setup.space import Space
 
+_AROUND_THE_WORDS = 40  # pixels, with the arrow
+
 
 class Choice(QComboBox):
     """It hides itself while there is nothing to choose, and never widens the window."""
@@ -20,22 +22,32 @@ class Choice(QComboBox):
         super().__init__()
         self.setAccessibleName(name)
         self.setToolTip(tooltip(tip))
-        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToContents)
         self.setMinimumWidth(64)
-        self.setMaximumWidth(170)
-        self.view().setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.setMaximumWidth(260)
+        self.view().setTextElideMode(Qt.TextElideMode.ElideRight)
         self.is_picked = False  # by the user, from the present options
         self.activated.connect(self._note_pick)
+        self.currentIndexChanged.connect(self.updateGeometry)
+
+    def sizeHint(self) -> QSize:
+        """As wide as what it shows, so that a long name in its list takes no room from others."""
+        words = self.fontMetrics().horizontalAdvance(self.currentText())
+        return QSize(words + _AROUND_THE_WORDS, super().sizeHint().height())
+
+    def show_index(self, index: int) -> None:
+        """Without telling anyone."""
+        with QSignalBlocker(self):
+            self.setCurrentIndex(index)
+        self.updateGeometry()
 
     def offer(self, options: Mapping[str, object], default: int = 0) -> None:
         if list(options) != [self.itemText(n) for n in range(self.count())]:
             self.is_picked = False
-            self.blockSignals(True)
-            self.clear()
-            for words, value in options.items():
-                self.addItem(words, value)
-            self.setCurrentIndex(min(default, len(options) - 1))
-            self.blockSignals(False)
+            with QSignalBlocker(self):
+                self.clear()
+                for words, value in options.items():
+                    self.addItem(words, value)
+            self.show_index(min(default, len(options) - 1))
             self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 480))
         self.setVisible(len(options) > 1)
 
@@ -74,9 +86,7 @@ class PairChoice(QWidget):
         if all(self.across.findData(index) >= 0 for index in pair):
             self.pair = pair
             for box, index in zip(boxes, pair, strict=True):
-                box.blockSignals(True)
-                box.setCurrentIndex(box.findData(index))
-                box.blockSignals(False)
+                box.show_index(box.findData(index))
 
     def _picked(self) -> None:
         across, up = self.across.currentData(), self.up.currentData()
@@ -129,9 +139,7 @@ class CutChoice(QWidget):
 
     def _show(self, cut: Cut) -> None:
         assert self._space is not None
-        self.shape.blockSignals(True)
-        self.shape.setCurrentIndex(cuts.triangles(self._space).index(cut) + 1 if cut[2:] else 0)
-        self.shape.blockSignals(False)
+        self.shape.show_index(cuts.triangles(self._space).index(cut) + 1 if cut[2:] else 0)
         self.factors.show_pair((cut[0], cut[1]))
         self.factors.setVisible(len(cut) == 2)
 

@@ -16,7 +16,7 @@ from labopt.gui.plots.controls import Choice, CutChoice, response_choice, tick
 from labopt.gui.plots.page import Page
 from labopt.gui.plots.player import Player
 from labopt.gui.plots.source import Source
-from labopt.gui.widgets.basic import tooltip
+from labopt.gui.widgets.basic import row, tooltip
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 
@@ -26,12 +26,18 @@ class StructurePage(Page):
         self.mode = Choice("Structure plot", "How to look at three or more factors.")
         self.factors = CutChoice()
         self.contours = tick("Model", "")
-        self.zoom = tick("Zoom", "Follow the structure closely, to see it once its step is small.")
+        self.zoom = tick(
+            "Zoom", "Follow the structure closely. Distant scouts are then in a small overview."
+        )
         self.response = response_choice()
-        controls = self.mode, self.factors, self.response, self.contours, self.zoom
-        super().__init__(source, "Plot of the structure", *controls)
+        super().__init__(source, "Plot of the structure", self.mode, self.factors, self.response)
         self.player = Player()
-        self.column.addWidget(self.player)
+        # Beneath the plot, which leaves the row above it to the names of factors.
+        foot = row(self.player, self.contours, self.zoom)
+        foot.setStretch(0, 1)
+        self.column.addLayout(foot)
+        for box in (self.contours, self.zoom):
+            box.toggled.connect(self.canvas.refresh)
         self.player.moved.connect(self.canvas.refresh)
         self.canvas.pair_clicked.connect(self._open_pair)
         self._state: State | None = None
