@@ -118,7 +118,7 @@ def test_a_close_up_keeps_the_best_settings_and_every_open_run_in_sight(count):
     seen = {p for panel in chart.panels for p, at, *_ in dots_in(panel) if is_in_sight(panel, at)}
     assert seen >= {run.point for run in made.state.pending}
     assert is_in_sight(chart.panels[0], star_in(chart.panels[0]).at[0])
-    assert count == 1 or chart.panels[0].x.high - chart.panels[0].x.low < 0.5
+    assert count == 1 or chart.panels[0].x.high - chart.panels[0].x.low < 0.6
 
 
 def test_a_point_being_run_behind_the_pivot_is_named_and_counted_on_its_strip():

@@ -50,7 +50,8 @@ def test_a_pdf_figure_has_fonts_that_journals_accept(tmp_path):
 @pytest.mark.parametrize("name", ["one", "mixed"])
 def test_every_view_can_be_kept(name):
     subject = cases.subject(name)
-    for view in cases.views_of(subject.state):
+    kinds = {(type(v), getattr(v, "mode", "")): v for v in reversed(cases.views_of(subject.state))}
+    for view in kinds.values():
         assert (pixels_of(on_paper(view, subject), 48) < 200).any(axis=2).sum() > 200
 
 

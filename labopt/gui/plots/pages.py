@@ -27,7 +27,7 @@ class StructurePage(Page):
         self.factors = CutChoice()
         self.contours = tick("Model", "")
         self.zoom = tick(
-            "Zoom", "Follow the structure closely. Distant scouts are then in a small overview."
+            "Zoom", "Follow the structure closely, beside an overview of the scouts."
         )
         self.response = response_choice()
         super().__init__(source, "Plot of the structure", self.mode, self.factors, self.response)
