@@ -179,6 +179,11 @@ def plain_text(text: str) -> str:
     return text.removeprefix("'").strip()
 
 
+def composed(text: str) -> str:
+    """A note or a label, the same however a program has stored its accents and spaces."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+
+
 def both_readings(text: str) -> tuple[str, float, float] | None:
     """For a number such as 1,234: its mark, and its value if that is a decimal mark and if not."""
     match = not _ORDINARY.fullmatch(text) and _NUMBER.fullmatch(plain_text(text)[:_MAX_LENGTH])

@@ -1,7 +1,6 @@
 """What each row of a table says."""
 
 import math
-import unicodedata
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,7 +16,7 @@ from labopt.tables.reading.recognising_runs import Labels, label_columns, labels
 from labopt.tables.reading.set_aside import SetAside
 from labopt.tables.reading.status_column import MARKS
 from labopt.tables.reading.wells import runs_by_well, well_in
-from labopt.tables.values import is_label, is_numeric
+from labopt.tables.values import composed, is_label, is_numeric
 from labopt.tables.vocabulary import tidy
 from labopt.wording import quoted
 
@@ -86,6 +85,7 @@ class _RowReader:
                     review, part, column, table_marks, state.former_choices.get(part.name, {})
                 )
                 for column in self.layout.columns.get(part.name, ())
+                if not isinstance(part, Response) or part.is_modelled
             }
             for part in self.parts
         }
@@ -243,7 +243,7 @@ class _RowReader:
         if len(text) > MAX_TEXT:
             column = self.layout.columns[name][0].index
             self.review.refuse_row(row, column, f"it has more than {MAX_TEXT:,} characters.")
-        return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip()
+        return composed(text)
 
     def _table_marks(self) -> set[str]:
         """Those of the columns in use; failing that, of any."""

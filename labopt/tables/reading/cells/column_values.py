@@ -17,6 +17,7 @@ from labopt.tables.values import (
     Reading,
     as_date,
     both_readings,
+    composed,
     decimal_mark_in,
     is_label,
     is_numeric,
@@ -109,7 +110,7 @@ class ColumnReader:
         if self._choices:
             return self._choice(row, text, known)
         if is_label(self.part):
-            label = unguarded(text).strip()
+            label = composed(unguarded(text))
             stored_as = (value for value in known if tidy(str(value or "")) == tidy(label))
             return Cell(self.index, text, next(stored_as, label))
         if text.strip() in _SIGNS and self._holds_signs:
