@@ -43,6 +43,7 @@ _FORMS = {
 }
 _READABLE = Style(11)
 _WRITING_HEIGHT, _RESULT_WIDTH, _NOTES_WIDTH = 38.0, 66.0, 100.0
+_WITH_SOME_TO_SPARE = 1.1
 _LOW_ROW = 23.0
 _PLATE_WIDTH, _PLATE_HEIGHT, _HIGHEST_WELL = 660.0, 300.0, 80.0
 _ROOM_FOR_A_WORD, _ROOM_FOR_SETTINGS = 52.0, 75.0  # widths of a well
@@ -63,28 +64,16 @@ def bench_sheet(state: State) -> Document:
         blocks += _round(state, number, list(of_round))
     runs = _in_order(state)
     body = [c for c in run_columns(state, runs) if c.is_entry or c.role != "response"]
-    to_record = [column for column in body if column.role != "amount"]
-    has_amounts, fits = len(to_record) < len(body), len(to_record) <= _MOST_COLUMNS
-    to_weigh = [column for column in for_the_balance(state, runs, body) if not column.is_entry]
-    if has_amounts:
-        blocks += _materials(state, runs)
-    if not fits or (has_amounts and len(to_weigh) > _MOST_TO_WEIGH):
-        blocks += [block for run in runs for block in _card(state, run, body)]
-    elif has_amounts:
-        blocks += [
-            Text("What goes into each vial", SUBHEADING),
-            _weighing(state, runs, to_weigh),
-            Text("Results", SUBHEADING),
-            replace(_table(state, runs, to_record), is_whole=len(runs) <= _ROWS_ON_A_PAGE),
-        ]
-    else:
-        blocks.append(_table(state, runs, body))
+    has_amounts = any(column.role == "amount" for column in body)
+    tables = _with_amounts(state, runs, body) if has_amounts else _plain(state, runs, body)
+    blocks += _materials(state, runs) if has_amounts else []
+    blocks += tables or [block for run in runs for block in _card(state, run, body)]
     blocks.append(Text(f"Run by: {'_' * 32}     Date: {'_' * 20}", Style(MUTED.size, above=22)))
     return Document(
         f"{setup.name}: {what}",
         footer(state, what),
         blocks,
-        landscape=bool(setup.plate) or (fits and len(body) > _MOST_UPRIGHT),
+        landscape=bool(setup.plate) or (bool(tables) and len(body) > _MOST_UPRIGHT),
     )
 
 
@@ -130,6 +119,27 @@ def _plate(state: State, runs: list[RunRecord]) -> Table:
     return Table(heads, cells, CELL, height, is_whole=True)
 
 
+def _plain(state: State, runs: list[RunRecord], body: list[RunColumn]) -> list[Block]:
+    """Nothing, if the columns are too many for a table."""
+    return [_table(state, runs, body)] if len(body) <= _MOST_COLUMNS else []
+
+
+def _with_amounts(state: State, runs: list[RunRecord], body: list[RunColumn]) -> list[Block]:
+    """A table for the balance and one for the results; nothing, if either would be too wide."""
+    to_weigh = [column for column in for_the_balance(state, runs, body) if not column.is_entry]
+    to_record = [column for column in body if column.role != "amount"]
+    if len(to_record) > _MOST_COLUMNS:
+        to_record = [column for column in body if column.is_entry]
+    if len(to_weigh) > _MOST_TO_WEIGH or len(to_record) > _MOST_COLUMNS:
+        return []
+    return [
+        Text("What goes into each vial", SUBHEADING),
+        _weighing(state, runs, to_weigh),
+        Text("Results", SUBHEADING),
+        replace(_table(state, runs, to_record), is_whole=len(runs) <= _ROWS_ON_A_PAGE),
+    ]
+
+
 def _materials(state: State, runs: list[RunRecord]) -> list[Block]:
     """What to fetch or make up before the first vial, and what cannot be done as written."""
     rows = []
@@ -156,10 +166,11 @@ def _form_of(state: State, run: RunRecord, name: str, total: Amount) -> str:
     numbers = recipe.numbers(reagent, run.actual)
     stated = (key for key in _FORMS if numbers.get(key, 0) > 0)
     words = ", ".join(_FORMS[key].format(f"{numbers[key]:.6g}") for key in stated)
-    pure_mg = numbers.get("stock", 0) * numbers.get("molar_mass", 0)
-    if pure_mg > 0:
-        in_a_ml = Amount(pure_mg * 100 / numbers.get("purity", 100), "mg")
-        words += f": {amounts.shown(in_a_ml)} in each mL"
+    mg_in_a_ml = numbers.get("stock", 0) * numbers.get("molar_mass", 0)
+    if mg_in_a_ml > 0 and total.unit == "µL":
+        _, flask = amounts.round_figures_around(total.value * _WITH_SOME_TO_SPARE)
+        solute = Amount(mg_in_a_ml * flask / 1000 * 100 / (numbers.get("purity") or 100), "mg")
+        words += f". Make up {amounts.shown(solute)} to {amounts.shown(Amount(flask, 'µL'))}"
     return words
 
 

@@ -101,16 +101,21 @@ def round_cautions(state: State) -> list[str]:
     return cautions(state.setup.recipe, waiting) if state.setup.reagents else []
 
 
+def round_figures_around(value: float) -> tuple[float, float]:
+    """Of 1, 2, 5, 10 ...: the last that is no larger, and the next."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    passed = sum(step * decade <= value for step in (2, 5))
+    return decade * (1, 2, 5)[passed], decade * (2, 5, 10)[passed]
+
+
 def _in(runs: list[int]) -> str:
     return f" in {runs_named(runs)}" if any(runs) else ""
 
 
 def _stock_for(amount: Amount) -> str:
-    """The strongest of 1, 2, 5, 10 ... that leaves enough to pipette well."""
+    """The strongest that leaves enough to pipette well."""
     if not amount.mmol > 0:
         return "Use a stock solution."
-    strongest = 1000 * amount.mmol / _HANDY_VOLUME
-    decade = 10.0 ** math.floor(math.log10(strongest))
-    strength = decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= strongest)
+    strength = round_figures_around(1000 * amount.mmol / _HANDY_VOLUME)[0]
     volume = shown(Amount(1000 * amount.mmol / strength, "µL"))
     return f"As a stock solution of {number(strength)} mol/L it would be {volume}."

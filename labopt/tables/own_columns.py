@@ -31,12 +31,13 @@ def reported(setup: Setup) -> list[Response | Observation]:
 
 def entries(setup: Setup) -> list[Response | Observation]:
     """What is typed in, in the order of a plan's columns."""
-    return [*setup.observations, *(each for each in setup.responses if not each.formula)]
+    return [*awaited(setup), *(each for each in setup.observations if each.name in optional(setup))]
 
 
 def awaited(setup: Setup) -> list[Response | Observation]:
     """The entries that a run stays open for."""
-    return [each for each in entries(setup) if each.name not in optional(setup)]
+    needed = (setup.observations[at] for at in sorted(setup.needed_observations))
+    return [*needed, *(each for each in setup.responses if not each.formula)]
 
 
 def optional(setup: Setup) -> set[str]:

@@ -240,16 +240,18 @@ class LabelColumn(RunColumn):
 
 
 def run_columns(state: State, runs: Sequence[RunRecord] = ()) -> list[RunColumn]:
-    """All but the labels, in the order of the work: what is set, weighed, noted and found.
+    """All but the labels, in the order of the work: what is set, weighed, found and noted.
 
     There are columns for the amounts of these runs, in units that suit them.
     """
-    setup = state.setup
+    setup, optional = state.setup, own.optional(state.setup)
+    noted = [ObservationColumn(part, index) for index, part in enumerate(setup.observations)]
     return [
         *(SettingColumn(part, index) for index, part in enumerate(setup.factors)),
         *amount_columns(state, runs),
-        *(ObservationColumn(part, index) for index, part in enumerate(setup.observations)),
+        *(column for column in noted if column.part.name not in optional),
         *(ResponseColumn(part, index, setup) for index, part in enumerate(setup.responses)),
+        *(column for column in noted if column.part.name in optional),
     ]
 
 

@@ -54,7 +54,7 @@ def test_a_round_with_a_recipe_needs_no_calculator():
     materials, vials, results = [block for block in document.blocks if isinstance(block, Table)]
     by_name = {row[0]: row[1:] for row in materials.rows}
     assert by_name["PhB(OH)2"] == ["634.0 mg", "121.93 g/mol"]
-    assert by_name["Pd(OAc)2"][1].endswith("0.04 mol/L, 224.5 g/mol: 9.0 mg in each mL")
+    assert by_name["Pd(OAc)2"][1].endswith("0.04 mol/L, 224.5 g/mol. Make up 44.9 mg to 5.00 mL")
     assert {"Ligand: PCy3", "Ligand: RuPhos"} <= by_name.keys()
     for run, row in zip(campaign.pending, vials.rows, strict=True):
         cells = dict(zip((column.heading for column in vials.columns), row, strict=True))

@@ -39,9 +39,9 @@ class ResultTable(EntryTable):
 
     @property
     def column(self) -> RunColumn | None:
-        """The one that the cursor is on, if something can be typed there."""
-        slot = self.slot_at(self.currentIndex())
-        return self.body[slot[1]] if slot else None
+        """The one that the cursor is on."""
+        at = self.currentIndex().column()
+        return self.body[at] if at in range(len(self.body)) else None
 
     @property
     def position(self) -> int:

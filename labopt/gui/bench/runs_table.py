@@ -12,8 +12,6 @@ from labopt.gui.widgets.table import Cell, Column, Index
 from labopt.setup.parts import Point, Response
 from labopt.tables import own_columns as own
 from labopt.tables.run_table import (
-    AmountColumn,
-    ObservationColumn,
     RunColumn,
     for_the_balance,
     label_columns,
@@ -90,9 +88,7 @@ class RunTable(ResultTable):
         """
         here, column, setup = self.currentIndex(), self.column, self.session.state.setup
         below = here.siblingAtRow(here.row() + 1)
-        is_optional = isinstance(column, AmountColumn) or (
-            isinstance(column, ObservationColumn) and column.index not in setup.needed_observations
-        )
+        is_optional = column and self.slot_at(here) and column.part not in own.awaited(setup)
         if below.isValid() and (self._lists_all or is_optional):
             self.setCurrentIndex(below)
         elif not self._lists_all:
@@ -103,8 +99,7 @@ class RunTable(ResultTable):
             f"This cell of run {self.current_run} is not for its result. Results go in the boxed "
             "cell; as-run settings and notes go under Edit run."
         )
-        at = self.currentIndex().column()
-        if at < len(self.body) and isinstance(part := self.body[at].part, Response):
+        if self.column and isinstance(part := self.column.part, Response):
             question = f"{part.name} is not typed: it is calculated as {part.formula}."
         answer = prompts.ask(self, question, ["Go to its result", "Edit run…"], typed=text)
         if answer == "Edit run…":

@@ -62,14 +62,17 @@ class Transfers:
         from labopt.gui.importing import paste
 
         table = self._workspace.run_table
+        column = table.column
         if not text.strip():
             self._workspace.say("The clipboard holds no text to paste.", "warning")
         elif not table.isVisible():
             self._workspace.say("Go to the bench, and click the first cell to fill.", "warning")
+        elif column and column.role == "response" and not column.is_entry and is_numeric(text):
+            self._workspace.say(f"{column.part.name} is calculated, and not pasted.", "warning")
         else:
             well = table.current_well if isinstance(table, PlateGrid) else ""
-            if table.column and table.column.role == "amount" and is_numeric(text):
-                text = f"{table.column.heading}\n{text}"  # weights must not pass for results
+            if column and column.role == "amount" and is_numeric(text):
+                text = f"{column.heading}\n{text}"  # weights must not pass for results
             place = table.runs_from_cursor, table.position
             campaign = self._session.campaign
             self._bring_in(lambda: paste(self._workspace, campaign, text, *place, first_well=well))

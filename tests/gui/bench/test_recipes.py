@@ -101,6 +101,14 @@ def test_weights_pasted_over_amounts_are_not_taken_for_results(user, runs):
     assert not any(run.observations for run in user.campaign.runs)
 
 
+def test_yields_pasted_on_a_calculated_column_are_not_taken_for_areas(user, runs):
+    click(user, runs, 0, "Yield (%)")
+    QApplication.clipboard().setText("80.1\n78.8\n")
+    user.press(Key.Key_V, CTRL)
+    assert "Yield is calculated" in user.message
+    assert not any(run.observations for run in user.campaign.runs)
+
+
 def test_a_run_of_ones_own_shows_its_amounts_and_its_yield_before_it_is_added(user, runs):
     def add(dialog):
         user.fill("Product area", "3000")
