@@ -1,12 +1,14 @@
 """What the replicates say, before any model: means, scatter and scores."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from labopt import tuning
 from labopt.analysis.possible_values import is_percentage
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Response
@@ -40,7 +42,7 @@ class Evidence:
     @cached_property
     def scatter(self) -> tuple[replicates.Scatter, ...]:
         return tuple(
-            _scatter(response, _values(groups, index))
+            _scatter(response, _values(groups, index), _in_sources(self.state, index))
             for index, (response, groups) in enumerate(self._groups)
         )
 
@@ -173,14 +175,34 @@ def _values(groups: Sequence[Sequence[RunRecord]], index: int) -> list[list[floa
     return [[v for run in runs if (v := run.values[index]) is not None] for runs in groups]
 
 
-def _scatter(response: Response, groups: replicates.Groups) -> replicates.Scatter:
+def _scatter(
+    response: Response, groups: replicates.Groups, elsewhere: replicates.Groups
+) -> replicates.Scatter:
     if response.kind == "exact":
         return replicates.Scatter(0.0, replicates.KNOWN_DOF, 0)
     if response.scale == "pass_fail":
         # A few passes in a row do not show that a run cannot fail.
         repeats = sum(len(group) - 1 for group in groups if group)
         return replicates.Scatter(_EVEN_CHANCE_SD, replicates.KNOWN_DOF, repeats)
-    return replicates.pooled(groups, response.replicate_sd, _usual_sd(response))
+    guess, theirs = _usual_sd(response), replicates.pooled(elsewhere, None)
+    if theirs.measured_dof > 1:
+        guess = borrowed_sd(theirs.sd, guess or theirs.sd)
+    return replicates.pooled(groups, response.replicate_sd, guess)
+
+
+def _in_sources(state: State, index: int) -> replicates.Groups:
+    """The replicates of the campaigns that this one learns from."""
+    groups = defaultdict(list)
+    for number, source in enumerate(state.sources):
+        for settings, values in zip(source.settings, source.values, strict=True):
+            if (value := values[index]) is not None:
+                groups[number, settings].append(value)
+    return list(groups.values())
+
+
+def borrowed_sd(theirs: float, usual: float) -> float:
+    """Another campaign's scatter comes before the usual one, but may be wrong, so not by far."""
+    return min(max(theirs, usual / tuning.MOST_BORROWED), usual * tuning.MOST_BORROWED)
 
 
 def prior_scatter(response: Response) -> replicates.Scatter | None:

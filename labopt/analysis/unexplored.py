@@ -21,10 +21,7 @@ from labopt.setup.parts import Point
 from labopt.setup.space import Space
 
 _MOST_FAILURES = 3  # impossible runs, after which a choice counts as tried
-_HOPELESS = 0.85  # the risk that settings are impossible
-_WIDEST_GAP = 0.3  # of a shared factor's range
 _PROBES = 400
-_INSET = 0.1  # of a range: a run on a bound has only half the surroundings
 
 
 def untried_choices(state: State) -> dict[int, list[str]]:
@@ -99,7 +96,9 @@ def second_looks(model: Model, best: Array, rng: np.random.Generator) -> dict[st
         row = best.copy()
         row[index] = space.factors[index].choices.index(choice)
         failures = sum(point[index] == choice for point in state.impossible)
-        is_open = space.feasible(row[None])[0] and model.hazards.risk(row[None])[0] < _HOPELESS
+        is_open = (
+            space.feasible(row[None])[0] and model.hazards.risk(row[None])[0] < tuning.HOPELESS_RISK
+        )
         if is_open and failures <= _MOST_FAILURES:
             looks[choice] = row
     return looks
@@ -107,7 +106,9 @@ def second_looks(model: Model, best: Array, rng: np.random.Generator) -> dict[st
 
 def _short_length_bounds(model: Model, rows: Array) -> Array:
     """The scores within reach, if the response turns more sharply than it seems to."""
-    return model.confidence_bound(rows, *model.predict_with_short_lengths(rows), 2.0)
+    return model.confidence_bound(
+        rows, *model.predict_with_short_lengths(rows), tuning.SHORT_LENGTHS_KAPPA
+    )
 
 
 def with_choice(
@@ -129,7 +130,7 @@ def shared_gaps(state: State) -> dict[int, float]:
         coded[:, index] = np.linspace(0, 1, len(coded))
         rows = space.snap(space.decode(coded))
         away = np.abs(space.code(rows)[:, [index]] - tried[:, index]).min(axis=1, initial=np.inf)
-        if away.max() > _WIDEST_GAP / 2:
+        if away.max() > tuning.WIDEST_GAP / 2:
             gaps[index] = float(rows[away.argmax(), index])
     return gaps
 
@@ -170,7 +171,9 @@ class FarSide:
         self._radius = tuning.FAR_SIDE * math.sqrt(max(self._is_range.sum(), 1))
         self._best = best
         coded = candidates.anywhere(space, _PROBES, rng)
-        coded = np.where(self._is_range, coded.clip(_INSET, 1 - _INSET), coded)
+        coded = np.where(
+            self._is_range, coded.clip(tuning.FAR_SIDE_INSET, 1 - tuning.FAR_SIDE_INSET), coded
+        )
         rows = _safe_rows(model, coded, rng)
         self._rows = rows[self._is_far(rows, best, 1.0)]
         self._share = len(self._rows) / max(len(rows), 1)

@@ -18,8 +18,6 @@ from labopt.stats.kernel import InputWarping, covariance, covariance_slope
 JITTER = 1e-7
 SIZES = 5  # the hyperparameters that come before the warping's
 NOISE = 2  # its place among them
-_SIZE_SPREAD = 0.7  # of the log SDs that have no spread of their own
-_START = 0.7  # of the way by which a prior leans to one side
 _FARTHEST = 6.0  # prior SDs: beyond that the exponentials overflow before the data object
 _MOST_STEPS = 40
 _LONGEST_STEP = 1.5
@@ -144,11 +142,11 @@ def priors(factors: InputWarping, noise_sd: float, noise_spread: float, is_guess
     below, above = tuning.GUESSED_NOISE_SPREADS if is_guess else tuning.NOISE_SPREADS
     roughness = factors.blend(tuning.ROUGHNESS, tuning.CHOICE_ROUGHNESS)
     sizes = [
-        (np.log(tuning.AMPLITUDE), _SIZE_SPREAD, _SIZE_SPREAD),
+        (np.log(tuning.AMPLITUDE), tuning.SIZE_SPREAD, tuning.SIZE_SPREAD),
         (np.log(roughness), *tuning.ROUGHNESS_SPREADS),
         (np.log(noise_sd), below * noise_spread, max(above * noise_spread, tuning.NOISE_ROOM)),
-        (np.log(noise_sd / 2), _SIZE_SPREAD, _SIZE_SPREAD),
-        (np.log(tuning.OWN_EFFECTS), _SIZE_SPREAD, _SIZE_SPREAD),
+        (np.log(noise_sd / 2), tuning.SIZE_SPREAD, tuning.SIZE_SPREAD),
+        (np.log(tuning.OWN_EFFECTS), tuning.SIZE_SPREAD, tuning.SIZE_SPREAD),
     ]
     return np.vstack([sizes, factors.prior])
 
@@ -164,7 +162,7 @@ def fit(
         return LaplaceFit(factors, sample, np.clip(parameters, lowest, highest), prior)
 
     # Starting noisy and smooth avoids the false optimum that threads a wiggle through every run.
-    current = tried(centre + (above - below) * _START)
+    current = tried(centre + (above - below) * tuning.FIT_START)
     curvature = current.curvature()
     for _ in range(_MOST_STEPS):
         tick()

@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from labopt import tuning
 from labopt.search.structures import Array
 from labopt.stats.desirability import Objective
 from labopt.stats.process import GaussianProcess
 from labopt.stats.propagation import reachable
 
 _DRAWS = 256
-_LEVEL_SHARE = 0.01  # the worth of knowing how good the winner is, beside knowing which it is
 
 
 class JointPosterior:
@@ -119,7 +119,7 @@ class JointPosterior:
         def gradient_now() -> Array:
             among, variances = self._covariances[:, contenders], self._result_variances
             shifts = (among[..., :-1] + among[..., -1:]) / np.sqrt(variances)[:, None]
-            spread = mean_square @ shifts**2 - (1 - _LEVEL_SHARE) * (mean_slope @ shifts) ** 2
+            spread = mean_square @ shifts**2 - (1 - tuning.LEVEL_SHARE) * (mean_slope @ shifts) ** 2
             return np.asarray(spread.sum(axis=(0, 1)))
 
         return gradient_now

@@ -17,7 +17,6 @@ from labopt.stats.scales import LINEAR, ResponseScale
 from labopt.stats.transfer import OwnData, Source, Transfer
 
 _MOST_FITTED = 160  # points that the hyperparameters are learnt from
-_MOST_PAIRS = 12  # of hyperparameter sets, on either side of the mode; 4 scored 5 % worse
 _PAIRS_TIMES_POINTS = 400  # more points leave less doubt, and cost more: at last the mode will do
 _LEAST_NOISE = 1e-3  # SDs of the results
 _LEAST_DIFFERENCE = 0.01  # likewise
@@ -235,7 +234,7 @@ class GaussianProcess:
     @cached_property
     def _posterior(self) -> Posterior:
         parameter_sets = self._fit.parameters[None]
-        if pairs := min(_MOST_PAIRS, _PAIRS_TIMES_POINTS // self.point_count):
+        if pairs := min(tuning.HYPERPARAMETER_PAIRS, _PAIRS_TIMES_POINTS // self.point_count):
             normal = np.random.default_rng(0).normal(size=(pairs, parameter_sets.shape[1]))
             offsets = tuning.LAPLACE_SHRINKAGE * normal @ whitener(self._fit.curvature())
             parameter_sets = parameter_sets + np.vstack([offsets, -offsets])

@@ -4,12 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from labopt import tuning
+
 STATED_PRIOR_DOF = 4.0
 GUESSED_PRIOR_DOF = 1.0
 KNOWN_DOF = 1000.0  # of an SD that needs no measuring
-_GUESSED_SHARE = 0.05  # of the results' spread, when nothing else is known
-_OUTLIER_SDS = 3.3
-_DOF_TO_JUDGE = 8  # with fewer, replicates that happen to agree would condemn the next one
 
 Groups = Sequence[Sequence[float]]  # the replicates of each point
 
@@ -41,7 +40,7 @@ def pooled(groups: Groups, stated_sd: float | None, usual_sd: float | None = Non
 def guessed_sd(values: Sequence[float]) -> float:
     """A stand-in for the replicate SD, when nothing but these results is known."""
     size = (max(values) - min(values)) or abs(values[0])
-    return _GUESSED_SHARE * size if size > 1e-100 else 1.0
+    return tuning.GUESSED_SHARE * size if size > 1e-100 else 1.0
 
 
 def replicates_needed(sd: float, sigma: float) -> int:
@@ -67,9 +66,13 @@ def outliers(
         fellows = [*group[:far], *group[far + 1 :]]
         (own_squares, own_dof), (rest_squares, rest_dof) = _sums([group]), _sums([fellows])
         others_squares = max(squares - own_squares, 0.0) + rest_squares
-        without = _combine(others_squares, dof - own_dof + rest_dof, prior, _DOF_TO_JUDGE)
+        without = _combine(others_squares, dof - own_dof + rest_dof, prior, tuning.DOF_TO_JUDGE)
         # An SD that rests on little is often too small, so the limit is wider then.
-        limit = max(_OUTLIER_SDS, 12 / without.dof) * without.sd * math.sqrt(1 + 1 / len(fellows))
+        limit = (
+            max(tuning.ODD_REPLICATE_SDS, 12 / without.dof)
+            * without.sd
+            * math.sqrt(1 + 1 / len(fellows))
+        )
         if abs(group[far] - mean(fellows)) > limit:
             found += [(index, 0), (index, 1)] if len(group) == 2 else [(index, far)]
     return found

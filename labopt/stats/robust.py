@@ -24,12 +24,8 @@ Mask = NDArray[np.bool_]
 
 _MOST_FINDINGS = 5
 _LEAST_RUNS = 8  # fewer cannot tell a bad result from a bent response
-_WORTH_A_FIT = 2.6  # SDs. A bad result inflates the noise that judges it, so it first looks mild
 _LEAST_SHIFTED = 3  # runs, on either side; two will do if they repeat those of other rounds
-_LEAST_PLATEAU = 4  # runs
-_ERRATIC_TIMES = (4.0, 12.0)  # the usual scatter
 _NEIGHBOURS = 20
-_CLEAR_PATTERN = 0.5  # of the plain average's error
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +144,7 @@ def _with_erratic_region(fit: RobustFit) -> RobustFit | None:
     strength, region = likeliest_region(coded, choice_counts, misses / sds)
     if region is None or strength < tuning.LEAST_EVIDENCE:
         return None
-    rivals = (replace(fit, erratic=replace(region, times=times)) for times in _ERRATIC_TIMES)
+    rivals = (replace(fit, erratic=replace(region, times=times)) for times in tuning.ERRATIC_TIMES)
     rival = max(rivals, key=lambda rival: rival.log_evidence)
     return rival if rival.log_evidence > fit.log_evidence + tuning.LEAST_EVIDENCE else None
 
@@ -158,7 +154,7 @@ def _without_bad_results(fit: RobustFit) -> RobustFit:
         if len(fit.kept) < _LEAST_RUNS:
             break
         leads = sorted([_outlier_lead(fit), _shift_lead(fit)], key=lambda lead: -lead[0])
-        tested = (test() for strength, test in leads if strength > _WORTH_A_FIT)
+        tested = (test() for strength, test in leads if strength > tuning.WORTH_A_FIT)
         better = next(filter(None, tested), None)
         if better is None:
             break
@@ -186,11 +182,11 @@ def _outlier_lead(fit: RobustFit) -> Lead:
     misses, sds = fit.process.leave_one_out
     strengths = np.abs(misses) / sds
     is_absurd = fit.results.is_absurd[fit.kept]
-    strengths[is_absurd] += _WORTH_A_FIT  # a few of them can hide each other, however wild
+    strengths[is_absurd] += tuning.WORTH_A_FIT  # a few of them can hide each other, however wild
     strengths[fit.results.is_vouched[fit.kept]] = 0
     for at in np.argsort(-strengths)[:_NEIGHBOURS]:
         index = int(fit.kept[at])
-        if strengths[at] <= _WORTH_A_FIT:
+        if strengths[at] <= tuning.WORTH_A_FIT:
             break
         if _is_borne_out(fit, index, misses[at]):
             continue
@@ -213,10 +209,10 @@ def _without(fit: RobustFit, index: int) -> RobustFit | None:
     reach = _beyond_chance(sds, process) * np.hypot(sd, noise_sd)
     low, expected, high = scale.back([mean - reach, mean, mean + reach])
     miss, plain_miss, _ = process.leave_one_out_errors
-    can_judge = _is_surrounded(fit, index) or miss < _CLEAR_PATTERN * plain_miss
+    can_judge = _is_surrounded(fit, index) or miss < tuning.CLEAR_PATTERN * plain_miss
     # Where the best was expected anyway, a result far better still may be a narrow peak's top.
     merits, expected_merit = results.direction * results.values, results.direction * expected
-    is_on_a_rise = (merits[others.kept] >= expected_merit).sum() < _LEAST_PLATEAU
+    is_on_a_rise = (merits[others.kept] >= expected_merit).sum() < tuning.PLATEAU_RUNS
     may_be_a_peak = merits[index] > expected_merit and is_on_a_rise and not results.is_absurd[index]
     if low <= results.values[index] <= high or may_be_a_peak or not can_judge:
         return None
@@ -237,7 +233,7 @@ def _is_borne_out(fit: RobustFit, index: int, miss: float) -> bool:
 def _is_at_the_top(fit: RobustFit, index: int) -> bool:
     """Whether the run would make its settings the best, so that a slip in it costs most."""
     merits = fit.results.direction * fit.results.values
-    return bool(merits[index] > np.quantile(merits[fit.kept], 0.8))
+    return bool(merits[index] > np.quantile(merits[fit.kept], 1 - tuning.TOP_SHARE))
 
 
 def _is_surrounded(fit: RobustFit, index: int) -> bool:
@@ -292,7 +288,7 @@ def _with_shift(fit: RobustFit, shift: Shift) -> RobustFit | None:
     if found := _borne_out(trial, 1):
         return found
     strength, partner = _likeliest_shift(trial)
-    if partner is None or strength <= _WORTH_A_FIT:
+    if partner is None or strength <= tuning.WORTH_A_FIT:
         return None
     return _borne_out(replace(trial, shifts=(*trial.shifts, partner)), 2)
 

@@ -9,6 +9,7 @@ from itertools import chain
 
 import numpy as np
 
+from labopt import tuning
 from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling import candidates, tolerances
 from labopt.analysis.modelling.data_set import DataSet
@@ -29,8 +30,6 @@ LEAST_REPEATS = 3  # to show the scatter
 FAILURES = (np.linalg.LinAlgError, FloatingPointError)
 
 _LEAST_TRUSTED_POINTS = 5
-_MOST_MISS = 0.9  # of what the plain average of the other points misses by
-_MOST_SURPRISE = 2.0
 _LEAST_SHARE = 0.02  # that is worth having: of the desirability, or of an exact response's range
 _TOO_FEW = "Too few settings have results for a model"
 UNKNOWN_CHANCE = 0.5  # that a response with too few results is within its limits
@@ -98,10 +97,6 @@ class Model:
         found = [response.process.predict_with_short_lengths(coded) for response in self.judged]
         means, sds = np.transpose(found, (1, 2, 0))
         return means, sds
-
-    def noise_at(self, means: Array) -> Array:
-        """The SD of one run at each of the means that `predict` gives."""
-        return np.transpose([part.noise_at(means[:, at]) for at, part in enumerate(self.judged)])
 
     def in_lab_units(self, rows: Array, scaled: Array) -> Array:
         """From a column for each of `judged` to one for each response that the score needs."""
@@ -248,12 +243,12 @@ class Model:
         # One pass or fail is never well predicted. Nor is it any guide to the chance by itself.
         measured = [part for part in self.judged if part.response.scale != "pass_fail"]
         misses = [(part, *part.process.leave_one_out_errors) for part in measured]
-        unskilled = [part for part, miss, plain, _ in misses if miss >= _MOST_MISS * plain]
+        unskilled = [part for part, miss, plain, _ in misses if miss >= tuning.MOST_MISS * plain]
         # A flat response does not rule out the others.
         poor = [
             part.response.name
             for part, miss, _, surprise in misses
-            if surprise > _MOST_SURPRISE
+            if surprise > tuning.MOST_SURPRISE
             or (
                 part in unskilled and (unskilled == self.judged or miss > 2 * part.process.noise_sd)
             )

@@ -2,29 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from labopt import tuning
-from labopt.analysis.means import prior_scatter
-from labopt.analysis.modelling.candidates import is_screen
 from labopt.analysis.modelling.data_set import DataSet
-from labopt.analysis.possible_values import Ends, is_percentage, is_possible, typo_size
+from labopt.analysis.modelling.training import training_data
+from labopt.analysis.possible_values import Ends
 from labopt.search.structures import Array
 from labopt.setup.parts import Response
-from labopt.stats.replicates import GUESSED_PRIOR_DOF, Scatter, guessed_sd
-from labopt.stats.robust import TrainingData, robust_fit
-from labopt.stats.scales import LINEAR, LOG_ODDS, PERCENT, ResponseScale, log_scale, product_scale
+from labopt.stats.robust import robust_fit
+from labopt.stats.scales import LINEAR, LOG_ODDS
 from labopt.stats.source_trend import SourceTrend
 
 LEAST_POINTS = 4
-_MOST_BORROWED = 3.0  # times more or less than the usual scatter
-_DIRECTIONS = {"maximize": 1.0, "minimize": -1.0}
-_LEAST_SPAN = 10.0  # between large and small results, for a logarithm to be worth a try
-_LEAST_SPAN_TO_RAISE = 30.0  # any yield spans 10, from its poor settings to its good ones
 _MOST_CHECKED = 200  # runs
 _LEAST_DOF = 3.0
 
@@ -64,23 +57,10 @@ class ResponseModel:
         sources: Sequence["ResponseModel"] = (),
     ) -> None:
         self.response, self.index, self.data = response, index, data.with_result(index)
-        self._inputs, space = data.coding, data.coding.space
+        self._inputs = data.coding
         self.values = values = self.data.results[:, index]
-        self.fit = fit = robust_fit(
-            TrainingData(
-                self.data.inputs,
-                values,
-                self.data.rounds,
-                self._inputs.warping,
-                _DIRECTIONS.get(response.goal, 0.0),
-                partial(_scales, response, is_screen(space)),
-                _first_guess(response, values, sources),
-                _is_absurd(response, values),
-                self.data.is_vouched[:, index],
-                space.is_shared,
-            ),
-            tick,
-        )
+        borrowed = [source.usual_scatter for source in sources]
+        self.fit = fit = robust_fit(training_data(response, index, self.data, borrowed), tick)
         self.process, self.scale = fit.process, fit.scale
         self.ends = Ends.of(response, values[fit.kept].tolist())
         self._trends: dict[str, SourceTrend] = {}
@@ -111,7 +91,8 @@ class ResponseModel:
     def usual_scatter(self) -> float:
         """The SD of one run at a middling result, in the lab's units."""
         middle = self.scale.forward(np.median(self.values[self.fit.kept]))
-        return float(self.in_lab_units(middle, self.noise_at(middle)))
+        sd = self.process.noise_sd * self.scale.noise_growth(middle)
+        return float(self.scale.back(middle + sd) - self.scale.back(middle - sd)) / 2
 
     @cached_property
     def supported_sd(self) -> float:
@@ -199,15 +180,6 @@ class ResponseModel:
         """How many times the usual scatter runs have at these settings."""
         return self.fit.noise_factors(self._inputs.at(rows))
 
-    def noise_at(self, means: Array) -> Array:
-        """The SD of one run at these means, all on the model's scale."""
-        return np.asarray(self.process.noise_sd * self.scale.noise_growth(means))
-
-    def in_lab_units(self, at: ArrayLike, sds: ArrayLike) -> Array:
-        """SDs on the model's scale, as they show at these means."""
-        upper, lower = (self.scale.back(np.add(at, sign * np.asarray(sds))) for sign in (1, -1))
-        return np.asarray((upper - lower) / 2 if self.scale != LINEAR else sds)
-
     @property
     def dof(self) -> float:
         return max(self.process.dof, _LEAST_DOF)
@@ -242,46 +214,3 @@ class ResponseModel:
         # After a lasting shift, the earlier runs tell today's level only as well as the shift.
         doubt = sum(shift.sd**2 for shift in self.fit.shifts if shift.lasts or shift.is_open)
         return means, np.sqrt(sds**2 + doubt)
-
-
-def _first_guess(
-    response: Response, values: Array, sources: Sequence[ResponseModel]
-) -> Scatter | None:
-    """Of the scatter. A source's comes before the usual one, but may be wrong, so not by far."""
-    usual = prior_scatter(response)
-    if response.replicate_sd or not sources or response.scale == "pass_fail":
-        return usual
-    sd = usual.sd if usual else guessed_sd(values.tolist()) * tuning.GUESSED_NOISE
-    theirs = float(np.median([source.usual_scatter for source in sources]))
-    return Scatter(min(max(theirs, sd / _MOST_BORROWED), sd * _MOST_BORROWED), GUESSED_PRIOR_DOF, 0)
-
-
-def _scales(response: Response, in_screen: bool, values: Array) -> list[ResponseScale]:
-    if response.scale == "pass_fail":
-        return [LOG_ODDS]
-    if response.scale != "auto":
-        return [log_scale(values) if response.scale == "log" else LINEAR]
-    scales = [LINEAR]
-    is_yield = is_percentage(response) and response.goal == "maximize"
-    if is_percentage(response) and PERCENT.holds(values):
-        scales.append(PERCENT)
-    positive = values[values > 0]
-    if response.goal == "minimize":
-        may_span = len(positive) > len(values) / 4  # the rest are below detection
-    else:
-        # Results that are often nothing at all do not span decades: they have a dead region.
-        may_span = not is_yield and values.min() >= 0 and len(positive) > 0.85 * len(values)
-    span = _LEAST_SPAN_TO_RAISE if response.goal == "maximize" else _LEAST_SPAN
-    if may_span and positive.max() > span * positive.min():
-        scales.append(log_scale(values))
-    comes_near_zero = abs(values.min()) < tuning.KNEE * values.max()
-    if response.goal == "maximize" and comes_near_zero and not in_screen:  # a screen has no flanks
-        scales.append(product_scale(values))
-    return scales
-
-
-def _is_absurd(response: Response, values: Array) -> NDArray[np.bool_]:
-    if is_percentage(response):
-        return ~is_possible(values)
-    sizes = np.abs(values)
-    return np.asarray(sizes > typo_size(np.sort(sizes).tolist()))

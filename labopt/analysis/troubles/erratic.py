@@ -12,10 +12,8 @@ from labopt.stats.erratic import ErraticRegion
 def sentences(model: Model) -> Iterator[str]:
     for part in model.learnt.values():
         if region := part.fit.erratic:
-            yield (
-                f"{part.response.name} seems to scatter much more with {_where(part, region, model)}"
-                ", so a single result counts for less there."
-            )
+            name, where = part.response.name, _where(part, region, model)
+            yield f"{name} seems to scatter much more with {where}, so a run counts for less there."
 
 
 def lone_leaders(model: Model) -> list[int]:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
+from labopt import tuning
 from labopt.analysis.findings import LeftOut
 from labopt.analysis.modelling.model import Model
 from labopt.analysis.modelling.peak import best_point
 from labopt.analysis.modelling.response_model import ResponseModel
 from labopt.analysis.troubles import erratic
 from labopt.wording import listed, rounded, with_unit
-
-_WITHIN_REACH = 3.0  # gains worth having, behind the best
 
 
 def suspects(model: Model) -> dict[int, str]:
@@ -54,7 +53,7 @@ def runs_to_check(model: Model) -> list[int]:
         return []
     row = space.rows([best])
     top = model.scores(row)[0]
-    bar = top - _WITHIN_REACH * model.worth_having(row[0])
+    bar = top - tuning.CHECKED_WITHIN * model.worth_having(row[0])
     worth_it = []
     for run in (
         state.runs[run] for run in sorted({*model.suspects, *lucky} - set(model.dead_runs))
