@@ -5,8 +5,8 @@ from dataclasses import replace
 from graphlib import CycleError
 
 from labopt.setup.calculations import in_order
-from labopt.setup.fields import Fields
-from labopt.setup.formula import FormulaError, Reference, parse, suggestion, written
+from labopt.setup.fields import Fields, name_key
+from labopt.setup.formula import FormulaError, Reference, parse, renamed, suggestion, written
 from labopt.setup.parts import Factor, Kind, Observation, Quantity, Response
 from labopt.wording import listed, quoted
 
@@ -25,7 +25,12 @@ def read_formula(
         fields.refuse(key, f"{key} must be text, not {quoted(text)}")
         return ""
     usable = [each for each in quantities if isinstance(each, Factor) or not settings_only]
+    spellings = {name_key(quantity.name): quantity.name for quantity in quantities}
     try:
+        # As in a table's headings, case and the kind of space do not tell names apart.
+        known = [name for name in parse(text).names if name_key(name) in spellings]
+        respelt = {name: spellings[name_key(name)] for name in known}
+        text = renamed(text, {old: new for old, new in respelt.items() if old != new})
         for reference in parse(text).references:
             _check(reference, _named(reference, usable, quantities), may_lack)
     except FormulaError as error:
@@ -80,7 +85,7 @@ def _named(
             return quantity
     if any(quantity.name == name for quantity in quantities):
         raise FormulaError(f"names {quoted(name)}", at, "Only settings can be used here.")
-    advice = suggestion(name, (quantity.name for quantity in usable))
+    advice = suggestion(name, (quantity.name for quantity in usable if quantity.name))
     raise FormulaError(f"has an unknown name {quoted(name)}", at, advice)
 
 

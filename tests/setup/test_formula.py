@@ -158,6 +158,11 @@ def test_a_wrong_formula_is_refused_with_its_place(formula, message):
     assert problem.place == ("response", 1, "formula") and message in problem.message
 
 
+def test_names_take_the_spelling_that_the_setup_gives_them():
+    formula = setup_with("TIME * [product\u00a0area]").responses[1].formula
+    assert formula == "Time * [Product area]"
+
+
 def test_a_circle_through_other_responses_is_refused():
     with pytest.raises(LabOptError, match="“Cost” needs “Worth” needs “Cost”"):
         setup_with("Worth * 2", {"name": "Worth", "formula": "Yield / Cost"})
