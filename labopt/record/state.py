@@ -117,8 +117,8 @@ class RunRecord:
 
     @property
     def is_live(self) -> bool:
-        """Whether it counts, or will once it has a result."""
-        return self.is_open or self.is_data
+        """Whether it counts, or will once it has a result or once its formula gives one."""
+        return self.is_open or self.is_data or (self.status == "valid" and self.has_result)
 
     @property
     def actual(self) -> Point:

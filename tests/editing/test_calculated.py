@@ -62,6 +62,7 @@ def test_division_by_zero_gives_no_value_and_says_so(campaign):
     run = campaign.add_run(AT, {"Area": 4, "Standard": 0})
     assert (campaign.runs[-1].status, campaign.runs[-1].values) == ("done", {"Cost": 10})
     assert f"Run {run} has no Yield: its formula divides by zero." in campaign.warnings
+    assert campaign.state.runs[run].is_live and not campaign.state.data
 
 
 @pytest.mark.parametrize("name", ["Yield", "Cost", "Per point"])
