@@ -368,8 +368,9 @@ def test_a_narrow_peak_is_modelled_as_a_product_and_its_scatter_stays_even(unit)
     assert best.interval[0] < unit * narrow_peak(best.settings) < best.interval[1]
     assert narrow_peak(best.settings) > 84 and not campaign.warnings
     (part,) = found.model.judged
-    means = part.scale.forward(unit * np.array([0.0, 40.0, 85.0]))
-    assert part.in_lab_units(means, part.noise_at(means)) / unit == pytest.approx([2] * 3, abs=0.5)
+    values = unit * np.array([0.0, 40.0, 85.0])
+    noise = part.process.noise_sd * part.scale.noise_growth(part.scale.forward(values))
+    assert noise / part.scale.stretch(values) / unit == pytest.approx([2] * 3, abs=0.5)
 
 
 def test_a_typo_is_still_named_on_the_product_scale():
