@@ -39,7 +39,9 @@ def test_a_sample_opens_whole_and_is_not_rewritten(name, campaign):
 
 def test_the_timeline_replays_the_stored_moves(name, campaign, qtbot):
     moves = recorded(f"1.1-{name}")[2]
-    assert moves_in_the_timeline(campaign) == moves != []
+    for stored, shown in zip(moves, moves_in_the_timeline(campaign), strict=True):
+        assert stored[1] in shown[1]  # a remark may be added to the stored sentence
+        assert (shown[0], shown[2:]) == (stored[0], stored[2:])
     panel = PlotsPanel()
     qtbot.addWidget(panel)
     panel.show()
@@ -50,7 +52,7 @@ def test_the_timeline_replays_the_stored_moves(name, campaign, qtbot):
         assert not panel.grab().isNull()
         drawn.append(panel.page().canvas.current_chart().title)
     panel.shut_down()
-    assert sum(title.startswith("Move ") for title in drawn) == len(moves)
+    assert sum(title.startswith("Move ") for title in drawn) == len(moves) > 0
 
 
 def test_a_sample_goes_on_for_two_rounds(name, campaign):

@@ -7,7 +7,10 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, Q
 from labopt.files import shipped
 from labopt.gui.widgets import theme
 
-_TASK_PAGES = ("tutorial", "at-the-bench", "tables", "plots-and-reports", "safety", "install")
+_TASK_PAGES = (
+    *("tutorial", "at-the-bench", "amounts", "tables", "handing-on", "next-substrate"),
+    *("plots-and-reports", "safety", "install"),
+)
 _REFERENCE = ("setup", "table-rules", "method", "model", "runs-needed", "command-line", "scripting")
 _PICTURE_WIDTH = 740
 

@@ -126,7 +126,7 @@ def test_a_sync_program_that_replaces_the_file_loses_neither_side(chemist, path,
     chemist.type("11\n")
     chemist.expect("OK")
     theirs.replace(path)
-    wait_until(lambda: "replaced" in chemist.read[-1])
+    wait_until(lambda: "replaced" in "".join(chemist.read[-1:]))
     assert column_of(chemist.bench.runs, "Yield")[:3] == ["11", "", "33"]
 
 
@@ -155,7 +155,7 @@ def test_an_unforeseen_error_gives_a_dialog_and_a_log(chemist, labopt_home, monk
     monkeypatch.setattr(sys, "excepthook", CrashGuard(chemist.window))
     chemist.expect("OK")
     QTimer.singleShot(0, lambda: 1 / 0)
-    wait_until(lambda: "went wrong" in chemist.read[-1])
+    wait_until(lambda: "went wrong" in "".join(chemist.read[-1:]))
     assert "Traceback" not in chemist.read[-1]
     assert "ZeroDivisionError" in (labopt_home / "labopt.log").read_text(encoding="utf-8")
     chemist.activate(chemist.window)

@@ -9,22 +9,8 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, 
 
 from labopt.gui.frame.manual import Manual
 from labopt.gui.widgets import theme
-from tests.gui.user import LEFT, Key, wait_until, words_in
+from tests.gui.user import LEFT, Key, wait_until
 from tests.helpers import TEMPERATURE, new_campaign, play
-
-
-def test_a_practice_reaction_is_marked_and_plays_to_its_true_surface(user):
-    user.expect("Start")
-    user.click("Try a practice reaction")
-    assert "simulated" in words_in(user.window)
-    assert user.campaign.path is None
-    user.click("Fill in this round")
-    assert not user.campaign.pending
-    user.workspace.practice.timer.setInterval(0)
-    user.click("Play to the end")
-    wait_until(user.workspace.practice.reveal.isChecked)
-    assert user.campaign.finished
-    assert "The true best is 83.0 %" in user.workspace.practice.text.whole_text
 
 
 def test_a_real_campaign_offers_no_simulation(chemist):
@@ -65,7 +51,9 @@ def test_the_manual_opens_offline_at_the_tutorial(user):
     ],
 )
 def test_things_to_keep(user, path, entry, kind, name, start):
-    play(new_campaign(path), rounds=3)
+    campaign = new_campaign(path)
+    while not campaign.state.moves:
+        play(campaign, rounds=1)
     user.open(path)
     user.expect(user.pick_file(path.with_name(name).with_suffix(""), kind))
     user.menu(entry)

@@ -178,7 +178,8 @@ def test_a_choice_that_is_typed_over_does_not_inherit_a_molar_mass(user):
         user.type("476.7\theavy")
         assert user.field("SPhos").property("role") == "problem"
         user.fill("Choices", "RuPhos; XPhos")
-        assert dialog.data()["factor"][0]["properties"] == {"XPhos": {"molar_mass": 476.7}}
+        properties = dialog.data()["factor"][0]["properties"]
+        assert properties == {"RuPhos": {}, "XPhos": {"molar_mass": 476.7}}
 
     in_new_campaign(user, fill)
 

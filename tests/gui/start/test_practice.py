@@ -32,7 +32,9 @@ def has_reflection(seed):
     while not campaign.finished:
         simulation.fill_round(campaign)
         campaign.step()
-    return any(move.made.kind == "reflect" for move in campaign.state.moves)
+        if any(move.made.kind == "reflect" for move in campaign.state.moves):
+            return True
+    return False
 
 
 def test_the_structure_reflects_and_contracts_to_the_top_in_eight_rounds(user, monkeypatch):
@@ -41,7 +43,13 @@ def test_the_structure_reflects_and_contracts_to_the_top_in_eight_rounds(user, m
     monkeypatch.setattr(practice.secrets, "randbelow", lambda _: seed)
     user.expect("Start")
     user.click("Try a practice reaction")
+    assert "simulated" in words_in(user.window)
+    assert user.campaign.path is None
+    user.click("Fill in this round")
+    assert not user.campaign.pending
     found, state = play_to_the_end(user), user.campaign.state
+    assert user.campaign.finished
+    assert "The true best is 83.0 %" in user.workspace.practice.text.whole_text
     reaction = REACTIONS["hydrolysis"]
     top = simulation.true_best(state.setup, reaction)[1]
     assert state.setup.strategy == "pooled"
