@@ -9,7 +9,7 @@ from labopt.gui.session import Session
 from labopt.gui.widgets.entry_table import EntryTable
 from labopt.gui.widgets.table import Cell
 from labopt.record.state import RunRecord
-from labopt.setup.parts import Point
+from labopt.setup.parts import Point, Response
 from labopt.tables.run_table import AmountColumn, RunColumn
 from labopt.wording import cell, quoted
 
@@ -102,7 +102,8 @@ class ResultTable(EntryTable):
             tip = f"{quoted(unstored)} is not stored. Retype it, or press Delete to drop it."
             return Cell(shown, tip, "problem", slot)
         if problem := column.problem(run):
-            return Cell(text or "no value", f"{problem}.", "problem", slot)
+            limit = column.part.limit if text and isinstance(column.part, Response) else ""
+            return Cell(text or "no value", f"{problem}{limit and ': '}{limit}.", "problem", slot)
         if (planned := column.planned(run)) is not None:
             return Cell(f"{text}*", f"As run; planned {cell(planned)}", tone, slot)
         typed = column.typed(run)

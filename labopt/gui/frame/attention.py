@@ -64,7 +64,7 @@ class Attention(QObject):
                 is_urgent = run.replicate_of not in awaited  # or else its repeat will tell
             else:
                 is_urgent = run.origin != "earlier"  # the import has warned of those
-            if is_urgent and not (run.vouched or corrections.is_being_repeated(state, run)):
+            if is_urgent and not corrections.is_being_repeated(state, run):
                 yield Notice(doubt.sentence, self._remedies(run))
 
     def _remedies(self, run: RunRecord) -> tuple[Remedy, ...]:
