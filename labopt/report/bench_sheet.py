@@ -6,6 +6,7 @@ from itertools import groupby, zip_longest
 
 from labopt.charts.drawing import text
 from labopt.errors import InputError
+from labopt.record import amounts
 from labopt.record.state import RunRecord, State
 from labopt.report.blocks import (
     CELL,
@@ -25,7 +26,6 @@ from labopt.report.drawing import paper_lettering
 from labopt.setup.definition import PLATE_ROWS
 from labopt.setup.recipe import Amount
 from labopt.strategies.sentences import plain, purpose
-from labopt.tables import amounts
 from labopt.tables import own_columns as own
 from labopt.tables.run_table import RunColumn, for_the_balance, label_columns, run_columns
 from labopt.wording import counted, listed

@@ -10,6 +10,7 @@ from labopt.analysis import best_measured, quoting
 from labopt.analysis.advice import failed_confirmation
 from labopt.analysis.findings import Assessment, Option
 from labopt.analysis.troubles.warnings import caveats
+from labopt.record.amounts import shown
 from labopt.record.state import State
 from labopt.report.blocks import (
     NOTE,
@@ -27,7 +28,6 @@ from labopt.report.evidence import HERE, changes, runs_at_and_near, runs_within_
 from labopt.report.setup_tables import goal_of, range_of, tolerance_of
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Response
-from labopt.tables.amounts import shown
 from labopt.wording import figure, listed, number, quoted
 
 _VERDICTS = {

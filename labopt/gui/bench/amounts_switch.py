@@ -32,7 +32,8 @@ class AmountsSwitch(QWidget):
 
     @property
     def is_of_use(self) -> bool:
-        return bool(self._session.state.setup.reagents)
+        state = self._session.state
+        return any(state.recipe(run).reagents for run in state.runs.values())
 
     def _remember(self, is_amounts: bool) -> None:
         self._session.preferences.set(self._key, "amounts" if is_amounts else "settings")

@@ -14,11 +14,11 @@ from labopt.gui.widgets import prompts, theme
 from labopt.gui.widgets.basic import ElidedLabel, row
 from labopt.gui.widgets.entry_table import EntryDelegate
 from labopt.gui.widgets.table import Cell, Column, Index
+from labopt.record import amounts
 from labopt.record.state import RunRecord, State
 from labopt.setup.definition import PLATE_ROWS
 from labopt.setup.parts import Point
 from labopt.strategies import sentences
-from labopt.tables import amounts
 from labopt.tables.run_table import ResponseColumn, RunColumn, run_columns
 from labopt.wording import isolated, runs_named
 

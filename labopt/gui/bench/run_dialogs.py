@@ -6,11 +6,11 @@ from labopt.analysis.troubles.warnings import impossible_percentage
 from labopt.editing.entries import Entry, enter
 from labopt.errors import InputError
 from labopt.gui.widgets.prompts import FormDialog
+from labopt.record import amounts
 from labopt.record import events as ev
 from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Quantity, Value
-from labopt.tables import amounts
 from labopt.tables.run_table import ResponseColumn, run_columns
 from labopt.tables.values import is_pass_fail, read_for
 from labopt.wording import cell

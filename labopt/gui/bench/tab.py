@@ -13,9 +13,9 @@ from labopt.gui.bench.runs_table import RunTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.basic import WrappedLabel, button, is_typing, row
+from labopt.record import amounts
 from labopt.record.state import RunRecord, State
 from labopt.strategies import sentences
-from labopt.tables import amounts
 
 _WITHOUT_WAITING = ("plan_more", "skip_open", "replan")
 _FIRST_CLAIM = 100  # on the height

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from labopt.record import amounts
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Quantity, Value
 from labopt.setup.recipe import Recipe
-from labopt.tables import amounts
 from labopt.tables.merging.run_notes import joined_note
 from labopt.tables.reading.questions import AMOUNTS, AS_RUN, NO, YES, Review
 from labopt.tables.reading.rows import Row

@@ -8,11 +8,11 @@ from labopt.gui.setup.rows.reagent import MEASURES, ReagentRow
 from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
 from labopt.gui.setup.texts import REAGENTS_HELP
 from labopt.gui.widgets.basic import button, label
+from labopt.record.amounts import cautions, shown
 from labopt.setup.definition import Setup
 from labopt.setup.fields import Place, Problem, name_key
 from labopt.setup.formula import written
 from labopt.setup.parts import MAX_REAGENTS
-from labopt.tables.amounts import cautions, shown
 from labopt.wording import isolated
 
 _MEASURE_OF_UNIT = {name_key(MEASURES[key]): key for key in ("equiv", "mol_percent")}

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from labopt.record.amounts import UNITS
 from labopt.record.state import State
 from labopt.setup import units
 from labopt.tables import own_columns as own
-from labopt.tables.amounts import UNITS
 from labopt.tables.vocabulary import tidy
 
 AmountHeading = tuple[str, str]  # a reagent, and a unit; no unit for the name of its choice

@@ -2,8 +2,8 @@
 
 import pytest
 
+from labopt.record import amounts
 from labopt.setup.recipe import Amount
-from labopt.tables import amounts
 from labopt.tables.run_table import for_the_balance, run_columns
 from tests.recipes import REAGENTS, VIAL, suzuki
 
