@@ -132,7 +132,7 @@ class Inquiry:
     def draws(self) -> Array:
         return effects.posterior_draws(self._model, self._rows, 0, self._rng, optimistic=True)
 
-    def questions(self) -> Iterator[OpenQuestion]:
+    def questions(self, is_last_round: bool = False) -> Iterator[OpenQuestion]:
         """The weightiest first."""
         model, state = self._model, self._state
         yield from of_the_data(state, float(model.chance_throughout(self._best[None])[0]), self)
@@ -142,7 +142,9 @@ class Inquiry:
         yield from on_gains
         yield from self._about_hiding_places()
         if lack := confirmation.lack(model, self._best):
-            runs = () if on_gains else confirmation.runs(model, self._best, self._planned)
+            # A screen's leader may be a lucky one, and only a repeat can tell before the end.
+            is_due = not on_gains or (is_last_round and candidates.is_screen(self._space))
+            runs = confirmation.runs(model, self._best, self._planned) if is_due else ()
             yield unconfirmed(state, self.tolerance, lack, runs)
 
     def about_bad_results(self) -> Iterator[OpenQuestion]:
@@ -165,7 +167,16 @@ class Inquiry:
         yield self._space.nearest(self._space.varied(self._best, index, [setting])[0])
 
     def first_tries(self, untried: dict[int, list[str]]) -> Iterator[Point]:
-        return unexplored.first_tries(self._model, self._rows, untried, self._planned, self._rng)
+        """The model has a view on a choice that a source tried, so that one can wait."""
+        tried = {
+            pair for each in self._state.sources for row in each.settings for pair in enumerate(row)
+        }
+        if tried and not self._is_near_done:
+            untried = {at: [c for c in of if (at, c) not in tried] for at, of in untried.items()}
+        if any(untried.values()):
+            yield from unexplored.first_tries(
+                self._model, self._rows, untried, self._planned, self._rng
+            )
 
     def _about_hiding_places(self) -> Iterator[OpenQuestion]:
         """Where better settings could lie although the model expects none."""

@@ -4,6 +4,7 @@ Each step judges what the engine has asked for, leaps if something clearly bette
 shares out the round between the structure and the scouts. `guided` is the same with no structure.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from labopt.analysis import confirmation
 from labopt.analysis.best import best_by_means
 from labopt.analysis.modelling.model import Model, NoModel, carefully, model_of
 from labopt.analysis.modelling.peak import best_point
+from labopt.analysis.unexplored import untried_choices
 from labopt.record.events import StageOpened
 from labopt.record.fold import preview
 from labopt.record.state import State
@@ -90,7 +92,8 @@ class _Step:
                 own = self._own_runs(self._needs(), _STRUCTURE_SHARE, room)
         elif method.asks_sigma:
             self._decide([self._next_contest()])
-            own = self._own_runs(open_needs(self._state), tuning.CONTENDERS_SHARE, room)
+            if not untried_choices(self._state):  # until then the contenders are not all known
+                own = self._own_runs(open_needs(self._state), tuning.CONTENDERS_SHARE, room)
         elif is_restart:
             own = spreading.start_run(self._state, self._state.stage.pivot)
         state, model, peak = self._state, self._model, self._peak
@@ -119,8 +122,9 @@ class _Step:
         return leaps.leap(self._state, self._model, self._peak, in_play, self._rng)
 
     def _own_runs(self, needs: Sequence[Need], share: float, size: int) -> list[Planned]:
-        """In rounds of one run, the stage and the scouts take turns."""
-        room = max(int(share * size), 1) if size > 1 else size * (self._state.round % 2)
+        """Where its share of a round is less than one run, the stage has one now and then."""
+        has_turn = size and self._state.round % math.ceil(1 / (share * size)) == 0
+        room = int(share * size) or int(has_turn)
         return [Planned(point, "structure") for point in next_runs(self._state, needs, room)]
 
     def _next_contest(self) -> StageOpened:

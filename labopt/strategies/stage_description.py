@@ -38,16 +38,24 @@ def method_of(subject: Setup | StageOpened) -> Method:
     return CONTEST if subject.kind == "contenders" else POOLED
 
 
+_latest: list["StageDescription"] = []
+
+
 def describe(state: State, index: int | None = None) -> "StageDescription":
-    """Of the stage with this index; by default the open one."""
-    return StageDescription(state, state.open_stage if index is None else index)
+    """Of the stage with this index; by default the open one, which all views share."""
+    if index is not None and index != state.open_stage:
+        return StageDescription(state, index)
+    known = next((each for each in tuple(_latest) if each.state is state), None)
+    found = known or StageDescription(state, state.open_stage)
+    _latest[:] = [found]
+    return found
 
 
 class StageDescription:
     """All its values are measured. Predictions come from an assessment, and stand apart."""
 
     def __init__(self, state: State, index: int) -> None:
-        self._state, self._is_open = state, index == state.open_stage
+        self.state, self._is_open = state, index == state.open_stage
         self.opened, self._judged = state.stages[index].opened, state.stages[index].judged
         self.method = method_of(self.opened)
 
@@ -62,19 +70,19 @@ class StageDescription:
         """At today's replicate SD, as each σ reached is. None if no σ was asked of the means."""
         if not self.method.asks_sigma or self.stored_predictions:
             return None
-        sd = evidence_of(self._state).scatter[0].sd
-        return levels.sigma_at(self._state.setup, self.opened.sigma_level, sd)
+        sd = evidence_of(self.state).scatter[0].sd
+        return levels.sigma_at(self.state.setup, self.opened.sigma_level, sd)
 
     @cached_property
     def needs(self) -> list[Need]:
         """One for each point compared: as it stands if the stage is open, or as it was judged."""
         if not self._is_open:
             return self._as_judged()
-        return open_needs(self._state) if self.method.asks_sigma else self._of_scouts()
+        return open_needs(self.state) if self.method.asks_sigma else self._of_scouts()
 
     def _as_judged(self) -> list[Need]:
         """A stage that was left unjudged, as by a leap, has none."""
-        state, required = self._state, self.sigma_required
+        state, required = self.state, self.sigma_required
         contenders = self._judged.contenders if self._judged else ()
         runs = {each.point: each.runs for each in contenders}
         summaries = evidence_of(state).summaries(
@@ -94,7 +102,7 @@ class StageDescription:
         return needs
 
     def _of_scouts(self) -> list[Need]:
-        state, trial, needs = self._state, self.opened.trial, []
+        state, trial, needs = self.state, self.opened.trial, []
         still_open = Counter(run.point for run in state.pending)
         for point, own in zip(trial, stage_summaries(state, trial), strict=True):
             more = still_open[point]

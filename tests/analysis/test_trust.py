@@ -252,6 +252,9 @@ def test_stopping_waits_until_the_far_side_has_had_runs():
     for heat, time in product((30, 40, 50, 60), (1, 2, 3, 4)):
         settings = {"Temperature": heat, "Time": time}
         campaign.add_run(settings, measure(settings))
+    assert campaign.best().verdict == "confirm"
+    top = {"Temperature": 104, "Time": 7}
+    campaign.add_run(top, measure(top))
     assert campaign.best().verdict == "stop"
 
 
@@ -311,7 +314,7 @@ def test_the_narrower_the_hill_the_more_far_runs_a_stop_needs(width, may_stop):
     found = assess(campaign.state)
     best = campaign.state.setup.space.rows([found.point])[0]
     far_side = FarSide(found.model, best, np.random.default_rng(0))
-    assert (found.verdict == "stop") == (far_side.runs_lacking(campaign.state) == 0) == may_stop
+    assert (found.verdict == "stop") == (far_side.runs_lacking() == 0) == may_stop
 
 
 @pytest.mark.parametrize(("goal", "sign"), [("maximize", 1), ("minimize", -1)])
@@ -348,7 +351,9 @@ def test_a_best_that_was_never_run_is_to_be_confirmed_while_the_search_goes_on()
 
 
 def test_advice_to_stop_does_not_also_ask_for_more_runs():
-    campaign = surveyed(noisy(hill), 80)
+    campaign, beside = surveyed(noisy(hill), 80), {"Temperature": 93, "Time": 7.4}
+    for _ in range(2):
+        campaign.add_run(beside, hill(beside))
     assert campaign.best().verdict == "stop"
     assert "not been run yet" in said(campaign) and "Confirm them" not in said(campaign)
 

@@ -1,6 +1,5 @@
 """Runs where the campaigns that are learnt from did best, until this one has a model of its own."""
 
-import math
 from contextlib import suppress
 
 import numpy as np
@@ -14,15 +13,14 @@ from labopt.setup.parts import Point
 from labopt.stats.kernel import squared_distances
 
 _SHARE = 1 / 3  # of a round; the rest shows whether the sources can be believed
-_CANDIDATES = 2000
-_APART = 0.3  # of a range. Another choice is always far enough
+_APART = 0.15  # of a range. Another choice is always far enough
 
 
 def promising_points(state: State, size: int, rng: np.random.Generator) -> list[Point]:
     """For a round of this size: each source's best in turn, apart from every other run."""
     with suppress(NoModel), carefully():
         if sources := [each for each in source_models(state) if each.objective.judged]:
-            return _picks(state, sources, math.ceil(_SHARE * size), rng)
+            return _picks(state, sources, max(round(_SHARE * size), 1), rng)
     return []
 
 
@@ -30,7 +28,10 @@ def _picks(
     state: State, sources: list[SourceModel], count: int, rng: np.random.Generator
 ) -> list[Point]:
     space = state.setup.space
-    coded = candidates.throughout(space, _CANDIDATES, rng)
+    # Settings that were run there. A model's own best would often be a guess in a corner.
+    coded = space.code(np.vstack([source.settings for source in sources]))
+    is_foreign = (space.choice_counts > 0) & (coded >= space.choice_counts)
+    coded = np.where(is_foreign, candidates.anywhere(space, len(coded), rng), coded)
     rows = candidates.allowed(space, coded, rng)
     if len(rows) and space.is_shared.any():
         rows = candidates.allowed(space, coded, rng, rows[_scores(sources[0], rows).argmax()])

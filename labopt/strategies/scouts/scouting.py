@@ -65,7 +65,7 @@ class Scouting:
         planned = [*(run.point for run in self._state.pending), *(run.point for run in own)]
         inquiry = Inquiry(self._model, self._rows, self._rng, planned)
         room, asked = math.ceil(tuning.QUESTIONS_SHARE * self._size), list[Planned]()
-        for question in inquiry.questions():
+        for question in inquiry.questions(self._state.is_last_round(self._size)):
             self._tick()
             if self._is_last and question.purpose == "scout" and not question.is_urgent:
                 continue  # no round would follow up its find
@@ -98,7 +98,7 @@ class Scouting:
         for row in made.tolist():
             take(places[tuple(row)])
         runs, is_on_front = list(given), candidates.is_among(rows, self._front)
-        exploring = own + math.ceil(self._exploring_share * (self._size - own))
+        exploring = own + math.ceil(self._exploring_share * self._size)
         while len(runs) < self._size and (left > 0).any():
             self._tick()
             favour = np.where(left > 0, safety, 0.0)
