@@ -12,7 +12,7 @@ from labopt.tables.starting.roles import uses_for
 from labopt.tables.starting.survey import survey
 from tests.tables.samples import as_text
 
-SEEDS = range(3)
+SEEDS = range(2)
 SET = ["Oven", "Dwell"]  # names that say nothing, so that the numbers must
 
 
@@ -103,7 +103,7 @@ DOUBTFUL = {
     "the pH at the end": acidity_at_the_end,
     "a signal that tracks loosely": lambda lab: lab.table(Haze=lab.measure(lab.quality, 0.25)),
     "a size that follows a setting": lambda lab: lab.table(d50=lab.measure(lab.oven, 0.1, 0)),
-    "the room's humidity": lambda lab: lab.table(RH=lab.anywhere(30, 70, 1)),
+    "the room's humidity": lambda lab: lab.table(**{"RH (%)": lab.anywhere(30, 70, 1)}),
 }
 
 

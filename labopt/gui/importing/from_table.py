@@ -37,7 +37,7 @@ from labopt.tables.reading.questions import Answers, Key
 from labopt.tables.starting import founding
 from labopt.tables.starting.roles import Use, uses_for
 from labopt.tables.starting.survey import Survey, survey
-from labopt.wording import counted
+from labopt.wording import counted, listed, number
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.xlsb *.ods)"
 _LEAD = "This is what labopt read off the table. Correct it, and widen a bound to search further."
@@ -116,8 +116,8 @@ class FromTableDialog(QDialog):
         self.columns.show_uses(uses)
         self._rename()
         self._read()
-        is_asking = self.proposal and self.proposal.open_questions
-        self._middle.setSizes([300, 230] if is_asking else [450, 80])
+        asks_much = self.proposal and len(self.proposal.open_questions) > 2
+        self._middle.setSizes([300, 230] if asks_much else [440, 90])
         (self.questions.first_open() or self.ok).setFocus()
 
     def _lay_out(self) -> None:
@@ -126,7 +126,11 @@ class FromTableDialog(QDialog):
         tabs.addTab(self.cells, "Rows")
         rules = QScrollArea(widgetResizable=True)
         rules.setFrameShape(QFrame.Shape.NoFrame)
-        rules.setWidget(self.rules)
+        page = QWidget()
+        column = QVBoxLayout(page)
+        column.addWidget(self.rules)
+        column.addStretch()
+        rules.setWidget(page)
         tabs.addTab(rules, "Limits and rules")
         middle = self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(tabs)
@@ -190,8 +194,8 @@ class FromTableDialog(QDialog):
         self.columns.show_uses(uses)
         self._read()
 
-    def _toggle(self, number: int) -> None:
-        self._answers = replace(self._answers, skipped_rows=self._answers.skipped_rows ^ {number})
+    def _toggle(self, row: int) -> None:
+        self._answers = replace(self._answers, skipped_rows=self._answers.skipped_rows ^ {row})
         self._read()
 
     def _answer(self, key: Key, answer: str) -> None:
@@ -239,4 +243,10 @@ class FromTableDialog(QDialog):
         setup, runs = proposal.state.setup, counted(proposal.outcome.counts["added"], "run")
         factors, responses = len(setup.factors), len(setup.responses)
         parts = f"{counted(factors, 'factor')} and {counted(responses, 'response')}"
-        self.summary.setText(f"{runs}, with {parts}. The first round is planned from them.")
+        mixtures = "".join(
+            f"{listed(dict(each.weights))} add up to {number(each.total or 0)}. "
+            for each in setup.constraints
+        )
+        self.summary.setText(
+            f"{runs}, with {parts}. The first round is planned from them. {mixtures}".strip()
+        )

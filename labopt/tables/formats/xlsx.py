@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -15,20 +15,23 @@ from labopt.strategies.interface import Progress
 from labopt.tables.formats import grid, number_formats, xlsx_looks
 from labopt.tables.formats.grid import Sheet, TooLarge, too_many
 from labopt.tables.formats.other_workbooks import Looks
+from labopt.tables.formats.xlsx_looks import FilledRow
 
 _ESCAPE = re.compile(r"_x(00[0-9A-F]{2}|FFF[EF])_", re.IGNORECASE)
 _STRICT_NAME = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/(main|relationships)")
 _USUAL_NAME = rb"http://schemas.openxmlformats.org/\1/2006/\2"
 # Names have no bearing on values, and openpyxl fails on print titles such as #N/A.
-_DEFINED_NAMES = re.compile(rb"<((?:\w+:)?definedNames)>.*</\1>", re.DOTALL)
+_DEFINED_NAMES = re.compile(rb"<((?:\w+:)?definedName)\s[^<>]*>[^<>]*</\1>")
+# Given their numbers, openpyxl walks through every empty row, and skips rows that are out of order.
+_ROW_NUMBER = re.compile(rb"""(<(?:\w+:)?row\b[^<>]*?)\sr=["'][^"'<>]*["']""")
 
 
 def read(parts: Mapping[str, bytes], progress: Progress) -> tuple[Sheet, ...]:
     parts = {name: _STRICT_NAME.sub(_USUAL_NAME, content) for name, content in parts.items()}
-    main, packed = xlsx_looks.main_part(parts), io.BytesIO()
+    packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in parts.items():
-            archive.writestr(name, _DEFINED_NAMES.sub(b"", content) if name == main else content)
+            archive.writestr(name, _ROW_NUMBER.sub(rb"\1", _DEFINED_NAMES.sub(b"", content)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about features that have no bearing on values
         # Its other mode fails on some charts, and builds every cell of a merged column.
@@ -41,18 +44,14 @@ def read(parts: Mapping[str, bytes], progress: Progress) -> tuple[Sheet, ...]:
         )
 
 
-def _sheet(sheet: Any, looks: Looks, filled: Mapping[int, list[int]], progress: Progress) -> Sheet:
+def _sheet(sheet: Any, looks: Looks, filled: Sequence[FilledRow], progress: Progress) -> Sheet:
     def texts() -> Iterator[tuple[int, dict[int, str]]]:
-        width = 1 + max(map(max, filled.values()), default=0)
-        rows = sheet.iter_rows(max_row=max(filled, default=1), max_col=width)
-        for row, cells in enumerate(rows, start=1):
-            if row in filled:
-                progress(0.0)
-                looks.struck.update((row, at) for at in filled[row] if _is_struck(cells[at]))
-                yield (
-                    row,
-                    {at: looks.texts.get((row, at)) or _text(cells[at]) for at in filled[row]},
-                )
+        width = 1 + max((at for _, columns in filled for at in columns), default=0)
+        rows = sheet.iter_rows(max_row=len(filled), max_col=width)
+        for (row, columns), cells in zip(filled, rows, strict=False):
+            progress(0.0)
+            looks.struck.update((row, at) for at in columns if _is_struck(cells[at]))
+            yield row, {at: looks.texts.get((row, at)) or _text(cells[at]) for at in columns}
 
     try:
         return looks.sheet(sheet.title, grid.filled_rows(texts()), sheet.sheet_state != "visible")

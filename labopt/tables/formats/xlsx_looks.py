@@ -8,44 +8,39 @@ from defusedxml.ElementTree import fromstring, iterparse
 from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.xml.constants import ARC_WORKBOOK, REL_NS, SHEET_MAIN_NS
 
-from labopt.errors import InputError
 from labopt.strategies.interface import Progress
 from labopt.tables.formats.grid import Place, Uncomputed
 from labopt.tables.formats.other_workbooks import Looks
 
+FilledRow = tuple[int, list[int]]  # its number, and the columns that hold something
 _ROW, _MERGE, _FORMULA, _VALUE = (f"{{{SHEET_MAIN_NS}}}{t}" for t in ("row", "mergeCell", "f", "v"))
-
-
-def main_part(parts: Mapping[str, bytes]) -> str:
-    return next(iter(_linked(parts, "", "/officeDocument").values()), ARC_WORKBOOK)
 
 
 def read(
     parts: Mapping[str, bytes], title: str, progress: Progress
-) -> tuple[Looks, dict[int, list[int]]]:
-    """Also each row's filled columns: the size that a sheet declares is often wrong."""
-    main = main_part(parts)
+) -> tuple[Looks, list[FilledRow]]:
+    """Also its rows as they are stored: the size that a sheet declares is often wrong."""
+    main = next(iter(_linked(parts, "", "/officeDocument").values()), ARC_WORKBOOK)
     entry = next(
         s for s in fromstring(parts[main]).iterfind("*/{*}sheet") if s.get("name") == title
     )
     path = _linked(parts, main)[entry.get(f"{{{REL_NS}}}id", "")]
     looks, row = Looks(comments=_comments(parts, path)), 0
-    filled: dict[int, list[int]] = {}
+    filled: list[FilledRow] = []
     for _, element in iterparse(io.BytesIO(parts[path])):
         if element.tag == _MERGE:
             first, _, last = element.attrib["ref"].partition(":")
             looks.merged.append((_place(first)[0], _place(last or first)[0], _place(first)[1]))
         elif element.tag == _ROW:
             progress(0.0)
-            above, row, column = row, int(float(element.get("r", row + 1))), -1
-            if row <= above:  # openpyxl would pass over it
-                raise InputError("Its rows are out of order. Save it again from a spreadsheet.")
+            row, column = int(float(element.get("r", row + 1))), -1
+            filled.append((row, []))
             if element.get("hidden") in ("1", "true"):
                 looks.hidden_rows.add(row)
             for cell in element:
                 column = _place(cell.attrib["r"])[1] if cell.get("r") else column + 1
                 if len(cell):
-                    filled.setdefault(row, []).append(column)
+                    filled[-1][1].append(column)
                 formula = cell.findtext(_FORMULA)
                 if formula is not None and not cell.findtext(_VALUE) and cell.get("t") != "str":
                     looks.texts[row, column] = Uncomputed(f"={formula}")

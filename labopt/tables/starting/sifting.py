@@ -134,4 +134,4 @@ class _Measuring:
             if relations.share_explained(column, settings) > 0.5:
                 yield _IN_DOUBT, "varies with the settings before it"
             if len(before) > 1 and settings == self.dialled:
-                yield _IN_DOUBT, "does not keep to levels, as the settings before it do"
+                yield _IN_DOUBT, "does not keep to levels, unlike the settings before it"

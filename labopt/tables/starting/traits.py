@@ -82,7 +82,7 @@ def is_like_a_setting(column: Found) -> bool:
 
 def is_named_a_setting(column: Found) -> bool:
     rest = vocabulary.CONDITION.sub("", vocabulary.CHOICE.sub("", column.name))
-    is_dosed = any(units.converter(column.unit, u) for u in ("equiv", "mol%", "rpm", "mL/min"))
+    is_dosed = any(units.converter(u, column.unit) for u in ("equiv", "mol%", "rpm", "mL/min"))
     return is_dosed or not re.search(r"[^\W_]", rest)
 
 

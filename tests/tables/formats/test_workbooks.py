@@ -131,6 +131,11 @@ def test_what_other_programs_write_does_no_harm(oddity):
     assert cells(table) == {1: NAMED, 2: ["60", "2", "70"]}
 
 
+def test_rows_that_are_stored_out_of_order_all_read():
+    table = rewritten(workbook(A=[["late"], ["early"]]), {b'<row r="1"': b'<row r="9000000"'})
+    assert cells(table) == {2: ["early"], 9_000_000: ["late"]}
+
+
 @pytest.mark.parametrize(
     ("shown_as", "text", "unit"),
     [
