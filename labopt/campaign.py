@@ -24,6 +24,7 @@ from labopt.editing.lost_results import lost_results, notice_of
 from labopt.errors import InputError
 from labopt.files import PathLike, checked_path
 from labopt.record import events as ev
+from labopt.record.amounts import round_cautions
 from labopt.record.fold import Journal, preview
 from labopt.record.public import Best, OperatingRanges, Prediction, Run, run_view
 from labopt.record.state import State
@@ -120,8 +121,9 @@ class Campaign:
 
     @property
     def warnings(self) -> list[str]:
-        """Doubtful values, own runs out of bounds, outlying replicates and a move in doubt."""
-        return caveats(self.state)
+        """What to look into: doubtful results, runs and moves, and amounts that cannot be made."""
+        state = self.state
+        return [*caveats(state), *round_cautions(state)]
 
     def best(self) -> Best:
         return answers.best_of(self.state)

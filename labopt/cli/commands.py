@@ -9,10 +9,11 @@ from labopt.cli import console, handover, status, tables
 from labopt.cli.arguments import UsageError
 from labopt.cli.table_flags import named_value
 from labopt.errors import InputError, LabOptError
+from labopt.record.amounts import round_cautions
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.fields import name_key
-from labopt.setup.parts import Factor, Value
+from labopt.setup.parts import Factor, Quantity, Value
 from labopt.tables import export
 from labopt.tables.overwriting import sparing_results
 from labopt.tables.values import read_value
@@ -40,7 +41,11 @@ def _new(arguments: Namespace) -> None:
     if arguments.response or arguments.minimize or arguments.factor:
         raise UsageError("--response, --minimize and --factor go with --from, not with --setup.")
     campaign = Campaign.create(Setup.from_toml(arguments.setup), arguments.file)
-    console.say(f"Made {arguments.file}. {campaign.state.sentence}", status.what_next(campaign))
+    console.say(
+        f"Made {arguments.file}. {campaign.state.sentence}",
+        *_cautions(campaign),
+        status.what_next(campaign),
+    )
 
 
 def _plan(campaign: Campaign, arguments: Namespace) -> None:
@@ -48,6 +53,12 @@ def _plan(campaign: Campaign, arguments: Namespace) -> None:
     _send_table(state, arguments, len(state.pending), export.plan_text, export.write_plan)
     if arguments.output and not state.pending:
         console.say(status.what_next(campaign))
+    for line in _cautions(campaign):  # apart from a plan on standard output
+        console.complain(line)
+
+
+def _cautions(campaign: Campaign) -> list[str]:
+    return status.warning_lines(round_cautions(campaign.state))
 
 
 def _export(campaign: Campaign, arguments: Namespace) -> None:
@@ -78,7 +89,7 @@ def _step(campaign: Campaign, arguments: Namespace) -> None:
             flags = "To go on without, add --skip-open. To plan more meanwhile, add --keep-open."
             raise InputError(f"{error} {flags}") from error
         raise
-    console.say(sentence, *status.warning_lines(campaign.state), status.what_next(campaign))
+    console.say(sentence, *status.warning_lines(campaign.warnings), status.what_next(campaign))
 
 
 def _status(campaign: Campaign, arguments: Namespace) -> None:
@@ -99,22 +110,22 @@ def _answer(lines: Callable[[State], list[str]], data: Callable[[State], object]
 
 
 def _predict(campaign: Campaign, arguments: Namespace) -> None:
-    factors = {factor.name: factor for factor in campaign.setup.factors}
+    quantities = (*campaign.setup.factors, *campaign.setup.observations)
     settings: dict[str, Value] = {}
     for flag in arguments.at:
-        named, text = named_value(flag, "--at", campaign.setup.factors)
+        named, text = named_value(flag, "--at", quantities)
         if named.name in settings:
             raise UsageError(f"--at gives {named.name} twice.")
-        settings[named.name] = _setting(factors[named.name], text)
+        settings[named.name] = _setting(named, text)
     console.say(*status.prediction_lines(campaign.setup, campaign.predict(settings)))
 
 
-def _setting(factor: Factor, text: str) -> Value:
-    if factor.choices:
-        return next((c for c in factor.choices if name_key(c) == name_key(text)), text)
-    reading = read_value(text, factor.unit)
+def _setting(named: Quantity, text: str) -> Value:
+    if isinstance(named, Factor) and named.choices:
+        return next((c for c in named.choices if name_key(c) == name_key(text)), text)
+    reading = read_value(text, named.unit)
     if reading.kind != "number" or reading.value is None:
-        raise InputError(f"--at {factor.name}: {reading.message or 'give a number.'}")
+        raise InputError(f"--at {named.name}: {reading.message or 'give a number.'}")
     return reading.value
 
 

@@ -1,17 +1,15 @@
 """Where a campaign stands, for a person and for a script."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import Any
 
 from labopt.analysis import quoting
 from labopt.analysis.best import assess
-from labopt.analysis.troubles.warnings import caveats
 from labopt.answers import best_view
 from labopt.campaign import Campaign
 from labopt.record.public import Measured, Outlook, Prediction
-from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.strategies.sentences import capped_precision
 from labopt.wording import counted, listed, runs_named
@@ -27,9 +25,10 @@ def as_lines(campaign: Campaign) -> list[str]:
         f"{state.spent:,} of the budget's {setup.budget:,} handed out.",
         state.sentence,
         *filter(None, [capped_precision(state)]),
+        *(f"Learning from {counted(len(s.runs), 'result')} of {s.name}." for s in state.sources),
         "",
     ]
-    warnings = warning_lines(state)
+    warnings = warning_lines(campaign.warnings)
     if found is None:
         lines += ["Nothing is best yet: there is no result at allowed settings.", *warnings]
     else:
@@ -94,12 +93,13 @@ def as_data(campaign: Campaign) -> dict[str, Any]:
         "finished": campaign.finished,
         "message": state.sentence,
         "best": best,
-        "warnings": caveats(state),
+        "warnings": campaign.warnings,
+        "sources": [{"name": each.name, "results": len(each.runs)} for each in state.sources],
     }
 
 
-def warning_lines(state: State) -> list[str]:
-    return [f"Warning: {caveat}" for caveat in caveats(state)]
+def warning_lines(warnings: Iterable[str]) -> list[str]:
+    return [f"Warning: {warning}" for warning in warnings]
 
 
 def what_next(campaign: Campaign) -> str:
