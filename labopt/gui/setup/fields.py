@@ -124,10 +124,8 @@ class FieldGroup(QWidget):
             return field.isChecked()
         if isinstance(field, _Options):
             return field.value
-        text = field.text().strip()
-        if key not in self._numeric or not text:
-            return text or None
-        return _as_number(text, self.unit_of(key))
+        text = self.text(key)
+        return _as_number(text, self.unit_of(key)) if text and key in self._numeric else text
 
     @property
     def unit(self) -> str:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, 
 
 from labopt.gui.frame.manual import Manual
 from labopt.gui.widgets import theme
+from labopt.report import figures
 from tests.gui.user import LEFT, Key, wait_until
 from tests.helpers import TEMPERATURE, new_campaign, play
 
@@ -50,7 +51,8 @@ def test_the_manual_opens_offline_at_the_tutorial(user):
         ("Export plan…", "semicolons and decimal points", "plan.csv", b"\xef\xbb\xbfRun;"),
     ],
 )
-def test_things_to_keep(user, path, entry, kind, name, start):
+def test_things_to_keep(user, path, entry, kind, name, start, monkeypatch):
+    monkeypatch.setattr(figures, "_FRAMES_A_STEP", 3)
     campaign = new_campaign(path)
     while not campaign.state.moves:
         play(campaign, rounds=1)

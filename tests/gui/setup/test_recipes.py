@@ -68,7 +68,7 @@ def test_a_recipe_is_typed_with_an_example_vial_beside_it(user, path):
         assert "molar mass is missing" in dialog.why_not.whole_text
         assert vial_in(form) == ["40.2 mg", "–", "–"]
         palladium, solvent = form.weighed.reagents[1:]
-        user.fill("Stock, M", "0.05", palladium)
+        user.fill("Stock, M", "50 mM", palladium)
         user.click("Add a reagent")
         user.type("Ligand\tPd / 10")
         QApplication.processEvents()
@@ -137,7 +137,7 @@ def test_rules_that_are_no_sums_and_tolerances(user, path):
         user.type("-1")
         assert "must be a number from 0 up" in words_in(rules.rows[2])
         assert "must be" not in words_in(dialog.form.varied)
-        user.fill("Salt", "0,5 mg", rules.rows[2])
+        user.fill("Salt", "± 0,5 mg", rules.rows[2])
         user.type("\t2,5 %")
 
     setup = create(user, path, fill)

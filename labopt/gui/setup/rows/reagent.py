@@ -7,7 +7,9 @@ from PySide6.QtCore import Qt
 
 from labopt.gui.setup.rows.base import QuantityRow
 from labopt.gui.widgets.basic import ElidedLabel
+from labopt.setup import units
 from labopt.setup.fields import Problem
+from labopt.tables.values import read_value
 
 MEASURES = {
     "mmol": "mmol",
@@ -45,6 +47,16 @@ class ReagentRow(QuantityRow):
     @property
     def fills_up(self) -> bool:
         return bool(self.value("measure") == "fill_to_molarity")
+
+    def value(self, key: str) -> Any:
+        """Such as 50 mM is converted. It could be no formula."""
+        value = super().value(key)
+        if key in ("amount", *_SUBSTANCE) and isinstance(value, str):
+            digits, _, unit = value.partition(" ")
+            given, convert = read_value(digits, ""), units.converter(unit, self.unit_of(key))
+            if unit and convert and given.kind == "number" and given.value is not None:
+                return convert(given.value)
+        return value
 
     def unit_of(self, key: str) -> str:
         if key in _SUBSTANCE:

@@ -150,6 +150,9 @@ class ToleranceRow(_TermsRow):
         self._factors = factors
         super().follow(factors, responses)
 
+    def text(self, key: str) -> str | None:
+        return (super().text(key) or "").lstrip("± ") or None
+
     def value(self, key: str) -> Any:
         """A percentage is one of the setting, also where the factor's own unit is %."""
         text = self.text(key) or ""
