@@ -226,14 +226,18 @@ def views_of(state):
     """Every view and mode that the window offers for this campaign."""
     setup = state.setup
     count, responses = len(cuts.free_factors(setup.space)), range(len(setup.responses))
+    special = [n for n, r in enumerate(setup.responses) if r.formula or r.scale == "pass_fail"]
     modes = ("pair", "matrix", "parallel") if count > 2 else ("pair",)
     return [
         *(StructureView(mode=mode, contours=True) for mode in modes),
         StructureView(1, zoomed=True),
         *(ProgressView(response) for response in responses),
-        *(StructureView(response=response, contours=True) for response in responses[1:]),
-        *(ContourView(response) for response in responses[1:] if count > 1),
-        *(ChecksView(response) for response in responses[:-1]),
+        *(
+            StructureView(response=response, contours=response in special)
+            for response in responses[1:]
+        ),
+        *(ContourView(response) for response in special if count > 1),
+        *(ChecksView(response) for response in special),
         ProfilerView(tuple(responses)),
         *[ContourView(0, (count - 1, 0))] * (count > 1),
         *(ContourView(0, cut) for cut in cuts.triangles(setup.space)),

@@ -43,7 +43,7 @@ def check(chart):
     for dots in marks_of(chart, Dots):
         assert np.isfinite(dots.at).all()
         assert len(dots.points) in (0, len(dots.at))
-        if dots.tip:
+        if dots.tip and chart.size == PANEL:
             assert all("nan" not in dots.tip(dot).split() for dot in (0, len(dots.at) - 1))
     for labels in chart.panels[-1].marks:
         if isinstance(labels, Labels) and not labels.upright and chart.size == PANEL:

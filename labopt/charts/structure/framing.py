@@ -13,7 +13,7 @@ from labopt.charts.structure.scene import ease, step_share
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 
-_MARGIN = 0.06  # around the bounds, so that a point on one is drawn whole
+_MARGIN = 0.075  # around the bounds, so that a point on one is drawn whole
 _LEAST_STEP = 0.1  # of the range: a smaller one leaves no room for names and gauges
 _CONTEXT = 0.68  # half a close window, in widths of what it is around
 _NEAR = 0.4  # in such widths: a scout no farther out is taken in
@@ -46,7 +46,8 @@ def is_crowded(subject: Subject) -> bool:
     """Whether the latest points overlap when the whole range is in sight."""
     now = subject.steps[-1]
     shares = step_share(subject.state.setup, now.level)
-    return now.has_structure and bool(np.median(shares) < _LEAST_STEP)
+    least = _LEAST_STEP * (2 if len(moved_most(subject)) == 3 else 1)  # a triangle has less room
+    return now.has_structure and bool(np.median(shares) < least)
 
 
 def needs_zoom(subject: Subject) -> bool:
@@ -86,7 +87,7 @@ def _box_around(subject: Subject, cut: cuts.Cut, ground: Array) -> Array:
 
 def _triangle_around(subject: Subject, cut: cuts.Cut, ground: Array) -> Array:
     least = cuts.shares_at(cuts.onto(subject.state.setup.space, cut, ground)).min(axis=0)
-    least = np.maximum(least - 2 * _MARGIN * max(1 - least.sum(), 0.05), 0)
+    least = np.maximum(least - 1.5 * _MARGIN * max(1 - least.sum(), 0.05), 0)
     return np.asarray(least @ cuts.CORNERS + (1 - least.sum()) * cuts.WHOLE)
 
 

@@ -1,10 +1,11 @@
 """The factors that a plane leaves out: a strip for each, on which the structure also moves."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from labopt.charts.drawing import styles, text
 from labopt.charts.drawing.axes import factor_axis, places_of
@@ -16,6 +17,7 @@ from labopt.charts.drawing.marks import (
     Mark,
     Panel,
     Rect,
+    segments,
     xy,
 )
 from labopt.charts.drawing.tags import ABOVE_OR_BESIDE
@@ -53,63 +55,87 @@ def draw_strips(
         layout.write(Labels(at, [text.elide(words, rect.width, 10)], "muted", 10, "left"))
         rect = rect.inset(0, 0, 0, text.LINE)
     shown = sorted(factors[:fitting])
-    pitch = min(rect.height / max(len(shown), 1), _ROOMY_PITCH)
-    shape = _ROOMY if pitch == _ROOMY_PITCH else _TIGHT
-    for row, factor in enumerate(shown):
-        low, high = window(factor).tolist()
-        margin = 0.04 * (high - low)
-        # Downwards, the panel counts pixels.
-        x, y = Axis(low - margin, high + margin), Axis(pitch, 0)
-        panel = Panel(rect._replace(top=rect.top + row * pitch, height=pitch), x, y, framed=False)
-        marks = [
-            Lines(xy(np.clip([low, high], 0, 1), shape.track), "rule", 1.2),
-            *_lettering(cast, panel, factor, (low, high), shape),
-            *_marks(cast, panel, factor, shape),
+    if shown:
+        pitch = min(rect.height / len(shown), _ROOMY_PITCH)
+        # Across, each strip's window runs from 0 to 1; downwards, the panel counts pixels.
+        panel = Panel(rect, Axis(-0.04, 1.04), Axis(rect.height, 0), framed=False)
+        windows = np.transpose([window(factor) for factor in shown])
+        strips = _Strips(cast, panel, shown, windows, pitch)
+        layout.add(panel, [*strips.lettering(), *strips.marks()], grid=False)
+
+
+@dataclass(frozen=True, eq=False)
+class _Strips:
+    cast: Cast
+    panel: Panel
+    factors: list[int]
+    windows: Array  # the lowest places, and the highest
+    pitch: float
+
+    @property
+    def shape(self) -> _Shape:
+        return _ROOMY if self.pitch == _ROOMY_PITCH else _TIGHT
+
+    def at(self, places: Array, down: ArrayLike) -> Array:
+        """From rows of places, and pixels beneath a strip's top, to (row, strip, x and y)."""
+        low, high = self.windows
+        tops = self.pitch * np.arange(len(self.factors))
+        return xy(
+            (np.atleast_2d(places)[:, self.factors] - low) / (high - low),
+            np.reshape(down, (-1, 1)) + tops,
+        )
+
+    def spans(self, corners: Array, down: float) -> Array:
+        ends = self.at(corners, down)
+        return segments(ends.min(axis=0), ends.max(axis=0)) if len(corners) else NOWHERE
+
+    def marks(self) -> list[Mark]:
+        """Scouts are left out. Where there is room, points that the plane may hide are named."""
+        cast, scene, pixel = self.cast, self.cast.scene, self.panel.pixel
+        space, (size, track, lane, _) = cast.results.setup.space, self.shape
+        at = self.at(scene.at, np.where(scene.parts >= Part.TRIAL, lane, track))
+        order = scene.front_to_back[scene.parts[scene.front_to_back] != Part.SCOUT]
+        spots, first = np.unique(at[order].reshape(-1, 2).round(5), axis=0, return_index=True)
+        fronts, strips = order[first // len(self.factors)], first % len(self.factors)
+        stars = cast.optima(lambda point, _: self.at(places_of(space, [point]), track)[0], size)
+        if self.shape is _ROOMY:
+            stars = [cast.peeping_out(star, spots, fronts, size - 4, pixel) for star in stars]
+        structure = scene.structure if scene.reach is None else scene.reach
+        bounds = np.outer([0, 1], np.ones(len(space.factors)))
+        marks: list[Mark] = [
+            Lines(self.spans(bounds, track), "rule", 1.2),
+            replace(cast.tested_edge, at=self.spans(scene.tested, lane)),
+            replace(styles.EDGE, at=self.spans(structure, track), width=4),
+            *stars,
+            *cast.dots(fronts, spots, size),
+            cast.ring(self.at(scene.ring, track)[0], size - 1),
         ]
-        layout.add(panel, marks, grid=False)
+        for strip in range(len(self.factors)) if self.shape is _ROOMY else ():
+            here = at[:, strip]
+            is_named = np.isin(range(len(here)), fronts[strips == strip])
+            is_named &= scene.is_running & (here[:, 0] != here[0, 0])
+            marks += cast.gauges(np.flatnonzero(is_named), here[is_named], size - 4, pixel)
+            marks.append(cast.tags(self.panel, here, size, is_named, spots, sides=ABOVE_OR_BESIDE))
+        return marks
 
-
-def _marks(cast: Cast, panel: Panel, factor: int, shape: _Shape) -> list[Mark]:
-    """Scouts are left out. Where there is room, points that the plane may hide are named."""
-    scene, space, size = cast.scene, cast.results.setup.space, shape.size
-
-    def span(corners: Array, lane: float) -> Array:
-        places = corners[:, factor]
-        return xy([places.min(), places.max()], lane) if len(places) else NOWHERE
-
-    at = xy(scene.at[:, factor], np.where(scene.parts >= Part.TRIAL, shape.lane, shape.track))
-    order = scene.front_to_back[scene.parts[scene.front_to_back] != Part.SCOUT]
-    fronts = order[np.unique(at[order].round(5), axis=0, return_index=True)[1]]
-    stars = cast.optima(
-        lambda point, _: xy(places_of(space, [point])[:, factor], shape.track), size
-    )
-    structure = scene.structure if scene.reach is None else scene.reach
-    marks: list[Mark] = [
-        replace(cast.tested_edge, at=span(scene.tested, shape.lane)),
-        replace(styles.EDGE, at=span(structure, shape.track), width=4),
-        *(cast.peeping_out(star, at[fronts], fronts, size - 4, panel.pixel) for star in stars),
-        *cast.dots(fronts, at[fronts], size),
-        cast.ring(xy(scene.ring[factor], shape.track), size - 1),
-    ]
-    if shape is _ROOMY:
-        is_named = scene.is_running & (at[:, 0] != at[0, 0]) & np.isin(range(len(at)), fronts)
-        marks += cast.gauges(np.flatnonzero(is_named), at[is_named], size - 4, panel.pixel)
-        marks.append(cast.tags(panel, at, size, is_named, at[fronts], sides=ABOVE_OR_BESIDE))
-    return marks
-
-
-def _lettering(
-    cast: Cast, panel: Panel, index: int, window: tuple[float, float], shape: _Shape
-) -> list[Labels]:
-    """The factor's name with the pivot's setting, and numbers beneath its strip."""
-    space, room = cast.results.setup.space, panel.rect.width - 2
-    factor = space.factors[index]
-    setting = factor.show(cast.scene.points[0][index])
-    name = f"{factor.name}: {setting}"
-    if text.width(name, text.SMALL) > room:
-        name = setting if factor.choices else factor.heading  # numbers tell the other settings
-    ticks = factor_axis(space, index, window, room, upright=False).ticks
-    return [
-        Labels(xy(panel.x.low, _NAME), [text.elide(name, room, text.SMALL)], align="left"),
-        Labels(xy([at for at, _ in ticks], shape.numbers), [n for _, n in ticks], "muted", 9),
-    ]
+    def lettering(self) -> list[Labels]:
+        """Each factor's name with the pivot's setting, and numbers beneath its strip."""
+        space, room = self.cast.results.setup.space, self.panel.rect.width - 2
+        tops = self.pitch * np.arange(len(self.factors))
+        names, spots, numbers = [], [], []
+        for index, top, (low, high) in zip(
+            self.factors, tops, self.windows.T.tolist(), strict=True
+        ):
+            factor = space.factors[index]
+            setting = factor.show(self.cast.scene.points[0][index])
+            name = f"{factor.name}: {setting}"
+            if text.width(name, text.SMALL) > room:
+                name = setting if factor.choices else factor.heading  # numbers tell the rest
+            names.append(text.elide(name, room, text.SMALL))
+            for at, number in factor_axis(space, index, (low, high), room, upright=False).ticks:
+                spots.append(((at - low) / (high - low), top + self.shape.numbers))
+                numbers.append(number)
+        return [
+            Labels(xy(self.panel.x.low, tops + _NAME), names, align="left"),
+            Labels(np.reshape(spots, (-1, 2)), numbers, "muted", 9),
+        ]

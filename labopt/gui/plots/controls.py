@@ -34,6 +34,9 @@ class Choice(QComboBox):
         words = self.fontMetrics().horizontalAdvance(self.currentText())
         return QSize(words + _AROUND_THE_WORDS, super().sizeHint().height())
 
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
     def show_index(self, index: int) -> None:
         """Without telling anyone."""
         with QSignalBlocker(self):
