@@ -84,7 +84,11 @@ NEAR_WIDTHS = (0.1, 0.5)  # ranges from the best, for half the candidates; neare
 KAPPA_PER_RUN = 0.39  # SDs of the upper confidence bound, for each run left for each range
 RUNS_TO_EXPLORE = 16.0  # left for each range, at which a whole round may explore
 FANTASY_SHORTFALL = 0.45  # SDs that a planned run is taken to lose, so the next looks elsewhere
+CLEAR_LOSER = 3.0  # SDs behind the best: no repeat can change that
 LEVEL_SHARE = 0.01  # the worth of knowing how good the winner is, beside knowing which it is
+
+# Related campaigns: `python -m tests.benchmarks.related_campaigns`.
+SOURCE_SHARE = 1 / 3  # of a first round; more costs runs where the source is unrelated
 
 # The search for a second peak: wrong stops, on two_peaks above all.
 FAR_SIDE = 0.375  # ranges, times the root of their number; nearer scouts climb the same hill
@@ -97,6 +101,7 @@ SHORT_LENGTHS = 0.5  # the second peak is the narrower one, or it would have bee
 SHORT_LENGTHS_KAPPA = 2.0  # SDs of the upper confidence bound by which it is looked for
 
 # The verdict: wrong stops, against stops on arrival.
+POINTS_TO_STOP = 5  # distinct settings for each factor; fewer cannot show what is left to gain
 STOP_CHANCE = 0.1  # of twice a gain worth having; the luckiest of many guesses overstates it
 SKETCHY = (0.39, 0.7)  # mean SD, in SDs of the results, that bars a stop: for ranges, for choices
 WIDEST_GAP = 0.3  # of a shared factor's range, left untried at a stop

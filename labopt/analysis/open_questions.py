@@ -23,7 +23,6 @@ from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.wording import counted, listed, runs_named
 
-_POINTS_TO_STOP = 5  # distinct settings for each factor, before the model may advise stopping
 _RUNS_FOR_A_SHIFT = 2  # at the best settings, to show whether it lasts
 
 
@@ -222,5 +221,5 @@ class Inquiry:
 
 def _least_points(state: State) -> float:
     """Each choice has an effect of its own to learn, so a long list of them needs more."""
-    needed = int(np.maximum(state.setup.space.choice_counts, _POINTS_TO_STOP).sum())
+    needed = int(np.maximum(state.setup.space.choice_counts, tuning.POINTS_TO_STOP).sum())
     return min(needed, len(candidates.all_points(state)) or math.inf)

@@ -83,10 +83,11 @@ def test_a_source_that_misleads_is_ignored_and_that_is_said():
 
 def test_of_two_sources_the_like_one_is_believed():
     campaign, top = with_runs(peak, 10), {"Temperature": 100, "Time": 8}
+    alone = campaign.predict(top).estimate
     campaign.learn_from(source(turned))
     campaign.learn_from(with_runs(peak, 30, name="Cousin"))
     assert "unlike Before" in said(campaign) and "much like Cousin" in said(campaign)
-    assert campaign.predict(top).estimate == pytest.approx(peak(top), abs=8)
+    assert abs(campaign.predict(top).estimate - peak(top)) < abs(alone - peak(top))
 
 
 def test_its_results_are_never_this_campaigns_and_undo_takes_its_word_back():

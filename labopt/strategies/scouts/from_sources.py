@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from labopt import tuning
 from labopt.analysis.modelling import candidates
 from labopt.analysis.modelling.model import NoModel, carefully
 from labopt.analysis.modelling.sources import SourceModel, source_models
@@ -12,7 +13,6 @@ from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.stats.kernel import squared_distances
 
-_SHARE = 1 / 3  # of a round; the rest shows whether the sources can be believed
 _APART = 0.15  # of a range. Another choice is always far enough
 
 
@@ -20,7 +20,7 @@ def promising_points(state: State, size: int, rng: np.random.Generator) -> list[
     """For a round of this size: each source's best in turn, apart from every other run."""
     with suppress(NoModel), carefully():
         if sources := [each for each in source_models(state) if each.objective.judged]:
-            return _picks(state, sources, max(round(_SHARE * size), 1), rng)
+            return _picks(state, sources, max(round(tuning.SOURCE_SHARE * size), 1), rng)
     return []
 
 

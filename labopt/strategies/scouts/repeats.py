@@ -5,12 +5,11 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from labopt import tuning
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.stats.joint_posterior import JointPosterior
-
-_CLEAR_LOSER = 3.0  # SDs behind the best: no repeat can change that
 
 
 def allowed_results(state: State) -> list[Point]:
@@ -25,6 +24,6 @@ def allowance(state: State, rows: Array, posterior: JointPosterior) -> NDArray[n
     tried = Counter(map(tuple, space.snap(space.rows(allowed_results(state))).tolist()))
     done = np.array([tried[tuple(row)] for row in rows.tolist()])
     repeats = np.where(
-        posterior.standardised_gaps(0) > _CLEAR_LOSER, 0, state.setup.search.max_replicates - done
+        posterior.standardised_gaps(0) > tuning.CLEAR_LOSER, 0, state.setup.search.max_replicates - done
     )
     return np.where(done, repeats, 1)
