@@ -265,5 +265,5 @@ def test_a_table_with_columns_of_0_and_1_can_be_read_again(new, tmp_path):
     table = "Gas_N2,Gas_Ar,Temp,Yield\n1,0,40,10\n0,1,40,30\n1,0,80,25\n0,1,80,50\n"
     new(table)
     campaign = labopt.Campaign.open(tmp_path / "a.labopt")
-    assert "Added 1 run" in bring(campaign, f"{table}0,1,60,45\n")
+    assert "Added 1 run" in bring(campaign, f"{table}0,1,60,45\n2,3,Total,160\n")
     assert data(campaign)[-1] == ("Ar", 60, 45)

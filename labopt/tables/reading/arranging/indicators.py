@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
+from labopt.tables import vocabulary
 from labopt.tables.formats.grid import Sheet
 from labopt.tables.reading.header.block import read_header
 from labopt.tables.values import read_value
@@ -16,10 +17,11 @@ _Ticks = dict[int, set[int]]  # for each column, the rows in which it has a 1
 def with_indicators_joined(sheet: Sheet, header_row: int, spared: Collection[str] = ()) -> Sheet:
     """The choices stand in the first of their columns, and the others are left empty."""
     header = read_header(sheet, header_row)
+    body = [row for row in header.body if not _is_summary(sheet.rows[row])]
     ticks: _Ticks = {}
     runs: set[int] = set()
     for at, heading in enumerate(header.headings):
-        cells = {row: text for row in header.body if (text := sheet.cell(row, at).strip())}
+        cells = {row: text for row in body if (text := sheet.cell(row, at).strip())}
         flags = {row: _flag(text) for row, text in cells.items()}
         if heading and heading not in spared and set(flags.values()) == {0, 1}:
             ticks[at] = {row for row, flag in flags.items() if flag}
@@ -37,6 +39,10 @@ def with_indicators_joined(sheet: Sheet, header_row: int, spared: Collection[str
             joined = [named.get(row, _NONE), *[""] * (len(group) - 1)]
             rows[row] = [*rows[row][: group[0]], *joined, *rows[row][group[-1] + 1 :]]
     return replace(sheet, rows=rows)
+
+
+def _is_summary(cells: Sequence[str]) -> bool:
+    return any(vocabulary.SURE_SUMMARY.fullmatch(cell.strip().casefold()) for cell in cells)
 
 
 def _flag(text: str) -> float | None:
