@@ -144,8 +144,12 @@ def _with_erratic_region(fit: RobustFit) -> RobustFit | None:
     strength, region = likeliest_region(coded, choice_counts, misses / sds)
     if region is None or strength < tuning.LEAST_EVIDENCE:
         return None
-    rivals = (replace(fit, erratic=replace(region, times=times)) for times in tuning.ERRATIC_TIMES)
-    rival = max(rivals, key=lambda rival: rival.log_evidence)
+    rival = fit
+    for times in tuning.ERRATIC_TIMES:
+        trial = replace(fit, erratic=replace(region, times=times))
+        if trial.log_evidence <= rival.log_evidence:
+            break
+        rival = trial
     return rival if rival.log_evidence > fit.log_evidence + tuning.LEAST_EVIDENCE else None
 
 

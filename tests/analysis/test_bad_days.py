@@ -2,6 +2,7 @@
 
 import pytest
 
+from labopt import Campaign
 from labopt.analysis.best import assess
 from tests.analysis.test_best import said
 from tests.helpers import fill, hill, new_campaign, noisy
@@ -19,8 +20,15 @@ def with_bad_rounds(rounds, last, campaign=None, measure=None):
         campaign.step()
 
 
-def test_while_the_latest_round_lies_off_the_interval_holds_both_levels():
-    campaign = with_bad_rounds({5}, last=5)
+@pytest.fixture(scope="module")
+def bad_fifth_round(tmp_path_factory):
+    path = tmp_path_factory.mktemp("days") / "bad.labopt"
+    with_bad_rounds({5}, last=5).save_as(path)
+    return path
+
+
+def test_while_the_latest_round_lies_off_the_interval_holds_both_levels(bad_fifth_round):
+    campaign = Campaign.open(bad_fifth_round)
     (warning,), best = campaign.warnings, campaign.best()
     assert warning.startswith("In round 5,") and "whether it lasts" in warning
     assert best.estimate == pytest.approx(90, abs=2.5)
@@ -29,8 +37,11 @@ def test_while_the_latest_round_lies_off_the_interval_holds_both_levels():
 
 
 @pytest.mark.parametrize(("rounds", "level"), [({5}, 90), ({5, 6}, 90 - BAD_DAY)])
-def test_the_next_round_tells_a_bad_day_from_a_new_level(rounds, level):
-    campaign = with_bad_rounds(rounds, last=6)
+def test_the_next_round_tells_a_bad_day_from_a_new_level(bad_fifth_round, tmp_path, rounds, level):
+    campaign = Campaign.open(bad_fifth_round)
+    campaign.save_as(tmp_path / "copy.labopt")
+    campaign.step()
+    with_bad_rounds(rounds, 6, campaign, noisy(hill, seed=1))
     (warning,), (low, high) = campaign.warnings, campaign.best().interval
     assert "whether it lasts" not in warning and low < level < high < low + 10
 

@@ -2,6 +2,7 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -26,6 +27,11 @@ def surveyed(measure, count=40, seed=0, **changes):
         entries.append(Entry(None, values, settings=settings, origin="earlier"))
     campaign.enter(entries, "Survey")
     return campaign
+
+
+@cache
+def plain_assessment():
+    return assess(surveyed(noisy(hill)).state)
 
 
 def said(campaign):
@@ -116,7 +122,7 @@ def test_it_advises_stopping_only_when_little_is_left():
 
 
 def test_a_best_on_a_bound_or_a_constraint_is_pointed_out():
-    assert "widen" not in said(surveyed(noisy(hill)))
+    assert "widen" not in " ".join(plain_assessment().advice)
     cooler = surveyed(noisy(hill), factor=[TEMPERATURE | {"high": 70}, TIME])
     assert "the upper bound of Temperature (70 °C)" in said(cooler)
     limit = {"weights": {"Temperature": 1, "Time": 10}, "at_most": 130}
@@ -147,7 +153,7 @@ def test_a_flat_second_response_leaves_the_model_standing_and_open_limits_are_na
 
 
 def test_its_predictions_hold_the_truth_across_the_space():
-    found = assess(surveyed(noisy(hill)).state)
+    found = plain_assessment()
     rows = np.array(list(product(range(30, 121, 10), range(1, 11))), dtype=float)
     low, _, high = found.band(rows, 0)
     truth = hill({"Temperature": rows[:, 0], "Time": rows[:, 1]})

@@ -93,17 +93,28 @@ def chance_of_crystals(settings):
     return 1 / (1 + np.exp((82 - hill(settings)) / 4))
 
 
+def crystallised(seed):
+    rng = np.random.default_rng(seed)
+
+    def measure(settings):
+        return {"Crystals": float(rng.random() < chance_of_crystals(settings))}
+
+    return surveyed(measure, 80, seed, response=[CRYSTALS])
+
+
 @pytest.fixture(scope="module")
 def crystals():
-    rng = np.random.default_rng(0)
-    return surveyed(
-        lambda s: {"Crystals": float(rng.random() < chance_of_crystals(s))}, 80, response=[CRYSTALS]
-    )
+    return crystallised(0)
+
+
+def test_the_interval_of_pass_or_fail_mostly_holds_the_true_chance():
+    bests = [crystallised(seed).best() for seed in range(8)]
+    assert sum(b.interval[0] < chance_of_crystals(b.settings) < b.interval[1] for b in bests) >= 6
 
 
 def test_the_estimate_of_pass_or_fail_is_a_chance_and_a_fail_is_no_typo(crystals):
     best = crystals.best()
-    assert 0.3 < best.interval[0] < chance_of_crystals(best.settings) < best.interval[1] < 1
+    assert 0.3 < best.interval[0] < best.estimate < best.interval[1] < 1
     assert 0 < crystals.predict({"Temperature": 35, "Time": 1.5}).estimate < 0.15
     assert not crystals.warnings and "chance of a pass" in said(crystals)
 

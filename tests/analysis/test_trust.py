@@ -10,7 +10,7 @@ from labopt.analysis.modelling.hazards import Hazards
 from labopt.analysis.troubles.warnings import impossible_percentage
 from labopt.analysis.unexplored import FarSide
 from labopt.editing.entries import Entry
-from tests.analysis.test_best import said, surveyed
+from tests.analysis.test_best import plain_assessment, said, surveyed
 from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
 
 both = pytest.mark.parametrize("strategy", ["pooled", "guided"])
@@ -109,7 +109,7 @@ def test_a_stated_scale_is_kept_and_even_scatter_stays_linear():
     assert assess(surveyed(noisy(hill), response=[YIELD | {"scale": "log"}]).state).scales == (
         "log",
     )
-    assert assess(surveyed(noisy(hill)).state).scales == ("linear",)
+    assert plain_assessment().scales == ("linear",)
 
 
 def test_yields_that_scatter_less_at_the_ends_get_the_percent_scale():
@@ -198,7 +198,7 @@ def test_the_best_measured_point_is_the_best_mean_not_the_best_run():
 
 
 def test_left_out_predictions_hold_most_results():
-    (check,) = assess(surveyed(noisy(hill)).state).left_out
+    (check,) = plain_assessment().left_out
     is_held = (check.low < check.measured) & (check.measured < check.high)
     assert is_held.mean() >= 0.85 and 1.5 < np.std(check.measured - check.predicted) < 3.5
 
