@@ -13,12 +13,14 @@ from labopt.analysis.modelling import boxes, candidates
 from labopt.analysis.modelling.hazards import TO_RECOMMEND
 from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
+from labopt.setup.grid import SLACK
 from labopt.setup.parts import Response
 
 _DRAWS = 1000
 _MOST_CORNERS = 64
 _FINEST_GRID = 30  # probes of a full grid, which a box in few factors can afford
 _WATCHED = 8  # the riskiest probes, by which the next face to move is picked
+_BASE_PRICE = 0.05  # of the highest risk, for any move: so narrow ranges are widened first
 _GROWTH = 0.3  # of a range's width, in one move
 _FIRST_MOVE, _LEAST_MOVE = 0.01, 0.005  # of the way between a factor's bounds
 _Face = tuple[int, int]  # which end, of which factor
@@ -31,7 +33,7 @@ class SafeBox:
         self.limits = limits
         self._model, self._space, self._centre = model, model.space, centre
         space = model.space
-        room = np.minimum(centre - space.low, space.high - centre)
+        room = list(zip(np.minimum(centre - space.low, space.high - centre), centre, strict=True))
         self._balances = {max(m.parts, key=room.__getitem__): m for m in space.mixtures}
         self.free = [
             index
@@ -68,7 +70,7 @@ class SafeBox:
     def chance(self, box: Array) -> float:
         """That the true means keep every limit throughout; 0 if any of it is not allowed."""
         space, rows, (low, high) = self._space, self._probes(box), self.ends(box)
-        slack = 1e-6 * space.resolution
+        slack = SLACK * space.resolution
         is_allowed = (
             ((low >= space.low - slack) & (high <= space.high + slack)).all()
             and boxes.is_clear_of_rules(space, low, high)
@@ -127,8 +129,7 @@ class SafeBox:
         watched = np.argsort(-risks, kind="stable")[:_WATCHED]
         rows = np.vstack([self._rows(trial, self._pattern[watched]) for trial in trials])
         new_risks = self._risks(rows).reshape(len(trials), -1)
-        # A face with no risky probe still has a price, so that narrow ranges are widened first.
-        added = (new_risks - risks[watched]).clip(0).max(axis=1) + 0.05 * risks.max() + 1e-9
+        added = (new_risks - risks[watched]).clip(0).max(axis=1) + _BASE_PRICE * risks.max() + 1e-9
         return np.asarray(added / (self._log_size(trials) - self._log_size(box)))
 
     def _risks(self, rows: Array) -> Array:
