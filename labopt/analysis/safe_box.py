@@ -47,7 +47,7 @@ class SafeBox:
         """Move the faces that add most volume for their risk, until none can move.
 
         Several move at once until half the spare chance is spent. A face that goes too far alone
-        tries half the move the next time.
+        tries a quarter of the move the next time.
         """
         moves = {(side, index): np.inf for side in (0, 1) for index in self.free}
         halfway = (self.chance(box) + least_chance) / 2
@@ -62,7 +62,7 @@ class SafeBox:
                 if self.chance(trial) >= least_chance:
                     box = trial
                     break
-                moves[face] = np.abs(self._space.code(trial) - self._space.code(box)).max() / 2
+                moves[face] = np.abs(self._space.code(trial) - self._space.code(box)).max() / 4
                 if trial[face] == self._notch(box, *face) or moves[face] < _LEAST_MOVE:
                     del moves[face]
         return box
