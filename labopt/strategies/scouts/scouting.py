@@ -44,7 +44,7 @@ class Scouting:
         self._front = trade_offs.to_scout(model, best, self._kappa)
         self._rows = candidates.distinct(np.vstack([self._rows, self._front]))
         if self._is_last and self._exploring_share:
-            finalists = space.rows(confirmation.leaders(model)[:size])
+            finalists = space.rows(confirmation.leaders(model)[: min(size, _CONTENDERS)])
             self._rows = candidates.distinct(np.vstack([self._rows, finalists]))
 
     def fill(self, own: Sequence[Planned]) -> list[Planned]:
