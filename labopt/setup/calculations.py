@@ -1,6 +1,7 @@
 """What formulas give, at rows of settings."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from graphlib import TopologicalSorter
 
 import numpy as np
@@ -29,6 +30,11 @@ def lookup(factors: Sequence[Factor], rows: Array, known: Mapping[str, ArrayLike
 
 def in_order(responses: Sequence[Response]) -> list[Response]:
     """Those with a formula, each after those that it names. Raises CycleError on a circle."""
+    return list(_in_order(tuple(responses)))
+
+
+@lru_cache(maxsize=64)  # planning asks hundreds of times
+def _in_order(responses: tuple[Response, ...]) -> list[Response]:
     by_name = {response.name: response for response in responses if response.formula}
     named = {name: parse(response.formula).names for name, response in by_name.items()}
     return [by_name[name] for name in TopologicalSorter(named).static_order() if name in by_name]

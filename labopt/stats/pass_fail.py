@@ -42,6 +42,7 @@ class PassFailProcess(GaussianProcess):
         self.spread, self._centre, self._prior_offset = _RUN_SD, 0.0, 0.0
         firsts, self._groups, counts, self._shares = grouped(coded, passes, batches)
         nothing = np.zeros(len(counts))
+        self._noise_factors = nothing + 1
         shared = None if batches is None else batches[firsts]
         self._sample = Sample(coded[firsts], nothing, counts, nothing, nothing + 1, shared)
         self._prior, self._prior_dof = priors(factors, 1.0, 1.0, False), KNOWN_DOF

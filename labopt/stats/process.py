@@ -51,6 +51,9 @@ class GaussianProcess:
             guess = guessed_sd(scale.with_even_noise(values).tolist())
             scatter = Scatter(times * guess, GUESSED_PRIOR_DOF, 0)
         firsts, self._groups, counts, means = grouped(coded, values, batches)
+        self._noise_factors = (
+            np.ones(len(means)) if noise_factors is None else noise_factors[firsts]
+        )
         self.spread = max(float(means.std()), scatter.sd)
         # Runs gather where results are good, so their mean flatters the untried settings.
         # Less so among choices, where an untried one is as likely as any to be good.
@@ -63,8 +66,7 @@ class GaussianProcess:
             (means - self._centre) / self.spread,
             counts,
             np.bincount(self._groups, self._departures**2).astype(float),
-            (scale.noise_growth(means) * (1 if noise_factors is None else noise_factors[firsts]))
-            ** 2,
+            (scale.noise_growth(means) * self._noise_factors) ** 2,
             None if batches is None else batches[firsts],
         )
         self._shuffled = np.random.default_rng(0).permutation(len(means))
@@ -187,12 +189,17 @@ class GaussianProcess:
     @property
     def leave_one_out_errors(self) -> tuple[float, float, float]:
         """When each point's mean is predicted from the other points: the RMS error of the model,
-        that of their plain average, and the model's in its own SDs, which is 1 if it is honest."""
+        that of their plain average, and the model's in its own SDs, which is 1 if it is honest.
+
+        Erratic points count for less: nothing could predict them.
+        """
         means, precision = self._sample.means[self._fitted], self._fit.precision
         variances = 1 / precision.diagonal()
         misses = precision @ means * variances
-        plain = float(means.std()) / max(1 - 1 / len(means), 0.5)
-        miss, surprise = _rms(misses) * self.spread, _rms(misses / np.sqrt(variances))
+        weights = self._noise_factors[self._fitted] ** -2
+        centred = means - np.average(means, weights=weights)
+        plain = _rms(centred, weights) / max(1 - 1 / len(means), 0.5)
+        miss, surprise = _rms(misses, weights) * self.spread, _rms(misses / np.sqrt(variances))
         if self._transfer:
             miss, surprise = self._transfer.leave_one_out_errors(miss, surprise)
         return miss, plain * self.spread, surprise
@@ -266,5 +273,5 @@ def grouped(
     return firsts, groups.ravel(), counts, np.bincount(groups.ravel(), values) / counts
 
 
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.square(values).mean()))
+def _rms(values: Array, weights: Array | None = None) -> float:
+    return float(np.sqrt(np.average(np.square(values), weights=weights)))

@@ -11,7 +11,6 @@ from labopt.search.structures import Array
 from labopt.setup import calculations
 from labopt.setup.definition import Setup
 
-_QUANTILES = 200
 _ROUNDING = 1e-10  # relative: 3 × 0.1 keeps a limit of 0.3
 
 
@@ -49,8 +48,10 @@ class FormulaModel:
     """With no `parts`, the models of the responses that it rests on, it is exact."""
 
     def __init__(self, setup: Setup, index: int, parts: Mapping[int, ResponseModel]) -> None:
-        self._setup, self.response, self.parts = setup, setup.responses[index], parts
+        self._factors, self.response, self.parts = setup.factors, setup.responses[index], parts
         self.ends = Ends()
+        named = calculations.inputs(self.response.formula, setup.responses)
+        self._steps = [self.response, *(each for each in setup.responses if each.name in named)]
 
     def value(self, rows: Array, of_parts: Mapping[int, ArrayLike]) -> Array:
         """From the parts' values, whose last axis runs over the rows. NaN stands for none."""
@@ -58,9 +59,12 @@ class FormulaModel:
             part.response.name: np.maximum(of_parts[index], part.least_operand)
             for index, part in self.parts.items()
         }
-        values = self._setup.calculated(rows, known)[self.response.name]
-        for limit in {self.response.at_least, self.response.at_most} - {None}:
-            values = np.where(np.isclose(values, limit or 0.0, _ROUNDING, 0), limit or 0.0, values)
+        values = calculations.calculated(self._factors, self._steps, rows, known)[
+            self.response.name
+        ]
+        for limit in (self.response.at_least, self.response.at_most):
+            if limit and not self.parts:
+                values = np.where(np.abs(values - limit) <= _ROUNDING * abs(limit), limit, values)
         return values
 
     def band(self, rows: Array) -> tuple[Array, Array, Array]:
@@ -82,7 +86,6 @@ class FormulaModel:
 
     def _quantiles(self, rows: Array) -> Array:
         """Over a Latin hypercube of the parts' quantiles, the same at every row."""
-        rng, shares = np.random.default_rng(0), (np.arange(_QUANTILES) + 0.5) / _QUANTILES
-        parts = self.parts.items()
-        drawn = {at: part.quantiles(rows, rng.permutation(shares)) for at, part in parts}
+        rng = np.random.default_rng(0)
+        drawn = {at: rng.permutation(part.quantiles(rows)) for at, part in self.parts.items()}
         return np.atleast_2d(self.value(rows, drawn))

@@ -20,6 +20,7 @@ from labopt.stats.source_trend import SourceTrend
 LEAST_POINTS = 4
 _MOST_CHECKED = 200  # runs
 _LEAST_DOF = 3.0
+_QUANTILES = 200
 
 
 class Predictor(Protocol):
@@ -144,12 +145,9 @@ class ResponseModel:
             scaled = scaled + student * scatter * rng.normal(size=scaled.shape)
         return self.ends.hold_draws(self.scale.back(means), self.scale.back(scaled))
 
-    def quantiles(self, rows: Array, shares: Array) -> Array:
-        """Of the true mean, reaching as far as `band`: (shares, rows)."""
-        from scipy.special import stdtrit
-
-        means, sds = self._for_quoting(rows)
-        deviates = stdtrit(self.dof, shares)[:, None]
+    def quantiles(self, rows: Array) -> Array:
+        """Of the true mean, evenly spaced and reaching as far as `band`: (quantiles, rows)."""
+        (means, sds), deviates = self._for_quoting(rows), self._deviates[:, None]
         levels = np.where(deviates < 0, min(self._levels), max(self._levels))
         values = self.scale.back(means + levels + deviates * sds)
         return self.ends.hold_draws(self.scale.back(means), values)
@@ -198,6 +196,12 @@ class ResponseModel:
         from scipy.special import stdtrit
 
         return float(stdtrit(self.dof, 0.975))
+
+    @cached_property
+    def _deviates(self) -> Array:
+        from scipy.special import stdtrit
+
+        return np.asarray(stdtrit(self.dof, (np.arange(_QUANTILES) + 0.5) / _QUANTILES))
 
     @property
     def _levels(self) -> list[float]:
