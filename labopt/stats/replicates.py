@@ -48,6 +48,11 @@ def replicates_needed(sd: float, sigma: float) -> int:
     return max(1, math.ceil(min(sd / sigma, 1e6) ** 2 - 1e-9)) if sd else 1
 
 
+def beyond_chance(sds: float, dof: float) -> float:
+    """So many SDs, or more while the SD itself is loosely known (Student's t, nearly)."""
+    return sds * (1 + (sds**2 + 1) / (4 * dof))
+
+
 def outliers(
     groups: Groups, stated_sd: float | None, usual_sd: float | None = None
 ) -> list[tuple[int, int]]:
@@ -67,12 +72,9 @@ def outliers(
         (own_squares, own_dof), (rest_squares, rest_dof) = _sums([group]), _sums([fellows])
         others_squares = max(squares - own_squares, 0.0) + rest_squares
         without = _combine(others_squares, dof - own_dof + rest_dof, prior, tuning.DOF_TO_JUDGE)
-        # An SD that rests on little is often too small, so the limit is wider then.
-        limit = (
-            max(tuning.ODD_REPLICATE_SDS, 12 / without.dof)
-            * without.sd
-            * math.sqrt(1 + 1 / len(fellows))
-        )
+        sds = tuning.ODD_REPLICATE_SDS
+        limit = sds if stated_sd else beyond_chance(sds, without.dof)
+        limit *= without.sd * math.sqrt(1 + 1 / len(fellows))
         if abs(group[far] - mean(fellows)) > limit:
             found += [(index, 0), (index, 1)] if len(group) == 2 else [(index, far)]
     return found

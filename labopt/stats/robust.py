@@ -17,7 +17,7 @@ from labopt.stats.erratic import ErraticRegion, likeliest_region
 from labopt.stats.kernel import InputWarping, covariance
 from labopt.stats.pass_fail import PassFailProcess
 from labopt.stats.process import GaussianProcess
-from labopt.stats.replicates import Scatter
+from labopt.stats.replicates import Scatter, beyond_chance
 from labopt.stats.scales import LOG_ODDS, ResponseScale
 
 Mask = NDArray[np.bool_]
@@ -210,7 +210,7 @@ def _without(fit: RobustFit, index: int) -> RobustFit | None:
     sds = tuning.LONE_BEST_SDS if _is_at_the_top(fit, index) else tuning.OUTLIER_SDS
     (noise_factor,) = others.noise_factors(results.coded[[index]])
     noise_sd = process.noise_sd * scale.noise_growth(mean) * noise_factor
-    reach = _beyond_chance(sds, process) * np.hypot(sd, noise_sd)
+    reach = beyond_chance(sds, process.dof) * np.hypot(sd, noise_sd)
     low, expected, high = scale.back([mean - reach, mean, mean + reach])
     miss, plain_miss, _ = process.leave_one_out_errors
     can_judge = _is_surrounded(fit, index) or miss < tuning.CLEAR_PATTERN * plain_miss
@@ -303,12 +303,7 @@ def _borne_out(trial: RobustFit, count: int) -> RobustFit | None:
     for shift in trial.shifts[-count:]:
         left, sd = trial.process.shift(shift.hits(rounds))
         measured.append(replace(shift, size=shift.size + left, sd=sd))
-    bar = _beyond_chance(tuning.SHIFT_SDS, trial.process)
+    bar = beyond_chance(tuning.SHIFT_SDS, trial.process.dof)
     if any(abs(shift.size) < bar * shift.sd for shift in measured):
         return None
     return replace(trial, shifts=(*trial.shifts[:-count], *measured))
-
-
-def _beyond_chance(sds: float, process: GaussianProcess) -> float:
-    """So many SDs, or more while the noise itself is loosely known (Student's t, nearly)."""
-    return sds * (1 + (sds**2 + 1) / (4 * process.dof))

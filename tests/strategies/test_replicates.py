@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from labopt.stats.replicates import outliers, pooled, replicates_needed
@@ -38,3 +39,9 @@ def test_a_few_replicates_that_happen_to_agree_do_not_condemn_the_next():
     groups = [[10], [45], [80.0, 80.4], [77.1, 77.6], [88.0, 94.5]]
     assert outliers(groups, None) == []
     assert outliers([*groups[:-1], [88.0, 49.5]], None) == [(4, 0), (4, 1)]
+
+
+def test_sound_replicates_are_seldom_called_odd_while_the_scatter_rests_on_few():
+    rng = np.random.default_rng(0)
+    campaigns = [[rng.normal(80, 3, n).tolist() for n in (4, 2, 2, 2)] for _ in range(300)]
+    assert np.mean([bool(outliers(groups, None, 3.0)) for groups in campaigns]) < 0.03
