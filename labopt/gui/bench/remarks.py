@@ -11,9 +11,7 @@ from labopt.wording import cell
 
 def mark_of(run: RunRecord, doubt: Doubt | None) -> str:
     """For beside its number, since the remarks may be scrolled out of sight."""
-    if run.status == "valid" and run.no_value:
-        return " ⚠"
-    return " ✕" if not run.is_live else " ⚠" if doubt else ""
+    return " ✕" if not run.is_live else " ⚠" if doubt or run.no_value else ""
 
 
 def remarks_cell(run: RunRecord, columns: Sequence[RunColumn], doubt: Doubt | None) -> Cell:

@@ -95,7 +95,7 @@ class ResultTable(EntryTable):
     def cell_of(self, run: RunRecord, position: int) -> Cell:
         column = self.body[position]
         slot = (run.id, position) if column.accepts(run) else None
-        text, tone = column.text(run), "" if run.is_live or run.status == "valid" else "muted"
+        text, tone = column.text(run), "" if run.is_live else "muted"
         if column.role != "amount" and (unstored := self.session.typing.unstored(run.id, column)):
             # The stored value comes first: a long text is cut short at its end.
             shown = f"{text} stored ⚠ {unstored}" if text else f"⚠ {unstored}"
