@@ -77,7 +77,9 @@ def plain(state: State) -> str:
         return state.sentence
     stage, method, total = state.stage, method_of(state.stage), purposes.total()
     if not any(run.round < state.round or run.origin == "earlier" for run in state.data):
-        look = "around the start" if not method.has_scouts else "spread over the ranges"
+        look = "spread over the ranges" if method.has_scouts else "around the start"
+        if method.has_scouts and state.sources:
+            look += f", some where {listed(each.name for each in state.sources)} did best"
         return f"A first look: {counted(total, 'run')} {look}."
     if not method.asks_sigma:
         return f"Is there better than {place(state, stage.pivot)}? {_doing(total, 'look')} for it."

@@ -23,7 +23,6 @@ def allowance(state: State, rows: Array, posterior: JointPosterior) -> NDArray[n
     space = state.setup.space
     tried = Counter(map(tuple, space.snap(space.rows(allowed_results(state))).tolist()))
     done = np.array([tried[tuple(row)] for row in rows.tolist()])
-    repeats = np.where(
-        posterior.standardised_gaps(0) > tuning.CLEAR_LOSER, 0, state.setup.search.max_replicates - done
-    )
+    is_clear_loser = posterior.standardised_gaps(0) > tuning.CLEAR_LOSER
+    repeats = np.where(is_clear_loser, 0, state.setup.search.max_replicates - done)
     return np.where(done, repeats, 1)
