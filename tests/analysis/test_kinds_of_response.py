@@ -125,6 +125,13 @@ def test_single_runs_of_pass_or_fail_are_drawn_as_such(crystals):
     assert set(runs.ravel()) == {0, 1} and runs.mean() == pytest.approx(chances.mean(), abs=0.03)
 
 
+def test_pass_or_fail_can_be_learnt_from_another_campaign(crystals):
+    campaign = crystallised(1)
+    campaign.learn_from(crystals)
+    best = campaign.best()
+    assert best.basis == "model" and chance_of_crystals(best.settings) > 0.6
+
+
 def test_many_replicates_give_about_the_binomial_interval():
     campaign = new_campaign(response=[CRYSTALS])
     for heat, value in [(30, 0), (40, 0), (110, 1), (120, 0)]:

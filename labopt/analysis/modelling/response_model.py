@@ -91,7 +91,7 @@ class ResponseModel:
     @property
     def usual_scatter(self) -> float:
         """The SD of one run at a middling result, in the lab's units."""
-        middle = self.scale.forward(np.median(self.values[self.fit.kept]))
+        middle = np.median(self.process.fitted_points[1])
         sd = self.process.noise_sd * self.scale.noise_growth(middle)
         return float(self.scale.back(middle + sd) - self.scale.back(middle - sd)) / 2
 
