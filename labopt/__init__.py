@@ -8,5 +8,5 @@ from labopt.errors import LabOptError
 from labopt.search.minimize import minimize
 from labopt.setup.definition import Setup
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = ["Campaign", "LabOptError", "Setup", "minimize"]
