@@ -100,7 +100,7 @@ def _is_well_known(model: Model, best: Array) -> bool:
 
 def _repeats_lacking(model: Model) -> int:
     """To show the scatter. Along a range, neighbours show it; in a screen, only replicates do."""
-    lead = model.objective.judged[0]
+    lead = model.judged[0].index
     if not candidates.is_screen(model.space) or model.state.setup.responses[lead].replicate_sd:
         return 0
     return max(LEAST_REPEATS - evidence_of(model.state).scatter[lead].measured_dof, 0)

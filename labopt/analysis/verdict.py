@@ -69,7 +69,7 @@ def _of_the_means(
         return [OpenQuestion("too early to tell", unknown)]
     known = [best, *(summary for summary in known if summary is not best)]
     errors = np.array([evidence.score_error(summary) for summary in known])
-    draws = rng.standard_t(evidence.scatter[0].dof, (_DRAWS, len(known)))
+    draws = rng.standard_t(evidence.scatter[state.setup.sigma_response].dof, (_DRAWS, len(known)))
     scores = [summary.score for summary in known] + errors * draws
     questions = list(
         open_questions.of_the_gains(state, scores.max(axis=1) - scores[:, 0], tolerance)

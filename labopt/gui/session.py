@@ -76,7 +76,7 @@ class Session(QObject):
 
     @property
     def predictions(self) -> Mapping[Point, float]:
-        """Of the first response, at the points of the stage that was last assessed."""
+        """Of `Setup.sigma_response`, at the points of the stage that was last assessed."""
         return self._predictions if self.fitting_assessment else {}
 
     @property
@@ -215,7 +215,7 @@ def _findings(state: State) -> _Findings:
         return state, found, {}
     stage = state.stage
     points = [stage.pivot, *stage.structure, *(need.point for need in describe(state).needs)]
-    _, estimates, _ = found.band(state.setup.space.rows(points), 0)
+    _, estimates, _ = found.band(state.setup.space.rows(points), state.setup.sigma_response)
     return state, found, dict(zip(points, estimates.tolist(), strict=True))
 
 

@@ -124,6 +124,11 @@ class Setup:
         return Recipe(self.reagents, self.factors)
 
     @cached_property
+    def sigma_response(self) -> int:
+        """Internal. The index of the first response that scatters: every σ is in its units."""
+        return next(at for at, each in enumerate(self.responses) if each.kind != "exact")
+
+    @cached_property
     def needed_observations(self) -> tuple[int, ...]:
         """Internal. The indices of those that a formula names. Only they keep a run open."""
         named = {name for r in self.responses if r.formula for name in parse(r.formula).names}

@@ -45,7 +45,7 @@ def guessed_sd(values: Sequence[float]) -> float:
 
 def replicates_needed(sd: float, sigma: float) -> int:
     """The least count with sd / sqrt(count) <= sigma."""
-    return max(1, math.ceil(min(sd / sigma, 1e6) ** 2 - 1e-9)) if sd else 1
+    return max(1, math.ceil(min(sd / sigma, 1e6) ** 2 - 1e-9))
 
 
 def beyond_chance(sds: float, dof: float) -> float:

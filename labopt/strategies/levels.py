@@ -1,10 +1,14 @@
 """What a level means at the bench: its step, its σ and the replicates that σ costs."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
+from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling.candidates import is_range
+from labopt.record.state import State
 from labopt.search.engine import required_sigma
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
@@ -57,19 +61,32 @@ def is_below_resolution(setup: Setup, level: int, point: Point) -> bool:
     return level > START_LEVEL and bool(finer[spanned(setup)].all())
 
 
-def sigma_at(setup: Setup, level: int, replicate_sd: float) -> float:
-    """The standard error that the first response's mean must reach."""
+class Precision(NamedTuple):
+    """What a level asks of a mean, in the units of `Setup.sigma_response`."""
+
+    sd: float  # of one replicate, as known today
+    sigma: float
+    uncapped: int  # the replicates that σ costs
+    replicates: int  # those that are run
+
+
+def precision(state: State, level: int) -> Precision:
+    setup = state.setup
+    sd = evidence_of(state).scatter[setup.sigma_response].sd
+    uncapped = replicates_at(setup, level, sd, capped=False)
+    return Precision(sd, _sigma_at(setup, level, sd), uncapped, replicates_at(setup, level, sd))
+
+
+def _sigma_at(setup: Setup, level: int, replicate_sd: float) -> float:
     usual = tuning.POOLED_START_SIGMA if setup.strategy == "pooled" else 1.0
     at_start = setup.search.start_sigma or usual * replicate_sd
     return required_sigma(level - START_LEVEL, at_start, setup.search.k2)
 
 
 def replicates_at(setup: Setup, level: int, replicate_sd: float, *, capped: bool = True) -> int:
-    sd = replicate_sd or 1.0  # an exact first response has none, but the others do
-    count = replicates_needed(sd, sigma_at(setup, level, sd))
-    return (
-        min(count, setup.search.max_replicates) if capped and not setup.search.textbook else count
-    )
+    count = replicates_needed(replicate_sd, _sigma_at(setup, level, replicate_sd))
+    has_cap = capped and not setup.search.textbook
+    return min(count, setup.search.max_replicates) if has_cap else count
 
 
 def is_small_slip(setup: Setup, level: int, planned: Point, actual: Point) -> bool:

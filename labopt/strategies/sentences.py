@@ -171,14 +171,12 @@ def task(state: State) -> str:
     aim = _TASKS[stage.kind].format(place(state, stage.pivot))
     if not method.asks_sigma:
         return aim
-    scatter = evidence_of(state).scatter[0]
-    sigma = _sigma(state, levels.sigma_at(setup, stage.sigma_level, scatter.sd))
-    count = levels.replicates_at(setup, stage.sigma_level, scatter.sd)
-    uncapped = levels.replicates_at(setup, stage.sigma_level, scatter.sd, capped=False)
+    sd, required, uncapped, count = levels.precision(state, stage.sigma_level)
+    sigma = _sigma(state, required)
     if count < uncapped:
         return (
             f"{aim} This level asks for σ ≤ {sigma} ({counted(uncapped, 'replicate')}); "
-            f"the cap of {count} reaches only {_sigma(state, scatter.error(count))}."
+            f"the cap of {count} reaches only {_sigma(state, sd / math.sqrt(count))}."
         )
     asks = f"σ ≤ {sigma}: {counted(count, 'replicate')}"
     if method.has_scouts:
@@ -194,11 +192,8 @@ def task(state: State) -> str:
 
 def capped_precision(state: State) -> str:
     """What the latest stage asks and reaches, if the replicate cap stands between the two."""
-    setup, stage, sd = state.setup, state.stage, evidence_of(state).scatter[0].sd
-    capped, asked = (
-        levels.replicates_at(setup, stage.sigma_level, sd, capped=c) for c in (True, False)
-    )
-    if method_of(stage).has_scouts or capped == asked:
+    asked = levels.precision(state, state.stage.sigma_level)
+    if method_of(state.stage).has_scouts or asked.replicates == asked.uncapped:
         return ""
     return f"{'The last stage' if state.ended else 'Now'}: {task(state)}"
 
@@ -226,8 +221,9 @@ def cost_of_skipping(state: State) -> str:
 def _left_with(state: State, need: Need) -> str:
     name = state.point_names[need.point]
     required = f" (required {_sigma(state, need.sigma_required)})" if need.sigma_required else ""
-    return f"{name} at σ = {_sigma(state, need.summary.errors[0])}{required}"
+    return f"{name} at σ = {_sigma(state, need.sigma)}{required}"
 
 
 def _sigma(state: State, sigma: float) -> str:
-    return with_unit(rounded(sigma, sigma), state.setup.responses[0].unit)
+    setup = state.setup
+    return with_unit(rounded(sigma, sigma), setup.responses[setup.sigma_response].unit)

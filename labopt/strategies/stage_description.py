@@ -57,7 +57,7 @@ class StageDescription:
     def __init__(self, state: State, index: int) -> None:
         self.state, self._is_open = state, index == state.open_stage
         self.opened, self._judged = state.stages[index].opened, state.stages[index].judged
-        self.method = method_of(self.opened)
+        self.method, self._response = method_of(self.opened), state.setup.sigma_response
 
     @cached_property
     def stored_predictions(self) -> dict[Point, float]:
@@ -70,8 +70,7 @@ class StageDescription:
         """At today's replicate SD, as each σ reached is. None if no σ was asked of the means."""
         if not self.method.asks_sigma or self.stored_predictions:
             return None
-        sd = evidence_of(self.state).scatter[0].sd
-        return levels.sigma_at(self.state.setup, self.opened.sigma_level, sd)
+        return levels.precision(self.state, self.opened.sigma_level).sigma
 
     @cached_property
     def needs(self) -> list[Need]:
@@ -96,9 +95,9 @@ class StageDescription:
                 standing = "impossible"
             elif not own.count:
                 standing = "not_run"
-            elif required and own.errors[0] <= required * (1 + 1e-9):
+            elif required and own.errors[self._response] <= required * (1 + 1e-9):
                 standing = "reached"
-            needs.append(Need(point, own, own.count, required, standing))
+            needs.append(Need(point, own, own.count, required, standing, self._response))
         return needs
 
     def _of_scouts(self) -> list[Need]:
@@ -109,5 +108,5 @@ class StageDescription:
             standing: Standing = "measuring" if more else "enough" if own.count else "skipped"
             if point in state.impossible:
                 standing = "impossible"
-            needs.append(Need(point, own, own.count + more, None, standing))
+            needs.append(Need(point, own, own.count + more, None, standing, self._response))
         return needs

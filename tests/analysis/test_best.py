@@ -10,7 +10,7 @@ import pytest
 
 from labopt.analysis.best import assess
 from labopt.editing.entries import Entry
-from labopt.wording import rounded
+from labopt.wording import shown_mean
 from tests.helpers import TEMPERATURE, TIME, YIELD, fill, hill, new_campaign, noisy, play
 
 STIRRING = {"name": "Stirring", "unit": "rpm", "low": 100, "high": 900, "resolution": 10}
@@ -117,7 +117,12 @@ def test_the_good_region_is_truly_good():
 
 
 def test_it_advises_stopping_only_when_little_is_left():
-    assert "you could stop" in said(surveyed(noisy(hill), 100))
+    campaign = surveyed(noisy(hill), 100)
+    assert "unlikely to gain" in said(campaign) and "you could stop" not in said(campaign)
+    top = campaign.best().settings
+    for offset in (-1, 1):
+        campaign.add_run(top, hill(top) + offset)
+    assert "you could stop" in said(campaign)
     assert "you could stop" not in said(surveyed(noisy(hill), 7))
 
 
@@ -240,8 +245,8 @@ def test_a_guided_rounds_pivot_and_sentence_agree_with_the_best():
     campaign = play(new_campaign(strategy="guided"), noisy(hill), rounds=2)
     best = campaign.best()
     assert campaign.state.stage.pivot == tuple(best.settings.values())
-    shown = rounded(best.estimate, np.ptp(best.interval))
-    assert f"about {shown} %" in campaign.state.sentence
+    shown = shown_mean(best.estimate, np.ptp(best.interval) / 4)
+    assert f"predicted to give {shown} %" in campaign.state.sentence
 
 
 def test_one_yield_without_a_stated_sd_gets_a_usable_interval():

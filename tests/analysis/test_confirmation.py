@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from labopt import Campaign
 from labopt.editing.entries import Entry
 from tests.helpers import fill, hill, new_campaign
 
@@ -56,3 +57,13 @@ def test_replicates_that_fall_short_of_the_estimate_allow_no_stop():
     for shortfall in (5, 5.5):
         campaign.add_run(best.settings, best.estimate - shortfall)
     assert campaign.best().verdict != "stop"
+
+
+def test_confirming_takes_in_another_programs_change_before_it_reads_the_best(tmp_path):
+    campaign = surveyed()
+    campaign.save_as(tmp_path / "shared.labopt")
+    assert campaign.best().settings["Temperature"] > 90
+    Campaign.open(campaign.path).change_setup({"forbidden": [{"Temperature": {"above": 80}}]})
+    campaign.confirm(3)
+    added = [run for run in campaign.pending if run.purpose == "confirmation"]
+    assert len(added) == 3 and all(70 < run.settings["Temperature"] <= 80 for run in added)

@@ -190,3 +190,13 @@ def test_an_observation_that_was_never_noted_changes_nothing():
     assert assess(unused.state).estimates == pytest.approx(assess(plain.state).estimates)
     assert "cannot be allowed for" in said(unused)
     assert "effect is unknown" in unused.predict({"Humidity": 50}).note
+
+
+def test_an_exact_goal_does_not_keep_a_screen_waiting_for_its_scatter():
+    factors = [{"name": "Loading", "levels": [1, 2, 5]}, {"name": "Base", "choices": ["a", "b"]}]
+    cost = {"name": "Cost", "formula": "Loading", "goal": "minimize"}
+    responses = [cost, {"name": "Yield", "unit": "%", "goal": "none", "at_least": 50}]
+    campaign = new_campaign(factor=factors, response=responses, strategy="pooled")
+    measure = as_yield(noisy(lambda s: 25 + 20 * s["Loading"] ** 0.8 - 30 * (s["Base"] == "b")))
+    best = play(campaign, measure).best()
+    assert best.settings == {"Loading": 2, "Base": "a"} and best.verdict == "stop"

@@ -149,7 +149,15 @@ def test_earlier_data_alone_move_nothing():
 
 @pytest.mark.parametrize(
     "responses",
-    [[{"name": "Water", "at_most": 30}, YIELD], [YIELD, {"name": "Water", "goal": "none"}]],
+    [
+        [{"name": "Water", "at_most": 30}, YIELD],
+        [YIELD, {"name": "Water", "goal": "none"}],
+        [
+            {"name": "Cost", "formula": "Time", "goal": "none"},
+            YIELD,
+            {"name": "Water", "at_most": 30},
+        ],
+    ],
 )
 def test_with_several_responses_the_sigma_shown_is_the_one_that_the_search_waits_for(responses):
     measures = {"Water": noisy(lambda _: 10, seed=1), "Yield": noisy(hill)}
@@ -159,6 +167,7 @@ def test_with_several_responses_the_sigma_shown_is_the_one_that_the_search_waits
             campaign.record(run.id, {name: of(run.settings) for name, of in measures.items()})
         needs = [n for n in describe(campaign.state).needs if n.point != campaign.state.stage.pivot]
         pairs |= {(n.sigma <= n.sigma_required, n.standing == "reached") for n in needs}
+        assert all(need.sigma > 0 < need.sigma_required for need in needs)
         campaign.step()
     assert pairs == {(True, True), (False, False)}
 

@@ -40,7 +40,7 @@ class Sigmas:
     indices: Indices
     counts: Indices
     more: Indices  # replicates that are still to come
-    required: float | None  # the open stage's, which it asks of the first response only
+    required: float | None  # the open stage's, which it asks of one response only
 
     @property
     def is_relative(self) -> bool:
@@ -133,5 +133,5 @@ def sigmas_of(subject: Subject, response: int, every_point: bool) -> Sigmas:
         is_lone_scout = np.isin(range(len(counts)), results.scouted) & (counts < 2) & ~is_shown
         is_shown = ((counts > 0) & ~is_lone_scout) | (more > 0)
     shown = np.flatnonzero(is_shown[:-1])
-    required = stage.sigma_required if response == 0 else None
+    required = stage.sigma_required if response == results.setup.sigma_response else None
     return Sigmas(results, response, shown, counts[shown], more[shown], required)

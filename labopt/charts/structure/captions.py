@@ -55,7 +55,8 @@ def _title(cast: Cast) -> str:
     title = step.title + f" · level {step.level}" * step.has_level
     if not sigma or step.kind != "now" or state.ended:
         return title
-    return f"{title} · σ ≤ {with_unit(rounded(sigma, sigma), state.setup.responses[0].unit)}"
+    unit = state.setup.responses[state.setup.sigma_response].unit
+    return f"{title} · σ ≤ {with_unit(rounded(sigma, sigma), unit)}"
 
 
 def _looks(steps: Sequence[Step]) -> Iterable[Step]:

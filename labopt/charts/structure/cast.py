@@ -250,14 +250,14 @@ class Cast:
 
     def _tag(self, number: int) -> str:
         point, value, standings = self.scene.points[number], self.means[number], self.standings
-        is_first = self.response == 0  # σs and stored predictions are the first response's
+        is_first = self.response == 0  # stored predictions are the first response's
         if point in standings.not_run and self.scene.step.has_level:
             stored = standings.stored_predictions.get(point) if is_first else None
             return "not run" if stored is None else f"predicted {self.scale.brief(stored)}"
         name, need = lasting_name(self.subject.state, point), standings.needs.get(point)
         if np.isnan(value):
             return name
-        sigma = standings.sigma(need) if need and is_first else np.inf
+        sigma = standings.sigma(need) if need and need.response == self.response else np.inf
         if sigma < np.inf and not self.scale.ruler.is_chance:
             return f"{name}: {plus_minus(value, sigma)}".replace("-", "−")
         return f"{name}: {self.scale.brief(value)}"

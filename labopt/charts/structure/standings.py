@@ -25,10 +25,10 @@ class Standings:
 
     @cached_property
     def needs(self) -> dict[Point, Need]:
-        """Of the points that are run up to a σ. An exact response has none."""
+        """Of the points that are run up to a σ."""
         every = [need for stage in self._stages for need in stage.needs if need.is_run]
         compared = self._scene.step.compared
-        return {n.point: n for n in every if n.sigma_required and n.sigma and n.point in compared}
+        return {n.point: n for n in every if n.sigma_required and n.point in compared}
 
     @cached_property
     def stored_predictions(self) -> dict[Point, float]:
@@ -38,7 +38,7 @@ class Standings:
     def sigma(self, need: Need) -> float:
         """Reached with the replicates that the scene has so far."""
         (index,) = self._subject.results.indices([need.point])
-        count = min(self._scene.tally.counts[index, 0], need.summary.count)
+        count = min(self._scene.tally.counts[index, need.response], need.summary.count)
         return need.sigma * math.sqrt(need.summary.count / count) if count else math.inf
 
     def gauge(self, need: Need) -> tuple[Lines, float]:
@@ -55,8 +55,9 @@ class Standings:
         setup, found = self._subject.state.setup, self._subject.assessment
         first, is_now = setup.responses[0], self._scene.step.kind == "now"
         if need := self.needs.get(point):
+            unit = setup.responses[need.response].unit
             reached, required = (
-                with_unit(rounded(sigma, sigma), first.unit) if math.isfinite(sigma) else "–"
+                with_unit(rounded(sigma, sigma), unit) if math.isfinite(sigma) else "–"
                 for sigma in (self.sigma(need), need.sigma_required or 0)
             )
             yield f"σ reached: {reached}; required{'' if is_now else ' then'}: {required}"

@@ -108,7 +108,7 @@ class PointTable(Table):
         points = [*dict.fromkeys([opened.pivot, *needs, *opened.structure])]
         summaries = _own_results(state, points, [opened.pivot, *needs])
         responses = [column for column in run_columns(state) if column.role == "response"]
-        first, has_several = responses[0], len(responses) > 1
+        first, has_several = responses[setup.sigma_response], len(responses) > 1
         under = first.part.name if has_several else first.part.unit
         means = [Column.of(Quantity(each.part.name, "mean")) for each in responses]
         sigma = "σ reached\n/ required" if method.asks_sigma else "σ\nreached"
@@ -140,7 +140,7 @@ class PointTable(Table):
                 Cell("; ".join(filter(None, results)), tone=tone),
                 *(Cell(shown_mean(m, error) if n else "", tone=tone) for m, error, n in each_mean),
                 Cell(str(summary.count), tone="muted"),
-                _sigma(summary, need, tone),
+                _sigma(summary.errors[setup.sigma_response], need, tone),
                 _standing(state, need, summary, is_pivot=is_pivot, is_open=bool(still_open)),
                 *[_predicted(state, predictions.get(point))] * method.has_scouts,
             ]
@@ -189,11 +189,11 @@ def _result(column: RunColumn, run: RunRecord) -> str:
 def _predicted(state: State, value: float | None) -> Cell:
     if value is None:
         return Cell(tip="There is no prediction until the model has enough results.")
-    return Cell(shown_mean(value, evidence_of(state).scatter[0].sd), _PREDICTED_TIP, "muted")
+    sd = evidence_of(state).scatter[state.setup.sigma_response].sd
+    return Cell(shown_mean(value, sd), _PREDICTED_TIP, "muted")
 
 
-def _sigma(summary: Summary, need: Need | None, tone: str) -> Cell:
-    sigma = summary.errors[0] if summary.counts[0] else math.inf
+def _sigma(sigma: float, need: Need | None, tone: str) -> Cell:
     reached = rounded(sigma, sigma) if math.isfinite(sigma) else "–"
     if need is None or not need.sigma_required or not need.is_run:
         return Cell(reached, tone=tone)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from labopt.analysis.means import evidence_of
 from labopt.campaign import Campaign
 from labopt.errors import LabOptError
 from labopt.gui.bench.points_table import SIGMA_TIP
@@ -87,14 +86,12 @@ def _summary(state: State) -> str:
 
 
 def _cost(state: State, level: int) -> list[Cell]:
-    setup, sd = state.setup, evidence_of(state).scatter[0].sd
-    sigma = levels.sigma_at(setup, level, sd)
-    count = levels.replicates_at(setup, level, sd)
-    uncapped = levels.replicates_at(setup, level, sd, capped=False)
+    setup = state.setup
+    sd, sigma, uncapped, count = levels.precision(state, level)
     runs = count * len(state.stage.trial)
     if level == levels.START_LEVEL:
         runs += max(levels.START_REPLICATES - count, 0)
-    is_known = setup.responses[0].replicate_sd or setup.search.start_sigma
+    is_known = setup.responses[setup.sigma_response].replicate_sd or setup.search.start_sigma
     halvings = level - levels.START_LEVEL
     return [
         Cell(str(level)),

@@ -110,7 +110,7 @@ def _judge(state: State, rng: np.random.Generator) -> list[Decision]:
         contenders,
         contenders.index(top.contender) if accepted else 0,
         eta if stage.kind == "expansion" else 0.0,
-        _sigma_required(state) if stage.is_pooled else None,
+        levels.precision(state, stage.sigma_level).sigma if stage.is_pooled else None,
     )
     kind: StageKind = "contraction" if after.phase == "structure" else after.phase
     kept = msgspec.structs.replace(memory, **changes)
@@ -139,11 +139,6 @@ def _rests_on_results(state: State, new_pivot: Point) -> bool:
     measured = {point for point, own in summaries.items() if own.score > -np.inf}
     rivals = {*stage.structure, *stage.trial} - {stage.pivot}
     return {stage.pivot, new_pivot} <= measured and bool(rivals & measured)
-
-
-def _sigma_required(state: State) -> float:
-    sd = evidence_of(state).scatter[0].sd
-    return levels.sigma_at(state.setup, state.stage.sigma_level, sd)
 
 
 def _eta(state: State) -> float:

@@ -37,23 +37,22 @@ class Valued:
 
 @dataclass(frozen=True)
 class Need:
-    """The value is the first response's, and each σ is in its units."""
-
     point: Point
     summary: Summary  # of its own replicates
     wanted: int  # replicates in all
     sigma_required: float | None  # None where the model decides
     standing: Standing
+    response: int  # whose value and σs these are
 
     @property
     def value(self) -> float:
         """The measured mean; NaN without a result."""
-        return self.summary.means[0]
+        return self.summary.means[self.response]
 
     @property
     def sigma(self) -> float:
         """Reached; infinite without a result."""
-        return self.summary.errors[0]
+        return self.summary.errors[self.response]
 
     @property
     def more(self) -> int:
@@ -79,10 +78,7 @@ def open_needs(state: State, rivals: Sequence[Point] = ()) -> list[Need]:
     """
     stage, setup, evidence = state.stage, state.setup, evidence_of(state)
     points = list(dict.fromkeys([*stage.trial, *leaders(state)]))
-    summaries, sd = stage_summaries(state, points), evidence.scatter[0].sd
-    sigma = levels.sigma_at(setup, stage.sigma_level, sd)
-    for_sigma = levels.replicates_at(setup, stage.sigma_level, sd, capped=False)
-    for_level = levels.replicates_at(setup, stage.sigma_level, sd)
+    summaries, asked = stage_summaries(state, points), levels.precision(state, stage.sigma_level)
     leader = max([*summaries, *stage_summaries(state, [stage.pivot])], key=lambda s: s.score)
     leader_error, skipped = evidence.score_error(leader), _skipped_points(state)
     least_runs = _least_runs(state)
@@ -90,14 +86,14 @@ def open_needs(state: State, rivals: Sequence[Point] = ()) -> list[Need]:
     needs = []
     for point, summary in zip(points, summaries, strict=True):
         least = least_runs.get(point, 0)
-        wanted = max(for_level, least)
+        wanted = max(asked.replicates, least)
         difference_error = (evidence.score_error(summary) ** 2 + leader_error**2) ** 0.5
         is_beaten = leader.score - summary.score > tuning.BEATEN_BY * difference_error
         standing: Standing = "measuring"
         if point in state.impossible:
             standing = "impossible"
         elif summary.count >= wanted:
-            standing = "reached" if summary.count >= for_sigma else "capped"
+            standing = "reached" if summary.count >= asked.uncapped else "capped"
         elif stage.is_pooled and (summary.count < least or point in rivals):
             standing = "measuring"  # no move is made without these, so skipping only puts them off
         elif point in skipped and not (stage.is_pooled and point in planned):
@@ -106,7 +102,7 @@ def open_needs(state: State, rivals: Sequence[Point] = ()) -> list[Need]:
             standing = "not_run"
         elif is_beaten and summary.count >= least and not setup.search.textbook:
             standing = "beaten"
-        needs.append(Need(point, summary, wanted, sigma, standing))
+        needs.append(Need(point, summary, wanted, asked.sigma, standing, setup.sigma_response))
     return needs
 
 
@@ -147,10 +143,9 @@ def leaders(state: State) -> list[Point]:
     stage = state.stage
     if not stage.is_pooled:
         return []
-    if stage.kind != "expansion":
-        return [stage.pivot]
-    memory = Memory.of(stage)
-    return [stage.pivot, *([memory.reflected_point(state.setup)] * memory.fits(state.setup))]
+    if stage.kind == "expansion" and (memory := Memory.of(stage)).fits(state.setup):
+        return [stage.pivot, memory.reflected_point(state.setup)]
+    return [stage.pivot]
 
 
 def _least_runs(state: State) -> dict[Point, int]:

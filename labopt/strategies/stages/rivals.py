@@ -1,7 +1,6 @@
 """Which of the engine's points the pooled search runs against the pivot. The model picks them."""
 
 from labopt import tuning
-from labopt.analysis.means import evidence_of
 from labopt.analysis.modelling.hazards import TO_TRY
 from labopt.analysis.modelling.model import Model
 from labopt.record.state import State
@@ -45,6 +44,5 @@ def rivals_to_add(state: State, model: Model) -> list[Point]:
 
 
 def _room_for_rivals(state: State) -> int:
-    setup, sd = state.setup, evidence_of(state).scatter[0].sd
-    replicates = levels.replicates_at(setup, state.stage.sigma_level, sd)
-    return int(_ROOM_FOR_MORE * setup.runs_per_round) // replicates
+    replicates = levels.precision(state, state.stage.sigma_level).replicates
+    return int(_ROOM_FOR_MORE * state.setup.runs_per_round) // replicates
