@@ -1,6 +1,7 @@
 """Nothing that a chart is about may be hidden or left unnamed."""
 
 from dataclasses import replace
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -32,6 +33,13 @@ def patches(labels):
         yield at, half[::-1] if labels.upright else half
 
 
+@cache
+def with_choices(count):
+    choices = {"name": "Precatalyst", "choices": [f"P1-L{n}" for n in range(count)]}
+    state = cases.play(cases.new("mixed", factor=[choices, *cases.numbered(3)]), 1).state
+    return Subject(state, assess(state))
+
+
 @pytest.mark.parametrize("count", [3, 8, 14])
 @pytest.mark.parametrize(
     "view",
@@ -43,9 +51,8 @@ def patches(labels):
     ],
 )
 def test_every_choice_is_named_and_no_two_names_touch(view, count):
-    names = [f"P1-L{n}" for n in range(count)]
-    factors = [{"name": "Precatalyst", "choices": names}, *cases.numbered(3)]
-    chart = chart_of(view, cases.play(cases.new("mixed", factor=factors), 1))
+    subject = with_choices(count)
+    names, chart = list(subject.state.setup.factors[0].choices), view.chart(subject, PANEL)
     (labels,) = [each for each in marks_of(chart, Labels) if list(each.texts) == names]
     for (one, half), (other, its_half) in combinations(patches(labels), 2):
         assert (np.abs(one - other) >= half + its_half - 1.5).any()
