@@ -59,8 +59,10 @@ def _centred(space: Space, design: Array, others: Array, rng: np.random.Generato
     probes = np.where(moves, rng.random((_PROBES, len(moves))), coded[0])
     probes = space.code(candidates.inside(space, probes, ~moves))[:, moves]
     places = np.vstack([coded, others.clip(-_FARTHEST, _FARTHEST)])[:, moves]
+    # A range that the rules cut short must count as much as the others, or no run would vary it.
+    spans = np.ptp(probes, axis=0).round(1).clip(min=0.1)
     for _ in range(_STEPS):
-        nearest = squared_distances(probes, places).argmin(axis=1)
+        nearest = squared_distances(probes / spans, places / spans).argmin(axis=1)
         for at in np.unique(nearest[nearest < len(design)]):
             places[at] = probes[nearest == at].mean(axis=0)
     coded[:, moves] = places[: len(design)]
