@@ -1,6 +1,6 @@
 """What the analysis hands to the window, the charts and the report. All is in the lab's units."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -67,6 +67,19 @@ class Ranges:
     edges: tuple[Point, ...]  # their corners, the least certain first
     balances: tuple[int, ...]  # the parts that make up a mixture: their ranges follow from the rest
     spans: Mapping[int, Interval]  # by the index of each goal: its least and most estimate in them
+
+    def contain(self, point: Point, slack: float = 0.0) -> bool:
+        """`slack` is a share of each range's width. Every corner has the choices that count."""
+        for index, (low, high) in self.ends.items():
+            margin = slack * (high - low)
+            if not low - margin <= float(point[index]) <= high + margin:
+                return False
+        choices = [index for index in range(len(point)) if index not in self.ends]
+        return all(point[index] == corner[index] for corner in self.edges for index in choices)
+
+    def missed_by(self, values: Sequence[float | None]) -> bool:
+        results = ((response, values[index]) for index, response in self.limits.items())
+        return any(value is not None and r.misses_limit(value) for r, value in results)
 
 
 @dataclass(frozen=True)

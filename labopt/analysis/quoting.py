@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 from labopt.analysis.findings import Assessment, Interval, Option, Ranges
-from labopt.analysis.limits import misses_a_limit
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Response
@@ -128,16 +127,12 @@ def promise(setup: Setup, ranges: Ranges) -> str:
 
 def edge_runs(state: State, ranges: Ranges) -> str:
     """What came of the runs at the edges. Empty without any."""
-    setup = state.setup
     runs = [run for run in state.data if run.purpose == "edge" and not run.is_open]
-    misses = [run for run in runs if misses_a_limit(setup, run)]
-    if not misses:
-        return f"{counted(len(runs), 'run')} at the edges kept the limits." if runs else ""
-    inside = [
-        run.id
-        for run in misses
-        if all(low <= float(run.actual[at]) <= high for at, (low, high) in ranges.ends.items())
-    ]
+    misses = [run for run in runs if ranges.missed_by(run.values)]
+    if not misses:  # their results shift the ranges a little, but vouch for none elsewhere
+        kept = sum(ranges.contain(run.actual, slack=0.5) for run in runs)
+        return f"{counted(kept, 'run')} at the edges kept the limits." if kept else ""
+    inside = [run.id for run in misses if ranges.contain(run.actual)]
     said = f"Of {counted(len(runs), 'run')} at the edges, {len(misses)} missed a limit"
     if inside:
         return f"{said}. The ranges still hold {runs_named(inside)}: scatter can explain that."

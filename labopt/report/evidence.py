@@ -61,20 +61,12 @@ def _witnesses(state: State, found: Assessment) -> dict[Point, str]:
     return roles
 
 
-def runs_within_ranges(state: State, best: Point, ranges: Ranges) -> str:
-    ends = ranges.ends
-
-    def is_within(run: RunRecord) -> bool:
-        return all(
-            ends[n][0] <= float(value) <= ends[n][1] if n in ends else value == best[n]
-            for n, value in enumerate(run.actual)
-        )
-
+def runs_within_ranges(state: State, ranges: Ranges) -> str:
     def keeps_limits(run: RunRecord) -> bool:
         results = ((response, run.values[index]) for index, response in ranges.limits.items())
         return all(value is not None and not r.misses_limit(value) for r, value in results)
 
-    runs = list(filter(is_within, state.data))
+    runs = [run for run in state.data if ranges.contain(run.actual)]
     if not runs:
         return "No run has been made within them."
     kept = sum(map(keeps_limits, runs))

@@ -125,7 +125,7 @@ def _ranges(state: State, found: Assessment) -> list[str]:
     if found.ranges:
         return [
             quoting.promise(setup, found.ranges),
-            runs_within_ranges(state, found.point, found.ranges),
+            runs_within_ranges(state, found.ranges),
             quoting.edge_runs(state, found.ranges),
         ]
     if setup.space.choice_counts.all():

@@ -1,5 +1,6 @@
 """Operating ranges, against the truth."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -56,6 +57,10 @@ def test_edge_runs_are_corners_and_do_not_unseat_the_best():
     assert "no longer the best" not in " ".join(campaign.best().advice)
     found = with_ranges(assess(campaign.state)).ranges
     assert quoting.edge_runs(campaign.state, found) == "2 runs at the edges kept the limits."
+    elsewhere = replace(found, ends={0: (30, 31), 1: (2, 3)})
+    assert quoting.edge_runs(campaign.state, elsewhere) == ""
+    proposed = replace(found, limits={0: replace(found.limits[0], at_least=95)})
+    assert "2 missed a limit" in quoting.edge_runs(campaign.state, proposed)
 
 
 @pytest.mark.parametrize("result", [72, 30])
