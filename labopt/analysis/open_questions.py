@@ -91,7 +91,7 @@ def of_the_gains(
         worth = amount(state, tolerance)
         yield OpenQuestion(
             "better settings cannot be ruled out",
-            f"More runs may still pay: a gain of {worth} or more cannot be ruled out yet.",
+            f"More runs may still pay: the data do not yet rule out a gain of {worth}.",
         )
 
 

@@ -23,7 +23,8 @@ def report(journal: Journal, wanted: Mapping[int, Interval] | None = None) -> Do
     state, found = journal.state, assess(journal.state)
     found = found and with_ranges(found, wanted)
     pictures = Illustrations(Subject(state, found))
-    standing = "finished" if state.ended and not state.pending else "still under way"
+    is_over = state.ended or (found and found.verdict == "stop")
+    standing = "finished" if is_over and not state.pending else "still under way"
     subtitle = (
         f"Report of {date.today().isoformat()} · begun {journal.changes[0].time[:10]} · "
         f"{counted(len(state.data), 'result')} in {counted(state.round, 'round')} · {standing}"

@@ -109,6 +109,10 @@ class Response(Quantity):
     formula: str = ""
     kind: Kind = "typed"  # internal: it follows from the formula, and is no key
 
+    def show(self, value: Value) -> str:
+        """A formula gives more digits than were measured."""
+        return super().show(float(f"{value:.6g}") if self.formula else value)
+
     @property
     def is_modelled(self) -> bool:
         """Internal. Whether it has scatter of its own, and so a model of its own."""

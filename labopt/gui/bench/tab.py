@@ -155,6 +155,8 @@ class Bench(QWidget):
     def _show_needs(self, state: State) -> None:
         """The totals stay as they are while the round is typed in."""
         runs = [run for shown in self._shown if not (run := state.runs[shown]).is_set_aside]
+        if not any(run.origin == "planned" for run in state.pending):
+            runs = [run for run in runs if run.origin != "planned"]  # only runs added since
         needed = amounts.needed(state, runs) if state.setup.reagents and state.pending else ""
         self.needs.show_text(f"This round needs: {needed}.")
         self.needs.setVisible(bool(needed))

@@ -158,9 +158,9 @@ def _ranking_heading(setup: Setup) -> str:
     """It says why a higher result may stand lower."""
     first, *others = setup.responses
     if any(each.goal != "none" for each in others):
-        return f"{first.name} of each; all goals count in the order"
+        return f"{first.name} of each, ranked by all goals"
     if any(each.has_limit for each in setup.responses):
-        return f"{first.name} of each; limits count in the order"
+        return f"{first.name} of each, ranked with the limits in mind"
     return "Each choice, with its 95 % interval"
 
 

@@ -150,8 +150,8 @@ def _next_step(state: State, found: Assessment) -> str:
 
 def _beside_the_estimate(state: State, found: Assessment) -> list[str]:
     lines = [best_measured.in_full(state, found)]
-    if found.chance is not None:
-        lines.append(f"At the best settings: {wording.chance(state.setup, found)}.")
+    if chance := wording.chance(state.setup, found):
+        lines.append(f"At the best settings: {chance}.")
     if found.worst_case is not None:
         lines.insert(0, quoting.worst_case(state.setup, found))
     return lines

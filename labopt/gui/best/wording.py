@@ -33,8 +33,8 @@ def estimate(response: Response, value: float, interval: Interval) -> str:
 
 
 def chance(setup: Setup, found: Assessment) -> str:
-    """Of meeting the limits; never said to be certain, either way. Empty without limits."""
-    if found.chance is None:
+    """Of meeting the limits; never said to be certain, either way. Empty if they are exact."""
+    if found.chance is None or all(r.kind == "exact" for r in setup.responses if r.has_limit):
         return ""
     if lacking := quoting.unmeasured_limits(setup, found):
         return f"{listed(lacking)} not known yet"

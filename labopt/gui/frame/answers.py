@@ -128,6 +128,8 @@ class Answers(QWidget):
             "confirm": "Check the best first",
             "stop": "You can stop here",
         }
+        if found.verdict == "stop" and not state.pending:
+            self.next.say("Save the report", "No more runs are needed")
         why = wording.sentence(found.reason)
         self.verdict.say(advice[found.verdict], why, "\n\n".join(found.advice[:1]))
 

@@ -58,6 +58,10 @@ class SetupDialog(QDialog):
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroll.setWidget(self.form)
+        # A new row has its place only once the form has grown.
+        self._scroll.verticalScrollBar().rangeChanged.connect(
+            self._show_focus, Qt.ConnectionType.QueuedConnection
+        )
         self.outlook = None if state else Outlook()
         self.location = Location(preferences.folder)
         self.has_earlier_data = QCheckBox("I have earlier results to bring in")
@@ -189,6 +193,9 @@ class SetupDialog(QDialog):
             refusal = refusal or unmatched or misplaced
         self.why_not.show_text(f"Not ready yet. {refusal}" if refusal else "")
         self.ok.setEnabled(not refusal)
+        self._show_focus()
+
+    def _show_focus(self) -> None:
         focus = QApplication.focusWidget()
         if focus and self.form.isAncestorOf(focus):
             self._scroll.ensureWidgetVisible(focus)

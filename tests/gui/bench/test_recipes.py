@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 import labopt
+from labopt.analysis.troubles.warnings import doubtful_values
 from tests.gui.user import CTRL, Key, cell, column_of, words_in
 from tests.helpers import new_campaign
 from tests.recipes import REAGENTS, suzuki
@@ -146,3 +147,14 @@ def test_pass_or_fail_takes_yes_and_no(user, path):
     assert column_of(user.bench.runs, "Crystals")[:4] == ["yes", "no", "no", "yes"]
     assert not any(column_of(user.bench.runs, "Remarks"))
     assert [run.values.get("Crystals") for run in user.campaign.runs[:5]] == [1, 0, 0, 1, None]
+
+
+def test_runs_added_after_the_round_have_totals_of_their_own(user, runs):
+    user.type("3000\n4000\n" * 8)
+    user.workspace.session.attempt(lambda: user.campaign.confirm(2))
+    assert "PhB(OH)2 158.5 mg" in user.bench.needs.whole_text
+
+
+def test_a_calculated_yield_is_warned_of_in_few_digits(user, runs):
+    user.type("4000\n3000\n")
+    assert "Yield 106.667 % is above 100 %" in doubtful_values(user.campaign.state)[1]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tests.gui.setup.filling import add_rule, change, create, give_up, one_factor, pick, tick
-from tests.gui.user import words_in
+from tests.gui.user import wait, words_in
 from tests.helpers import TIME, YIELD, new_campaign
 
 SOLVENT = {"name": "Solvent", "choices": ["THF", "DMF; dry", "1,4-dioxane"]}
@@ -152,3 +152,19 @@ def test_renaming_retiring_and_adding_in_mid_campaign(user, path):
     assert [response.name for response in setup.responses] == ["Assay", "Dimer", "Colour", "Purity"]
     first = user.campaign.runs[0]
     assert (first.settings["Water"], first.values["Assay"]) == (0, 50)
+
+
+def test_a_new_row_is_scrolled_into_view(user):
+    def fill(dialog):
+        for _ in range(3):
+            user.click("Add a factor")
+        user.click("Add reagents")
+        for _ in range(6):
+            user.click("Add a reagent")
+        wait(100)
+        focus = dialog.focusWidget()
+        assert focus.visibleRegion().boundingRect().height() == focus.height()
+        dialog.done(0)
+
+    user.expect(fill)
+    user.menu("New campaign…")

@@ -63,7 +63,9 @@ class ResponseRow(QuantityRow):
     def can_take_formula(self) -> bool:
         return self._calculation.isHidden() and self.value("scale") != "pass_fail"
 
-    def begin_formula(self) -> None:
+    def begin_formula(self, example: str = "") -> None:
+        if example:
+            self._formula.setPlaceholderText(example)
         self._calculation.show()
         self._formula.setFocus()
 

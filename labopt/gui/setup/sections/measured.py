@@ -93,7 +93,7 @@ class MeasuredSection(Section):
 
     def _begin_calculated(self) -> None:
         added = self._new_response({"goal": "none"})
-        added.begin_formula()
+        added.begin_formula("e.g. 0.4 * Base + Catalyst * Ligand.price")
         self.enter(added)
 
     def _new_response(self, data: Mapping[str, Any]) -> ResponseRow:
