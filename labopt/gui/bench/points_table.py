@@ -18,7 +18,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Quantity
 from labopt.strategies.stage_description import Need, StageDescription, describe, stage_summaries
 from labopt.tables.run_table import RunColumn, brief, run_columns
-from labopt.wording import cell, rounded, shown_mean
+from labopt.wording import cell, counted, rounded, shown_mean
 
 SIGMA_TIP = (
     "σ says how far a point's value may be from the truth. It shrinks as results come in: four "
@@ -163,7 +163,8 @@ def _progress(needs: list[Need]) -> str:
     run = [need for need in needs if need.is_run]
     settled = sum(need.standing != "measuring" for need in run)
     words = [f"{settled} of {len(run)} settled"] * bool(run)
-    return ", ".join(words + [f"{len(needs) - len(run)} not run"] * (len(run) < len(needs)))
+    others = f"{counted(len(needs) - len(run), 'other point')} not run"
+    return ", ".join(words + [others] * (len(run) < len(needs)))
 
 
 def _settings(point: Point, pivot: Point, tone: str) -> list[Cell]:

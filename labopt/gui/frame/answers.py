@@ -21,6 +21,10 @@ _LEVEL_TIP = (
     "halved: the higher it is, the closer the search has zoomed in."
 )
 _WIDTHS = (23, 46, 31)
+_INSTEAD_OF_A_ROUND = {
+    "confirm": ("Confirm the best", "On the Best tab, or plan another round"),
+    "stop": ("Save the report", "No more runs are needed"),
+}
 
 
 class Answer(QFrame):
@@ -76,6 +80,7 @@ class Answers(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self._state: State | None = None
         self.name, self.standing = ElidedLabel("heading"), ElidedLabel("muted")
         self.standing.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.next, self.best = Answer("NEXT", ElidedLabel("muted")), BestAnswer()
@@ -92,6 +97,7 @@ class Answers(QWidget):
         layout.addLayout(cards)
 
     def show_state(self, state: State) -> None:
+        self._state = state  # an assessment may come in for an older one
         self.name.show_text(state.setup.name)
         parts = (
             "Finished" if state.ended else f"Round {state.round}",
@@ -128,8 +134,8 @@ class Answers(QWidget):
             "confirm": "Check the best first",
             "stop": "You can stop here",
         }
-        if found.verdict == "stop" and not state.pending:
-            self.next.say("Save the report", "No more runs are needed")
+        if state is self._state and not state.pending and found.verdict in _INSTEAD_OF_A_ROUND:
+            self.next.say(*_INSTEAD_OF_A_ROUND[found.verdict])
         why = wording.sentence(found.reason)
         self.verdict.say(advice[found.verdict], why, "\n\n".join(found.advice[:1]))
 

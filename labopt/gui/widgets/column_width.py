@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QFontMetrics
 
 _DECIMALS = re.compile(r"-?\d+(\.?\d{0,6}\*?)")  # a star marks an as-run setting
-_SHORTEST_HEADING = 9  # letters; with fewer, a name can no longer be told
+_SHORTEST_HEADING = 11  # letters: "Temperature" stays whole
 
 
 @dataclass

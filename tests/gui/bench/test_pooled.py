@@ -55,7 +55,7 @@ def test_a_point_without_a_run_says_so_and_is_not_counted_as_settled(pooler):
     assert set(unrun) == {("not run", "")}
     assert all(needs.endswith(" more") and name for runs, needs, name in rows if runs != "–")
     summary = pooler.bench.points.summary.text()
-    assert summary == f"0 of {len(rows) - len(unrun)} settled, {len(unrun)} not run"
+    assert summary == f"0 of {len(rows) - len(unrun)} settled, {len(unrun)} other points not run"
 
 
 def test_a_typed_campaign_asks_for_replicates_averages_them_to_sigma_and_moves(user, path):

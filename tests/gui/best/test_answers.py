@@ -1,6 +1,7 @@
 """The three answers at the top, and the Best tab."""
 
 import math
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -41,6 +42,18 @@ def test_the_answers_follow_the_typing_and_show_on_every_tab(chemist):
     for tab in ("History", "All runs", "Best"):
         chemist.click_tab(tab)
         assert "Best measured" in words_in(answers)
+
+
+def test_what_is_next_follows_the_verdict_of_the_present_state_only(chemist):
+    chemist.type_round(hill)
+    chemist.wait_for_best()
+    answers, session = chemist.workspace.answers, chemist.workspace.session
+    state, stop = session.state, replace(session.assessment, verdict="stop")
+    answers.show_assessment(state, stop)
+    assert answers.next.main.text() == "Save the report"
+    chemist.type("\n")
+    answers.show_assessment(state, stop)
+    assert answers.next.main.text().endswith("to do")
 
 
 def test_a_click_on_an_answer_leads_to_its_tab(chemist):
