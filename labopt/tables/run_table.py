@@ -3,7 +3,7 @@
 A view picks columns by their roles and adds labels by name. What a cell holds is decided here.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal
 
@@ -18,7 +18,7 @@ from labopt.setup.units import converter
 from labopt.strategies.sentences import purpose
 from labopt.tables import own_columns as own
 from labopt.tables.values import Reading, is_pass_fail, read_for, read_value, shown_for, unit_after
-from labopt.wording import cell, typed_remark, with_unit
+from labopt.wording import cell, listed, typed_remark, with_unit
 
 Role = Literal["setting", "amount", "observation", "response", "label"]
 _DIALLED_UNITS = ("°C", "min", "bar", "mL/min", "rpm")  # no amount stands for such a setting
@@ -129,6 +129,17 @@ class AmountColumn(RunColumn):
 
     def note_of(self, run: RunRecord, weighed: float) -> str:
         return f"{self.part.name} {self.show(weighed)} in place of {cell(self.value(run))}"
+
+    def note_of_others(self, run: RunRecord, settings: Mapping[str, Value]) -> str:
+        """The planned amounts that these as-run settings would hide; empty if there are none."""
+        recipe = self.state.recipe(run)
+        planned, as_run = (
+            {name: amounts.shown(each._replace(choice=name)) for name, each in found.items()}
+            for found in map(recipe.amounts, (run.point, tuple(settings.values())))
+        )
+        planned.pop(self.part.name, None)
+        hidden = [words for name, words in planned.items() if words != as_run.get(name)]
+        return f"the plan had {listed(hidden)}" if hidden else ""
 
     def choice(self, run: RunRecord) -> str:
         amount = self.amount(run)

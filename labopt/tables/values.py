@@ -66,8 +66,10 @@ _NOTHING_FOUND = re.compile(
 )
 _TRACE = re.compile(r"traces?|tr|spuren")
 _COMPLETE = re.compile(r"quant(itative?)?|full(conversion)?")
-_PASSED = re.compile(r"y(es)?|pass(ed)?|true|ok|ja?|wahr|oui|vrai|s[iíì]m?|[✓✔☑✅+]|是|はい")
-_FAILED = re.compile(r"no?|fail(ed)?|false|nein|falsch|non|faux|não|[✗✘❌]|否|いいえ")
+_PASSED = re.compile(
+    r"y(es)?|pass(ed)?|success|true|ok|ja?|wahr|oui|vrai|s[iíì]m?|[✓✔☑✅+]|是|はい"
+)
+_FAILED = re.compile(r"no?|fail(ed|ure)?|false|nein|falsch|non|faux|não|[✗✘❌]|否|いいえ")
 
 
 def read_value(text: str, unit: str = "", decimal: str | None = None) -> Reading:
@@ -127,14 +129,21 @@ def is_label(part: Quantity) -> bool:
     return isinstance(part, Observation) and part.text
 
 
+def yes_or_no(text: str) -> float | None:
+    """1 or 0, if it says so by a word or a sign."""
+    word = plain_text(text).casefold().rstrip(".!\ufe0f")
+    return 1.0 if _PASSED.fullmatch(word) else 0.0 if _FAILED.fullmatch(word) else None
+
+
 def _read_pass_or_fail(text: str, decimal: str | None) -> Reading:
-    word, reading = plain_text(text).casefold().rstrip(".!\ufe0f"), read_value(text, "", decimal)
-    if _PASSED.fullmatch(word) or _FAILED.fullmatch(word):
-        return Reading("number", float(bool(_PASSED.fullmatch(word))))
+    if (said := yes_or_no(text)) is not None:
+        return Reading("number", said)
+    reading = read_value(text, "", decimal)
     if reading.value in (0, 1) or reading.kind == "blank":
         return reading
     shown = quoted(text.strip())
-    if word in ("-", "x", "none"):  # a tick to some, and to others a no or a gap
+    # A tick to some, and to others a no or a gap.
+    if plain_text(text).casefold().rstrip(".") in ("-", "x", "none"):
         return _ask(shown, "is neither yes nor no", (0.0, 1.0))
     if reading.kind == "no_result":
         return reading

@@ -7,6 +7,7 @@ from labopt import Setup
 from labopt.setup.grid import Grid
 from labopt.tables.formats import loading
 from labopt.tables.reading.questions import Answers
+from labopt.tables.starting import founding
 from labopt.tables.starting.proposed_setup import setup_keys
 from labopt.tables.starting.roles import uses_for
 from labopt.tables.starting.survey import survey
@@ -263,3 +264,55 @@ def test_one_value_next_to_none_makes_no_log_scale(doses, scale, low):
 def test_low_medium_and_high_are_no_units():
     lab = Lab(0)
     assert proposed(lab.table(Shear=lab.pick("LMH")))[0].factors[2].choices == ("H", "L", "M")
+
+
+@pytest.mark.parametrize(
+    ("waters", "made"), [([1, 3], np.add), ([1, 2, 3], np.add), ([1, 2, 4], np.divide)]
+)
+def test_a_total_or_a_ratio_shows_in_a_small_factorial(waters, made):
+    water, thf = (each.ravel() for each in np.meshgrid(waters, [1, 2.5]))
+    result = Lab(0, len(water)).anywhere(20, 90)
+    setup, _ = proposed({"Water": water, "THF": thf, "Made": made(water, thf), "Y": result})
+    assert names(setup.factors) == ["Water", "THF"]
+
+
+@pytest.mark.parametrize("curve", [np.log10, np.square, lambda dwell: 100 / dwell])
+def test_a_curve_of_one_setting_is_left_out(curve):
+    lab = Lab(0)
+    assert names(proposed(lab.table(Made=curve(lab.dwell).round(2)))[0].factors) == SET
+
+
+def test_the_parts_of_a_mixture_may_stand_apart():
+    lab = Lab(0)
+    p, q, r, s = lab.rng.dirichlet(np.ones(4), lab.runs).round(2).T
+    (mixture,) = proposed({"P": p, "Q": q} | lab.table(R=r, S=s))[0].constraints
+    assert (list(dict(mixture.weights)), mixture.total) == (list("PQRS"), 1)
+
+
+@pytest.mark.parametrize("tick", ["1", "x"])
+def test_ticks_among_blanks_are_choices_or_are_kept(tick):
+    lab = Lab(0)
+    metals = {name: np.where(on, tick, "") for name, on in ticks(lab, "", ["Pd", "Ni"]).items()}
+    setup, _ = proposed({"Sieves": lab.pick([tick, ""])} | lab.table(**metals))
+    assert (setup.factors[2].choices, names(setup.observations)) == (("Ni", "Pd"), ["Sieves"])
+
+
+def test_the_number_of_a_lot_is_no_range_unasked():
+    lab = Lab(0)
+    setup, uses = proposed({"Lot": lab.pick([20231, 20877, 31002])} | lab.table())
+    assert (names(setup.factors), uses[0].is_doubtful) == (SET, True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "words"),
+    [("Gel", "NY"), ("Gel", ("failure", "success")), ("Passed", ("no", "yes"))],
+)
+def test_a_last_column_of_yes_and_no_is_the_result(heading, words):
+    lab = Lab(0)
+    passed = (lab.quality > 0.6).tolist()
+    rows = zip(lab.oven, lab.dwell, [words[each] for each in passed], strict=True)
+    book = loading.from_bytes(as_text([["Temp", "Time", heading], *rows]).encode(), None)
+    table = survey(book, Answers())
+    proposal = founding.propose(book, table, uses_for(table), Answers())
+    assert not proposal.open_questions
+    assert [entry.values[heading] for entry in proposal.outcome.entries] == passed

@@ -1,5 +1,7 @@
 """An amount that is overtyped with what was really weighed."""
 
+from dataclasses import replace
+
 from labopt.editing import corrections
 from labopt.editing.entries import Entry
 from labopt.gui.bench.run_dialogs import consequences
@@ -27,8 +29,12 @@ def take(session: Session, run_id: int, column: AmountColumn, text: str) -> bool
     if found := column.setting_for(run, reading.value):
         factor, value = found
         settings = state.setup.space.named(run.actual) | {factor.name: value}
-        offers = {f"It was run at {factor.show(value)}": Entry(run_id, settings=settings)} | offers
+        entry = Entry(run_id, settings=settings)
         question = f"Run {run_id}: {note}. That makes {factor.name} {factor.show(value)}."
+        if others := column.note_of_others(run, settings):
+            entry = replace(entry, note=corrections.note_with(run, f"{note}; {others}"))
+            question += f" Other amounts follow it too, so a note will say that {others}."
+        offers = {f"It was run at {factor.show(value)}": entry} | offers
     answer = prompts.ask(session.window, question, [*offers])
     if answer is None:
         return False

@@ -224,10 +224,9 @@ class FromTableDialog(QDialog):
 
     def _judge(self) -> None:
         proposal, misplaced = self.proposal, self.location.flag()
-        problem = self._problem
+        problem, setup = self._problem, None
         try:
-            if proposal:
-                self._setup(proposal)
+            setup = self._setup(proposal) if proposal else None
         except InputError as error:
             problem = str(error).partition("\n")[0]
         if proposal and proposal.open_questions:
@@ -237,15 +236,16 @@ class FromTableDialog(QDialog):
         problem = problem or misplaced
         self.ok.setEnabled(bool(proposal) and not problem)
         set_role(self.summary, "problem" if problem else "heading")
-        if problem or proposal is None:
+        if problem or proposal is None or setup is None:
             self.summary.setText(problem)
             return
-        setup, runs = proposal.state.setup, counted(proposal.outcome.counts["added"], "run")
+        runs = counted(proposal.outcome.counts["added"], "run")
         factors, responses = len(setup.factors), len(setup.responses)
         parts = f"{counted(factors, 'factor')} and {counted(responses, 'response')}"
         mixtures = "".join(
-            f"{listed(dict(each.weights))} add up to {number(each.total or 0)}. "
+            f"{listed(dict(each.weights))} add up to {number(each.total)}. "
             for each in setup.constraints
+            if each.weights and each.total is not None
         )
         self.summary.setText(
             f"{runs}, with {parts}. The first round is planned from them. {mixtures}".strip()

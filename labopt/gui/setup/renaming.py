@@ -1,11 +1,17 @@
 """Formulas keep up with names while those are being retyped."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 from PySide6.QtWidgets import QLineEdit
 
 from labopt.gui.setup.rows.base import Named
-from labopt.setup.formula import renamed
+from labopt.gui.setup.rows.choice_property import PropertyRow
+from labopt.gui.setup.rows.factor import FactorRow
+from labopt.setup.formula import FormulaError, parse, renamed, written
+
+_Names = dict[Named | PropertyRow, str]
 
 
 class Renamer:
@@ -16,7 +22,7 @@ class Renamer:
     """
 
     def __init__(self) -> None:
-        self._settled_names: dict[Named, str] = {}
+        self._settled_names: _Names = {}
         self._settled_texts: dict[QLineEdit, str] = {}
         self._shown: dict[QLineEdit, str] = {}
 
@@ -24,8 +30,18 @@ class Renamer:
         names = self._usable_names(named)
         if self._shown != {field: field.text() for field in formulas}:  # one has been edited
             self._settle(names, formulas)
-        changes = {old: names[each] for each, old in self._settled_names.items() if each in names}
-        self._shown = {f: renamed(text, changes) for f, text in self._settled_texts.items()}
+        old = self._settled_names
+        changes = {old[each]: names[each] for each in named if each in old}
+        of_properties = {
+            (old[factor], old[each]): names[each]
+            for factor in named
+            for each in _properties(factor)
+            if factor in old and each in old
+        }
+        self._shown = {
+            field: renamed(_with_properties_renamed(text, of_properties), changes)
+            for field, text in self._settled_texts.items()
+        }
         for field, text in self._shown.items():
             if field.text() != text:
                 field.setText(text)
@@ -37,11 +53,30 @@ class Renamer:
         if all(each.name == name for each, name in names.items()):
             self._settle(names, formulas)
 
-    def _settle(self, names: dict[Named, str], formulas: Sequence[QLineEdit]) -> None:
+    def _settle(self, names: _Names, formulas: Sequence[QLineEdit]) -> None:
         self._settled_names = names
         self._settled_texts = {field: field.text() for field in formulas}
 
-    def _usable_names(self, named: Sequence[Named]) -> dict[Named, str]:
-        typed = [each.name for each in named]
-        usable = {e: e.name for e in named if e.name and typed.count(e.name) == 1}
-        return {e: self._settled_names[e] for e in named if e in self._settled_names} | usable
+    def _usable_names(self, named: Sequence[Named]) -> _Names:
+        names: _Names = {}
+        groups: list[Sequence[Named | PropertyRow]] = [named, *map(_properties, named)]
+        for group in groups:
+            typed = [each.name for each in group]
+            names |= {e: self._settled_names[e] for e in group if e in self._settled_names}
+            names |= {e: e.name for e in group if e.name and typed.count(e.name) == 1}
+        return names
+
+
+def _properties(named: Named) -> list[PropertyRow]:
+    return named.properties if isinstance(named, FactorRow) else []
+
+
+def _with_properties_renamed(text: str, names: Mapping[tuple[str, str], str]) -> str:
+    """`names` has the new one for a factor and its property. A wrong formula stays as it is."""
+    with suppress(FormulaError):
+        for name, old, _, end in reversed(parse(text).references):
+            if (new := names.get((name, old), old)) != old:
+                spelling = rf"\[(?:[^\]]|\]\])*\]|{re.escape(old)}"
+                before, after = re.split(spelling, text[end:], maxsplit=1)
+                text = text[:end] + before + written(new) + after
+    return text

@@ -60,6 +60,9 @@ class RowAmounts:
         )
         if answer == YES:
             self.settings[factor.name] = value
+            as_run = self._state.setup.space.named(run.actual) | {factor.name: value}
+            if others := column.note_of_others(run, as_run):
+                self._add_note(others)
 
     def _is_from(
         self, recipes: Sequence[Recipe], column: AmountColumn, values: list[float]

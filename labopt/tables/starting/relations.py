@@ -13,6 +13,7 @@ _MOST_ROWS = 200  # more would cost time, and show no more
 _NEAREST = 12  # columns, among which any three may make up another
 _SPARE_ROWS = 4  # beyond those that any columns would fit
 _ROUNDING = 0.03  # of a column's SD: the most that rounding leaves unexplained
+_IN_STEP = 0.9999  # the correlation of a column with one that it was calculated from
 _DIALLED_STEPS = 50  # at most, across the range of a setting in round numbers
 _MOST_OFF_TOTAL = 0.035  # of a mixture: a few parts, each rounded to hundredths
 
@@ -43,10 +44,11 @@ def relation_of(column: Found, others: Sequence[Found]) -> Relation | None:
     nearest = sorted(others, key=lambda other: abs(other.index - column.index))[:_NEAREST]
     nearest.sort(key=lambda other: other.index)
     for sources in _neighbours(nearest, 2):
-        rows = _rows(column, *sources)  # a mean needs no fitting, and so shows in fewer rows
-        misses = np.abs(rows[:, 0] - rows[:, 1:].mean(axis=1))
-        if len(rows) >= _SPARE_ROWS and misses.mean() < _ROUNDING * rows.std(axis=0).min():
-            return Relation(sources, (1 / len(sources),) * len(sources), is_product=False)
+        rows = _rows(column, *sources)
+        for weight in (1 / len(sources), 1):  # a mean or a sum is not fitted, so few rows show it
+            misses = np.abs(rows[:, 0] - weight * rows[:, 1:].sum(axis=1))
+            if len(rows) >= _SPARE_ROWS and misses.mean() < _ROUNDING * rows.std(axis=0).min():
+                return Relation(sources, (weight,) * len(sources), is_product=False)
     trials = [*combinations(nearest, 2), *combinations(nearest, 3), *_neighbours(nearest, 4)]
     ways = [way for way in (False, True) if trials and _may_follow(_terms([column, *nearest], way))]
     for sources, is_product in product(trials, ways):
@@ -69,11 +71,13 @@ def _may_follow(rows: Array) -> bool:
 
 def _exact_weights(rows: Array) -> tuple[float, ...]:
     """Of the other columns, for the first. Each of them must matter."""
-    if len(rows) < rows.shape[1] + _SPARE_ROWS or not (sds := rows.std(axis=0)).all():
+    spare_rows = len(rows) - rows.shape[1]
+    if spare_rows < _SPARE_ROWS / 2 or not (sds := rows.std(axis=0)).all():
         return ()
+    allowed = _ROUNDING if spare_rows >= _SPARE_ROWS else 1e-9  # few rows must fit to the digit
     weights, unexplained = _regression(rows[:, 0], rows[:, 1:])
     all_matter = (np.abs(weights) * sds[1:] > _ROUNDING * sds[0]).all()
-    return tuple(weights) if unexplained < _ROUNDING and all_matter else ()
+    return tuple(weights) if unexplained < allowed and all_matter else ()
 
 
 def _regression(values: Array, terms: Array) -> tuple[Array, float]:
@@ -103,6 +107,16 @@ def tracking(one: Found, other: Found) -> float:
     return float(size) if size > np.tanh(3.3 / np.sqrt(len(rows) - 3)) else 0  # p < 0.001
 
 
+def are_in_step(one: Found, other: Found) -> bool:
+    """Whether one is a multiple, a power or a logarithm of the other, but for an offset."""
+    rows = np.column_stack([one.array, other.array])
+    rows = rows[np.isfinite(rows).all(axis=1)]
+    if len(rows) <= 3 or not np.ptp(rows, axis=0).all():
+        return False
+    forms = ([values, np.log(values)] if values.min() > 0 else [values] for values in rows.T)
+    return any(abs(np.asarray(np.corrcoef(pair))[0, 1]) > _IN_STEP for pair in product(*forms))
+
+
 def looks_dialled(column: Found, beside: Sequence[Found]) -> bool:
     """Whether it keeps to round numbers, or to a few levels that recur in different runs."""
     runs = set(zip(column.keys, *(other.keys for other in beside), strict=True))
@@ -129,7 +143,8 @@ def mixtures(columns: Sequence[Found]) -> list[tuple[float, tuple[Found, ...]]]:
     found = []
     for unit in dict.fromkeys(column.unit for column in columns):
         alike = [column for column in columns if column.unit == unit]
-        for parts in dict.fromkeys([*_neighbours(alike, 3), *combinations(alike[:_NEAREST], 3)]):
+        trials = [*_neighbours(alike, 3), *combinations(alike[:_NEAREST], 3), *_steadiest(alike)]
+        for parts in dict.fromkeys(trials):
             rows = _rows(*parts)
             if len(rows) <= len(parts) or rows.min() < 0:
                 continue
@@ -144,6 +159,14 @@ def mixtures(columns: Sequence[Found]) -> list[tuple[float, tuple[Found, ...]]]:
         if not any(part in taken for part in parts for _, taken in chosen):
             chosen.append((total, parts))
     return chosen
+
+
+def _steadiest(columns: Sequence[Found]) -> list[tuple[Found, ...]]:
+    """Those that count in the sum that varies least, wherever they stand; if three or more."""
+    rows = _rows(*columns)
+    weights = np.linalg.lstsq(rows, np.ones(len(rows)))[0]
+    parts = tuple(c for c, w in zip(columns, weights, strict=True) if w > weights.max() / 2)
+    return [parts] if len(parts) >= 3 else []
 
 
 def _neighbours(columns: Sequence[Found], least: int) -> Iterator[tuple[Found, ...]]:

@@ -174,12 +174,13 @@ def _response(group: tuple[Found, ...], name: str, is_recorded_only: bool = Fals
 
 def _likely_responses(groups: Sequence[tuple[Found, ...]]) -> dict[int, Use]:
     """A yield is optimised, and other results are recorded. Failing those, the last numbers."""
-    ruling_out = traits.is_prediction, traits.is_label, traits.is_flag
     varied = [g for g in groups if (g[0].is_numeric or g[0].is_yes_or_no) and g[0].distinct > 1]
-    varied = [g for g in varied if not any(has(g[0]) for has in ruling_out)]
+    varied = [g for g in varied if not (traits.is_prediction(g[0]) or traits.is_label(g[0]))]
+    flags = [group for group in varied if traits.is_flag(group[0])]
     signals = [group for group in varied if traits.is_analysis(group[0])]
-    varied = [group for group in varied if group not in signals]
-    last = signals[:1] if varied and traits.is_like_a_setting(varied[-1][0]) else []
+    varied = [group for group in varied if group not in signals + flags]
+    # After nothing but settings, a column such as "Passed" marks no runs: it is what was found.
+    last = (signals + flags)[:1] if varied and traits.is_like_a_setting(varied[-1][0]) else []
     results = [group for group in varied if traits.is_result(group[0])] or last or varied[-1:]
     first = min((group[0].index for group in results if group[0].index > 1), default=math.inf)
     results += [g for g in varied if g[0].is_yes_or_no and g[0].index > first and g not in results]
@@ -243,13 +244,14 @@ def _by_its_looks(
         return Finding("observation", "looks like a result")
     if traits.marks_runs(column):
         return Finding("", "marks runs")
-    if column.distinct == 1:
+    is_patchy = len(column.filled) < _COMPLETE * len(column.texts)
+    if column.distinct == 1 and not (is_patchy and column.filled[1:]):
         return Finding("", "holds one value")
     if is_label:
         return Finding("" if _needs_no_keeping(column) else "label", DESCRIBES)
     if is_late and not traits.is_named_a_setting(column):
         return Finding("", "stands after the results")
-    if len(column.filled) < _COMPLETE * len(column.texts):
+    if is_patchy:
         return Finding("" if is_late else "observation", "is blank for many runs")
     if not column.is_numeric and column.distinct > MAX_CHOICES:
         return Finding("label", f"has more than {MAX_CHOICES} different texts")

@@ -130,6 +130,8 @@ class _Measuring:
                 recurs = column.distinct <= max(_FEW_LEVELS, len(column.filled) / 2)
                 points = 0 if recurs else min(points - 1, _IN_DOUBT)
             yield points, f"tracks {result.name}"
+        if traits.holds_long_numbers(column):
+            yield _IN_DOUBT, "holds long whole numbers, as a code or a count does"
         if stands_out and not (is_named or is_dialled):
             if relations.share_explained(column, settings) > 0.5:
                 yield _IN_DOUBT, "varies with the settings before it"

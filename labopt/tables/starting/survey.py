@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from labopt.editing.entries import PASS_OR_FAIL
 from labopt.errors import InputError
 from labopt.search.structures import Array
 from labopt.setup import units
@@ -24,7 +23,7 @@ from labopt.tables.reading.header.block import read_header
 from labopt.tables.reading.header.layout import find_header
 from labopt.tables.reading.header.stray_units import with_cells_units
 from labopt.tables.reading.questions import Answers
-from labopt.tables.values import read_value, unit_after
+from labopt.tables.values import read_value, unit_after, yes_or_no
 from labopt.tables.vocabulary import tidy
 
 _USUAL_NAMES = ("Yield", "Conversion", "Temperature", "Time", "Solvent", "Catalyst", "Run", "Entry")
@@ -85,10 +84,10 @@ class Found:
     @cached_property
     def is_yes_or_no(self) -> bool:
         """Also 1 or 0, unless they are amounts."""
-        words = {text.strip().lower() for text in set(self.filled)}
-        plain = {word for word in words if word in PASS_OR_FAIL or not _is_no_result(word)}
-        said = {PASS_OR_FAIL.get(word, read_value(word).value) for word in plain}
-        return said == {0, 1} and not self.unit
+        said = {text: yes_or_no(text) for text in set(self.filled)}
+        others = [text for text, value in said.items() if value is None and not _is_no_result(text)]
+        values = {*said.values()} - {None} | {read_value(text).value for text in others}
+        return values == {0, 1} and not self.unit
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -180,5 +179,5 @@ def _has_names_down(sheet: Sheet) -> bool:
 def _may_be_a_run(cells: Sequence[str]) -> bool:
     first = next(cell for cell in cells if cell.strip())
     has_value = any(read_value(cell, unit_after(cell)).kind in ("number", "ask") for cell in cells)
-    has_value = has_value or any(cell.strip().lower() in PASS_OR_FAIL for cell in cells)
+    has_value = has_value or any(yes_or_no(cell) is not None for cell in cells)
     return has_value and not vocabulary.SUMMARY.fullmatch(first.strip().casefold())

@@ -1,5 +1,6 @@
 """What one column looks like, by its heading and its cells: a result, a label, a setting."""
 
+import math
 import re
 import statistics
 from collections.abc import Sequence
@@ -7,12 +8,12 @@ from itertools import pairwise
 
 from labopt.setup import units
 from labopt.tables import reservations, vocabulary
+from labopt.tables.starting.relations import are_in_step
 from labopt.tables.starting.survey import Found
 from labopt.tables.values import is_date
 from labopt.tables.vocabulary import tidy
 
 _MOST_MARKS = 3  # different ones in a column: valid, excluded, predicted
-_IN_STEP = 0.9999  # the correlation of a column with one that it was calculated from
 _HAS_YEAR = re.compile(r"\d{4}|\d\d[./]\d\d[./]")
 _IDENTIFIER = re.compile(
     r"\D{1,30}\d+[a-z]?|\w*\d\w*([-/.:] ?\w+)*[-/.] ?p?\d+[a-z]?", re.IGNORECASE
@@ -116,6 +117,14 @@ def _counts(column: Found) -> bool:
     return len(values) == len(column.filled) and all(b - a == 1 for a, b in pairwise(values))
 
 
+def holds_long_numbers(column: Found) -> bool:
+    """Whole ones with no unit and no common step, such as those of lots or barcodes."""
+    values = [value for value in column.numbers if value is not None]
+    if column.unit or is_like_a_setting(column) or not all(map(float.is_integer, values)):
+        return False
+    return max(values) >= 10_000 and math.gcd(*map(int, values)) == 1 and min(values) > 100
+
+
 def names_the_settings(column: Found, others: Sequence[Found]) -> bool:
     """As a condition's number does, which stands for all its settings, or a notebook's page."""
     if is_like_a_setting(column) or column.unit or column.distinct < 4 or not others:
@@ -148,12 +157,9 @@ def plainness(column: Found) -> tuple[bool, ...]:
 
 def follows(column: Found, leader: Found) -> bool:
     """As a mass follows from equivalents, or a molar mass from the ligand."""
-    pairs = [pair for pair in zip(column.keys, leader.keys, strict=True) if None not in pair]
     if column.is_numeric and not holds_choices(leader):
-        numbers = [(a, b) for a, b in pairs if isinstance(a, float) and isinstance(b, float)]
-        one, other = [a for a, _ in numbers], [b for _, b in numbers]
-        varies = len(numbers) > 3 and len(set(one)) > 1 and len(set(other)) > 1
-        return varies and abs(statistics.correlation(one, other)) > _IN_STEP
+        return are_in_step(column, leader)
+    pairs = [pair for pair in zip(column.keys, leader.keys, strict=True) if None not in pair]
     # Two choices may share a property, but a setting may also have been kept for each by chance.
     is_shared = holds_choices(leader) and len(pairs) > 10 and not is_named_a_setting(column)
     is_alike = is_shared or column.distinct == leader.distinct

@@ -26,8 +26,8 @@ def test_they_join_the_setups_own_and_follow_its_names(user):
     user.type("\t3\t2")
     with pytest.raises(LabOptError):
         rules.added_to(proposed())
-    assert "must be below" in words_in(rules.rows[0])
-    user.fill("At least", "", rules)
+    assert "must be below" in words_in(rules.rows[1])
+    user.fill("At least", "", rules.rows[1])
     add_rule(user, "Never")
     user.fill("Forbidden factor", "Solvent", rules)
     user.fill("Forbidden choice", "THF", rules)
@@ -36,3 +36,6 @@ def test_they_join_the_setups_own_and_follow_its_names(user):
     assert [response.at_most for response in setup.responses] == [None, 2]
     assert [str(rule) for rule in setup.forbidden] == ["Medium THF"]
     assert (setup.constraints, setup.budget) == (proposed().constraints, 12)
+
+    rules.rows[0].remove.click()
+    assert rules.added_to(proposed("Liquid", "Impurity")).constraints == ()

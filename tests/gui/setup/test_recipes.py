@@ -250,3 +250,14 @@ def test_all_of_it_changes_in_mid_campaign(user, path):
     assert setup.factors[2].properties["L1"] == PRICES["XPhos"]
     assert [factor.tolerance for factor in setup.factors] == [None, 0.25, None, None]
     assert user.campaign.runs[0].values["Yield"] == 100
+
+
+def test_formulas_follow_the_name_of_a_property(user):
+    def fill(dialog):
+        dialog.form.fill(COUPLING | {"budget": 40})
+        user.fill("Property", "price per g", dialog.form.varied.factors[2].properties[1])
+        user.fill("Factor", "L", dialog.form.varied.factors[2])
+        assert dialog.data()["response"][1]["formula"] == "Catalyst * L.[price per g]"
+        assert dialog.data()["reagent"][3]["molar_mass"] == "L.molar_mass"
+
+    in_new_campaign(user, fill)

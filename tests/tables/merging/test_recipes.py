@@ -179,3 +179,12 @@ def test_rows_cut_from_a_plan_without_its_header_are_read_past_the_amounts():
     rows = list(csv.reader(io.StringIO(filled(campaign))))[1:4]
     paste(campaign, "\n".join("\t".join(row) for row in rows))
     assert [(run.values.get("Yield"), run.note) for run in campaign.runs[:3]] == [(60, "")] * 3
+
+
+def test_an_as_run_setting_does_not_hide_what_the_plan_had_of_other_reagents():
+    campaign = suzuki()
+    amounts = campaign.runs[0].amounts
+    table = filled(campaign, {"Pd(OAc)2 (µL)": f"{1.2 * amounts['Pd(OAc)2'][0]:.0f}"})
+    bring(campaign, table, planned=None, given={AMOUNTS: YES})
+    assert f"the plan had Ligand {amounts['Ligand'][0]:.1f} mg" in campaign.runs[0].note
+    assert bring(campaign, table, planned=None).startswith("Nothing changed.")

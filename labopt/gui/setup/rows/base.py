@@ -32,6 +32,7 @@ class Named(Protocol):
 
 class Row(FieldGroup):
     removed = Signal()
+    name_left = Signal()  # by the cursor
 
     def __init__(self, what: str) -> None:
         super().__init__()
@@ -78,6 +79,7 @@ class QuantityRow(Row):
         super().__init__(what)
         self.stored_name: str | None = None  # in a running campaign
         self.name_field = self.text_field("name", what.capitalize())
+        self.name_field.editingFinished.connect(self.name_left)
         if has_unit:
             self.text_field("unit", "Unit")
         self._cells: dict[str, QWidget] = {}

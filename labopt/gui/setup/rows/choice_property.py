@@ -16,6 +16,7 @@ class PropertyRow(Row):
         field = self.text_field("property", "Property", "e.g. pKa")
         field.setFixedWidth(self.fontMetrics().height() * 8)
         field.setText(name)
+        field.editingFinished.connect(self.name_left)
         self._use = ElidedLabel("muted")
         line = row(field, self._use, self.remove)
         line.setStretch(1, 1)

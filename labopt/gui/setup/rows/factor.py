@@ -83,6 +83,7 @@ class FactorRow(QuantityRow):
         added.follow(self.name, self._choices_by_first_name)
         added.removed.connect(remove)
         added.edited.connect(self.edited)
+        added.name_left.connect(self.name_left)
         self.properties.append(added)
         self._property_lines.addWidget(added)
         return added

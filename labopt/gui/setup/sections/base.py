@@ -43,8 +43,7 @@ class Section(QWidget):
         added.show()
         added.removed.connect(lambda: self._remove(added))
         added.edited.connect(self.edited)
-        if isinstance(added, QuantityRow):
-            added.name_field.editingFinished.connect(self.name_left)
+        added.name_left.connect(self.name_left)
         self._hint.hide()
         return added
 

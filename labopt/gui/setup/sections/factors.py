@@ -63,6 +63,7 @@ class FactorsSection(Section):
         self.enter(added)
         if name:
             added.focusNextChild()
+            self.name_left.emit()
 
     def _properties_on_offer(self) -> Entries:
         return {

@@ -72,7 +72,7 @@ class RulesSection(Section):
         """The rules of a setup whose factors are being followed."""
         self.clear()
         for constraint in data.get("constraint", ()):
-            self._new(_kind_for(constraint)).fill(constraint)
+            self.add_constraint(constraint)
         for rule in data.get("forbidden", ()):
             self._new(ForbiddenRow).fill(rule)
         if shared := {f["name"]: True for f in data["factor"] if f.get("same_in_round")}:
@@ -81,6 +81,11 @@ class RulesSection(Section):
             self._new(ToleranceRow).terms.fill(off)
         if plate := data.get("plate"):
             self._new(PlateRow).fill({"rows": plate[0], "columns": plate[1]})
+
+    def add_constraint(self, constraint: Mapping[str, Any]) -> RuleRow:
+        added = self._new(_kind_for(constraint))
+        added.fill(constraint)
+        return added
 
     def places(self) -> dict[Row, Place]:
         places: dict[Row, Place] = dict.fromkeys(self.of_kind(PlateRow), ("plate",))

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from labopt.tables import vocabulary
+from labopt.tables import reservations, vocabulary
 from labopt.tables.formats.grid import Sheet
 from labopt.tables.reading.header.block import read_header
-from labopt.tables.values import read_value
+from labopt.tables.values import is_numeric, read_value
 from labopt.wording import listed
 
 _NONE = "none"  # the choice of a row with no 1
@@ -18,6 +18,7 @@ def with_indicators_joined(sheet: Sheet, header_row: int, spared: Collection[str
     """The choices stand in the first of their columns, and the others are left empty."""
     header = read_header(sheet, header_row)
     body = [row for row in header.body if not _is_summary(sheet.rows[row])]
+    with_numbers = {row for row in body if any(map(is_numeric, sheet.rows[row]))}
     ticks: _Ticks = {}
     runs: set[int] = set()
     for at, heading in enumerate(header.headings):
@@ -26,6 +27,9 @@ def with_indicators_joined(sheet: Sheet, header_row: int, spared: Collection[str
         if heading and heading not in spared and set(flags.values()) == {0, 1}:
             ticks[at] = {row for row, flag in flags.items() if flag}
             runs |= cells.keys()
+        elif heading and heading not in spared and _are_ticks(cells.values(), heading):
+            ticks[at] = set(cells)
+            runs |= with_numbers
     rows = dict(sheet.rows)
     for group in _groups(ticks, header.headings, runs) if header_row else ():
         headings = [header.headings[at] for at in group]
@@ -43,6 +47,12 @@ def with_indicators_joined(sheet: Sheet, header_row: int, spared: Collection[str
 
 def _is_summary(cells: Sequence[str]) -> bool:
     return any(vocabulary.SURE_SUMMARY.fullmatch(cell.strip().casefold()) for cell in cells)
+
+
+def _are_ticks(texts: Collection[str], heading: str) -> bool:
+    """All the same mark, with blanks for the rest; but not one that sets runs aside."""
+    is_marked = len(set(texts)) == 1 and all(map(reservations.YES.fullmatch, texts))
+    return is_marked and not reservations.flag_in(heading)
 
 
 def _flag(text: str) -> float | None:
