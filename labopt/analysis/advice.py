@@ -15,7 +15,6 @@ from labopt.setup.parts import Point
 from labopt.wording import cell, counted, listed
 
 _CONFIRMING_RUNS = 3
-_NUDGE = 0.01  # of the span of a response's results
 _AT_BOUND = 0.01  # of a range
 
 
@@ -123,29 +122,6 @@ def failed_confirmation(state: State, point: Point) -> list[str]:
     ]
 
 
-def amount(state: State, score: float) -> str:
-    """A difference in score, in the lab's units.
-
-    With several goals it is as much of one of them as is worth the same at the best point run.
-    """
-    evidence, responses = evidence_of(state), state.setup.responses
-    objective = evidence.in_use.without_limits
-    if len(objective.goals) == 1:
-        return quoting.loss(state.setup, objective.goals[0], score)
-    indices = list(objective.judged)
-    spans = np.array([criterion.high - criterion.low for criterion in objective.criteria])
-    values = np.array(max(evidence.points.values(), key=lambda summary: summary.score).means)
-    nudges = _NUDGE * np.diag(spans)[indices]
-    slopes = (
-        np.abs(objective.score(values + nudges) - objective.score(values - nudges)) / _NUDGE / 2
-    )
-    slopes = np.nan_to_num(slopes)
-    at = int(np.argmax(slopes >= slopes.max() / 10))  # a goal that is fully met has no worth
-    size = spans[indices[at]] * score / max(slopes[at], score, _NUDGE)
-    worth = ", or its worth in another goal" if objective.goals else ""
-    return quoting.difference(responses[indices[at]], size) + worth
-
-
 def compromise(setup: Setup, options: Sequence[Option]) -> str:
     """What the best settings give up in the first goal, and get for it."""
     if (found := quoting.given_up(setup, options)) is None:
@@ -196,13 +172,13 @@ def _good_alone(setup: Setup, effects: Sequence[Effect]) -> list[str]:
     if not good:
         return []
     spans = "; ".join(f"{effect.factor.name} {_span(effect)}" for effect in good)
-    has_ranges = len(setup.factors) > 1 and not all(effect.factor.choices for effect in good)
-    return [
+    said = (
         "If you change one factor at a time, these are probably as good as the best, to within "
         f"the scatter of one run: {spans}."
-        + " They do not hold together, as operating ranges do."
-        * has_ranges
-    ]
+    )
+    if len(setup.factors) > 1 and not all(effect.factor.choices for effect in good):
+        said += " They do not hold together, as operating ranges do."
+    return [said]
 
 
 def _span(effect: Effect) -> str:

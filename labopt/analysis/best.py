@@ -1,6 +1,7 @@
 """What is best so far, how sure that is, and whether to go on."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from labopt.analysis.means import Summary, evidence_of
 from labopt.analysis.modelling import candidates, tolerances
 from labopt.analysis.modelling.formula_model import exact_values
 from labopt.analysis.modelling.model import UNKNOWN_CHANCE, Model, NoModel, carefully, model_of
-from labopt.analysis.modelling.peak import best_point
+from labopt.analysis.modelling.peak import NOWHERE_SAFE, best_point
 from labopt.analysis.possible_values import Ends, is_percentage, is_possible
 from labopt.analysis.trade_offs import options_of
 from labopt.analysis.troubles import drift, erratic, outliers
@@ -37,7 +38,7 @@ def assess(state: State) -> Assessment | None:
     try:
         model = model_of(state)
         with carefully():
-            found = _from_model(model) or _from_means(state, _why_not(model), model)
+            found = _from_model(model) or _from_means(state, model.distrust or NOWHERE_SAFE, model)
             suspects, shifts = outliers.suspects(model), drift.shifted_rounds(model)
     except NoModel as why:
         return _from_means(state, str(why), None)
@@ -56,20 +57,15 @@ def best_by_means(
     """
     summaries, objective = _recommendable(state, doubted), evidence_of(state).in_use
     space = state.setup.space
-    is_clear = dict(
-        zip(summaries, tolerances.keeps_rules(space, space.rows(summaries)), strict=True)
-    )
+    is_clear = tolerances.keeps_rules(space, space.rows(summaries))
+    clear = set(compress(summaries, is_clear))
 
     def standing(point: Point) -> tuple[bool, bool, float]:
         is_within = bool(objective.is_within_limits(summaries[point].means))
-        return to_recommend and is_clear[point], is_within, summaries[point].score
+        return to_recommend and point in clear, is_within, summaries[point].score
 
     best = max(summaries, key=standing, default=None)
     return None if best is None else (best, summaries[best])
-
-
-def _why_not(model: Model) -> str:
-    return model.distrust or "The model found no settings clear of impossible points"
 
 
 def _from_model(model: Model) -> Assessment | None:
@@ -192,12 +188,8 @@ def _recommendable(state: State, doubted: frozenset[int]) -> dict[Point, Summary
     for point in {state.runs[run].replicate_of for run in doubted}:
         others = [run for run in state.replicates[point] if run.id not in doubted]
         (summaries[point],) = evidence.summaries([(point, others)])
-    usable = _can_be_dialled(state, space.rows(summaries))
-    return {
-        point: summary
-        for (point, summary), is_usable in zip(summaries.items(), usable, strict=True)
-        if is_usable and summary.count and point not in state.impossible
-    }
+    dialled = compress(summaries.items(), _can_be_dialled(state, space.rows(summaries)))
+    return {point: own for point, own in dialled if own.count and point not in state.impossible}
 
 
 def _can_be_dialled(state: State, rows: Array) -> NDArray[np.bool_]:

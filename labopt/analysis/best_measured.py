@@ -56,7 +56,8 @@ def in_full(state: State, found: Assessment) -> str:
     rivals = {
         run.id: value
         for run in state.data
-        if (value := run.values[index]) is not None and not misses_a_limit(setup, run)
+        if (value := run.values[index]) is not None
+        and not misses_a_limit(run, enumerate(setup.responses))
     }
     top = max(rivals, key=lambda run: quoting.merit(response, rivals[run]), default=None)
     if top is None or top in measured.runs or response.scale == "pass_fail":

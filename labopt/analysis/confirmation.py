@@ -37,7 +37,8 @@ def runs(model: Model, best: Array, planned: Sequence[Point]) -> Iterator[Point]
         _bears_out(model, best, own) or point in planned for point, own in as_good.items()
     )
     if not (is_in_hand and _is_well_known(model, best)):
-        more = min(max(LEAST_RUNS - counts[top], top not in planned), cap - counts[top])
+        wanted = max(LEAST_RUNS - counts[top], 0 if top in planned else 1)
+        more = min(wanted, cap - counts[top])
         yield from [top] * more
         counts[top] += more
         repeats -= more

@@ -1,6 +1,6 @@
 """What the analysis hands to the window, the charts and the report. All is in the lab's units."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -12,6 +12,10 @@ Interval = tuple[float, float]  # 95 %, for the true mean
 Verdict = Literal["continue", "confirm", "stop"]
 # (rows as Space.rows gives them, response index) -> the interval's low end, estimate and high end
 Band = Callable[[Array, int], tuple[Array, Array, Array]]
+
+
+def paired(lows: Array, highs: Array) -> tuple[Interval, ...]:
+    return tuple(zip(lows.tolist(), highs.tolist(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -69,17 +73,16 @@ class Ranges:
     spans: Mapping[int, Interval]  # by the index of each goal: its least and most estimate in them
 
     def contain(self, point: Point, slack: float = 0.0) -> bool:
-        """`slack` is a share of each range's width. Every corner has the choices that count."""
+        """`slack` is a share of each range's width."""
         for index, (low, high) in self.ends.items():
             margin = slack * (high - low)
             if not low - margin <= float(point[index]) <= high + margin:
                 return False
+        return self.share_choices(point)
+
+    def share_choices(self, point: Point) -> bool:
         choices = [index for index in range(len(point)) if index not in self.ends]
         return all(point[index] == corner[index] for corner in self.edges for index in choices)
-
-    def missed_by(self, values: Sequence[float | None]) -> bool:
-        results = ((response, values[index]) for index, response in self.limits.items())
-        return any(value is not None and r.misses_limit(value) for r, value in results)
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,8 @@ def proposed_limit(model: Model, row: Array) -> Response | None:
     runs = part.draws(row[None], np.random.default_rng(0), _DRAWS, single_runs=has_scatter)
     estimate = float(part.band(row[None])[1][0])
     least_room = min(_LEAST_ROOM * (criterion.high - criterion.low), abs(estimate) / 2 or math.inf)
+    if not np.isfinite(runs).all():
+        return None  # its formula has no value for some of what a run may give
     low, high = np.quantile(runs, [_RARE, 1 - _RARE]).tolist()
     low, high = min(low, estimate - least_room), max(high, estimate + least_room)
     return _limited(part.response, low, high)
@@ -75,9 +77,10 @@ def ends_of(response: Response) -> Interval:
     return -math.inf if least is None else least, math.inf if most is None else most
 
 
-def misses_a_limit(setup: Setup, run: RunRecord) -> bool:
-    pairs = zip(setup.responses, run.values, strict=True)
-    return any(value is not None and response.misses_limit(value) for response, value in pairs)
+def misses_a_limit(run: RunRecord, limits: Iterable[tuple[int, Response]]) -> bool:
+    """`limits` are responses with their indices. They may hold a limit that is only proposed."""
+    results = ((response, run.values[index]) for index, response in limits)
+    return any(value is not None and response.misses_limit(value) for response, value in results)
 
 
 def as_changes(responses: Iterable[Response]) -> dict[str, object]:

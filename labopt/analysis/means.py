@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -42,22 +43,17 @@ class Evidence:
     @cached_property
     def scatter(self) -> tuple[replicates.Scatter, ...]:
         return tuple(
-            _scatter(response, _values(groups, index), _in_sources(self.state, index))
-            for index, (response, groups) in enumerate(self._groups)
+            _scatter(response, self._values(index), _in_sources(self.state, index))
+            for index, response in enumerate(self._responses)
         )
 
     @cached_property
     def objective(self) -> Objective:
-        return Objective(
-            tuple(
-                _criterion(
-                    response,
-                    [v for group in _values(groups, index) for v in group],
-                    self.scatter[index].sd,
-                )
-                for index, (response, groups) in enumerate(self._groups)
-            )
+        criteria = (
+            _criterion(response, [*chain(*self._values(index))], self.scatter[index].sd)
+            for index, response in enumerate(self._responses)
         )
+        return Objective(tuple(criteria))
 
     @cached_property
     def in_use(self) -> Objective:
@@ -79,10 +75,10 @@ class Evidence:
         found: dict[int, str] = {}
         if any(observation.allow_for for observation in self.state.setup.observations):
             return found  # it sets replicates apart by an amount that only the model knows
-        for index, (response, groups) in enumerate(self._groups):
+        for index, response in enumerate(self._responses):
             if not response.is_modelled or response.scale == "pass_fail":
                 continue
-            values = _values(groups, index)
+            groups, values = self._groups[index], self._values(index)
             prior = response.replicate_sd, _usual_sd(response)
             for group, far in replicates.outliers(values, *prior):
                 if index in groups[group][far].vouched:
@@ -146,17 +142,17 @@ class Evidence:
         return shown if objective.is_within_limits(values) else f"{shown} (beyond a limit)"
 
     @cached_property
-    def _groups(self) -> list[tuple[Response, list[list[RunRecord]]]]:
+    def _groups(self) -> list[list[list[RunRecord]]]:
+        """For each response and each point, the runs that have a value."""
+        points = self.state.replicates.values()
         return [
-            (
-                response,
-                [
-                    [run for run in runs if run.values[index] is not None]
-                    for runs in self.state.replicates.values()
-                ],
-            )
-            for index, response in enumerate(self._responses)
+            [[run for run in runs if run.values[index] is not None] for runs in points]
+            for index in range(len(self._responses))
         ]
+
+    def _values(self, index: int) -> list[list[float]]:
+        groups = self._groups[index]
+        return [[v for run in runs if (v := run.values[index]) is not None] for runs in groups]
 
 
 _latest: list[Evidence] = []
@@ -169,10 +165,6 @@ def evidence_of(state: State) -> Evidence:
     fresh = Evidence(state)
     _latest[:] = [fresh, *_latest[:2]]
     return fresh
-
-
-def _values(groups: Sequence[Sequence[RunRecord]], index: int) -> list[list[float]]:
-    return [[v for run in runs if (v := run.values[index]) is not None] for runs in groups]
 
 
 def _scatter(

@@ -13,11 +13,12 @@ import numpy as np
 
 from labopt import tuning
 from labopt.analysis import confirmation, effects, unexplored
-from labopt.analysis.advice import amount
 from labopt.analysis.modelling import candidates, peak
 from labopt.analysis.modelling.model import Model
+from labopt.analysis.quoting import percent
 from labopt.analysis.troubles.drift import open_shift
 from labopt.analysis.troubles.outliers import runs_to_check
+from labopt.analysis.yardstick import Yardstick
 from labopt.record.state import State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
@@ -52,12 +53,13 @@ def of_the_data(
         limits = listed(f"{r.name} {r.limit}" for r in state.setup.responses if r.has_limit)
         sentence = (
             f"No settings are yet known to keep {limits}. These come closest, with a chance of "
-            f"{100 * chance:.0f} %. The search goes on for some that do; if none turn up, widen "
+            f"{percent(chance)}. The search goes on for some that do; if none turn up, widen "
             "the factors' ranges or relax a limit."
         )
         yield OpenQuestion("the limits are not surely met yet", sentence)
     by_factor = unexplored.untried_choices(state)
-    if untried := [choice for choices in by_factor.values() for choice in choices]:
+    untried = [choice for choices in by_factor.values() for choice in choices]
+    if untried:
         verb = "is" if len(untried) == 1 else "are"
         yield OpenQuestion(
             f"{counted(len(untried), 'choice')} {verb} untried",
@@ -76,35 +78,34 @@ def of_the_data(
         yield from inquiry.about_bad_results()
 
 
-def of_the_gains(
-    state: State, gains: Array, tolerance: float, is_early: bool = False
-) -> Iterator[OpenQuestion]:
+def of_the_gains(yardstick: Yardstick, gains: Array, is_early: bool = False) -> OpenQuestion | None:
     """`gains` are what the true best would add, in each posterior draw."""
-    if (gains > tolerance).mean() > tuning.GO_ON_CHANCE:
-        likely = amount(state, float(np.median(gains)))
-        yield OpenQuestion(
+    if (gains > yardstick.least_gain).mean() > tuning.GO_ON_CHANCE:
+        likely = yardstick.in_words(float(np.median(gains)))
+        return OpenQuestion(
             f"there is room to gain about {likely}",
             "More runs are likely to pay: the data leave room for settings that are better by "
             f"about {likely}.",
         )
-    elif is_early or (gains > 2 * tolerance).mean() > tuning.STOP_CHANCE:
-        worth = amount(state, tolerance)
-        yield OpenQuestion(
+    if is_early or (gains > yardstick.large_gain).mean() > tuning.STOP_CHANCE:
+        worth = yardstick.in_words(yardstick.least_gain)
+        return OpenQuestion(
             "better settings cannot be ruled out",
             f"More runs may still pay: the data do not yet rule out a gain of {worth}.",
         )
+    return None
 
 
-def unconfirmed(state: State, tolerance: float, lack: str, runs: Iterable[Point]) -> OpenQuestion:
+def unconfirmed(yardstick: Yardstick, lack: str, runs: Iterable[Point] = ()) -> OpenQuestion:
     """The last question of all. `lack` says what is missing, as the end of a sentence."""
-    sentence = f"{little_is_left(state, tolerance)}, but {lack}."
+    sentence = f"{little_is_left(yardstick)}, but {lack}."
     reason = f"little is left to gain, but {lack}"
     return OpenQuestion(reason, sentence, runs, "replicate", verdict="confirm")
 
 
-def little_is_left(state: State, tolerance: float) -> str:
-    twice = amount(state, 2 * tolerance)
-    return f"More runs within these bounds are unlikely to gain more than {twice}"
+def little_is_left(yardstick: Yardstick) -> str:
+    gain = yardstick.in_words(yardstick.large_gain)
+    return f"More runs within these bounds are unlikely to gain more than {gain}"
 
 
 class Inquiry:
@@ -124,8 +125,8 @@ class Inquiry:
         self._rows, self._best, self._rng, self._planned = contenders, contenders[0], rng, planned
 
     @cached_property
-    def tolerance(self) -> float:
-        return self._model.worth_having(self._best)
+    def yardstick(self) -> Yardstick:
+        return Yardstick(self._state, self._model.objective, self._model.worth_having(self._best))
 
     @cached_property
     def draws(self) -> Array:
@@ -134,17 +135,18 @@ class Inquiry:
     def questions(self, is_last_round: bool = False) -> Iterator[OpenQuestion]:
         """The weightiest first."""
         model, state = self._model, self._state
-        yield from of_the_data(state, float(model.chance_throughout(self._best[None])[0]), self)
+        chance = float(model.chance_throughout(self._best[None])[0])
+        yield from of_the_data(state, chance, self)
         is_early = len(state.replicates) < _least_points(state) or bool(model.lacking)
-        gains = self._gains_left(self.draws)
-        on_gains = list(of_the_gains(state, gains, self.tolerance, is_early))
-        yield from on_gains
+        on_gains = of_the_gains(self.yardstick, self._gains_left(self.draws), is_early)
+        if on_gains:
+            yield on_gains
         yield from self._about_hiding_places()
         if lack := confirmation.lack(model, self._best):
             # A screen's leader may be a lucky one, and only a repeat can tell before the end.
             is_due = not on_gains or (is_last_round and candidates.is_screen(self._space))
             runs = confirmation.runs(model, self._best, self._planned) if is_due else ()
-            yield unconfirmed(state, self.tolerance, lack, runs)
+            yield unconfirmed(self.yardstick, lack, runs)
 
     def about_bad_results(self) -> Iterator[OpenQuestion]:
         if doubtful := runs_to_check(self._model):
@@ -167,11 +169,12 @@ class Inquiry:
 
     def first_tries(self, untried: dict[int, list[str]]) -> Iterator[Point]:
         """The model has a view on a choice that a source tried, so that one can wait."""
-        tried = {
-            pair for each in self._state.sources for row in each.settings for pair in enumerate(row)
-        }
-        if tried and not self._is_near_done:
-            untried = {at: [c for c in of if (at, c) not in tried] for at, of in untried.items()}
+        rows = [row for source in self._state.sources for row in source.settings]
+        if rows and not self._is_near_done:
+            untried = {
+                index: [choice for choice in choices if all(row[index] != choice for row in rows)]
+                for index, choices in untried.items()
+            }
         if any(untried.values()):
             yield from unexplored.first_tries(
                 self._model, self._rows, untried, self._planned, self._rng
@@ -204,17 +207,20 @@ class Inquiry:
     def _is_near_done(self) -> bool:
         """Until then, runs are better spent on the hill that is known."""
         draws = effects.posterior_draws(self._model, self._rows, 0, self._rng)
-        return bool(np.median(self._gains_left(draws)) < tuning.FAR_SIDE_GAIN * self.tolerance)
+        likely_gain = np.median(self._gains_left(draws))
+        return bool(likely_gain < tuning.FAR_SIDE_GAIN * self.yardstick.least_gain)
 
     def _gains_left(self, draws: Array) -> Array:
         """In each draw, what the best of the contenders within the limits adds to the first."""
         model, space = self._model, self._space
         scores = effects.gains(model, draws)
-        gains = np.where(model.objective.is_within_limits(draws), scores - scores[:, :1], 0).clip(0)
+        is_within = model.objective.is_within_limits(draws)
+        gains = np.where(is_within, scores - scores[:, :1], 0).clip(0)
         if candidates.is_screen(space):
             # Yields level off at the top, so the luckiest of many bell-shaped guesses overshoots.
             is_run = candidates.is_among(self._rows, space.rows(self._state.replicates))
-            credit = max(tuning.UNTRIED_CREDIT, max((~is_run).sum(), 1) ** -0.5)
+            guesses = max((~is_run).sum(), 1)
+            credit = max(tuning.UNTRIED_CREDIT, guesses**-0.5)
             gains *= np.where(is_run, 1, credit)
         return np.asarray(gains.max(axis=1))
 

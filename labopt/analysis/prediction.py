@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from labopt.analysis import covariates
-from labopt.analysis.findings import Interval
+from labopt.analysis.findings import Interval, paired
 from labopt.analysis.modelling import hazards, peak
 from labopt.analysis.modelling.formula_model import exact_values
 from labopt.analysis.modelling.model import NoModel, carefully, model_of
@@ -45,11 +45,10 @@ def predict(state: State, point: Point, observed: Mapping[str, float] | None = N
     is_outside = bool(((rows < space.low) | (rows > space.high)).any())
     notes = {
         "These settings are far from every run, so this is little more than a guess.": is_far,
-        "They lie outside the bounds.": is_outside,
+        f"{'They' if is_far else 'These settings'} lie outside the bounds.": is_outside,
         "The setup does not allow them.": not space.obeys(rows)[0],
         **doubts,
     }
     note = " ".join(sentence for sentence, applies in notes.items() if applies)
-    note = note.replace("They", "These settings", 1) if note.startswith("They") else note
-    low, estimates, high = outlook.tolist()
-    return Prediction(tuple(estimates), tuple(zip(low, high, strict=True)), is_far, note)
+    low, estimates, high = outlook
+    return Prediction(tuple(estimates.tolist()), paired(low, high), is_far, note)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from labopt.analysis.findings import Assessment, Interval, Option, Ranges
+from labopt.analysis.limits import misses_a_limit
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Response
@@ -126,9 +127,10 @@ def promise(setup: Setup, ranges: Ranges) -> str:
 
 
 def edge_runs(state: State, ranges: Ranges) -> str:
-    """What came of the runs at the edges. Empty without any."""
-    runs = [run for run in state.data if run.purpose == "edge" and not run.is_open]
-    misses = [run for run in runs if ranges.missed_by(run.values)]
+    """What came of the edge runs that bear on these ranges. Empty without any."""
+    edge_runs = [run for run in state.data if run.purpose == "edge" and not run.is_open]
+    runs = [run for run in edge_runs if ranges.share_choices(run.actual)]
+    misses = [run for run in runs if misses_a_limit(run, ranges.limits.items())]
     if not misses:  # their results shift the ranges a little, but vouch for none elsewhere
         kept = sum(ranges.contain(run.actual, slack=0.5) for run in runs)
         return f"{counted(kept, 'run')} at the edges kept the limits." if kept else ""

@@ -41,7 +41,7 @@ class SafeBox:
             if not factor.choices and index not in self._balances
         ]
         self._pattern = _pattern(len(self.free))
-        self._barriers = _barriers(model)
+        self._barriers = _barriers(model, limits)
 
     def grown(self, box: Array, within: Array, least_chance: float) -> Array:
         """Move the faces that add most volume for their risk, until none can move.
@@ -179,12 +179,12 @@ def _pattern(dimensions: int) -> Array:
     return np.unique(np.vstack([boxes.corners(dimensions, _MOST_CORNERS), inner]), axis=0)
 
 
-def _barriers(model: Model) -> Array:
+def _barriers(model: Model, limits: Mapping[int, Response]) -> Array:
     """Settings that were impossible, and those of a miss that the model only takes for a slip."""
     state = model.state
     misses = [
         run.actual
         for run in map(state.runs.__getitem__, model.suspects - model.absurd)
-        if len(state.replicates[run.replicate_of]) == 1 and misses_a_limit(state.setup, run)
+        if len(state.replicates[run.replicate_of]) == 1 and misses_a_limit(run, limits.items())
     ]
     return model.space.rows([*state.impossible, *misses])

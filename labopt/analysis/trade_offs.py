@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labopt import tuning
-from labopt.analysis.findings import Option
+from labopt.analysis.findings import Option, paired
 from labopt.analysis.limits import is_weighed
 from labopt.analysis.modelling import candidates, peak, tolerances
 from labopt.analysis.modelling.model import Model
@@ -24,7 +24,7 @@ _SIDE_SHARE = 0.03  # of the other goals in each: a hair of one is not worth any
 def options_of(model: Model) -> tuple[Option, ...]:
     """By the first goal's value. The best settings are among them, if sure of the limits."""
     goals, best = model.objective.goals, peak.best_point(model)
-    if len(goals) < 2 or best is None:
+    if len(goals) < 2 or model.lacking or best is None:
         return ()
 
     rows = _front(model, best, -tuning.CAUTION)
@@ -34,10 +34,8 @@ def options_of(model: Model) -> tuple[Option, ...]:
     options = []
     for row, drift in zip(rows, model.drift(rows), strict=True):
         point, (low, estimates, high) = model.space.nearest(row), model.outlook(row)
-        intervals = tuple(zip(low.tolist(), high.tolist(), strict=True))
-        reach = tuple(
-            zip((low + drift.clip(max=0)).tolist(), (high + drift.clip(0)).tolist(), strict=True)
-        )
+        intervals = paired(low, high)
+        reach = paired(low + drift.clip(max=0), high + drift.clip(min=0))
         options.append(Option(point, tuple(estimates.tolist()), intervals, reach, point == best))
     return tuple(sorted(options, key=lambda option: option.estimates[goals[0]]))
 
@@ -88,9 +86,8 @@ def _merits(model: Model, rows: Array, kappa: float) -> tuple[Array, NDArray[np.
         columns.append(pick(criterion.progress(values), axis=0))
     merits, chances = np.transpose(columns), model.chance_throughout(rows)
     is_sure = (chances >= peak.SURE_OF_LIMITS) & (peak.remoteness(model, sds) <= peak.FAR)
-    is_sound = (chances >= 0.5 if kappa > 0 else is_sure) & tolerances.keeps_rules(
-        model.space, rows
-    )
+    is_promising = chances >= 0.5 if kappa > 0 else is_sure
+    is_sound = is_promising & tolerances.keeps_rules(model.space, rows)
     return merits + _SIDE_SHARE * merits.sum(axis=1, keepdims=True), is_sound
 
 

@@ -11,6 +11,7 @@ from labopt.setup import units
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Response
 from labopt.strategies import rounds
+from labopt.strategies.scouts.from_sources import teachers
 from labopt.wording import counted, listed, quoted
 
 
@@ -55,7 +56,10 @@ def outcome(state: State, other: State, events: Sequence[ev.Event]) -> str:
     if not events:
         return f"Nothing is new. {account(state.setup, copy)}"
     replanned = " The first round is planned again, so use the new plan." if events[1:] else ""
-    return account(state.setup, copy) + replanned
+    said = account(state.setup, copy) + replanned
+    if all(each.source.campaign_id != copy.campaign_id for each in teachers(state)):
+        said += " Its results are too few, or too alike, to guide the search yet."
+    return said
 
 
 def account(setup: Setup, copy: ev.LearntFrom) -> str:

@@ -33,9 +33,8 @@ class JointPosterior:
         self._noise = np.array([process.noise_sd for process in processes])
         self._directions = np.array([process.direction for process in processes])
         joints = [process.joint(coded) for process in processes]
-        self.means, self._optimistic_means = np.array([joint[:2] for joint in joints]).transpose(
-            1, 2, 0
-        )
+        both_means = np.array([joint[:2] for joint in joints])
+        self.means, self._optimistic_means = both_means.transpose(1, 2, 0)
         # In variances of one run. A last row stands for the error that a round's runs share.
         self._covariances = np.zeros((len(processes), len(coded) + 1, len(coded) + 1))
         for block, process, joint in zip(self._covariances, processes, joints, strict=True):

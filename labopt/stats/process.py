@@ -182,9 +182,8 @@ class GaussianProcess:
         shares = np.bincount(self._groups, among) / self._sample.counts
         within = np.square(among - shares[self._groups]) @ (1 / self._noises[self._groups])
         information = float(within + self._precision[1](shares) @ shares)
-        return self.spread * float(
-            self._weighted_residuals @ among / information
-        ), self.spread / information**0.5
+        size = float(self._weighted_residuals @ among / information)
+        return self.spread * size, self.spread / information**0.5
 
     @property
     def leave_one_out_errors(self) -> tuple[float, float, float]:

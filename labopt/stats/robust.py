@@ -105,16 +105,9 @@ class RobustFit:
             stretch = float(np.median(scale.stretch(values) / scale.noise_growth(scaled)))
             scatter = replace(scatter, sd=scatter.sd * stretch)
         scaled = scaled + self.corrections(rounds)
+        noise = self.noise_factors(coded)
         return GaussianProcess(
-            coded,
-            scaled,
-            factors,
-            scatter,
-            direction,
-            self.tick,
-            batches,
-            scale,
-            self.noise_factors(coded),
+            coded, scaled, factors, scatter, direction, self.tick, batches, scale, noise
         )
 
     def corrections(self, rounds: NDArray[np.int_]) -> Array:
@@ -171,10 +164,9 @@ def _on_best_scale(fit: RobustFit) -> RobustFit:
     scales = fit.results.scales(fit.results.values[fit.kept])
     plainest, *others = (fit if s == fit.scale else replace(fit, scale=s) for s in scales)
     rival = max(others, key=lambda other: other.log_evidence, default=None)
-    is_better = (
-        rival is not None and rival.log_evidence > plainest.log_evidence + tuning.LEAST_EVIDENCE
-    )
-    return rival if rival and is_better else plainest
+    if rival and rival.log_evidence > plainest.log_evidence + tuning.LEAST_EVIDENCE:
+        return rival
+    return plainest
 
 
 # How strongly the present fit hints at something, in SDs, and the test that settles it.

@@ -132,9 +132,8 @@ class _Grid:
             tick()
             white = self.whitener(at)
             misfit = np.square(white @ self.residuals[at]).sum()
-            flat_offset = np.log(
-                self.scales[at]
-            )  # undoes what its variance adds to the determinant
+            # This undoes what the offset's variance adds to the determinant.
+            flat_offset = np.log(self.scales[at])
             self.log_weights[at] += np.log(white.diagonal()).sum() - misfit / 2 + flat_offset
 
     @property
@@ -173,19 +172,12 @@ class _Grid:
         )
 
     def kernel_weights(self, which: Indices | int) -> Array:
-        rhos, shares, variances = (
-            self.rhos[which],
-            self.shares_kernel[which],
-            self.scales[which] ** 2,
-        )
+        rhos, shares = self.rhos[which], self.shares_kernel[which]
+        variances = self.scales[which] ** 2
         rest = variances * (1 - rhos**2)
-        parts = [
-            variances * rhos**2,
-            rest * shares,
-            rest * (1 - shares),
-            variances * _OFFSET_VARIANCE,
-        ]
-        return np.transpose([*parts, np.ones_like(rest)])
+        borrowed, offset = variances * rhos**2, variances * _OFFSET_VARIANCE
+        parts = [borrowed, rest * shares, rest * (1 - shares), offset, np.ones_like(rest)]
+        return np.transpose(parts)
 
     def whitener(self, at: int) -> Array:
         signal = np.tensordot(self.kernel_weights(at), self._among, 1)
@@ -228,12 +220,8 @@ class _Hypotheses:
         explained = self._whiteners @ links
         learnt = grid.own.means.mean() + (self._white_residuals * explained).sum(axis=1)
         means = learnt + grid.prior_means(self._which, trend.means)
-        return (
-            trend,
-            means,
-            learnt + grid.prior_means(self._which, trend.optimistic_means),
-            explained,
-        )
+        optimistic = learnt + grid.prior_means(self._which, trend.optimistic_means)
+        return trend, means, optimistic, explained
 
 
 def _gathered(

@@ -13,7 +13,7 @@ from labopt import tuning
 from labopt.analysis import confirmation
 from labopt.analysis.best import best_by_means
 from labopt.analysis.modelling.model import Model, NoModel, carefully, model_of
-from labopt.analysis.modelling.peak import best_point
+from labopt.analysis.modelling.peak import NOWHERE_SAFE, best_point
 from labopt.analysis.unexplored import untried_choices
 from labopt.record.events import StageOpened
 from labopt.record.fold import preview
@@ -37,9 +37,8 @@ class PooledStrategy:
         opening = [_first_stage(state, around, rng)]
         if state.data:
             return _plan(state, opening, room, rng, lambda: None, is_restart=True)
-        runs = spreading.first_round(state, around, room, rng)
-        where = state.setup.space.describe(around)
-        told = f"The search starts at {where}, with scouts spread over the ranges."
+        runs = spreading.without_model(state, room, rng, spreading.start_run(state, around))
+        told = sentences.first_round(state, around)
         return Plan(_with_scouts(state, opening, around, runs), tuple(runs), told)
 
     def advance(self, state: State, room: int, rng: np.random.Generator, tick: Tick) -> Plan:
@@ -63,7 +62,7 @@ def _plan(
         with carefully():
             model = model_of(state, tick)
             if (peak := best_point(model)) is None:
-                raise NoModel("The model found no settings clear of impossible points")
+                raise NoModel(NOWHERE_SAFE)
             return _Step(state, model, peak, rng, tick).plan(opening, room, is_restart)
     except NoModel as why:
         after, best = preview(state, opening), best_by_means(state)
@@ -123,8 +122,10 @@ class _Step:
 
     def _own_runs(self, needs: Sequence[Need], share: float, size: int) -> list[Planned]:
         """Where its share of a round is less than one run, the stage has one now and then."""
-        has_turn = size and self._state.round % math.ceil(1 / (share * size)) == 0
-        room = int(share * size) or int(has_turn)
+        room = int(share * size)
+        if size and not room:
+            rounds_a_run = math.ceil(1 / (share * size))
+            room = 1 if self._state.round % rounds_a_run == 0 else 0
         return [Planned(point, "structure") for point in next_runs(self._state, needs, room)]
 
     def _next_contest(self) -> StageOpened:

@@ -1,7 +1,6 @@
 """What the search is doing and why, in the chemist's units."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +12,7 @@ from labopt.record.state import RunRecord, State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Point
 from labopt.strategies import levels
+from labopt.strategies.scouts.from_sources import teachers
 from labopt.strategies.stage_description import Need, describe, method_of
 from labopt.strategies.stages import driver, leaps
 from labopt.strategies.stages.move_sentences import place
@@ -54,6 +54,14 @@ _PURPOSES = {
 _ROUNDS_TO_LEARN = 3
 
 
+def first_round(state: State, start: Point) -> str:
+    """Where the model will pick runs, but has no result yet."""
+    if names := listed(each.source.name for each in teachers(state)):
+        return f"The search starts where {names} did best, with scouts spread over the ranges."
+    where = state.setup.space.describe(start)
+    return f"The search starts at {where}, with scouts spread over the ranges."
+
+
 def pooled_round(state: State, model: Model, peak: Point, is_new_stage: bool) -> str:
     """For a step without a move, where the model picks runs."""
     stage, method = state.stage, method_of(state.stage)
@@ -72,23 +80,25 @@ def pooled_round(state: State, model: Model, peak: Point, is_new_stage: bool) ->
 
 def plain(state: State) -> str:
     """What the open runs are for, without the method's terms."""
-    purposes = Counter(run.purpose for run in state.runs.values() if _is_current(state, run))
-    if state.ended or (not state.pending and not purposes):
+    planned = (run for run in state.runs.values() if run.origin == "planned")
+    runs = [run for run in planned if run.round == state.round and run.is_live]
+    if state.ended or not (state.pending or runs):
         return state.sentence
-    stage, method, total = state.stage, method_of(state.stage), purposes.total()
+    stage, method, total = state.stage, method_of(state.stage), len(runs)
     if not any(run.round < state.round or run.origin == "earlier" for run in state.data):
-        look = "spread over the ranges" if method.has_scouts else "around the start"
         if method.has_scouts and state.sources:
-            look += f", some where {listed(each.name for each in state.sources)} did best"
+            return f"A first look: {counted(total, 'run')}. {state.sentence}"
+        look = "spread over the ranges" if method.has_scouts else "around the start"
         return f"A first look: {counted(total, 'run')} {look}."
     if not method.asks_sigma:
         return f"Is there better than {place(state, stage.pivot)}? {_doing(total, 'look')} for it."
     compared = {need.point for need in describe(state).needs}
-    tested = [r.point for r in state.runs.values() if _is_current(state, r) and r.point in compared]
-    checks = purposes["check"]
+    tested = [run.point for run in runs if run.point in compared]
+    checks = sum(run.purpose == "check" for run in runs)
+    scouts = total - len(tested) - checks
     parts = [
         f"{_doing(len(tested), 'test')} it" if tested else "",
-        _doing(total - len(tested) - checks, "scout") if total > len(tested) + checks else "",
+        _doing(scouts, "scout") if scouts > 0 else "",
         f"{_doing(checks, 'repeat')} a doubtful result" if checks else "",
     ]
     question = _question(state, tested) if tested else "Is there better elsewhere?"
@@ -116,10 +126,6 @@ def few_rounds(setup: Setup) -> str:
         f"This budget makes only {counted(rounds, 'round')}, and labopt learns only between "
         f"rounds. Allow at least {_ROUNDS_TO_LEARN * setup.runs_per_round} runs{smaller}."
     )
-
-
-def _is_current(state: State, run: RunRecord) -> bool:
-    return run.origin == "planned" and run.round == state.round and run.is_live
 
 
 def _doing(count: int, verb: str) -> str:
@@ -156,7 +162,8 @@ def stage_continued(state: State) -> str:
     needs = describe(state).needs
     waiting = sum(need.more > 0 for need in needs)
     beaten = sum(need.standing == "beaten" for need in needs)
-    dropped = f"; {beaten} clearly beaten {'gets' if beaten == 1 else 'get'} no more" * bool(beaten)
+    gets = "gets" if beaten == 1 else "get"
+    dropped = f"; {beaten} clearly beaten {gets} no more" if beaten else ""
     verb = "needs" if waiting == 1 else "need"
     return f"No move yet: {counted(waiting, 'point')} still {verb} runs{dropped}."
 
@@ -180,7 +187,8 @@ def task(state: State) -> str:
         )
     asks = f"σ ≤ {sigma}: {counted(count, 'replicate')}"
     if method.has_scouts:
-        least = f" The pivot gets {levels.PIVOT_REPLICATES} in any case." * (count == 1)
+        pivots = min(levels.PIVOT_REPLICATES, setup.search.max_replicates)
+        least = f" The pivot gets {pivots} in any case." if count < pivots else ""
         return f"{aim} Each point that is run needs {asks}, unless it is clearly beaten.{least}"
     needed = f"{aim} Each point needs {asks}."
     if state.open_stage == 0 and count < levels.START_REPLICATES:
@@ -211,7 +219,7 @@ def cost_of_skipping(state: State) -> str:
     without = f"Going on without {counted(len(state.pending), 'open run')}"
     if method_of(state.stage).has_scouts:
         has_own = bool(needs) and method_of(state.stage).has_structure
-        waits = " The structure makes no move without results of its own." * has_own
+        waits = " The structure makes no move without results of its own." if has_own else ""
         return f"{without} leaves the next round less to go on.{waits}"
     if not outcomes:
         return f"{without} does not change the precision of the points being compared."

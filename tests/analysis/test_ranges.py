@@ -10,6 +10,7 @@ from labopt import LabOptError
 from labopt.analysis import quoting
 from labopt.analysis.best import assess
 from labopt.analysis.ranges import with_ranges
+from labopt.editing import confirming
 from tests.analysis.handover import IMPURITY, YIELD, impurity, measuring, on_a_ridge, ridge
 from tests.helpers import TEMPERATURE, TIME, fill, hill, new_campaign, surveyed
 
@@ -114,6 +115,19 @@ def test_ranges_on_show_hold_a_goal_without_a_limit_near_its_best():
     assert campaign.operating_ranges().ranges["Temperature"][0] < 40
     shown = with_ranges(assess(campaign.state)).ranges
     assert shown.ends[0][0] > 65 and "Yield at least 8" in quoting.promise(campaign.setup, shown)
+
+
+def test_edge_runs_are_judged_by_the_ranges_on_show_and_their_choices():
+    factors = [TEMPERATURE, TIME, {"name": "Base", "choices": ["poor", "good"]}]
+    measure = measuring(Yield=lambda s: hill(s) - 20 * (s["Base"] == "poor"), Impurity=impurity)
+    campaign = surveyed(measure, factor=factors, response=[YIELD, IMPURITY])
+    shown = with_ranges(assess(campaign.state)).ranges
+    campaign.enter(confirming.at_edges(campaign.setup, shown, 2), "Test the edges")
+    first, second = (run.id for run in campaign.pending)
+    campaign.record(first, {"Yield": shown.limits[0].at_least - 1, "Impurity": 1.8})
+    campaign.record(second, {"Yield": 60, "Impurity": 1.8})
+    campaign.amend(second, as_run={"Base": "poor"})
+    assert quoting.edge_runs(campaign.state, shown).startswith("Of 1 run at the edges, 1 missed")
 
 
 def test_without_a_limit_one_is_proposed_that_gives_ranges():

@@ -8,6 +8,7 @@ import pytest
 from labopt.analysis.likeness import likenesses
 from labopt.analysis.modelling.model import carefully, model_of
 from labopt.editing.entries import Entry
+from labopt.strategies.sentences import plain
 from tests.helpers import TEMPERATURE, TIME, fill, new_campaign, noisy, play
 
 YIELD = {"name": "Yield", "unit": "%"}
@@ -130,3 +131,19 @@ def test_rounds_too_small_for_a_model_go_on_trying_the_sources_best():
     campaign.step()
     first, second = (run.settings for run in campaign.runs if run.status != "withdrawn")
     assert first != second and min(peak(first), peak(second)) > 55
+
+
+@pytest.mark.parametrize(("truth", "count"), [(peak, 3), (lambda _: 40, 9)], ids=["few", "equal"])
+def test_a_source_that_can_teach_nothing_is_not_said_to_guide_the_first_round(truth, count):
+    campaign = new_campaign(strategy="pooled", response=[YIELD])
+    assert "too few, or too alike" in campaign.learn_from(with_runs(truth, count, sd=0))
+    assert "did best" not in plain(campaign.state)
+    assert "too few" not in campaign.learn_from(source(peak))
+    assert "where Before did best" in plain(campaign.state)
+
+
+def test_a_round_that_was_planned_without_the_source_is_not_said_to_follow_it():
+    campaign = new_campaign(strategy="pooled", response=[YIELD])
+    campaign.record(1, 20)
+    campaign.learn_from(source(peak))
+    assert "did best" not in plain(campaign.state)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from labopt.analysis.modelling import tolerances
 from tests.analysis.handover import IMPURITY, YIELD, impurity, measuring
 from tests.helpers import TEMPERATURE, TIME, hill, new_campaign, play, surveyed
 
@@ -77,3 +78,9 @@ def test_the_search_aims_at_that_best_and_can_stop_there():
     late = [run.settings["Temperature"] for run in campaign.runs[-16:]]
     assert 76 <= np.median(late) <= 84
     assert "room for settings that are better" not in " ".join(campaign.best().advice)
+
+
+def test_a_temperature_can_drift_below_zero_but_an_amount_cannot():
+    factors = [TEMPERATURE | {"low": 0, "tolerance": 3}, TIME | {"low": 0, "tolerance": 2}]
+    space = new_campaign(factor=factors).setup.space
+    assert tolerances.box(space, space.rows([(1, 1)])[0]).tolist() == [[-2, 0], [4, 3]]

@@ -19,7 +19,7 @@ from tests.analysis.handover import (
     on_a_ridge,
     with_a_cost,
 )
-from tests.helpers import TEMPERATURE, TIME, fill, new_campaign
+from tests.helpers import TEMPERATURE, TIME, fill, new_campaign, surveyed
 
 
 @pytest.fixture(scope="module")
@@ -98,3 +98,15 @@ def test_options_are_refused_with_one_goal_or_a_limit_out_of_reach():
         on_a_ridge().trade_offs()
     with pytest.raises(LabOptError, match="settings that surely keep the limits"):
         with_a_cost(response=[YIELD, COST, IMPURITY | {"at_most": 0.1}]).trade_offs()
+
+
+@pytest.mark.parametrize("others", [[], [COST]], ids=["one goal known", "two known"])
+def test_a_goal_with_too_few_results_gives_no_options_and_no_gain_in_its_name(others):
+    keys = {"factor": [TEMPERATURE, TIME, LOADING], "response": [YIELD, *others]}
+    campaign = surveyed(measuring(Yield=loaded), count=12, **keys)
+    before = assess(campaign.state).reason
+    campaign.change_setup({"response": [{"name": "Tar", "goal": "minimize"}]})
+    campaign.record(1, {"Tar": 3})
+    with pytest.raises(LabOptError, match="a model of every goal"):
+        campaign.trade_offs()
+    assert "room to gain" in before and assess(campaign.state).reason == before

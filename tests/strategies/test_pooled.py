@@ -338,3 +338,8 @@ class TestInARealLab:
         campaign.enter(entries, "Survey")
         play(campaign, measure, rounds=1)
         assert set(finds) <= {run.point for run in campaign.state.pending}
+
+
+def test_with_a_cap_of_one_replicate_no_second_run_is_promised():
+    assert "in any case" in sentences.task(pooled().state)
+    assert "in any case" not in sentences.task(pooled(search={"max_replicates": 1}).state)

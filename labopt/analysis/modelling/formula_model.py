@@ -59,9 +59,8 @@ class FormulaModel:
             part.response.name: np.maximum(of_parts[index], part.least_operand)
             for index, part in self.parts.items()
         }
-        values = calculations.calculated(self._factors, self._steps, rows, known)[
-            self.response.name
-        ]
+        by_name = calculations.calculated(self._factors, self._steps, rows, known)
+        values = by_name[self.response.name]
         for limit in (self.response.at_least, self.response.at_most):
             if limit and not self.parts:
                 values = np.where(np.abs(values - limit) <= _ROUNDING * abs(limit), limit, values)

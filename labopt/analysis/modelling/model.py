@@ -26,8 +26,6 @@ from labopt.stats.threads import one_thread
 from labopt.wording import listed
 
 LEAST_REPEATS = 3  # to show the scatter
-# What a fit or a search on hopeless numbers can raise.
-FAILURES = (np.linalg.LinAlgError, FloatingPointError)
 
 _LEAST_TRUSTED_POINTS = 5
 _LEAST_SHARE = 0.02  # that is worth having: of the desirability, or of an exact response's range
@@ -245,13 +243,12 @@ class Model:
         misses = [(part, *part.process.leave_one_out_errors) for part in measured]
         unskilled = [part for part, miss, plain, _ in misses if miss >= tuning.MOST_MISS * plain]
         # A flat response does not rule out the others.
+        is_hopeless = unskilled == self.judged
         poor = [
             part.response.name
             for part, miss, _, surprise in misses
             if surprise > tuning.MOST_SURPRISE
-            or (
-                part in unskilled and (unskilled == self.judged or miss > 2 * part.process.noise_sd)
-            )
+            or (part in unskilled and (is_hopeless or miss > 2 * part.process.noise_sd))
         ]
         return f"The model predicts left-out runs of {listed(poor)} badly" if poor else ""
 
@@ -291,7 +288,7 @@ def carefully() -> Iterator[None]:
     try:
         with one_thread(), np.errstate(over="raise", invalid="raise", divide="raise"):
             yield
-    except FAILURES as error:
+    except (np.linalg.LinAlgError, FloatingPointError) as error:
         raise NoModel("The model could not be fitted") from error
 
 

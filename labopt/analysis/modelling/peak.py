@@ -14,6 +14,7 @@ from labopt.setup.parts import Point
 
 SURE_OF_LIMITS = 0.95  # the chance that the best settings must have of meeting them
 FAR = 2.0  # the remoteness at which a prediction is little more than a guess
+NOWHERE_SAFE = "The model found no settings clear of impossible points"
 _NARROWING = (0.25, 0.15, 0.1, 0.05, 0.03, 0.015, 0.007)
 _LEADERS, _FOLLOWERS, _FOLLOWERS_EACH = 4, 80, 10
 _MOST_STARTS = 300
@@ -41,11 +42,7 @@ def remoteness(model: Model, sds: Array) -> Array:
 
 
 def contenders(
-    model: Model,
-    peak: Array,
-    count: int,
-    kappa: float,
-    rng: np.random.Generator,
+    model: Model, peak: Array, count: int, kappa: float, rng: np.random.Generator
 ) -> Array:
     """The peak, and then the allowed rows that have most hope of beating it."""
     space, centre = model.space, model.space.code(peak)

@@ -33,6 +33,11 @@ class SourceModel:
         self.objective = stated.ignoring([at for at in stated.judged if at not in self.learnt])
 
     @property
+    def can_teach(self) -> bool:
+        """Whether it has a model of any response with a goal or a limit."""
+        return bool(self.objective.judged)
+
+    @property
     def settings(self) -> Array:
         """The rows of its runs. A choice that we lack comes after ours."""
         return self._data.settings

@@ -19,9 +19,8 @@ def has_any(space: Space) -> bool:
 
 def box(space: Space, rows: Array) -> Array:
     """The low and the high ends. No amount falls below zero, and to add none is exact."""
-    is_amount = space.low >= 0
-    is_none = (rows == 0) & np.array([not f.unit.startswith("°") for f in space.factors])
-    reach = np.where(is_amount & is_none, 0, space.tolerances(rows))
+    is_amount = (space.low >= 0) & [not factor.unit.startswith("°") for factor in space.factors]
+    reach = np.where(is_amount & (rows == 0), 0, space.tolerances(rows))
     return np.array([np.maximum(rows - reach, np.where(is_amount, 0, -np.inf)), rows + reach])
 
 
@@ -61,8 +60,7 @@ def worst(objective: Objective, values: Array) -> Array:
     for index, criterion in enumerate(objective.criteria):
         low, high = lows[:, index], highs[:, index]
         ideal = criterion.ideal if index in objective.judged else found[:, index]
-        is_low = (low < criterion.at_least) | (high <= criterion.at_most) & (
-            ideal > (low + high) / 2
-        )
+        is_under, is_over = low < criterion.at_least, high > criterion.at_most
+        is_low = is_under | (~is_over & (ideal > (low + high) / 2))
         found[:, index] = np.where(is_low, low, high)
     return found

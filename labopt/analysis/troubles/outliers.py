@@ -55,9 +55,8 @@ def runs_to_check(model: Model) -> list[int]:
     top = model.scores(row)[0]
     bar = top - tuning.CHECKED_WITHIN * model.worth_having(row[0])
     worth_it = []
-    for run in (
-        state.runs[run] for run in sorted({*model.suspects, *lucky} - set(model.dead_runs))
-    ):
+    doubted = sorted({*model.suspects, *lucky} - set(model.dead_runs))
+    for run in (state.runs[each] for each in doubted):
         if run.actual in state.impossible or not space.allows(run.actual):
             continue
         rows = space.rows([run.actual])

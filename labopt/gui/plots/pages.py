@@ -26,9 +26,7 @@ class StructurePage(Page):
         self.mode = Choice("Structure plot", "How to look at three or more factors.")
         self.factors = CutChoice()
         self.contours = tick("Model", "")
-        self.zoom = tick(
-            "Zoom", "Follow the structure closely, beside an overview of the scouts."
-        )
+        self.zoom = tick("Zoom", "Follow the structure closely, beside an overview of the scouts.")
         self.response = response_choice()
         super().__init__(source, "Plot of the structure", self.mode, self.factors, self.response)
         self.player = Player()

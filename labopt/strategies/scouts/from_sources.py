@@ -16,10 +16,16 @@ from labopt.stats.kernel import squared_distances
 _APART = 0.15  # of a range. Another choice is always far enough
 
 
+def teachers(state: State) -> list[SourceModel]:
+    with suppress(NoModel), carefully():
+        return [source for source in source_models(state) if source.can_teach]
+    return []
+
+
 def promising_points(state: State, size: int, rng: np.random.Generator) -> list[Point]:
     """For a round of this size: each source's best in turn, apart from every other run."""
-    with suppress(NoModel), carefully():
-        if sources := [each for each in source_models(state) if each.objective.judged]:
+    if sources := teachers(state):
+        with suppress(NoModel), carefully():
             return _picks(state, sources, max(round(tuning.SOURCE_SHARE * size), 1), rng)
     return []
 

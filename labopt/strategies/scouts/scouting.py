@@ -51,8 +51,9 @@ class Scouting:
         """A whole round, around the structure's `own` runs."""
         asked, shared = self._asked(own), None
         if self._space.is_shared.any():
-            plan = self._state, self._model, self._rows, self._size, self._kappa
-            choice = SharedChoice(*plan, self._rng, self._tick)
+            choice = SharedChoice(
+                self._state, self._model, self._rows, self._size, self._kappa, self._rng, self._tick
+            )
             shared = choice.choose(own, asked)
             self._rows = candidates.distinct(np.vstack([self._rows, choice.rows_at(shared)]))
         checks = [run for run in asked if run.purpose == "check"]
@@ -65,13 +66,14 @@ class Scouting:
         planned = [*(run.point for run in self._state.pending), *(run.point for run in own)]
         inquiry = Inquiry(self._model, self._rows, self._rng, planned)
         room, asked = math.ceil(tuning.QUESTIONS_SHARE * self._size), list[Planned]()
-        for question in inquiry.questions(self._state.is_last_round(self._size)):
+        for question in inquiry.questions(self._is_last):
             self._tick()
             if self._is_last and question.purpose == "scout" and not question.is_urgent:
                 continue  # no round would follow up its find
-            most = self._size if question.is_urgent else max(room - len(asked), 0)
-            if question.purpose == "check":
-                most = room
+            if question.is_urgent:
+                most = self._size
+            else:
+                most = room if question.purpose == "check" else max(room - len(asked), 0)
             asked += [Planned(point, question.purpose) for point in islice(question.runs, most)]
         return asked
 

@@ -37,7 +37,8 @@ def in_round(state: State, runs: Sequence[Planned], shared: Array | None) -> lis
             fitting.append(run)
         elif run.purpose == "scout" and space.feasible(adopted[None])[0]:
             point = space.nearest(adopted)
-            fitting += [Planned(point, "scout")] * (point not in state.impossible)
+            if point not in state.impossible:
+                fitting.append(Planned(point, "scout"))
     return fitting
 
 
@@ -66,8 +67,8 @@ class SharedChoice:
         ranks = (-posterior.knowledge_gradient(self._rng)(), -posterior.upper_bounds(self._kappa))
         tops = [self._rows[np.argsort(rank)[:_OPTIONS]] for rank in ranks]
         rows = np.vstack([space.rows(run.point for run in own[:1]), self._rows[:1], *tops])
-        options = rows[np.sort(np.unique(rows[:, space.is_shared], axis=0, return_index=True)[1])]
-        best = max(options, key=self._worth_of_round)
+        _, firsts = np.unique(rows[:, space.is_shared], axis=0, return_index=True)
+        best = max(rows[np.sort(firsts)], key=self._worth_of_round)
         if self._is_fresh(best):
             return np.asarray(best)
         # One round shows the model one value of a shared factor: too few for it to doubt the rest.

@@ -49,10 +49,6 @@ def _filled(
     return [*given, *(Planned(point, "scout") for point in points[len(given) :])]
 
 
-def first_round(state: State, start: Point, size: int, rng: np.random.Generator) -> list[Planned]:
-    return without_model(state, size, rng, start_run(state, start))
-
-
 def without_model(
     state: State, size: int, rng: np.random.Generator, own: Sequence[Planned] = ()
 ) -> list[Planned]:

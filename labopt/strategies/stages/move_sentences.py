@@ -25,7 +25,7 @@ def move(state: State, kind: MoveKind, old: Valued, new: Valued) -> str:
     if kind == "contract":
         if old.score == -math.inf:
             return f"No point around {was} has a result, so the step is halved."
-        tested = "that was run " * state.stage.is_pooled
+        tested = "that was run " if state.stage.is_pooled else ""
         return f"No reflected point {tested}beat {old.shown} at {was}, so the step is halved."
     gain = f"gave {new.shown} at {now}, against {old.shown} at the pivot"
     if new.shown == old.shown:
@@ -38,5 +38,5 @@ def move(state: State, kind: MoveKind, old: Valued, new: Valued) -> str:
 def leap(state: State, point: Point, there: str, here: str, is_predicted: bool) -> str:
     """`there` is the value at the point, and `here` the structure's best, if it has one."""
     found = "The model predicts" if is_predicted else "A scout gave"
-    against = f", against {here} at the structure's best" * bool(here)
+    against = f", against {here} at the structure's best" if here else ""
     return f"{found} {there} at {place(state, point)}{against}, so the structure leaps there."

@@ -124,11 +124,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
         if (
             cut.start()
             and unit
-            and (
-                is_clear
-                or (is_set_off and len(unit) <= 10)
-                or re.fullmatch(r"[^\d _]*%", unit)
-            )
+            and (is_clear or (is_set_off and len(unit) <= 10) or re.fullmatch(r"[^\d _]*%", unit))
         ):
             return text[: cut.start()], "°C" if units.same_unit(unit, "°C") else unit
     return text, ""
