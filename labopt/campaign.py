@@ -24,7 +24,7 @@ from labopt.editing.lost_results import lost_results, notice_of
 from labopt.errors import InputError
 from labopt.files import PathLike, checked_path
 from labopt.record import events as ev
-from labopt.record.amounts import round_cautions
+from labopt.record.amounts import unworkable
 from labopt.record.fold import Journal, preview
 from labopt.record.public import Best, OperatingRanges, Prediction, Run, run_view
 from labopt.record.state import State
@@ -123,7 +123,7 @@ class Campaign:
     def warnings(self) -> list[str]:
         """What to look into: doubtful results, runs and moves, and amounts that cannot be made."""
         state = self.state
-        return [*caveats(state), *round_cautions(state)]
+        return [*caveats(state), *unworkable(state)]
 
     def best(self) -> Best:
         return answers.best_of(self.state)

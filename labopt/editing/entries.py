@@ -40,6 +40,7 @@ class Entry:
     # By name: several analyses of the run. Their mean is its value, whatever `values` says.
     readings: Mapping[str, Sequence[float]] = field(default_factory=dict)
     vouched: Sequence[str] = ()  # responses whose values were doubted, and are right
+    former_recipe: int | None = None  # that it was made by; see RecipeKept
 
 
 def enter(state: State, entries: Sequence[Entry]) -> list[ev.Event]:
@@ -148,6 +149,8 @@ def _news(state: State, run: RunRecord, entry: Entry) -> list[ev.Event]:
             events.append(ev.StatusSet(run.id, status, run.status, reason))
     if entry.note is not None and (note := checked_text(entry.note, "A note")) != run.note:
         events.append(ev.NoteSet(run.id, note, run.note))
+    if entry.former_recipe is not None:
+        events.append(ev.RecipeKept(run.id, entry.former_recipe))
     if entry.settings is not None:
         actual = point_from(state.setup, entry.settings, run.point)
         if actual != run.actual:

@@ -96,6 +96,14 @@ def cautions(recipe: Recipe, points: Mapping[int, Point]) -> list[str]:
 
 
 def round_cautions(state: State) -> list[str]:
+    """For whoever is about to weigh."""
+    waiting = (run for run in state.pending if run.is_untouched)
+    changed = [run.id for run in waiting if any(each.reagents for each in run.former_recipes)]
+    outdated = f"The recipe has changed for {runs_named(changed)}: older plans show other amounts."
+    return [*unworkable(state), *([outdated] if changed else [])]
+
+
+def unworkable(state: State) -> list[str]:
     """For the runs that are yet to be made."""
     waiting = {run.id: run.point for run in state.pending if run.is_untouched}
     return cautions(state.setup.recipe, waiting) if state.setup.reagents else []

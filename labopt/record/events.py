@@ -165,6 +165,14 @@ class AsRunSet:
 
 
 @dataclass(frozen=True)
+class RecipeKept:
+    """The run was made by a plan from before a change of its amounts."""
+
+    run: int
+    recipe: int  # its place among the run's former recipes
+
+
+@dataclass(frozen=True)
 class Column:
     name: str
     unit: str
@@ -228,6 +236,7 @@ Event = (
     | StatusSet
     | NoteSet
     | AsRunSet
+    | RecipeKept
     | LearntFrom
     | SearchEnded
     | WentBack

@@ -136,6 +136,11 @@ class _Folder:
                 self._revise(run, note=note)
             case ev.AsRunSet(run, point, is_replicate):
                 self._revise(run, as_run=point, is_replicate=is_replicate, revised=change)
+            case ev.RecipeKept(run, recipe):
+                former = self.runs[run].former_recipes
+                self._revise(
+                    run, recipe=former[recipe], former_recipes=(*former, self.setup.recipe)
+                )
             case ev.RoundOpened(sentence):
                 self.rounds.append(sentence)
             case ev.StageOpened():

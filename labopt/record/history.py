@@ -93,6 +93,8 @@ def _rows(event: ev.Event, setup: Setup) -> Iterator[tuple[str, str, str]]:
             yield f"Run {run}: note", previous, note
         case ev.AsRunSet(run, point, _, previous):
             yield f"Run {run}: as-run settings", settings(previous), settings(point)
+        case ev.RecipeKept(run):
+            yield f"Run {run}: amounts", "", "as in the older plan"
         case ev.RunAdded(run, point, origin) if origin != "planned":
             yield f"Run {run}: added ({origin})", "", settings(point)
         case ev.SetupChanged(_, differences):

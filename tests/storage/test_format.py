@@ -20,7 +20,7 @@ from labopt.record.history import history
 from labopt.storage import backups, format
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "file-format.md").read_text("utf-8")
-SINCE_3 = {"ObservationRecorded", "ValueVouched", "LearntFrom"}
+SINCE_3 = {"ObservationRecorded", "ValueVouched", "RecipeKept", "LearntFrom"}
 
 
 @pytest.fixture

@@ -82,7 +82,8 @@ class _Matcher:
         weighed = RowAmounts(self.review, self.state, row, run)
         if weighed.settings:
             as_run = (as_run or self.state.setup.space.named(run.actual)) | weighed.settings
-        self._update(replace(row, note=weighed.note), run, row.results.get(1, {}), as_run)
+        noted, cells = replace(row, note=weighed.note), row.results.get(1, {})
+        self._update(noted, run, cells, as_run, former_recipe=weighed.former_recipe)
         point = tuple((as_run or self.state.setup.space.named(run.actual)).values())
         for slot, cells in sorted(row.results.items()):
             source = f"replicate {slot} of run {run.id}"
@@ -216,6 +217,7 @@ class _Matcher:
         cells: dict[str, Cell],
         as_run: dict[str, Value] | None = None,
         may_be_new: bool = False,
+        former_recipe: int | None = None,
     ) -> bool:
         """False if the user says that this is another run after all."""
         outcome, values = self.outcome, {}
@@ -251,7 +253,9 @@ class _Matcher:
         if values or as_run or mark or note != run.note:
             typed = {name: str(cells[name].text) for name in values}
             reason = _reason(row) if mark else ""
-            entry = Entry(run.id, values, typed, as_run, note, mark, reason)
+            entry = Entry(
+                run.id, values, typed, as_run, note, mark, reason, former_recipe=former_recipe
+            )
             outcome.entries.append(replace(entry, readings=_readings(cells, values)))
             outcome.counts.update(noted=note != run.note, marked=bool(mark), slipped=bool(as_run))
         return True

@@ -1,7 +1,6 @@
 """Amounts in a returned plan that are not those which went out."""
 
 import math
-from collections.abc import Sequence
 
 from labopt.record import amounts
 from labopt.record.state import RunRecord, State
@@ -15,24 +14,44 @@ from labopt.tables.values import both_readings
 
 
 class RowAmounts:
-    """What they add to the row's note and to its as-run settings."""
+    """What they add to the row's note and to its as-run settings, and which recipe they are of."""
 
     def __init__(self, review: Review, state: State, row: Row, run: RunRecord) -> None:
         self._review, self._state, self._row, self._run = review, state, row, run
         self.note, self.settings = row.note, dict[str, Value]()
-        for index, (reagent, unit) in review.layout.amounts.items():
-            text = review.layout.sheet.cell(row.number, index).strip()
-            if unit and text:
-                self._take(index, AmountColumn(Quantity(reagent, unit), state), text)
+        self.former_recipe: int | None = None
+        cells = [
+            (index, AmountColumn(Quantity(reagent, unit), state), text)
+            for index, (reagent, unit) in review.layout.amounts.items()
+            if unit and (text := review.layout.sheet.cell(row.number, index).strip())
+        ]
+
+        def fit(recipe: Recipe) -> int:
+            return sum(self._is_from(recipe, column, text) for _, column, text in cells)
+
+        # What was overtyped is set against the plan that went out, which may be an older one.
+        recipe = max([state.recipe(run), *reversed(run.former_recipes)], key=fit)
+        self._run = run.but(recipe=recipe)
+        for index, column, text in cells:
+            if not self._is_from(recipe, column, text):
+                self._take(index, column, text)
+        is_made = self.note != row.note or any(
+            cell.value is not None for cell in row.results.get(1, {}).values()
+        )
+        if is_made and recipe is not state.recipe(run):
+            self._keep(run, recipe)
+
+    def _keep(self, run: RunRecord, recipe: Recipe) -> None:
+        if run.is_untouched:
+            self.former_recipe = run.former_recipes.index(recipe)
+            self._review.notice(
+                "The recipe has changed since this plan: its runs keep its amounts."
+            )
+        else:
+            self._review.notice("The table's amounts are of another recipe, and are not stored.")
 
     def _take(self, index: int, column: AmountColumn, text: str) -> None:
         run, values = self._run, _readings(column, text)
-        if self._is_from([self._state.recipe(run)], column, values):
-            return
-        if self._is_from(run.former_recipes, column, values):
-            if any(self._row.results.values()):  # so it was made by that older plan
-                self._add_note(f"{column.heading}: {text}, by the older recipe")
-            return
         planned = column.value(run)
         if not values or planned is None:
             self._add_note(f"{column.heading}: {text}")
@@ -64,15 +83,13 @@ class RowAmounts:
             if others := column.note_of_others(run, as_run):
                 self._add_note(others)
 
-    def _is_from(
-        self, recipes: Sequence[Recipe], column: AmountColumn, values: list[float]
-    ) -> bool:
+    def _is_from(self, recipe: Recipe, column: AmountColumn, text: str) -> bool:
         """As planned, as run, or at the settings that the row itself gives; rounded or not."""
-        run, unit = self._run, column.part.unit
+        run, unit, values = self._run, column.part.unit, _readings(column, text)
         written = {name: c.value for name, c in self._row.settings.items() if c.value is not None}
         own: Point = tuple((self._state.setup.space.named(run.actual) | written).values())
         points = run.point, run.actual, own
-        found = (recipe.amounts(at).get(column.part.name) for recipe in recipes for at in points)
+        found = (recipe.amounts(at).get(column.part.name) for at in points)
         known = [
             each
             for amount in found

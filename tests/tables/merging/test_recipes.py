@@ -6,6 +6,7 @@ import io
 import openpyxl
 import pytest
 
+from labopt.record.amounts import round_cautions
 from labopt.tables import export
 from labopt.tables.merging import importing
 from labopt.tables.reading.arranging.pasted_cells import pasted
@@ -78,8 +79,19 @@ def test_a_plan_from_before_a_change_of_stock_asks_nothing_and_says_what_went_in
     campaign.change_setup({"reagent": [{"name": "Pd(OAc)2", "stock": 0.1}]})
     bring(campaign, table, planned=None)
     assert not campaign.pending
-    assert f"Pd(OAc)2 (µL): {was:g}, by the older recipe" in campaign.runs[0].note
-    assert not any(run.as_run for run in campaign.runs)
+    assert campaign.runs[0].amounts["Pd(OAc)2"][0] == was
+    assert not any(run.as_run or run.note for run in campaign.runs)
+    assert bring(campaign, table, planned=None).startswith("Nothing changed.")
+
+
+def test_what_was_overtyped_in_an_older_plan_is_set_against_that_plan():
+    campaign = suzuki()
+    table = filled(campaign, {"K2CO3 (mg)": "153.6"})
+    campaign.change_setup({"reagent": [{"name": campaign.setup.reagents[0].name, "mmol": 2}]})
+    assert "older plans show other amounts" in round_cautions(campaign.state)[-1]
+    bring(campaign, table, planned=None, given={AMOUNTS: YES})
+    assert campaign.runs[0].as_run["Base"] == 2.201
+    assert campaign.runs[0].amounts["K2CO3"][0] == pytest.approx(153.6, abs=0.1)
 
 
 @pytest.mark.parametrize("weighed", ["153.6", "0.1536 g"])
