@@ -77,7 +77,7 @@ def test_nothing_is_said_in_desirability():
     text = " ".join(said)
     assert "desirability" not in text
     assert re.search(r"compromise: Yield [\d.]+ % and Cost [\d.]+ €.*more Yield for .* more", text)
-    assert re.search(r"about [\d.]+ points of Yield, or its worth", text)
+    assert re.search(r"about [\d.]+ points of Yield \(or its worth", text)
 
 
 def test_each_effect_is_given_in_the_goal_that_suffers(campaign):
@@ -104,9 +104,8 @@ def test_options_are_refused_with_one_goal_or_a_limit_out_of_reach():
 def test_a_goal_with_too_few_results_gives_no_options_and_no_gain_in_its_name(others):
     keys = {"factor": [TEMPERATURE, TIME, LOADING], "response": [YIELD, *others]}
     campaign = surveyed(measuring(Yield=loaded), count=12, **keys)
-    before = assess(campaign.state).reason
     campaign.change_setup({"response": [{"name": "Tar", "goal": "minimize"}]})
     campaign.record(1, {"Tar": 3})
     with pytest.raises(LabOptError, match="a model of every goal"):
         campaign.trade_offs()
-    assert "room to gain" in before and assess(campaign.state).reason == before
+    assert re.search(r"(about|gain of) [\d.]+ points of Yield", campaign.best().advice[0])
