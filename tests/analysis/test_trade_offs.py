@@ -108,4 +108,4 @@ def test_a_goal_with_too_few_results_gives_no_options_and_no_gain_in_its_name(ot
     campaign.record(1, {"Tar": 3})
     with pytest.raises(LabOptError, match="a model of every goal"):
         campaign.trade_offs()
-    assert re.search(r"(about|gain of) [\d.]+ points of Yield", campaign.best().advice[0])
+    assert re.search(r"(about|gain of) [\d.]+ points of Yield", assess(campaign.state).advice[0])
