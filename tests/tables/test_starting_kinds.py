@@ -316,3 +316,36 @@ def test_a_last_column_of_yes_and_no_is_the_result(heading, words):
     proposal = founding.propose(book, table, uses_for(table), Answers())
     assert not proposal.open_questions
     assert [entry.values[heading] for entry in proposal.outcome.entries] == passed
+
+
+def test_a_measured_column_before_the_settings_is_asked_about():
+    lab = Lab(0)
+    setup, uses = proposed({"d50": lab.measure(300 - 200 * lab.quality, digits=1)} | lab.table())
+    assert names(setup.factors) == SET and uses[0].is_doubtful
+
+
+def test_indicators_need_not_be_neighbours():
+    lab = Lab(0)
+    solvent = lab.pick(range(3))
+    thf, dmf, water = (1 * (solvent == each) for each in range(3))
+    setup, _ = proposed({"THF": thf} | lab.table(DMF=dmf, Water=water))
+    assert [factor.choices for factor in setup.factors] == [("DMF", "THF", "Water"), (), ()]
+
+
+def test_the_shares_of_a_mixture_may_be_headed_unalike():
+    lab = Lab(0)
+    parts = 5 * lab.rng.multinomial(20, [0.3, 0.3, 0.4], lab.runs).T
+    setup, _ = proposed(lab.table(**dict(zip(["Oil (wt%)", "Wax (%)", "Gum"], parts, strict=True))))
+    assert [constraint.total for constraint in setup.constraints] == [100]
+
+
+@pytest.mark.parametrize("labels", ["ABCDEFGH", ["I", "II", "III", "IV", "V", "VI", "VII", "VIII"]])
+def test_runs_may_be_lettered(labels):
+    setup, _ = proposed({"Mix": list(labels)} | Lab(0, runs=8).table())
+    assert names(setup.factors) == SET
+
+
+@pytest.mark.parametrize("results", [["no"] * 8, ["yes", "no"] * 3 + ["yes", "maybe"]])
+def test_a_stray_word_or_no_pass_at_all_is_still_pass_or_fail(results):
+    setup, _ = proposed(Lab(0, runs=8).table(Y=results))
+    assert setup.responses[0].scale == "pass_fail"

@@ -7,6 +7,7 @@ from itertools import combinations, product
 import numpy as np
 
 from labopt.search.structures import Array
+from labopt.setup import units
 from labopt.tables.starting.survey import Found
 
 _MOST_ROWS = 200  # more would cost time, and show no more
@@ -141,8 +142,10 @@ def last_place(values: Array) -> float:
 def mixtures(columns: Sequence[Found]) -> list[tuple[float, tuple[Found, ...]]]:
     """Three or more in one unit that add up to one total, but for rounding or a stray row."""
     found = []
-    for unit in dict.fromkeys(column.unit for column in columns):
-        alike = [column for column in columns if column.unit == unit]
+    # Of shares, a table may head one with %, another with wt% and a third with nothing.
+    shares = tuple(c for c in columns if not c.unit or units.is_percent(c.unit))
+    in_one_unit = (tuple(c for c in columns if c.unit == column.unit) for column in columns)
+    for alike in filter(None, dict.fromkeys([*in_one_unit, shares])):
         trials = [*_neighbours(alike, 3), *combinations(alike[:_NEAREST], 3), *_steadiest(alike)]
         for parts in dict.fromkeys(trials):
             rows = _rows(*parts)

@@ -124,8 +124,10 @@ class _Measuring:
                 reason = f"is one of the numbers that {result.name} is calculated from"
                 yield _MEASURED if relation.is_mean else points, reason
         for result in self.results:
-            points = sum(relations.tracking(column, result) >= least for least in _TRACKS)
-            points -= (not stands_out) * (1 + is_named) + (not before) + is_named
+            reached = sum(relations.tracking(column, result) >= least for least in _TRACKS)
+            points = reached - (not stands_out) * (1 + is_named) - (not before) - is_named
+            if reached and not is_named and 2 * len(self.dialled) >= len(self.ranges):
+                points = max(points, _IN_DOUBT)  # also where results stand before the settings
             if is_dialled:  # as a result that is rounded hard may look, unless its levels recur
                 recurs = column.distinct <= max(_FEW_LEVELS, len(column.filled) / 2)
                 points = 0 if recurs else min(points - 1, _IN_DOUBT)

@@ -83,11 +83,14 @@ class Found:
 
     @cached_property
     def is_yes_or_no(self) -> bool:
-        """Also 1 or 0, unless they are amounts."""
+        """Also 1 or 0, unless they are amounts. A few other words will each be asked about."""
         said = {text: yes_or_no(text) for text in set(self.filled)}
-        others = [text for text, value in said.items() if value is None and not _is_no_result(text)]
+        others = {text for text, value in said.items() if value is None and not _is_no_result(text)}
         values = {*said.values()} - {None} | {read_value(text).value for text in others}
-        return values == {0, 1} and not self.unit
+        in_words = sum(said[text] is not None for text in self.filled)
+        in_others = sum(text in others for text in self.filled)
+        is_mostly = in_words > _MOSTLY * (in_words + in_others) and values <= {0, 1, None}
+        return (values == {0, 1} or is_mostly) and not self.unit
 
     @cached_property
     def is_numeric(self) -> bool:

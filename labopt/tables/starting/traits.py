@@ -18,6 +18,7 @@ _HAS_YEAR = re.compile(r"\d{4}|\d\d[./]\d\d[./]")
 _IDENTIFIER = re.compile(
     r"\D{1,30}\d+[a-z]?|\w*\d\w*([-/.:] ?\w+)*[-/.] ?p?\d+[a-z]?", re.IGNORECASE
 )
+_LETTERED = re.compile(r"[A-Za-z]|[IVX]+")
 
 
 def unit_of(column: Found) -> str:
@@ -133,7 +134,7 @@ def names_the_settings(column: Found, others: Sequence[Found]) -> bool:
     stands_for_all = len(set(settings)) == len(set(column.keys))
     if not column.is_numeric:
         # The name of a substance also stands for its properties, but these vary together.
-        is_code = all(map(_IDENTIFIER.fullmatch, column.filled))
+        is_code = all(_IDENTIFIER.fullmatch(t) or _LETTERED.fullmatch(t) for t in column.filled)
         is_design = sum(2 * other.distinct <= column.distinct for other in others) > 1
         is_repeated = 2 * column.distinct <= len(column.filled)
         return stands_for_all and len(others) > 1 and (is_code or (is_design and is_repeated))

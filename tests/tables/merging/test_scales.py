@@ -73,3 +73,9 @@ def test_centre_points_are_not_called_copies():
     said = bring(new_campaign(), corners + "70,5,77\n" * 3)
     assert "centre points" in said
     assert "copies" not in said
+
+
+def test_cells_in_several_units_are_each_read_in_their_own():
+    campaign, table = campaign_and_table("h", 0.25, 40, ["30 min", "2 h", "1 d"])
+    bring(campaign, table, given={("unit", "X"): "h", ("value", "1 d"): "24"})
+    assert [run[0] for run in data(campaign)] == [0.5, 2, 24]

@@ -40,8 +40,9 @@ def with_indicators_joined(sheet: Sheet, header_row: int, spared: Collection[str
         }
         named[header_row] = stem.rstrip(" _.:=-[(") or listed(choices, "or")
         for row in (header_row, *runs):
-            joined = [named.get(row, _NONE), *[""] * (len(group) - 1)]
-            rows[row] = [*rows[row][: group[0]], *joined, *rows[row][group[-1] + 1 :]]
+            joined = dict.fromkeys(group, "") | {group[0]: named.get(row, _NONE)}
+            joined = dict(enumerate(rows[row])) | joined
+            rows[row] = [joined.get(at, "") for at in range(max(joined) + 1)]
     return replace(sheet, rows=rows)
 
 
@@ -67,16 +68,18 @@ def _stem(headings: Sequence[str]) -> str:
 
 
 def _groups(ticks: _Ticks, headings: Sequence[str], runs: set[int]) -> Iterator[list[int]]:
-    """Neighbours that never have a 1 together. Unless named alike, one of them always has."""
-    at = 0
-    while at < len(headings):
+    """Those that never have a 1 together. Unless named alike, one of them always has."""
+    left = list(ticks)
+    while left:
         group: list[int] = []
         ticked: set[int] = set()
-        while (end := at + len(group)) in ticks and ticked.isdisjoint(ticks[end]):
-            group.append(end)
-            ticked |= ticks[end]
+        for at in left:
+            if not ticked.isdisjoint(ticks[at]):
+                break
+            group.append(at)
+            ticked |= ticks[at]
         while ticked != runs and group[1:] and not _stem([headings[each] for each in group]):
             group.pop()
         if group[1:]:
             yield group
-        at += len(group) or 1
+        left = left[len(group) :]

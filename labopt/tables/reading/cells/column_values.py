@@ -200,6 +200,13 @@ class ColumnReader:
         )
         return stated if are_all_stated else ""
 
+    @property
+    def _has_own_unit_too(self) -> bool:
+        layout = self.review.layout
+        texts = (layout.sheet.cell(row, self.index) for row in layout.body)
+        stated = (getattr(text, "shown_unit", "") or unit_after(text) for text in texts)
+        return bool(self._cells_unit) and any(units.same_unit(u, self.part.unit) for u in stated)
+
     def _written_unit(self, column: Column) -> str:
         part, review = self.part, self.review
         written = self._cells_unit or column.other_unit
@@ -218,6 +225,10 @@ class ColumnReader:
             options.insert(0, (conversions.coded_over_bounds(part), f"−1 and +1 mean {ends}"))
         where = "its cells say" if self._cells_unit else "its heading says"
         cause = f"{where} {quoted(written)}, but {part.name} is {ours}."
+        if self._has_own_unit_too and conversions.converter(written, part):
+            # Beside "2 h", nobody means "30 min" as 30 h.
+            review.notice(f"{part.name} is converted to {part.unit} where a cell has another unit.")
+            return written
         answer = review.ask(key, cause, options, row=review.layout.header_row, column=column.index)
         if answer and not conversions.converter(answer, part):
             review.questions[key].answer = answer = None
