@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 
 from labopt.errors import InputError
 from labopt.record.events import (
@@ -62,27 +62,21 @@ class RunRecord:
 
     @staticmethod
     def blank(setup: Setup, added: RunAdded, round: int, stage: int) -> "RunRecord":
-        responses, observations = len(setup.responses), len(setup.observations)
-        return RunRecord(
-            added.run,
-            added.point,
-            added.origin,
-            round,
-            stage,
-            entered=(None,) * responses,
-            typed=("",) * responses,
-            observations=(None,) * observations,
-            observations_typed=("",) * observations,
+        return _blank(len(setup.responses), len(setup.observations)).but(
+            id=added.run,
+            point=added.point,
+            origin=added.origin,
+            round=round,
+            stage=stage,
             source=added.source,
             planned_for=added.purpose,
             well=added.well,
-            values=(None,) * responses,
         )
 
     def but(self, **fields: object) -> "RunRecord":
         """As `dataclasses.replace`, which would take most of the time of opening a large file."""
         changed = object.__new__(RunRecord)
-        vars(changed).update(vars(self), **fields)
+        object.__setattr__(changed, "__dict__", vars(self) | fields)
         return changed
 
     def given(self, setup: Setup) -> dict[str, Value | None]:
@@ -132,6 +126,13 @@ class RunRecord:
     def standing(self) -> str:
         """The status in the user's words: 'valid' is told apart into open and done."""
         return self.status if self.status != "valid" else "open" if self.is_open else "done"
+
+
+@cache
+def _blank(responses: int, observations: int) -> RunRecord:
+    results, noted = (None,) * responses, (None,) * observations
+    typed, noted_as = ("",) * responses, ("",) * observations
+    return RunRecord(0, (), "planned", 0, 0, results, typed, noted, noted_as, values=results)
 
 
 @dataclass(frozen=True)

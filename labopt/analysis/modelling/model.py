@@ -69,7 +69,7 @@ class Model:
             raise NoModel(_TOO_FEW)
         # If only exact responses count, the others still show where runs have been.
         self.judged = self.learnt_for(self.objective.judged) or list(self.learnt.values())
-        self._last_drift: tuple[Array, Array] = np.empty(0), np.empty(0)
+        self._last_probed = np.empty(0), np.empty(0), np.empty(0)
         self._unknown_chance = UNKNOWN_CHANCE ** len(set(stated.limited) & set(self.lacking))
 
     def learnt_for(self, responses: Iterable[int]) -> list[ResponseModel]:
@@ -116,12 +116,17 @@ class Model:
         """What the tolerances add to each response at worst. Every score allows for it."""
         if not tolerances.has_any(self.space) or not len(rows):
             return np.zeros((len(rows), len(self.objective.criteria)))
-        known_rows, drift = self._last_drift  # several bounds are often asked of the same rows
+        return self._probed(rows)[1]
+
+    def _probed(self, rows: Array) -> tuple[Array, Array]:
+        """The probes of their tolerances, and the drift. Much is often asked of the same rows."""
+        known_rows, probes, drift = self._last_probed
         if not np.array_equal(rows, known_rows):
-            values = self._throughout(self.estimates, rows)
+            probes = tolerances.probes(self.space, rows, self.estimates)
+            values = _at_probes(self.estimates, probes)
             drift = tolerances.worst(self.objective, values) - values[:, 0]
-            self._last_drift = rows.copy(), drift
-        return drift
+            self._last_probed = rows.copy(), probes, drift
+        return probes, drift
 
     def worst_case(self, row: Array) -> Array:
         """Each response's estimate at its worst within the tolerances."""
@@ -139,8 +144,8 @@ class Model:
         return np.asarray(self._throughout(self.chance, rows).min(axis=(1, 2)))
 
     def _throughout(self, asked: Callable[[Array], Array], rows: Array) -> Array:
-        probes = tolerances.probes(self.space, rows, self.estimates)
-        return asked(probes.reshape(-1, rows.shape[-1])).reshape(*probes.shape[:2], -1)
+        has_any = tolerances.has_any(self.space)
+        return _at_probes(asked, self._probed(rows)[0] if has_any else rows[:, None])
 
     def confidence_bound(self, rows: Array, means: Array, sds: Array, kappa: float) -> Array:
         """The best score within so many SDs of a prediction; the worst, if that is negative."""
@@ -259,6 +264,10 @@ class Model:
         is_tried = bool(points) and set(points) <= {*state.replicates, *state.impossible}
         dofs = (scatter[part.index].measured_dof for part in self.judged)
         return is_tried and min(dofs) >= LEAST_REPEATS
+
+
+def _at_probes(asked: Callable[[Array], Array], probes: Array) -> Array:
+    return asked(probes.reshape(-1, probes.shape[-1])).reshape(*probes.shape[:2], -1)
 
 
 _latest: list[Model] = []

@@ -33,8 +33,6 @@ def keeps_rules(space: Space, rows: Array) -> NDArray[np.bool_]:
 
 def probes(space: Space, rows: Array, estimates: Callable[[Array], Array]) -> Array:
     """For each row, itself and then corners of its tolerances: (rows, probes, factors)."""
-    if not has_any(space):
-        return rows[:, None]
     low, high = box(space, rows)
     is_loose = np.array([bool(factor.tolerance) for factor in space.factors])
     corners = boxes.corners(int(is_loose.sum()), _MOST_CORNERS)
