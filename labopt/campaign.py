@@ -161,7 +161,9 @@ class Campaign:
     def add_run(self, settings: Settings, value: Results | None = None, *, note: str = "") -> int:
         """Add a run of your own, or a replicate, and return its id. It stays off the budget."""
         values = {} if value is None else self._by_name(value)
-        added = self.enter([Entry(None, values, settings=settings, note=note)], "Add a run")
+        origin = entries.origin_of(self.setup, values)
+        entry = Entry(None, values, settings=settings, note=note, origin=origin)
+        added = self.enter([entry], "Add a run")
         return next(event.run for event in added if isinstance(event, ev.RunAdded))
 
     def confirm(self, count: int = 3, at: str = "best") -> None:

@@ -228,4 +228,5 @@ def _criterion(response: Response, seen: list[float], sd: float) -> Criterion:
         response.weight,
         -math.inf if response.at_least is None else response.at_least,
         math.inf if response.at_most is None else response.at_most,
+        response.kind == "exact",
     )

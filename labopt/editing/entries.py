@@ -19,7 +19,8 @@ from labopt.wording import listed, number, quoted
 
 MAX_TEXT = 10_000
 MARKS: tuple[ev.Status, ...] = ("valid", "spoiled", "impossible", "excluded")
-PASS_OR_FAIL = {"yes": 1.0, "pass": 1.0, "true": 1.0, "no": 0.0, "fail": 0.0, "false": 0.0}
+_PASSED, _FAILED = ("yes", "y", "pass", "true", "1"), ("no", "n", "fail", "false", "0")
+_PASS_OR_FAIL = dict.fromkeys(_PASSED, 1.0) | dict.fromkeys(_FAILED, 0.0)
 
 
 @dataclass(frozen=True)
@@ -209,11 +210,18 @@ def takes_value(setup: Setup, run: RunRecord, index: int) -> bool:
     return is_typed_before or (is_older and run.values[index] is None)
 
 
+def origin_of(setup: Setup, given: Mapping[str, object]) -> ev.Origin:
+    """Of a run that the chemist adds. Only earlier data has a yield without its peak areas."""
+    has_calculated = any(r.kind == "calculated" and r.name in given for r in setup.responses)
+    has_observed = any(setup.observations[at].name in given for at in setup.needed_observations)
+    return "earlier" if has_calculated and not has_observed else "own"
+
+
 def _result(response: Response, given: object, what: str) -> float:
     if response.scale != "pass_fail":
         return _number(given, what)
     is_word = isinstance(given, str | bool | np.bool_)
-    value = PASS_OR_FAIL.get(str(given).strip().lower()) if is_word else finite(given)
+    value = _PASS_OR_FAIL.get(str(given).strip().lower()) if is_word else finite(given)
     if value not in (0, 1):
         raise InputError(f"{what} is yes or no, or 1 or 0, not {quoted(given)}.")
     return value

@@ -9,10 +9,13 @@ from labopt.record.sources import Source, column_for, is_convertible, kind_of, r
 from labopt.record.state import State
 from labopt.setup import units
 from labopt.setup.definition import Setup
+from labopt.setup.fields import name_key
 from labopt.setup.parts import Factor, Response
 from labopt.strategies import rounds
 from labopt.strategies.scouts.from_sources import teachers
 from labopt.wording import counted, listed, quoted
+
+_KINDS = {"numbers": "a number", "choices": "a choice", "pass_fail": "pass or fail"}
 
 
 def learn(state: State, other: State, file: str) -> list[ev.Event]:
@@ -22,7 +25,8 @@ def learn(state: State, other: State, file: str) -> list[ev.Event]:
     old = next((each for each in state.sources if each.campaign_id == copy.campaign_id), None)
     if old and (old.settings, old.values) == (new.settings, new.values):
         return []
-    return [copy, *_first_round_again(preview(state, [copy]))]
+    after = preview(state, [copy])
+    return [copy, *(_first_round_again(after) if _teaches(after, copy) else ())]
 
 
 def copy_of(state: State, other: State, file: str) -> ev.LearntFrom:
@@ -44,7 +48,9 @@ def copy_of(state: State, other: State, file: str) -> ev.LearntFrom:
         if each.kind != "exact" and any(run.values[at] is not None for run in runs)
     )
     ids = tuple(run.id for run in runs)
-    copy = ev.LearntFrom(other.setup.name, other.campaign_id, file, ids, factors, responses)
+    copy = ev.LearntFrom(
+        _own_name(state, other, file), other.campaign_id, file, ids, factors, responses
+    )
     copy = renamed(copy, state.former_names, state.former_choices)
     _refuse_what_does_not_match(state.setup, copy)
     return copy
@@ -57,7 +63,7 @@ def outcome(state: State, other: State, events: Sequence[ev.Event]) -> str:
         return f"Nothing is new. {account(state.setup, copy)}"
     replanned = " The first round is planned again, so use the new plan." if events[1:] else ""
     said = account(state.setup, copy) + replanned
-    if all(each.source.campaign_id != copy.campaign_id for each in teachers(state)):
+    if not _teaches(state, copy):
         said += " Its results are too few, or too alike, to guide the search yet."
     return said
 
@@ -75,10 +81,22 @@ def account(setup: Setup, copy: ev.LearntFrom) -> str:
         sentences.append(f"Unknown there: {_all(ours_alone)}.")
     if theirs_alone:
         sentences.append(f"Only there, and left out: {_all(theirs_alone)}.")
+    sentences += _of_other_kinds(setup, copy)
     for ours, column in pairs:
         if column and isinstance(ours, Factor) and ours.choices:
             sentences += _unmatched_choices(ours, _choices_tried(setup, copy, ours))
     return " ".join(sentences)
+
+
+def _teaches(state: State, copy: ev.LearntFrom) -> bool:
+    return any(each.source.campaign_id == copy.campaign_id for each in teachers(state))
+
+
+def _own_name(state: State, other: State, file: str) -> str:
+    """Two sources of one name could not be told apart in what is said of them."""
+    name = other.setup.name
+    is_taken = any(s.name == name and s.campaign_id != other.campaign_id for s in state.sources)
+    return f"{name} ({file or other.campaign_id})" if is_taken else name
 
 
 def _first_round_again(state: State) -> list[ev.Event]:
@@ -116,11 +134,21 @@ def _refuse_what_does_not_match(setup: Setup, copy: ev.LearntFrom) -> None:
     has_response = len(pairs) > len(factors)
     if not (has_factor and has_response):
         kind, theirs = ("response", copy.responses) if has_factor else ("factor", copy.factors)
-        raise InputError(
+        sentences = (
             f"{name} has no {'choice' if factors and not has_factor else kind} in common with "
             f"this campaign, so there is nothing to learn from it. They are matched by name, "
-            f"and its {kind}s are {_all([column.name for column in theirs])}."
+            f"and its {kind}s are {_all([column.name for column in theirs])}.",
+            *_of_other_kinds(setup, copy),
         )
+        raise InputError(" ".join(sentences))
+
+
+def _of_other_kinds(setup: Setup, copy: ev.LearntFrom) -> Iterator[str]:
+    for parts, columns in ((setup.factors, copy.factors), (setup.responses, copy.responses)):
+        kinds = {name_key(column.name): column.kind for column in columns}
+        for part in parts:
+            if (kind := kinds.get(name_key(part.name), kind_of(part))) != kind_of(part):
+                yield f"{part.name} is {_KINDS[kind_of(part)]} here, but {_KINDS[kind]} there."
 
 
 def _choices_tried(setup: Setup, copy: ev.LearntFrom, factor: Factor) -> list[str]:

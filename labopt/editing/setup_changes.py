@@ -86,6 +86,8 @@ def _pairs(old: Setup, new: Setup) -> Iterator[tuple[str, int, Quantity | None, 
 
 
 def _refuse_what_rewrites_history(old: Setup, new: Setup, draft: Draft) -> None:
+    if len(new.observations) < len(old.observations):
+        raise InputError("Observations cannot be removed, because runs may rest on them.")
     for kind, index, was, now in _pairs(old, new):
         if was and was.unit != now.unit:
             reason = "its unit cannot be changed, because the runs so far are given in it"

@@ -149,7 +149,7 @@ def _refitted(run: RunRecord, old: Setup, new: Setup) -> RunRecord:
     entered = list(run.entered)
     for at in typed_now if run.has_result else ():
         # What the formula gave stays, unless it only hid what had been measured.
-        if entered[at] is None or old.responses[at].kind != "exact":
+        if entered[at] is None or old.responses[at].kind == "calculated":
             entered[at] = run.values[at]
     return run.but(
         entered=(*entered, *(None for _ in added)),

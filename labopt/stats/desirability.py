@@ -24,6 +24,7 @@ class Criterion:
     weight: float = 1.0
     at_least: float = -math.inf
     at_most: float = math.inf
+    is_exact: bool = False  # so that a margin within its limits is worth nothing
 
     @property
     def has_limit(self) -> bool:
@@ -120,7 +121,9 @@ class Objective:
         margins = self._margins(values)
         cost = np.log1p(_STEEPNESS * np.maximum(-margins, 0)).sum(axis=-1)
         if not self.goals:
-            return np.asarray(np.tanh(np.maximum(margins.min(axis=-1), 0)) - cost)
+            is_exact = [self.criteria[index].is_exact for index in self.limited]
+            least = np.where(is_exact, np.inf, margins).min(axis=-1)
+            return np.asarray(np.where(cost > 0, 0.0, np.tanh(least)) - cost)
         only = self.criteria[self.goals[0]]
         span = only.high - only.low if len(self.goals) == 1 else 1.0
         return np.asarray(self._gain(np.asarray(values, dtype=float)) - span * cost)

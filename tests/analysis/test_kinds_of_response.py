@@ -200,3 +200,17 @@ def test_an_exact_goal_does_not_keep_a_screen_waiting_for_its_scatter():
     measure = as_yield(noisy(lambda s: 25 + 20 * s["Loading"] ** 0.8 - 30 * (s["Base"] == "b")))
     best = play(campaign, measure).best()
     assert best.settings == {"Loading": 2, "Base": "a"} and best.verdict == "stop"
+
+
+def test_a_slipped_decimal_mark_in_a_covariate_is_pointed_out():
+    campaign = new_campaign(observation=[HUMIDITY])
+    fill(campaign, lambda settings: {"Yield": hill(settings), "Humidity": 40 + settings["Time"]})
+    assert not campaign.warnings
+    campaign.record(2, {"Humidity": 480})
+    assert any(each.startswith("Run 2: Humidity 480 % may be a typo") for each in campaign.warnings)
+
+
+def test_with_limits_alone_no_margin_is_kept_from_an_exact_one():
+    cost = {"name": "Cost", "formula": "Time * 10", "at_most": 40}
+    campaign = surveyed(as_yield(hill), response=[YIELD | {"at_least": 70}, cost])
+    assert campaign.best().settings["Time"] >= 3.9

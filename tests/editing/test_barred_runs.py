@@ -51,3 +51,12 @@ def test_a_run_of_ones_own_stays_open_with_a_warning(campaign):
     campaign.change_setup(NEVER_HOT)
     warning = f"Run {run} is still to be made, and breaks the rule against Temperature above 70."
     assert [run.id for run in campaign.pending] == [run] and warning in campaign.warnings
+
+
+def test_confirmation_goes_to_the_best_that_another_program_has_just_found(campaign):
+    other = Campaign.open(campaign.path)
+    for value in (99, 99.5, 98.5):
+        other.add_run({"Temperature": 35, "Time": 9}, value)
+    assert campaign.best().settings != other.best().settings
+    campaign.confirm(1)
+    assert campaign.pending[0].settings == other.best().settings

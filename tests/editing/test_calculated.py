@@ -136,3 +136,24 @@ def test_a_change_that_would_misread_what_is_stored_is_refused(campaign):
     fill(typed)
     with pytest.raises(LabOptError, match="cannot be pass or fail"):
         typed.change_setup({"response": [{"name": "Yield", "scale": "pass_fail"}]})
+
+
+@pytest.mark.parametrize("formula", ["2 * Time", "Time / Yield"])
+def test_a_formula_that_only_hid_typed_results_gives_them_back(formula):
+    campaign = new_campaign(response=[YIELD, {"name": "Cost"}])
+    campaign.record(1, {"Yield": 40, "Cost": 7})
+    for text in (formula, None):
+        campaign.change_setup({"response": [{"name": "Cost", "formula": text}]})
+    assert campaign.runs[0].values == {"Yield": 40, "Cost": 7}
+
+
+def test_a_script_adds_earlier_data_that_lacks_its_areas(campaign):
+    campaign.add_run(AT, {"Yield": 40})
+    assert (campaign.runs[-1].status, campaign.runs[-1].values["Per point"]) == ("done", 0.25)
+    with pytest.raises(LabOptError, match="not typed"):
+        campaign.add_run(AT, {"Yield": 40, "Area": 4})
+
+
+def test_observations_cannot_be_cleared_away():
+    with pytest.raises(LabOptError, match="cannot be removed"):
+        new_campaign(observation=OBSERVATIONS).change_setup({"observation": None})

@@ -113,3 +113,33 @@ def test_the_command(campaign, tmp_path, capsys):
     assert main(["learn", str(campaign.path), str(earlier(tmp_path / "a.labopt").path)]) == 0
     assert "Matched: Time" in capsys.readouterr().out
     assert Campaign.open(campaign.path).state.sources
+
+
+def played(**keys):
+    other = new_campaign(strategy="pooled", **keys)
+    fill(other)
+    return other
+
+
+def test_a_source_that_cannot_guide_leaves_the_plan_alone(campaign):
+    before = campaign.pending
+    assert "too few" in campaign.learn_from(earlier()) and campaign.pending == before
+
+
+def test_a_source_guides_towards_a_goal_that_follows_from_its_results():
+    rate = {"name": "Rate", "formula": "Yield / Time"}
+    campaign = new_campaign(strategy="pooled", response=[YIELD | {"goal": "none"}, rate])
+    assert campaign.learn_from(played()).endswith("planned again, so use the new plan.")
+
+
+def test_sources_of_one_name_are_told_apart(campaign, tmp_path):
+    for file in ("a.labopt", "c.labopt", "c2.labopt"):
+        campaign.learn_from(earlier(tmp_path / file))
+    names = [source.name for source in campaign.state.sources]
+    assert names == ["14a", "14a (c.labopt)", "14a (c2.labopt)"]
+
+
+def test_a_namesake_of_another_kind_is_explained():
+    campaign = new_campaign(response=[{"name": "Yield", "scale": "pass_fail"}])
+    with pytest.raises(LabOptError, match="Yield is pass or fail here, but a number there"):
+        campaign.learn_from(played())

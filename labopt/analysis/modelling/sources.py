@@ -25,7 +25,8 @@ class SourceModel:
         self._data, self.learnt = DataSet.of(state), dict[int, ResponseModel]()
         for index, response in enumerate(state.setup.responses):
             own = self._data.with_result(index)
-            if own.point_count >= LEAST_POINTS and np.ptp(own.results[:, index]) > 0:
+            is_learnt = response.kind != "exact" and own.point_count >= LEAST_POINTS
+            if is_learnt and np.ptp(own.results[:, index]) > 0:
                 # A source that cannot be fitted must not stop the campaign's own model.
                 with suppress(np.linalg.LinAlgError, FloatingPointError):
                     self.learnt[index] = ResponseModel(response, index, self._data, lambda: None)
@@ -78,7 +79,8 @@ def _as_campaign(source: Source, setup: Setup) -> State:
     factors = tuple(map(_with_choices, setup.factors, zip(*points, strict=True)))
     # Its scatter is its own, and its results are taken as they are, however they were worked out.
     responses = tuple(
-        replace(r, formula="", kind="typed", replicate_sd=None) for r in setup.responses
+        replace(r, formula="", kind="typed", replicate_sd=None) if r.is_modelled else r
+        for r in setup.responses
     )
     events: list[ev.Event] = []
     for run, (point, values) in enumerate(zip(points, source.values, strict=True), start=1):

@@ -86,11 +86,29 @@ def _caveats(
     lone = {run: why for run, why in lone.items() if state.runs[run].replicate_of not in explained}
     return [
         *_first_few(dict(sorted(doubtful.items())), "Also to be checked"),
+        *_first_few(_odd_covariates(state), "Also with an odd observation"),
         *_first_few(missing_values(state), "Also without a value"),
         *_first_few(_strays(state), "Also outside the bounds"),
         *shifts.values(),
         *_conflicts(state, lone),
     ]
+
+
+def _odd_covariates(state: State) -> dict[int, str]:
+    """One that is far beyond the others hides the effect that they show."""
+    found = {}
+    for index, observation in enumerate(state.setup.observations):
+        runs = state.data if observation.allow_for else ()
+        noted = {run.id: v for run in runs if isinstance(v := run.observations[index], float)}
+        sizes = sorted(map(abs, noted.values()))
+        for run, value in noted.items():
+            if abs(value) > typo_size(sizes):
+                shown, reach = observation.show(value), observation.show(usual_size(sizes))
+                found[run] = (
+                    f"Run {run}: {observation.name} {shown} may be a typo: other runs reach about "
+                    f"{reach}. The model allows for it as given."
+                )
+    return dict(sorted(found.items()))
 
 
 def _explained_overruns(model: Model) -> set[tuple[int, int]]:
