@@ -9,11 +9,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
+from labopt.practice import simulation
 from labopt.practice.reactions import REACTIONS
 from tests.gui.user import User, wait, wait_until
-from tests.helpers import noisy
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
+ROUND_WITH_REPLICATES = 6
 SETTLE_MS = 3000  # for the model's plots
 
 
@@ -22,20 +23,36 @@ def shoot(widget, name):
     widget.grab().save(str(IMAGES / f"{name}.png"))
 
 
-def main(folder):
-    user = User()
-    reaction = REACTIONS["hydrolysis"]
-    scattered = noisy(lambda settings: reaction.true_yield([*settings.values()])[0], seed=4)
+def practice_yields():
+    """By run. The campaign typed here has the practice reaction's setup, and so its runs."""
+    campaign = simulation.start(REACTIONS["hydrolysis"])
+    while not campaign.finished:
+        simulation.fill_round(campaign)
+        campaign.step()
+    return {run.id: (run.settings, run.values["Yield"]) for run in campaign.runs}
 
-    def measure(settings):
-        return max(scattered(settings), 0.0)  # a negative yield would bring up a warning
+
+def main(folder):
+    user, yields = User(), practice_yields()
+
+    def type_results(leave=0):
+        runs = user.campaign.pending
+        for run in runs[: len(runs) - leave]:
+            settings, result = yields[run.id]
+            assert run.settings == settings
+            user.type(f"{result}\n")
+        user.wait_for_best()
 
     def set_up(dialog):
         dialog.resize(1180, 620)  # the off-screen display is smaller than any real one
         user.type("Mono-hydrolysis (simulated yields)\t")
-        user.type("Temperature\t°C\t\t20\t120\t40\t1\t\tTime\tmin\t\t5\t180\t30\t1")
+        user.type("Temperature\t°C\t\t20\t120\t30\t1\t\tTime\tmin\t\t5\t180\t20\t1")
         user.fill("Scatter", "2")
-        user.fill("Budget in runs", "48")
+        user.fill("Budget in runs", "64")
+        user.click("Advanced")
+        for factor, step in zip(dialog.form.varied.factors, ("8", "15"), strict=True):
+            user.fill("First step", step, factor)
+        user.click("Advanced")
         user.fill("Campaign file", "Mono-hydrolysis.labopt")
         user.field("Scatter").setFocus()
         shoot(dialog, "new-campaign")
@@ -44,19 +61,14 @@ def main(folder):
 
     user.expect(set_up)
     user.click("New campaign")
-    for run in user.campaign.pending[:4]:
-        user.type(f"{measure(run.settings):.1f}\n")
-    user.wait_for_best()
+    type_results(leave=4)
     shoot(user.window, "first-round")
-    user.type_round(measure)
-    user.type("\n")
-    for run in user.campaign.pending[:3]:
-        user.type(f"{measure(run.settings):.1f}\n")
-    user.wait_for_best()
-    wait_until(lambda: not user.workspace.plots.page().player.is_playing)
-    shoot(user.window, "window")
     while not user.campaign.finished:
-        user.type_round(measure)
+        if user.campaign.state.round == ROUND_WITH_REPLICATES:
+            type_results(leave=3)
+            wait_until(lambda: not user.workspace.plots.page().player.is_playing)
+            shoot(user.window, "window")
+        type_results()
         user.type("\n")
     user.wait_for_best()
     user.click_tab("Response", user.workspace.plots)
