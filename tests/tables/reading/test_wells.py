@@ -40,6 +40,8 @@ FORMS = {
         ]
     ),
     "with the layout": as_text([["Layout"], GRID[0], ["A", *"pqr"], ["B", *"stu"], [], *GRID]),
+    "no numbers across": as_text([["Raw Data (450)"], [], *GRID[1:]]),
+    "only a title": workbook(Plate=[["Plate 7"], *([None, *row[1:]] for row in GRID[1:])]),
     "no corner": "1\t2\t3\na\t11,5\t12\t13\nb\t21\t22\t23\n",
     "spaces": "Plate 7, read at noon\n   1  2  3\nA 11.5 12 13\nB 21 22 23\n",
     "a workbook": workbook(

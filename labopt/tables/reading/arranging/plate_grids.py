@@ -1,7 +1,7 @@
 """A plate's reads as a table, with a row for each well and a column for each read."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from labopt.errors import InputError
@@ -14,6 +14,7 @@ from labopt.tables.reading.arranging.plate_reads import Read, reads_in
 from labopt.tables.reading.header import matching
 from labopt.tables.reading.wells import place_on_plate
 from labopt.tables.values import is_numeric, read_value
+from labopt.tables.vocabulary import tidy
 
 
 def by_well(sheet: Sheet, setup: Setup, *, only_named_plates: bool = False) -> Sheet | None:
@@ -22,7 +23,8 @@ def by_well(sheet: Sheet, setup: Setup, *, only_named_plates: bool = False) -> S
     if sheet.separator and not reads:
         spaced = {row: c if c[1:] else c[0].split() for row, c in sheet.rows.items()}
         sheet = replace(sheet, rows=spaced)
-        reads = reads_in(sheet) or _bare_plate(sheet, setup)
+        reads = reads_in(sheet)
+    reads = reads or list(_bare_plates(sheet, setup))
     if not reads or (only_named_plates and not reads[0].plate):
         return None
     reads = _without_copies(sheet, reads)
@@ -52,12 +54,44 @@ def _block(sheet: Sheet, rows_down: int, left: int) -> Read:
     return read
 
 
-def _bare_plate(sheet: Sheet, setup: Setup) -> list[Read]:
-    """Nothing but numbers, in just the plate's shape."""
-    first = min(sheet.rows, default=0)
-    shape = max(sheet.rows, default=0) - first + 1, sheet.width
-    are_numbers = all(is_numeric(c) or not c.strip() for cs in sheet.rows.values() for c in cs)
-    return [_block(sheet, -first, 1)] if shape == setup.plate and are_numbers else []
+def _bare_plates(sheet: Sheet, setup: Setup) -> Iterator[Read]:
+    """Numbers in just the plate's shape, perhaps after its letters, with no header above them."""
+    height, width = setup.plate or (0, 0)
+    for rows in _blocks_of_numbers(sheet, height):
+        columns = [
+            at for row in rows for at, text in enumerate(sheet.rows[row]) if is_numeric(text)
+        ]
+        top, left = rows[0], min(columns)
+        above = next((sheet.rows[row] for row in reversed(sheet.rows) if row < top), [])
+        caption = [] if _is_bare(above) else [cell for cell in above if cell.strip()]
+        is_header = len(caption) >= width
+        if is_header or (rows[-1] - top + 1, max(columns) - left + 1) != (height, width):
+            continue
+        letters = {row: PLATE_ROWS[row - top] for row in rows}
+        if all(tidy("".join(sheet.rows[r][:left])).upper() in ("", letters[r]) for r in rows):
+            read = Read(tidy(" ".join(caption)))
+            for row, letter in letters.items():
+                read.add_row(letter, row, {left + at: at + 1 for at in range(width)})
+            yield read
+
+
+def _blocks_of_numbers(sheet: Sheet, height: int) -> list[list[int]]:
+    """An empty line parts two blocks, unless all would fit on one plate."""
+    lines = [row for row, cells in sheet.rows.items() if _is_bare(cells)]
+    if lines and lines[-1] - lines[0] < height:
+        return [lines]
+    blocks: list[list[int]] = []
+    for row in lines:
+        if not blocks or blocks[-1][-1] != row - 1:
+            blocks.append([])
+        blocks[-1].append(row)
+    return blocks
+
+
+def _is_bare(cells: Sequence[str]) -> bool:
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    values = filled[1:] if filled and filled[0].upper() in PLATE_ROWS else filled
+    return bool(values) and all(map(is_numeric, values))
 
 
 def _without_copies(sheet: Sheet, reads: Sequence[Read]) -> list[Read]:
