@@ -19,12 +19,11 @@ from labopt.tables.vocabulary import tidy
 
 def by_well(sheet: Sheet, setup: Setup, *, only_named_plates: bool = False) -> Sheet | None:
     """None if the sheet has no reads."""
-    reads, responses = reads_in(sheet), own.awaited(setup)
+    reads, responses = reads_in(sheet) or list(_bare_plates(sheet, setup)), own.awaited(setup)
     if sheet.separator and not reads:
         spaced = {row: c if c[1:] else c[0].split() for row, c in sheet.rows.items()}
         sheet = replace(sheet, rows=spaced)
-        reads = reads_in(sheet)
-    reads = reads or list(_bare_plates(sheet, setup))
+        reads = reads_in(sheet) or list(_bare_plates(sheet, setup))
     if not reads or (only_named_plates and not reads[0].plate):
         return None
     reads = _without_copies(sheet, reads)
