@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtGui import QTextDocument
 
 from labopt.gui.widgets.basic import ElidedLabel, WrappedLabel, label, menu_text, tooltip
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.wording import isolated
 
 HEAT, TIME, NOTE = "חום", "وقت التفاعل", "המשאבה דלפה"
@@ -23,6 +24,15 @@ def in_label(made, text):
     return made.text()
 
 
+def in_box(text):
+    box = ComboBox()
+    box.addItem(text)
+    box.resize(2000, 30)
+    assert box.currentText() == text
+    assert box.itemDelegate().displayText(text, box.locale()) == box.painted().currentText
+    return box.painted().currentText
+
+
 @pytest.mark.parametrize(
     "show",
     [
@@ -31,6 +41,7 @@ def in_label(made, text):
         lambda text: in_label(WrappedLabel("", 2), text),
         tooltip,
         menu_text,
+        in_box,
     ],
 )
 def test_a_sentence_keeps_its_order_and_a_number_its_sign(qapp, show):

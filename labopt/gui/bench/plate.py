@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QComboBox, QHeaderView, QStyleOptionViewItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QStyleOptionViewItem, QVBoxLayout, QWidget
 
 from labopt.charts.shared.doubts import Doubt
 from labopt.gui.bench.remarks import mark_of, remarks_cell
@@ -12,6 +12,7 @@ from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts, theme
 from labopt.gui.widgets.basic import ElidedLabel, row
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.gui.widgets.entry_table import EntryDelegate
 from labopt.gui.widgets.table import Cell, Column, Index
 from labopt.record import amounts
@@ -36,8 +37,8 @@ class PlatePage(QWidget):
         self._session, self._ids = session, list[int]()
         self.grid = PlateGrid(session)
         self.setFocusProxy(self.grid)
-        self.round, self.response = QComboBox(), QComboBox()
-        self.response.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.round, self.response = ComboBox(), ComboBox()
+        self.response.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToContents)
         self.response.setMaximumWidth(200)
         for choice, name in ((self.round, "Plate on show"), (self.response, "Response on show")):
             choice.setAccessibleName(name)
@@ -96,14 +97,10 @@ def _plate_of(run: RunRecord) -> str:
     return f"Round {run.round}"
 
 
-def _offer(choice: QComboBox, options: list[str]) -> None:
+def _offer(choice: ComboBox, options: list[str]) -> None:
     """The last choice stays, while it is on offer."""
-    texts = list(dict.fromkeys(options))
-    if texts != [choice.itemText(at) for at in range(choice.count())]:
-        was = choice.currentText()
-        choice.clear()
-        choice.addItems(texts)
-        choice.setCurrentIndex(texts.index(was) if was in texts else 0)
+    texts, was = list(dict.fromkeys(options)), choice.currentText()
+    choice.show_texts(texts, texts.index(was) if was in texts else 0)
     choice.setVisible(len(texts) > 1)
 
 

@@ -1,10 +1,11 @@
 """Dialogs about one run: a mishap or a note, or a run of the chemist's own."""
 
-from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from labopt.analysis.troubles.warnings import impossible_percentage
 from labopt.editing.entries import Entry, enter
 from labopt.errors import InputError
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.gui.widgets.prompts import FormDialog
 from labopt.record import amounts
 from labopt.record import events as ev
@@ -41,7 +42,7 @@ class _RunDialog(FormDialog):
     def __init__(self, parent: QWidget, state: State, title: str, text: str, verb: str) -> None:
         super().__init__(parent, title, text, verb)
         self.state = state
-        self.settings: list[QLineEdit | QComboBox] = []
+        self.settings: list[QLineEdit | ComboBox] = []
         self.note = QPlainTextEdit(tabChangesFocus=True)
         self.note.setFixedHeight(self.fontMetrics().height() * 3 + 12)
 
@@ -53,9 +54,9 @@ class _RunDialog(FormDialog):
 
     def add_settings(self, point: Point, prefix: str = "") -> None:
         for factor, value in zip(self.state.setup.factors, point, strict=True):
-            field: QLineEdit | QComboBox
+            field: QLineEdit | ComboBox
             if factor.choices:
-                field = QComboBox()
+                field = ComboBox()
                 field.addItems(factor.choices)
                 field.setCurrentText(str(value))
                 field.currentIndexChanged.connect(self.check)
@@ -68,7 +69,7 @@ class _RunDialog(FormDialog):
     def read_settings(self) -> dict[str, Value]:
         return {
             factor.name: field.currentText()
-            if isinstance(field, QComboBox)
+            if isinstance(field, ComboBox)
             else _value(field.text(), factor)
             for factor, field in zip(self.state.setup.factors, self.settings, strict=True)
         }
@@ -86,7 +87,7 @@ class EditRunDialog(_RunDialog):
         planned = f"Run {run.id} was planned at {state.setup.space.describe(run.point)}."
         super().__init__(parent, state, f"Edit run {run.id}", planned, "Store")
         self._run = run
-        self.status = QComboBox()
+        self.status = ComboBox()
         for status, text in _STATUSES.items():
             if status in _EFFECTS or status == run.status:
                 self.status.addItem(text, status)

@@ -8,7 +8,6 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialog,
     QDialogButtonBox,
     QHBoxLayout,
@@ -25,6 +24,7 @@ from labopt.gui.importing.preview import PreviewTable
 from labopt.gui.importing.questions import QuestionPanel, picker
 from labopt.gui.widgets.background import run_with_progress
 from labopt.gui.widgets.basic import label, row, set_role
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.storage.errors import StorageError
 from labopt.strategies.interface import Progress
 from labopt.tables.formats.grid import Book
@@ -129,8 +129,8 @@ class PreviewDialog(QDialog):
             ("&Letters", self.encoding, bool(self.book.guessed_encoding)),
         ):
             if is_wanted:
-                if isinstance(field, QComboBox):
-                    field.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+                if isinstance(field, ComboBox):
+                    field.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToContents)
                 caption = label(text, wrap=False)
                 caption.setBuddy(field)
                 parts += [caption, field]

@@ -1,10 +1,11 @@
 """The preview's list of which column holds what."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from labopt.gui.importing.questions import picker
 from labopt.gui.widgets.basic import ElidedLabel, label
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.setup.parts import Quantity, Response
 from labopt.tables.merging.importing import Proposal
 from labopt.tables.own_columns import NOTES, RUN, WELL
@@ -57,7 +58,7 @@ class _Field(QWidget):
     def __init__(self, part: Quantity) -> None:
         super().__init__()
         self._part = part
-        self.boxes: list[QComboBox] = []
+        self.boxes: list[ComboBox] = []
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(2)

@@ -1,9 +1,8 @@
 """The preview's questions, each with a way to answer it, and then its warnings."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
-    QComboBox,
     QFrame,
     QHBoxLayout,
     QLineEdit,
@@ -13,29 +12,21 @@ from PySide6.QtWidgets import (
 )
 
 from labopt.gui.widgets.basic import label, set_role
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.tables.merging.importing import Proposal
 from labopt.tables.reading.questions import Key, Question
 from labopt.wording import first_lines
 
 _MOST_OPEN = 20  # shown at once; more follow as these are answered
 _MOST_LINES = 200
-_ANSWER_WIDTH, _NUMBER_WIDTH, _WIDEST_LIST = 340, 110, 600
+_ANSWER_WIDTH, _NUMBER_WIDTH = 340, 110
 
 
-class _Picker(QComboBox):
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()  # scrolling past a question must not answer it
-
-    def showPopup(self) -> None:
-        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, _WIDEST_LIST))
-        super().showPopup()
-
-
-def picker(name: str, letters: int = 18) -> QComboBox:
+def picker(name: str, letters: int = 18) -> ComboBox:
     """A drop-down list that long entries do not widen."""
-    made = _Picker(minimumContentsLength=letters)
-    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    made.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+    made = ComboBox()
+    made.setMinimumContentsLength(letters)
+    made.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     made.setMaximumWidth(380)
     made.setAccessibleName(name)
     return made

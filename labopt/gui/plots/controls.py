@@ -2,20 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, QSize, Signal
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.modelled import Pair
 from labopt.gui.widgets.basic import label, tooltip
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.setup.parts import Quantity
 from labopt.setup.space import Space
 
 _AROUND_THE_WORDS = 40  # pixels, with the arrow
 
 
-class Choice(QComboBox):
+class Choice(ComboBox):
     """It hides itself while there is nothing to choose, and never widens the window."""
 
     def __init__(self, name: str, tip: str) -> None:
@@ -24,7 +25,6 @@ class Choice(QComboBox):
         self.setToolTip(tooltip(tip))
         self.setMinimumWidth(64)
         self.setMaximumWidth(260)
-        self.view().setTextElideMode(Qt.TextElideMode.ElideRight)
         self.is_picked = False  # by the user, from the present options
         self.activated.connect(self._note_pick)
         self.currentIndexChanged.connect(self.updateGeometry)
@@ -44,14 +44,13 @@ class Choice(QComboBox):
         self.updateGeometry()
 
     def offer(self, options: Mapping[str, object], default: int = 0) -> None:
-        if list(options) != [self.itemText(n) for n in range(self.count())]:
+        if list(options) != self.texts:
             self.is_picked = False
             with QSignalBlocker(self):
                 self.clear()
                 for words, value in options.items():
                     self.addItem(words, value)
             self.show_index(min(default, len(options) - 1))
-            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 480))
         self.setVisible(len(options) > 1)
 
     def offer_each(self, quantities: Sequence[Quantity], default: int = 0) -> None:

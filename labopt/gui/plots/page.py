@@ -3,7 +3,6 @@
 from PySide6.QtWidgets import (
     QAbstractButton,
     QCheckBox,
-    QComboBox,
     QHBoxLayout,
     QSlider,
     QVBoxLayout,
@@ -15,6 +14,7 @@ from labopt.charts.shared.subject import View
 from labopt.gui.plots.canvas import Canvas
 from labopt.gui.plots.controls import CutChoice, PairChoice
 from labopt.gui.plots.source import Source
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.setup.definition import Setup
 
 
@@ -31,7 +31,7 @@ class Page(QWidget):
         self.row.setSpacing(10)
         for control in controls:
             self.row.addWidget(control)
-            if isinstance(control, QComboBox):
+            if isinstance(control, ComboBox):
                 control.currentIndexChanged.connect(self.rearrange)
             elif isinstance(control, QCheckBox):
                 control.toggled.connect(self.rearrange)
@@ -45,7 +45,7 @@ class Page(QWidget):
     @property
     def controls(self) -> list[QWidget]:
         """In the order in which the Tab key should reach them."""
-        kinds = QComboBox, QAbstractButton, Canvas, QSlider
+        kinds = ComboBox, QAbstractButton, Canvas, QSlider
         found = [child for child in self.findChildren(QWidget) if isinstance(child, kinds)]
         return [child for child in found if child.parent() is not self.canvas]
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from labopt.charts.drawing import text
 from labopt.charts.response import dialling
@@ -21,6 +21,7 @@ from labopt.gui.plots.items import width_on_screen
 from labopt.gui.plots.page import Page
 from labopt.gui.plots.source import Source
 from labopt.gui.widgets.basic import button, label, tooltip
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Point, Value
 from labopt.tables.values import read_value
@@ -40,7 +41,7 @@ class ResponsePage(Page):
         self.responses = PairChoice("Response")
         controls = self.mode, self.profiled, self.response, self.factors, self.responses
         super().__init__(source, "Plot of the response", *controls)
-        self.fields: list[QLineEdit | QComboBox] = []
+        self.fields: list[QLineEdit | ComboBox] = []
         self._factors: tuple[Factor, ...] = ()
         self._point: Point | None = None  # None: follow the best settings
         self.to_best = button("Back to best", lambda: self._set(None), "Go to the best settings.")
@@ -123,11 +124,11 @@ class ResponsePage(Page):
             self.setTabOrder(before, field)
             before = field
 
-    def _field(self, index: int, factor: Factor) -> QLineEdit | QComboBox:
+    def _field(self, index: int, factor: Factor) -> QLineEdit | ComboBox:
         """It stands on the canvas, beneath its factor's panels."""
-        field: QLineEdit | QComboBox
+        field: QLineEdit | ComboBox
         if factor.choices:
-            field = QComboBox(self.canvas)
+            field = ComboBox(self.canvas)
             field.addItems(factor.choices)
             field.view().setMinimumWidth(min(field.view().sizeHintForColumn(0) + 24, 480))
             field.activated.connect(lambda: self._type(index))
@@ -151,7 +152,7 @@ class ResponsePage(Page):
             return
         for field, dial, value in zip(self.fields, dials, self._settings(), strict=True):
             field.setGeometry(QRectF(*dial.field).toRect())
-            if isinstance(field, QComboBox):
+            if isinstance(field, ComboBox):
                 field.setCurrentText(cell(value))
             elif not field.isModified() and field.text() != cell(value):
                 field.setText(cell(value))
@@ -167,7 +168,7 @@ class ResponsePage(Page):
         if isinstance(field, QLineEdit) and not field.isModified():
             return True
         try:
-            if isinstance(field, QComboBox):
+            if isinstance(field, ComboBox):
                 value: Value = factor.choices[field.currentIndex()]
             else:
                 value = _number(field.text(), factor)

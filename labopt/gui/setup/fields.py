@@ -5,11 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QLineEdit,
     QMenu,
     QPushButton,
@@ -20,6 +18,7 @@ from PySide6.QtWidgets import (
 
 from labopt.gui.setup.texts import TIPS, in_form_words
 from labopt.gui.widgets.basic import button, label, menu_text, row, set_role, tooltip
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.setup.fields import Problem
 from labopt.tables.values import read_value
 from labopt.wording import isolated, number
@@ -52,7 +51,7 @@ class _Options(QWidget):
 
 
 Entries = Mapping[str, Callable[[], object]]  # of a menu, by title
-Field = QLineEdit | QComboBox | QCheckBox | _Options
+Field = QLineEdit | ComboBox | QCheckBox | _Options
 
 
 class FieldGroup(QWidget):
@@ -94,8 +93,8 @@ class FieldGroup(QWidget):
         self.formulas.append(field)
         return field
 
-    def choice_field(self, key: str, name: str, options: Mapping[str, str]) -> QComboBox:
-        field = _SteadyComboBox()
+    def choice_field(self, key: str, name: str, options: Mapping[str, str]) -> ComboBox:
+        field = ComboBox()
         for value, text in options.items():
             field.addItem(text, value)
         field.currentIndexChanged.connect(self.edited)
@@ -118,7 +117,7 @@ class FieldGroup(QWidget):
     def value(self, key: str) -> Any:
         """None if empty. Text that is no plain number is passed on, for the setup to refuse."""
         field = self.fields[key]
-        if isinstance(field, QComboBox):
+        if isinstance(field, ComboBox):
             return field.currentData()
         if isinstance(field, QCheckBox):
             return field.isChecked()
@@ -148,7 +147,7 @@ class FieldGroup(QWidget):
     def put(self, key: str, value: Any) -> None:
         field = self.fields.get(key)
         self._touched.discard(key)
-        if isinstance(field, QComboBox):
+        if isinstance(field, ComboBox):
             field.setCurrentIndex(field.findData(value))
         elif isinstance(field, QCheckBox):
             field.setChecked(bool(value))
@@ -198,13 +197,6 @@ class FieldGroup(QWidget):
         self.fields[key] = field
 
 
-class _SteadyComboBox(QComboBox):
-    """Scrolling the form past it does not change it."""
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()
-
-
 def menu_button(text: str, entries: Callable[[], Entries]) -> QPushButton:
     def drop_down() -> None:
         menu.clear()
@@ -226,14 +218,6 @@ def name_inserter(field: QLineEdit, names: Callable[[], Sequence[str]]) -> QPush
     made.setToolTip(tooltip("What this formula can use. Click one to put it in."))
     made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return made
-
-
-def offer(box: QComboBox, texts: list[str], chosen: int) -> None:
-    with QSignalBlocker(box):
-        if texts != [box.itemText(index) for index in range(box.count())]:
-            box.clear()
-            box.addItems(texts)
-        box.setCurrentIndex(chosen)
 
 
 def pasted_cells(text: str) -> list[str]:

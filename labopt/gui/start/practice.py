@@ -3,12 +3,13 @@
 import secrets
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from labopt.campaign import Campaign
 from labopt.gui.session import Session
 from labopt.gui.setup.texts import STRATEGIES, in_form_words
 from labopt.gui.widgets.basic import WrappedLabel, button
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.gui.widgets.notices import notice_frame
 from labopt.gui.widgets.prompts import FormDialog
 from labopt.practice import simulation
@@ -22,7 +23,7 @@ _BEATS_AFTER_MOVE = 4  # time to read the sentence and watch the move
 def choose_practice(parent: QWidget) -> Campaign | None:
     introduction = "The yields are simulated, with realistic scatter. No file of yours is touched."
     dialog = FormDialog(parent, "Try a practice reaction", introduction, "Start")
-    reactions, strategies = QComboBox(), QComboBox()
+    reactions, strategies = ComboBox(), ComboBox()
     for reaction in REACTIONS.values():
         reactions.addItem(f"{reaction.title} ({len(reaction.factors)} factors)", reaction.key)
     for name, (title, _) in STRATEGIES.items():

@@ -9,13 +9,17 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QComboBox, QLineEdit
 
 from labopt.gui.frame import printing
+from labopt.gui.widgets import background
 from tests.gui.user import CTRL, Key
 from tests.helpers import hill
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the dialog is native")
 
 
-def print_to(user, target, first=lambda dialog: None):
+OLDER = b"%PDF of last week"
+
+
+def print_to(user, target, first=lambda dialog: None, button="Print"):
     def choose(dialog):
         first(dialog)
         printers = dialog.findChild(QComboBox, "printers")
@@ -23,7 +27,7 @@ def print_to(user, target, first=lambda dialog: None):
         assert "PDF" in printers.currentText()
         assert ":" not in dialog.findChild(QLineEdit, "filename").text()  # as some drives refuse it
         dialog.findChild(QLineEdit, "filename").setText(str(target))
-        user.click("Print")
+        user.click(button)
 
     user.expect(choose)
 
@@ -46,10 +50,37 @@ def test_the_report_is_printed(chemist, tmp_path):
     assert pages_in(tmp_path / "report.pdf") > 1
 
 
-def test_cancel_prints_nothing(chemist):
-    chemist.expect("Cancel")
+def test_cancel_prints_nothing(chemist, tmp_path):
+    target = tmp_path / "plan.pdf"
+    target.write_bytes(OLDER)
+    print_to(chemist, target, button="Cancel")
     chemist.click("Print")
     assert chemist.message == "Nothing was printed."
+    assert target.read_bytes() == OLDER
+
+
+@pytest.mark.parametrize("command", ["Print report…", "Save report…"])
+def test_cancel_while_the_pages_are_drawn_leaves_an_older_pdf(chemist, monkeypatch, path, command):
+    monkeypatch.setattr(background, "_SHOW_AFTER_MS", 0)  # or a quick computer is done before
+    chemist.type_round(hill)
+    target = path.with_name("report.pdf")
+    target.write_bytes(OLDER)
+    before = set(path.parent.iterdir())
+
+    def cancel():
+        dialog = QApplication.activeModalWidget()
+        if dialog and dialog.objectName() == "progress":
+            timer.stop()
+            chemist.click("Cancel", dialog)
+
+    timer = QTimer(interval=1)
+    timer.timeout.connect(cancel)
+    timer.start()
+    if command == "Save report…":  # when printing, the printer's dialog must never come
+        chemist.expect(chemist.pick_file(target), "Yes")
+    chemist.menu(command)
+    assert chemist.message == "Cancelled. Nothing was changed."
+    assert (target.read_bytes(), set(path.parent.iterdir())) == (OLDER, before)
 
 
 def test_the_job_is_over_before_the_next_event_is_handled(chemist, tmp_path):

@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from labopt.gui.setup.fields import FieldGroup, offer, split_numbers
+from labopt.gui.setup.fields import FieldGroup, split_numbers
 from labopt.gui.setup.rows.base import Named
 from labopt.gui.setup.rows.rules import Picker, RuleRow
 from labopt.gui.widgets.basic import button, label, row
@@ -165,4 +165,4 @@ class _Condition(FieldGroup):
         elif len(choices) != self._choice.count() - 1:
             place = 0
         self._listed = self.factor
-        offer(self._choice, ["a choice…", *choices], place)
+        self._choice.show_texts(["a choice…", *choices], place)

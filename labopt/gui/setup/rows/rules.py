@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox, QWidget
+from PySide6.QtWidgets import QWidget
 
-from labopt.gui.setup.fields import name_inserter, offer
+from labopt.gui.setup.fields import name_inserter
 from labopt.gui.setup.rows.base import Named, Row
 from labopt.gui.setup.rows.terms import Terms
 from labopt.gui.widgets.basic import label, row
+from labopt.gui.widgets.combo_box import ComboBox
 from labopt.setup.fields import Problem
 
 _USUAL_PLATE = {"rows": 4, "columns": 6}
@@ -48,10 +49,10 @@ class RuleRow(Row):
 class Picker:
     """A drop-down of factors or responses, whose chosen one stays chosen while it is renamed."""
 
-    def __init__(self, box: QComboBox, prompt: str) -> None:
+    def __init__(self, box: ComboBox, prompt: str) -> None:
         self.box, self._prompt = box, prompt
         self.offered: list[Named] = []
-        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        box.setSizeAdjustPolicy(ComboBox.SizeAdjustPolicy.AdjustToContents)
 
     @property
     def chosen(self) -> Named | None:
@@ -61,7 +62,7 @@ class Picker:
     def offer(self, named: Sequence[Named]) -> None:
         chosen, self.offered = self.chosen, [each for each in named if each.is_filled]
         place = self.offered.index(chosen) + 1 if chosen in self.offered else 0
-        offer(self.box, [self._prompt, *(each.name for each in self.offered)], place)
+        self.box.show_texts([self._prompt, *(each.name for each in self.offered)], place)
 
 
 class _TermsRow(RuleRow):
