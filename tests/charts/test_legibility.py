@@ -15,6 +15,7 @@ from labopt.charts.drawing.marks import Areas, Dots, Labels, Lines
 from labopt.charts.progress.view import ProgressView
 from labopt.charts.response.profiler import ProfilerView
 from labopt.charts.shared.subject import Subject
+from labopt.charts.structure.framing import needs_zoom
 from labopt.charts.structure.view import StructureView
 from tests.charts import cases
 from tests.charts.reading import PANEL, dots_in, marks_of, read_off, words_in
@@ -100,6 +101,48 @@ def test_the_star_stands_at_the_best_settings_and_shows_around_a_point_there():
     (dot,) = [mark for point, _, _, mark in dots_in(panel) if point == pivot]
     assert panel.marks.index(star) < panel.marks.index(dot)
     assert star.size > 1.5 * dot.size
+
+
+def test_a_star_just_off_the_pivot_is_not_lost_behind_it():
+    subject = cases.subject("two")
+    heat, time = subject.state.stage.pivot
+    stars = [
+        star_in(StructureView(cut=(0, 1)).chart(with_best_at(subject, best), PANEL).panels[0])
+        for best in ((heat, time), (heat + 2, time), (heat - 30, time))
+    ]
+    assert stars[0].size == stars[1].size > stars[2].size
+
+
+def with_short_steps(strategy):
+    fine = [factor | {"step": factor["high"] / 50} for factor in cases.numbered(2)]
+    return Subject(cases.new("pooled", factor=fine, strategy=strategy).state)
+
+
+def test_the_plot_does_not_zoom_by_itself_into_a_structure_while_only_scouts_are_run():
+    assert needs_zoom(with_short_steps("structure"))
+    assert not needs_zoom(with_short_steps("pooled"))
+
+
+def test_in_a_crowd_only_the_legend_says_not_run():
+    subject = with_short_steps("pooled")
+    whole, close = (words_in(StructureView(zoomed=z).chart(subject, PANEL)) for z in (False, True))
+    assert "Not run" in whole and (whole.count("not run"), close.count("not run")) == (0, 4)
+
+
+def test_a_strips_numbers_are_tied_to_its_track():
+    strip = StructureView(cut=(0, 1)).chart(cases.subject("four"), PANEL).panels[-2]
+    numbers = next(m for m in strip.marks if isinstance(m, Labels) and m.size == 9)
+    ties = next(m for m in strip.marks if isinstance(m, Lines))
+    assert set(ties.at[::3, 0]) == set(numbers.at[:, 0]) != set()
+
+
+def test_the_level_changes_at_its_move_whatever_runs_are_added_later():
+    made = cases.play(cases.new("two", budget=14))  # it ends on a change of level
+    made.confirm(3)
+    marks = ProgressView().chart(Subject(made.state), PANEL).panels[1].marks
+    *_, stairs = (mark for mark in marks if isinstance(mark, Lines))
+    last_move = max(mark.at[:, 0].max() for mark in marks if isinstance(mark, Dots))
+    assert stairs.at[-2, 0] == last_move == stairs.at[-1, 0] - 3
 
 
 def test_the_star_is_not_hatched_by_a_rule_that_only_the_pivots_choice_has():

@@ -87,3 +87,9 @@ def test_dragging_stops_at_what_is_allowed(start, factor, place, end):
 def test_a_typed_setting_that_is_not_allowed_is_refused_with_its_cause(factor, value, why):
     with pytest.raises(InputError, match=why):
         dialling.typed(cases.campaign("plate").setup.space, (100.0, 5.0, "DMF"), factor, value)
+
+
+def test_on_paper_only_the_responses_with_curves_are_named():
+    for is_live in (True, False):
+        chart = ProfilerView(is_live=is_live).chart(cases.subject("suzuki"), PANEL)
+        assert any(words.startswith("Des-Br") for words in words_in(chart)) == is_live

@@ -2,7 +2,7 @@
 
 from labopt.analysis.best import assess
 from labopt.analysis.means import evidence_of
-from labopt.charts.drawing.marks import Dots
+from labopt.charts.drawing.marks import Dots, Labels
 from labopt.charts.response.trade_off import TradeOffView
 from labopt.charts.shared.subject import Subject
 from tests.analysis.handover import with_a_cost
@@ -18,3 +18,5 @@ def test_the_drawn_front_passes_no_point_that_misses_a_limit():
     assert len(on_front) > 3 and all(means[point].means[2] <= 2 for point in on_front)
     (offered,) = [m for m in panel.marks if isinstance(m, Dots) and m.symbol == "square"]
     assert len(offered.at) == 5 and "mol%" in offered.tip(0)
+    (numbers,) = [m for m in panel.marks if isinstance(m, Labels)]
+    assert list(numbers.texts) == list("12345") and (numbers.at == offered.at).all()

@@ -239,7 +239,8 @@ def _level_marks(results: ResultArrays) -> list[Mark]:
     state = results.state
     planned = [run for run in state.runs.values() if run.origin == "planned"]
     end = len(state.runs) + 0.5
-    starts = np.r_[results.turns([run.id for run in planned]) - 0.5, end]
+    turns = results.turns([run.id for run in planned])
+    starts = np.r_[turns - 0.5, turns.max(initial=0) + 0.5]  # runs added later change no level
     levels = np.array(
         [*(state.stages[run.stage].opened.level for run in planned), state.stage.level]
     )

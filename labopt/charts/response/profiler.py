@@ -72,7 +72,7 @@ class ProfileAt(Fleeting):
 
 @dataclass(frozen=True)
 class ProfilerView:
-    responses: tuple[int, ...] = (0,)  # those that get curves; all get their prediction
+    responses: tuple[int, ...] = (0,)  # those that get curves
     point: Point | None = None  # None: the best settings
     is_live: bool = False  # it can be dragged
 
@@ -88,7 +88,7 @@ class ProfilerView:
         profile = subject.ask(ProfileAt(point)) if subject.has_model else None
         layout = self._layout(subject, size, profile)
         found = profile.prediction if profile else None
-        if subject.has_model:
+        if subject.has_model and self.is_live:  # on paper they would seem to name the curves
             profiler_layout.write_other_predictions(layout, results, self.responses, found)
         spans = [self._span(subject, response, profile) for response in self.responses]
         dials = profiler_layout.dials(layout, results, self.responses, spans, point, found)

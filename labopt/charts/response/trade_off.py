@@ -11,7 +11,18 @@ from labopt.analysis import quoting
 from labopt.analysis.findings import Option
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import extent
-from labopt.charts.drawing.marks import NOWHERE, Chart, Dots, Lines, Mark, Panel, Size, joined, xy
+from labopt.charts.drawing.marks import (
+    NOWHERE,
+    Chart,
+    Dots,
+    Labels,
+    Lines,
+    Mark,
+    Panel,
+    Size,
+    joined,
+    xy,
+)
 from labopt.charts.drawing.tags import name_tags
 from labopt.charts.shared.dots import best_star, point_dots
 from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
@@ -28,6 +39,7 @@ _RANGE = Lines(NOWHERE, "muted", 1, "dotted")
 _GOALS = {"maximize": "higher is better", "minimize": "lower is better", "target": "with a target"}
 _CAPTION = "Along the line, within the limits, one response only gains at the other's cost."
 _MOST_TAGS = 30
+_NUMBERED, _AROUND_AN_OPTION = 15, 33  # pixels, of an option and of the star behind one
 
 
 @dataclass(frozen=True)
@@ -95,15 +107,20 @@ class TradeOffView:
             )
             marks.append(point_dots(results, shaded, chosen, means[chosen]))
         best = xy(*along(found.estimates.__getitem__)) if found else NOWHERE
-        names = [subject.state.point_names[results.points[index]] for index in front[:_MOST_TAGS]]
-        tagged = means[front[:_MOST_TAGS]]
-        if len(options) > 1:
-            tagged, names = offered, [f"Option {at + 1}" for at in range(len(options))]
-            marks.append(replace(_OPTION, at=offered, tip=partial(_tip, results.setup, options)))
-        marks.append(name_tags(panel, tagged, names, 12, np.vstack([best, means[:200]])))
         if found:
             arms = joined([xy(intervals[0], best[0, 1]), xy(best[0, 0], intervals[1])])
-            marks += [Lines(arms, "ink", 1.4), best_star(results.setup, found, best)]
+            star_size = _AROUND_AN_OPTION if len(options) > 1 else styles.BEST.size
+            marks += [Lines(arms, "ink", 1.4), best_star(results.setup, found, best, star_size)]
+        if len(options) > 1:
+            # Inside its square: beside it, a number could pass for the next option's.
+            numbers = [str(at + 1) for at in range(len(options))]
+            tip = partial(_tip, results.setup, options)
+            marks.append(replace(_OPTION, at=offered, size=_NUMBERED, tip=tip))
+            marks.append(Labels(offered, numbers, size=10, bold=True))
+        else:
+            tagged = front[:_MOST_TAGS]
+            names = [subject.state.point_names[results.points[index]] for index in tagged]
+            marks.append(name_tags(panel, means[tagged], names, 12, np.vstack([best, means[:200]])))
         layout.add(panel, marks)
         return layout.finish()
 

@@ -50,6 +50,7 @@ _ROLES = (
     "scout",
 )
 _GAUGE = 20.0  # pixels
+_CROWD = 2  # dots' widths
 _COUNTED_FROM = 13  # pixels: a smaller dot has no room for a digit
 
 
@@ -198,7 +199,8 @@ class Cast:
         """To go behind the dots at these `spots`: it grows until its points show around them."""
         radii = np.where(self.scene.parts[which] == Part.PIVOT, 0.6 * size + 3, size / 2)
         apart = np.linalg.norm((star.at[:, None] - spots) / pixel, axis=2)
-        covered = (radii - apart).max(initial=0)
+        # Off a dot's centre, the few points that would show are lost among its bar and its tag.
+        covered = np.where(apart < radii, radii, 0).max(initial=0)
         return replace(star, size=max(star.size, 1.6 * (covered + 8)))
 
     def tags(
@@ -220,10 +222,10 @@ class Cast:
             best = [n for n in scene.front_to_back if scene.parts[n] == part][:1]
             is_named[best] = ~np.isnan(self.means[best])
         is_named &= wanted & has_landed & (scene.rest > 0)
-        # "Not run" must not seem to be said of a dot that lies over that point.
+        # "Not run" must not seem to be said of a dot near that point; the legend says it too.
         is_run = np.array([point not in self.standings.not_run for point in scene.points])
         apart = np.linalg.norm((at[:, None] - at[is_run]) / panel.pixel, axis=2)
-        is_named &= is_run | (apart > size / 2).all(axis=1)
+        is_named &= is_run | (apart > _CROWD * size).all(axis=1)
         found = {n: words for n in np.flatnonzero(is_named).tolist() if (words := self._tag(n))}
         tagged = sorted(found, key=lambda n: n > 0 and scene.points[n] in self.standings.not_run)
         texts = [found[number] for number in tagged]

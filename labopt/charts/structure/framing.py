@@ -42,7 +42,7 @@ def moved_most(subject: Subject) -> cuts.Cut:
     return cuts.usual_cut(subject.state.setup.space, by_movement(subject))
 
 
-def is_crowded(subject: Subject) -> bool:
+def _is_crowded(subject: Subject) -> bool:
     """Whether the latest points overlap when the whole range is in sight."""
     now = subject.steps[-1]
     shares = step_share(subject.state.setup, now.level)
@@ -51,8 +51,11 @@ def is_crowded(subject: Subject) -> bool:
 
 
 def needs_zoom(subject: Subject) -> bool:
-    """Only while the search goes on: afterwards, its whole way is what there is to see."""
-    return is_crowded(subject) and not subject.state.ended and subject.truth is None
+    """Only while the structure is being run: otherwise the scouts, or its whole way, matter."""
+    now = subject.steps[-1]
+    only_scouts = bool(now.scouts) and set(now.running) <= {now.pivot}
+    is_watched = not (only_scouts or subject.state.ended or subject.truth)
+    return is_watched and _is_crowded(subject)
 
 
 def whole_window(subject: Subject, cut: cuts.Cut) -> Array:

@@ -118,7 +118,7 @@ class _Strips:
             marks.append(cast.tags(self.panel, here, size, is_named, spots, sides=ABOVE_OR_BESIDE))
         return marks
 
-    def lettering(self) -> list[Labels]:
+    def lettering(self) -> list[Mark]:
         """Each factor's name with the pivot's setting, and numbers beneath its strip."""
         space, room = self.cast.results.setup.space, self.panel.rect.width - 2
         tops = self.pitch * np.arange(len(self.factors))
@@ -133,9 +133,14 @@ class _Strips:
                 name = setting if factor.choices else factor.heading  # numbers tell the rest
             names.append(text.elide(name, room, text.SMALL))
             for at, number in factor_axis(space, index, (low, high), room, upright=False).ticks:
-                spots.append(((at - low) / (high - low), top + self.shape.numbers))
-                numbers.append(number)
+                if number:
+                    spots.append(((at - low) / (high - low), top + self.shape.numbers))
+                    numbers.append(number)
+        places = np.reshape(spots, (-1, 2))
+        # Past the trial's lane, or the numbers would seem to belong to the next strip.
+        on_track = places - xy(0, self.shape.numbers - self.shape.track)
         return [
+            Lines(segments(on_track, places - xy(0, _NAME)), "rule", 0.6),
             Labels(xy(self.panel.x.low, tops + _NAME), names, align="left"),
-            Labels(np.reshape(spots, (-1, 2)), numbers, "muted", 9),
+            Labels(places, numbers, "muted", 9),
         ]
