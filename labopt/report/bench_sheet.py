@@ -58,7 +58,8 @@ def bench_sheet(state: State) -> Document:
     order = "Put each run in its well." if setup.plate else "Do the runs in this order."
     planned_things = "a setting or an amount" if setup.reagents else "a setting"
     advice = f"{order} If {planned_things} came out otherwise, write what it really was."
-    blocks = [*opening(state, subtitle), Text(plain(state)), Text(advice)]
+    aim = "These runs check what the search found." if state.ended else plain(state)
+    blocks = [*opening(state, subtitle), Text(aim), Text(advice)]
     planned = [run for run in state.pending if run.origin == "planned"]
     for number, of_round in groupby(planned, lambda run: run.round):
         blocks += _round(state, number, list(of_round))

@@ -52,16 +52,16 @@ def outcome_blocks(state: State, found: Assessment | None) -> list[Block]:
         Text(_aim(setup)),
         Text("Conditions", SUMMARY_HEADING),
         _conditions(setup, found),
-        *_paragraph(_amounts(setup, found)),
         *_paragraph(*_ranges(state, found)),
+        *_paragraph(_amounts(setup, found)),
         Text("Expected results", SUMMARY_HEADING),
         Text("\n".join(_estimates(setup, found)), OUTCOME),
         *(Text(_facts_in(caveat), WARNING) for caveat in caveats(state)),
         *_paragraph(
             quoting.worst_case(setup, found),
             _chance(setup, found),
-            _basis(found),
             _learnt_from(state),
+            _basis(found),
             *failed_confirmation(state, found.point),
         ),
         runs_at_and_near(state, found),
@@ -123,10 +123,14 @@ def _amounts(setup: Setup, found: Assessment) -> str:
 def _ranges(state: State, found: Assessment) -> list[str]:
     setup = state.setup
     if found.ranges:
+        kept = found.ranges.limits.items()
+        proposed = listed(each.name for n, each in kept if not setup.responses[n].has_limit)
         return [
+            "Operating ranges.",
             quoting.promise(setup, found.ranges),
             runs_within_ranges(state, found.ranges),
             quoting.edge_runs(state, found.ranges),
+            f"The limit on {proposed} is labopt's proposal." if proposed else "",
         ]
     if setup.space.choice_counts.all():
         return []
@@ -161,7 +165,7 @@ def _basis(found: Assessment) -> str:
 
 def _learnt_from(state: State) -> str:
     names = listed(quoted(source.name) for source in state.sources)
-    return f"The search also drew on {names}, whose runs are not counted here." if names else ""
+    return f"The search drew on {names}, whose runs are not counted here." if names else ""
 
 
 def _options(setup: Setup, found: Assessment) -> list[Block]:

@@ -70,3 +70,10 @@ def test_a_round_with_a_recipe_needs_no_calculator():
 def test_the_sheet_warns_of_amounts_too_small_to_weigh():
     state = suzuki(reagent=[REAGENTS[0] | {"mmol": 0.02}, *REAGENTS[1:]]).state
     assert "Ligand is too little to weigh" in text_of(bench_sheet(state).blocks)
+
+
+def test_runs_added_after_the_end_are_not_headed_by_the_last_move():
+    campaign = cases.play(cases.new("pooled", budget=8))
+    campaign.confirm(2)
+    words = text_of(bench_sheet(campaign.state).blocks)
+    assert "check what the search found" in words and "budget" not in words

@@ -52,7 +52,8 @@ def test_it_gives_the_conditions_their_amounts_and_how_far_each_may_drift():
     assert "µL of 0.05 mol/L" in words
     assert f"Phosphine: {found.point[3]} " in words
     assert "At worst within the tolerances" in words
-    assert re.search("all at once: .*Dimer at most 2 %", words)
+    assert re.search("Operating ranges. .*all at once: .*Dimer at most 2 %", words)
+    assert "The limit on Yield is labopt's proposal." in words
 
 
 def test_it_says_how_sure_each_result_is():
@@ -132,7 +133,7 @@ def test_a_campaign_that_was_learnt_from_is_named_and_lends_no_runs():
     campaign = cases.play(cases.new("pooled"), 2)
     campaign.learn_from(play(new_campaign(name="Bromide", strategy="pooled"), rounds=1))
     blocks = report(campaign.journal).blocks
-    assert "also drew on “Bromide”" in said(campaign)
+    assert "drew on “Bromide”" in said(campaign)
     assert "8 results of “Bromide”" in text_of(blocks)
     assert "rests on 16 runs" in text_of(blocks)
     assert "Against Bromide" in titles_in(blocks)
