@@ -46,6 +46,7 @@ class SetupForm(QWidget):
         layout = QVBoxLayout(self)
         layout.addLayout(row(self.title, *beside_name))
         layout.addWidget(self.sources)
+        layout.addWidget(self.weighed.reminder)
         for section in self._sections:
             layout.addWidget(section)
         layout.addSpacing(6)

@@ -21,9 +21,9 @@ STRATEGIES = {
     ),
 }
 SCORING_HELP = (
-    "With several goals, score each response from the value that is of no use to the one that "
-    "fully satisfies you (for a target, how far it may stray). That decides the compromise. If one "
-    "must merely stay under or over a value, choose “Keep in limits” for it."
+    "You can leave the scores empty, and pick from the options that labopt finds. Or set the "
+    "compromise now: score each goal from the value that is of no use to the one that satisfies "
+    "you (for a target, how far it may stray). For a mere specification, choose “Keep in limits”."
 )
 REAGENTS_HELP = (
     "An amount may follow a factor: type its name, or a formula such as 2 * Catalyst. "

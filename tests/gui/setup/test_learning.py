@@ -29,6 +29,7 @@ def test_an_empty_form_takes_the_setup_of_the_campaign_that_it_learns_from(user,
     assert (source.name, len(source.runs)) == ("Suzuki 14a", 8)
     assert [(run.round, run.status) for run in user.campaign.runs] == [(1, "open")] * 8
     assert earlier.path.read_bytes() == stored
+    assert words_in(user.bench).count("Suzuki 14a") == 1
     user.menu("Undo: Learn from Suzuki 14a")
     assert (user.campaign.state.sources, len(user.campaign.pending)) == ((), 8)
 

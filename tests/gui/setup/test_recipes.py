@@ -64,6 +64,8 @@ def test_a_recipe_is_typed_with_an_example_vial_beside_it(user, path):
         user.fill("Kind", "Choices", form.varied.factors[1])
         user.type("\tXPhos; SPhos")
         user.click("Add reagents")
+        assert "Name the limiting reagent" in dialog.why_not.whole_text
+        assert not any(each.problem.isVisible() for each in form.weighed.reagents)
         user.type("Bromide\t0.2 mmol\t\t201")
         assert "molar mass is missing" in dialog.why_not.whole_text
         assert vial_in(form) == ["40.2 mg", "–", "–"]
@@ -109,6 +111,7 @@ def test_a_yield_from_peak_areas_and_a_result_that_passes_or_fails(user, path):
         user.fill("Formula", "2 * ", dialog.form.measured.responses[-1])
         pick(user, "Names", "Temperature", dialog.form.measured.responses[-1])
         assert "it is exact" in words_in(dialog.form)
+        assert user.field("Scatter", dialog.form.measured.responses[-1]).placeholderText() == ""
 
     setup = create(user, path, fill)
     assert [each.allow_for for each in setup.observations] == [False, False, True]
@@ -217,11 +220,25 @@ def test_every_key_passes_through_the_form_unchanged(user, path):
     assert create(user, path.with_name("again.labopt"), copy_it) == replace(earlier, name="Again")
 
 
+def test_a_recipe_that_was_taken_over_says_whose_it_is_until_that_is_changed(user, path):
+    new_campaign(path, **COUPLING)
+
+    def fill(dialog):
+        user.expect(user.pick_file(path))
+        pick(user, "Start from", "The setup of an earlier")
+        assert "The amounts are for Bromide" in words_in(dialog)
+        user.fill("Reagent", "Chloride")
+        assert "The amounts are for" not in words_in(dialog)
+
+    in_new_campaign(user, fill)
+
+
 def test_all_of_it_changes_in_mid_campaign(user, path):
     new_campaign(path, **COUPLING).record(1, {"Product area": 50_000, "Crystals": 1})
     user.open(path)
 
     def fill(form):
+        assert "The amounts are for" not in words_in(form)
         bromide, _, _, _, sieves, *_ = form.weighed.reagents
         user.fill("Factor", "Pd source", form.varied.factors[1])
         assert user.field("Formula of the rule").text() == "Time * [Pd source]"

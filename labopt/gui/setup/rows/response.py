@@ -72,7 +72,9 @@ class ResponseRow(QuantityRow):
     def show_kind(self, kind: Kind) -> None:
         self._kind.show_text(_KINDS[kind])
         self._kind.setVisible(kind != "typed")
-        self.fields["replicate_sd"].setEnabled(kind in ("typed", "calculated"))
+        scatter = self.fields["replicate_sd"]
+        scatter.setEnabled(kind in ("typed", "calculated"))
+        scatter.setProperty("placeholderText", "unknown" if scatter.isEnabled() else "")
 
     @property
     def is_optimised(self) -> bool:

@@ -25,6 +25,8 @@ class ReagentsSection(Section):
         self._adder, self._factors = adder, factors
         self._stored: list[str] = []  # in a running campaign
         self._example, self._cautions = label(role="muted"), label(role="warning")
+        self.reminder = label(role="warning")  # for the top of the form, where it is seen
+        self._copied_substrate = ""
         self._help = label(REAGENTS_HELP, "muted")
         for remark in (self._example, self._cautions, self._help):
             self.body.addWidget(remark)
@@ -40,17 +42,38 @@ class ReagentsSection(Section):
         self.clear()
         for reagent in data.get("reagent", ()):
             self.add(ReagentRow()).fill(reagent)
+        self._copied_substrate = next(
+            (r["name"] for r in data.get("reagent", ()) if "mmol" in r), ""
+        )
 
     def lock(self) -> None:
         for each in self.reagents:
             each.lock()
         self._stored = [each.name for each in self.reagents]
+        self._copied_substrate = ""
 
     def arrange(self) -> None:
         line_up(self.reagents, least=0)
         self._adder.setText("Add a reagent" if self.rows else "Add reagents")
         self._adder.setVisible(len(self.rows) < MAX_REAGENTS)
         self._help.setVisible(bool(self.rows))
+        name = self._copied_substrate
+        self.reminder.setText(
+            f"The amounts are for {name}. For another substrate, change its row under "
+            "“What you weigh”."
+        )
+        self.reminder.setVisible(bool(name) and any(each.name == name for each in self.reagents))
+
+    def gap(self) -> str:
+        return (
+            "Name the limiting reagent, and give its mmol."
+            if self._awaits_limiting
+            else super().gap()
+        )
+
+    def flag(self, problems: Sequence[Problem]) -> None:
+        """The rows that labopt filled in are not at fault while the first is still to be typed."""
+        super().flag([] if self._awaits_limiting else problems)
 
     def places(self) -> dict[Row, Place]:
         return numbered("reagent", filled(self.reagents))
@@ -75,6 +98,12 @@ class ReagentsSection(Section):
         for remark, text in ((self._example, example), (self._cautions, warning)):
             remark.setText(isolated(text))
             remark.setVisible(bool(text))
+
+    @property
+    def _awaits_limiting(self) -> bool:
+        given = [(each.value("measure"), bool(each.text("amount"))) for each in self.reagents]
+        is_needed = any((measure, True) in given for measure in _MEASURE_OF_UNIT.values())
+        return is_needed and ("mmol", False) in given and ("mmol", True) not in given
 
     def _keys(self, rows: Sequence[Row]) -> dict[str, Any]:
         kept = [each.stored_name for each in self.reagents if each in rows]
