@@ -108,9 +108,15 @@ class PointTable(Table):
         points = [*dict.fromkeys([opened.pivot, *needs, *opened.structure])]
         summaries = _own_results(state, points, [opened.pivot, *needs])
         responses = [column for column in run_columns(state) if column.role == "response"]
+        # What is only recorded decides no move, and would push what does out of sight.
+        judged = [
+            index
+            for index, each in enumerate(setup.responses)
+            if each.goal != "none" or each.has_limit or index == setup.sigma_response
+        ]
         first, has_several = responses[setup.sigma_response], len(responses) > 1
         under = first.part.name if has_several else first.part.unit
-        means = [Column.of(Quantity(each.part.name, "mean")) for each in responses]
+        means = [Column.of(Quantity(setup.responses[index].name, "mean")) for index in judged]
         sigma = "σ reached\n/ required" if method.asks_sigma else "σ\nreached"
         predicted = replace(Column.of(Quantity("Predicted", under)), tip=_PREDICTED_TIP)
         settings = [*map(Column.of, setup.factors)]
@@ -135,7 +141,7 @@ class PointTable(Table):
             still_open = [run.id for run in state.pending if run.replicate_of == point]
             runs = ", ".join(map(str, sorted({*summary.runs, *still_open}))) or "–"
             results = (_result(first, state.runs[run]) for run in summary.runs)
-            each_mean = zip(summary.means, summary.errors, summary.counts, strict=True)
+            each_mean = ((summary.means[n], summary.errors[n], summary.counts[n]) for n in judged)
             cells = [
                 Cell("; ".join(filter(None, results)), tone=tone),
                 *(Cell(shown_mean(m, error) if n else "", tone=tone) for m, error, n in each_mean),

@@ -86,16 +86,17 @@ class Bench(QWidget):
 
     def refresh(self) -> None:
         state = self._session.state
-        self.sentence.show_text(sentences.plain(state))
-        self.task.show_text(_method(state), SIGMA_TIP)
+        headline, small_print = _introduction(state)
+        self.sentence.show_text(headline)
+        self.task.show_text(small_print, SIGMA_TIP)
         self._show_runs(state)
         self._show_needs(state)
         self.points.refresh()
         ending = state.ended.reason if state.ended else ""
         self.not_back.setVisible(bool(state.pending) and not ending)
         self.next_round.setVisible(not ending)
-        self.go_on.setVisible(ending == "budget")
-        self.restart.setVisible(ending not in ("", "budget"))
+        self.go_on.setVisible(ending == "budget" and not state.pending)
+        self.restart.setVisible(ending not in ("", "budget") and not state.pending)
 
     def go_to_wanted(self) -> None:
         """To the first empty cell, turning to another plate or response if this one is full."""
@@ -217,10 +218,14 @@ def _first_wanted(state: State) -> tuple[RunRecord, str] | None:
     return (most_to_do, most_to_do.awaited[0]) if most_to_do else None
 
 
-def _method(state: State) -> str:
-    """What the last step did and what the open one asks, in the method's terms."""
+def _introduction(state: State) -> tuple[str, str]:
+    """What the runs are for. Then what the last step did and the open one asks, as a method."""
     if not state.ended:
-        return f"{state.sentence} {sentences.task(state)}"
+        headline = sentences.plain(state)
+        last_step = "" if state.sentence in headline else state.sentence
+        return headline, f"{last_step} {sentences.task(state)}".strip()
     if state.pending:
-        return "Enter the results of the open runs; they sharpen the estimate of the best."
-    return "The Best tab has the outcome, confirmation runs and the report."
+        headline = "The search has ended. The open runs check what it found."
+        return headline, "Enter their results, and then see the Best tab."
+    ending = sentences.ending(state, state.ended.reason)
+    return ending, "The Best tab has the outcome, confirmation runs and the report."

@@ -20,7 +20,11 @@ from labopt.wording import counted
 _MOST_CHOICES = 6  # until all are asked for
 _EFFECT_TIP = "What a poor setting of this factor alone would cost."
 _RANKING_TIP = "With this choice, and the other factors at their best: estimate and 95 % interval."
-_STANDINGS = {"idle": "matters little", "unclear": "not clear yet", "tied": "held by constraints"}
+_STANDINGS = {
+    "idle": "matters little",
+    "unclear": "not clear yet",
+    "tied": "held by a rule or limit",
+}
 _STRETCH = (19, 20, 37, 24)  # name, value, bar, remark
 
 
@@ -48,7 +52,7 @@ class Picture(QWidget):
         for index, factor in enumerate(state.setup.factors):
             self._add_factor(index, factor, effects.get(factor.name))
         self._grid.addWidget(ranges_panel, self._grid.rowCount(), 0, 1, len(_STRETCH))
-        self._add_headings("Expected there", "95 % interval, among all results", "")
+        self._add_headings("Expected at the best", "95 % interval, among all results", "")
         for position, response in enumerate(state.setup.responses):
             self._add_response(position, response)
 

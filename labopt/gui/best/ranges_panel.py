@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from labopt.analysis import quoting
@@ -42,6 +42,9 @@ class RangesPanel(QWidget):
             field.setMaximumWidth(70)
             field.returnPressed.connect(self._store_limit)
         self._find = button("", self._store_limit, _ASK_TIP)
+        for each in (self._edges, self._helpful, self._find):
+            # Qt scrolls the page to the next button when one that has the focus is hidden.
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         least, most = self._fields.values()
         self._between.setText("to")
         self._asking = QWidget()

@@ -22,7 +22,7 @@ _LEVEL_TIP = (
 )
 _WIDTHS = (23, 46, 31)
 _INSTEAD_OF_A_ROUND = {
-    "confirm": ("Confirm the best", "On the Best tab, or plan another round"),
+    "confirm": ("Confirm the best", "The Best tab adds the runs"),
     "stop": ("Save the report", "No more runs are needed"),
 }
 
@@ -59,18 +59,25 @@ class Answer(QFrame):
 class BestAnswer(Answer):
     """Settings that are too long for the large type go beneath it, so that none is cut off."""
 
+    detail: WrappedLabel
+
     def __init__(self) -> None:
         super().__init__("BEST", WrappedLabel("muted", most_lines=2))
         self._words = "", "", "", ""
 
     def say(self, main: str, detail: str, tip: str = "", settings: str = "") -> None:
+        """`detail` has a remark on each line. The last ones go whole if there is no room."""
         self._words = main, detail, tip, settings
         self.main.ensurePolished()
-        whole = f"{main} at {settings}" if settings else main
+        remarks, whole = detail.splitlines(), f"{main} at {settings}" if settings else main
         if settings and self.main.fontMetrics().horizontalAdvance(whole) > self.main.width():
-            super().say(main, f"At {settings} · {detail}", tip)
-        else:
-            super().say(whole, detail, tip)
+            remarks, whole = [f"At {settings}", *remarks], main
+        count = len(remarks)
+        while count > 1 and not self.detail.fits(" · ".join(remarks[:count])):
+            count -= 1
+        self.main.show_text(whole, tip)
+        shown = wording.sentence(" · ".join(remarks[:count]))
+        self.detail.show_text(shown, "\n".join(remarks[count:]))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.say(*self._words)
@@ -84,7 +91,7 @@ class Answers(QWidget):
         self.name, self.standing = ElidedLabel("heading"), ElidedLabel("muted")
         self.standing.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.next, self.best = Answer("NEXT", ElidedLabel("muted")), BestAnswer()
-        self.verdict = Answer("GO ON", ElidedLabel("muted"))
+        self.verdict = Answer("GO ON", WrappedLabel("muted", most_lines=2))
         for slow in (self.best, self.verdict):
             slow.say("Working it out…", " ")
         cards = row(self.next, self.best, self.verdict)
@@ -125,7 +132,7 @@ class Answers(QWidget):
         )
         self.best.say(
             _headline(state.setup, found),
-            " · ".join(detail for detail in details if detail),
+            "\n".join(filter(None, details)),
             f"{wording.INTERVAL_TIP} {found.basis_note}",
             state.setup.space.describe(found.point),
         )
@@ -160,7 +167,7 @@ def _runs_made(state: State) -> int:
 
 def _what_is_next(state: State) -> tuple[str, str]:
     if to_do := [run for run in state.pending if not run.has_result]:
-        rounds = {run.round for run in to_do}
+        rounds = {run.round for run in to_do if run.origin == "planned"}
         done = sum(run.round in rounds and run.origin != "earlier" for run in state.data)
         total = counted(len(to_do) + done, "run")
         wells = {well: place for place, well in enumerate(state.setup.wells)}

@@ -149,7 +149,7 @@ class Workspace(QWidget):
     @property
     def _column_count(self) -> int:
         setup = self.session.state.setup
-        return len(setup.factors) + len(setup.responses)
+        return sum(map(len, (setup.factors, setup.reagents, setup.observations, setup.responses)))
 
     @property
     def _layout_name(self) -> str:

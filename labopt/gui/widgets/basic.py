@@ -1,6 +1,7 @@
 """Small widgets in labopt's style. All of them show users' text as text, never as markup."""
 
 import html
+import re
 from collections.abc import Callable
 
 from PySide6.QtCore import QRect, QSize, Qt
@@ -10,6 +11,8 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QLayout, QPushButton, QSizePo
 from labopt.wording import isolated
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_WORD = re.compile(r"\S{1,20}\s*")  # a path, or text in Chinese, goes in pieces
+_BROKEN_WORD = re.compile(r"(?<= )\S{1,12}…$")
 
 
 def is_typing(event: QKeyEvent) -> bool:
@@ -90,11 +93,15 @@ class ElidedLabel(_Label):
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
 
+    @property
+    def painted_text(self) -> str:
+        """The start of a word, or of a number, could pass for another."""
+        text = self.fontMetrics().elidedText(self.text(), self._cut, self.contentsRect().width())
+        return text if text == self.text() else _BROKEN_WORD.sub("…", text)
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        area = self.contentsRect()
-        text = self.fontMetrics().elidedText(self.text(), self._cut, area.width())
         with QPainter(self) as painter:
-            painter.drawText(area, int(self.alignment()), text)
+            painter.drawText(self.contentsRect(), int(self.alignment()), self.painted_text)
 
 
 class WrappedLabel(_Label):
@@ -115,22 +122,24 @@ class WrappedLabel(_Label):
         if event.size().width() != event.oldSize().width():
             self._fit()
 
-    def _fit(self) -> None:
+    def fits(self, text: str) -> bool:
+        return self._lines_of(text) <= self._most_lines
+
+    def _lines_of(self, text: str) -> int:
         self.ensurePolished()
-        metrics, text = self.fontMetrics(), self.whole_text
+        metrics, room = self.fontMetrics(), QRect(0, 0, max(self.width(), 50), 0)
+        height = metrics.boundingRect(room, int(Qt.TextFlag.TextWordWrap), text).height()
+        return max(round(height / metrics.lineSpacing()), 1)
 
-        def height(candidate: str) -> int:
-            room = QRect(0, 0, max(self.width(), 50), 0)
-            return metrics.boundingRect(room, int(Qt.TextFlag.TextWordWrap), candidate).height()
-
+    def _fit(self) -> None:
         # The middle goes: it lists settings, while the end says what follows from them.
-        keep = len(text)
-        while keep > 20 and height(text) > self._most_lines * metrics.lineSpacing() + 2:
+        text, words = self.whole_text, _WORD.findall(self.whole_text)
+        keep = len(words) // 2
+        while keep > 1 and not self.fits(text):
             keep = keep * 9 // 10
-            text = f"{self.whole_text[: keep // 2]} … {self.whole_text[-(keep // 2) :]}"
+            text = f"{''.join(words[:keep])}… {''.join(words[-keep:])}"
         self.setText(text)
         # In whole lines: a pixel more for some letter would lay out and paint the window again.
-        line = metrics.lineSpacing()
-        self.setFixedHeight(max(round(height(text) / line), 1) * line + 3)
+        self.setFixedHeight(self._lines_of(text) * self.fontMetrics().lineSpacing() + 3)
         whole = self.whole_text if text != self.whole_text else ""
         self.setToolTip(tooltip(f"{whole}\n\n{self._tip}".strip()))

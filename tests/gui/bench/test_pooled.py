@@ -220,3 +220,11 @@ def test_the_profiler_puts_a_run_on_the_bench(user, path):
     user.click("Add a run here")
     user.type("90\n")
     assert (user.campaign.runs[-1].settings, user.campaign.runs[-1].values) == (best, {"Yield": 90})
+
+
+def test_a_response_that_is_only_recorded_takes_no_room_among_the_points(user, path):
+    others = [{"name": "Dimer", "at_most": 2}, {"name": "pH", "goal": "none"}]
+    new_campaign(path, strategy="pooled", response=[YIELD, *others])
+    user.start_on(path)
+    titles = [column.title for column in user.bench.points.table.rows.columns]
+    assert [title for title in titles if "mean" in title] == ["Yield\nmean", "Dimer\nmean"]

@@ -109,7 +109,7 @@ def test_the_verdict_carries_its_button(user, path):
 
 @pytest.mark.parametrize(
     ("dimer", "words"),
-    [(0.5, "over 99 % chance of meeting the limits"), (6, "No run is within the limits yet")],
+    [(0.5, "Over 99 % chance of meeting the limits"), (6, "No run is within the limits yet")],
 )
 def test_the_best_says_how_it_stands_to_the_limits(user, path, dimer, words):
     limited = {"name": "Dimer", "unit": "%", "at_most": 2, "replicate_sd": 0.05}
@@ -169,3 +169,13 @@ def test_a_response_without_results_shows_a_dash():
     response = Response("Yield", "%")
     assert wording.estimate(response, math.nan, (math.nan, math.nan)) == "–"
     assert wording.estimate(response, 84.2, (78.9, 90.1)) == "84 % (79 to 90)"
+
+
+def test_runs_added_after_the_end_are_all_that_the_window_asks_for(user, path):
+    play(new_campaign(path, budget=7))
+    user.start_on(path)
+    assert user.bench.sentence.whole_text.startswith("The budget of 7 runs is spent")
+    user.menu("Confirm the best settings")
+    assert user.workspace.answers.next.main.text() == "3 runs to do"
+    assert "The open runs check" in words_in(user.bench)
+    assert "budget" not in words_in(user.bench) and not user.bench.go_on.isVisible()

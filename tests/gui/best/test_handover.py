@@ -60,6 +60,7 @@ def test_dragging_one_range_wider_narrows_the_other_and_its_edges_are_tested(use
     user.click_tab("Best")
     wait_for_ranges(user)
     assert "4 runs at the edges kept the limits" in words_in(page)
+    assert not user.button("Test the edges").hasFocus()  # or the page would scroll to it
 
 
 def test_keys_narrow_a_range_and_a_link_takes_that_back(user, path):
@@ -90,6 +91,7 @@ def test_aim_here_turns_an_option_into_a_limit(user, path):
     cheapest = with_a_cost(path).trade_offs()[0]
     page, answer = show_best(user, path), user.workspace.answers.best
     assert ", Cost " in answer.main.text() and "less Cost for" in answer.detail.whole_text
+    assert "…" not in answer.detail.text() + user.workspace.answers.verdict.detail.text()
     assert "esirability" not in words_in(page)
     user.click("Aim here")
     user.wait_for_best()
