@@ -109,7 +109,7 @@ def test_the_verdict_carries_its_button(user, path):
 
 @pytest.mark.parametrize(
     ("dimer", "words"),
-    [(0.5, "Over 99 % chance of meeting the limits"), (6, "No run is within the limits yet")],
+    [(0.5, "over 99 % chance of meeting the limits"), (6, "No run is within the limits yet")],
 )
 def test_the_best_says_how_it_stands_to_the_limits(user, path, dimer, words):
     limited = {"name": "Dimer", "unit": "%", "at_most": 2, "replicate_sd": 0.05}
@@ -120,7 +120,7 @@ def test_the_best_says_how_it_stands_to_the_limits(user, path, dimer, words):
     user.click_tab("Best")
     user.wait_for_best()
     assert user.workspace.answers.best.main.text().startswith("Yield ")
-    assert words in user.workspace.answers.best.detail.text()
+    assert wording.sentence(words) in user.workspace.answers.best.detail.text()
     assert words in words_in(user.workspace.best_page)
     assert "at most 2 %" in words_in(user.workspace.best_page.picture)
 
