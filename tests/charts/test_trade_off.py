@@ -2,7 +2,7 @@
 
 from labopt.analysis.best import assess
 from labopt.analysis.means import evidence_of
-from labopt.charts.drawing.marks import Dots, Labels
+from labopt.charts.drawing.marks import Dots, Labels, Lines
 from labopt.charts.response.trade_off import TradeOffView
 from labopt.charts.shared.subject import Subject
 from tests.analysis.handover import with_a_cost
@@ -20,3 +20,11 @@ def test_the_drawn_front_passes_no_point_that_misses_a_limit():
     assert len(offered.at) == 5 and "mol%" in offered.tip(0)
     (numbers,) = [m for m in panel.marks if isinstance(m, Labels)]
     assert list(numbers.texts) == list("12345") and (numbers.at == offered.at).all()
+
+
+def test_against_a_response_that_is_no_goal_the_line_does_not_join_the_options():
+    state = with_a_cost().state
+    panel = TradeOffView((0, 2)).chart(Subject(state, assess(state)), PANEL).panels[0]
+    (line,) = [mark for mark in panel.marks if isinstance(mark, Lines) and mark.width == 1.6]
+    (front,) = [m for m in panel.marks if isinstance(m, Dots) and m.symbol == "diamond"]
+    assert line.at.tolist() == front.at.tolist()

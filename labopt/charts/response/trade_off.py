@@ -97,9 +97,11 @@ class TradeOffView:
             )
         ]
         marks.append(replace(styles.MISSES, at=means[is_missing], size=15))
-        line = offered[np.argsort(offered[:, 0])] if len(options) > 1 else means[front]
+        goals = quoting.goals(results.setup)
+        are_on_front = len(options) > 1 and set(self.responses) == set(goals)
+        line = offered[np.argsort(offered[:, 0])] if are_on_front else means[front]
         # The front would zigzag across a target, or if a third goal shapes it.
-        if not any(map(len, targets)) and len(quoting.goals(results.setup)) < 3:
+        if not any(map(len, targets)) and len(goals) < 3:
             marks.append(Lines(line, "accent", 1.6))
         for style, chosen in ((styles.EARLIER, rest), (_UNBEATEN, front)):
             shaded = replace(

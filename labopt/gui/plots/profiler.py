@@ -78,7 +78,8 @@ class ResponsePage(Page):
         self.response.setVisible(mode == "map" and several)
         self.factors.offer_cuts(setup.space)
         self.factors.setVisible(mode == "map")
-        self.responses.offer(dict(enumerate(setup.responses)))
+        goals_first = sorted(enumerate(setup.responses), key=lambda each: each[1].goal == "none")
+        self.responses.offer(dict(goals_first))
         self.responses.setVisible(mode == "trade-off")
         self.problem.hide()
         if setup.factors != self._factors or (self._point and not setup.space.allows(self._point)):

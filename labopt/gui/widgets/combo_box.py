@@ -2,25 +2,32 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QLocale, QSignalBlocker, Qt
+from PySide6.QtCore import QLocale, QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QStyle,
     QStyledItemDelegate,
     QStyleOptionComboBox,
+    QStyleOptionViewItem,
     QStylePainter,
     QWidget,
 )
 
 from labopt.wording import isolated
 
-_WIDEST_LIST, _AROUND_AN_ITEM = 600, 30  # pixels
+_WIDEST_LIST = 600  # pixels
+_AROUND_AN_ITEM = QSize(30, 8)
 
 
 class _IsolatingDelegate(QStyledItemDelegate):
     def displayText(self, value: object, locale: QLocale | QLocale.Language) -> str:
         return isolated(str(value))
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        return super().sizeHint(option, index) + _AROUND_AN_ITEM
 
 
 class ComboBox(QComboBox):
@@ -62,7 +69,7 @@ class ComboBox(QComboBox):
 
     def showPopup(self) -> None:
         view = self.view()
-        view.setMinimumWidth(min(view.sizeHintForColumn(0) + _AROUND_AN_ITEM, _WIDEST_LIST))
+        view.setMinimumWidth(min(view.sizeHintForColumn(0), _WIDEST_LIST))
         super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:

@@ -1,6 +1,7 @@
 """The plots among the rest of the window."""
 
 from tests.gui.user import CTRL, Key, wait
+from tests.helpers import YIELD, new_campaign
 
 
 def test_a_plot_fills_the_window_and_gives_it_back(chemist):
@@ -27,3 +28,14 @@ def test_a_result_that_is_being_typed_is_stored_when_the_plot_is_enlarged(chemis
     chemist.type("61.5")
     chemist.click("Enlarge")
     assert [run.values for run in chemist.campaign.state.data] == [(61.5,)]
+
+
+def test_the_trade_off_opens_on_the_goals(user, path):
+    others = [{"name": "Dimer", "at_most": 2}, {"name": "Cost", "goal": "minimize"}]
+    new_campaign(path, response=[YIELD, *others])
+    user.start_on(path)
+    plots = user.workspace.plots
+    user.click_tab("Response", plots)
+    wait(1)
+    user.fill("Response plot", "Trade-off", plots)
+    assert plots.page().view().responses == (0, 2)
