@@ -74,9 +74,9 @@ def open_wishes(setup: Setup) -> list[str]:
         return []
     unstated = [r.name for r in setup.responses if r.goal != "none" and None in (r.low, r.high)]
     return [
-        f"State the low and high ends for {listed(unstated)}. Until then they are taken from the "
-        "results so far, and the compromise between the responses shifts as those come in. "
-        "Aiming at one of the options settles it too."
+        f"The setup does not say between which values {listed(unstated)} should be scored. They "
+        "are taken from the results so far, so the compromise shifts as those come in. Aiming at "
+        "one of the options settles it."
     ]
 
 
@@ -169,7 +169,7 @@ def _good_alone(setup: Setup, effects: Sequence[Effect]) -> list[str]:
     good = [
         effect for effect in effects if effect.good and (effect.factor.choices or not has_limit)
     ]
-    if not good:
+    if all(len(set(effect.good)) == 1 for effect in good):
         return []
     spans = "; ".join(f"{effect.factor.name} {_span(effect)}" for effect in good)
     said = (

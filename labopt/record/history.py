@@ -71,6 +71,11 @@ def _amends(event: ev.Event) -> bool:
     return isinstance(event, ev.StatusSet | ev.AsRunSet | ev.SetupChanged | ev.WentBack)
 
 
+def _result(setup: Setup, name: str, value: float | str | None) -> str:
+    is_pass_fail = any(r.name == name and r.scale == "pass_fail" for r in setup.responses)
+    return ("yes" if value else "no") if is_pass_fail and value is not None else cell(value)
+
+
 def _rows(event: ev.Event, setup: Setup) -> Iterator[tuple[str, str, str]]:
     def settings(point: Point | None) -> str:
         return setup.space.describe(point) if point else "as planned"
@@ -81,10 +86,11 @@ def _rows(event: ev.Event, setup: Setup) -> Iterator[tuple[str, str, str]]:
         case ev.ValueRecorded(run, name, value, previous, typed, readings) | ev.ObservationRecorded(
             run, name, value, previous, typed, readings
         ):
+            old, new = (_result(setup, name, each) for each in (previous, value))
             is_remarkable = not isinstance(value, str) and typed_remark(typed, value)
-            as_typed = f" (typed “{typed}”)" if is_remarkable else ""
+            as_typed = f" (typed “{typed}”)" if is_remarkable and typed != new else ""
             mean_of = f" (the mean of {listed(map(cell, readings))})" if readings else ""
-            yield f"Run {run}: {name}", cell(previous), cell(value) + (mean_of or as_typed)
+            yield f"Run {run}: {name}", old, new + (mean_of or as_typed)
         case ev.ValueVouched(run, name, value):
             yield f"Run {run}: {name}", "", f"{cell(value)} (checked, and right)"
         case ev.StatusSet(run, status, previous):

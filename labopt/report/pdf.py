@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QCoreApplication, QLocale, QMarginsF, QRectF, Qt
+from PySide6.QtCore import QBuffer, QCoreApplication, QEventLoop, QLocale, QMarginsF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QFontDatabase,
@@ -71,6 +71,7 @@ def qt_application() -> QCoreApplication:
 
 def _write(document: Document, path: Path) -> None:
     qt_application()
+    QEventLoop()  # gives a worker thread the timers that Qt's text layout starts
     # Into memory first: QPdfWriter does not tell when it fails to write a file.
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)

@@ -57,7 +57,7 @@ _ROUNDS_TO_LEARN = 3
 def first_round(state: State, start: Point) -> str:
     """Where the model will pick runs, but has no result yet."""
     if names := listed(each.source.name for each in teachers(state)):
-        return f"The search starts where {names} did best, with scouts spread over the ranges."
+        return f"Some runs are where {names} did best, and the others are spread over the ranges."
     where = state.setup.space.describe(start)
     return f"The search starts at {where}, with scouts spread over the ranges."
 
@@ -188,8 +188,9 @@ def task(state: State) -> str:
     asks = f"σ ≤ {sigma}: {counted(count, 'replicate')}"
     if method.has_scouts:
         pivots = min(levels.PIVOT_REPLICATES, setup.search.max_replicates)
-        least = f" The pivot gets {pivots} in any case." if count < pivots else ""
-        return f"{aim} Each point that is run needs {asks}, unless it is clearly beaten.{least}"
+        if count < pivots:
+            return f"{aim} One run meets σ ≤ {sigma}, but the pivot gets {pivots} in any case."
+        return f"{aim} Each point that is run needs {asks}, unless it is clearly beaten."
     needed = f"{aim} Each point needs {asks}."
     if state.open_stage == 0 and count < levels.START_REPLICATES:
         return f"{needed} The start is run {levels.START_REPLICATES} times, to learn the scatter."

@@ -154,7 +154,7 @@ def test_a_flat_second_response_leaves_the_model_standing_and_open_limits_are_na
     campaign = surveyed(lambda s: {"Yield": hill(s), "Tar": 0}, response=responses)
     best = campaign.best()
     assert best.basis == "model" and hill(best.settings) > 88
-    assert "State the low and high ends for Tar." in said(campaign)
+    assert "between which values Tar should be scored" in said(campaign)
 
 
 def test_its_predictions_hold_the_truth_across_the_space():

@@ -29,3 +29,11 @@ def test_saying_the_same_again_is_no_change():
     campaign.record(1, 81.0)
     campaign.change_setup({"budget": 60})
     assert len(campaign.journal.changes) == 2
+
+
+def test_a_pass_or_a_fail_is_listed_as_yes_or_no():
+    campaign = new_campaign(response=[{"name": "Solid", "scale": "pass_fail"}], strategy="pooled")
+    campaign.record(1, "yes")
+    campaign.record(1, 0)
+    rows = [(e.old, e.new) for e in history(campaign.journal) if e.what == "Run 1: Solid"]
+    assert rows == [("", "yes"), ("yes", "no")]

@@ -161,3 +161,11 @@ def test_a_hebrew_name_turns_no_sentence_and_no_sign(qapp, tmp_path):
     in_order = [words for words, *_ in sorted(page, key=lambda word: (word[2] // 5, word[1]))]
     shown = re.sub("[^!-~−°א-ת]", "", "".join(in_order))
     assert shown.count(f"{'חום'[::-1]}−20°Cmatters,then{'זמן'[::-1]}5") == 2
+
+
+def test_a_long_report_is_set_on_a_worker_thread_without_a_warning(tmp_path, qapp, qtlog):
+    campaign = cases.play(cases.new("one"), 1)
+    campaign.amend(1, note="A long note. " * 150)
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(write_report, campaign.journal, tmp_path / "report.pdf").result()
+    assert not [record.message for record in qtlog.records]
