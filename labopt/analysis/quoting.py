@@ -118,10 +118,11 @@ def promise(setup: Setup, ranges: Ranges) -> str:
     for index, (least, most) in ranges.spans.items():
         response = setup.responses[index]
         if index not in ranges.limits and least < most:
-            low, high = (rounded(end, most - least) for end in (least, most))
+            times, unit = (100, "% pass") if response.scale == "pass_fail" else (1, response.unit)
+            low, high = (rounded(times * end, times * (most - least)) for end in (least, most))
             said.append(
                 f"{response.name} has no limit, and goes from about {low} to "
-                f"{with_unit(high, response.unit)} in them."
+                f"{with_unit(high, unit)} in them."
             )
     return " ".join(said)
 

@@ -4,7 +4,8 @@ A box is its two ends, as an array of two rows. Its chance is simultaneous: the 
 posterior draws that keep every limit at every probe.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -15,10 +16,12 @@ from labopt.analysis.modelling.model import Model
 from labopt.search.structures import Array
 from labopt.setup.grid import SLACK
 from labopt.setup.parts import Response
+from labopt.setup.space import Space
 
 _DRAWS = 1000
 _MOST_CORNERS = 64
 _FINEST_GRID = 30  # probes of a full grid, which a box in few factors can afford
+_RULE_GRID = 10_000  # likewise for the formulas of rules, which cost far less than the model
 _WATCHED = 8  # the riskiest probes, by which the next face to move is picked
 _BASE_PRICE = 0.05  # of the highest risk, for any move: so narrow ranges are widened first
 _GROWTH = 0.3  # of a range's width, in one move
@@ -41,6 +44,7 @@ class SafeBox:
             if not factor.choices and index not in self._balances
         ]
         self._pattern = _pattern(len(self.free))
+        self._rule_pattern = _rule_pattern(space, self.free)
         self._barriers = _barriers(model, limits)
 
     def grown(self, box: Array, within: Array, least_chance: float) -> Array:
@@ -74,7 +78,7 @@ class SafeBox:
         is_allowed = (
             ((low >= space.low - slack) & (high <= space.high + slack)).all()
             and boxes.is_clear_of_rules(space, low, high)
-            and space.obeys(rows).all()
+            and space.obeys(np.vstack([rows, self._rows(box, self._rule_pattern)])).all()
             and not ((low <= self._barriers) & (self._barriers <= high)).all(axis=1).any()
             and (self._model.hazards.risk(rows) < TO_RECOMMEND).all()
         )
@@ -177,6 +181,15 @@ def _pattern(dimensions: int) -> Array:
     else:
         inner = 0.5 + 0.5 * np.vstack([np.eye(dimensions), -np.eye(dimensions)])
     return np.unique(np.vstack([boxes.corners(dimensions, _MOST_CORNERS), inner]), axis=0)
+
+
+def _rule_pattern(space: Space, free: Sequence[int]) -> Array:
+    """A fine grid over the factors that formulas bound: one may bulge out between the corners."""
+    curved = (at for at, constraint in enumerate(space.constraints) if constraint.formula)
+    is_named = np.isin(free, [index for at in curved for index in space.involved(at)])
+    steps = int(_RULE_GRID ** (1 / max(is_named.sum(), 1)))
+    axes = [np.linspace(0, 1, steps if named else 1) for named in is_named]
+    return np.array(list(product(*axes)))
 
 
 def _barriers(model: Model, limits: Mapping[int, Response]) -> Array:

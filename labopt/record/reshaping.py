@@ -77,6 +77,7 @@ def with_setup(state: State, event: SetupChanged) -> State:
         runs={run.id: run for run in runs},
         former_names=_followed(state.former_names, names),
         former_choices=choices,
+        former_reagents=_followed(state.former_reagents, event.renamed_reagents),
         so_far=so_far | event.so_far,
         sources=tuple(sources.Source.of(copy, new) for copy in copies),
     )

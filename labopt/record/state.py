@@ -22,6 +22,8 @@ from labopt.setup.parts import Point, Value
 from labopt.setup.recipe import Amount, Recipe
 from labopt.wording import quoted
 
+_NO_RECIPE = Recipe((), ())
+
 
 @dataclass(frozen=True)
 class RunRecord:
@@ -166,9 +168,11 @@ class State:
     # The point is empty if it needs a factor that undo took back as well.
     undone_runs: Mapping[int, Point] = field(default_factory=dict)
     practice: str = ""  # see Created
-    # Each name that a factor, response or observation has had, with its name now. So too choices.
+    # Each name that a factor, response or observation has had, with its name now. So too choices
+    # and reagents.
     former_names: Mapping[str, str] = field(default_factory=dict)
     former_choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    former_reagents: Mapping[str, str] = field(default_factory=dict)
     so_far: Mapping[str, Value] = field(default_factory=dict)  # of each factor that joined later
     sources: tuple[Source, ...] = ()  # the campaigns that this one learns from
 
@@ -238,7 +242,8 @@ class State:
         return names
 
     def recipe(self, run: RunRecord) -> Recipe:
-        return run.recipe or self.setup.recipe
+        """Earlier data was made by none of ours."""
+        return _NO_RECIPE if run.origin == "earlier" else run.recipe or self.setup.recipe
 
     def amounts(self, run: RunRecord) -> Mapping[str, Amount]:
         """What a run had, or is to have, by reagent."""

@@ -159,3 +159,10 @@ def test_a_few_results_give_no_ranges():
     campaign.record(1, 80)
     with pytest.raises(LabOptError, match="need a model"):
         campaign.operating_ranges()
+
+
+def test_the_ranges_hold_no_pocket_that_a_formula_forbids():
+    pocket = {"formula": "(Temperature - 92) ^ 2 + 100 * (Time - 5) ^ 2", "at_least": 16}
+    campaign = on_a_ridge(response=[YIELD | {"at_least": 40}], constraint=[pocket])
+    settings = throughout(campaign.operating_ranges().ranges, steps=40)
+    assert campaign.setup.space.obeys([list(each.values()) for each in settings]).all()

@@ -24,9 +24,11 @@ def check_calculated(review: Review, state: State, rows: Sequence[Row]) -> None:
         return
     runs = completed(state.setup, [_as_it_would_be(state.setup, row) for row in rows])
     for column in columns:
+        is_typed_too = any(column.part.name in row.results.get(1, {}) for row in rows)
+        but = ", except where a row lacks what that needs" if is_typed_too else ""
         for row, run in zip(rows, runs, strict=True):
             if column.part.name not in row.results.get(1, {}):
-                _compare(review, column, row, run)
+                _compare(review, column, row, run, but)
                 _doubt(review, column, row, run)
 
 
@@ -46,7 +48,7 @@ def _as_it_would_be(setup: Setup, row: Row) -> RunRecord:
     )
 
 
-def _compare(review: Review, column: ResponseColumn, row: Row, run: RunRecord) -> None:
+def _compare(review: Review, column: ResponseColumn, row: Row, run: RunRecord, but: str) -> None:
     name, ours = column.part.name, column.value(run)
     for place in review.layout.columns.get(name, ()):
         text = review.layout.sheet.cell(row.number, place.index).strip()
@@ -54,7 +56,7 @@ def _compare(review: Review, column: ResponseColumn, row: Row, run: RunRecord) -
         if reading.kind in ("blank", "no_result"):
             continue
         if not row.is_exported:
-            review.notice(f"{name} is calculated by its formula, so its column is not stored.")
+            review.notice(f"{name} is calculated by its formula, so its column is not stored{but}.")
         # A plan's cost stands for its planned settings, whatever was typed over those.
         stored = column.value(row.run) if row.run and column.part.kind == "exact" else None
         theirs = reading.options if reading.value is None else [reading.value]

@@ -200,3 +200,17 @@ def test_an_as_run_setting_does_not_hide_what_the_plan_had_of_other_reagents():
     bring(campaign, table, planned=None, given={AMOUNTS: YES})
     assert f"the plan had Ligand {amounts['Ligand'][0]:.1f} mg" in campaign.runs[0].note
     assert bring(campaign, table, planned=None).startswith("Nothing changed.")
+
+
+def test_an_amount_is_read_under_its_reagents_former_name():
+    campaign = suzuki()
+    table = filled(campaign, {"K2CO3 (mg)": "153.6"})
+    campaign.change_setup({"reagent": [{"name": "K2CO3", "rename": "Carbonate"}]})
+    bring(campaign, table, planned=None, given={AMOUNTS: YES})
+    assert campaign.runs[0].as_run["Base"] == 2.201
+
+
+def test_earlier_data_is_not_shown_with_todays_amounts():
+    campaign = suzuki()
+    bring(campaign, f"{HEADER},Yield\n80,2,2,{campaign.pending[0].settings['Ligand']},61\n")
+    assert [run.amounts for run in campaign.runs if run.status == "done"] == [{}]

@@ -17,12 +17,12 @@ def amounts_among(headings: Sequence[str], state: State) -> dict[int, AmountHead
     had = (recipe for run in state.runs.values() for recipe in (run.recipe, *run.former_recipes))
     reagents = {each.name for recipe in (setup.recipe, *had) if recipe for each in recipe.reagents}
     found = {}
-    for reagent in sorted(reagents):
+    for name, reagent in [*state.former_reagents.items(), *((r, r) for r in sorted(reagents))]:
         for index, heading in enumerate(headings):
-            if tidy(heading) == tidy(own.own_heading(setup, own.WHICH + reagent)):
+            if tidy(heading) == tidy(own.own_heading(setup, own.WHICH + name)):
                 found[index] = reagent, ""
             for unit in (*UNITS["mg"], *UNITS["µL"]):
-                if _is_headed(heading, reagent, unit):
+                if _is_headed(heading, name, unit):
                     found[index] = reagent, unit
     return found
 
