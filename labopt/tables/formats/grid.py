@@ -88,6 +88,13 @@ def too_many(what: str, limit: int) -> TooLarge:
     return TooLarge(f"It has more than {limit:,} {what}, which is the limit for a table.")
 
 
+def is_said_instead(shown: str) -> bool:
+    """Whether a format shows a bound or a word for a number, which then is not meant as it is."""
+    is_word = any(map(str.isalpha, shown)) and not any(map(str.isdigit, shown))
+    is_nil = "-" in shown  # as accountants write it, beside their currency
+    return (is_word and not is_nil) or bool(BOUND_SIGN.match(shown))
+
+
 def cell_text(value: object, shown_unit: str = "", *, is_percentage: bool = False) -> str:
     """A workbook's value as a cell."""
     if isinstance(value, str):

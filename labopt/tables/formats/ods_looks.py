@@ -84,8 +84,8 @@ class _Scan:
         looks, (row, column) = self.looks, place
         shown = " ".join(_text(line) for line in cell.iterfind(f"{_TEXT}p"))
         kind = cell.get(f"{_OFFICE}value-type")
-        is_bound = kind in ("float", "percentage", "currency") and grid.BOUND_SIGN.match(shown)
-        if is_bound or _ERROR.fullmatch(shown):
+        is_number = kind in ("float", "percentage", "currency")
+        if (is_number and grid.is_said_instead(shown)) or _ERROR.fullmatch(shown):
             looks.texts[place] = shown
         elif kind == "percentage":
             looks.percentages.add(place)

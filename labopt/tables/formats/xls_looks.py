@@ -48,6 +48,9 @@ def _add_cell(looks: Looks, place: Place, cell: Any, book: Any) -> None:
         day = xlrd.xldate_as_datetime(cell.value, book.datemode)
         looks.texts[place] = Dated(str(day).removesuffix(" 00:00:00"))
     else:
+        shown_as = number_formats.section_for(shown_as, cell.value)
+        if instead := number_formats.text_in(shown_as):
+            looks.texts[place] = instead
         looks.units[place] = number_formats.unit_in(shown_as)
         if number_formats.is_percentage(shown_as):
             looks.percentages.add(place)

@@ -74,5 +74,9 @@ def _text(cell: Any) -> str:
     if cell.data_type == "n" and number_formats.is_east_asian_date(format_id, shown_as):
         with suppress(OverflowError):  # too large to be a date
             value = from_excel(value, cell.parent.parent.epoch)
+    if type(value) in (int, float):
+        shown_as = number_formats.section_for(shown_as, value)
+        if instead := number_formats.text_in(shown_as):
+            return instead
     unit, is_percentage = number_formats.unit_in(shown_as), number_formats.is_percentage(shown_as)
     return grid.cell_text(value, unit, is_percentage=is_percentage)

@@ -146,11 +146,22 @@ def test_rows_that_are_stored_out_of_order_all_read():
         ('"<"GENERAL', "<5", ""),
         ('[Red]"<= "0', "<=5", ""),
         ("\\>0%", ">500%", ""),
+        ('[<10]"<10";0.0" h"', "<10", ""),
+        (r"[Red][<=5]\<\5;0", "<5", ""),
+        ('[<5]"<5";0.0" h"', "5", "h"),
+        ('[<1]"trace";[>4]">"0;0', ">5", ""),
+        ('[=5]"not found";General', "not found", ""),
+        ('0.0" a;b";-0.0;"n.d."', "5", "a;b"),
     ],
 )
 def test_what_a_number_format_adds(shown_as, text, unit):
     (cell,) = cells(workbook({"A1": shown_as}, A=[[5]]))[1]
-    assert (cell, cell.shown_unit) == (text, unit)
+    assert (cell, getattr(cell, "shown_unit", "")) == (text, unit)
+
+
+@pytest.mark.parametrize(("zero", "text"), [('"n.d."', "n.d."), ('_(* "-"??_)', "0"), ("", "0")])
+def test_a_word_that_a_format_shows_for_zero_is_what_the_cell_says(zero, text):
+    assert cells(workbook({"A1": f"0;-0;{zero};@"}, A=[[0]]))[1] == [text]
 
 
 @pytest.mark.parametrize(
@@ -158,6 +169,7 @@ def test_what_a_number_format_adds(shown_as, text, unit):
     [
         ("&lt;5", "<5", ""),
         ("≥ 5,0 %", "≥ 5,0 %", ""),
+        ("n.d.", "n.d.", ""),
         ("5.0 1/s", "5", "1/s"),
         ("5/min", "5", "/min"),
         ("5 000,0 mg", "5", "mg"),
