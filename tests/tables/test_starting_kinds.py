@@ -349,3 +349,21 @@ def test_runs_may_be_lettered(labels):
 def test_a_stray_word_or_no_pass_at_all_is_still_pass_or_fail(results):
     setup, _ = proposed(Lab(0, runs=8).table(Y=results))
     assert setup.responses[0].scale == "pass_fail"
+
+
+def test_a_count_is_no_factor_of_its_own_percentage():
+    lab = Lab(0)
+    count = (6 * lab.quality).round()
+    assert names(proposed(lab.table(Sprouted=count, Y=10 * count))[0].factors) == SET
+
+
+def test_the_second_of_two_rounded_shares_follows_from_the_first():
+    shares = np.resize([[0.33, 0.67], [0.5, 0.5], [0.67, 0.33], [0.13, 0.88]], (24, 2)).T
+    assert names(proposed(Lab(0).table(A=shares[0], B=shares[1]))[0].factors) == [*SET, "A"]
+
+
+def test_conditions_that_are_numbered_with_gaps_are_asked_about():
+    oven, dwell, result = (np.repeat(each, 2) for each in Lab(0, runs=6).table().values())
+    numbers = np.repeat([4, 17, 23, 8, 42, 31], 2)
+    _, uses = proposed({"Recipe": numbers, "Oven (°C)": oven, "Dwell (min)": dwell, "Y": result})
+    assert [use.name for use in uses if use.is_doubtful] == ["Recipe"]

@@ -14,7 +14,7 @@ _MOST_ROWS = 200  # more would cost time, and show no more
 _NEAREST = 12  # columns, among which any three may make up another
 _SPARE_ROWS = 4  # beyond those that any columns would fit
 _ROUNDING = 0.03  # of a column's SD: the most that rounding leaves unexplained
-_IN_STEP = 0.9999  # the correlation of a column with one that it was calculated from
+_IN_STEP = (1 - _ROUNDING**2) ** 0.5  # the correlation that rounding alone leaves
 _DIALLED_STEPS = 50  # at most, across the range of a setting in round numbers
 _MOST_OFF_TOTAL = 0.035  # of a mixture: a few parts, each rounded to hundredths
 

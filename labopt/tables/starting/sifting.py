@@ -131,7 +131,12 @@ class _Measuring:
             if is_dialled:  # as a result that is rounded hard may look, unless its levels recur
                 recurs = column.distinct <= max(_FEW_LEVELS, len(column.filled) / 2)
                 points = 0 if recurs else min(points - 1, _IN_DOUBT)
+            may_be_a_count = settings and not is_named and column.distinct > 2
+            if may_be_a_count and relations.are_in_step(column, result):
+                points = _MEASURED  # as a count is to its percentage, however round both are
             yield points, f"tracks {result.name}"
+        if traits.may_number_the_settings(column, self.columns):
+            yield _IN_DOUBT, "has a whole number for each set of conditions, as a label does"
         if traits.holds_long_numbers(column):
             yield _IN_DOUBT, "holds long whole numbers, as a code or a count does"
         if stands_out and not (is_named or is_dialled):

@@ -14,6 +14,7 @@ from labopt.tables.values import is_date
 from labopt.tables.vocabulary import tidy
 
 _MOST_MARKS = 3  # different ones in a column: valid, excluded, predicted
+_LEAST_LABELS = 4  # different ones: fewer are likelier to be levels
 _HAS_YEAR = re.compile(r"\d{4}|\d\d[./]\d\d[./]")
 _IDENTIFIER = re.compile(
     r"\D{1,30}\d+[a-z]?|\w*\d\w*([-/.:] ?\w+)*[-/.] ?p?\d+[a-z]?", re.IGNORECASE
@@ -128,10 +129,9 @@ def holds_long_numbers(column: Found) -> bool:
 
 def names_the_settings(column: Found, others: Sequence[Found]) -> bool:
     """As a condition's number does, which stands for all its settings, or a notebook's page."""
-    if is_like_a_setting(column) or column.unit or column.distinct < 4 or not others:
+    if is_like_a_setting(column) or column.unit or column.distinct < _LEAST_LABELS or not others:
         return False
-    settings = zip(column.keys, *(other.keys for other in others), strict=True)
-    stands_for_all = len(set(settings)) == len(set(column.keys))
+    stands_for_all = _stands_for(column, others)
     if not column.is_numeric:
         # The name of a substance also stands for its properties, but these vary together.
         is_code = all(_IDENTIFIER.fullmatch(t) or _LETTERED.fullmatch(t) for t in column.filled)
@@ -146,6 +146,19 @@ def names_the_settings(column: Found, others: Sequence[Found]) -> bool:
     if stands_for_all and others[1:] and (is_rising or span <= 1.2 * column.distinct):
         return True
     return is_rising and min(values) > 2 * span and column.distinct > 4 and span < len(values)
+
+
+def may_number_the_settings(column: Found, columns: Sequence[Found]) -> bool:
+    """With any gaps and in any order. Of the ranges, it alone has no unit nor a setting's name."""
+    bare = [c for c in columns if not (c.unit or is_like_a_setting(c) or holds_choices(c))]
+    is_whole = all(value is None or value.is_integer() for value in column.numbers)
+    is_enough = len(columns) > 2 and column.distinct >= _LEAST_LABELS
+    return bare == [column] and is_whole and is_enough and _stands_for(column, columns)
+
+
+def _stands_for(column: Found, others: Sequence[Found]) -> bool:
+    settings = zip(column.keys, *(other.keys for other in others), strict=True)
+    return len(set(settings)) == len(set(column.keys))
 
 
 def plainness(column: Found) -> tuple[bool, ...]:
