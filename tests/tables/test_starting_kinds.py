@@ -367,3 +367,24 @@ def test_conditions_that_are_numbered_with_gaps_are_asked_about():
     numbers = np.repeat([4, 17, 23, 8, 42, 31], 2)
     _, uses = proposed({"Recipe": numbers, "Oven (°C)": oven, "Dwell (min)": dwell, "Y": result})
     assert [use.name for use in uses if use.is_doubtful] == ["Recipe"]
+
+
+def test_a_blank_part_of_a_mixture_is_none_where_the_others_make_up_the_total():
+    blends = [(100, "", ""), ("", 100, ""), ("", "", 100), (50, 50, ""), (50, "", 50), ("", 50, 50)]
+    blends += [(60, 20, 20), (20, 60, 20), (20, 20, 60), (70, 30, ""), (40, 30, 30), (40, 30, "")]
+    rows = [
+        [*blend, result] for blend, result in zip(blends, Lab(0, 12).anywhere(5, 90), strict=True)
+    ]
+    book = loading.from_bytes(as_text([["Oil", "Wax", "Water", "Yield"], *rows]).encode(), None)
+    table = survey(book, Answers())
+    uses = uses_for(table)
+    (mixture,) = Setup.from_dict(setup_keys(uses)).constraints
+    assert (list(dict(mixture.weights)), mixture.total) == (["Oil", "Wax", "Water"], 100)
+    assert table.columns[2].texts[-3:] == ("0", "30", "")
+    assert len(founding.propose(book, table, uses, Answers()).open_questions) == 1
+
+
+def test_blanks_stay_blank_where_each_row_fills_one_column():
+    rows = [[n, *(98 if n % 3 == at else "" for at in range(3))] for n in range(12)]
+    book = loading.from_bytes(as_text([["Time", "P", "Q", "R"], *rows]).encode(), None)
+    assert [len(column.filled) for column in survey(book, Answers()).columns] == [12, 4, 4, 4]

@@ -15,8 +15,8 @@ from labopt.setup.resolutions import dialable
 from labopt.tables import vocabulary
 from labopt.tables.reading.cells.choices import folded
 from labopt.tables.starting import relations
+from labopt.tables.starting.found import Found
 from labopt.tables.starting.roles import FACTOR_ROLES, OBSERVATION_ROLES, RESPONSE_ROLES, Use
-from labopt.tables.starting.survey import Found
 from labopt.tables.values import read_value
 from labopt.wording import number
 

@@ -1,14 +1,15 @@
 """What the numbers alone show of columns: which were dialled, and which hang together."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 import numpy as np
 
 from labopt.search.structures import Array
 from labopt.setup import units
-from labopt.tables.starting.survey import Found
+from labopt.setup.parts import MAX_FACTORS
+from labopt.tables.starting.found import Found
 
 _MOST_ROWS = 200  # more would cost time, and show no more
 _NEAREST = 12  # columns, among which any three may make up another
@@ -162,6 +163,24 @@ def mixtures(columns: Sequence[Found]) -> list[tuple[float, tuple[Found, ...]]]:
         if not any(part in taken for part in parts for _, taken in chosen):
             chosen.append((total, parts))
     return chosen
+
+
+def absent_parts(columns: Sequence[Found]) -> list[tuple[Found, int]]:
+    """The blanks, by column and line, that mean 0: a mixture's other parts make up its total."""
+    numeric = [column for column in columns if column.is_numeric][: 2 * MAX_FACTORS]
+    if all(len(column.filled) == len(column.texts) for column in numeric):
+        return []
+    zeroed = {replace(c, texts=tuple(t if t.strip() else "0" for t in c.texts)): c for c in numeric}
+    blanks = []
+    for total, parts in mixtures(list(zeroed)):
+        amounts = np.column_stack([part.array for part in parts])
+        if np.count_nonzero(amounts, axis=1).max() < 2:
+            continue  # nothing was ever mixed
+        is_whole = np.abs(amounts.sum(axis=1) - total) <= _MOST_OFF_TOTAL * total
+        for line, part in product(np.flatnonzero(is_whole).tolist(), parts):
+            if not zeroed[part].texts[line].strip():
+                blanks.append((zeroed[part], line))
+    return blanks
 
 
 def _steadiest(columns: Sequence[Found]) -> list[tuple[Found, ...]]:

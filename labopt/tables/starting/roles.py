@@ -22,8 +22,9 @@ from labopt.tables.reading.header import matching
 from labopt.tables.reading.header.pairing import position
 from labopt.tables.reading.side_by_side import agree
 from labopt.tables.starting import traits
+from labopt.tables.starting.found import Found
 from labopt.tables.starting.sifting import DESCRIBES, TOO_MANY, Finding, sift
-from labopt.tables.starting.survey import Found, Survey
+from labopt.tables.starting.survey import Survey
 from labopt.tables.values import is_clock_time, read_value
 from labopt.tables.vocabulary import tidy
 from labopt.wording import listed, quoted

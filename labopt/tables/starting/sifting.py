@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from labopt.setup.parts import MAX_FACTORS
 from labopt.tables.starting import relations, traits
-from labopt.tables.starting.survey import Found
+from labopt.tables.starting.found import Found
 from labopt.wording import listed
 
 DESCRIBES = "numbers, dates or describes the runs"

@@ -8,8 +8,8 @@ from itertools import pairwise
 
 from labopt.setup import units
 from labopt.tables import reservations, vocabulary
+from labopt.tables.starting.found import Found
 from labopt.tables.starting.relations import are_in_step
-from labopt.tables.starting.survey import Found
 from labopt.tables.values import is_date
 from labopt.tables.vocabulary import tidy
 
