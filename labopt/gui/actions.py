@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QPushButton
 
 from labopt.gui.widgets.basic import button, tooltip
 
+Handlers = dict[str, Callable[[], object]]  # by the name of the command
+
 _Key = QKeySequence.StandardKey
 _EITHER_ENTER = "Ctrl+Return; Ctrl+Enter"  # to Qt, Enter is the key on the keypad
 
@@ -98,7 +100,7 @@ class Actions(QObject):
         self.submenus: dict[str, QMenu] = {}
         self._commands: dict[str, Command] = {}
         self.why_not: dict[str, str] = {}
-        self._stand_ins: dict[str, QShortcut] = {}
+        self._stand_ins: dict[str, QShortcut] = {}  # they hear the keys of disabled commands
         self._window = window
         for title, entries in MENUS.items():
             menu = window.menuBar().addMenu(title)
@@ -162,6 +164,3 @@ class _Mirror(QObject):
     def _follow(self) -> None:
         self._target.setEnabled(self._action.isEnabled())
         self._target.setToolTip(self._action.toolTip())
-
-
-Handlers = dict[str, Callable[[], object]]

@@ -16,6 +16,8 @@ from labopt.errors import LabOptError
 from labopt.gui.frame.window import MainWindow
 from labopt.gui.widgets import prompts
 
+_QUIET_MS = 3000
+
 
 class Application(QApplication):
     file_opened = Signal(Path)
@@ -46,11 +48,12 @@ class CrashGuard(QObject):
             return
         text = str(error)
         if not isinstance(error, LabOptError):
-            path = log.write_crash(error)
             text = (
                 "Something went wrong inside labopt. The results that it had stored are safe, "
-                f"and you can carry on.\n\n{f'The details are in {path}.' if path else ''}"
+                "and you can carry on."
             )
+            if path := log.write_crash(error):
+                text += f"\n\nThe details are in {path}."
         if text not in self._told:
             self._told.add(text)
             self._caught.emit(text)
@@ -60,9 +63,6 @@ class CrashGuard(QObject):
         # An error in painting comes again when the dialog closes; it must not trap the user.
         # The context is the window: given a callable one, Qt would call that and not the lambda.
         QTimer.singleShot(_QUIET_MS, self._window, lambda: self._told.discard(text))
-
-
-_QUIET_MS = 3000
 
 
 def collect_on_this_thread() -> GarbageCollector:

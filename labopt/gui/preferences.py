@@ -1,5 +1,6 @@
 """What the window remembers between sittings. No result is ever kept here."""
 
+import os
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QLocale, QSettings, QStandardPaths
@@ -47,10 +48,7 @@ class Preferences:
 
 def is_reachable(path: Path) -> bool:
     """Where `Path.exists` would raise, as it does on a network share that has gone away."""
-    try:
-        return path.exists()
-    except OSError:
-        return False
+    return os.path.exists(path)  # noqa: PTH110
 
 
 def uses_decimal_comma() -> bool:

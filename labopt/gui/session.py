@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QWidget
@@ -31,6 +32,13 @@ _STORE_ELSEWHERE = "Store elsewhere…"
 _Findings = tuple[State, Assessment | None, dict[Point, float]]
 
 
+class _Signature(NamedTuple):
+    """Of the campaign's file."""
+
+    version: tuple[int, ...] = ()  # differs after any write or replacement; empty if it is gone
+    is_read_only: bool = False
+
+
 class Session(QObject):
     changed = Signal()
     assessed = Signal()
@@ -48,7 +56,7 @@ class Session(QObject):
         self.doubts: dict[int, Doubt] = {}  # by run
         self._predictions: dict[Point, float] = {}
         self.is_busy = False
-        self._signature: tuple[object, ...] | None = None
+        self._signature: _Signature | None = None
         self._assessor = LatestJob(self, _ASSESS_AFTER_MS)
         self._assessor.finished.connect(self._take_assessment)
         self.wanted_ranges: dict[int, Interval] = {}  # by factor, the last one pulled first
@@ -72,7 +80,7 @@ class Session(QObject):
 
     @property
     def is_read_only(self) -> bool:
-        return bool(self._signature and self._signature[-1])
+        return self._signature is not None and self._signature.is_read_only
 
     @property
     def predictions(self) -> Mapping[Point, float]:
@@ -182,8 +190,9 @@ class Session(QObject):
             self._range_finder.request(lambda: (state, with_ranges(found, wanted)))
 
     def _take_ranges(self, findings: tuple[State, Assessment]) -> None:
-        if findings[0] is self.assessed_state:
-            self.assessment = findings[1]
+        state, found = findings
+        if state is self.assessed_state:
+            self.assessment = found
             self.assessed.emit()
 
     def _watch(self) -> None:
@@ -192,7 +201,7 @@ class Session(QObject):
         if path and self._watcher.is_idle:
             self._watcher.request(lambda: _signature(path))
 
-    def _take_signature(self, signature: tuple[object, ...]) -> None:
+    def _take_signature(self, signature: _Signature) -> None:
         if signature == self._signature or not self.is_free:
             return
         self._signature, trouble = signature, ""
@@ -219,14 +228,11 @@ def _findings(state: State) -> _Findings:
     return state, found, dict(zip(points, estimates.tolist(), strict=True))
 
 
-def _signature(path: Path) -> tuple[object, ...]:
-    """Differs after any write or replacement. Its last entry says whether it is read-only.
-
-    The file is not opened: closing it would release the locks of a write in another thread.
-    """
+def _signature(path: Path) -> _Signature:
+    """The file is not opened: closing it would release the locks of a write in another thread."""
     try:
         status = path.stat()
         read_only = is_read_only(path) or not os.access(path.parent, os.W_OK)
     except OSError:
-        return ()
-    return status.st_mtime_ns, status.st_size, status.st_ino, read_only
+        return _Signature()
+    return _Signature((status.st_mtime_ns, status.st_size, status.st_ino), read_only)

@@ -11,9 +11,10 @@ from labopt.record.state import State
 
 def is_alike(one: State, other: State) -> bool:
     """Whether a model of the one can be shown with the other."""
-    return one.campaign_id == other.campaign_id and (
-        one.setup is other.setup
-        or (one.setup.factors, one.setup.responses) == (other.setup.factors, other.setup.responses)
+    return (
+        one.campaign_id == other.campaign_id
+        and one.setup.factors == other.setup.factors
+        and one.setup.responses == other.setup.responses
     )
 
 

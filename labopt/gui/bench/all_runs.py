@@ -5,13 +5,14 @@ import re
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from labopt.gui.actions import Actions
 from labopt.gui.bench.amounts_switch import AmountsSwitch
 from labopt.gui.bench.runs_table import RunTable
 from labopt.gui.session import Session
-from labopt.gui.widgets.basic import label, row, tooltip
+from labopt.gui.widgets.basic import label, tooltip
+from labopt.gui.widgets.layouts import row, stack
 from labopt.gui.widgets.table import Column
 from labopt.tables.values import read_value
 from labopt.wording import counted
@@ -28,8 +29,10 @@ _OPERATORS = {
     "<": operator.lt,
     ">": operator.gt,
     "=": operator.eq,
-    **dict.fromkeys(("<=", "≤"), operator.le),
-    **dict.fromkeys((">=", "≥"), operator.ge),
+    "<=": operator.le,
+    "≤": operator.le,
+    ">=": operator.ge,
+    "≥": operator.ge,
 }
 _BUTTONS = {
     "edit_run": "Edit run…",
@@ -61,10 +64,9 @@ class AllRuns(QWidget):
         header.setSortIndicatorClearable(True)
         header.sortIndicatorChanged.connect(self.arrange)
         header.sectionPressed.disconnect()  # a click sorts; it must not move the cursor
-        layout = QVBoxLayout(self)
-        layout.addLayout(row(self.filter, self.count, self.view))
-        layout.addWidget(self.table)
-        layout.addLayout(row(*(actions.button(*pair) for pair in _BUTTONS.items()), None))
+        buttons = [actions.button(name, text) for name, text in _BUTTONS.items()]
+        above = row(self.filter, self.count, self.view)
+        self.setLayout(stack(above, self.table, row(*buttons, None)))
 
     def refresh(self) -> None:
         """A typed value moves no row, or the next one would land in another run."""

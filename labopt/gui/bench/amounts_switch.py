@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QRadioButton, QWidget
 
 from labopt.gui.session import Session
-from labopt.gui.widgets.basic import row, tooltip
+from labopt.gui.widgets.basic import tooltip
+from labopt.gui.widgets.layouts import flush, row
 
 
 class AmountsSwitch(QWidget):
@@ -22,9 +23,7 @@ class AmountsSwitch(QWidget):
         for choice in (settings, self._amounts):
             choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self._amounts.toggled.connect(self._remember)
-        line = row(settings, self._amounts)
-        line.setContentsMargins(0, 0, 0, 0)
-        self.setLayout(line)
+        self.setLayout(flush(row(settings, self._amounts)))
 
     @property
     def shows_amounts(self) -> bool:

@@ -4,21 +4,22 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QRect, QRectF, Qt
 from PySide6.QtGui import QPainter
-from PySide6.QtWidgets import QHeaderView, QStyleOptionViewItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QStyleOptionViewItem, QWidget
 
-from labopt.charts.shared.doubts import Doubt
+from labopt.analysis import quoting
 from labopt.gui.bench.remarks import mark_of, remarks_cell
 from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts, theme
-from labopt.gui.widgets.basic import ElidedLabel, row
+from labopt.gui.widgets.basic import ElidedLabel
 from labopt.gui.widgets.combo_box import ComboBox
 from labopt.gui.widgets.entry_table import EntryDelegate
+from labopt.gui.widgets.layouts import flush, row, stack
 from labopt.gui.widgets.table import Cell, Column, Index
 from labopt.record import amounts
 from labopt.record.state import RunRecord, State
 from labopt.setup.definition import PLATE_ROWS
-from labopt.setup.parts import Point
+from labopt.setup.parts import Point, Response
 from labopt.strategies import sentences
 from labopt.tables.run_table import ResponseColumn, RunColumn, run_columns
 from labopt.wording import isolated, runs_named
@@ -45,12 +46,8 @@ class PlatePage(QWidget):
             choice.activated.connect(self._take_choice)
         self.caption = ElidedLabel()
         self.grid.selectionModel().currentChanged.connect(self._describe)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        above = row(self.round, self.response, self.caption)
-        above.setStretch(2, 1)
-        layout.addLayout(above)
-        layout.addWidget(self.grid)
+        above = row(self.round, self.response, self.caption, wide=self.caption)
+        self.setLayout(flush(stack(above, self.grid)))
 
     def show_runs(self, ids: Sequence[int]) -> None:
         state, self._ids = self._session.state, list(ids)
@@ -140,6 +137,9 @@ class PlateGrid(ResultTable):
     def column(self) -> RunColumn:
         return self.body[self._position]
 
+    def run_in(self, well: str) -> RunRecord | None:
+        return self.session.state.runs.get(self.runs_by_well.get(well, 0))
+
     def refresh(self) -> None:
         self.show_plate(self.runs_by_well, self._position)
 
@@ -152,8 +152,7 @@ class PlateGrid(ResultTable):
         columns = [Column(str(number), "", True, *_WELL_LETTERS) for number in range(1, width + 1)]
 
         def build(letter: str) -> list[Cell]:
-            runs = (state.runs.get(runs_by_well.get(letter + c.title, 0)) for c in columns)
-            return [self._well(state, r, position, doubts.get(r.id)) if r else Cell() for r in runs]
+            return [self._well(letter + column.title) for column in columns]
 
         self.marks = {
             run: mark_of(state.runs[run], doubts.get(run)) for run in runs_by_well.values()
@@ -183,8 +182,12 @@ class PlateGrid(ResultTable):
             why = f"{self.column.part.name} is not typed: it is calculated."
         prompts.tell(self, why, typed=text)
 
-    def _well(self, state: State, run: RunRecord, position: int, doubt: Doubt | None) -> Cell:
-        result = self.cell_of(run, position)
+    def _well(self, well: str) -> Cell:
+        run = self.run_in(well)
+        if run is None:
+            return Cell()
+        state, doubt = self.session.state, self.session.doubts.get(run.id)
+        result = self.cell_of(run, self._position)
         parts = (
             f"{run.well} · run {run.id}",
             state.setup.space.describe(run.actual),
@@ -199,16 +202,19 @@ class PlateGrid(ResultTable):
         state, column = self.session.state, self.column
         if not isinstance(column, ResponseColumn):
             return {}
-        response, runs = column.part, (state.runs[run] for run in self.runs_by_well.values())
-        values = {r.id: v for r in runs if r.is_data and (v := column.value(r)) is not None}
-        if response.goal == "target":
-            merits = {run: -abs(value - (response.target or 0)) for run, value in values.items()}
-        else:
-            is_capped = response.goal == "none" and response.at_most is not None
-            sign = -1 if response.goal == "minimize" or is_capped else 1
-            merits = {run: sign * value for run, value in values.items()}
+        merits = {}
+        for run in (state.runs[each] for each in self.runs_by_well.values()):
+            if run.is_data and (value := column.value(run)) is not None:
+                merits[run.id] = _merit(column.part, value)
         worst, best = min(merits.values(), default=0), max(merits.values(), default=0)
         return {run: (merit - worst) / (best - worst or 1) for run, merit in merits.items()}
+
+
+def _merit(response: Response, value: float) -> float:
+    """Without a goal, more counts as better, unless there is an upper limit."""
+    if response.goal != "none":
+        return quoting.merit(response, value)
+    return value if response.at_most is None else -value
 
 
 class _WellDelegate(EntryDelegate):
@@ -221,7 +227,7 @@ class _WellDelegate(EntryDelegate):
         cell, box = grid.rows.cell(index.row(), index.column()), option.rect.adjusted(2, 2, -2, -2)
         painter.save()
         well = f"{grid.rows.keys[index.row()]}{index.column() + 1}"
-        if run := grid.session.state.runs.get(grid.runs_by_well.get(well, 0)):
+        if run := grid.run_in(well):
             shade = _DEEPEST_TINT * grid.shades.get(run.id, 0.0)
             painter.fillRect(box.adjusted(1, 1, -1, -1), theme.tint("good", shade))
             inside = box.adjusted(4, 2, -4, -2)

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from labopt.analysis.means import Summary, evidence_of
 from labopt.charts.shared.results import lasting_name
 from labopt.gui.bench.runs_table import POINT_TIP
 from labopt.gui.session import Session
-from labopt.gui.widgets.basic import ElidedLabel, row, tooltip
+from labopt.gui.widgets.basic import ElidedLabel, tooltip
+from labopt.gui.widgets.layouts import flush, row, stack
 from labopt.gui.widgets.table import Cell, Column, Table
 from labopt.record.state import RunRecord, State
 from labopt.setup.parts import Point, Quantity
@@ -32,8 +33,11 @@ _PREDICTED_TIP = (
     "but only measured means decide a move."
 )
 _WAITING_TIP = "No run is open here yet. A later round plans what it still needs."
+_RUNS = Column("Runs", f"The runs made at the point.\n◎ {PIVOT_TIP}", True, 4, 10)
+_SIGMA = Column("σ\nreached", SIGMA_TIP, least_letters=6)
+_SIGMA_AND_REQUIRED = Column("σ reached\n/ required", SIGMA_TIP, least_letters=15)
+_POINT = Column("Point", POINT_TIP, is_text=True)
 _MOST_LEADING_FACTORS = 3  # more would push the results out of sight
-_T = TypeVar("_T")
 _LEAST_ROWS = 3
 _SPACING = 2
 _STANDINGS = {
@@ -64,11 +68,7 @@ class PointsPanel(QWidget):
         self.fold.setChecked(session.preferences.text("points", "open") == "open")
         self.fold.clicked.connect(self._take_click)
         self.table.horizontalScrollBar().rangeChanged.connect(self._fit)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(_SPACING)
-        layout.addLayout(row(self.fold, self.summary))
-        layout.addWidget(self.table)
+        self.setLayout(flush(stack(row(self.fold, self.summary), self.table, spacing=_SPACING)))
 
     def refresh(self) -> None:
         session, is_open = self._session, self.fold.isChecked()
@@ -82,10 +82,13 @@ class PointsPanel(QWidget):
 
     def _fit(self) -> None:
         """The runs come first: of the rest, this takes what it needs."""
-        heading, table = self.fold.sizeHint().height() + _SPACING, self.table
-        count, is_open = len(table.rows.keys), self.fold.isChecked()
-        self.setMinimumHeight(heading + is_open * table.height_for(min(count, _LEAST_ROWS)))
-        self.setMaximumHeight(heading + is_open * table.height_for(count))
+        least = most = self.fold.sizeHint().height() + _SPACING
+        if self.fold.isChecked():
+            count = len(self.table.rows.keys)
+            least += self.table.height_for(min(count, _LEAST_ROWS))
+            most += self.table.height_for(count)
+        self.setMinimumHeight(least)
+        self.setMaximumHeight(most)
 
     def _take_click(self, is_open: bool) -> None:
         self._session.preferences.set("points", "open" if is_open else "folded")
@@ -103,74 +106,85 @@ class PointTable(Table):
     def show_points(
         self, state: State, stage: StageDescription, predictions: Mapping[Point, float]
     ) -> None:
-        opened, setup, method = stage.opened, state.setup, stage.method
-        needs = {need.point: need for need in sorted(stage.needs, key=lambda n: not n.is_run)}
-        points = [*dict.fromkeys([opened.pivot, *needs, *opened.structure])]
-        summaries = _own_results(state, points, [opened.pivot, *needs])
+        contents = _Contents(state, stage, predictions)
+        self.show_rows(contents.columns(), contents.points, contents.cells)
+
+
+class _Contents:
+    """The table's columns and cells, for one state."""
+
+    def __init__(
+        self, state: State, stage: StageDescription, predictions: Mapping[Point, float]
+    ) -> None:
+        self._state, self._stage, self._predictions = state, stage, predictions
+        setup, pivot = state.setup, stage.opened.pivot
+        run_first = sorted(stage.needs, key=lambda need: not need.is_run)
+        self._needs = {need.point: need for need in run_first}
+        self.points = list(dict.fromkeys([pivot, *self._needs, *stage.opened.structure]))
+        self._summaries = _own_results(state, self.points, [pivot, *self._needs])
         responses = [column for column in run_columns(state) if column.role == "response"]
+        self._leading = responses[setup.sigma_response]
         # What is only recorded decides no move, and would push what does out of sight.
-        judged = [
+        self._judged = [
             index
             for index, each in enumerate(setup.responses)
             if each.goal != "none" or each.has_limit or index == setup.sigma_response
         ]
-        first, has_several = responses[setup.sigma_response], len(responses) > 1
-        under = first.part.name if has_several else first.part.unit
-        means = [Column.of(Quantity(setup.responses[index].name, "mean")) for index in judged]
-        sigma = "σ reached\n/ required" if method.asks_sigma else "σ\nreached"
-        predicted = replace(Column.of(Quantity("Predicted", under)), tip=_PREDICTED_TIP)
-        settings = [*map(Column.of, setup.factors)]
+        self._settings_lead = len(setup.factors) <= _MOST_LEADING_FACTORS
+
+    def columns(self) -> list[Column]:
+        setup, method, leading = self._state.setup, self._stage.method, self._leading
+        if len(setup.responses) > 1:
+            under = leading.part.name
+            means = [Column.of(Quantity(setup.responses[at].name, "mean")) for at in self._judged]
+        else:
+            under = leading.part.unit
+            means = [Column(f"Mean\n{under}".strip(), _MEAN_TIP)]
         measures = [
-            Column("Results", f"{first.heading} of each replicate", True, 6, 12),
-            *(means if has_several else [Column(f"Mean\n{under}".strip(), _MEAN_TIP)]),
+            Column("Results", f"{leading.heading} of each replicate", True, 6, 12),
+            *means,
             Column("n", "How many replicates have a result", least_letters=1),
-            Column(sigma, SIGMA_TIP, least_letters=15 if method.asks_sigma else 6),
+            _SIGMA_AND_REQUIRED if method.asks_sigma else _SIGMA,
             Column("Needs", is_text=True, least_letters=6),
-            *[predicted] * method.has_scouts,
         ]
+        if method.has_scouts:
+            measures.append(replace(Column.of(Quantity("Predicted", under)), tip=_PREDICTED_TIP))
+        settings = [Column.of(factor) for factor in setup.factors]
+        middle = settings + measures if self._settings_lead else measures + settings
+        return [_RUNS, *middle, _POINT]
 
-        def in_order(settings: list[_T], measures: list[_T]) -> list[_T]:
-            do_lead = len(settings) <= _MOST_LEADING_FACTORS
-            return settings + measures if do_lead else measures + settings
-
-        def build(point: Point) -> list[Cell]:
-            need, summary = needs.get(point), summaries[point]
-            # Before the first structure is measured its centre is only where the search stands.
-            is_pivot = point == opened.pivot and (opened.kind != "start" or method.has_scouts)
-            tone = "" if (need and need.is_run) or is_pivot else "muted"
-            still_open = [run.id for run in state.pending if run.replicate_of == point]
-            runs = ", ".join(map(str, sorted({*summary.runs, *still_open}))) or "–"
-            results = (_result(first, state.runs[run]) for run in summary.runs)
-            each_mean = ((summary.means[n], summary.errors[n], summary.counts[n]) for n in judged)
-            cells = [
-                Cell("; ".join(filter(None, results)), tone=tone),
-                *(Cell(shown_mean(m, error) if n else "", tone=tone) for m, error, n in each_mean),
-                Cell(str(summary.count), tone="muted"),
-                _sigma(summary.errors[setup.sigma_response], need, tone),
-                _standing(state, need, summary, is_pivot=is_pivot, is_open=bool(still_open)),
-                *[_predicted(state, predictions.get(point))] * method.has_scouts,
-            ]
-            return [
-                Cell(f"◎ {runs}" if is_pivot else runs, tone=tone),
-                *in_order(_settings(point, opened.pivot, tone), cells),
-                Cell(lasting_name(state, point), tone="muted"),
-            ]
-
-        columns = [
-            Column("Runs", f"The runs made at the point.\n◎ {PIVOT_TIP}", True, 4, 10),
-            *in_order(settings, measures),
-            Column("Point", POINT_TIP, is_text=True),
+    def cells(self, point: Point) -> list[Cell]:
+        state, opened, method = self._state, self._stage.opened, self._stage.method
+        need, summary = self._needs.get(point), self._summaries[point]
+        # Before the first structure is measured its centre is only where the search stands.
+        is_pivot = point == opened.pivot and (opened.kind != "start" or method.has_scouts)
+        tone = "" if (need and need.is_run) or is_pivot else "muted"
+        still_open = [run.id for run in state.pending if run.replicate_of == point]
+        runs = ", ".join(map(str, sorted({*summary.runs, *still_open}))) or "–"
+        results = (_result(self._leading, state.runs[run]) for run in summary.runs)
+        measures = [
+            Cell("; ".join(filter(None, results)), tone=tone),
+            *(Cell(_mean(summary, index), tone=tone) for index in self._judged),
+            Cell(str(summary.count), tone="muted"),
+            _sigma(summary.errors[state.setup.sigma_response], need, tone),
+            _standing(state, need, summary, is_pivot=is_pivot, is_open=bool(still_open)),
         ]
-        self.show_rows(columns, points, build)
+        if method.has_scouts:
+            measures.append(_predicted(state, self._predictions.get(point)))
+        settings = _settings(point, opened.pivot, tone)
+        middle = settings + measures if self._settings_lead else measures + settings
+        name = Cell(lasting_name(state, point), tone="muted")
+        return [Cell(f"◎ {runs}" if is_pivot else runs, tone=tone), *middle, name]
 
 
 def _progress(needs: list[Need]) -> str:
     """A point that was not run is never counted as settled."""
     run = [need for need in needs if need.is_run]
     settled = sum(need.standing != "measuring" for need in run)
-    words = [f"{settled} of {len(run)} settled"] * bool(run)
-    others = f"{counted(len(needs) - len(run), 'other point')} not run"
-    return ", ".join(words + [others] * (len(run) < len(needs)))
+    words = [f"{settled} of {len(run)} settled"] if run else []
+    if others := len(needs) - len(run):
+        words.append(f"{counted(others, 'other point')} not run")
+    return ", ".join(words)
 
 
 def _settings(point: Point, pivot: Point, tone: str) -> list[Cell]:
@@ -191,6 +205,10 @@ def _own_results(state: State, points: list[Point], compared: list[Point]) -> di
 def _result(column: RunColumn, run: RunRecord) -> str:
     value = column.value(run)
     return column.text(run) if value is None or column.is_text else brief(float(value))
+
+
+def _mean(summary: Summary, index: int) -> str:
+    return shown_mean(summary.means[index], summary.errors[index]) if summary.counts[index] else ""
 
 
 def _predicted(state: State, value: float | None) -> Cell:

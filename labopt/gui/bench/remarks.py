@@ -11,20 +11,22 @@ from labopt.wording import cell
 
 def mark_of(run: RunRecord, doubt: Doubt | None) -> str:
     """For beside its number, since the remarks may be scrolled out of sight."""
-    return " ✕" if not run.is_live else " ⚠" if doubt or run.no_value else ""
+    if not run.is_live:
+        return " ✕"
+    return " ⚠" if doubt or run.no_value else ""
 
 
 def remarks_cell(run: RunRecord, columns: Sequence[RunColumn], doubt: Doubt | None) -> Cell:
-    status = f"{run.status}: {run.reason}" if run.reason else run.status
-    remarks = (
-        f"⚠ {doubt.kind}" if doubt else "",
-        *(column.problem(run) for column in columns),
-        status if run.status != "valid" else "",
-        *_how_read(run, [column for column in columns if column.is_entry]),
-        "" if run.as_run is None else "small slip" if run.is_replicate else "run off its point",
-        "" if run.status != "valid" and run.note == run.reason else " ".join(run.note.split()),
-    )
-    text = " · ".join(remark for remark in remarks if remark)
+    remarks = [f"⚠ {doubt.kind}"] if doubt else []
+    remarks += [column.problem(run) for column in columns]
+    if run.status != "valid":
+        remarks.append(f"{run.status}: {run.reason}" if run.reason else run.status)
+    remarks += _how_read(run, [column for column in columns if column.is_entry])
+    if run.as_run is not None:
+        remarks.append("small slip" if run.is_replicate else "run off its point")
+    if run.status == "valid" or run.note != run.reason:
+        remarks.append(" ".join(run.note.split()))
+    text = " · ".join(filter(None, remarks))
     if doubt:
         return Cell(text, f"{text}\n{doubt.sentence}", "warning")
     return Cell(text, tone="muted")

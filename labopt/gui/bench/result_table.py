@@ -103,8 +103,9 @@ class ResultTable(EntryTable):
             return Cell(shown, tip, "problem", slot)
         if problem := column.problem(run):
             limit = column.part.limit if text and isinstance(column.part, Response) else ""
-            return Cell(text or "no value", f"{problem}{limit and ': '}{limit}.", "problem", slot)
+            tip = f"{problem}: {limit}." if limit else f"{problem}."
+            return Cell(text or "no value", tip, "problem", slot)
         if (planned := column.planned(run)) is not None:
             return Cell(f"{text}*", f"As run; planned {cell(planned)}", tone, slot)
         typed = column.typed(run)
-        return Cell(text, typed and f"Typed as {typed}", tone, slot)
+        return Cell(text, f"Typed as {typed}" if typed else "", tone, slot)

@@ -6,7 +6,7 @@ from labopt.analysis.troubles.warnings import impossible_percentage
 from labopt.editing.entries import Entry, enter
 from labopt.errors import InputError
 from labopt.gui.widgets.combo_box import ComboBox
-from labopt.gui.widgets.prompts import FormDialog
+from labopt.gui.widgets.dialogs import FormDialog
 from labopt.record import amounts
 from labopt.record import events as ev
 from labopt.record.fold import preview
@@ -67,12 +67,13 @@ class _RunDialog(FormDialog):
             self.add(prefix + factor.heading, field)
 
     def read_settings(self) -> dict[str, Value]:
-        return {
-            factor.name: field.currentText()
-            if isinstance(field, ComboBox)
-            else _value(field.text(), factor)
-            for factor, field in zip(self.state.setup.factors, self.settings, strict=True)
-        }
+        settings: dict[str, Value] = {}
+        for factor, field in zip(self.state.setup.factors, self.settings, strict=True):
+            if isinstance(field, ComboBox):
+                settings[factor.name] = field.currentText()
+            else:
+                settings[factor.name] = _value(field.text(), factor)
+        return settings
 
     def check(self) -> None:
         try:
@@ -160,10 +161,8 @@ class AddRunDialog(_RunDialog):
                 elif column.index in run.no_value or (value is not None and response.formula):
                     remarks.append(column.sentence(run))
         if needed := amounts.needed(state, [run]):
-            remarks += [
-                f"It needs {needed}.",
-                *amounts.cautions(state.setup.recipe, {0: run.point}),
-            ]
+            remarks.append(f"It needs {needed}.")
+            remarks += amounts.cautions(state.setup.recipe, {0: run.point})
         return " ".join(filter(None, remarks))
 
     def _remark_on_point(self, point: Point) -> str:
@@ -180,9 +179,10 @@ def consequences(entry: Entry, events: list[ev.Event]) -> str:
     remarks = []
     for event in events:
         if isinstance(event, ev.AsRunSet) and event.point:
-            counts = "still counts as a replicate" if event.is_replicate else "is kept as data"
-            size = "small" if event.is_replicate else "large"
-            remarks.append(f"The slip is {size}: the run {counts}.")
+            if event.is_replicate:
+                remarks.append("The slip is small: the run still counts as a replicate.")
+            else:
+                remarks.append("The slip is large: the run is kept as data.")
         elif isinstance(event, ev.RunAdded):
             remarks.append(f"It is planned again, as run {event.run}.")
         elif isinstance(event, ev.StatusSet) and event.run == entry.run:

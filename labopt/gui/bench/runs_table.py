@@ -11,12 +11,7 @@ from labopt.gui.widgets import prompts
 from labopt.gui.widgets.table import Cell, Column, Index
 from labopt.setup.parts import Point, Response
 from labopt.tables import own_columns as own
-from labopt.tables.run_table import (
-    RunColumn,
-    for_the_balance,
-    label_columns,
-    run_columns,
-)
+from labopt.tables.run_table import RunColumn, for_the_balance, label_columns, run_columns
 
 POINT_TIP = "Runs at the same settings are replicates of one point. The plots name it so."
 _WHY_TIP = (
@@ -62,8 +57,10 @@ class RunTable(ResultTable):
         state, doubts = self.session.state, self.session.doubts
         runs = [state.runs[run] for run in (state.runs if self._lists_all else ids)]
         places = (own.ROUND, own.POINT) if self._lists_all else ()
-        body = run_columns(state, runs if self.shows_amounts else ())
-        body = for_the_balance(state, runs, body) if self.shows_amounts else body
+        if self.shows_amounts:
+            body = for_the_balance(state, runs, run_columns(state, runs))
+        else:
+            body = run_columns(state)
         self.body = body = [*label_columns(state, runs, own.WELL), *body]
         labels = [*label_columns(state, runs, own.WHY, *places)]
         self.entry_columns = [at for at, column in enumerate(body) if column.is_entry]
@@ -72,11 +69,10 @@ class RunTable(ResultTable):
         def build(run_id: int) -> list[Cell]:
             run = state.runs[run_id]
             at_point = f"at point {state.point_names[run.replicate_of]}"
-            return [
-                *(self.cell_of(run, position) for position in range(len(body))),
-                *(Cell(text := each.text(run), f"{text}, {at_point}", "muted") for each in labels),
-                remarks_cell(run, body, doubts.get(run_id)),
-            ]
+            cells = [self.cell_of(run, position) for position in range(len(body))]
+            texts = [column.text(run) for column in labels]
+            cells += [Cell(text, f"{text}, {at_point}", "muted") for text in texts]
+            return [*cells, remarks_cell(run, body, doubts.get(run_id))]
 
         self.rows.row_title = lambda run: f"Run {run}{mark_of(state.runs[run], doubts.get(run))}"
         self.show_rows(headings, ids, build)
@@ -119,5 +115,7 @@ def _heading(column: RunColumn) -> Column:
         tip = f"{tip}, calculated as {column.part.formula}"
     # One reagent or peak area is told from another only by its name.
     is_whole = column.role in ("amount", "observation")
-    title = heading.title if column.part.unit else heading.title.replace(" ", "\n", is_whole)
+    title = heading.title
+    if is_whole and not column.part.unit:  # the unit's line is free for half of the name
+        title = title.replace(" ", "\n", 1)
     return replace(heading, title=title, tip=tip, is_text=column.is_text, keeps_title=is_whole)

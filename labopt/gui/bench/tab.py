@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from labopt.gui.actions import Actions
 from labopt.gui.bench.amounts_switch import AmountsSwitch
@@ -12,12 +12,19 @@ from labopt.gui.bench.result_table import ResultTable
 from labopt.gui.bench.runs_table import RunTable
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
-from labopt.gui.widgets.basic import WrappedLabel, button, is_typing, row
+from labopt.gui.widgets.basic import WrappedLabel, button, is_typing
+from labopt.gui.widgets.layouts import chain_tab_order, row, stack
 from labopt.record import amounts
 from labopt.record.state import RunRecord, State
 from labopt.strategies import sentences
 
 _WITHOUT_WAITING = ("plan_more", "skip_open", "replan")
+_TOOLS = {
+    "export_plan": "Export plan…",
+    "print_plan": "Print…",
+    "import_table": "Import…",
+    "edit_run": "Edit run…",
+}
 _FIRST_CLAIM = 100  # on the height
 _LEAST_ROWS = 3
 
@@ -51,33 +58,16 @@ class Bench(QWidget):
         for table in (self.runs, self.plate.grid):
             table.ran_out.connect(self._offer_what_follows)
 
-        heading = QVBoxLayout()
-        heading.setSpacing(2)
-        heading.addWidget(self.sentence)
-        heading.addWidget(self.task)
-        top = row(heading, self.view, self.switch)
-        top.setStretch(0, 1)
-        forward: tuple[QPushButton, ...] = self.not_back, self.next_round, self.go_on, self.restart
-        layout = QVBoxLayout(self)
-        layout.addLayout(top)
-        layout.addWidget(self.runs, _FIRST_CLAIM)
-        layout.addWidget(self.plate, _FIRST_CLAIM)
-        layout.addWidget(self.needs)
-        layout.addWidget(self.cautions)
-        layout.addWidget(self.points, 1)
-        layout.addStretch()
-        layout.addLayout(
-            row(
-                actions.button("export_plan", "Export plan…"),
-                actions.button("print_plan", "Print…"),
-                actions.button("import_table", "Import…"),
-                actions.button("edit_run", "Edit run…"),
-                None,
-                *forward,
-            )
-        )
-        self.setTabOrder(self.runs, self.plate.grid)
-        self.setTabOrder(self.plate.grid, self.next_round)
+        heading = stack(self.sentence, self.task, spacing=2)
+        top = row(heading, self.view, self.switch, wide=heading)
+        tools = [actions.button(name, text) for name, text in _TOOLS.items()]
+        buttons = row(*tools, None, self.not_back, self.next_round, self.go_on, self.restart)
+        middle = self.runs, self.plate, self.needs, self.cautions, self.points
+        layout = stack(top, *middle, None, buttons, tall=self.points)
+        for page in (self.runs, self.plate):
+            layout.setStretchFactor(page, _FIRST_CLAIM)
+        self.setLayout(layout)
+        chain_tab_order([self.runs, self.plate.grid, self.next_round])
 
     @property
     def table(self) -> ResultTable:
@@ -155,7 +145,7 @@ class Bench(QWidget):
 
     def _show_needs(self, state: State) -> None:
         """The totals stay as they are while the round is typed in."""
-        runs = [run for shown in self._shown if not (run := state.runs[shown]).is_set_aside]
+        runs = [state.runs[run] for run in self._shown if not state.runs[run].is_set_aside]
         if not any(run.origin == "planned" for run in state.pending):
             runs = [run for run in runs if run.origin != "planned"]  # only runs added since
         needed = amounts.needed(state, runs) if state.setup.reagents and state.pending else ""
@@ -212,10 +202,10 @@ class Bench(QWidget):
 
 def _first_wanted(state: State) -> tuple[RunRecord, str] | None:
     """A run and the name of something that it lacks: plate by plate, and then the rest."""
-    most_to_do = min(
-        state.pending, key=lambda r: (not r.well, r.round, -len(r.awaited)), default=None
-    )
-    return (most_to_do, most_to_do.awaited[0]) if most_to_do else None
+    if not state.pending:
+        return None
+    first = min(state.pending, key=lambda run: (not run.well, run.round, -len(run.awaited)))
+    return first, first.awaited[0]
 
 
 def _introduction(state: State) -> tuple[str, str]:

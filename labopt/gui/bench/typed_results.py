@@ -1,6 +1,5 @@
 """From the text in a result cell to a stored value, asking where the text is in doubt."""
 
-from dataclasses import replace
 from typing import Literal
 
 from PySide6.QtWidgets import QLineEdit
@@ -11,6 +10,7 @@ from labopt.editing import corrections
 from labopt.editing.entries import Entry
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
+from labopt.gui.widgets.dialogs import FormDialog
 from labopt.setup.parts import Response, Value
 from labopt.tables.run_table import ResponseColumn, RunColumn, run_columns
 from labopt.tables.values import Reading, is_pass_fail, read_value
@@ -59,7 +59,6 @@ class _TypedCell:
 
     def take(self, text: str) -> Fate:
         reading = self._column.read(text)
-        unread: Fate = "waiting" if self._previous is None else "dropped"  # a stored value stands
         if reading.kind == "blank":
             return "taken"
         if reading.kind == "label":
@@ -69,23 +68,24 @@ class _TypedCell:
         if reading.kind in ("no_result", "refused"):
             refusal = f"{reading.message} Nothing was stored."
             prompts.tell(self._session.window, f"Run {self._run.id}: {refusal}")
-            self._say(refusal, "problem")
-            return unread
+            return self._refuse(refusal)
         value = self._settled(reading) if reading.kind == "ask" else reading.value
         if value is None:
-            self._say(f"{quoted(text)} is not stored.", "problem")
-            return unread
+            return self._refuse(f"{quoted(text)} is not stored.")
         if value == self._previous and reading.readings == self._column.readings(self._run):
             return "taken"
         parts = reading.readings or (value,)
         if impossible := self._impossible(parts):
             meant = self._meant([*corrections.repairs(parts), value], impossible)
             if meant is None:
-                self._say(f"{quoted(text)} is not stored.", "problem")
-                return unread
+                return self._refuse(f"{quoted(text)} is not stored.")
             if meant != value:
                 return self.take(number(meant))
         return self._store(text, value, reading.readings, is_vouched_for=bool(impossible))
+
+    def _refuse(self, words: str) -> Fate:
+        self._say(words, "problem")
+        return "waiting" if self._previous is None else "dropped"  # a stored value stands
 
     def _impossible(self, readings: tuple[float, ...]) -> str:
         part = self._column.part
@@ -104,14 +104,16 @@ class _TypedCell:
         reason = self._consent(value)
         if reason is None:
             return "dropped"
-        entry = Entry(run.id, {name: value}, {name: text}, readings={name: readings})
-        entry = replace(entry, vouched=[name] * is_vouched_for)
+        vouched = [name] if is_vouched_for else []
+        entry = Entry(
+            run.id, {name: value}, {name: text}, readings={name: readings}, vouched=vouched
+        )
         if not session.attempt(lambda: session.campaign.enter([entry], reason=reason)):
             self._say(f"{quoted(text)} is not stored.", "problem")
             return "waiting"
         session.typing.note_stored(session.state.runs[run.id], self._column)
         instead = "" if self._previous is None else f", in place of {self._column.text(run)}"
-        named = f"{name} " * (self._column.role == "observation")
+        named = f"{name} " if self._column.role == "observation" else ""
         news, warnings = self._what_follows()
         stored = " ".join([f"{named}{self._show(value)} stored{instead}.", *news, *warnings])
         self._say(stored, "warning" if warnings else "muted")
@@ -185,7 +187,7 @@ class _TypedCell:
         answer = prompts.ask(window, question, [*offers, *others], "Leave it open")
         if answer != _ANOTHER:
             return offers.get(answer or "")
-        dialog = prompts.FormDialog(window, "How should this count?", question, "Store")
+        dialog = FormDialog(window, "How should this count?", question, "Store")
         field = QLineEdit()
         dialog.add(f"Count it as, in {unit}" if unit else "Count it as", field)
 
@@ -201,7 +203,7 @@ class _TypedCell:
 
     def _reason(self, change: str) -> str | None:
         question = f"Correct run {self._run.id} from {change}? The old value stays in the history."
-        dialog = prompts.FormDialog(self._session.window, "Correct a result", question, "Correct")
+        dialog = FormDialog(self._session.window, "Correct a result", question, "Correct")
         field = QLineEdit(placeholderText="Optional: for example, misread the integral")
         dialog.add("Reason", field)
         return field.text().strip() if dialog.run() else None

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from labopt.analysis import quoting
 from labopt.analysis.findings import Option
 from labopt.gui.widgets.basic import button, label, tooltip
+from labopt.gui.widgets.layouts import flush
 from labopt.setup.definition import Setup
 
 _AIM_TIP = "Keep the other goals at least this good, and search for the best {} within that."
@@ -19,8 +20,7 @@ class OptionsTable(QWidget):
     def __init__(self, setup: Setup, options: tuple[Option, ...]) -> None:
         super().__init__()
         goals = quoting.goals(setup)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
+        grid = flush(QGridLayout(self))
         grid.setHorizontalSpacing(14)
         grid.setVerticalSpacing(4)
         grid.addWidget(label("Options", "heading", wrap=False), 0, 0)
@@ -41,8 +41,8 @@ class OptionsTable(QWidget):
                 grid.addWidget(value, at, column)
             lines = [setup.space.describe(option.point)]
             if at > 1:
-                step = quoting.step(setup, options[at - 2].estimates, option.estimates)
-                lines.append(step)
+                above = options[at - 2]
+                lines.append(quoting.step(setup, above.estimates, option.estimates))
             words = label("\n".join(lines))
             words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             grid.addWidget(words, at, told)

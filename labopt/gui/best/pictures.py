@@ -1,4 +1,4 @@
-"""The best settings and what they give, as rows of bars."""
+"""The best settings and what they give, as rows of bars, with any options between the two."""
 
 import math
 from functools import partial
@@ -9,9 +9,11 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 from labopt.analysis import quoting
 from labopt.analysis.findings import Assessment, Effect, Ranges, RankedChoice
 from labopt.gui.best import wording
+from labopt.gui.best.options import OptionsTable
 from labopt.gui.best.range_bar import RangeBar
 from labopt.gui.widgets.basic import ElidedLabel, button, tooltip
 from labopt.gui.widgets.gauges import Gauge
+from labopt.gui.widgets.layouts import flush
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Response
@@ -31,6 +33,7 @@ _STRETCH = (19, 20, 37, 24)  # name, value, bar, remark
 class Picture(QWidget):
     """Made anew for each assessment."""
 
+    aimed = Signal(object)  # at this option
     all_choices_wanted = Signal()
     range_pulled = Signal(int, tuple)  # the factor's index, and the ends that are wanted
 
@@ -40,8 +43,7 @@ class Picture(QWidget):
         super().__init__()
         self._state, self._found = state, found
         self._most_choices = None if shows_all_choices else _MOST_CHOICES
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid = flush(QGridLayout(self))
         self._grid.setVerticalSpacing(4)
         for column, stretch in enumerate(_STRETCH):
             self._grid.setColumnStretch(column, stretch)
@@ -51,7 +53,13 @@ class Picture(QWidget):
         effects = {effect.factor.name: effect for effect in found.effects}
         for index, factor in enumerate(state.setup.factors):
             self._add_factor(index, factor, effects.get(factor.name))
-        self._grid.addWidget(ranges_panel, self._grid.rowCount(), 0, 1, len(_STRETCH))
+        self._add_across(ranges_panel)
+        if len(found.options) > 1:  # here they are in sight, and they show the goals' values too
+            options = OptionsTable(state.setup, found.options)
+            options.aimed.connect(self.aimed)
+            self._add_gap()
+            self._add_across(options)
+        self._add_gap()
         self._add_headings("Expected at the best", "95 % interval, among all results", "")
         for position, response in enumerate(state.setup.responses):
             self._add_response(position, response)
@@ -69,10 +77,14 @@ class Picture(QWidget):
             if part is not None:
                 self._grid.addWidget(part, at, column, Qt.AlignmentFlag.AlignTop)
 
+    def _add_across(self, part: QWidget) -> None:
+        self._grid.addWidget(part, self._grid.rowCount(), 0, 1, len(_STRETCH))
+
+    def _add_gap(self) -> None:
+        self._grid.setRowMinimumHeight(self._grid.rowCount(), 4)
+
     def _add_headings(self, title: str, bars: str, remarks: str) -> QLabel:
         """It returns the heading of the bars."""
-        if self._grid.count():
-            self._grid.setRowMinimumHeight(self._grid.rowCount(), 4)
         over_bars = _line(bars, "small")
         self._add_row(None, None, over_bars, _line(remarks, "small"))
         self._grid.addWidget(_line(title, "heading"), self._grid.rowCount() - 1, 0, 1, 2)
@@ -123,7 +135,8 @@ class Picture(QWidget):
         gauge = Gauge(f"{choice.choice}: {result}", (low, high), middle, tone=tone)
         gauge.setToolTip(tooltip(f"{result}\n{_RANKING_TIP}"))
         runs = counted(choice.runs, "run") if choice.runs else "untried"
-        runs += ", retired" if choice.choice in factor.retired else ""
+        if choice.choice in factor.retired:
+            runs += ", retired"
         name = _line(choice.choice, "" if tone == "accent" else "muted")
         remark = _line(f"{result.partition(' (')[0]} · {runs}", "muted")
         self._add_row(None, name, None if math.isnan(choice.estimate) else gauge, remark)

@@ -20,7 +20,8 @@ _PULL_TIP = (
     "Keys: ← and → widen it, and with Shift narrow it."
 )
 _KEY_STEP = 0.02  # of the bar
-_SIDES = {Qt.Key.Key_Left.value: 0, Qt.Key.Key_Right.value: 1}
+_LOW, _HIGH = 0, 1  # the sides of a range
+_DIRECTIONS = {Qt.Key.Key_Left.value: -1, Qt.Key.Key_Right.value: 1}
 
 
 class RangeBar(Gauge):
@@ -44,7 +45,7 @@ class RangeBar(Gauge):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self._is_adjustable and event.button() == Qt.MouseButton.LeftButton:
-            self._held_side = int(self._share_at(event) > self._share(self._best))
+            self._held_side = _HIGH if self._share_at(event) > self._share(self._best) else _LOW
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if self._held_side is not None:
@@ -57,13 +58,13 @@ class RangeBar(Gauge):
         self._held_side = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() not in _SIDES or not self.ends:
+        if event.key() not in _DIRECTIONS or not self.ends:
             super().keyPressEvent(event)
             return
-        side = _SIDES[event.key()]
-        direction = 2 * side - 1
-        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            side = 1 - side
+        direction = _DIRECTIONS[event.key()]
+        ahead, behind = (_HIGH, _LOW) if direction > 0 else (_LOW, _HIGH)
+        narrows = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        side = behind if narrows else ahead
         now = round(self._grid.position(self.ends[side]))
         distance = abs(self._position(self.span[side] + direction * _KEY_STEP) - now)
         self._move(side, now + direction * max(distance, 1))
@@ -84,7 +85,11 @@ class RangeBar(Gauge):
         """The best setting stays within the range."""
         setting = float(self._grid.value(min(max(position, 0), self._grid.size - 1)))
         low, high = self.ends or (self._best, self._best)
-        self._draw((low, max(setting, self._best)) if side else (min(setting, self._best), high))
+        if side == _LOW:
+            low = min(setting, self._best)
+        else:
+            high = max(setting, self._best)
+        self._draw((low, high))
 
     def _draw(self, ends: Interval | None) -> None:
         factor, self.ends = self._factor, ends

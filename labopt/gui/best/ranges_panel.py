@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from labopt.analysis import quoting
 from labopt.analysis.findings import Assessment
@@ -12,7 +12,8 @@ from labopt.editing import confirming
 from labopt.editing.entries import Entry
 from labopt.gui.best.storing_limits import store_limits
 from labopt.gui.session import Session
-from labopt.gui.widgets.basic import button, label, row, set_role
+from labopt.gui.widgets.basic import button, label, remark_label, set_role
+from labopt.gui.widgets.layouts import flush, row, stack
 from labopt.record.state import State
 from labopt.setup.parts import Response
 from labopt.tables.values import read_value
@@ -31,12 +32,13 @@ class RangesPanel(QWidget):
         self._session = session
         self._proposal: Response | None = None
         self._is_unfolded = False
-        self.words, self._problem = label(), label(role="problem")
+        self.words, self._problem = remark_label(), remark_label("problem")
         self._edges = button("Test the edges", self._test_edges, _EDGES_TIP)
         self._helpful = button("Add these runs", self._add_helpful_runs)
         self._reset = button("Widest overall", session.forget_wanted_ranges, role="link")
         self._unfold = button("How far may the settings drift?", self._open, role="link")
-        self._question, self._unit, self._between = (label(wrap=False) for _ in range(3))
+        self._question, self._unit = label(wrap=False), label(wrap=False)
+        self._between = label("to", wrap=False)
         self._fields = {key: QLineEdit() for key in ("at_least", "at_most")}
         for field in self._fields.values():
             field.setMaximumWidth(70)
@@ -46,36 +48,23 @@ class RangesPanel(QWidget):
             # Qt scrolls the page to the next button when one that has the focus is hidden.
             each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         least, most = self._fields.values()
-        self._between.setText("to")
         self._asking = QWidget()
         asking = row(self._question, least, self._between, most, self._unit, self._find, None)
-        asking.setContentsMargins(0, 0, 0, 0)
-        self._asking.setLayout(asking)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        said = row(self.words, self._reset, self._edges, self._helpful)
-        said.setStretch(0, 1)
-        layout.addLayout(said)
-        layout.addLayout(row(self._unfold, None))
-        layout.addWidget(self._asking)
-        layout.addWidget(self._problem)
-        self._problem.hide()
+        self._asking.setLayout(flush(asking))
+        said = row(self.words, self._reset, self._edges, self._helpful, wide=self.words)
+        layout = stack(said, row(self._unfold, None), self._asking, self._problem, spacing=4)
+        self.setLayout(flush(layout))
 
     def show_findings(self, state: State, found: Assessment) -> None:
         """While the search goes on, only ranges that exist take up room."""
         is_due = self._is_unfolded or found.verdict != "continue" or state.ended is not None
         words = ""
         if found.ranges:
-            said = (
-                quoting.promise(state.setup, found.ranges),
-                quoting.edge_runs(state, found.ranges),
-            )
-            words = " ".join(said).strip()
+            promise = quoting.promise(state.setup, found.ranges)
+            words = f"{promise} {quoting.edge_runs(state, found.ranges)}".strip()
         elif is_due and found.chance is not None:
             words = found.no_ranges.reason if found.no_ranges else "Working out operating ranges…"
         self.words.setText(words)
-        self.words.setVisible(bool(words))
         set_role(self.words, "" if found.ranges else "muted")
         self._edges.setVisible(found.ranges is not None)
         self._reset.setVisible(bool(found.ranges and self._session.wanted_ranges))
@@ -112,12 +101,11 @@ class RangesPanel(QWidget):
         proposal, ends = self._proposal, []
         for field in self._fields.values():
             reading = read_value(field.text(), proposal.unit)
-            is_unread = field.isVisible() and reading.kind != "number"
-            self._problem.setVisible(is_unread)
-            if is_unread:
+            if field.isVisible() and reading.kind != "number":
                 self._problem.setText(reading.message or f"Give a number for {proposal.name}.")
                 return
             ends.append(reading.value if field.isVisible() else None)
+        self._problem.setText("")
         store_limits(self._session, [replace(proposal, at_least=ends[0], at_most=ends[1])])
 
     def _test_edges(self) -> None:

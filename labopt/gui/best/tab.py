@@ -1,19 +1,19 @@
 """The Best tab: what is best so far, how sure that is, and whether to go on."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from labopt.analysis import best_measured, limits, quoting
 from labopt.analysis.findings import Assessment, Option
 from labopt.analysis.means import evidence_of
 from labopt.gui.actions import Actions
 from labopt.gui.best import wording
-from labopt.gui.best.options import OptionsTable
 from labopt.gui.best.pictures import Picture
 from labopt.gui.best.ranges_panel import RangesPanel
 from labopt.gui.best.storing_limits import store_limits
 from labopt.gui.session import Session
-from labopt.gui.widgets.basic import label, row, set_role
+from labopt.gui.widgets.basic import label, set_role
+from labopt.gui.widgets.layouts import Scroller, discard, row, stack
 from labopt.record.state import State
 from labopt.wording import rounded, with_unit
 
@@ -33,11 +33,11 @@ class BestPage(QWidget):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
         self._session = session
-        self._drawn: tuple[State | None, bool] = None, False
+        self._drawn: State | None = None  # what the picture was made for
         self.badge, self.reason = label(role="badge", wrap=False), label(role="answer")
         self.steps = {name: actions.button(name, text, "primary") for name, text in _STEPS.items()}
         self._others = {name: actions.button(name, _STEPS[name]) for name in _ALWAYS_OFFERED}
-        self.picture, self.options, self.ranges = QWidget(), QWidget(), RangesPanel(session)
+        self.picture, self.ranges = QWidget(), RangesPanel(session)
         self.ranges.runs_added.connect(actions.by_name["show_bench"].trigger)
         self.ranges.setParent(self.picture)
         self._shows_all_choices = False
@@ -46,38 +46,26 @@ class BestPage(QWidget):
 
         self.verdict = QFrame()
         self.verdict.setProperty("role", "card")
-        line = row(self.badge, self.reason, *self.steps.values())
-        line.setStretch(1, 1)
+        line = row(self.badge, self.reason, *self.steps.values(), wide=self.reason)
         line.setAlignment(self.badge, Qt.AlignmentFlag.AlignVCenter)
         self.verdict.setLayout(line)
-        page = QWidget()
-        self._column = QVBoxLayout(page)
+        texts = self.measured, self._advice_heading, self.advice, self.basis
+        for text in texts:
+            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._column = stack(self.picture, *texts, None, spacing=8)
         self._column.setContentsMargins(2, 4, 6, 0)
-        self._column.setSpacing(8)
-        self._column.addWidget(self.picture)
-        for part in (self.measured, self._advice_heading, self.advice, self.basis):
-            part.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            self._column.addWidget(part)
-        self._column.insertWidget(self._column.indexOf(self._advice_heading), self.options)
-        self._column.addStretch()
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
-        scroll.setAccessibleName("The best settings so far")
-        scroll.setWidget(page)
+        scroll = Scroller("The best settings so far")
+        page = scroll.set_page(self._column)
         page.setAutoFillBackground(False)
         scroll.viewport().setAutoFillBackground(False)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.verdict)
-        layout.addWidget(scroll)
-        printing = actions.button("print_report", "Print report…")
-        layout.addLayout(row(*self._others.values(), printing, None))
+        buttons = row(*self._others.values(), actions.button("print_report", "Print report…"), None)
+        self.setLayout(stack(self.verdict, scroll, buttons))
         self.refresh()
 
     def refresh(self) -> None:
         state, found = self._session.assessed_state, self._session.assessment
         for part in (self.verdict, self.picture, self.measured, self._advice_heading, self.advice):
             part.setVisible(found is not None)
-        self.options.setVisible(found is not None and len(found.options) > 1)
         if state is None or found is None:
             self.basis.setText("Working it out…" if state is None else NOTHING_YET)
             return
@@ -100,30 +88,21 @@ class BestPage(QWidget):
 
     def _show_picture(self, state: State, found: Assessment) -> None:
         """Its bars stay when ranges come in, so that one can be pulled again and again."""
-        shows_all = self._shows_all_choices
-        if self._drawn[0] is not state or self._drawn[1] != shows_all:
-            self._drawn = state, shows_all
-            picture = Picture(state, found, self.ranges, shows_all_choices=shows_all)
+        if state is not self._drawn:
+            self._drawn = state
+            picture = Picture(state, found, self.ranges, shows_all_choices=self._shows_all_choices)
+            picture.aimed.connect(self._aim)
             picture.all_choices_wanted.connect(self._show_all_choices)
             picture.range_pulled.connect(self._session.want_range)
-            self.picture = self._replaced(self.picture, picture)
-            if len(found.options) > 1:
-                options = OptionsTable(state.setup, found.options)
-                options.aimed.connect(self._aim)
-                self.options = self._replaced(self.options, options)
+            self._column.replaceWidget(self.picture, picture)
+            discard(self.picture)
+            self.picture = picture
+            picture.show()
         assert isinstance(self.picture, Picture)
         self.picture.show_ranges(found.ranges)
         self.ranges.show_findings(state, found)
-        self.ranges.setVisible(
-            found.model is not None and not state.setup.space.choice_counts.all()
-        )
-
-    def _replaced(self, old: QWidget, new: QWidget) -> QWidget:
-        self._column.replaceWidget(old, new)
-        old.hide()
-        old.deleteLater()
-        new.show()
-        return new
+        has_numbers = any(not factor.choices for factor in state.setup.factors)
+        self.ranges.setVisible(found.model is not None and has_numbers)
 
     def _aim(self, option: Option) -> None:
         session = self._session
@@ -131,7 +110,7 @@ class BestPage(QWidget):
             store_limits(session, limits.aimed_at(session.state.setup, option))
 
     def _show_all_choices(self) -> None:
-        self._shows_all_choices = True
+        self._shows_all_choices, self._drawn = True, None
         self.refresh()
 
 

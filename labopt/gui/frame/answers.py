@@ -4,13 +4,14 @@ import math
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QSizePolicy, QWidget
 
 from labopt.analysis import best_measured, quoting
 from labopt.analysis.findings import Assessment
 from labopt.gui.best import wording
 from labopt.gui.setup.texts import STRATEGIES
-from labopt.gui.widgets.basic import ElidedLabel, WrappedLabel, label, row, set_role
+from labopt.gui.widgets.basic import ElidedLabel, WrappedLabel, label, set_role
+from labopt.gui.widgets.layouts import row, stack
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 from labopt.strategies.sentences import ending
@@ -69,13 +70,17 @@ class BestAnswer(Answer):
         """`detail` has a remark on each line. The last ones go whole if there is no room."""
         self._words = main, detail, tip, settings
         self.main.ensurePolished()
-        remarks, whole = detail.splitlines(), f"{main} at {settings}" if settings else main
-        if settings and self.main.fontMetrics().horizontalAdvance(whole) > self.main.width():
-            remarks, whole = [f"At {settings}", *remarks], main
+        remarks = detail.splitlines()
+        if settings:
+            whole = f"{main} at {settings}"
+            if self.main.fontMetrics().horizontalAdvance(whole) <= self.main.width():
+                main = whole
+            else:
+                remarks.insert(0, f"At {settings}")
         count = len(remarks)
         while count > 1 and not self.detail.fits(" · ".join(remarks[:count])):
             count -= 1
-        self.main.show_text(whole, tip)
+        self.main.show_text(main, tip)
         shown = wording.sentence(" · ".join(remarks[:count]))
         self.detail.show_text(shown, "\n".join(remarks[count:]))
 
@@ -97,11 +102,9 @@ class Answers(QWidget):
         cards = row(self.next, self.best, self.verdict)
         for index, width in enumerate(_WIDTHS):
             cards.setStretch(index, width)
-        layout = QVBoxLayout(self)
+        layout = stack(row(self.name, self.standing), cards, spacing=4)
         layout.setContentsMargins(0, 0, 0, 2)
-        layout.setSpacing(4)
-        layout.addLayout(row(self.name, self.standing))
-        layout.addLayout(cards)
+        self.setLayout(layout)
 
     def show_state(self, state: State) -> None:
         self._state = state  # an assessment may come in for an older one
@@ -149,15 +152,16 @@ class Answers(QWidget):
 
 def _headline(setup: Setup, found: Assessment) -> str:
     """The first goal with its interval, and then the others."""
-    first, *others = (
-        (setup.responses[index], found.estimates[index], found.intervals[index])
-        for index in quoting.goals(setup) or [0]
-    )
-    lead = f"{first[0].name} " * (len(setup.responses) > 1) + wording.estimate(*first)
-    rest = (
-        f"{each[0].name} {quoting.expected(*each)}" for each in others if not math.isnan(each[1])
-    )
-    return ", ".join([lead, *rest])
+    first, *others = quoting.goals(setup) or [0]
+    response = setup.responses[first]
+    lead = wording.estimate(response, found.estimates[first], found.intervals[first])
+    parts = [f"{response.name} {lead}" if len(setup.responses) > 1 else lead]
+    for index in others:
+        response, value = setup.responses[index], found.estimates[index]
+        if not math.isnan(value):
+            expected = quoting.expected(response, value, found.intervals[index])
+            parts.append(f"{response.name} {expected}")
+    return ", ".join(parts)
 
 
 def _runs_made(state: State) -> int:
@@ -174,17 +178,16 @@ def _what_is_next(state: State) -> tuple[str, str]:
         first = min(to_do, key=lambda run: (run.round, wells.get(run.well, len(wells))))
         well = f" in {first.well}" if first.well else ""
         settings = f"Run {first.id}{well}: {state.setup.space.describe(first.point)}"
-        return f"{total}, {done} done" if done else f"{total} to do", settings
+        headline = f"{total}, {done} done" if done else f"{total} to do"
+        return headline, settings
     if state.pending:  # they have been run, and must not be run again
         awaited = [
             response.name
             for at, response in enumerate(state.setup.responses)
             if any(run.values[at] is None and at not in run.excused for run in state.pending)
         ]
-        return (
-            "Enter the other results",
-            f"{listed(awaited)} of {counted(len(state.pending), 'run')}",
-        )
+        runs = counted(len(state.pending), "run")
+        return "Enter the other results", f"{listed(awaited)} of {runs}"
     if state.ended:
         return "No more runs", ending(state, state.ended.reason).partition(". ")[0]
     return "Plan the next round", f"Round {state.round} has all its results"

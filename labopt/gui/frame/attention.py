@@ -11,7 +11,8 @@ from labopt.editing import corrections
 from labopt.editing.entries import Entry
 from labopt.gui.frame.commands import CampaignCommands
 from labopt.gui.frame.workspace import Workspace
-from labopt.gui.widgets.notices import Notice, Remedy
+from labopt.gui.widgets.basic import Offers
+from labopt.gui.widgets.notices import Notice
 from labopt.record.state import RunRecord
 from labopt.wording import quoted
 
@@ -29,11 +30,11 @@ class Attention(QObject):
         """Of the notices about results, one at a time: the bench needs its room."""
         session, notices = self._session, []
         if session.trouble:
-            way_out = ("Store elsewhere…", self._commands.store_elsewhere)
-            notices.append(Notice(session.trouble, (way_out,)))
+            way_out: Offers = {"Store elsewhere…": self._commands.store_elsewhere}
+            notices.append(Notice(session.trouble, way_out))
         if doubt := first_doubt(session.state):
             keep = partial(session.attempt, session.campaign.keep_course)
-            choices = (("Go back to it…", self._commands.go_back), ("Keep the course", keep))
+            choices: Offers = {"Go back to it…": self._commands.go_back, "Keep the course": keep}
             notices.append(Notice(doubt.sentence, choices))
         about_results = [*self._failures(), *self._doubtful_results(), *self._shifted_rounds()]
         self._workspace.notices.show_notices([*notices, *about_results[:1]])
@@ -43,11 +44,11 @@ class Attention(QObject):
             yield Notice(
                 f"Run {run.id}: {quoted(text)} is no result. Was it a mishap (spoiled), or can "
                 "these settings not be run at all (impossible)?",
-                (
-                    ("Spoiled", partial(self._mark, run, "spoiled", text)),
-                    ("Impossible here", partial(self._mark, run, "impossible", text)),
-                    ("Leave it open", partial(self._leave_open, run.id)),
-                ),
+                {
+                    "Spoiled": partial(self._mark, run, "spoiled", text),
+                    "Impossible here": partial(self._mark, run, "impossible", text),
+                    "Leave it open": partial(self._leave_open, run.id),
+                },
             )
 
     def _doubtful_results(self) -> Iterator[Notice]:
@@ -67,14 +68,13 @@ class Attention(QObject):
             if is_urgent and not corrections.is_being_repeated(state, run):
                 yield Notice(doubt.sentence, self._remedies(run))
 
-    def _remedies(self, run: RunRecord) -> tuple[Remedy, ...]:
-        can_repeat = self._session.state.setup.space.allows(run.replicate_of)
-        return (
-            ("Retype it", partial(self._workspace.show_run, run.id)),
-            *([("Plan a repeat", partial(self._repeat, run))] if can_repeat else []),
-            (f"Edit run {run.id}…", partial(self._commands.edit_run, run.id)),
-            ("It is right", partial(self._vouch, run)),
-        )
+    def _remedies(self, run: RunRecord) -> Offers:
+        remedies: Offers = {"Retype it": partial(self._workspace.show_run, run.id)}
+        if self._session.state.setup.space.allows(run.replicate_of):
+            remedies["Plan a repeat"] = partial(self._repeat, run)
+        remedies[f"Edit run {run.id}…"] = partial(self._commands.edit_run, run.id)
+        remedies["It is right"] = partial(self._vouch, run)
+        return remedies
 
     def _shifted_rounds(self) -> Iterator[Notice]:
         session = self._session
@@ -82,7 +82,7 @@ class Attention(QObject):
         for number, sentence in (found.shifts if found else {}).items():
             key = f"understood/{session.state.campaign_id}/round {number}"
             if not session.preferences.text(key):
-                yield Notice(sentence, (("Understood", partial(self._understand, key)),))
+                yield Notice(sentence, {"Understood": partial(self._understand, key)})
 
     def _understand(self, key: str) -> None:
         """It changes nothing in the campaign, and a colleague should be told too."""

@@ -60,22 +60,26 @@ class CampaignCommands(QObject):
         waiting = [run.id for run in state.pending]
         none_open = "" if waiting else "No run is open."
         no_results = "" if state.data else "There are no results yet."
+        no_budget = "" if state.budget_left else _BUDGET_SPENT
         why_no_step = state.ended.sentence if state.ended else ""
         if waiting:
             why_no_step = f"First enter the results of {runs_named(waiting)}, or see Runs not back."
         allow("next_round", why_no_step)
         for name in ("skip_open", "export_plan", "copy_plan", "print_plan", "bench_sheet"):
             allow(name, none_open)
-        allow("plan_more", none_open or ("" if state.budget_left else _BUDGET_SPENT))
+        allow("plan_more", none_open or no_budget)
         allow("replan", "" if _not_begun(state) else "No planned run is still without a result.")
         allow("confirm", no_results)
         has_runs_left = state.budget_left or any(run.origin == "planned" for run in state.pending)
         allow("restart", no_results if has_runs_left else _BUDGET_SPENT)
         allow("save_animation", "" if state.moves else "No move has been made yet.")
-        for name, stack in (("undo", journal.undoable), ("redo", journal.redoable)):
-            allow(name, "" if stack else f"There is nothing to {name}.")
-            what = f": {menu_text(journal.changes[stack[-1] - 1].label[:50])}" if stack else ""
-            self._actions.by_name[name].setText(f"&{name.capitalize()}{what}")
+        for name, steps in (("undo", journal.undoable), ("redo", journal.redoable)):
+            allow(name, "" if steps else f"There is nothing to {name}.")
+            text = f"&{name.capitalize()}"
+            if steps:
+                change = journal.changes[steps[-1] - 1]
+                text += f": {menu_text(change.label[:50])}"
+            self._actions.by_name[name].setText(text)
 
     def _plan(self, job: Job[str]) -> None:
         if not self._session.attempt_slowly("Planning the next round…", job):
@@ -142,10 +146,11 @@ class CampaignCommands(QObject):
         before = self._session.state
         if dialog.run(store) and self._session.state is not before:
             withdrawn = len(before.pending) - len(self._session.state.pending)
-            lost = (
-                f" It no longer allows {counted(withdrawn, 'open run')}." if withdrawn > 0 else ""
-            )
-            self._workspace.say(f"The setup was changed.{lost}", "warning" if lost else "muted")
+            if withdrawn > 0:
+                lost = f"It no longer allows {counted(withdrawn, 'open run')}."
+                self._workspace.say(f"The setup was changed. {lost}", "warning")
+            else:
+                self._workspace.say("The setup was changed.")
             self._workspace.show_bench()
             if self._campaign.outdated_runs():
                 self._replan("The open runs were planned before this change.")
@@ -160,12 +165,14 @@ class CampaignCommands(QObject):
         ):
             return
         account = learning.account(state.setup, learning.copy_of(state, source.state, ""))
-        consequence = _REPLANNED if events[1:] else _NEVER_OURS
         if not events:
             self._workspace.say(f"Nothing is new. {account}")
-        elif self._agrees(f"{account}\n\n{consequence}", "Learn from it") and (
-            self._session.attempt_slowly("Learning…", lambda _: self._campaign.learn_from(source))
-        ):
+            return
+        is_replanned = len(events) > 1  # the first is the copy of the other campaign
+        consequence = _REPLANNED if is_replanned else _NEVER_OURS
+        if not self._agrees(f"{account}\n\n{consequence}", "Learn from it"):
+            return
+        if self._session.attempt_slowly("Learning…", lambda _: self._campaign.learn_from(source)):
             self._workspace.say(account)
             self._workspace.show_bench()
 

@@ -1,10 +1,11 @@
 """The History tab: every change, newest first."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from labopt.gui.actions import Actions
 from labopt.gui.session import Session
-from labopt.gui.widgets.basic import WrappedLabel, row
+from labopt.gui.widgets.basic import WrappedLabel
+from labopt.gui.widgets.layouts import row, stack
 from labopt.gui.widgets.table import Cell, Column, Index, Table
 from labopt.record.fold import Journal
 from labopt.record.history import Entry, history
@@ -22,10 +23,8 @@ class HistoryPage(QWidget):
     def __init__(self, session: Session, actions: Actions) -> None:
         super().__init__()
         self._session, self.table = session, ChangeTable()
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.table)
-        layout.addWidget(self.table.detail)
-        layout.addLayout(row(actions.button("undo", "Undo"), actions.button("redo", "Redo"), None))
+        buttons = row(actions.button("undo", "Undo"), actions.button("redo", "Redo"), None)
+        self.setLayout(stack(self.table, self.table.detail, buttons))
 
     def refresh(self) -> None:
         self.table.show_journal(self._session.journal)
@@ -46,9 +45,8 @@ class ChangeTable(Table):
         if current.isValid():
             _, what, old, new, reason = (self.rows.cell(current.row(), at).text for at in range(5))
             change = f"{old} → {new or '(none)'}" if old else new
-            self.detail.show_text(
-                ". ".join(part.rstrip(".") for part in (what, change, reason) if part) + "."
-            )
+            sentences = [f"{part.rstrip('.')}." for part in (what, change, reason) if part]
+            self.detail.show_text(" ".join(sentences))
 
 
 def _cells(entry: Entry) -> list[Cell]:

@@ -1,11 +1,12 @@
 """The pages of docs/, shown offline."""
 
 from PySide6.QtCore import Qt, QUrl
-from PySide6.QtGui import QColor, QImage, QTextCursor, QTextDocument, QTextTable
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
+from PySide6.QtGui import QImage, QTextCursor, QTextDocument, QTextTable
+from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 
 from labopt.files import shipped
 from labopt.gui.widgets import theme
+from labopt.gui.widgets.layouts import row
 
 _TASK_PAGES = (
     *("tutorial", "at-the-bench", "amounts", "tables", "handing-on", "next-substrate"),
@@ -38,9 +39,7 @@ class Manual(QDialog):
         self.page.setOpenLinks(False)
         self.page.anchorClicked.connect(self._follow)
         self.contents.currentRowChanged.connect(self._turn_to)
-        layout = QHBoxLayout(self)
-        layout.addWidget(self.contents)
-        layout.addWidget(self.page)
+        self.setLayout(row(self.contents, self.page))
         self.contents.setCurrentRow(0)
 
     def _turn_to(self, index: int) -> None:
@@ -70,7 +69,7 @@ class _Page(QTextBrowser):
             if isinstance(frame, QTextTable):
                 lines = frame.format()
                 lines.setCellPadding(5)
-                lines.setBorderBrush(QColor(theme.colours().line))
+                lines.setBorderBrush(theme.tint("line"))
                 frame.setFormat(lines)
         self.moveCursor(QTextCursor.MoveOperation.Start)
 

@@ -52,11 +52,9 @@ class Transfers:
         from labopt.gui.importing import TABLE_FILES, import_file
 
         folder = self._session.suggested_path("").parent
-        chosen = path or prompts.pick_to_open(
-            self._workspace, "Import a table", folder, TABLE_FILES
-        )
-        if chosen:
-            self._bring_in(lambda: import_file(self._workspace, self._session.campaign, chosen))
+        path = path or prompts.pick_to_open(self._workspace, "Import a table", folder, TABLE_FILES)
+        if path:
+            self._bring_in(partial(import_file, self._workspace, self._session.campaign, path))
 
     def _paste(self, text: str) -> None:
         from labopt.gui.importing import paste
@@ -73,9 +71,12 @@ class Transfers:
             well = table.current_well if isinstance(table, PlateGrid) else ""
             if column and column.role == "amount" and is_numeric(text):
                 text = f"{column.heading}\n{text}"  # weights must not pass for results
-            place = table.runs_from_cursor, table.position
-            campaign = self._session.campaign
-            self._bring_in(lambda: paste(self._workspace, campaign, text, *place, first_well=well))
+            campaign, runs, position = (
+                self._session.campaign,
+                table.runs_from_cursor,
+                table.position,
+            )
+            self._bring_in(partial(paste, self._workspace, campaign, text, runs, position, well))
 
     def _bring_in(self, read: Callable[[], str | None]) -> None:
         before = self._session.state
@@ -184,8 +185,9 @@ class Transfers:
         def save() -> None:
             job = partial(write, path, kind)
             remark = run_with_progress(self._workspace, f"Writing the {what}…", job)
-            self._workspace.say(
-                f"Saved as {path}. {remark or ''}", "warning" if remark else "muted"
-            )
+            if remark:
+                self._workspace.say(f"Saved as {path}. {remark}", "warning")
+            else:
+                self._workspace.say(f"Saved as {path}.")
 
         self._session.attempt(save)

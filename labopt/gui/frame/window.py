@@ -174,18 +174,21 @@ class MainWindow(QMainWindow):
         self._pages.setCurrentWidget(self.workspace or self.start)
         if self.workspace is None:
             for name in self.commands.by_name:
-                self.commands.allow(
-                    name, "" if name in self._own_handlers else "No campaign is open."
-                )
+                if name not in self._own_handlers:
+                    self.commands.allow(name, "No campaign is open.")
         self._show_title()
 
     def _show_title(self) -> None:
-        campaign = self.workspace.session.campaign if self.workspace else None
-        name = campaign and (campaign.path.name if campaign.path else campaign.setup.name)
-        title = isolated(f"{name} – labopt") if name else "labopt"
-        if title == self.windowTitle():
-            return
-        self.setWindowTitle(title)
+        title = "labopt"
+        if self.workspace:
+            campaign = self.workspace.session.campaign
+            name = campaign.path.name if campaign.path else campaign.setup.name
+            title = isolated(f"{name} – labopt")
+        if title != self.windowTitle():  # another file, which is now the most recent
+            self.setWindowTitle(title)
+            self._show_recent()
+
+    def _show_recent(self) -> None:
         recent, menu = self.preferences.recent, self.commands.submenus["Open &recent"]
         self.start.show_recent(recent)
         menu.clear()

@@ -1,7 +1,7 @@
 """An open campaign on screen: the three answers, the tabs of tables, and the plots."""
 
 from PySide6.QtCore import QEvent
-from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from labopt.gui.actions import Actions
 from labopt.gui.bench.all_runs import AllRuns
@@ -14,6 +14,7 @@ from labopt.gui.plots.panel import PlotsPanel
 from labopt.gui.session import Session
 from labopt.gui.start.practice import PracticeBar
 from labopt.gui.widgets.basic import WrappedLabel, set_role
+from labopt.gui.widgets.layouts import stack
 from labopt.gui.widgets.notices import NoticeBar
 from labopt.gui.widgets.table import Table
 from labopt.practice.reactions import SIMULATED
@@ -39,32 +40,25 @@ class Workspace(QWidget):
 
         self.bench, self.best_page = Bench(session, actions), BestPage(session, actions)
         self.all_runs, self.history = AllRuns(session, actions), HistoryPage(session, actions)
-        self._pages: dict[str, Bench | BestPage | AllRuns | HistoryPage] = {
-            "Bench": self.bench,
-            "Best": self.best_page,
-            "All runs": self.all_runs,
-            "History": self.history,
-        }
+        self._pages = self.bench, self.best_page, self.all_runs, self.history
         self.tabs = _SteadyTabs()
         self.tabs.setAccessibleName("Tables")
-        for title, page in self._pages.items():
+        for page, title in zip(self._pages, ("Bench", "Best", "All runs", "History"), strict=True):
             self.tabs.addTab(page, title)
         self.plots = PlotsPanel()
         self.splitter = QSplitter(childrenCollapsible=False)
         self.splitter.addWidget(self.tabs)
         self.splitter.addWidget(self.plots)
 
-        layout = QVBoxLayout(self)
+        layout = stack(
+            self.answers, self.notices, self.splitter, self.message, tall=self.splitter, spacing=4
+        )
         layout.setContentsMargins(10, 4, 10, 4)
-        layout.setSpacing(4)
-        layout.addWidget(self.answers)
         self.practice = PracticeBar(session) if session.state.practice in SIMULATED else None
         if self.practice:
             self.practice.revealed.connect(self.plots.reveal)
-            layout.addWidget(self.practice)
-        layout.addWidget(self.notices)
-        layout.addWidget(self.splitter, 1)
-        layout.addWidget(self.message)
+            layout.insertWidget(layout.indexOf(self.notices), self.practice)
+        self.setLayout(layout)
 
         for table in self.result_tables:
             table.edit_wanted.connect(actions.by_name["edit_run"].trigger)
@@ -168,7 +162,7 @@ class Workspace(QWidget):
 
     def _refresh_tab(self) -> None:
         """Only the tab on show, so that typing costs the same however long the campaign is."""
-        self._pages[self.tabs.tabText(self.tabs.currentIndex())].refresh()
+        self._pages[self.tabs.currentIndex()].refresh()
 
     def _turn_to_tab(self) -> None:
         if self.tabs.currentWidget() is not self.all_runs:

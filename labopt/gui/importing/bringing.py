@@ -64,7 +64,7 @@ def paste(
 def _propose(parent: QWidget, campaign: Campaign, book: Book, answers: Answers) -> Proposal:
     state = campaign.state
     if _unstored and _unstored[0][:2] == (state.campaign_id, book):
-        answers = _unstored.pop()[2]
+        _, _, answers = _unstored.pop()
 
     def job(progress: Progress) -> Proposal:
         proposal = importing.propose(state, book, answers)
@@ -83,15 +83,12 @@ def _preview(
     reload: Reload | None,
 ) -> str | None:
     dialog = PreviewDialog(parent, campaign, title, book, proposal, reload)
-    try:
-        if not dialog.exec():
-            return None
-        _unstored[:] = [(campaign.state.campaign_id, dialog.book, dialog.answers)]
-        sentence = _store(parent, campaign, title, dialog.proposal)
-        _unstored.clear()
-        return sentence
-    finally:
-        dialog.deleteLater()
+    if not dialog.run():
+        return None
+    _unstored[:] = [(campaign.state.campaign_id, dialog.book, dialog.answers)]
+    sentence = _store(parent, campaign, title, dialog.proposal)
+    _unstored.clear()
+    return sentence
 
 
 def _store(parent: QWidget, campaign: Campaign, title: str, proposal: Proposal) -> str:

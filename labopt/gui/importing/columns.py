@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QLineEdit, QScrollArea, QWidget
+from PySide6.QtWidgets import QGridLayout, QLineEdit
 
 from labopt.errors import InputError
 from labopt.gui.importing.questions import AnswerField, picker
 from labopt.gui.widgets.basic import ElidedLabel, label, set_role
+from labopt.gui.widgets.layouts import Scroller
 from labopt.setup.definition import Setup
 from labopt.tables.starting.roles import RESPONSE_ROLES, Role, Use
 from labopt.tables.values import read_value
@@ -54,6 +55,10 @@ class _Row:
     def fields(self) -> list[QLineEdit]:
         return [self.name, self.unit, *self.numbers.values()]
 
+    @property
+    def typed_name(self) -> str:
+        return " ".join(self.name.text().split())
+
     def settle(self) -> None:
         """The user has said what it is."""
         self._use = replace(self._use, is_confirmed=True)
@@ -61,15 +66,14 @@ class _Row:
     def use(self) -> Use:
         role = self.role.currentData()
         columns = self._use.columns if role in RESPONSE_ROLES else self._use.columns[:1]
-        name, unit = (" ".join(field.text().split()) for field in (self.name, self.unit))
         low, high, step = (self._typed(key) if role == "number" else None for key in _NUMBERS)
         return replace(
             self._use,
             columns=columns,
             role=role,
             is_confirmed=self._use.is_confirmed or role != self._use.role,
-            name=name,
-            unit=unit,
+            name=self.typed_name,
+            unit=" ".join(self.unit.text().split()),
             low=low,
             high=high,
             resolution=step,
@@ -78,7 +82,7 @@ class _Row:
     def _typed(self, key: str) -> float | None:
         """None while the field shows labopt's own proposal."""
         field = self.numbers[key]
-        if not (field.isModified() and field.text().strip()):
+        if not _is_typed_in(field):
             return None
         value = read_value(field.text(), self.unit.text()).value
         if value is None:
@@ -87,50 +91,46 @@ class _Row:
 
     def show_setup(self, setup: Setup | None) -> None:
         role = self.role.currentData()
-        name = " ".join(self.name.text().split())
-        factor = (
-            next((f for f in setup.factors if f.name == name), None) if setup and role else None
-        )
+        factors = {factor.name: factor for factor in setup.factors} if setup else {}
+        factor = factors.get(self.typed_name)
         for key, field in self.numbers.items():
             field.setVisible(role == "number")
-            if factor and role == "number" and not (field.isModified() and field.text().strip()):
+            if factor and role == "number" and not _is_typed_in(field):
                 field.setText(number(getattr(factor, key)))
         self.name.setVisible(bool(role))
         self.unit.setVisible(role not in ("", "choice", "label"))
         self.remark.setVisible(role != "number")
         set_role(self.heading, "" if role else "muted")
-        values = [
-            value for each in self._use.columns for value in each.numbers if value is not None
-        ]
+        self.remark.show_text(self._remark_on(role, factor.choices if factor else ()))
+
+    def _remark_on(self, role: Role, choices: Sequence[str]) -> str:
+        use = self._use
         if role in ("", "observation", "label"):
-            is_explained = self._use.reason and role == self._use.role
-            self.remark.show_text(f"It {self._use.reason}." if is_explained else "")
-        elif role == "choice":
-            choices = factor.choices if factor else ()
-            self.remark.show_text(
-                f"{counted(len(choices), 'choice')}: {', '.join(choices)}" if choices else ""
-            )
-        elif self._use.first.is_yes_or_no:
-            self.remark.show_text("Passes or fails: the estimate is the chance of a yes")
-        else:
-            self.remark.show_text(f"{min(values):.4g} to {max(values):.4g} in the table")
+            return f"It {use.reason}." if use.reason and role == use.role else ""
+        if role == "choice":
+            return f"{counted(len(choices), 'choice')}: {', '.join(choices)}" if choices else ""
+        if use.first.is_yes_or_no:
+            return "Passes or fails: the estimate is the chance of a yes"
+        values = [value for each in use.columns for value in each.numbers if value is not None]
+        return f"{min(values):.4g} to {max(values):.4g} in the table"
 
 
-class ColumnsPanel(QScrollArea):
+def _is_typed_in(field: QLineEdit) -> bool:
+    return field.isModified() and bool(field.text().strip())
+
+
+class ColumnsPanel(Scroller):
     """The columns in use come first, and keep their places while they are edited."""
 
     edited = Signal()
 
     def __init__(self) -> None:
-        super().__init__(widgetResizable=True)
-        self.setAccessibleName("Columns")
-        self.setFrameShape(QFrame.Shape.NoFrame)
+        super().__init__("Columns")
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.rows: list[_Row] = []
 
     def show_uses(self, uses: Sequence[Use]) -> None:
-        page = QWidget()
-        grid = QGridLayout(page)
+        grid = QGridLayout()
         grid.setContentsMargins(8, 6, 8, 6)
         grid.setVerticalSpacing(4)
         for at, caption in enumerate(("Column", "Use as", "Name", "Unit", *_NUMBERS.values())):
@@ -149,14 +149,14 @@ class ColumnsPanel(QScrollArea):
             for field in each.fields:
                 field.editingFinished.connect(self.edited)
         grid.setRowStretch(len(self.rows) + 1, 1)
-        self.setWidget(page)
+        self.set_page(grid)
 
     def uses(self) -> list[Use]:
         return [each.use() for each in self.rows]
 
     def settle(self, name: str, role: str) -> None:
         for each in self.rows:
-            if " ".join(each.name.text().split()) == name:
+            if each.typed_name == name:
                 each.settle()
                 each.role.setCurrentIndex(each.role.findData(role))
 

@@ -6,14 +6,10 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
     QHBoxLayout,
     QSpinBox,
     QSplitter,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -23,8 +19,10 @@ from labopt.gui.importing.pairing import PairingPanel
 from labopt.gui.importing.preview import PreviewTable
 from labopt.gui.importing.questions import QuestionPanel, picker
 from labopt.gui.widgets.background import run_with_progress
-from labopt.gui.widgets.basic import label, row, set_role
+from labopt.gui.widgets.basic import label
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.dialogs import JudgedDialog
+from labopt.gui.widgets.layouts import row, stack
 from labopt.storage.errors import StorageError
 from labopt.strategies.interface import Progress
 from labopt.tables.formats.grid import Book
@@ -39,7 +37,7 @@ READING = "Reading the table…"
 Reload = Callable[[str, Progress], Book]  # in the given encoding
 
 
-class PreviewDialog(QDialog):
+class PreviewDialog(JudgedDialog):
     def __init__(
         self,
         parent: QWidget,
@@ -49,43 +47,27 @@ class PreviewDialog(QDialog):
         proposal: Proposal,
         reload: Reload | None,
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
+        super().__init__(parent, title, "Store", "heading")
         self._campaign, self._reload = campaign, reload
         self.book, self.proposal = book, proposal
         self.table, self.pairing, self.questions = PreviewTable(), PairingPanel(), QuestionPanel()
-        self.summary = label(role="heading")
-        kinds = QDialogButtonBox.StandardButton
-        buttons = QDialogButtonBox(kinds.Ok | kinds.Cancel)
-        self.ok = buttons.button(kinds.Ok)
-        self.ok.setText("Store")
-        for each in buttons.buttons():
-            each.setIcon(QIcon())
 
         right = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         right.addWidget(self.table)
         right.addWidget(self.questions)
         right.setSizes([270, 290] if len(proposal.open_questions) > 2 else [390, 170])
-        middle, bottom = QHBoxLayout(), QHBoxLayout()
-        middle.addWidget(self.pairing)
-        middle.addWidget(right, 1)
-        bottom.addWidget(self.summary, 1)
-        bottom.addWidget(buttons)
-        layout = QVBoxLayout(self)
-        layout.addLayout(self._top_row())
-        layout.addLayout(middle, 1)
-        layout.addLayout(bottom)
-        room = self.screen().availableSize()
-        self.resize(min(1120, room.width() - 40), min(660, room.height() - 70))
+        middle = row(self.pairing, right, wide=right)
+        bottom = row(self.summary, self.cancel, self.ok, wide=self.summary)
+        self.setLayout(stack(self._top_row(), middle, bottom, tall=middle))
+        self.resize_within_screen(1120, 660)
 
         self.pairing.paired.connect(self._pair)
         self.table.rows.toggled.connect(self._toggle, Qt.ConnectionType.QueuedConnection)
         self.questions.answered.connect(self._answer)
         self.questions.pointed_at.connect(self.table.show_place)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self._show()
-        (self.questions.first_open() or (self.ok if self.ok.isEnabled() else self.kind)).setFocus()
+        without_question = self.ok if self.ok.isEnabled() else self.kind
+        (self.questions.first_open() or without_question).setFocus()
 
     @property
     def answers(self) -> Answers:
@@ -146,7 +128,7 @@ class PreviewDialog(QDialog):
             job = partial(self._reload, self.encoding.currentData())
             self.book = run_with_progress(self, READING, job)
         except LabOptError as error:
-            self._refuse(str(error))
+            self.judge(str(error))
         else:
             self._change(self.answers)
 
@@ -181,8 +163,7 @@ class PreviewDialog(QDialog):
         return self.proposal.review.layout.sheet.name
 
     def _change(self, answers: Answers) -> None:
-        state, book = self._campaign.state, self.book
-        job = partial(importing.propose, state, book, answers)
+        job = partial(importing.propose, self._campaign.state, self.book, answers)
         self.proposal = run_with_progress(self, READING, lambda _: job())
         self._show()
 
@@ -194,17 +175,7 @@ class PreviewDialog(QDialog):
         self.table.show_proposal(proposal)
         self.pairing.show_proposal(proposal)
         self.questions.show_proposal(proposal)
-        if still_open := proposal.open_questions:
-            self._refuse(
-                f"Settle {counted(len(still_open), 'question')} first. Nothing is stored yet."
-            )
-            return
-        self.summary.setText(proposal.sentence(done=False))
-        set_role(self.summary, "heading")
-        self.ok.setEnabled(True)
-        self.ok.setDefault(True)
-
-    def _refuse(self, reason: str) -> None:
-        self.summary.setText(reason)
-        set_role(self.summary, "problem")
-        self.ok.setEnabled(False)
+        if still_open := len(proposal.open_questions):
+            self.judge(f"Settle {counted(still_open, 'question')} first. Nothing is stored yet.")
+        else:
+            self.judge("", proposal.sentence(done=False))

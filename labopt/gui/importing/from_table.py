@@ -5,14 +5,10 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
-    QDialog,
-    QFrame,
     QLineEdit,
-    QScrollArea,
     QSpinBox,
     QSplitter,
     QTabWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -27,7 +23,9 @@ from labopt.gui.setup.location import Location
 from labopt.gui.setup.sections.proposed_rules import ProposedRules
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
-from labopt.gui.widgets.basic import button, label, row, set_role
+from labopt.gui.widgets.basic import label
+from labopt.gui.widgets.dialogs import JudgedDialog
+from labopt.gui.widgets.layouts import Scroller, row, stack
 from labopt.setup.definition import Setup
 from labopt.setup.parts import MAX_NAME, MAX_RUNS
 from labopt.tables.formats import loading
@@ -60,8 +58,7 @@ def campaign_from_table(
             prompts.tell(parent, str(error))
         return None
     dialog = FromTableDialog(parent, path, preferences.folder, book, table, uses)
-    dialog.exec()
-    dialog.deleteLater()
+    dialog.run()
     return dialog.campaign
 
 
@@ -76,15 +73,14 @@ def _count_field(name: str, count: int) -> QSpinBox:
     return field
 
 
-class FromTableDialog(QDialog):
+class FromTableDialog(JudgedDialog):
     def __init__(
         self, parent: QWidget, path: Path, folder: Path, book: Book, table: Survey, uses: list[Use]
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(f"New campaign from {path.name}")
+        super().__init__(parent, f"New campaign from {path.name}", "Create", "heading")
         self._book, self._table, self._answers = book, table, Answers()
         self._shown: tuple[list[Use], Answers] | None = None
-        self._problem = ""
+        self._problem = "The table is still being read."  # why there is no proposal
         self.proposal: Proposal | None = None
         self.campaign: Campaign | None = None
         self.name = QLineEdit(path.stem.strip(), maxLength=MAX_NAME)
@@ -97,9 +93,6 @@ class FromTableDialog(QDialog):
         self.rules = ProposedRules()
         self.per_round = _count_field("Runs per round", Setup.runs_per_round)
         self.budget = _count_field("Budget in runs", Setup.budget)
-        self.summary = label(role="heading")
-        self.ok = button("Create", self.accept)
-        self.ok.setDefault(True)
         self._lay_out()
 
         self.name.textChanged.connect(self._rename)
@@ -124,38 +117,26 @@ class FromTableDialog(QDialog):
         tabs = QTabWidget()
         tabs.addTab(self.columns, "Columns")
         tabs.addTab(self.cells, "Rows")
-        rules = QScrollArea(widgetResizable=True)
-        rules.setFrameShape(QFrame.Shape.NoFrame)
-        page = QWidget()
-        column = QVBoxLayout(page)
-        column.addWidget(self.rules)
-        column.addStretch()
-        rules.setWidget(page)
+        rules = Scroller()
+        rules.set_page(stack(self.rules, None))
         tabs.addTab(rules, "Limits and rules")
         middle = self._middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(tabs)
         middle.addWidget(self.questions)
         sheet = [label("Sheet", wrap=False), self.sheet] if len(self._book.sheets) > 1 else []
-        bottom = row(button("Cancel", self.reject), self.ok)
-        bottom.insertWidget(0, self.summary, 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(row(label("Name", wrap=False), self.name, *sheet))
-        layout.addWidget(label(_LEAD, "muted"))
-        layout.addWidget(middle, 1)
-        layout.addLayout(
-            row(
-                label("Plan", wrap=False),
-                self.per_round,
-                label("runs a round, and at most", wrap=False),
-                self.budget,
-                label("new runs in all", wrap=False),
-                None,
-            )
+        top = row(label("Name", wrap=False), self.name, *sheet)
+        sizes = row(
+            label("Plan", wrap=False),
+            self.per_round,
+            label("runs a round, and at most", wrap=False),
+            self.budget,
+            label("new runs in all", wrap=False),
+            None,
         )
-        layout.addWidget(self.location)
-        layout.addLayout(bottom)
-        room = self.screen().availableSize()
-        self.resize(min(1060, room.width() - 40), min(680, room.height() - 70))
+        bottom = row(self.summary, self.cancel, self.ok, wide=self.summary)
+        lead = label(_LEAD, "muted")
+        self.setLayout(stack(top, lead, middle, sizes, self.location, bottom, tall=middle))
+        self.resize_within_screen(1060, 680)
 
     def accept(self) -> None:
         self._read()  # a field may still be being edited
@@ -214,7 +195,6 @@ class FromTableDialog(QDialog):
                 self.proposal = run_with_progress(
                     self, READING, lambda _: founding.propose(book, table, uses, answers)
                 )
-                self._problem = ""
                 self.cells.show_proposal(self.proposal)
                 self.questions.show_proposal(self.proposal)
         except InputError as error:
@@ -224,29 +204,27 @@ class FromTableDialog(QDialog):
 
     def _judge(self) -> None:
         proposal, misplaced = self.proposal, self.location.flag()
-        problem, setup = self._problem, None
+        if proposal is None:
+            self.judge(self._problem)
+            return
+        problem, summary = "", ""
         try:
-            setup = self._setup(proposal) if proposal else None
+            summary = _summary(proposal, self._setup(proposal))
         except InputError as error:
             problem = str(error).partition("\n")[0]
-        if proposal and proposal.open_questions:
+        if proposal.open_questions:
             problem = f"Settle {counted(len(proposal.open_questions), 'question')} first."
-        elif proposal and not proposal.outcome.entries:
+        elif not proposal.outcome.entries:
             problem = founding.NO_RUNS
-        problem = problem or misplaced
-        self.ok.setEnabled(bool(proposal) and not problem)
-        set_role(self.summary, "problem" if problem else "heading")
-        if problem or proposal is None or setup is None:
-            self.summary.setText(problem)
-            return
-        runs = counted(proposal.outcome.counts["added"], "run")
-        factors, responses = len(setup.factors), len(setup.responses)
-        parts = f"{counted(factors, 'factor')} and {counted(responses, 'response')}"
-        mixtures = "".join(
-            f"{listed(dict(each.weights))} add up to {number(each.total)}. "
-            for each in setup.constraints
-            if each.weights and each.total is not None
-        )
-        self.summary.setText(
-            f"{runs}, with {parts}. The first round is planned from them. {mixtures}".strip()
-        )
+        self.judge(problem or misplaced, summary)
+
+
+def _summary(proposal: Proposal, setup: Setup) -> str:
+    runs = counted(proposal.outcome.counts["added"], "run")
+    factors = counted(len(setup.factors), "factor")
+    responses = counted(len(setup.responses), "response")
+    sentences = [f"{runs}, with {factors} and {responses}. The first round is planned from them."]
+    for each in setup.constraints:
+        if each.weights and each.total is not None:
+            sentences.append(f"{listed(dict(each.weights))} add up to {number(each.total)}.")
+    return " ".join(sentences)

@@ -1,38 +1,33 @@
 """The preview's list of which column holds what."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from labopt.gui.importing.questions import picker
 from labopt.gui.widgets.basic import ElidedLabel, label
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.layouts import Scroller, chain_tab_order, flush, stack
 from labopt.setup.parts import Quantity, Response
 from labopt.tables.merging.importing import Proposal
 from labopt.tables.own_columns import NOTES, RUN, WELL
 from labopt.tables.reading.header.layout import Layout, wanted_in
 
 
-class PairingPanel(QScrollArea):
+class PairingPanel(Scroller):
     paired = Signal(str, list)  # a name, and the indices of its columns
 
     def __init__(self) -> None:
-        super().__init__(widgetResizable=True)
-        self.setAccessibleName("Columns")
-        self.setFrameShape(QFrame.Shape.NoFrame)
+        super().__init__("Columns")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setFixedWidth(230)
         self.fields: dict[str, _Field] = {}
-        page = QWidget()
-        self._column = QVBoxLayout(page)
+        self._column = stack(label("Which column holds…", "heading"), None)
         self._column.setContentsMargins(0, 4, 8, 0)
-        self._column.addWidget(label("Which column holds…", "heading"))
-        self._column.addStretch()
-        self.setWidget(page)
+        self.set_page(self._column)
 
     def show_proposal(self, proposal: Proposal) -> None:
         setup = proposal.state.setup
-        before: QWidget = self
         keys = [
             part
             for part in wanted_in(proposal.state)
@@ -44,8 +39,7 @@ class PairingPanel(QScrollArea):
                 self.fields[part.name].paired.connect(self.paired)
                 self._column.insertWidget(self._column.count() - 1, self.fields[part.name])
             self.fields[part.name].show_layout(proposal.review.layout)
-            for box in self.fields[part.name].boxes:
-                QWidget.setTabOrder(before, before := box)
+        chain_tab_order([self, *(box for field in self.fields.values() for box in field.boxes)])
         for key in keys:
             self.fields[key.name].setVisible(proposal.planned)
 
@@ -59,12 +53,10 @@ class _Field(QWidget):
         super().__init__()
         self._part = part
         self.boxes: list[ComboBox] = []
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(2)
         caption = ElidedLabel()
         caption.show_text(part.heading)
-        self._column.addWidget(caption)
+        self._column = flush(stack(caption, spacing=2))
+        self.setLayout(self._column)
 
     def show_layout(self, layout: Layout) -> None:
         indices = [column.index for column in layout.columns.get(self._part.name, ())]

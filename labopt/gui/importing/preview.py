@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QFont
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
+from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QTableView
 
 from labopt.gui.widgets.basic import tooltip
-from labopt.gui.widgets.theme import colours
+from labopt.gui.widgets.table import Index
+from labopt.gui.widgets.theme import tint
 from labopt.tables.formats.grid import Place
 from labopt.tables.merging.importing import Proposal
 from labopt.tables.reading.cells.column_values import same
@@ -15,7 +16,6 @@ from labopt.tables.reading.header.layout import wanted_in
 from labopt.tables.reading.questions import Question
 from labopt.wording import isolated, number
 
-Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
 _WHOLE_ROW = -1  # as a column of the sheet: the tick box
@@ -75,7 +75,7 @@ class PreviewRows(QAbstractTableModel):
         lines = self._review.layout.title(index), use
         if role == Role.ToolTipRole:
             return tooltip("\n".join(lines))
-        cut = (f"{line[:_LONGEST]}…" if line[_LONGEST + 1 :] else line for line in lines)
+        cut = (f"{line[:_LONGEST]}…" if len(line) > _LONGEST + 1 else line for line in lines)
         return isolated("\n".join(cut))
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -98,8 +98,10 @@ class PreviewRows(QAbstractTableModel):
             remark = f"This row is left out {review.left_out[row]}."
         match role:
             case Role.DisplayRole:
-                sign = "? " if is_open else "⚠ " if place in review.doubts else ""
-                return sign + ("" if column == _WHOLE_ROW else isolated(self._text(place, is_open)))
+                text = "" if column == _WHOLE_ROW else isolated(self._text(place, is_open))
+                if is_open:
+                    return f"? {text}"
+                return f"⚠ {text}" if place in review.doubts else text
             case Role.CheckStateRole if column == _WHOLE_ROW:
                 return Qt.CheckState.Unchecked if row in review.left_out else Qt.CheckState.Checked
             case Role.ToolTipRole:
@@ -107,11 +109,11 @@ class PreviewRows(QAbstractTableModel):
             case Role.AccessibleDescriptionRole:
                 return remark
             case Role.BackgroundRole if question or place in review.doubts:
-                return QColor(colours().notice)
+                return tint("notice")
             case Role.ForegroundRole if is_open:
-                return QColor(colours().problem)
+                return tint("problem")
             case Role.ForegroundRole if column not in self._uses or row in review.left_out:
-                return QColor(colours().muted)
+                return tint("muted")
             case Role.FontRole if row in review.left_out:
                 font = QFont()
                 font.setStrikeOut(True)

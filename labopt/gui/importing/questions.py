@@ -3,16 +3,15 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
-    QFrame,
     QHBoxLayout,
     QLineEdit,
-    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
 
-from labopt.gui.widgets.basic import label, set_role
+from labopt.gui.widgets.basic import ENTER_KEYS, label, remark_label, set_role
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.layouts import Scroller, chain_tab_order, discard, stack
 from labopt.tables.merging.importing import Proposal
 from labopt.tables.reading.questions import Key, Question
 from labopt.wording import first_lines
@@ -35,7 +34,7 @@ def picker(name: str, letters: int = 18) -> ComboBox:
 class AnswerField(QLineEdit):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         super().keyPressEvent(event)
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if event.key() in ENTER_KEYS:
             event.accept()  # it gives the answer; it does not also press Store
 
 
@@ -62,20 +61,20 @@ class QuestionRow(QWidget):
         self.question = question
         topic, is_open = question.key[0], question.answer is None
         is_of_columns = topic == "side by side" or (topic == "column" and not question.options)
-        remedy = ["Choose the columns on the left."] if is_of_columns and is_open else []
-        self.text.setText(
-            "\n".join([question.text, *first_lines(question.details, _MOST_LINES), *remedy])
-        )
-        set_role(self.text, "problem" if question.answer is None else "")
+        lines = [question.text, *first_lines(question.details, _MOST_LINES)]
+        if is_of_columns and is_open:
+            lines.append("Choose the columns on the left.")
+        self.text.setText("\n".join(lines))
+        set_role(self.text, "problem" if is_open else "")
         self.options.clear()
         for answer, words in question.options:
             self.options.addItem(words, answer)
-        if question.answer is not None and self.options.findData(question.answer) < 0:
+        if not is_open and self.options.findData(question.answer) < 0:
             self.options.addItem(f"Count as {question.answer}", question.answer)
-        at = -1 if question.answer is None else self.options.findData(question.answer)
-        self.options.setCurrentIndex(at)
+        self.options.setCurrentIndex(-1 if is_open else self.options.findData(question.answer))
         self.options.setVisible(bool(question.options))
-        self.options.setFixedWidth(_ANSWER_WIDTH - (_NUMBER_WIDTH + 6) * bool(question.prompt))
+        for_number = _NUMBER_WIDTH + 6 if question.prompt else 0
+        self.options.setFixedWidth(_ANSWER_WIDTH - for_number)
         self.number.setVisible(bool(question.prompt))
 
     def _typed(self) -> None:
@@ -84,25 +83,18 @@ class QuestionRow(QWidget):
             self.answered.emit(text)
 
 
-class QuestionPanel(QScrollArea):
+class QuestionPanel(Scroller):
     answered = Signal(object, str)  # the question's key, the answer
     pointed_at = Signal(int, int)  # a row and a column of the sheet
 
     def __init__(self) -> None:
-        super().__init__(widgetResizable=True)
-        self.setAccessibleName("Questions and warnings")
-        self.setFrameShape(QFrame.Shape.NoFrame)
+        super().__init__("Questions and warnings")
         self.rows: dict[Key, QuestionRow] = {}
-        self.warnings, self.notices = label(role="warning"), label(role="muted")
+        self.warnings, self.notices = remark_label("warning"), label(role="muted")
         self._column = QVBoxLayout()
-        page = QWidget()
-        layout = QVBoxLayout(page)
+        layout = stack(self._column, self.warnings, self.notices, None)
         layout.setContentsMargins(0, 4, 4, 0)
-        layout.addLayout(self._column)
-        layout.addWidget(self.warnings)
-        layout.addWidget(self.notices)
-        layout.addStretch()
-        self.setWidget(page)
+        self.set_page(layout)
 
     def first_open(self) -> QWidget | None:
         rows = self.rows.values()
@@ -114,26 +106,19 @@ class QuestionPanel(QScrollArea):
         waiting = [question.key for question in proposal.open_questions[:_MOST_OPEN]]
         shown = {k: q for k, q in review.questions.items() if q.answer is not None or k in waiting}
         for key in self.rows.keys() - shown.keys():
-            gone = self.rows.pop(key)
-            gone.hide()
-            gone.deleteLater()
+            discard(self.rows.pop(key))
         for key, question in shown.items():
             if key not in self.rows:
                 self._add(question)
             self.rows[key].show_question(question)
-        before: QWidget = self
-        for each in self.rows.values():
-            QWidget.setTabOrder(before, each.options)
-            QWidget.setTabOrder(each.options, before := each.number)
+        fields = [field for each in self.rows.values() for field in (each.options, each.number)]
+        chain_tab_order([self, *fields])
         warnings = [f"⚠ {line}" for line in review.warnings]
         self.warnings.setText("\n".join(first_lines(warnings, _MOST_LINES)))
-        self.warnings.setVisible(bool(review.warnings))
-        is_quiet = not (shown or review.warnings or review.notices)
-        self.notices.setText(
-            "Nothing is in doubt."
-            if is_quiet
-            else "\n".join(first_lines(review.notices, _MOST_LINES))
-        )
+        if shown or review.warnings or review.notices:
+            self.notices.setText("\n".join(first_lines(review.notices, _MOST_LINES)))
+        else:
+            self.notices.setText("Nothing is in doubt.")
 
     def _add(self, question: Question) -> None:
         made = self.rows[question.key] = QuestionRow(question)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import zip_longest
 
 import numpy as np
 import pyqtgraph as pg
@@ -20,6 +21,7 @@ from labopt.wording import isolated
 
 _REACH = 6.0  # pixels beyond a dot's edge at which it still answers
 _SMALLEST = Size(380, 320)
+_AXIS_HEIGHT, _AXIS_WIDTH = 22, 130  # the room for the ticks' names, beneath a panel and beside it
 
 
 class _Layer:
@@ -72,8 +74,11 @@ class _Layer:
             return
         if not self._axes:
             self._axes = [self._axis("bottom"), self._axis("left")]
-        places = QRectF(left, top + height, width, 22), QRectF(left - 130, top, 130, height)
-        for item, axis, place in zip(self._axes, (panel.x, panel.y), places, strict=True):
+        beneath = QRectF(left, top + height, width, _AXIS_HEIGHT)
+        beside = QRectF(left - _AXIS_WIDTH, top, _AXIS_WIDTH, height)
+        for item, axis, place in zip(
+            self._axes, (panel.x, panel.y), (beneath, beside), strict=True
+        ):
             item.setPen(pen_of(palette, "rule"))
             item.setTextPen(pen_of(palette, "muted"))
             item.setGeometry(place)
@@ -84,7 +89,10 @@ class _Layer:
         axis = pg.AxisItem(side, maxTickLength=4)
         axis.setStyle(tickFont=font_of(text.SMALL), hideOverlappingLabels=False, tickAlpha=255)
         axis.setStyle(tickTextOffset=3, textFillLimits=[])
-        axis.setHeight(22) if side == "bottom" else axis.setWidth(130)
+        if side == "bottom":
+            axis.setHeight(_AXIS_HEIGHT)
+        else:
+            axis.setWidth(_AXIS_WIDTH)
         self._scene.addItem(axis)
         return axis
 
@@ -176,16 +184,19 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         if self._dragged:
             self._drag(self._dragged, event.position())
             return
-        found = self.dot_at(event.position())
-        words = found[0].tip(found[1]) if found and found[0].tip else ""
-        opens = self._pair_at(event.position()) is not None
-        if not words and opens:
-            words = "Click to see this pair alone."
+        words, cursor = "", Qt.CursorShape.ArrowCursor
+        if found := self.dot_at(event.position()):
+            dots, index = found
+            words = dots.tip(index) if dots.tip else ""
+            if dots.points:
+                cursor = Qt.CursorShape.PointingHandCursor
+        if self._pair_at(event.position()) is not None:
+            words = words or "Click to see this pair alone."
+            cursor = Qt.CursorShape.PointingHandCursor
+        if self._dial_at(event.position()) is not None:
+            cursor = Qt.CursorShape.SizeHorCursor
         QToolTip.showText(event.globalPosition().toPoint(), tooltip(words), self)
-        is_live = opens or bool(found and found[0].points)
-        cursor = Qt.CursorShape.PointingHandCursor if is_live else Qt.CursorShape.ArrowCursor
-        has_dial = self._dial_at(event.position()) is not None
-        self.viewport().setCursor(Qt.CursorShape.SizeHorCursor if has_dial else cursor)
+        self.viewport().setCursor(cursor)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:
@@ -253,11 +264,9 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         panels = (*panels[-1:], *panels[:-1])
         while len(self._layers) < len(panels):
             self._layers.append(_Layer(self.scene(), 1 if self._layers else 2))
-        for number, layer in enumerate(self._layers):
-            panel = (
-                _with_selection(panels[number], self._selected) if number < len(panels) else None
-            )
-            layer.show(panel, self.colours, self.devicePixelRatioF())
+        for layer, panel in zip_longest(self._layers, panels):
+            shown = _with_selection(panel, self._selected) if panel else None
+            layer.show(shown, self.colours, self.devicePixelRatioF())
 
 
 def _with_selection(panel: Panel, point: Point | None) -> Panel:

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, QSize, Signal
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.modelled import Pair
 from labopt.gui.widgets.basic import label, tooltip
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.layouts import flush, row
 from labopt.setup.parts import Quantity
 from labopt.setup.space import Space
 
@@ -70,10 +71,7 @@ class PairChoice(QWidget):
         self.across = Choice(f"{what} across", f"The {what.lower()} along the bottom of the plot.")
         self.up = Choice(f"{what} upwards", f"The {what.lower()} up the side of the plot.")
         self.pair: Pair = (0, 1)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.across, label("×", "muted", wrap=False), self.up):
-            layout.addWidget(widget)
+        self.setLayout(flush(row(self.across, label("×", "muted", wrap=False), self.up)))
         self.across.currentIndexChanged.connect(self._picked)
         self.up.currentIndexChanged.connect(self._picked)
 
@@ -107,10 +105,7 @@ class CutChoice(QWidget):
         self.factors = PairChoice("Factor")
         self._space: Space | None = None
         self._is_picked = False
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.shape)
-        layout.addWidget(self.factors)
+        self.setLayout(flush(row(self.shape, self.factors)))
         self.shape.currentIndexChanged.connect(self._picked)
         self.factors.changed.connect(self._picked)
 
@@ -122,12 +117,12 @@ class CutChoice(QWidget):
         if self._space is None or space.factors != self._space.factors:
             self._is_picked = False
         self._space = space
-        every = cuts.triangles(space)
-        triangles = {
-            "Triangle" + f" with {space.factors[cut[0]].name}" * (len(every) > 1): cut
-            for cut in every
-        }
-        self.shape.offer({"Two factors": None, **triangles})
+        shapes: dict[str, Cut | None] = {"Two factors": None}
+        triangles = cuts.triangles(space)
+        for cut in triangles:
+            corner = space.factors[cut[0]].name
+            shapes[f"Triangle with {corner}" if len(triangles) > 1 else "Triangle"] = cut
+        self.shape.offer(shapes)
         self.factors.offer({index: space.factors[index] for index in cuts.free_factors(space)})
         self.factors.setVisible(len(self.cut) == 2)
 
@@ -141,9 +136,10 @@ class CutChoice(QWidget):
 
     def _show(self, cut: Cut) -> None:
         assert self._space is not None
-        self.shape.show_index(cuts.triangles(self._space).index(cut) + 1 if cut[2:] else 0)
+        is_pair = len(cut) == 2
+        self.shape.show_index(0 if is_pair else 1 + cuts.triangles(self._space).index(cut))
         self.factors.show_pair((cut[0], cut[1]))
-        self.factors.setVisible(len(cut) == 2)
+        self.factors.setVisible(is_pair)
 
     def _picked(self) -> None:
         self._is_picked = True

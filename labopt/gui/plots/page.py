@@ -3,9 +3,7 @@
 from PySide6.QtWidgets import (
     QAbstractButton,
     QCheckBox,
-    QHBoxLayout,
     QSlider,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -15,6 +13,7 @@ from labopt.gui.plots.canvas import Canvas
 from labopt.gui.plots.controls import CutChoice, PairChoice
 from labopt.gui.plots.source import Source
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.layouts import row, stack
 from labopt.setup.definition import Setup
 
 
@@ -24,22 +23,17 @@ class Page(QWidget):
         self.source = source
         self._setup: Setup | None = None
         self.canvas = Canvas(self._chart, name)
-        self.column = QVBoxLayout(self)
+        self.row = row(*controls, None, spacing=10)
+        self.column = stack(self.row, self.canvas, tall=self.canvas, spacing=4)
         self.column.setContentsMargins(6, 6, 6, 6)
-        self.column.setSpacing(4)
-        self.row = QHBoxLayout()
-        self.row.setSpacing(10)
+        self.setLayout(self.column)
         for control in controls:
-            self.row.addWidget(control)
             if isinstance(control, ComboBox):
                 control.currentIndexChanged.connect(self.rearrange)
             elif isinstance(control, QCheckBox):
                 control.toggled.connect(self.rearrange)
             elif isinstance(control, PairChoice | CutChoice):
                 control.changed.connect(self.rearrange)
-        self.row.addStretch()
-        self.column.addLayout(self.row)
-        self.column.addWidget(self.canvas, 1)
         source.changed.connect(self.follow)
 
     @property

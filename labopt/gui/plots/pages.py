@@ -16,7 +16,8 @@ from labopt.gui.plots.controls import Choice, CutChoice, response_choice, tick
 from labopt.gui.plots.page import Page
 from labopt.gui.plots.player import Player
 from labopt.gui.plots.source import Source
-from labopt.gui.widgets.basic import row, tooltip
+from labopt.gui.widgets.basic import tooltip
+from labopt.gui.widgets.layouts import row
 from labopt.record.state import State
 from labopt.setup.definition import Setup
 
@@ -31,9 +32,7 @@ class StructurePage(Page):
         super().__init__(source, "Plot of the structure", self.mode, self.factors, self.response)
         self.player = Player()
         # Beneath the plot, which leaves the row above it to the names of factors.
-        foot = row(self.player, self.contours, self.zoom)
-        foot.setStretch(0, 1)
-        self.column.addLayout(foot)
+        self.column.addLayout(row(self.player, self.contours, self.zoom, wide=self.player))
         for box in (self.contours, self.zoom):
             box.toggled.connect(self.canvas.refresh)
         self.player.moved.connect(self.canvas.refresh)
@@ -76,12 +75,17 @@ class StructurePage(Page):
             self._state = state
             self.factors.suggest(moved_most(subject))
             self._offer_ticks(state.setup)
-            is_same = before is not None and before.campaign_id == state.campaign_id
-            has_moved = is_same and before is not None and len(state.stages) > len(before.stages)
-            last = len(subject.steps) - 1
-            self.player.set_last(last, animate=has_moved and self.isVisible())
-            if not is_same or (has_moved and not self.isVisible()):
-                self.player.go_to(last)
+            self._extend_timeline(before, subject)
+
+    def _extend_timeline(self, before: State | None, subject: Subject) -> None:
+        """A new move is played if it can be seen, and else skipped."""
+        last = len(subject.steps) - 1
+        is_same = before is not None and before.campaign_id == subject.state.campaign_id
+        has_moved = before is not None and len(subject.state.stages) > len(before.stages)
+        is_played = is_same and has_moved and self.isVisible()
+        self.player.set_last(last, animate=is_played)
+        if not is_played and (has_moved or not is_same):
+            self.player.go_to(last)
 
     def stop(self) -> None:
         self.player.finish()
@@ -142,7 +146,9 @@ class ChecksPage(Page):
                 modes[f"Effect of {observation.name}"] = "observation", index
         for index, source in enumerate(subject.state.sources):
             words = f"Against {source.name}"
-            modes[words + f" ({index + 1})" * (words in modes)] = "source", index
+            if words in modes:  # two campaigns of one name
+                words += f" ({index + 1})"
+            modes[words] = "source", index
         self.mode.offer(modes)
         kind, _ = self.mode.currentData()
         self.response.offer_each(setup.responses, leading_response(setup))

@@ -15,6 +15,7 @@ from labopt.charts.shared.subject import Truth
 from labopt.charts.structure.view import StructureView
 from labopt.gui.plots.source import Source
 from labopt.gui.widgets.basic import tooltip
+from labopt.gui.widgets.layouts import chain_tab_order, flush
 from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.strategies.interface import Progress
@@ -38,8 +39,8 @@ class PlotsPanel(QTabWidget):
     point_selected = Signal(object)  # a point, or None
     run_wanted = Signal(object)  # the allowed point at which the profiler's user asks for a run
 
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self) -> None:
+        super().__init__()
         self.setAccessibleName("Plots")
         self.source = Source(self)
         self._pages: dict[int, Page] = {}
@@ -47,8 +48,7 @@ class PlotsPanel(QTabWidget):
         self._holders: list[QVBoxLayout] = []
         for name, tip in _TABS.items():
             tab = QWidget()
-            self._holders.append(QVBoxLayout(tab))
-            self._holders[-1].setContentsMargins(0, 0, 0, 0)
+            self._holders.append(flush(QVBoxLayout(tab)))
             self.setTabToolTip(self.addTab(tab, name), tooltip(tip))
         self.currentChanged.connect(self._fill_tab)
         self.fill = QToolButton(autoRaise=True)
@@ -123,10 +123,7 @@ class PlotsPanel(QTabWidget):
             page.canvas.point_clicked.connect(self._take_click)
             if isinstance(page, ResponsePage):
                 page.run_wanted.connect(self.run_wanted)
-            before: QWidget = self.tabBar()
-            for control in page.controls:
-                self.setTabOrder(before, control)
-                before = control
+            chain_tab_order([self.tabBar(), *page.controls])
             page.follow()
         return self._pages[index]
 

@@ -2,11 +2,12 @@
 
 import math
 
-from PySide6.QtCore import QElapsedTimer, QEvent, QPointF, Qt, QTimer, Signal
-from PySide6.QtGui import QIcon, QPainter, QPixmap, QPolygonF
-from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
+from PySide6.QtCore import QElapsedTimer, QEvent, QPointF, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtGui import QIcon, QPainter, QPalette, QPixmap, QPolygonF
+from PySide6.QtWidgets import QSlider, QToolButton, QWidget
 
 from labopt.gui.widgets.basic import label, tooltip
+from labopt.gui.widgets.layouts import flush, row
 
 SECONDS_A_STEP = 4.0
 _PAUSE = 0.5  # seconds on each step while playing, to read its sentence
@@ -66,9 +67,8 @@ class Player(QWidget):
         self.slider.sliderReleased.connect(lambda: self.glide_to(round(self.position)))
         self._count = label(role="muted", wrap=False)
         self.buttons: dict[str, QToolButton] = {}
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(2)
+        layout = flush(row(spacing=2))
+        self.setLayout(layout)
         for name, tip, action in (
             ("First", "Go to the start", lambda: self.go_to(0)),
             ("Previous", "Go back one move", lambda: self.go_to(math.ceil(self.position) - 1)),
@@ -95,9 +95,8 @@ class Player(QWidget):
         """Whoever is watching the end goes on watching it; a new move is played to everyone."""
         was_last, self._last = self._last, last
         follows = self._goal == was_last
-        self.slider.blockSignals(True)
-        self.slider.setMaximum(last * _NOTCHES)
-        self.slider.blockSignals(False)
+        with QSignalBlocker(self.slider):
+            self.slider.setMaximum(last * _NOTCHES)
         if animate:
             # The old end has become the first new step, so that step is played from its start.
             start = max(min(was_last, last) - 1, 0)
@@ -170,28 +169,25 @@ class Player(QWidget):
         self._show()
 
     def _show(self) -> None:
-        self.slider.blockSignals(True)
-        self.slider.setValue(round(self.position * _NOTCHES))
-        self.slider.blockSignals(False)
-        self._count.setText(f"{math.ceil(self.position) + 1} of {self._last + 1}")
-        widest = self._count.fontMetrics().horizontalAdvance(
-            f"{self._last + 1} of {self._last + 1}"
-        )
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(round(self.position * _NOTCHES))
+        count = self._last + 1
+        self._count.setText(f"{math.ceil(self.position) + 1} of {count}")
+        widest = self._count.fontMetrics().horizontalAdvance(f"{count} of {count}")
         self._count.setMinimumWidth(widest + 4)
         self.setEnabled(self._last > 0)
         self.setToolTip("" if self._last else "There is no move to replay yet.")
         self.moved.emit()
 
     def _paint_icons(self) -> None:
+        ink = self.palette().brush(QPalette.ColorGroup.Active, self.foregroundRole())
         for name, button in self.buttons.items():
             pixmap = QPixmap(64, 64)
             pixmap.fill(Qt.GlobalColor.transparent)
             with QPainter(pixmap) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(
-                    self.palette().brush(self.palette().ColorGroup.Active, self.foregroundRole())
-                )
+                painter.setBrush(ink)
                 for shape in _ICONS["Pause" if name == "Play" and self.is_playing else name]:
                     painter.drawPolygon(QPolygonF([QPointF(4 * x, 4 * y) for x, y in shape]))
             button.setIcon(QIcon(pixmap))

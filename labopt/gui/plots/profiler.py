@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit
 
 from labopt.charts.drawing import text
 from labopt.charts.response import dialling
@@ -20,8 +20,9 @@ from labopt.gui.plots.controls import Choice, CutChoice, PairChoice, response_ch
 from labopt.gui.plots.items import width_on_screen
 from labopt.gui.plots.page import Page
 from labopt.gui.plots.source import Source
-from labopt.gui.widgets.basic import button, label, tooltip
+from labopt.gui.widgets.basic import button, remark_label, tooltip
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.layouts import chain_tab_order, discard
 from labopt.setup.definition import Setup
 from labopt.setup.parts import Factor, Point, Value
 from labopt.tables.values import read_value
@@ -48,8 +49,7 @@ class ResponsePage(Page):
         self.add_run = button("Add a run here", self._ask_for_run, "Add a run at these settings.")
         self.row.addWidget(self.to_best)
         self.row.addWidget(self.add_run)
-        self.problem = label(role="problem")
-        self.problem.hide()
+        self.problem = remark_label("problem")
         self.column.addWidget(self.problem)
         self.canvas.dialled.connect(self._drag)
         # Queued, since a chart is made while it is being painted.
@@ -67,10 +67,13 @@ class ResponsePage(Page):
 
     def arrange(self, setup: Setup) -> None:
         modes = {"Profiler": "profiler"}
-        modes |= {"Map": "map"} if len(cuts.free_factors(setup.space)) > 1 else {}
-        modes |= {"Trade-off": "trade-off"} if len(setup.responses) > 1 else {}
+        several = len(setup.responses) > 1
+        if len(cuts.free_factors(setup.space)) > 1:
+            modes["Map"] = "map"
+        if several:
+            modes["Trade-off"] = "trade-off"
         self.mode.offer(modes)
-        mode, several = self.mode.currentData(), len(setup.responses) > 1
+        mode = self.mode.currentData()
         names = {f" {response.name}": n for n, response in enumerate(setup.responses)}
         self.profiled.offer({"All responses": _ALL, **names})
         self.profiled.setVisible(mode == "profiler" and several)
@@ -81,7 +84,7 @@ class ResponsePage(Page):
         goals_first = sorted(enumerate(setup.responses), key=lambda each: each[1].goal == "none")
         self.responses.offer(dict(goals_first))
         self.responses.setVisible(mode == "trade-off")
-        self.problem.hide()
+        self.problem.setText("")
         if setup.factors != self._factors or (self._point and not setup.space.allows(self._point)):
             self._point = None
             self._make_fields(setup.factors)
@@ -116,14 +119,10 @@ class ResponsePage(Page):
     def _make_fields(self, factors: tuple[Factor, ...]) -> None:
         for old in self.fields:
             old.blockSignals(True)
-            old.hide()
-            old.deleteLater()
+            discard(old)
         self._factors = factors
         self.fields = [self._field(index, factor) for index, factor in enumerate(factors)]
-        before: QWidget = self.canvas
-        for field in self.fields:
-            self.setTabOrder(before, field)
-            before = field
+        chain_tab_order([self.canvas, *self.fields])
 
     def _field(self, index: int, factor: Factor) -> QLineEdit | ComboBox:
         """It stands on the canvas, beneath its factor's panels."""
@@ -131,7 +130,6 @@ class ResponsePage(Page):
         if factor.choices:
             field = ComboBox(self.canvas)
             field.addItems(factor.choices)
-            field.view().setMinimumWidth(min(field.view().sizeHintForColumn(0) + 24, 480))
             field.activated.connect(lambda: self._type(index))
         else:
             field = QLineEdit(self.canvas, alignment=Qt.AlignmentFlag.AlignCenter)
@@ -176,7 +174,6 @@ class ResponsePage(Page):
             self._set(dialling.typed(self._setup.space, self._settings(), index, value))
         except InputError as error:
             self.problem.setText(str(error))
-            self.problem.show()
             self.canvas.refresh()
             return False
         return True
@@ -185,7 +182,7 @@ class ResponsePage(Page):
         self._point = point
         for field in self.findChildren(QLineEdit):
             field.setModified(False)  # so that it follows
-        self.problem.hide()
+        self.problem.setText("")
         self.canvas.refresh()
 
     def _ask_for_run(self) -> None:

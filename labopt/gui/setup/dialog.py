@@ -11,11 +11,8 @@ from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
     QDialog,
-    QFrame,
     QHBoxLayout,
     QLineEdit,
-    QScrollArea,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -23,7 +20,7 @@ from labopt.campaign import Campaign
 from labopt.editing import setup_changes
 from labopt.errors import InputError
 from labopt.gui.preferences import Preferences
-from labopt.gui.setup.fields import Entries, menu_button
+from labopt.gui.setup.fields import menu_button
 from labopt.gui.setup.form import SetupForm
 from labopt.gui.setup.location import Location
 from labopt.gui.setup.outlook import Outlook
@@ -31,7 +28,8 @@ from labopt.gui.setup.sources import read_campaign
 from labopt.gui.setup.starting_points import USUAL_JOBS, carried_over
 from labopt.gui.setup.texts import CAPTIONS, LEARNING_HELP, in_form_words
 from labopt.gui.widgets import prompts
-from labopt.gui.widgets.basic import WrappedLabel, button, label, row, tooltip
+from labopt.gui.widgets.basic import Offers, WrappedLabel, button, label, tooltip
+from labopt.gui.widgets.layouts import Scroller, row, stack
 from labopt.record.fold import preview
 from labopt.record.state import State
 from labopt.setup.definition import Setup
@@ -54,8 +52,7 @@ class SetupDialog(QDialog):
         self._state, self._preferences = state, preferences
         self._store: Callable[[], bool] = lambda: False
         self.form = SetupForm(state.setup) if state else SetupForm(None, *self._starters())
-        self._scroll = QScrollArea(widgetResizable=True)
-        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroll = Scroller()
         self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._scroll.setWidget(self.form)
         # A new row has its place only once the form has grown.
@@ -68,22 +65,18 @@ class SetupDialog(QDialog):
         self.reason = QLineEdit(placeholderText="Optional; it goes into the history")
         self.reason.setAccessibleName("Reason for the change")
         self.why_not = WrappedLabel("muted", most_lines=2)
-        self.ok = button(
-            "Store changes" if state else "Create campaign", self._finish, "", "primary"
-        )
+        verb = "Store changes" if state else "Create campaign"
+        self.ok = button(verb, self._finish, role="primary")
 
         panes = QHBoxLayout()
         panes.addWidget(self._scroll, 65)
-        layout = QVBoxLayout(self)
-        layout.addLayout(panes, 1)
         if self.outlook:
             panes.addWidget(self.outlook, 35)
-            layout.addLayout(row(self.location, self.has_earlier_data))
+            beneath = row(self.location, self.has_earlier_data)
         else:
-            layout.addLayout(row(label("Reason", wrap=False), self.reason))
-        buttons = row(self.why_not, button("Cancel", self.reject), self.ok)
-        buttons.setStretch(0, 1)
-        layout.addLayout(buttons)
+            beneath = row(label("Reason", wrap=False), self.reason)
+        buttons = row(self.why_not, button("Cancel", self.reject), self.ok, wide=self.why_not)
+        self.setLayout(stack(panes, beneath, buttons, tall=panes))
 
         self._untouched = self._offered = self.data()
         self.form.edited.connect(self._check)
@@ -117,11 +110,11 @@ class SetupDialog(QDialog):
         learn.setToolTip(tooltip(LEARNING_HELP))
         return menu_button("Start from", self._starting_points), learn
 
-    def _starting_points(self) -> Entries:
+    def _starting_points(self) -> Offers:
         jobs = {title: partial(self._start_from, data) for title, data in USUAL_JOBS.items()}
         return {**jobs, **self._campaigns("The setup of", self._take_setup_of)}
 
-    def _campaigns(self, lead: str, use: Callable[[Campaign], None]) -> Entries:
+    def _campaigns(self, lead: str, use: Callable[[Campaign], None]) -> Offers:
         """A menu's entries: the recent ones, and any other."""
 
         def open_and_use(path: Path | None) -> None:
@@ -151,6 +144,7 @@ class SetupDialog(QDialog):
             self.form.title.fields["name"].setFocus()
 
     def _is_as(self, data: dict[str, Any]) -> bool:
+        """Whether the form holds this, whatever the campaign's name."""
         return self.data() | {"name": None} == data | {"name": None}
 
     def _finish(self) -> None:
@@ -173,7 +167,9 @@ class SetupDialog(QDialog):
         return None
 
     def _check(self) -> None:
-        data, problems, refusal, setup = self.data(), list[Problem](), "", None
+        data = self.data()
+        problems: list[Problem] = []
+        refusal, setup = "", None
         try:
             setup = self._setup_from(data)
         except SetupError as error:
@@ -183,7 +179,8 @@ class SetupDialog(QDialog):
             refusal = str(error)
         refusal = self.form.gap() or refusal
         self.form.flag(problems)
-        self.form.method.warn(sentences.few_rounds(setup) if setup and not self._state else "")
+        warning = sentences.few_rounds(setup) if setup and not self._state else ""
+        self.form.method.warning.setText(warning)
         self.form.show_setup(setup)
         if self.outlook:
             unmatched = self.form.sources.match(setup)

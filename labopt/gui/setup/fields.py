@@ -17,11 +17,19 @@ from PySide6.QtWidgets import (
 )
 
 from labopt.gui.setup.texts import TIPS, in_form_words
-from labopt.gui.widgets.basic import button, label, menu_text, row, set_role, tooltip
+from labopt.gui.widgets.basic import (
+    Offers,
+    button,
+    menu_text,
+    remark_label,
+    set_role,
+    tooltip,
+)
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.layouts import flush, row, stack
 from labopt.setup.fields import Problem
 from labopt.tables.values import read_value
-from labopt.wording import isolated, number
+from labopt.wording import number
 
 
 class _Options(QWidget):
@@ -35,10 +43,7 @@ class _Options(QWidget):
         for value, each in self.buttons.items():
             each.setToolTip(tooltip(options[value][1]))
             each.toggled.connect(self._toggled)
-        line = row(*self.buttons.values(), None)
-        line.setContentsMargins(0, 0, 0, 0)
-        line.setSpacing(18)
-        self.setLayout(line)
+        self.setLayout(flush(row(*self.buttons.values(), None, spacing=18)))
         next(iter(self.buttons.values())).setChecked(True)
 
     @property
@@ -50,7 +55,6 @@ class _Options(QWidget):
             self.chosen.emit()
 
 
-Entries = Mapping[str, Callable[[], object]]  # of a menu, by title
 Field = QLineEdit | ComboBox | QCheckBox | _Options
 
 
@@ -63,14 +67,10 @@ class FieldGroup(QWidget):
         self.formulas: list[QLineEdit] = []
         self._numeric: set[str] = set()
         self._touched: set[str] = set()
-        self.problem = label(role="problem")
-        self.problem.hide()
+        self.problem = remark_label("problem")
         self.lines = QVBoxLayout()
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(2)
-        self.column.addLayout(self.lines)
-        self.column.addWidget(self.problem)
+        self.column = flush(stack(self.lines, self.problem, spacing=2))
+        self.setLayout(self.column)
 
     def text_field(self, key: str, name: str, example: str = "") -> QLineEdit:
         field = QLineEdit(placeholderText=example)
@@ -157,6 +157,10 @@ class FieldGroup(QWidget):
             field.setText(number(value) if isinstance(value, float) else str(value))
             field.setCursorPosition(0)
 
+    def set_example(self, key: str, example: str) -> None:
+        """What the field shows while it is empty."""
+        self.fields[key].setProperty("placeholderText", example)
+
     def key_of(self, problem: Problem) -> str:
         """That of the field to blame."""
         return str(problem.place[-1])
@@ -170,8 +174,7 @@ class FieldGroup(QWidget):
                 shown.setdefault(key, self._explained(key, problem))
         for key, field in self.fields.items():
             set_role(field, "problem" if key in shown else "")
-        self.problem.setText(isolated(" ".join(shown.values())))
-        self.problem.setVisible(bool(shown))
+        self.problem.setText(" ".join(shown.values()))
 
     def tab_stops(self) -> list[QWidget]:
         stops: list[QWidget] = []
@@ -197,7 +200,7 @@ class FieldGroup(QWidget):
         self.fields[key] = field
 
 
-def menu_button(text: str, entries: Callable[[], Entries]) -> QPushButton:
+def menu_button(text: str, entries: Callable[[], Offers]) -> QPushButton:
     def drop_down() -> None:
         menu.clear()
         for title, action in entries().items():

@@ -1,11 +1,10 @@
 """Every key of a setup, as fields."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from labopt.gui.setup.fields import FieldGroup
 from labopt.gui.setup.method import MethodSection
@@ -20,7 +19,8 @@ from labopt.gui.setup.sections.reagents import ReagentsSection
 from labopt.gui.setup.sections.rules import RulesSection
 from labopt.gui.setup.sources import SourcesPanel
 from labopt.gui.setup.starting_points import BLANK
-from labopt.gui.widgets.basic import label, row
+from labopt.gui.widgets.basic import label
+from labopt.gui.widgets.layouts import chain_tab_order, row, stack
 from labopt.setup.definition import Setup
 from labopt.setup.fields import Problem
 
@@ -43,15 +43,12 @@ class SetupForm(QWidget):
         self._sections = self.varied, self.measured, self.rules, self.weighed
         self.sources, self._renamer = SourcesPanel(), Renamer()
 
-        layout = QVBoxLayout(self)
-        layout.addLayout(row(self.title, *beside_name))
-        layout.addWidget(self.sources)
-        layout.addWidget(self.weighed.reminder)
-        for section in self._sections:
-            layout.addWidget(section)
+        top = row(self.title, *beside_name)
+        layout = stack(top, self.sources, self.weighed.reminder, *self._sections)
         layout.addSpacing(6)
         layout.addWidget(self.method)
         layout.addStretch()
+        self.setLayout(layout)
         for part in (self.title, self.sources, *self._sections, self.method):
             part.edited.connect(self._changed)
         for section in (self.varied, self.measured):
@@ -132,9 +129,10 @@ class SetupForm(QWidget):
         settings = [name for factor in self.varied.counting for name in factor.in_formulas]
         self.measured.arrange(settings, advanced=advanced)
         self.weighed.arrange()
-        for each in (each for section in self._sections for each in section.rows if each.formulas):
-            each.offer(remedy_for(each, self.varied, self.measured))
+        for section in self._sections:
+            for each in section.rows:
+                if each.formulas:
+                    each.offer(remedy_for(each, self.varied, self.measured))
         parts = (self.title, *self._sections, self.method)
-        for first, second in pairwise(stop for part in parts for stop in part.tab_stops()):
-            self.setTabOrder(first, second)
+        chain_tab_order(stop for part in parts for stop in part.tab_stops())
         self.edited.emit()

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from labopt.files import CAMPAIGN_SUFFIX
 from labopt.gui.widgets import prompts
-from labopt.gui.widgets.basic import button, label, row, set_role
+from labopt.gui.widgets.basic import button, label, set_role
+from labopt.gui.widgets.layouts import row
 
 
 class Location(QWidget):

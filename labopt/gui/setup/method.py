@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from labopt.gui.setup.fields import FieldGroup
 from labopt.gui.setup.texts import STRATEGIES, STRUCTURES
-from labopt.gui.widgets.basic import label, row
+from labopt.gui.widgets.basic import label, remark_label
+from labopt.gui.widgets.layouts import flush, row, stack
 from labopt.setup.definition import Setup
 from labopt.setup.fields import Problem
 from labopt.setup.parts import SearchOptions
@@ -22,15 +23,12 @@ class MethodSection(QWidget):
         super().__init__()
         self.plan, self.search, self.seed = FieldGroup(), FieldGroup(), FieldGroup()
         self.advanced = QCheckBox("Advanced: steps, scales and the method's own settings")
-        self._explanation, self._warning = label(role="muted"), label(role="warning")
+        self._explanation, self.warning = label(role="muted"), remark_label("warning")
         self._proposed_budget = Setup.budget
         self._lay_out_plan()
         self._lay_out_search()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(label("How to search", "heading"))
-        for part in (self.plan, self._warning, self.advanced, self.search, self.seed):
-            layout.addWidget(part)
+        parts = self.plan, self.warning, self.advanced, self.search, self.seed
+        self.setLayout(flush(stack(label("How to search", "heading"), *parts)))
         for group in (self.plan, self.search, self.seed):
             group.edited.connect(self._changed)
         self.advanced.toggled.connect(self._changed)
@@ -65,10 +63,6 @@ class MethodSection(QWidget):
             group.flag([problem for problem in problems if problem.place[0] in group.fields])
         if in_search:
             self.advanced.setChecked(True)
-
-    def warn(self, text: str) -> None:
-        self._warning.setText(text)
-        self._warning.setVisible(bool(text))
 
     def tab_stops(self) -> list[QWidget]:
         return [
@@ -108,9 +102,7 @@ class MethodSection(QWidget):
             search.flag_field("textbook", "Follow the published method to the letter"),
         )
         search.lines.setSpacing(6)
-        line = row(*flags, None)
-        line.setSpacing(18)
-        search.lines.addLayout(line)
+        search.lines.addLayout(row(*flags, None, spacing=18))
         seed = self.seed.short_number("seed", "Seed of the random order", str(Setup.seed))
         self.seed.lines.setSpacing(6)
         self.seed.lines.addLayout(

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from labopt.campaign import Campaign
 from labopt.errors import LabOptError
@@ -11,6 +11,7 @@ from labopt.gui.bench.points_table import SIGMA_TIP
 from labopt.gui.plots.preview import StructurePreview
 from labopt.gui.widgets.background import LatestJob
 from labopt.gui.widgets.basic import label
+from labopt.gui.widgets.layouts import stack
 from labopt.gui.widgets.table import Cell, Column, Table
 from labopt.record.state import State
 from labopt.setup.definition import Setup
@@ -34,11 +35,8 @@ class Outlook(QWidget):
         self.plot, self.summary = StructurePreview(), label(role="muted")
         self.costs = Table("Cost of each level")
         self._heading = label("What each level costs", "heading")
-        layout = QVBoxLayout(self)
-        layout.addWidget(label("The first round", "heading"))
-        layout.addWidget(self.plot, 1)
-        for part in (self.summary, self._heading, self.costs):
-            layout.addWidget(part)
+        parts = self.plot, self.summary, self._heading, self.costs
+        self.setLayout(stack(label("The first round", "heading"), *parts, tall=self.plot))
         self.costs.setFixedHeight(self.costs.verticalHeader().defaultSectionSize() * 5 + 4)
         self.planner = LatestJob(self, delay_ms=100)
         self.planner.finished.connect(self._show)
@@ -75,7 +73,7 @@ def _summary(state: State) -> str:
     rounds = counted(math.ceil(setup.budget / setup.runs_per_round), "round")
     in_all = f"The budget of {counted(setup.budget, 'run')} makes {rounds}."
     scouts = sum(run.purpose == "scout" for run in state.pending)
-    if state.sources and method.has_scouts:
+    if state.sources:
         first += " Some are where the other campaign did best; the rest test how alike the two are."
     elif method.asks_sigma and scouts:
         first = f"The first round has the start, and {counted(scouts, 'scout')} spread widely."

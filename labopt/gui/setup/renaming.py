@@ -62,8 +62,11 @@ class Renamer:
         groups: list[Sequence[Named | PropertyRow]] = [named, *map(_properties, named)]
         for group in groups:
             typed = [each.name for each in group]
-            names |= {e: self._settled_names[e] for e in group if e in self._settled_names}
-            names |= {e: e.name for e in group if e.name and typed.count(e.name) == 1}
+            for each in group:
+                if each.name and typed.count(each.name) == 1:
+                    names[each] = each.name
+                elif each in self._settled_names:
+                    names[each] = self._settled_names[each]
         return names
 
 

@@ -3,17 +3,18 @@
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QLabel, QSizePolicy, QWidget
 
 from labopt.campaign import Campaign
 from labopt.editing import learning
 from labopt.errors import InputError, LabOptError
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
-from labopt.gui.widgets.basic import label, menu_text, set_role
+from labopt.gui.widgets.basic import menu_text, remark_label, set_role
+from labopt.gui.widgets.layouts import flush, stack
 from labopt.record.state import State
 from labopt.setup.definition import Setup
-from labopt.wording import isolated, quoted
+from labopt.wording import quoted
 
 
 class SourcesPanel(QWidget):
@@ -22,12 +23,9 @@ class SourcesPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._lines: dict[str, tuple[Campaign, QCheckBox, QLabel]] = {}  # by campaign id
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.setSpacing(2)
-        self._stored = label(role="muted")
-        self._layout.addWidget(self._stored)
-        self._stored.hide()
+        self._stored = remark_label("muted")
+        self._layout = flush(stack(self._stored, spacing=2))
+        self.setLayout(self._layout)
         self.hide()
 
     @property
@@ -40,22 +38,22 @@ class SourcesPanel(QWidget):
             box = QCheckBox(menu_text(f"Learn from {quoted(state.setup.name)}"))
             box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             box.toggled.connect(self.edited)
-            account = label(role="muted")
+            account = remark_label("muted")
             account.setIndent(self.fontMetrics().height() + 4)
             self._lines[state.campaign_id] = source, box, account
             self._layout.addWidget(box)
             self._layout.addWidget(account)
             self.show()
         if is_wanted:
-            self._lines[state.campaign_id][1].setChecked(True)
+            _, box, _ = self._lines[state.campaign_id]
+            box.setChecked(True)
         self.edited.emit()
 
     def show_stored(self, state: State) -> None:
         """Those that a running campaign has."""
         accounts = [learning.account(state.setup, source.copy) for source in state.sources]
-        self._stored.setText(isolated("\n".join(accounts)))
-        for widget in (self._stored, self):
-            widget.setVisible(bool(accounts))
+        self._stored.setText("\n".join(accounts))
+        self.setVisible(bool(accounts))
 
     def match(self, setup: Setup | None) -> str:
         """Say under each what it has in common with the setup. Returns the first refusal."""
@@ -70,18 +68,17 @@ class SourcesPanel(QWidget):
                 text, role = str(error), "problem"
                 refusals.append(text)
             set_role(account, role)
-            account.setText(isolated(text))
-            account.setVisible(bool(text))
+            account.setText(text)
         return refusals[0] if refusals else ""
 
 
 def read_campaign(parent: QWidget, folder: Path, path: Path | None = None) -> Campaign | None:
     """The one at this path, or else one that the user picks. It is only read."""
     path = path or prompts.pick_to_open(parent, "Choose a campaign", folder, prompts.CAMPAIGN_FILES)
+    if path is None:
+        return None
     try:
-        return (
-            run_with_progress(parent, "Opening…", lambda _: Campaign.open(path)) if path else None
-        )
+        return run_with_progress(parent, "Opening…", lambda _: Campaign.open(path))
     except LabOptError as error:
         prompts.tell(parent, str(error))
         return None

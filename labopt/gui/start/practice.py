@@ -3,15 +3,16 @@
 import secrets
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from labopt.campaign import Campaign
 from labopt.gui.session import Session
 from labopt.gui.setup.texts import STRATEGIES, in_form_words
 from labopt.gui.widgets.basic import WrappedLabel, button
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.dialogs import FormDialog
+from labopt.gui.widgets.layouts import flush, stack
 from labopt.gui.widgets.notices import notice_frame
-from labopt.gui.widgets.prompts import FormDialog
 from labopt.practice import simulation
 from labopt.practice.reactions import REACTIONS, SECOND_SUBSTRATES
 from labopt.setup.fields import SetupError
@@ -69,12 +70,8 @@ class PracticeBar(QWidget):
         self.next_substrate = button(
             "Next substrate", self._follow_up, "Leave this one for another, which learns from it."
         )
-        frame, buttons = notice_frame(self.text)
-        for each in (self.fill, self.play, self.reveal, self.next_substrate):
-            buttons.addWidget(each)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(frame)
+        frame = notice_frame(self.text, self.fill, self.play, self.reveal, self.next_substrate)
+        self.setLayout(flush(stack(frame)))
         self.timer = QTimer(self, interval=BEAT_MS)
         self.timer.timeout.connect(self._beat)
         session.changed.connect(self._refresh)
@@ -95,7 +92,7 @@ class PracticeBar(QWidget):
         has_taught = session.state.round > 1 and session.state.practice in SECOND_SUBSTRATES
         self.next_substrate.setVisible(is_simulated and has_taught)
         self.play.setText("Pause" if self.timer.isActive() else "Play to the end")
-        story = self._truth() if self.reveal.isChecked() else self._reaction.story
+        story = self._truth() if is_revealed else self._reaction.story
         remark = story if is_simulated else simulation.OUTGROWN
         self.text.show_text(f"PRACTICE: these yields are simulated. {remark}")
 
@@ -103,10 +100,8 @@ class PracticeBar(QWidget):
         state, found = self._session.state, self._session.assessment
         point, best = simulation.true_best(state.setup, self._reaction)
         impurity = self._reaction.impurity
-        truth = (
-            f"The true best{' within the limit' if impurity else ''} is {best:.1f} % "
-            f"at {state.setup.space.describe(point)}"
-        )
+        subject = "The true best within the limit" if impurity else "The true best"
+        truth = f"{subject} is {best:.1f} % at {state.setup.space.describe(point)}"
         if found is None or self._session.assessed_state is not state:
             return f"{truth}."
         rows = state.setup.space.rows([found.point])

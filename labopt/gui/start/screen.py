@@ -7,7 +7,8 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QLabel, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
 from labopt.gui.actions import Actions
-from labopt.gui.widgets.basic import label, row, tooltip
+from labopt.gui.widgets.basic import label, tooltip
+from labopt.gui.widgets.layouts import row, stack
 
 _CHOICES = (
     ("new", "New campaign", "Say what you vary and what you measure, and get your first runs."),
@@ -28,10 +29,8 @@ class StartScreen(QWidget):
         super().__init__()
         logo = QLabel()
         logo.setPixmap(icon.pixmap(72))
-        titles = QVBoxLayout()
-        titles.setSpacing(0)
-        titles.addWidget(label("labopt", "brand", wrap=False))
-        titles.addWidget(label("The best yield from the fewest experiments", "muted", wrap=False))
+        motto = label("The best yield from the fewest experiments", "muted", wrap=False)
+        titles = stack(label("labopt", "brand", wrap=False), motto, spacing=0)
         panel = QWidget()
         panel.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 84)
         column = QVBoxLayout(panel)

@@ -1,16 +1,16 @@
 """Slow work, kept off the window's thread."""
 
 import sys
-import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QEventLoop, QObject, QTimer, Signal
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from labopt.errors import Cancelled
-from labopt.gui.widgets.basic import label
+from labopt.gui.widgets.basic import button, label
+from labopt.gui.widgets.layouts import row, stack
 from labopt.strategies.interface import Progress
 
 Result = TypeVar("Result")
@@ -33,23 +33,29 @@ def run_with_progress(parent: QWidget, title: str, job: Job[Result]) -> Result:
     Its error is raised here. After Cancel, its next call of the progress callback raises
     `Cancelled`. Keys and clicks wait their turn, so nothing can change under the job.
     """
-    cancelled = threading.Event()
-    share = [0.0]
-
-    def progress(done: float) -> None:
-        share[0] = done
-        if cancelled.is_set():
-            raise Cancelled("Cancelled. Nothing was changed.")
-
+    progress = _Progress()
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(job, progress)
         if not wait([future], _UNNOTICED_SECONDS).done:
             _wait_quietly(future)
         if not future.done():
-            dialog = _ProgressDialog(parent, title, future, share, cancelled)
+            dialog = _ProgressDialog(parent, title, future, progress)
             dialog.exec()
             dialog.deleteLater()
     return future.result()
+
+
+class _Progress:
+    """The callback through which a job and its dialog speak."""
+
+    def __init__(self) -> None:
+        self.share = 0.0
+        self.is_cancelled = False
+
+    def __call__(self, share: float) -> None:
+        self.share = share
+        if self.is_cancelled:
+            raise Cancelled("Cancelled. Nothing was changed.")
 
 
 def _wait_quietly(future: Future[Any]) -> None:
@@ -65,40 +71,31 @@ def _wait_quietly(future: Future[Any]) -> None:
 
 class _ProgressDialog(QDialog):
     def __init__(
-        self,
-        parent: QWidget,
-        title: str,
-        future: Future[Any],
-        share: list[float],
-        cancelled: threading.Event,
+        self, parent: QWidget, title: str, future: Future[Any], progress: _Progress
     ) -> None:
         super().__init__(parent)
         self.setObjectName("progress")
         self.setWindowTitle("labopt")
         self.setMinimumWidth(360)
-        self._future, self._share, self._cancelled = future, share, cancelled
+        self._future, self._progress = future, progress
         self._bar = QProgressBar(maximum=0)
         self._bar.setAccessibleName(title)
-        self._cancel = QPushButton("Cancel", autoDefault=False)
-        self._cancel.clicked.connect(self.reject)
-        layout = QVBoxLayout(self)
-        layout.addWidget(label(title))
-        layout.addWidget(self._bar)
-        layout.addWidget(self._cancel, alignment=Qt.AlignmentFlag.AlignRight)
+        self._cancel = button("Cancel", self.reject)
+        self.setLayout(stack(label(title), self._bar, row(None, self._cancel)))
         self._timer = QTimer(self, interval=_POLL_MS * 3)
         self._timer.timeout.connect(self._poll)
         self._timer.start()
 
     def reject(self) -> None:
         """The dialog stays until the job has stopped."""
-        self._cancelled.set()
+        self._progress.is_cancelled = True
         self._cancel.setText("Stopping…")
         self._cancel.setEnabled(False)
 
     def _poll(self) -> None:
-        if self._share[0] > 0:
+        if self._progress.share > 0:
             self._bar.setMaximum(_BAR_STEPS)
-            self._bar.setValue(round(self._share[0] * _BAR_STEPS))
+            self._bar.setValue(round(self._progress.share * _BAR_STEPS))
         if self._future.done():
             self._timer.stop()
             self.accept()

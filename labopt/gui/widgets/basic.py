@@ -6,9 +6,11 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QLayout, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QWidget
 
 from labopt.wording import isolated
+
+Offers = dict[str, Callable[[], object]]  # what each button or entry of a menu does, by its text
 
 ENTER_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _WORD = re.compile(r"\S{1,20}\s*")  # a path, or text in Chinese, goes in pieces
@@ -40,6 +42,19 @@ def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
     return made
 
 
+class _Remark(_Label):
+    def setText(self, text: str) -> None:
+        super().setText(text)
+        self.setVisible(bool(text))
+
+
+def remark_label(role: str = "") -> QLabel:
+    """A label that takes up room only while it has a text."""
+    made = _Remark(role, wrap=True)
+    made.hide()
+    return made
+
+
 def button(text: str, action: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:
     made = QPushButton(isolated(text), autoDefault=False)
     made.clicked.connect(lambda: action())
@@ -50,25 +65,13 @@ def button(text: str, action: Callable[[], object], tip: str = "", role: str = "
 
 def tooltip(text: str) -> str:
     """Escaped, and marked as rich text so that it wraps."""
-    return f"<qt>{html.escape(isolated(text)).replace(chr(10), '<br>')}</qt>" if text else ""
+    markup = html.escape(isolated(text)).replace("\n", "<br>")
+    return f"<qt>{markup}</qt>" if text else ""
 
 
 def menu_text(text: str) -> str:
     """For buttons, menus and tabs, where & would mark a shortcut."""
     return isolated(text).replace("&", "&&")
-
-
-def row(*parts: QWidget | QLayout | None) -> QHBoxLayout:
-    """The parts side by side; None is stretchable space."""
-    layout = QHBoxLayout()
-    for part in parts:
-        if part is None:
-            layout.addStretch()
-        elif isinstance(part, QLayout):
-            layout.addLayout(part)
-        else:
-            layout.addWidget(part)
-    return layout
 
 
 def set_role(widget: QWidget, role: str) -> None:

@@ -28,7 +28,7 @@ class ColumnWidth:
         """Say whether it did."""
         before = self.whole, self.decimals
         for text in texts:
-            decimals = 0 if is_text else decimals_width(metrics, text) or 0
+            decimals = 0 if is_text else (decimals_width(metrics, text) or 0)
             self.whole = max(self.whole, metrics.horizontalAdvance(text[:80]) - decimals)
             self.decimals = max(self.decimals, decimals)
         return before != (self.whole, self.decimals)
@@ -45,8 +45,10 @@ def fitted(widths: Sequence[ColumnWidth], room: int, letter: int) -> list[int]:
 
     The last column is for remarks, which may as well be scrolled to.
     """
-    room += sum(width.of_cells - width.least for width in widths[-1:])
-    longest = max((width.heading for width in widths), default=0)
+    if not widths:
+        return []
+    room += widths[-1].of_cells - widths[-1].least
+    longest = max(width.heading for width in widths)
     while True:
         each = [max(width.of_cells, min(width.heading, longest)) for width in widths]
         if sum(each) <= room or longest <= _SHORTEST_HEADING * letter:

@@ -82,7 +82,9 @@ class EntryTable(Table):
         """Along the rows, and from the last cell round to the first."""
         width, here = len(self.rows.columns), self.currentIndex()
         count = width * len(self.rows.keys)
-        first = here.row() * width + here.column() + 1 if after_cursor and here.isValid() else 0
+        first = 0
+        if after_cursor and here.isValid():
+            first = here.row() * width + here.column() + 1
         for place in range(first, first + count):
             row, column = divmod(place % count, width)
             slot = self.rows.cell(row, column).slot
@@ -123,7 +125,8 @@ class EntryTable(Table):
             editor, cell = self._closed.pop(0)
             self.typing_changed(self._editor is not None)
             try:
-                is_well &= not editor.isModified() or self.take(*cell, editor.text())
+                if editor.isModified() and not self.take(*cell, editor.text()):
+                    is_well = False
             finally:
                 editor.deleteLater()  # not before: a dialog could delete it under its own key
         return is_well
@@ -186,6 +189,7 @@ class EntryDelegate(CellDelegate):
         is_cursor = index == self._table.currentIndex() and self._table.hasFocus()
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(theme.tint("accent" if is_cursor else "line"), 1 + is_cursor))
+        tone, width = ("accent", 2) if is_cursor else ("line", 1)
+        painter.setPen(QPen(theme.tint(tone), width))
         painter.drawRoundedRect(box, 3, 3)
         painter.restore()

@@ -1,20 +1,18 @@
 """What needs the chemist's attention, shown above the tabs until it is dealt with."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from labopt.gui.widgets.basic import WrappedLabel, button
-
-Remedy = tuple[str, Callable[[], object]]  # a button's text, and what it does
+from labopt.gui.widgets.basic import Offers, WrappedLabel, button
+from labopt.gui.widgets.layouts import discard, flush, row, stack
 
 
 @dataclass(frozen=True)
 class Notice:
     text: str
-    remedies: tuple[Remedy, ...] = ()
+    remedies: Offers
 
 
 class NoticeBar(QWidget):
@@ -22,9 +20,8 @@ class NoticeBar(QWidget):
         super().__init__()
         self.texts: list[str] = []
         self._frames: list[QFrame] = []
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
-        self._layout.setSpacing(4)
+        self._layout = flush(stack(spacing=4))
+        self.setLayout(self._layout)
         self.hide()
 
     def show_notices(self, notices: list[Notice]) -> None:
@@ -32,8 +29,7 @@ class NoticeBar(QWidget):
             return
         self.texts = [notice.text for notice in notices]
         for frame in self._frames:
-            frame.hide()
-            frame.deleteLater()
+            discard(frame)
         self._frames = [_frame(notice) for notice in notices]
         for frame in self._frames:
             self._layout.addWidget(frame)
@@ -41,22 +37,20 @@ class NoticeBar(QWidget):
         self.setVisible(bool(notices))
 
 
-def notice_frame(text: WrappedLabel) -> tuple[QFrame, QHBoxLayout]:
+def notice_frame(text: WrappedLabel, *buttons: QPushButton) -> QFrame:
+    text.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+    layout = row(text, *buttons, wide=text)
+    layout.setContentsMargins(10, 4, 6, 4)
     frame = QFrame()
     frame.setProperty("role", "notice")
-    layout = QHBoxLayout(frame)
-    layout.setContentsMargins(10, 4, 6, 4)
-    layout.addWidget(text, 1)
-    text.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-    return frame, layout
+    frame.setLayout(layout)
+    return frame
 
 
 def _frame(notice: Notice) -> QFrame:
     text = WrappedLabel("", most_lines=2)
     text.show_text(f"⚠ {notice.text}")
-    frame, layout = notice_frame(text)
-    for caption, remedy in notice.remedies:
-        choice = button(caption, remedy)
+    choices = [button(caption, remedy) for caption, remedy in notice.remedies.items()]
+    for choice in choices:
         choice.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # after a click, typing goes on where it was
-        layout.addWidget(choice)
-    return frame
+    return notice_frame(text, *choices)

@@ -8,17 +8,14 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QApplication,
-    QDialog,
     QFileDialog,
-    QFormLayout,
     QMessageBox,
-    QVBoxLayout,
     QWidget,
 )
 
 from labopt.files import CAMPAIGN_SUFFIX
 from labopt.gui.preferences import is_reachable
-from labopt.gui.widgets.basic import ENTER_KEYS, button, is_typing, label, menu_text, row, set_role
+from labopt.gui.widgets.basic import ENTER_KEYS, is_typing, menu_text
 from labopt.wording import isolated
 
 CAMPAIGN_FILES = f"labopt campaigns (*{CAMPAIGN_SUFFIX})"
@@ -130,42 +127,3 @@ def pick_to_save(
 def pick_campaign_path(parent: QWidget, title: str, suggestion: Path) -> Path | None:
     picked = pick_to_save(parent, title, suggestion, {CAMPAIGN_FILES: CAMPAIGN_SUFFIX})
     return picked[0] if picked else None
-
-
-class FormDialog(QDialog):
-    """An introduction, labelled fields, a line for what is wrong, and two buttons."""
-
-    def __init__(self, parent: QWidget, title: str, introduction: str, verb: str) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(isolated(title))
-        self.setMinimumWidth(520)
-        self.form = QFormLayout()
-        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        self.remark = label()
-        self.ok = button(verb, self.accept)
-        self.ok.setDefault(True)
-        layout = QVBoxLayout(self)
-        layout.addWidget(label(introduction))
-        layout.addLayout(self.form)
-        layout.addWidget(self.remark)
-        layout.addStretch()
-        layout.addLayout(row(None, button("Cancel", self.reject), self.ok))
-
-    def add(self, caption: str, field: QWidget) -> None:
-        field.setAccessibleName(caption)
-        shown = caption if len(caption) <= 44 else f"{caption[:28]}…{caption[-15:]}"
-        self.form.addRow(label(shown, wrap=False), field)
-
-    def judge(self, problem: str, remark: str = "") -> None:
-        self.remark.setText(problem or remark)
-        set_role(self.remark, "problem" if problem else "muted")
-        self.ok.setEnabled(not problem)
-
-    def run(self) -> bool:
-        if first := self.form.itemAt(0, QFormLayout.ItemRole.FieldRole):
-            field = first.widget()
-            assert field is not None
-            field.setFocus()
-        accepted = bool(self.exec())
-        self.deleteLater()
-        return accepted

@@ -45,6 +45,9 @@ _PADDING = 2 * _MARGIN + 2
 _BAR_SHARE = 0.4  # of a cell's width
 _ELIDE = Qt.TextElideMode.ElideRight
 _ONE_LINE = int(Qt.TextFlag.TextSingleLine)
+_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_ENTRY_FLAGS = _FLAGS | Qt.ItemFlag.ItemIsEditable
+_CELL_ROLES = frozenset(map(int, (_Role.DisplayRole, _Role.TextAlignmentRole, _Role.ToolTipRole)))
 
 
 @dataclass(frozen=True)
@@ -63,9 +66,9 @@ class Column:
         if len(words) > _HEADING_LETTERS:  # better at an underscore than within a word
             words = words.replace("_", " ").strip() or words
         first, *rest = textwrap.wrap(words, _HEADING_LETTERS)
-        lines = (first, *([_shortened(" ".join(rest))] if rest else []), _shortened(quantity.unit))
+        lines = first, _shortened(" ".join(rest)), _shortened(quantity.unit)
+        title = "\n".join(filter(None, lines)).strip()
         is_text = bool(getattr(quantity, "choices", ()))
-        title = "\n".join(lines).strip()
         return Column(title, quantity.heading, is_text, least_letters, name=quantity.name)
 
 
@@ -123,12 +126,7 @@ class _Rows(QAbstractTableModel):
             return _LEFT if column.is_text else _RIGHT
         if role == _Role.ToolTipRole:
             return tooltip(column.tip or column.title.replace("\n", " "))
-        return isolated(self.headings[section]) if role == _Role.DisplayRole else None
-
-
-_FLAGS = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-_ENTRY_FLAGS = _FLAGS | Qt.ItemFlag.ItemIsEditable
-_CELL_ROLES = frozenset(map(int, (_Role.DisplayRole, _Role.TextAlignmentRole, _Role.ToolTipRole)))
+        return isolated(self.headings[section])
 
 
 class Table(QTableView):
@@ -263,7 +261,9 @@ class Table(QTableView):
         advance = self.fontMetrics().horizontalAdvance
         least, most = column.least_letters * advance("0"), column.most_letters * advance("0")
         title = min(max(map(advance, column.title.split("\n"))), most)
-        return ColumnWidth(max(least, title * column.keeps_title), most, title)
+        if column.keeps_title:
+            least = max(least, title)
+        return ColumnWidth(least, most, title)
 
     def _rows_in_sight(self) -> range:
         first, last = max(self.rowAt(0), 0), self.rowAt(self.viewport().height())
@@ -308,10 +308,10 @@ class CellDelegate(QStyledItemDelegate):
         if not cell.text:
             return
         if not is_text and (decimals := decimals_width(metrics, cell.text)) is not None:
+            to_line_up = self._table.widths[column].decimals - decimals
             spare = area.width() - metrics.horizontalAdvance(cell.text) - 1
-            area.adjust(
-                0, 0, -max(min(self._table.widths[column].decimals - decimals, spare), 0), 0
-            )
+            indent = max(min(to_line_up, spare), 0)
+            area.adjust(0, 0, -indent, 0)
         text = metrics.elidedText(cell.text[:200], _ELIDE, area.width())
         painter.setPen(theme.tint(cell.tone or "text"))
         painter.drawText(area, (_LEFT if is_text else _RIGHT) | _ONE_LINE, isolated(text))

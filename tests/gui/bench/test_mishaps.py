@@ -153,3 +153,15 @@ def test_the_cursor_leaves_a_run_that_cannot_count(chemist):
     chemist.type("47\n")
     assert [run.values for run in chemist.campaign.runs if run.status == "done"] == [{"Yield": 47}]
     assert chemist.bench.runs.model().headerData(0, Qt.Orientation.Vertical) == "Run 1 ✕"
+
+
+def test_enter_on_cancel_stores_nothing(chemist):
+    def think_better_of_it(dialog):
+        chemist.fill("Note", "wrong run")
+        chemist.press(Key.Key_Tab)
+        assert chemist.button("Cancel").hasFocus()
+        chemist.press(Key.Key_Return)
+
+    chemist.expect(think_better_of_it)
+    chemist.press(Key.Key_F4)
+    assert chemist.campaign.runs[0].note == ""

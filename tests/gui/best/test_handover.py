@@ -3,10 +3,12 @@
 import numpy as np
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QPushButton
 
 from labopt.gui.best.range_bar import RangeBar
-from tests.analysis.handover import YIELD, on_a_ridge, ridge, with_a_cost
-from tests.gui.user import LEFT, wait_until, words_in
+from tests.analysis.handover import LOADING, YIELD, on_a_ridge, ridge, with_a_cost
+from tests.gui.user import LEFT, wait, wait_until, words_in
+from tests.helpers import TEMPERATURE, TIME
 
 
 def show_best(user, path):
@@ -97,3 +99,13 @@ def test_aim_here_turns_an_option_into_a_limit(user, path):
     user.wait_for_best()
     assert user.campaign.setup.responses[1].at_most == cheapest.estimates["Cost"]
     assert f"Cost {cheapest.estimates['Cost']:g} €" in answer.main.text()
+
+
+def test_options_are_in_sight_on_a_small_screen(user, path):
+    base = {"name": "Base", "unit": "equiv", "low": 1, "high": 3}
+    with_a_cost(path, factor=[TEMPERATURE, TIME, LOADING, base])
+    page = show_best(user, path)
+    wait_for_ranges(user)
+    wait(20)  # for the layout
+    aims = [each for each in page.findChildren(QPushButton) if each.text() == "Aim here"]
+    assert len(aims) > 2 and not any(each.visibleRegion().isEmpty() for each in aims[:3])

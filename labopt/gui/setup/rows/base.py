@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from labopt.gui.setup.fields import FieldGroup
 from labopt.gui.widgets.basic import ElidedLabel, button, menu_text
+from labopt.gui.widgets.layouts import flush, row, stack
 from labopt.setup.formula import written
 
 Remedy = tuple[str, Callable[[], object]]  # a link's words, and what it does
@@ -43,7 +44,7 @@ class Row(FieldGroup):
         policy.setRetainSizeWhenHidden(True)  # so that the columns of all rows line up
         self.remove.setSizePolicy(policy)
         self._remedy: Remedy | None = None
-        self._link = button("", lambda: self._remedy and self._remedy[1](), role="link")
+        self._link = button("", self._apply_remedy, role="link")
         self._link.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._link.setStyleSheet("text-align: left")
         self._link.hide()
@@ -53,6 +54,11 @@ class Row(FieldGroup):
         self._remedy = remedy
         self._link.setText(menu_text(remedy[0]) if remedy else "")
         self._link.setVisible(bool(remedy))
+
+    def _apply_remedy(self) -> None:
+        if self._remedy:
+            _, action = self._remedy
+            action()
 
     @property
     def is_filled(self) -> bool:
@@ -119,19 +125,14 @@ class QuantityRow(Row):
 
     def line_of(self, widths: Mapping[str, int], **others: QWidget) -> QHBoxLayout:
         """The fields and others side by side under their captions, in these proportions."""
-        line = QHBoxLayout()
-        line.setSpacing(5)
+        line = row(spacing=5)
         for key, width in widths.items():
             field, cell = others.get(key) or self.fields[key], QWidget()
             caption = ElidedLabel("muted")
             caption.show_text(field.accessibleName())
             caption.setToolTip(field.toolTip())
             field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            column = QVBoxLayout(cell)
-            column.setContentsMargins(0, 0, 0, 0)
-            column.setSpacing(1)
-            column.addWidget(caption)
-            column.addWidget(field)
+            cell.setLayout(flush(stack(caption, field, spacing=1)))
             line.addWidget(cell, width)
             self._cells[key], self._captions[key] = cell, caption
         return line

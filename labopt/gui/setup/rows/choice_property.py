@@ -5,7 +5,8 @@ from typing import Any
 
 from labopt.gui.setup.rows.base import Row
 from labopt.gui.setup.rows.terms import Terms
-from labopt.gui.widgets.basic import ElidedLabel, row
+from labopt.gui.widgets.basic import ElidedLabel
+from labopt.gui.widgets.layouts import row
 from labopt.setup.fields import Problem
 from labopt.setup.formula import written
 
@@ -18,11 +19,8 @@ class PropertyRow(Row):
         field.setText(name)
         field.editingFinished.connect(self.name_left)
         self._use = ElidedLabel("muted")
-        line = row(field, self._use, self.remove)
-        line.setStretch(1, 1)
-        line.setSpacing(8)
         self.lines.setContentsMargins(self.remove.width() // 2, 2, 0, 4)
-        self.lines.addLayout(line)
+        self.lines.addLayout(row(field, self._use, self.remove, wide=self._use, spacing=8))
         self.terms = Terms[str](self, "{}")
         self._choices: Mapping[str, str] = {}
 

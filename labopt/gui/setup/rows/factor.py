@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QVBoxLayout, QWidget
 from labopt.gui.setup.fields import pasted_cells, split_list, split_numbers
 from labopt.gui.setup.rows.base import QuantityRow
 from labopt.gui.setup.rows.choice_property import PropertyRow
-from labopt.gui.widgets.basic import row
+from labopt.gui.widgets.layouts import discard, row
 from labopt.setup import resolutions
 from labopt.setup.fields import Problem, finite
 from labopt.setup.formula import written
@@ -75,8 +75,7 @@ class FactorRow(QuantityRow):
     def add_property(self, name: str) -> PropertyRow:
         def remove() -> None:
             self.properties.remove(added)
-            added.hide()
-            added.deleteLater()
+            discard(added)
             self.edited.emit()
 
         added = PropertyRow(name)
@@ -90,7 +89,9 @@ class FactorRow(QuantityRow):
 
     def choice_now(self, choice: str) -> str:
         """The name that it has been given in this form, if it is one of a running campaign."""
-        return (self.text(f"name {choice}") or "") if choice in self._stored_choices else choice
+        if choice not in self._stored_choices:
+            return choice
+        return self.text(f"name {choice}") or ""
 
     def renamed_choices(self) -> dict[str, str]:
         names = {choice: self.choice_now(choice) for choice in self._stored_choices}
@@ -107,7 +108,8 @@ class FactorRow(QuantityRow):
             extent = ["choices"]
         else:
             extent = ["levels"] if self._has_levels else ["low", "high", "resolution"]
-            extent += ["step"] * (advanced or self.text("step") is not None)
+            if advanced or self.text("step"):
+                extent.append("step")
         self.show_only(["name", "unit", "kind", *extent, "so_far" if self._joins_late else "start"])
         for each in self.properties:
             each.follow(self.name, self._choices_by_first_name)
@@ -202,9 +204,11 @@ class FactorRow(QuantityRow):
         if high - low < least or (self._scale == "log" and low < least):
             return None
         dialled = resolutions.dialable(low, high, self.unit, self._scale)
-        finer = (10.0 ** (math.floor(math.log10(dialled)) - digits) for digits in (0, 1))
-        steps = (float(number(step)) for step in (dialled, *finer))
-        return next((s for s in steps if float(number((start or 0) / s)).is_integer()), dialled)
+        decade = 10.0 ** math.floor(math.log10(dialled))
+        for step in map(_without_noise, (dialled, decade, decade / 10)):
+            if _without_noise((start or 0) / step).is_integer():
+                return step
+        return dialled
 
     def _list_stored_choices(self, retired: tuple[str, ...]) -> None:
         """Runs rest on them, so each can be renamed or retired, but none removed."""
@@ -220,12 +224,15 @@ class FactorRow(QuantityRow):
             in_use.setChecked(choice not in retired)
             name = self.text_field(f"name {choice}", f"Name of {choice}")
             name.setText(choice)
-            pair = row(in_use, name)
-            pair.setSpacing(0)
-            grid.addLayout(pair, *divmod(index, _CHOICES_IN_A_LINE))
+            grid.addLayout(row(in_use, name, spacing=0), *divmod(index, _CHOICES_IN_A_LINE))
         for column in range(_CHOICES_IN_A_LINE):
             grid.setColumnStretch(column, 1)
         self.lines.insertLayout(1, grid)
+
+
+def _without_noise(value: float) -> float:
+    """0.3 / 0.1 is not quite 3 in binary."""
+    return float(number(value))
 
 
 def _list_pasted_cells(field: QLineEdit, text: str) -> None:

@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from labopt.gui.setup.fields import FieldGroup, split_numbers
 from labopt.gui.setup.rows.base import Named
 from labopt.gui.setup.rows.rules import Picker, RuleRow
-from labopt.gui.widgets.basic import button, label, row
+from labopt.gui.widgets.basic import button, label
+from labopt.gui.widgets.layouts import row
 from labopt.setup.fields import Problem
 from labopt.wording import cell
 
@@ -39,9 +40,8 @@ class ForbiddenRow(RuleRow):
             if each.factor in named and each.relation == "among":
                 each.opening.setText("or")
             elif index:
-                each.opening.setText(
-                    "and" if len(set(named)) > 1 or each.factor in named else "with"
-                )
+                is_further = len(set(named)) > 1 or each.factor in named
+                each.opening.setText("and" if is_further else "with")
 
     def data(self) -> dict[str, Any]:
         rule: dict[str, Any] = {}
@@ -92,12 +92,12 @@ class ForbiddenRow(RuleRow):
         self.edited.emit()
         added.fields["factor"].setFocus()
 
-    def _add_condition(self, end: QWidget | None = None) -> "_Condition":
+    def _add_condition(self, *buttons: QWidget) -> "_Condition":
         added = _Condition()
         added.follow(self._factors)
         added.edited.connect(self.edited)
         self.conditions.append(added)
-        self.lines.addLayout(row(added, None, *[end] if end else []))
+        self.lines.addLayout(row(added, None, *buttons))
         return added
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from labopt.gui.setup.fields import name_inserter
 from labopt.gui.setup.rows.base import QuantityRow
 from labopt.gui.setup.texts import TIPS
-from labopt.gui.widgets.basic import ElidedLabel, label, row, tooltip
+from labopt.gui.widgets.basic import ElidedLabel, label, tooltip
+from labopt.gui.widgets.layouts import row, stack
 from labopt.setup.parts import Kind
 
 _GOALS = {
@@ -72,9 +73,9 @@ class ResponseRow(QuantityRow):
     def show_kind(self, kind: Kind) -> None:
         self._kind.show_text(_KINDS[kind])
         self._kind.setVisible(kind != "typed")
-        scatter = self.fields["replicate_sd"]
-        scatter.setEnabled(kind in ("typed", "calculated"))
-        scatter.setProperty("placeholderText", "unknown" if scatter.isEnabled() else "")
+        has_scatter = kind in ("typed", "calculated")
+        self.fields["replicate_sd"].setEnabled(has_scatter)
+        self.set_example("replicate_sd", "unknown" if has_scatter else "")
 
     @property
     def is_optimised(self) -> bool:
@@ -82,17 +83,19 @@ class ResponseRow(QuantityRow):
 
     def arrange(self, *, one_of_several: bool, advanced: bool) -> None:
         goal = self.value("goal")
-        keys = ["name", "unit", "goal", *["target"] * (goal == "target")]
+        keys = ["name", "unit", "goal"]
+        if goal == "target":
+            keys.append("target")
         is_pass_fail = self.value("scale") == "pass_fail"
         if not is_pass_fail or self.text("replicate_sd"):
             keys.append("replicate_sd")
-        example = "chance, 0 to 1" if is_pass_fail else "any"
         for key in _LIMITS:
-            self.fields[key].setProperty("placeholderText", example)
+            self.set_example(key, "chance, 0 to 1" if is_pass_fail else "any")
         if goal == "limits" or (goal != "none" and (advanced or self._has_limit)):
             keys += _LIMITS
         details = [*_SCORING] if one_of_several and self.is_optimised else []
-        details += ["scale"] * (advanced or self.value("scale") != "auto")
+        if advanced or self.value("scale") != "auto":
+            details.append("scale")
         self.show_only(keys + details)
         self._details.setStretch(self._details.count() - 1, len(_SCORING) + 1 - len(details))
 
@@ -120,15 +123,12 @@ class ResponseRow(QuantityRow):
     def _lay_out_formula(self) -> None:
         self._formula.setPlaceholderText("e.g. 100 * [Product area] / [Standard area]")
         self._kind = ElidedLabel("muted")
-        self._calculation = QWidget()
-        lines = QVBoxLayout(self._calculation)
-        lines.setContentsMargins(self.remove.width() // 2, 0, self.remove.width() + 5, 4)
-        lines.setSpacing(2)
         inserter = name_inserter(self._formula, lambda: self.usable_names)
-        line = row(label("=", "heading", wrap=False), self._formula, inserter)
-        line.setSpacing(5)
-        lines.addLayout(line)
-        lines.addWidget(self._kind)
+        line = row(label("=", "heading", wrap=False), self._formula, inserter, spacing=5)
+        lines = stack(line, self._kind, spacing=2)
+        lines.setContentsMargins(self.remove.width() // 2, 0, self.remove.width() + 5, 4)
+        self._calculation = QWidget()
+        self._calculation.setLayout(lines)
         self.lines.addWidget(self._calculation)
 
     @property

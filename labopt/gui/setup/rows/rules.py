@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QWidget
 from labopt.gui.setup.fields import name_inserter
 from labopt.gui.setup.rows.base import Named, Row
 from labopt.gui.setup.rows.terms import Terms
-from labopt.gui.widgets.basic import label, row
+from labopt.gui.widgets.basic import label
 from labopt.gui.widgets.combo_box import ComboBox
+from labopt.gui.widgets.layouts import row
 from labopt.setup.fields import Problem
 
 _USUAL_PLATE = {"rows": 4, "columns": 6}

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from labopt.gui.setup.fields import pasted_cells
 from labopt.gui.setup.rows.base import Row
-from labopt.gui.widgets.basic import ElidedLabel, menu_text, row, tooltip
+from labopt.gui.widgets.basic import ElidedLabel, menu_text, tooltip
+from labopt.gui.widgets.layouts import discard, flush, row
 
 Item = TypeVar("Item")
 
@@ -52,9 +53,7 @@ class Terms(Generic[Item]):
         for item in [known for known in self._shown if known not in names]:
             self._left[item] = self._owner.text(self.key(item)) or ""
             del fields[self.key(item)]
-            gone = self._shown.pop(item)
-            gone.hide()
-            gone.deleteLater()
+            discard(self._shown.pop(item))
         for index, (item, name) in enumerate(names.items()):
             if item not in self._shown:
                 self._shown[item] = self._made(item)
@@ -72,10 +71,8 @@ class Terms(Generic[Item]):
         field.textEdited.connect(partial(self._spread, item))
         with QSignalBlocker(field):
             field.setText(self._left.pop(item, ""))
-        term, line = QWidget(), row(field)
-        line.addWidget(ElidedLabel(cut=Qt.TextElideMode.ElideMiddle), 1)
-        line.setContentsMargins(0, 0, 0, 0)
-        term.setLayout(line)
+        term, caption = QWidget(), ElidedLabel(cut=Qt.TextElideMode.ElideMiddle)
+        term.setLayout(flush(row(field, caption, wide=caption)))
         return term
 
     def _spread(self, first: Item, text: str) -> None:

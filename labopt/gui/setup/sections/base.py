@@ -7,7 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from labopt.gui.setup.rows.base import QuantityRow, Row
-from labopt.gui.widgets.basic import label, row
+from labopt.gui.widgets.basic import label
+from labopt.gui.widgets.layouts import discard, row
 from labopt.setup.fields import Place, Problem
 from labopt.wording import quoted
 
@@ -23,11 +24,10 @@ class Section(QWidget):
         super().__init__()
         self.rows: list[Row] = []
         self._adders, self._hint = adders, label(hint, "muted")
-        line = row(label(heading, "heading", wrap=False), self._hint, None, *adders)
-        line.setStretch(1, 1)
+        title = label(heading, "heading", wrap=False)
         self.body = QVBoxLayout(self)
         self.body.setContentsMargins(0, 4, 0, 0)
-        self.body.addLayout(line)
+        self.body.addLayout(row(title, self._hint, None, *adders, wide=self._hint))
 
     @property
     def formulas(self) -> list[QLineEdit]:
@@ -75,8 +75,7 @@ class Section(QWidget):
 
     def _remove(self, removed: Row) -> None:
         self.rows.remove(removed)
-        removed.hide()
-        removed.deleteLater()
+        discard(removed)
         self._hint.setVisible(not self.rows)
         self.edited.emit()
 

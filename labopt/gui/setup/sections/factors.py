@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from labopt.gui.setup.fields import Entries, menu_button
+from labopt.gui.setup.fields import menu_button
 from labopt.gui.setup.rows.base import Named, Row
 from labopt.gui.setup.rows.factor import FactorRow
 from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
-from labopt.gui.widgets.basic import button, tooltip
+from labopt.gui.widgets.basic import Offers, button, tooltip
 from labopt.setup.fields import Place
 from labopt.setup.parts import MAX_FACTORS
 
@@ -44,8 +44,10 @@ class FactorsSection(Section):
         self.clear()
         for factor in data["factor"]:
             self.add(FactorRow()).fill(factor)
-        for key, example in () if self.factors[0].is_filled else _EXAMPLE.items():
-            self.factors[0].fields[key].setProperty("placeholderText", f"e.g. {example}")
+        first = self.factors[0]
+        if not first.is_filled:
+            for key, example in _EXAMPLE.items():
+                first.set_example(key, f"e.g. {example}")
 
     def arrange(self, mixed: Sequence[Named], *, advanced: bool) -> None:
         for factor in self.factors:
@@ -65,7 +67,7 @@ class FactorsSection(Section):
             added.focusNextChild()
             self.name_left.emit()
 
-    def _properties_on_offer(self) -> Entries:
+    def _properties_on_offer(self) -> Offers:
         return {
             f"{factor.name}: {words}": partial(self.begin_property, factor, name)
             for factor in self.factors

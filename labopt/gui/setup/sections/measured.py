@@ -1,15 +1,15 @@
 """What the chemist measures: responses, and the observations that they may be calculated from."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from labopt.gui.setup.fields import Entries, menu_button
+from labopt.gui.setup.fields import menu_button
 from labopt.gui.setup.rows.base import QuantityRow, Row
 from labopt.gui.setup.rows.observation import ObservationRow
 from labopt.gui.setup.rows.response import ResponseRow
 from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
 from labopt.gui.setup.texts import SCORING_HELP
-from labopt.gui.widgets.basic import button, label
+from labopt.gui.widgets.basic import Offers, button, label
 from labopt.setup.fields import Place
 from labopt.setup.parts import MAX_OBSERVATIONS, MAX_RESPONSES
 
@@ -74,22 +74,25 @@ class MeasuredSection(Section):
             self._new_observation({"name": name})
         self.edited.emit()
 
-    def _more(self) -> Entries:
-        entries: dict[str, Callable[[], object]] = {
+    def _more(self) -> Offers:
+        entries: Offers = {
             f"Calculate {each.name} by a formula, as from peak areas": each.begin_formula
             for each in self.responses
             if each.name and each.can_take_formula
         }
         if len(self.responses) < MAX_RESPONSES:
             entries["Add a calculated response, such as a cost"] = self._begin_calculated
-            entries["Add a result that is pass or fail"] = lambda: self.enter(
-                self._new_response({"scale": "pass_fail"})
-            )
+            entries["Add a result that is pass or fail"] = self._begin_pass_or_fail
         if len(self.observations) < MAX_OBSERVATIONS:
-            entries["Add an observation: a peak area, the humidity, a notebook page"] = lambda: (
-                self.enter(self._new_observation({}))
-            )
+            title = "Add an observation: a peak area, the humidity, a notebook page"
+            entries[title] = self._begin_observation
         return entries
+
+    def _begin_pass_or_fail(self) -> None:
+        self.enter(self._new_response({"scale": "pass_fail"}))
+
+    def _begin_observation(self) -> None:
+        self.enter(self._new_observation({}))
 
     def _begin_calculated(self) -> None:
         added = self._new_response({"goal": "none"})

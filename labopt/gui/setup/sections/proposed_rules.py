@@ -25,8 +25,11 @@ class _StandIn:
     name: str = ""
     unit: str = ""
     choices: Sequence[str] = ()
-    has_choices: bool = False
     is_filled: bool = True
+
+    @property
+    def has_choices(self) -> bool:
+        return bool(self.choices)
 
     @property
     def in_formulas(self) -> list[str]:
@@ -82,5 +85,4 @@ def _matched(known: list[_StandIn], parts: Sequence[Quantity]) -> list[_StandIn]
     matched = [by_name.get(name) or _StandIn() for name in names]
     for each, part in zip(matched, parts, strict=True):
         each.name, each.unit, each.choices = part.name, part.unit, getattr(part, "choices", ())
-        each.has_choices = bool(each.choices)
     return matched

@@ -7,13 +7,12 @@ from labopt.gui.setup.rows.base import Named, Row
 from labopt.gui.setup.rows.reagent import MEASURES, ReagentRow
 from labopt.gui.setup.sections.base import Section, filled, line_up, numbered
 from labopt.gui.setup.texts import REAGENTS_HELP
-from labopt.gui.widgets.basic import button, label
+from labopt.gui.widgets.basic import button, label, remark_label
 from labopt.record.amounts import cautions, shown
 from labopt.setup.definition import Setup
 from labopt.setup.fields import Place, Problem, name_key
 from labopt.setup.formula import written
 from labopt.setup.parts import MAX_REAGENTS
-from labopt.wording import isolated
 
 _MEASURE_OF_UNIT = {name_key(MEASURES[key]): key for key in ("equiv", "mol_percent")}
 
@@ -24,7 +23,7 @@ class ReagentsSection(Section):
         super().__init__("What you weigh", "Optional: each vial's mg and µL.", adder)
         self._adder, self._factors = adder, factors
         self._stored: list[str] = []  # in a running campaign
-        self._example, self._cautions = label(role="muted"), label(role="warning")
+        self._example, self._cautions = remark_label("muted"), remark_label("warning")
         self.reminder = label(role="warning")  # for the top of the form, where it is seen
         self._copied_substrate = ""
         self._help = label(REAGENTS_HELP, "muted")
@@ -40,11 +39,10 @@ class ReagentsSection(Section):
 
     def fill(self, data: Mapping[str, Any]) -> None:
         self.clear()
-        for reagent in data.get("reagent", ()):
+        reagents = data.get("reagent", ())
+        for reagent in reagents:
             self.add(ReagentRow()).fill(reagent)
-        self._copied_substrate = next(
-            (r["name"] for r in data.get("reagent", ()) if "mmol" in r), ""
-        )
+        self._copied_substrate = next((each["name"] for each in reagents if "mmol" in each), "")
 
     def lock(self) -> None:
         for each in self.reagents:
@@ -65,11 +63,9 @@ class ReagentsSection(Section):
         self.reminder.setVisible(bool(name) and any(each.name == name for each in self.reagents))
 
     def gap(self) -> str:
-        return (
-            "Name the limiting reagent, and give its mmol."
-            if self._awaits_limiting
-            else super().gap()
-        )
+        if self._awaits_limiting:
+            return "Name the limiting reagent, and give its mmol."
+        return super().gap()
 
     def flag(self, problems: Sequence[Problem]) -> None:
         """The rows that labopt filled in are not at fault while the first is still to be typed."""
@@ -95,9 +91,8 @@ class ReagentsSection(Section):
         for each in self.reagents:
             is_known = each.name in in_vial and (is_whole or not each.fills_up)
             each.in_vial.show_text(in_vial[each.name] if is_known else "–")
-        for remark, text in ((self._example, example), (self._cautions, warning)):
-            remark.setText(isolated(text))
-            remark.setVisible(bool(text))
+        self._example.setText(example)
+        self._cautions.setText(warning)
 
     @property
     def _awaits_limiting(self) -> bool:
@@ -114,7 +109,8 @@ class ReagentsSection(Section):
         if self.rows:
             last = self.reagents[-1]
             stays_last = last.fills_up and last.stored_name is None
-            self.enter(self._blank("equiv", "", "", len(self.rows) - stays_last))
+            at = len(self.rows) - 1 if stays_last else len(self.rows)
+            self.enter(self._blank("equiv", "", "", at))
             return
         limiting = self._blank("mmol", "Limiting reagent", "e.g. 0.2")
         for factor in self._factors():
@@ -126,6 +122,6 @@ class ReagentsSection(Section):
     def _blank(self, measure: str, name: str, amount: str, at: int | None = None) -> ReagentRow:
         added = ReagentRow()
         added.put("measure", measure)
-        added.fields["name"].setProperty("placeholderText", name)
-        added.fields["amount"].setProperty("placeholderText", amount)
+        added.set_example("name", name)
+        added.set_example("amount", amount)
         return self.add(added, at)

@@ -20,6 +20,7 @@ from labopt.gui.setup.rows.rules import (
     ToleranceRow,
 )
 from labopt.gui.setup.sections.base import Section, filled, numbered
+from labopt.gui.widgets.basic import Offers
 from labopt.setup.fields import Place, Problem
 
 AnyRule = TypeVar("AnyRule", bound=RuleRow)
@@ -42,7 +43,7 @@ class RulesSection(Section):
     plate_changed = Signal(int)  # its wells
 
     def __init__(self, kinds: Sequence[type[RuleRow]] = KINDS, hint: str = _HINT) -> None:
-        adders = {kind.TITLE: partial(self._begin, kind) for kind in kinds}
+        adders: Offers = {kind.TITLE: partial(self._begin, kind) for kind in kinds}
         super().__init__("What the lab allows", hint, menu_button("Add a rule", lambda: adders))
         self._factors: Sequence[Named] = ()
         self._responses: Sequence[Named] = ()
@@ -132,7 +133,7 @@ class RulesSection(Section):
 
     def _announce(self, plate: PlateRow) -> None:
         rows, columns = plate.sides
-        if isinstance(rows, int) and isinstance(columns, int) and rows * columns:
+        if isinstance(rows, int) and isinstance(columns, int) and rows and columns:
             self.plate_changed.emit(rows * columns)
 
 
