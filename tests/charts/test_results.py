@@ -7,14 +7,15 @@ import pytest
 
 from labopt.analysis.best import assess
 from labopt.analysis.means import evidence_of
+from labopt.charts.checks.drift import drift_of
 from labopt.charts.checks.precision import PrecisionView
-from labopt.charts.checks.residuals import drift_of
 from labopt.charts.checks.view import ChecksView
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.marks import Areas, Dots, Lines, pieces_of
 from labopt.charts.drawing.palette import DARK, LIGHT, ramp
 from labopt.charts.drawing.text import elide, width, wrap
-from labopt.charts.progress.view import ProgressView, student_95
+from labopt.charts.progress.leaders import student_95
+from labopt.charts.progress.view import ProgressView
 from labopt.charts.response.contour import ContourView
 from labopt.charts.response.trade_off import TradeOffView
 from labopt.charts.shared import cuts

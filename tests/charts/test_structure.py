@@ -296,7 +296,7 @@ def test_a_small_part_of_a_mixture_gets_an_axis_and_most_of_its_map_is_allowed()
     subject = Subject(cases.new("mixture", factor=factors).state)
     space = subject.state.setup.space
     assert StructureView().chart(subject, PANEL).panels[0].y.label == "Surfactant"
-    assert is_hatched(space, (0, 2), space.start, cuts.cells(20)[1]).mean() < 0.05
+    assert is_hatched(space, (0, 2), space.start, cuts.cells(20)).mean() < 0.05
 
 
 def test_two_parts_that_make_a_whole_share_one_axis():
@@ -317,7 +317,7 @@ def is_hatched(space, cut, through, at):
 
 def test_forbidden_combinations_and_retired_choices_are_hatched_and_levels_are_the_ticks():
     subject = cases.subject("plate")
-    space, at = subject.state.setup.space, cuts.cells(12)[1]
+    space, at = subject.state.setup.space, cuts.cells(12)
     solvents = np.array(cases.SOLVENT["choices"])[(4 * at[:, 1]).astype(int)]
     barred = (solvents == "2-MeTHF") | ((solvents == "MeCN") & (at[:, 0] > 0.8))
     assert (is_hatched(space, (0, 2), space.start, at) == barred).all()

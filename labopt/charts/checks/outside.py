@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import Ruler
 from labopt.charts.drawing.marks import Chart, Mark, Size, xy
 from labopt.charts.shared.dots import judged_run_dots, run_keys
-from labopt.charts.shared.layout import BELOW, Key, Layout, Spread, message, spread_panel
+from labopt.charts.shared.layout import BELOW, Layout, Spread, message, spread_panel
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.modelled import bands_at_points
 from labopt.charts.shared.subject import Subject
 from labopt.record.state import RunRecord
@@ -34,23 +36,20 @@ class LikenessView:
     source: int = 0
 
     def chart(self, subject: Subject, size: Size) -> Chart:
-        state, every = subject.state, subject.ask_for_list(Likenesses(), bool(subject.state.data))
+        state = subject.state
         name = state.sources[self.source].name
-        namesakes = [each.name for each in state.sources[: self.source]].count(name)
-        title, found = (
-            f"Against {name}",
-            [each for each in every if each.source == name][namesakes:],
-        )
+        title = f"Against {name}"
+        every = subject.ask_for_list(Likenesses()) if state.data else []
+        namesakes_before = sum(each.name == name for each in state.sources[: self.source])
+        found = [each for each in every if each.source == name][namesakes_before:]
         if not found:
             words = f"Once there are results, this sets them against what {name} predicts."
             return message(size, title, words, simulated=subject.simulated)
         likeness = found[0]
-        response, ruler = (
-            state.setup.responses[likeness.response],
-            subject.results.ruler(likeness.response),
-        )
+        response = state.setup.responses[likeness.response]
+        ruler = subject.results.ruler(likeness.response)
         kept = np.isin(likeness.runs, subject.results.run_ids) & np.isfinite(likeness.predicted)
-        runs = [state.runs[run] for run in np.compress(kept, likeness.runs).tolist()]
+        runs = [state.runs[run] for run in compress(likeness.runs, kept)]
         x = Spread(f"{response.heading}, predicted by {name}", ruler, likeness.predicted[kept])
         y = Spread(f"{response.heading}, measured here", ruler, likeness.measured[kept])
         caption = f"{likeness.sentence} If alike, the dots keep to a rising line."
@@ -79,7 +78,7 @@ class ObservationView:
                 f"Once there is a model, this shows what {observation.name} does to the results."
             )
             return message(size, title, words, simulated=subject.simulated)
-        runs = [run for run, is_kept in zip(subject.state.data, kept, strict=True) if is_kept]
+        runs = list(compress(subject.state.data, kept))
         x = Spread(observation.heading, Ruler(), noted[kept])
         y = Spread(replace(response, name="Measured less predicted").heading, Ruler(), left[kept])
         caption = f"A slope is its effect, which the model allows for.{subject.usual_values}"
@@ -97,13 +96,14 @@ def _scatter(
 ) -> Chart:
     across, up = x.ruler.at(x.values), y.ruler.at(y.values)
     has_trend = len(runs) >= _FOR_A_TREND and bool(np.ptp(across))
-    keys = [*run_keys(subject, runs, "Run"), Key("Straight line through them", _TREND, has_trend)]
+    keys = [*run_keys(subject, runs), Key("Straight line through them", _TREND, has_trend)]
     layout = Layout(size, title, caption, keys, simulated=subject.simulated)
-    ends = np.sort(across)[[0, -1]] if has_trend else across[:0]
-    trend = np.polynomial.Polynomial.fit(across, up, 1)(ends) if has_trend else ends
-    marks: list[Mark] = [
-        replace(_TREND, at=xy(ends, trend)),
-        *judged_run_dots(subject, runs, up, across),
-    ]
+    marks: list[Mark] = []
+    if has_trend:
+        ends = np.array([across.min(), across.max()])
+        marks.append(
+            replace(_TREND, at=xy(ends, np.polynomial.Polynomial.fit(across, up, 1)(ends)))
+        )
+    marks += judged_run_dots(subject, runs, across, up)
     layout.add(spread_panel(layout.area.inset(0, 0, 0, BELOW), x, y), marks)
     return layout.finish()

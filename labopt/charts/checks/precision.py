@@ -15,15 +15,18 @@ from labopt.charts.drawing.marks import (
     Mark,
     Panel,
     Size,
-    band,
     joined,
     segments,
+    stairs,
+    stepped_band,
     xy,
 )
-from labopt.charts.shared.dots import run_dots, value_line
-from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
+from labopt.charts.shared.dots import run_dots
+from labopt.charts.shared.layout import BELOW, Layout, beside, message
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.modelled import bands_at_points
 from labopt.charts.shared.subject import Subject
+from labopt.charts.shared.tips import value_line
 from labopt.search.structures import Array
 from labopt.wording import counted, figure, rounded, with_unit
 
@@ -42,7 +45,7 @@ class PrecisionView:
         results = subject.results
         response, ruler = results.setup.responses[self.response], results.ruler(self.response)
         title = f"Points and their σ: {response.name}"
-        if np.isnan(results.values[:, self.response]).all():
+        if not results.has_values(self.response):
             words = "Once there are results, this shows how well each point's value is known."
             return message(size, title, words, simulated=subject.simulated)
         if words := without_scatter(subject, self.response):
@@ -62,10 +65,8 @@ class PrecisionView:
         area, height = layout.area, max((layout.area.height - BELOW - 12) / 2, 20)
         shown = np.isin(results.run_points, sigmas.indices)
         span = ruler.span(results.values[shown, self.response], predicted[1], margin=0.16)
-        upper, lower = (
-            ruler.axis(response.heading, span, height, upright=True),
-            sigmas.upright(height),
-        )
+        upper = ruler.axis(response.heading, span, height, upright=True)
+        lower = sigmas.upright(height)
         rect = area.inset(beside(upper, lower), 0, 0, area.height - height)
         is_all = self.every_point or not is_comparing(subject)
         label = "Points" if is_all else "Points being compared"
@@ -85,9 +86,8 @@ def without_scatter(subject: Subject, index: int) -> str:
     if response.kind == "derived":
         return f"{response.name} follows from other responses, and is as sure as they are."
     if response.scale == "pass_fail":
-        passed = (
-            f"{np.nansum(values):.0f} of {counted(int(np.isfinite(values).sum()), 'run')} passed"
-        )
+        runs = counted(int(np.isfinite(values).sum()), "run")
+        passed = f"{np.nansum(values):.0f} of {runs} passed"
         return f"{passed}. A pass or a fail has no scatter: see Response for the chance of a pass."
     return ""
 
@@ -96,8 +96,9 @@ def scatter_sentence(subject: Subject, response: int) -> str:
     results = subject.results
     if results.ruler(response).knee:
         share = results.relative_sd(response)
-        amount = f"by {figure(100 * share)} % of the value (SD)"
-        return f"Repeats scatter {'in proportion to the value' if np.isnan(share) else amount}."
+        if np.isnan(share):
+            return "Repeats scatter in proportion to the value."
+        return f"Repeats scatter by {figure(100 * share)} % of the value (SD)."
     sd, is_measured = results.sds[response], results.evidence.scatter[response].measured_dof > 0
     amount = with_unit(rounded(sd, sd), results.setup.responses[response].unit)
     return f"Repeats {'scatter' if is_measured else 'are expected to scatter'} by {amount} (SD)."
@@ -108,9 +109,8 @@ def _averaging(sigmas: Sigmas) -> list[Mark]:
     results, response = sigmas.results, sigmas.response
     ruler, values = results.ruler(response), results.values[:, response]
     rows, across, means, bands = [], [], [], []
-    for column, (index, count, more) in enumerate(
-        zip(sigmas.indices, sigmas.counts, sigmas.more, strict=True)
-    ):
+    for column, index in enumerate(sigmas.indices):
+        count, more = sigmas.counts[column], sigmas.more[column]
         if not count:
             continue
         # The textbook search forgets a point's earlier results.
@@ -118,13 +118,13 @@ def _averaging(sigmas: Sigmas) -> list[Mark]:
         edges = column + np.linspace(_FIRST, _LAST, count + more + 1)[: count + 1]
         so_far = np.arange(1, count + 1)
         mean, sigma = np.cumsum(values[own]) / so_far, sigmas.one_run / np.sqrt(so_far)
-        sigma *= np.abs(mean) / 100 if sigmas.is_relative else 1
-        low, middle, high = np.repeat(ruler.at([mean - sigma, mean, mean + sigma]), 2, axis=1)
-        treads = np.repeat(edges, 2)[1:-1]
+        if sigmas.is_relative:
+            sigma *= np.abs(mean) / 100
+        low, middle, high = ruler.at([mean - sigma, mean, mean + sigma])
         rows += own.tolist()
         across += ((edges[1:] + edges[:-1]) / 2).tolist()
-        means.append(xy(treads, middle))
-        bands.append(band(treads, low, high))
+        means.append(stairs(edges, middle))
+        bands.append(stepped_band(edges, low, high))
     runs = [results.state.data[row] for row in rows]
     return [
         replace(_NARROWING, at=joined(bands)),
@@ -136,7 +136,7 @@ def _averaging(sigmas: Sigmas) -> list[Mark]:
 def _predictions(sigmas: Sigmas, predicted: Array) -> list[Mark]:
     results, has = sigmas.results, np.flatnonzero(~np.isnan(predicted[1]))
     response, ruler = results.setup.responses[sigmas.response], results.ruler(sigmas.response)
-    across = has + _ASIDE * (sigmas.counts[has] > 0)
+    across = np.where(sigmas.counts[has] > 0, has + _ASIDE, has)
     low, middle, high = (xy(across, ruler.at(ends[has])) for ends in predicted)
 
     def tip(dot: int) -> str:

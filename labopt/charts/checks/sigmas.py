@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labopt.charts.drawing.axes import extent, number_axis, thinned
+from labopt.charts.drawing.axes import Ruler, extent, thinned
 from labopt.charts.drawing.marks import (
     NOWHERE,
     Axis,
@@ -19,7 +19,8 @@ from labopt.charts.drawing.marks import (
     xy,
 )
 from labopt.charts.shared.dots import point_dots
-from labopt.charts.shared.layout import Key, Layout
+from labopt.charts.shared.layout import Layout
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.results import Indices, ResultArrays, lasting_name
 from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
@@ -81,7 +82,7 @@ class Sigmas:
         unit = self.results.setup.responses[self.response].unit
         unit = "% of value" if self.is_relative else unit
         top = extent([0, self.one_run, self.required or 0], margin=0)[1]
-        return number_axis(f"σ ({unit})" if unit else "σ", (0, 1.3 * top), pixels, upright=True)
+        return Ruler().axis(f"σ ({unit})" if unit else "σ", (0, 1.3 * top), pixels, upright=True)
 
     def across(self, label: str, pixels: float) -> Axis:
         count, results = len(self.indices), self.results
@@ -94,8 +95,9 @@ class Sigmas:
         self, layout: Layout, rect: Rect, y: Axis, label: str, margin: float | None = None
     ) -> None:
         count = len(self.indices)
-        at, is_roomy = xy(np.arange(count), self.reached)[:count], rect.width >= _ROOMY * count
-        label += ", with their replicates" if is_roomy and rect.width > 300 else ""
+        at, is_roomy = xy(np.arange(count), self.reached), rect.width >= _ROOMY * count
+        if is_roomy and rect.width > 300:
+            label += ", with their replicates"
         panel = Panel(rect, self.across(label, rect.width), y)
         marks: list[Mark] = [
             Lines(segments(at * (1, 0), at) if is_roomy else NOWHERE, "rule", 2),

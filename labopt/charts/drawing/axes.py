@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from labopt.charts.drawing import text
-from labopt.charts.drawing.marks import Axis
+from labopt.charts.drawing.marks import Axis, cell_middles
 from labopt.search.structures import Array
-from labopt.setup.parts import Point
+from labopt.setup.parts import Factor, Point
 from labopt.setup.space import Space
 from labopt.wording import number
 
@@ -65,10 +65,13 @@ def extent(*values: ArrayLike, margin: float = 0.07) -> tuple[float, float]:
     return low - margin * (high - low), high + margin * (high - low)
 
 
-def number_axis(label: str, span: tuple[float, float], pixels: float, *, upright: bool) -> Axis:
-    values = round_values(*span, pixels / (_UP if upright else _ACROSS))
-    ticks = [(value, tick_text(value)) for value in values]
-    return Axis(*span, label, thinned(ticks, span, pixels, upright))
+def _most_gaps(pixels: float, upright: bool) -> float:
+    """Between the ticks of an axis of this length."""
+    return pixels / (_UP if upright else _ACROSS)
+
+
+def _ticks(at: ArrayLike, values: Sequence[float]) -> list[tuple[float, str]]:
+    return list(zip(np.ravel(at).tolist(), map(tick_text, values), strict=True))
 
 
 @dataclass(frozen=True)
@@ -93,29 +96,30 @@ class Ruler:
         return extent(*map(self.at, values), margin=margin)
 
     def axis(self, label: str, span: tuple[float, float], pixels: float, *, upright: bool) -> Axis:
-        if self.is_chance:
-            shares = round_values(
-                max(span[0], 0), min(span[1], 1), pixels / (_UP if upright else _ACROSS)
-            )
-            ticks = [(share, f"{100 * share:.3g} %") for share in shares]
-            return Axis(
-                *span, label and f"{label}, chance of a pass", thinned(ticks, span, pixels, upright)
-            )
-        if not self.knee:
-            return number_axis(label, span, pixels, upright=upright)
         low, high = self.values(span).tolist()
-        least = max(low, 2 * self.knee)
-        most = pixels / (_UP if upright else _ACROSS)
-        values = _log_values(least, high, most) if high > least else []
-        values = [0.0] * (low <= 0) + values
-        ticks = list(zip(self.at(values).tolist(), map(tick_text, values), strict=True))
-        return Axis(*span, label and f"{label}, log scale", thinned(ticks, span, pixels, upright))
+        most = _most_gaps(pixels, upright)
+        if self.is_chance:
+            shares = round_values(max(low, 0), min(high, 1), most)
+            ticks = [(share, f"{100 * share:.3g} %") for share in shares]
+            label = label and f"{label}, chance of a pass"
+        elif self.knee:
+            least = max(low, 2 * self.knee)
+            values = _log_values(least, high, most) if high > least else []
+            if low <= 0:
+                values.insert(0, 0.0)
+            ticks = _ticks(self.at(values), values)
+            label = label and f"{label}, log scale"
+        else:
+            values = round_values(low, high, most)
+            ticks = _ticks(values, values)
+        return Axis(*span, label, thinned(ticks, span, pixels, upright))
 
 
 def run_axis(ids: ArrayLike, span: tuple[float, float], pixels: float) -> Axis:
     """Runs stand at 1, 2, 3 and so on, so the ids that Undo took back leave no gap."""
     known = np.asarray(ids)
-    every = np.r_[0, known, known[-1] + 1 : known[-1] + math.floor(span[1]) - len(known) + 1]
+    to_come = known[-1] + 1 + np.arange(math.floor(span[1]) - len(known))
+    every = np.r_[0, known, to_come]
     step = np.diff(round_values(*span, pixels / _ACROSS, 1)).min(initial=len(every))
     ticks: list[tuple[float, str]] = []
     for at in np.flatnonzero(every % step == 0).tolist():
@@ -130,27 +134,32 @@ def factor_axis(
 ) -> Axis:
     factor = space.factors[index]
     if factor.choices:
-        ticks = [((n + 0.5) / len(factor.choices), name) for n, name in enumerate(factor.choices)]
-        if upright:  # where there is room to say so
-            ticks = [(at, name + " (retired)" * (name in factor.retired)) for at, name in ticks]
-        ticks = [tick for tick in ticks if span[0] <= tick[0] <= span[1]]
-        bare, names = tuple((at, "") for at, _ in ticks), tuple(name for _, name in ticks)
-        return Axis(*span, factor.heading, bare, names)
+        return _choice_axis(factor, span, upright)
     is_log = factor.scale == "log"
     ends = np.array([factor.low, factor.high])
     origin, end = np.log(ends) if is_log else ends
     low, high = (float(origin + at * (end - origin)) for at in span)
-    most = pixels / (_UP if upright else _ACROSS)
+    most = _most_gaps(pixels, upright)
     values = _log_values(math.exp(low), math.exp(high), most) if is_log else []
     values = values or round_values(low, high, most)
     if 0 < len(factor.levels) <= 2 * most + 2:
         values = list(factor.levels)
     at = ((np.log(values) if is_log else np.array(values)) - origin) / (end - origin)
-    ticks = list(zip(at.tolist(), map(tick_text, values), strict=True))
+    ticks = _ticks(at, values)
     label = f"{factor.heading}, log scale" if is_log else factor.heading
     if values == list(factor.levels):
         return Axis(*span, label, spaced(ticks, span, pixels, upright=upright))
     return Axis(*span, label, thinned(ticks, span, pixels, upright))
+
+
+def _choice_axis(factor: Factor, span: tuple[float, float], upright: bool) -> Axis:
+    ticks, names = [], []
+    for at, name in zip(cell_middles(len(factor.choices)).tolist(), factor.choices, strict=True):
+        if span[0] <= at <= span[1]:
+            ticks.append((at, ""))
+            # Only beside an upright axis is there room to say so.
+            names.append(f"{name} (retired)" if upright and name in factor.retired else name)
+    return Axis(*span, factor.heading, tuple(ticks), tuple(names))
 
 
 def unnumbered(axis: Axis) -> Axis:
@@ -162,11 +171,12 @@ def _log_values(low: float, high: float, most: float) -> list[float]:
     if high / low < 5:
         return round_values(low, high, most)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    options = [
-        [v for p in powers for m in steps if low <= (v := float(f"{m}e{p}")) <= high]
-        for steps in _LOG_STEPS
-    ]
-    options = [values for values in options if len(values) > 1]
+    options = []  # from fine to coarse
+    for steps in _LOG_STEPS:
+        every = [float(f"{step}e{power}") for power in powers for step in steps]
+        within = [value for value in every if low <= value <= high]
+        if len(within) > 1:
+            options.append(within)
     return next((values for values in options if len(values) <= most + 1), options[-1])
 
 
@@ -184,10 +194,13 @@ def spaced(
     for at, name in ticks:
         middle = at * pixels / (span[1] - span[0])
         half = 6.5 if upright else text.width(name, text.SMALL) / 2 + gap / 2
-        if span[0] <= at <= span[1]:
-            fits = middle - half >= free_from
-            kept.append((at, name if fits else ""))
-            free_from = middle + half if fits else free_from
+        if not span[0] <= at <= span[1]:
+            continue
+        if middle - half >= free_from:
+            kept.append((at, name))
+            free_from = middle + half
+        else:
+            kept.append((at, ""))
     return tuple(kept)
 
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from os.path import commonprefix
 
 import numpy as np
 
@@ -63,18 +63,21 @@ def shortened(names: Sequence[str], room: float, size: float) -> tuple[str, ...]
     """No two come out alike: if need be, what all have in common is cut, or they are numbered."""
     head = _shared_start(names)
     tail = _shared_start([name[head:][::-1] for name in names])
-    cores = [f"{'…' * bool(head)}{n[head : len(n) - tail]}{'…' * bool(tail)}" for n in names]
+    before = "…" if head else ""
+    after = "…" if tail else ""
+    cores = [before + name[head : len(name) - tail] + after for name in names]
     for forms in (names, cores):
         short = tuple(text.elide(name, room, size) for name in forms)
         if len(set(short)) == len(short):
             return short
-    return tuple(
-        f"{count} {text.elide(name, room - text.width(f'{count} ', size), size)}".removesuffix(" …")
-        for count, name in enumerate(names, start=1)
-    )
+    numbered = []
+    for count, name in enumerate(names, start=1):
+        rest = text.elide(name, room - text.width(f"{count} ", size), size)
+        numbered.append(f"{count} {rest}".removesuffix(" …"))
+    return tuple(numbered)
 
 
 def _shared_start(names: Sequence[str]) -> int:
     """How many letters, up to the last word that they have in common."""
-    letters = takewhile(lambda column: len(set(column)) == 1, zip(*names, strict=False))
-    return len(re.sub(r"[^\W_]+$", "", "".join(column[0] for column in letters)))
+    shared = commonprefix(names)  # noqa: RUF071 (these are no paths)
+    return len(re.sub(r"[^\W_]+$", "", shared))

@@ -204,6 +204,11 @@ def centred(count: int) -> Array:
     return np.linspace(1 - count, count - 1, count) / 2
 
 
+def cell_middles(count: int) -> Array:
+    """Of so many equal cells between 0 and 1."""
+    return (np.arange(count) + 0.5) / count
+
+
 def joined(pieces: Array | Iterable[ArrayLike]) -> Array:
     """Several lines or polygons as one mark's rows."""
     if isinstance(pieces, np.ndarray):
@@ -214,8 +219,10 @@ def joined(pieces: Array | Iterable[ArrayLike]) -> Array:
 
 
 def pieces_of(at: Array) -> list[Array]:
+    """The reverse of `joined`."""
     parts = np.split(at, np.flatnonzero(np.isnan(at).any(axis=1)))
-    return [kept for part in parts if len(kept := part[~np.isnan(part).any(axis=1)])]
+    without_gaps = [part[~np.isnan(part).any(axis=1)] for part in parts]
+    return [piece for piece in without_gaps if len(piece)]
 
 
 def segments(starts: Array, ends: Array) -> Array:
@@ -228,3 +235,12 @@ def box(left: float, right: float, bottom: float, top: float) -> Array:
 
 def band(x: Array, lower: Array, upper: Array) -> Array:
     return np.vstack([xy(x, lower), xy(x, upper)[::-1]])
+
+
+def stairs(edges: ArrayLike, heights: ArrayLike) -> Array:
+    """A line that keeps each height from one edge to the next."""
+    return xy(np.repeat(edges, 2)[1:-1], np.repeat(heights, 2))
+
+
+def stepped_band(edges: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Array:
+    return np.vstack([stairs(edges, lower), stairs(edges, upper)[::-1]])

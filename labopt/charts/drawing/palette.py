@@ -27,7 +27,7 @@ Rgb = tuple[int, int, int]
 
 # Viridis, whose lightness rises steadily: it survives colour blindness and a grey printer.
 _RAMP = "440154 482878 3e4989 31688e 26828e 1f9e89 35b779 6ece58 b5de2b fde725"
-DARK_INK_FROM = 0.58  # the shade above which black text reads better than white
+_DARK_INK_FROM = 0.58  # the shade above which black text reads better than white
 
 
 def _rgb(code: str) -> Rgb:
@@ -43,6 +43,15 @@ def ramp(shades: ArrayLike) -> NDArray[np.uint8]:
     at, stops = np.nan_to_num(np.asarray(shades, dtype=float)), np.linspace(0, 1, len(_STOPS))
     channels = [np.interp(at, stops, channel) for channel in _STOPS.T]
     return np.stack(channels, axis=-1).round().astype(np.uint8)
+
+
+def inks_on(shades: ArrayLike) -> dict[Role, list[int]]:
+    """Each colour of text, with the indices of the shades that it reads best on."""
+    is_bright = np.asarray(shades) >= _DARK_INK_FROM
+    return {
+        "black": np.flatnonzero(is_bright).tolist(),
+        "white": np.flatnonzero(~is_bright).tolist(),
+    }
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labopt.charts.drawing.marks import NOWHERE, Flags, joined
+from labopt.charts.drawing.marks import NOWHERE, Flags, cell_middles, joined
 from labopt.search.structures import Array
 
 
@@ -17,7 +17,7 @@ class Region(NamedTuple):
 def contour_lines(field: Array, heights: list[float]) -> list[list[Array]]:
     from contourpy import contour_generator
 
-    along = (np.arange(len(field)) + 0.5) / len(field)
+    along = cell_middles(len(field))
     generator = contour_generator(along, along, field, line_type="Separate")
     return [[np.asarray(line) for line in generator.lines(height)] for height in heights]
 
@@ -27,7 +27,7 @@ def where_positive(field: Array) -> Region:
 
     if not (field > 0).any():
         return Region()
-    along = np.r_[0, (np.arange(len(field)) + 0.5) / len(field), 1]
+    along = np.r_[0, cell_middles(len(field)), 1]
     padded = np.pad(field, 1, "edge")
     generator = contour_generator(along, along, padded, fill_type="OuterOffset")
     areas = []

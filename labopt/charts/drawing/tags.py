@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from labopt.charts.drawing import text
-from labopt.charts.drawing.marks import NOWHERE, Labels, Panel
+from labopt.charts.drawing.marks import NOWHERE, Flags, Labels, Panel
 from labopt.search.structures import Array
 
 _FARTHER = 9.0  # pixels, for a second try
@@ -34,28 +34,29 @@ def name_tags(
     half_panel = np.array([panel.rect.width, panel.rect.height]) / 2
     middle = half_panel + np.array([panel.rect.left, panel.rect.top])
     spots: list[Array] = []
-    kept: dict[int, str] = {}
-    tries = [
-        (row, words)
-        for row, whole in enumerate(texts)
-        for words in (whole, whole.partition(" ±")[0])
-    ]
-    for row, words in dict.fromkeys(tries):
-        if row in kept:
-            continue
-        dot = dots[row]
-        half = np.array([text.width(words, text.SMALL) / 2 + 1, 7])
+    kept: list[str] = []
+    for row, (dot, whole) in enumerate(zip(dots, texts, strict=True)):
         gap = 7 if row == 0 else 3  # the first may wear the pivot's ring
-        reach = half + size / 2 + gap
-        seats = dot + np.vstack([sides * reach, sides * (reach + _FARTHER)])
-        is_free = (np.abs(seats - middle) + half <= half_panel).all(axis=1)
-        is_free &= ~(np.abs(seats[:, None] - centres) < half + halves).all(axis=2).any(axis=1)
-        is_crossed = (np.abs(seats[:, None] - crossing) < half).all(axis=2).any(axis=1)
-        if is_free.any():
+        for words in (whole, whole.partition(" ±")[0]):
+            half = np.array([text.width(words, text.SMALL) / 2 + 1, 7])
+            reach = half + size / 2 + gap
+            seats = dot + np.vstack([sides * reach, sides * (reach + _FARTHER)])
+            is_inside = (np.abs(seats - middle) + half <= half_panel).all(axis=1)
+            is_free = is_inside & ~_is_near(seats, centres, half + halves)
+            if not is_free.any():
+                continue
             # Towards the first dot, a text could pass for that one's.
             is_inward = (seats - dot) @ (dots[0] - dot) > 0
-            seat = seats[np.argmax(4 * is_free - 2 * is_inward - is_crossed)]
+            is_crossed = _is_near(seats, crossing, half)
+            seat = seats[np.lexsort((is_crossed, is_inward, ~is_free))[0]]
             centres, halves = np.vstack([centres, seat]), np.vstack([halves, half])
             spots.append(at[row] + (seat - dot) * panel.pixel * (1, -1))
-            kept[row] = words
-    return Labels(np.reshape(spots, (-1, 2)), list(kept.values()), backed=True)
+            kept.append(words)
+            break
+    return Labels(np.reshape(spots, (-1, 2)), kept, backed=True)
+
+
+def _is_near(seats: Array, spots: Array, reach: Array) -> Flags:
+    """Whether each seat has any of the spots within reach, both across and up."""
+    is_within = np.all(np.abs(seats[:, None] - spots) < reach, axis=2)
+    return np.asarray(np.any(is_within, axis=1))

@@ -89,4 +89,5 @@ def _whole_words(head: str, text: str) -> str:
     """The head of a text, without a word that it cuts through."""
     if text[len(head) :].startswith(" "):
         return head
-    return head[: head.rfind(" ") + 1 or max(map(head.rfind, "_-/")) + 1]
+    joints = " " if " " in head else "_-/"
+    return head[: max(map(head.rfind, joints)) + 1]

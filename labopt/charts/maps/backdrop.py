@@ -1,5 +1,6 @@
 """What lies behind the points: a surface, what the rules forbid, and what misses a limit."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -21,13 +22,14 @@ from labopt.charts.drawing.marks import (
 from labopt.charts.drawing.regions import Region, where_true
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.modelled import Surface
 from labopt.charts.shared.results import ColourScale, ResultArrays
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.setup.space import Space
 
-MISSED = Areas(NOWHERE, "rejected", 0.6, hatched=True)
+_MISSED = Areas(NOWHERE, "rejected", 0.6, hatched=True)
 _UNSUPPORTED = 0.1  # the opacity that is left far from data
 
 
@@ -72,11 +74,11 @@ def ruled_out(space: Space, cut: Cut, through: tuple[Point, ...], steps: int = 1
         rows = np.array([cuts.rows_in(space, cut, point, positions) for point in through])
         return np.asarray(cuts.is_allowed(space, rows).any(axis=0))
 
-    region = where_true(~is_allowed(cuts.cells(steps)[1]).reshape(steps, steps))
+    region = where_true(~is_allowed(cuts.cells(steps)).reshape(steps, steps))
     if not any(rule.among for rule in space.constraints):
         return region
     # A rule on how many factors are above zero may allow a bound and nothing beside it.
-    corners = cuts.CORNERS[[0, 1, 2, 0]] if len(cut) == 3 else box(0, 1, 0, 1)
+    corners = cuts.outline(cut)
     around = np.linspace(corners[:-1], corners[1:], steps, endpoint=False, axis=1).reshape(-1, 2)
     inside = around + (corners[:-1].mean(axis=0) - around) / steps
     is_rim = is_allowed(around) & ~is_allowed(inside)
@@ -100,10 +102,14 @@ def hatching(areas: Array, edges: Array = NOWHERE, rims: Array = NOWHERE) -> lis
     ]
 
 
+def missed_key(surfaces: Sequence[Surface]) -> Key:
+    return Key("Expected to miss", _MISSED, when=any(len(each.missed.areas) for each in surfaces))
+
+
 def missed_marks(region: Region) -> list[Mark]:
     return [
         Areas(region.areas, "paper", 0.35),
-        replace(MISSED, at=region.areas),
+        replace(_MISSED, at=region.areas),
         Lines(region.edges, "rejected", 1.5),
     ]
 

@@ -8,7 +8,7 @@ import numpy as np
 from labopt.charts.drawing import styles, text
 from labopt.charts.drawing.axes import places_of
 from labopt.charts.drawing.marks import NOWHERE, Areas, Dots, Labels, Lines, Mark, Panel, joined, xy
-from labopt.charts.drawing.palette import DARK_INK_FROM
+from labopt.charts.drawing.palette import inks_on
 from labopt.charts.shared.cuts import WHOLE, Cut
 from labopt.charts.shared.dots import point_dots
 from labopt.charts.shared.layout import Layout, factor_panel
@@ -78,9 +78,9 @@ class Grid:
         measured = np.flatnonzero(~np.isnan(values))
         is_missing = self.results.misses(tally.means[measured])
         measured = measured[np.lexsort((-tally.scores[measured], is_missing))]
-        spots = self.results.places[measured][:, self.pair] @ (1, 1j)
-        _, first, cell = np.unique(spots, return_index=True, return_inverse=True)
-        runs = np.bincount(cell, tally.counts[measured].max(axis=1), len(first))
+        spots = self.results.places[measured][:, self.pair]
+        _, first, cell = np.unique(spots, axis=0, return_index=True, return_inverse=True)
+        runs = np.bincount(cell.ravel(), tally.counts[measured].max(axis=1), len(first))
         return measured[first], runs.astype(np.intp)
 
     def _numbers(self, at: Array, values: list[str], runs: Indices, shades: Array) -> list[Labels]:
@@ -89,12 +89,10 @@ class Grid:
         if size < 8 or any(text.width(value, size) > width - 5 for value in values):
             return []
         has_counts = height >= 36 and width >= 48
-        shift = xy(0, 6 * has_counts * self.panel.pixel[1])
+        shift = xy(0, 6 * self.panel.pixel[1] if has_counts else 0)
         marks = []
-        for is_bright in (True, False):
-            rows = np.flatnonzero((shades >= DARK_INK_FROM) == is_bright).tolist()
-            shown = [values[row] for row in rows]
-            marks.append(Labels(at[rows] + shift, shown, "black" if is_bright else "white", size))
+        for ink, rows in inks_on(shades).items():
+            marks.append(Labels(at[rows] + shift, [values[row] for row in rows], ink, size))
             if has_counts:
                 counts = [counted(int(runs[row]), "run") for row in rows]
                 marks.append(replace(marks[-1], at=at[rows] - 1.4 * shift, texts=counts, size=9))

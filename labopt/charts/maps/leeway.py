@@ -12,7 +12,7 @@ from labopt.charts.drawing.axes import places
 from labopt.charts.drawing.marks import NOWHERE, Lines, Mark, box
 from labopt.charts.drawing.regions import where_positive
 from labopt.charts.shared import cuts
-from labopt.charts.shared.layout import Key
+from labopt.charts.shared.legend import Key
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 from labopt.setup.space import Space
@@ -57,7 +57,7 @@ def leeway_on(space: Space, cut: cuts.Cut, found: Assessment | None) -> Leeway:
 
 def _outline(space: Space, cut: cuts.Cut, best: Point, ends: Mapping[int, Interval]) -> Array:
     if len(cut) == 3:
-        positions, room = cuts.cells(_STEPS)[1], cuts.room_in(space, cut)
+        positions, room = cuts.cells(_STEPS), cuts.room_in(space, cut)
         rows = cuts.rows_in(space, cut, best, positions)
         slack = room / _STEPS / 2  # a range of one setting stays a line
         margins = [
@@ -71,7 +71,6 @@ def _outline(space: Space, cut: cuts.Cut, best: Point, ends: Mapping[int, Interv
     for at, each in ends.items():
         corners[:, at] = np.maximum(each, space.low[at])
     counts = space.choice_counts
-    widened = places(space, corners) + np.outer(
-        [-1, 1], (counts > 0) * _CHOICE / np.maximum(counts, 1)
-    )
+    either_way = np.where(counts, _CHOICE / np.maximum(counts, 1), 0)
+    widened = places(space, corners) + np.array([-either_way, either_way])
     return box(*widened[:, cut].T.ravel())

@@ -1,21 +1,13 @@
 """The frame around a mixture of three parts: each is at its most in one corner."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from labopt.charts.drawing import styles, text
 from labopt.charts.drawing.axes import round_values, tick_text
-from labopt.charts.drawing.marks import (
-    Align,
-    Areas,
-    Axis,
-    Labels,
-    Lines,
-    Mark,
-    Panel,
-    segments,
-    xy,
-)
-from labopt.charts.shared.cuts import CORNERS, Cut, room_in, shares_at
+from labopt.charts.drawing.marks import Align, Areas, Axis, Labels, Lines, Mark, Panel, segments, xy
+from labopt.charts.shared.cuts import Cut, corners_in, outline, room_in, shares_at
 from labopt.charts.shared.layout import Layout
 from labopt.search.structures import Array
 from labopt.setup.space import Space
@@ -28,11 +20,6 @@ _PITCH = 48.0  # pixels between ticks
 _OUTWARDS = np.array([(1.0, 0.0), (-0.7, 0.7), (-0.3, -1.0)])
 _ALIGNS: tuple[Align, ...] = ("left", "right", "center")
 _AROUND = np.array([(-9, -9), (9, -9), (9, 9), (-9, 9), (-9, -9)])
-
-
-def corners_in(window: Array) -> Array:
-    """Of the triangle that fills a window. A close-up is a smaller one of the same shape."""
-    return np.asarray(window[0] + CORNERS * (window[1] - window[0]))
 
 
 def triangle_panel(layout: Layout, window: Array) -> Panel:
@@ -66,7 +53,7 @@ def triangle_frame(panel: Panel, space: Space, cut: Cut, window: Array) -> list[
             Labels(ticks[inner] + 10 * out, numbers, "muted", align=_ALIGNS[corner]),
             _name(space.factors[index].heading, (start + top) / 2, corner, panel),
         ]
-    return [*marks, Lines(corners[[0, 1, 2, 0]], styles.BOUNDS.colour, styles.BOUNDS.width)]
+    return [*marks, replace(styles.BOUNDS, at=outline(cut, window))]
 
 
 def _name(heading: str, middle: Array, corner: int, panel: Panel) -> Labels:

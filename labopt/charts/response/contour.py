@@ -14,7 +14,8 @@ from labopt.charts.maps.triangle import triangle_frame, triangle_panel
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
 from labopt.charts.shared.dots import best_star, point_dots
-from labopt.charts.shared.layout import Key, Layout, factor_panel, message
+from labopt.charts.shared.layout import Layout, factor_panel, message
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.modelled import Surfaces
 from labopt.charts.shared.subject import Subject
 
@@ -38,7 +39,8 @@ class ContourView:
             return message(size, title, words, simulated=subject.simulated)
         if cuts.is_grid(space, self.cut):
             return self._grid(subject, size, title)
-        surfaces = subject.ask_for_list(Surfaces((self.cut,), self.response), subject.has_model)
+        question = Surfaces((self.cut,), self.response)
+        surfaces = subject.ask_for_list(question) if subject.has_model else []
         scale = results.scale(self.response, *(surface.supported for surface in surfaces))
         through = found.point if found else subject.state.stage.pivot
         ruled_out = backdrop.ruled_out(space, self.cut, (through,))
@@ -49,7 +51,7 @@ class ContourView:
         keys = [
             Key("A point that was run" if is_exact else "Measured mean", _MEASURED),
             Key("Misses a limit", styles.MISSES, when=bool(is_missing.any())),
-            Key("Expected to miss", backdrop.MISSED, any(len(s.missed.areas) for s in surfaces)),
+            backdrop.missed_key(surfaces),
             Key("Best so far", styles.BEST, when=found is not None),
             Key("Ruled out", styles.RULED_OUT, when=len(ruled_out.areas) > 0),
             Key("Allowed only here", styles.RIM, when=len(ruled_out.rims) > 0),
@@ -58,11 +60,10 @@ class ContourView:
         caption = subject.without_model or self._caption(subject, leeway)
         layout = Layout(size, title, caption, keys, scale=scale, simulated=subject.simulated)
         is_triangle = len(self.cut) == 3
-        panel = (
-            triangle_panel(layout, cuts.WHOLE)
-            if is_triangle
-            else factor_panel(layout, space, self.cut, _WINDOW)
-        )
+        if is_triangle:
+            panel = triangle_panel(layout, cuts.WHOLE)
+        else:
+            panel = factor_panel(layout, space, self.cut, _WINDOW)
         at = cuts.onto(space, self.cut, results.places[measured])
         marks: list[Mark] = []
         for surface in surfaces:
@@ -87,22 +88,18 @@ class ContourView:
 
     def _caption(self, subject: Subject, leeway: Leeway) -> str:
         space = subject.state.setup.space
-        mixed = {
-            part for parts, _ in space.mixtures if set(parts) & set(self.cut) for part in parts
-        }
-        has_others = len(mixed.union(self.cut)) < len(space.factors)
+        mixed: set[int] = set()
+        for parts, _ in space.mixtures:
+            if not set(parts).isdisjoint(self.cut):
+                mixed.update(parts)
         is_exact = subject.state.setup.responses[self.response].kind == "exact"
-        return (
-            leeway.sentence
-            + (
-                "Colours are exact."
-                if is_exact
-                else "Colours are predicted, and fade far from the runs."
-            )
-            + " The rest of the mixture makes up its total." * bool(mixed.difference(self.cut))
-            + " Other factors are at their best; the dots may differ in them." * has_others
-            + subject.usual_values * (not is_exact)
-        )
+        colours = "exact" if is_exact else "predicted, and fade far from the runs"
+        caption = f"{leeway.sentence}Colours are {colours}."
+        if mixed.difference(self.cut):
+            caption += " The rest of the mixture makes up its total."
+        if len(mixed.union(self.cut)) < len(space.factors):
+            caption += " Other factors are at their best; the dots may differ in them."
+        return caption if is_exact else caption + subject.usual_values
 
     def _grid(self, subject: Subject, size: Size, title: str) -> Chart:
         results, setup, found = subject.results, subject.state.setup, subject.assessment

@@ -3,6 +3,7 @@
 import numpy as np
 
 from labopt.charts.drawing.axes import rows_at
+from labopt.charts.shared.cuts import is_mixed
 from labopt.charts.shared.modelled import slice_through
 from labopt.errors import InputError
 from labopt.setup.parts import Point, Value
@@ -15,14 +16,16 @@ def dragged(space: Space, point: Point, index: int, place: float) -> Point:
     held, factor = space.rows([point])[0], space.factors[index]
     value = rows_at(space, np.full(len(held), np.clip(place, 0, 1)))[index]
     wanted = space.varied(held, index, [value])
-    if _is_tied(space, index):
+    if is_mixed(space, index):
         return space.nearest(wanted[0])
     rows = np.vstack([wanted, slice_through(space, point, index)[1]])
     rows = np.vstack([held, space.snap(rows)])
     rows = rows[space.feasible(rows)]
     if factor.choices:
         rows = rows[rows[:, index] == value]
-    return space.nearest(rows[np.argmin(np.abs(rows[:, index] - value))]) if len(rows) else point
+    if not len(rows):
+        return point
+    return space.nearest(rows[np.argmin(np.abs(rows[:, index] - value))])
 
 
 def typed(space: Space, point: Point, index: int, value: Value) -> Point:
@@ -36,7 +39,8 @@ def typed(space: Space, point: Point, index: int, value: Value) -> Point:
         span = f"{number(factor.low)} to {factor.show(factor.high)}"
         raise InputError(f"{factor.name} runs from {span}, so nothing is predicted beyond that.")
     row = space.varied(space.rows([point])[0], index, [value])[0]
-    row = row if _is_tied(space, index) else space.snap(row)
+    if not is_mixed(space, index):
+        row = space.snap(row)
     rules = (*space.constraints, *space.forbidden)
     is_broken = np.r_[space.broken(row), space.forbids(row)]
     if is_broken.any():
@@ -44,7 +48,3 @@ def typed(space: Space, point: Point, index: int, value: Value) -> Point:
             f"With the other settings, that is ruled out by: {rules[is_broken.argmax()]}."
         )
     return space.nearest(row)
-
-
-def _is_tied(space: Space, index: int) -> bool:
-    return any(index in parts for parts, _ in space.mixtures)

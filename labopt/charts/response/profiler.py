@@ -26,7 +26,8 @@ from labopt.charts.maps import backdrop
 from labopt.charts.response import profiler_layout
 from labopt.charts.shared import cuts
 from labopt.charts.shared.dots import point_dots
-from labopt.charts.shared.layout import Key, Layout, message
+from labopt.charts.shared.layout import Layout, message
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.modelled import Curve, bands_at, slice_through
 from labopt.charts.shared.subject import Fleeting, Subject
 from labopt.search.structures import Array
@@ -57,16 +58,15 @@ class ProfileAt(Fleeting):
             return None
         space = subject.state.setup.space
         slices = [slice_through(space, self.point, n) for n in range(len(space.factors))]
+        # The model is asked once for all factors, which keeps dragging quick.
         bands = bands_at(subject, np.vstack([rows for _, rows in slices]))
         pieces = np.split(bands, np.cumsum([len(at) for at, _ in slices])[:-1], axis=1)
-        allowed = [cuts.is_allowed(space, rows) for _, rows in slices]
-        curves = [
-            [
-                Curve(at, piece[0, :, response], piece[1, :, response], piece[2, :, response], ok)
-                for (at, _), piece, ok in zip(slices, pieces, allowed, strict=True)
-            ]
-            for response in range(bands.shape[-1])
-        ]
+        curves: list[list[Curve]] = [[] for _ in subject.state.setup.responses]
+        for (at, rows), piece in zip(slices, pieces, strict=True):
+            allowed = cuts.is_allowed(space, rows)
+            for response, own in enumerate(curves):
+                low, values, high = piece[..., response]
+                own.append(Curve(at, low, values, high, allowed))
         return Profile(self.point, curves, predict(subject.state, self.point))
 
 
@@ -82,7 +82,7 @@ class ProfilerView:
 
     def chart(self, subject: Subject, size: Size) -> Chart:
         results, setup, point = subject.results, subject.state.setup, self.settings(subject)
-        if np.isnan(results.values[:, self.responses]).all():
+        if not any(map(results.has_values, self.responses)):
             words = "Once there are results, this shows how each factor affects them."
             return message(size, "Response", words, simulated=subject.simulated)
         profile = subject.ask(ProfileAt(point)) if subject.has_model else None
@@ -97,7 +97,8 @@ class ProfilerView:
             factor = dial.factor
             for response, panel in zip(self.responses, dial.panels, strict=True):
                 marks = backdrop.limit_marks(panel, results, response)
-                marks += _curve(subject, panel, profile, response, factor) if profile else []
+                if profile:
+                    marks += _curve(subject, panel, profile, response, factor)
                 if not (profile and setup.responses[response].kind == "exact"):
                     marks += self._data(subject, response, factor, here)
                 marks.append(replace(_SETTING, at=panel.uprights(here[factor])))
@@ -112,10 +113,6 @@ class ProfilerView:
         shown, several = [setup.responses[n] for n in self.responses], len(setup.factors) > 1
         is_best = subject.assessment and self.settings(subject) == subject.assessment.point
         title = f"Predicted at {'the best' if is_best else 'these'} settings"
-        caption = "Drag a line, or type a setting beneath it. " * self.is_live
-        caption += "One factor varies in each panel; the others stay put." * several
-        caption += " The rest of a mixture follows in proportion." * bool(setup.space.mixtures)
-        caption += subject.usual_values
         warning = profile.prediction.note if profile else ""
         curves = profile.curves[0] if profile else []
         is_exact = subject.has_model and all(response.kind == "exact" for response in shown)
@@ -135,7 +132,7 @@ class ProfilerView:
         return Layout(
             size,
             title if subject.has_model else "Results along each factor",
-            warning or subject.without_model or caption,
+            warning or subject.without_model or self._caption(subject),
             [*keys, hatched],
             simulated=subject.simulated,
             # Nothing may shift under the mouse.
@@ -143,6 +140,16 @@ class ProfilerView:
             other_keys=[[*keys, replace(hatched, when=backdrop.has_rules(setup.space))]],
             is_warning=bool(warning),
         )
+
+    def _caption(self, subject: Subject) -> str:
+        space, sentences = subject.state.setup.space, []
+        if self.is_live:
+            sentences.append("Drag a line, or type a setting beneath it.")
+        if len(space.factors) > 1:
+            sentences.append("One factor varies in each panel; the others stay put.")
+        if space.mixtures:
+            sentences.append("The rest of a mixture follows in proportion.")
+        return " ".join(sentences) + subject.usual_values
 
     def _span(
         self, subject: Subject, response: int, profile: Profile | None
@@ -161,7 +168,7 @@ class ProfilerView:
         means = results.ruler(response).at(results.today.means[:, response])
         measured = np.flatnonzero(~np.isnan(means))
         at = results.places[measured]
-        if any(factor in parts for parts, _ in space.mixtures):
+        if cuts.is_mixed(space, factor):
             held = space.rows([self.settings(subject)])[0]
             centre = places(space, space.varied(held, factor, results.rows[measured, factor]))
         apart = np.abs(at - centre)
@@ -186,18 +193,17 @@ def _curve(
     if not has.any():
         return []
     is_missing = results.misses(np.transpose([curves[index].values for curves in profile.curves]))
-    marks: list[Mark] = [
-        replace(styles.OFF_LIMITS, at=backdrop.stretches(panel, curve.at, is_missing))
-    ]
     if factor.choices:
         left, right = curve.at - 0.36 / len(curve.at), curve.at + 0.36 / len(curve.at)
-        marks.append(
-            replace(styles.BAND, at=joined(map(box, left[has], right[has], low[has], high[has])))
-        )
-        marks.append(replace(styles.ESTIMATE, at=segments(xy(left, values), xy(right, values))))
+        area = joined(map(box, left[has], right[has], low[has], high[has]))
+        line = segments(xy(left, values), xy(right, values))
     else:
-        marks.append(replace(styles.BAND, at=band(curve.at[has], low[has], high[has])))
-        marks.append(replace(styles.ESTIMATE, at=xy(curve.at, values)))
+        area, line = band(curve.at[has], low[has], high[has]), xy(curve.at, values)
+    marks: list[Mark] = [
+        replace(styles.OFF_LIMITS, at=backdrop.stretches(panel, curve.at, is_missing)),
+        replace(styles.BAND, at=area),
+        replace(styles.ESTIMATE, at=line),
+    ]
     if factor.levels:
         rows = space.varied(space.rows([profile.point])[0], index, factor.levels)
         at = places(space, rows)[:, index]

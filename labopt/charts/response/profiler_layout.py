@@ -32,18 +32,23 @@ def write_prediction(
 ) -> None:
     """A line across the chart, which also names the panels beneath it."""
     response, (left, _, width, _) = results.setup.responses[index], layout.area
-    value, remarks = "", []
+    value, remarks, misses = "", [], False
     if found and not math.isnan(estimate := found.estimates[index]):
-        value, _, ends = quoting.result(response, estimate, found.intervals[index]).partition(
-            _INTERVAL
-        )
-        remarks += ["exact" if response.kind == "exact" else f"95 %: {ends[:-1]}" * bool(ends)]
-        remarks += ["misses its limit"] * response.misses_limit(estimate)
-    remark = " · ".join([*remarks, *["log scale"] * bool(results.ruler(index).knee)])
-    value = value and f": {value}"
+        quoted = quoting.result(response, estimate, found.intervals[index])
+        number, _, ends = quoted.partition(_INTERVAL)
+        value, misses = f": {number}", response.misses_limit(estimate)
+        if response.kind == "exact":
+            remarks.append("exact")
+        elif ends:
+            remarks.append(f"95 %: {ends.removesuffix(')')}")
+    if misses:
+        remarks.append("misses its limit")
+    if results.ruler(index).knee:
+        remarks.append("log scale")
+    remark = " · ".join(remarks)
     room = width - 30 - text.width(value, 13, bold=True) - text.width(remark, 10)
     name = text.elide(response.name if value else response.heading, room, 13, bold=True)
-    colour: Role = "rejected" if "misses its limit" in remarks else "accent"
+    colour: Role = "rejected" if misses else "accent"
     layout.write(
         Areas(box(left + 4, left + width + 4, top, top + _HEADING - 5), colour, 0.11),
         Labels(xy(left + 10, top + 11), [name + value], size=13, align="left", bold=True),
@@ -65,9 +70,8 @@ def has_room_for_all(setup: Setup, width: float, height: float) -> bool:
     """Whether every response can have its curves in a chart of this size."""
     area = Rect(0, 0, width - 70, height - _TITLES_AND_LEGEND)
     count = len(setup.responses)
-    return (
-        _panel_size(setup.space, area, count, _columns(setup.space, area, count))[1] >= _LEAST_PANEL
-    )
+    _, panel_height = _panel_size(setup.space, area, count, _columns(setup.space, area, count))
+    return panel_height >= _LEAST_PANEL
 
 
 def dials(
@@ -156,4 +160,5 @@ def _columns(space: Space, area: Rect, responses: int) -> int:
         is_cut = any("…" in line for lines in names for line in lines)
         return min(width / 1.1, height) * (0.5 if is_cut else 1)
 
-    return max(sorted({math.ceil(count / bands) for bands in range(1, count + 1)}), key=merit)
+    evenly_filled = {math.ceil(count / bands) for bands in range(1, count + 1)}
+    return max(sorted(evenly_filled), key=merit)

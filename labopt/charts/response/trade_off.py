@@ -25,9 +25,10 @@ from labopt.charts.drawing.marks import (
 )
 from labopt.charts.drawing.tags import name_tags
 from labopt.charts.shared.dots import best_star, point_dots
-from labopt.charts.shared.layout import BELOW, Key, Layout, beside, message
+from labopt.charts.shared.layout import BELOW, Layout, beside, message
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.modelled import Pair
-from labopt.charts.shared.results import Indices, ResultArrays
+from labopt.charts.shared.results import Indices, ResultArrays, beats_all_before
 from labopt.charts.shared.subject import Subject
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
@@ -54,10 +55,8 @@ class TradeOffView:
         if not len(front) + len(rest):
             words = "Once a run has every result, this shows what gaining on one costs in another."
             return message(size, title, words, simulated=subject.simulated)
-        rulers, scale = (
-            [results.ruler(index) for index in self.responses],
-            results.scale(self.responses[0]),
-        )
+        rulers = [results.ruler(index) for index in self.responses]
+        scale = results.scale(self.responses[0])
 
         def along(values: Callable[[int], ArrayLike]) -> list[Array]:
             return [ruler.at(values(n)) for ruler, n in zip(rulers, self.responses, strict=True)]
@@ -88,14 +87,9 @@ class TradeOffView:
         rect = layout.area.inset(beside(y), 0, 0, BELOW)
         panel = Panel(rect, rulers[0].axis(_label(across), spans[0], rect.width, upright=False), y)
 
-        marks: list[Mark] = [
-            replace(style, at=np.vstack([panel.uprights(values[0]), panel.levels(values[1])]))
-            for style, values in (
-                (_RANGE, ranges),
-                (styles.TARGET, targets),
-                (styles.LIMIT, limits),
-            )
-        ]
+        marks: list[Mark] = []
+        for style, at in ((_RANGE, ranges), (styles.TARGET, targets), (styles.LIMIT, limits)):
+            marks.append(replace(style, at=np.vstack([panel.uprights(at[0]), panel.levels(at[1])])))
         marks.append(replace(styles.MISSES, at=means[is_missing], size=15))
         goals = quoting.goals(results.setup)
         are_on_front = len(options) > 1 and set(self.responses) == set(goals)
@@ -103,13 +97,12 @@ class TradeOffView:
         # The front would zigzag across a target, or if a third goal shapes it.
         if not any(map(len, targets)) and len(goals) < 3:
             marks.append(Lines(line, "accent", 1.6))
-        for style, chosen in ((styles.EARLIER, rest), (_UNBEATEN, front)):
-            shaded = replace(
-                style, shades=scale.shades(results.today.means[chosen, self.responses[0]])
-            )
-            marks.append(point_dots(results, shaded, chosen, means[chosen]))
-        best = xy(*along(found.estimates.__getitem__)) if found else NOWHERE
+        for dots, chosen in ((styles.EARLIER, rest), (_UNBEATEN, front)):
+            shades = scale.shades(results.today.means[chosen, self.responses[0]])
+            marks.append(point_dots(results, replace(dots, shades=shades), chosen, means[chosen]))
+        best = NOWHERE
         if found:
+            best = xy(*along(lambda n: found.estimates[n]))
             arms = joined([xy(intervals[0], best[0, 1]), xy(best[0, 0], intervals[1])])
             star_size = _AROUND_AN_OPTION if len(options) > 1 else styles.BEST.size
             marks += [Lines(arms, "ink", 1.4), best_star(results.setup, found, best, star_size)]
@@ -135,7 +128,7 @@ class TradeOffView:
         )
         second = np.where(results.misses(results.today.means)[measured], -np.inf, second)
         order = np.lexsort((-second, -first))
-        is_unbeaten = second[order] > np.maximum.accumulate(np.r_[-np.inf, second[order]])[:-1]
+        is_unbeaten = beats_all_before(second[order])
         return measured[order[is_unbeaten]], measured[order[~is_unbeaten]]
 
 

@@ -7,7 +7,7 @@ settings, but for the other parts of a mixture, which make up its total in propo
 import numpy as np
 
 from labopt.charts.drawing.axes import places_of, rows_at
-from labopt.charts.drawing.marks import Flags
+from labopt.charts.drawing.marks import Flags, box, cell_middles
 from labopt.search.structures import Array
 from labopt.setup.mixtures import in_proportion
 from labopt.setup.parts import Point
@@ -24,6 +24,10 @@ def free_factors(space: Space) -> list[int]:
     """Those worth an axis: of two parts that make up a whole, one says it all."""
     implied = {parts[1] for parts, _ in space.mixtures if len(parts) == 2}
     return [index for index in range(len(space.factors)) if index not in implied]
+
+
+def is_mixed(space: Space, factor: int) -> bool:
+    return any(factor in parts for parts, _ in space.mixtures)
 
 
 def triangles(space: Space) -> list[Cut]:
@@ -70,6 +74,18 @@ def room_in(space: Space, triangle: Cut) -> float:
     return float(total - space.low[list(triangle)].sum())
 
 
+def corners_in(window: Array) -> Array:
+    """Of the triangle that fills a window. A close-up is a smaller one of the same shape."""
+    return np.asarray(window[0] + CORNERS * (window[1] - window[0]))
+
+
+def outline(cut: Cut, window: Array = WHOLE) -> Array:
+    """The closed line around what a window shows of the cut."""
+    if len(cut) == 3:
+        return corners_in(window)[[0, 1, 2, 0]]
+    return box(*np.clip(window, 0, 1).T.ravel())
+
+
 def onto(space: Space, cut: Cut, at: Array) -> Array:
     """From rows of places to positions in the cut."""
     if len(cut) == 2:
@@ -111,7 +127,7 @@ def is_allowed(space: Space, rows: Array) -> Flags:
     return np.asarray(is_within & space.obeys(rows))
 
 
-def cells(steps: int) -> tuple[Array, Array]:
-    """The middles of so many cells along a side, and of all in the square, row by row."""
-    along = (np.arange(steps) + 0.5) / steps
-    return along, np.stack(np.meshgrid(along, along), axis=-1).reshape(-1, 2)
+def cells(steps: int) -> Array:
+    """The middles of the square's cells, row by row, with so many along a side."""
+    along = cell_middles(steps)
+    return np.stack(np.meshgrid(along, along), axis=-1).reshape(-1, 2)

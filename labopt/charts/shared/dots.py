@@ -1,23 +1,23 @@
 """Dots that stand for points and runs: a click selects them, and hovering names them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from labopt.analysis import quoting
-from labopt.analysis.findings import Assessment, Interval
+from labopt.analysis.findings import Assessment
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.marks import Dots, Flags, xy
-from labopt.charts.shared.layout import Key
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.results import Indices, ResultArrays, Tally
 from labopt.charts.shared.subject import Subject, Truth
+from labopt.charts.shared.tips import point_tip, run_tip, value_line
 from labopt.record.state import RunRecord
 from labopt.search.structures import Array
 from labopt.setup.definition import Setup
-from labopt.setup.parts import Response
 from labopt.wording import with_unit
 
 _MANY_RUNS = 120  # from here on their dots are drawn smaller
@@ -29,7 +29,7 @@ def point_dots(
     points = [results.points[index] for index in indices.tolist()]
 
     def tip(dot: int) -> str:
-        return results.point_tip(points[dot], tally or results.today)
+        return point_tip(results, points[dot], tally or results.today)
 
     return replace(style, at=at, points=points, tip=tip)
 
@@ -46,30 +46,41 @@ def run_dots(
         at=xy(results.turns([run.id for run in runs]) if across is None else across, heights),
         size=style.size if len(results.run_ids) < _MANY_RUNS else 0.72 * style.size,
         points=[run.replicate_of for run in runs],
-        tip=lambda dot: results.run_tip(runs[dot]),
+        tip=lambda dot: run_tip(results.state, runs[dot]),
     )
 
 
 def judged_run_dots(
-    subject: Subject, runs: Sequence[RunRecord], heights: Array, across: Array | None = None
+    subject: Subject, runs: Sequence[RunRecord], across: Array, heights: Array
 ) -> list[Dots]:
     """Results that count. Scouts have their own shape; a doubt or a missed limit, an outline."""
-    results, marks = subject.results, []
-    across = results.turns([run.id for run in runs]) if across is None else across
-    for style, flags in _kinds(subject, runs).items():
-        chosen = [run for run, flag in zip(runs, flags, strict=True) if flag]
-        dots = run_dots(results, style, chosen, heights[flags], across[flags])
-        if style in (styles.MISSES, styles.DOUBTFUL):
-            dots = replace(dots, points=(), tip=None)
-        marks.append(replace(dots, tip=_with_doubt(subject, chosen)) if dots.points else dots)
-    return marks
+    kinds = _kinds(subject, runs)
+
+    def dots_of(style: Dots) -> Dots:
+        flags = kinds[style]
+        chosen = list(compress(runs, flags))
+
+        def tip(dot: int) -> str:
+            run = chosen[dot]
+            return f"{run_tip(subject.state, run)}\n{subject.doubts.get(run.id, '')}".strip()
+
+        dots = run_dots(subject.results, style, chosen, heights[flags], across[flags])
+        is_outline = style in (styles.MISSES, styles.DOUBTFUL)
+        return replace(dots, points=(), tip=None) if is_outline else replace(dots, tip=tip)
+
+    return [dots_of(style) for style in kinds]
 
 
-def run_keys(subject: Subject, runs: Sequence[RunRecord], plain: str) -> list[Key]:
-    labels = "Misses a limit", "To be checked", plain, "Scout"
-    kinds = zip(labels, _kinds(subject, runs).items(), strict=True)
-    keys = [Key(label, style, when=bool(flags.any())) for label, (style, flags) in kinds]
-    return keys[2:] + keys[:2]
+def run_keys(subject: Subject, runs: Sequence[RunRecord], plain: str = "Run") -> list[Key]:
+    """The legend of `judged_run_dots`."""
+    kinds = _kinds(subject, runs)
+    labels = {
+        styles.RESULT: plain,
+        styles.SCOUTED: "Scout",
+        styles.MISSES: "Misses a limit",
+        styles.DOUBTFUL: "To be checked",
+    }
+    return [Key(label, style, when=bool(kinds[style].any())) for style, label in labels.items()]
 
 
 def _kinds(subject: Subject, runs: Sequence[RunRecord]) -> dict[Dots, Flags]:
@@ -83,19 +94,6 @@ def _kinds(subject: Subject, runs: Sequence[RunRecord]) -> dict[Dots, Flags]:
         styles.RESULT: ~is_scout,
         styles.SCOUTED: is_scout,
     }
-
-
-def _with_doubt(subject: Subject, runs: Sequence[RunRecord]) -> Callable[[int], str]:
-    def tip(dot: int) -> str:
-        run = runs[dot]
-        return f"{subject.results.run_tip(run)}\n{subject.doubts.get(run.id, '')}".strip()
-
-    return tip
-
-
-def value_line(response: Response, value: float, ends: Interval, how: str = "predicted") -> str:
-    name = response.name if response.kind == "exact" else f"{response.name}, {how}"
-    return f"{name}: {quoting.result(response, value, ends)}"
 
 
 def best_star(setup: Setup, found: Assessment, at: Array, size: float = styles.BEST.size) -> Dots:

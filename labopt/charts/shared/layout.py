@@ -1,20 +1,19 @@
 """What every chart has around its data: title, caption, axis labels and legend."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from labopt.charts.drawing import text
-from labopt.charts.drawing.axes import Ruler, factor_axis, thinned
+from labopt.charts.drawing.axes import Ruler, factor_axis
 from labopt.charts.drawing.choice_labels import lettering, shortened, size_for
 from labopt.charts.drawing.marks import (
     Areas,
     Axis,
     Chart,
     Dial,
-    Dots,
     Image,
     Labels,
     Lines,
@@ -27,26 +26,17 @@ from labopt.charts.drawing.marks import (
     xy,
 )
 from labopt.charts.drawing.palette import Role
+from labopt.charts.shared.legend import MARGIN, Key, legend
 from labopt.charts.shared.results import ColourScale
 from labopt.search.structures import Array
 from labopt.setup.space import Space
 
 BELOW = 40.0  # pixels under a panel, for its ticks and label
 SIMULATED = "SIMULATED"
-_MARGIN, _ROW, _SAMPLE, _GAP, _BAR = 12.0, 19.0, 24.0, 14.0, 110.0
 _TITLE = 14.0
 _OVERHANG = 6.0  # of a label beyond its panel: less than the gap to the next panel
 _WIDEST_COLUMN = 260.0
 _WIDEST = 110.0  # of the texts beside an upright axis
-
-
-@dataclass(frozen=True)
-class Key:
-    """A line of the legend. Only its sample's style counts, not its positions."""
-
-    label: str
-    sample: Dots | Lines | Areas
-    when: bool = True
 
 
 class Layout:
@@ -67,27 +57,25 @@ class Layout:
     ) -> None:
         self._size, self._title, self._caption = size, title, caption
         self._panels: list[Panel] = []
-        room = size.width - 2 * _MARGIN
+        room = size.width - 2 * MARGIN
         lines = text.wrap(caption, room, caption_lines or 3, text.SMALL)
-        legends = [
-            _legend((*(key for key in each if key.when), *([scale] if scale else [])), size)
-            for each in (keys, *other_keys)
-        ]
-        self._legend, legend_height = legends[0][0], max(height for _, height in legends)
+        legends = [legend(each, scale, size) for each in (keys, *other_keys)]
+        self._legend = legends[0].marks
+        legend_height = max(each.height for each in legends)
         colour: Role = "rejected" if is_warning else "muted"
-        title = _fitted(title, room - 96 * simulated)
+        title = _fitted(title, room - 96 if simulated else room)
         self._marks: list[Mark] = [
-            Labels(xy(_MARGIN, 17), [title], size=_TITLE, align="left", bold=True),
-            Labels(xy(_MARGIN, 36 + 14.5 * np.arange(len(lines))), lines, colour, align="left"),
+            Labels(xy(MARGIN, 17), [title], size=_TITLE, align="left", bold=True),
+            Labels(xy(MARGIN, 36 + 14.5 * np.arange(len(lines))), lines, colour, align="left"),
         ]
         if simulated:
-            right = size.width - _MARGIN
+            right = size.width - MARGIN
             self._marks += [
                 Areas(box(right - 84, right, 8, 26), "trial", 0.22),
                 Labels(xy(right - 42, 17), [SIMULATED], size=10, bold=True),
             ]
         top = 38 + 14.5 * (caption_lines or len(lines)) if title or simulated else 8
-        self.area = Rect(0, 0, *size).inset(_MARGIN - 4, top, _MARGIN + 4, legend_height + 6)
+        self.area = Rect(0, 0, *size).inset(MARGIN - 4, top, MARGIN + 4, legend_height + 6)
 
     def add(
         self, panel: Panel, marks: Sequence[Mark], *, grid: bool = True, margin: float | None = None
@@ -96,20 +84,23 @@ class Layout:
 
         `margin` is where its upright label begins, if not at the left of the area.
         """
+        if panel.framed:
+            self._label_axes(panel, margin or self.area.left)
+        behind = [_grid(panel)] if grid else []
+        self._panels.append(replace(panel, marks=[*behind, *filter(_shows, marks)]))
+
+    def _label_axes(self, panel: Panel, margin: float) -> None:
         left, top, width, height = panel.rect
-        if panel.framed and panel.x.label:
+        if panel.x.label:
             size = text.SIZE if text.width(panel.x.label) <= width + 8 else 10
             label = text.elide(panel.x.label, width + 10, size)
             at = xy(left + width / 2, top + height + below(panel.x, width) - 12)
             self.write(Labels(at, [label], size=size))
-        if panel.framed:
-            self.write(*_choice_names(panel))
-        if panel.framed and panel.y.label:
+        self.write(*_choice_names(panel))
+        if panel.y.label:
             lines, size = _upright(panel.y.label, height + _OVERHANG)
-            across = (margin or self.area.left) + 9 + 11 * centred(len(lines))
+            across = margin + 9 + 11 * centred(len(lines))
             self.write(Labels(xy(across, top + height / 2), lines, size=size, upright=True))
-        behind = [_grid(panel)] if grid else []
-        self._panels.append(replace(panel, marks=[*behind, *filter(_shows, marks)]))
 
     def take_column(self) -> Rect:
         """From the right of the area, for smaller panels."""
@@ -135,14 +126,8 @@ class Layout:
         width, height = self._size
         marks = [*self._legend, *filter(_shows, self._marks)]
         over = Panel(Rect(0, 0, width, height), Axis(0, width), Axis(height, 0), marks, False)
-        return Chart(
-            self._size,
-            self._title,
-            self._caption,
-            (*self._panels, over),
-            tuple(links),
-            tuple(dials),
-        )
+        panels = (*self._panels, over)
+        return Chart(self._size, self._title, self._caption, panels, tuple(links), tuple(dials))
 
 
 def beside(*axes: Axis) -> float:
@@ -195,9 +180,9 @@ def _fitted(title: str, room: float) -> str:
 
 def _upright(label: str, room: float) -> tuple[tuple[str, ...], float]:
     """An upright axis's label and its size. It shrinks and takes two lines before it is cut."""
-    return (
-        ((label,), text.SIZE) if text.width(label) <= room else (text.wrap(label, room, 2, 10), 10)
-    )
+    if text.width(label) <= room:
+        return (label,), text.SIZE
+    return text.wrap(label, room, 2, 10), 10
 
 
 def _shows(mark: Mark) -> bool:
@@ -211,10 +196,8 @@ def _choice_names(panel: Panel) -> list[Labels]:
         across = panel.to_pixels(xy([at for at, _ in x.ticks], 0))[:, 0]
         marks.append(lettering(x.choices, x.pitch(width)).labels(across, top + height + 6))
     if y.choices:
-        down, size = (
-            panel.to_pixels(xy(0, [at for at, _ in y.ticks]))[:, 1],
-            size_for(y.pitch(height)),
-        )
+        down = panel.to_pixels(xy(0, [at for at, _ in y.ticks]))[:, 1]
+        size = size_for(y.pitch(height))
         names = shortened(y.choices, _WIDEST, size)
         marks.append(Labels(xy(left - 7, down), names, "muted", size, "right"))
     return marks
@@ -223,52 +206,3 @@ def _choice_names(panel: Panel) -> list[Labels]:
 def _grid(panel: Panel) -> Lines:
     across, up = ([at for at, _ in axis.ticks] for axis in (panel.x, panel.y))
     return Lines(np.vstack([panel.uprights(across), panel.levels(up)]), "grid")
-
-
-@text.cached
-def _legend(keys: tuple[Key | ColourScale, ...], size: Size) -> tuple[list[Mark], float]:
-    """Its marks, and its height."""
-    room = size.width - 2 * _MARGIN
-    placed, x, row = [], 0.0, 0
-    for key in keys:
-        is_scale = isinstance(key, ColourScale)
-        label = text.elide(key.label, min(room - 60, 170 if is_scale else 330), text.SMALL)
-        needed = text.width(label, text.SMALL) + (_BAR + 8 if is_scale else _SAMPLE)
-        if x and x + needed > room:
-            x, row = 0.0, row + 1
-        placed.append((key, label, _MARGIN + x, row))
-        x += needed + _GAP
-    # A colour bar has its numbers beneath it, so it is listed last.
-    height = (row + 1) * _ROW + 9 * isinstance(keys[-1], ColourScale) if keys else 0.0
-    marks: list[Mark] = []
-    spots = []
-    for key, label, x, row in placed:
-        y = size.height - height + row * _ROW + 6
-        if isinstance(key, ColourScale):
-            marks += _colour_bar(key, x + text.width(label, text.SMALL) + 8, y)
-            spots.append((x, y))
-        else:
-            marks.append(_sample(key.sample, x, y))
-            spots.append((x + _SAMPLE, y))
-    labels = [label for _, label, _, _ in placed]
-    return [*marks, Labels(np.reshape(spots, (-1, 2)), labels, "muted", align="left")], height
-
-
-def _sample(style: Dots | Lines | Areas, x: float, y: float) -> Mark:
-    if isinstance(style, Dots):
-        return replace(style, at=xy(x + 10, y), size=min(style.size, 12))
-    if isinstance(style, Lines):
-        return replace(style, at=xy([x, x + 19], y))
-    return replace(style, at=box(x + 1, x + 19, y - 5, y + 5))
-
-
-def _colour_bar(scale: ColourScale, x: float, y: float) -> list[Mark]:
-    span = scale.span
-    shades = scale.shades(scale.ruler.values(np.linspace(*span, 64)))[None]
-    ticks = scale.ruler.axis("", span, 2.1 * _BAR, upright=False).ticks
-    ticks = thinned(ticks, span, _BAR, upright=False)
-    across = x + _BAR * (np.array([at for at, _ in ticks]) - span[0]) / (span[1] - span[0])
-    return [
-        Image(shades, 1.0, (x, x + _BAR, y + 4, y - 5)),
-        Labels(xy(across, y + 12), [name for _, name in ticks], "muted", 10),
-    ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from labopt.charts.drawing.axes import extent, rows_at
-from labopt.charts.drawing.marks import Flags
+from labopt.charts.drawing.marks import Flags, cell_middles
 from labopt.charts.drawing.regions import Region, contour_lines, where_positive
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
@@ -86,7 +86,7 @@ class Surfaces:
         if centre is None:
             return None
         steps = 72 if len(self.cuts) == 1 else max(int(100 / len(self.cuts) ** 0.5), 8)
-        every_row = [cuts.rows_in(space, cut, centre, cuts.cells(steps)[1]) for cut in self.cuts]
+        every_row = [cuts.rows_in(space, cut, centre, cuts.cells(steps)) for cut in self.cuts]
         bands = [
             _evaluate(subject, rows, self.response, self.true).reshape(3, steps, steps)
             for rows in every_row
@@ -112,8 +112,9 @@ def bands_at_points(subject: Subject) -> Array:
     """As `bands_at`, by the points' indices. NaN where the model has none yet."""
     results = subject.results
     bands = np.full((3, *results.today.means.shape), np.nan)
-    if modelled := subject.ask(AtPoints()) if subject.has_model else None:
-        bands[:, results.indices(modelled[0])] = modelled[1]
+    if subject.has_model and (answer := subject.ask(AtPoints())):
+        points, known = answer
+        bands[:, results.indices(points)] = known
     return bands
 
 
@@ -127,7 +128,7 @@ def held_at(subject: Subject, true: bool) -> Point | None:
 def slice_through(space: Space, point: Point, factor: int) -> tuple[Array, Array]:
     """Places along one factor, and the rows there. The rest of its mixture follows."""
     count = space.choice_counts[factor]
-    at = (np.arange(count) + 0.5) / count if count else np.linspace(0, 1, _SLICE_STEPS)
+    at = cell_middles(count) if count else np.linspace(0, 1, _SLICE_STEPS)
     values = rows_at(space, np.tile(at[:, None], len(space.factors)))[:, factor]
     return at, space.varied(space.rows([point])[0], factor, values)
 
@@ -157,15 +158,17 @@ def _missed(subject: Subject, rows: Array, steps: int) -> Region:
         if response.has_limit and response.kind != "exact":  # whose limit is a rule
             values = _band(subject, rows, index)[1]
             size = np.ptp(extent(values))
-            for limit, side in ((response.at_least, -1), (response.at_most, 1)):
-                beyond += [] if limit is None else [side * (values - limit) / size]
+            if response.at_least is not None:
+                beyond.append((response.at_least - values) / size)
+            if response.at_most is not None:
+                beyond.append((values - response.at_most) / size)
     return where_positive(np.fmax.reduce(beyond).reshape(steps, steps))
 
 
 def _support(subject: Subject, cut: Cut, doubt: Array) -> Array:
     """Low far from every run, and where the band is as wide as the surface is high."""
     results, space = subject.results, subject.state.setup.space
-    along, positions = cuts.cells(len(doubt))
+    along = cell_middles(len(doubt))
     measured = cuts.onto(space, cut, results.places[np.unique(results.run_points)])
     nearness = []
     for count, at in zip(space.choice_counts[list(cut)], measured.T, strict=False):
@@ -174,5 +177,6 @@ def _support(subject: Subject, cut: Cut, doubt: Array) -> Array:
     runs_near = nearness[1].astype(float) @ nearness[0].T
     support = -np.expm1(-2.2 * runs_near) * np.clip(1.5 - 1.5 * doubt, 0.3, 1)
     if len(cut) == 3:
-        support *= cuts.shares_at(positions).min(axis=1).reshape(doubt.shape) > -0.04
+        least_shares = cuts.shares_at(cuts.cells(len(doubt))).min(axis=1)
+        support[least_shares.reshape(doubt.shape) <= -0.04] = 0  # beside the triangle
     return np.asarray(support)

@@ -1,4 +1,4 @@
-"""A campaign's results as arrays, and what hovering says about them."""
+"""A campaign's results as arrays, and the scales that they are drawn on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from labopt.record.state import RunRecord, State
 from labopt.search.structures import Array
 from labopt.setup.parts import Point, Response
 from labopt.strategies.stage_description import method_of
-from labopt.wording import counted, plus_minus, rounded, with_unit
+from labopt.wording import rounded
 
 Indices = NDArray[np.intp]
 _MOST_TALLIES = 8  # playback asks for one at every step
@@ -33,7 +33,8 @@ class ColourScale:
 
     @property
     def label(self) -> str:
-        return self.response.heading + ", passes" * self.ruler.is_chance
+        heading = self.response.heading
+        return f"{heading}, passes" if self.ruler.is_chance else heading
 
     def shares(self, values: ArrayLike) -> Array:
         """From 0 at the lowest to 1 at the highest."""
@@ -47,11 +48,9 @@ class ColourScale:
             reach = np.abs(self.span - target).max()
             return np.asarray(np.clip(1 - np.abs(self.ruler.at(values) - target) / reach, 0, 1))
         is_capped = response.goal == "none" and response.at_most is not None
-        return (
-            1 - self.shares(values)
-            if response.goal == "minimize" or is_capped
-            else self.shares(values)
-        )
+        if response.goal == "minimize" or is_capped:
+            return 1 - self.shares(values)
+        return self.shares(values)
 
     def brief(self, value: float) -> str:
         """To about a hundredth of the span."""
@@ -74,6 +73,18 @@ def lasting_name(state: State, point: Point) -> str:
     """Empty until the point has a run: till then its number may still go to other settings."""
     has_run = any(point in (run.point, run.replicate_of) for run in state.runs.values())
     return state.point_names[point] if has_run else ""
+
+
+def less_group_means(values: Array, groups: Indices) -> Array:
+    """Each value's distance from the mean of those in its group."""
+    _, group, counts = np.unique(groups, return_inverse=True, return_counts=True)
+    return np.asarray(values - (np.bincount(group, values) / counts)[group])
+
+
+def beats_all_before(scores: Array) -> Flags:
+    """For each score. One of -inf never does."""
+    best_before = np.maximum.accumulate(np.r_[-np.inf, scores])[:-1]
+    return np.asarray(scores > best_before)
 
 
 class ResultArrays:
@@ -106,6 +117,9 @@ class ResultArrays:
         groups = self.state.replicates.items()
         return self.indices([point for point, runs in groups if self.is_scout(runs[0])])
 
+    def has_values(self, response: int) -> bool:
+        return not np.isnan(self.values[:, response]).all()
+
     def is_scout(self, run: RunRecord) -> bool:
         """Where no σ is asked, every run scouts, so none stands out."""
         return run.purpose == "scout" and method_of(self.state.stages[run.stage].opened).asks_sigma
@@ -125,10 +139,8 @@ class ResultArrays:
         """Of repeats on a log scale, as a share of the value; NaN while there are none."""
         known = ~np.isnan(self.values[:, response])
         logs = self.ruler(response).at(self.values[known, response])
-        _, points, counts = np.unique(
-            self.run_points[known], return_inverse=True, return_counts=True
-        )
-        off, dof = logs - (np.bincount(points, logs) / counts)[points], len(logs) - len(counts)
+        points = self.run_points[known]
+        off, dof = less_group_means(logs, points), len(logs) - len(np.unique(points))
         return float(np.sqrt(off @ off / dof)) if dof else np.nan
 
     @property
@@ -146,11 +158,8 @@ class ResultArrays:
 
     def aims(self, response: int) -> list[float]:
         """What an axis should reach besides the results."""
-        return [
-            *self.target(response),
-            *self.limits(response),
-            *[0, 1] * self.ruler(response).is_chance,
-        ]
+        ends = [0.0, 1.0] if self.ruler(response).is_chance else []
+        return self.target(response) + self.limits(response) + ends
 
     def misses(self, values: Array) -> Flags:
         """Whether any of the responses, along the last axis, is beyond its limit."""
@@ -171,27 +180,33 @@ class ResultArrays:
 
     @cached_property
     def _rulers(self) -> list[Ruler]:
-        rulers = []
-        for index, (response, values) in enumerate(
-            zip(self.setup.responses, self.values.T, strict=True)
-        ):
-            positive = values[values > 0]
-            is_log = response.scale == "log"
-            most = _DECADES if response.is_modelled else _DECADES_OF_A_FORMULA
-            if self._scales and response.is_modelled:
-                is_log = self._scales[index] == "log"
-            elif response.scale == "auto" and len(positive) and not is_percentage(response):
-                is_log = positive.max() > most * positive.min() and not (values < 0).any()
-            # Where there are zeros, they lie just beneath the least of the other results.
-            share = 0.5 if (values <= 0).any() else 0.05
-            knee = share * float(positive.min()) if is_log and len(positive) else 0
-            rulers.append(Ruler(knee, response.scale == "pass_fail"))
-        return rulers
+        return [self._ruler_of(index) for index in range(len(self.setup.responses))]
+
+    def _ruler_of(self, index: int) -> Ruler:
+        values = self.values[:, index]
+        positive = values[values > 0]
+        if not len(positive) or not self._is_log(index, positive):
+            return Ruler(is_chance=self.setup.responses[index].scale == "pass_fail")
+        # Where there are zeros, they lie just beneath the least of the other results.
+        share = 0.5 if (values <= 0).any() else 0.05
+        return Ruler(knee=share * float(positive.min()))
+
+    def _is_log(self, index: int, positive: Array) -> bool:
+        response = self.setup.responses[index]
+        if self._scales and response.is_modelled:
+            return self._scales[index] == "log"
+        if response.scale != "auto":
+            return response.scale == "log"
+        if is_percentage(response) or (self.values[:, index] < 0).any():
+            return False
+        ratio = _DECADES if response.is_modelled else _DECADES_OF_A_FORMULA
+        return bool(positive.max() > ratio * positive.min())
 
     def scale(self, response: int, *also: ArrayLike) -> ColourScale:
         """Over today's means, so that a colour keeps its meaning along the timeline."""
         ruler = self.ruler(response)
-        span = ruler.span(self.today.means[:, response], *also, [0, 1] * ruler.is_chance, margin=0)
+        ends = [0, 1] if ruler.is_chance else []
+        span = ruler.span(self.today.means[:, response], *also, ends, margin=0)
         return ColourScale(self.setup.responses[response], ruler, span)
 
     def turns(self, run_ids: ArrayLike) -> Array:
@@ -218,56 +233,3 @@ class ResultArrays:
             means = sums / np.where(counts, counts, np.nan)
             self._tallies[last_run] = Tally(counts, means, self.scores_of(means))
         return self._tallies[last_run]
-
-    def point_tip(
-        self, point: Point, tally: Tally, role: str = "", lack: str = "No result yet"
-    ) -> str:
-        index = self.index.get(point, -1)
-        name = self.state.point_names.get(point, "Not a planned point")
-        lines = [f"{name} · {role}" if role else name, self.setup.space.describe(point)]
-        numbers = enumerate(
-            zip(tally.means[index].tolist(), tally.counts[index].tolist(), strict=True)
-        )
-        lines += [self._mean_line(at, mean, count) for at, (mean, count) in numbers if count]
-        lines += self._misses(tally.means[index].tolist())
-        if point in self.state.impossible:
-            lines.append("Marked as impossible")
-        elif not tally.counts[index].any():
-            lines.append(lack)
-        return "\n".join(lines)
-
-    def _mean_line(self, index: int, mean: float, count: int) -> str:
-        response, bar = self.setup.responses[index], self.bar(index)
-        if response.kind == "exact":
-            return f"{response.name}: {_one_result(response, mean)}"
-        if response.scale == "pass_fail":
-            return f"{response.name}, measured: {round(mean * count)} of {count} passed"
-        shown = with_unit(
-            plus_minus(mean, bar / count**0.5) if bar else f"{mean:.4g}", response.unit
-        )
-        return f"{response.name}, measured: {shown} ({counted(count, 'run')})"
-
-    def run_tip(self, run: RunRecord) -> str:
-        name = self.state.point_names[run.replicate_of]
-        lines = [f"Run {run.id} · {name}", self.setup.space.describe(run.actual)]
-        pairs = zip(self.setup.responses, run.values, strict=True)
-        lines += [f"{r.name}: {_one_result(r, value)}" for r, value in pairs if value is not None]
-        noted = zip(self.setup.observations, run.observations, strict=True)
-        lines += [f"{each.name}: {each.show(value)}" for each, value in noted if value is not None]
-        lines += self._misses(run.values)
-        if not run.is_data and run.status != "valid":
-            lines.append(": ".join(filter(None, [run.status.capitalize(), run.reason])))
-        return "\n".join([*lines, *filter(None, [run.note[:200]])])
-
-    def _misses(self, values: Sequence[float | None]) -> list[str]:
-        return [
-            f"Misses the limit on {response.name}: {response.limit}"
-            for response, value in zip(self.setup.responses, values, strict=True)
-            if value is not None and response.misses_limit(value)
-        ]
-
-
-def _one_result(response: Response, value: float) -> str:
-    if response.scale == "pass_fail":
-        return "pass" if value else "fail"
-    return response.show(float(f"{value:.4g}") if response.formula else value)

@@ -101,9 +101,9 @@ class Subject:
         answer: Answer | None = self._answers[question]
         return answer
 
-    def ask_for_list(self, question: Question[list[Answer]], wanted: bool) -> list[Answer]:
-        """Empty if it is not wanted, or not there."""
-        return (self.ask(question) or []) if wanted else []
+    def ask_for_list(self, question: Question[list[Answer]]) -> list[Answer]:
+        """Empty while there is no answer."""
+        return self.ask(question) or []
 
 
 class View(Protocol):

@@ -97,14 +97,13 @@ class Step:
 def steps_of(state: State) -> tuple[Step, ...]:
     last_runs = {run.stage: run.id for run in state.runs.values() if run.origin == "planned"}
     after_moves = {_opened_by(state, move) for move in state.moves}
-    # With no structure to move, each round is a step.
-    starts = [
-        index
-        for index, stage in enumerate(state.stages)
-        if index != state.open_stage and index not in after_moves
-        if stage.opened.kind == "start"
-        or (not method_of(stage.opened).has_structure and index in last_runs)
-    ]
+    # Each start is a step. With no structure to move, so is each round.
+    starts = []
+    for index, stage in enumerate(state.stages):
+        is_round = not method_of(stage.opened).has_structure and index in last_runs
+        has_a_step = index == state.open_stage or index in after_moves
+        if (stage.opened.kind == "start" or is_round) and not has_a_step:
+            starts.append(index)
     steps: list[Step] = []
     for number, move in enumerate(state.moves, start=1):
         while starts and starts[0] <= move.stage:
@@ -140,7 +139,8 @@ def _path(steps: list[Step], abandoned: bool, *pivots: Point) -> tuple[Point, ..
     """A step that still stands does not carry on from those that were set aside."""
     path = next((step.path for step in reversed(steps) if abandoned or not step.abandoned), ())
     for pivot in pivots:
-        path = path if path[-1:] == (pivot,) else (*path, pivot)
+        if not path or path[-1] != pivot:
+            path += (pivot,)
     return path
 
 
@@ -155,9 +155,12 @@ def _start(state: State, index: int, steps: list[Step], last_runs: dict[int, int
         title, sentence = f"Round {last.round}", f"{leader} was {where}."
     if method.asks_sigma and any(r.purpose == "scout" and r.stage == index for r in state.data):
         sentence += _SCOUTING
+    if abandoned:
+        title += " (set aside)"
+    shown_before = steps[-1].last_run if steps else math.inf
     return Step(
         "start",
-        title + " (set aside)" * abandoned,
+        title,
         sentence,
         stage,
         stage.level,
@@ -165,7 +168,7 @@ def _start(state: State, index: int, steps: list[Step], last_runs: dict[int, int
         after=stage.trial,
         path=_path(steps, abandoned, stage.pivot),
         came_from=stage.pivot,
-        last_run=last.id if last else steps[-1].last_run if steps else math.inf,
+        last_run=last.id if last else shown_before,
         abandoned=abandoned,
         round=last.round if last else 0,
         stages=range(index, index + 1),
@@ -182,17 +185,24 @@ def _move(
 ) -> Step:
     made, stage = move.made, state.stages[move.stage].opened
     has_structure = method_of(stage).has_structure
+    title, sentence = f"Move {number}: {MOVE_NAMES[made.kind]}", made.sentence
+    if move.abandoned:
+        title += " (set aside by going back)"
+    if made.kind != "leap" and describe(state, move.stage).stored_predictions:
+        sentence += _ON_PREDICTIONS
+    first_stage, halfway = move.stage, move.last_run
+    if stage.kind == "expansion":  # which follows a reflection
+        first_stage -= 1
+        halfway = last_runs.get(first_stage, 0)
     last_run, last_stage = move.last_run, move.stage
-    first_stage = move.stage - (stage.kind == "expansion")  # which follows a reflection
-    was_predicted = made.kind != "leap" and bool(describe(state, move.stage).stored_predictions)
     opened = _opened_by(state, move)
     if opened and state.stages[opened].opened.kind not in ("reflection", "expansion"):
         # Its points are measured only after the move; show them with their results.
         last_run, last_stage = max(last_run, last_runs.get(opened, 0)), opened
     return Step(
         made.kind,
-        f"Move {number}: {MOVE_NAMES[made.kind]}{' (set aside by going back)' * move.abandoned}",
-        made.sentence + _ON_PREDICTIONS * was_predicted,
+        title,
+        sentence,
         stage,
         made.level_after,
         before=made.before if has_structure else (),
@@ -204,36 +214,23 @@ def _move(
         abandoned=move.abandoned,
         round=move.round,
         decided_at=move.last_run,
-        halfway=last_runs.get(first_stage, 0) if stage.kind == "expansion" else move.last_run,
+        halfway=halfway,
         stages=range(first_stage, last_stage + 1),
     )
 
 
 def _now(state: State, steps: list[Step]) -> Step:
-    stage, ended = state.stage, state.ended
-    structure = stage.structure
+    stage, structure = state.stage, state.stage.structure
     trial = tuple(point for point in stage.trial if point not in structure)
-    method = method_of(stage)
-    is_new_round = not method.asks_sigma and not (steps and steps[-1].after == structure)
-    where = state.setup.space.describe(stage.pivot)
-    has_leapt = bool(steps) and steps[-1].kind == "leap" and stage.kind == "start"
-    if method.has_structure:
-        doing = "after the leap" if has_leapt else _DOING[stage.kind]
-        explained = _EXPLAINED[stage.kind] + _RIVALS * method.has_scouts
-    elif method.asks_sigma:
-        doing, explained = "the contenders", _CONTEST
-    else:
-        doing, explained = "the model's picks", _PICKS
-    if method.asks_sigma and any(run.purpose == "scout" for run in state.pending):
-        explained += _SCOUTING
-    if ended:
+    if state.ended:
         trial = tuple(point for point in trial if point in state.replicates)
+    is_shown_already = bool(steps) and steps[-1].after == structure
+    is_new_round = not method_of(stage).asks_sigma and not is_shown_already
+    title, sentence = _words_for_now(state, steps)
     return Step(
         "now",
-        "End of the search" if ended else f"Round {state.round}: {doing}",
-        f"The search ended {'with its pivot at' if method.asks_sigma else 'near'} {where}."
-        if ended
-        else explained,
+        title,
+        sentence,
         stage,
         stage.level,
         before=() if is_new_round else structure,
@@ -248,8 +245,31 @@ def _now(state: State, steps: list[Step]) -> Step:
     )
 
 
+def _words_for_now(state: State, steps: list[Step]) -> tuple[str, str]:
+    """The title and the sentence."""
+    stage, method = state.stage, method_of(state.stage)
+    if state.ended:
+        where = state.setup.space.describe(stage.pivot)
+        how = "with its pivot at" if method.asks_sigma else "near"
+        return "End of the search", f"The search ended {how} {where}."
+    if method.has_structure:
+        has_leapt = bool(steps) and steps[-1].kind == "leap" and stage.kind == "start"
+        doing = "after the leap" if has_leapt else _DOING[stage.kind]
+        explained = _EXPLAINED[stage.kind]
+        if method.has_scouts:
+            explained += _RIVALS
+    elif method.asks_sigma:
+        doing, explained = "the contenders", _CONTEST
+    else:
+        doing, explained = "the model's picks", _PICKS
+    if method.asks_sigma and any(run.purpose == "scout" for run in state.pending):
+        explained += _SCOUTING
+    return f"Round {state.round}: {doing}", explained
+
+
 def _running(state: State) -> tuple[Point, ...]:
     """Those with a result stay until the round is over, so that nothing shifts while typing."""
-    done = [run for run in state.data if run.round == state.round and run.origin == "planned"]
-    runs = [*state.pending, *([] if state.ended else done)]
+    runs = list(state.pending)
+    if not state.ended:
+        runs += [run for run in state.data if run.round == state.round and run.origin == "planned"]
     return tuple(dict.fromkeys(run.replicate_of for run in runs if run.purpose != "scout"))

@@ -6,7 +6,8 @@ from typing import Literal
 from labopt.charts.drawing import styles, text
 from labopt.charts.drawing.marks import Labels, Size, xy
 from labopt.charts.drawing.palette import Role
-from labopt.charts.shared.layout import Key, Layout
+from labopt.charts.shared.layout import Layout
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import Step
 from labopt.charts.structure.cast import Cast
@@ -32,6 +33,7 @@ def layout_for(
     ]
     anything = [Key("σ reached", styles.SIGMA_MET, has_gauges), *behind]
     longest = max((each.sentence for each in subject.steps), key=len)
+    needs_third_line = text.width(longest, text.SMALL) > 1.8 * size.width
     layout = Layout(
         size,
         "" if is_preview else _title(cast),
@@ -39,7 +41,7 @@ def layout_for(
         [*keys, *behind],
         scale=cast.scale if subject.state.data else None,
         simulated=subject.simulated,
-        caption_lines=2 + (text.width(longest, text.SMALL) > 1.8 * size.width),
+        caption_lines=3 if needs_third_line else 2,
         other_keys=[[*_keys(subject, each, form), *anything] for each in _looks(subject.steps)],
     )
     if any(each.before and each.kind != "now" for each in subject.steps):
@@ -52,7 +54,7 @@ def layout_for(
 
 def _title(cast: Cast) -> str:
     step, state, sigma = cast.scene.step, cast.subject.state, cast.subject.stage.sigma_required
-    title = step.title + f" · level {step.level}" * step.has_level
+    title = f"{step.title} · level {step.level}" if step.has_level else step.title
     if not sigma or step.kind != "now" or state.ended:
         return title
     unit = state.setup.responses[state.setup.sigma_response].unit
@@ -69,12 +71,14 @@ def _keys(subject: Subject, step: Step, form: Form) -> list[Key]:
     on_stage = compared.union(step.scouts, step.running)
     measured, unrun = subject.results.measured_by(step.last_run), not_run(subject, step)
     has_paths = form not in ("grid", "parallel")
-    members = "Contender" if step.method.asks_sigma else "This round"
-    members = "Structure" if step.has_structure else members
+    members = "Structure"
+    if not step.has_structure:
+        members = "Contender" if step.method.asks_sigma else "This round"
     pivot = "Pivot" if step.has_level else "Best guess"
     trial = styles.OPEN_TRIAL if measured.isdisjoint(step.trial) else styles.TRIAL
     scout = styles.OPEN_SCOUT if measured.isdisjoint(step.scouts) else styles.SCOUT
     is_awaited = not measured.union(unrun, state.impossible).issuperset(step.after)
+    has_unrun = not unrun.isdisjoint([*step.after, *step.trial, *step.rejected])
     has_leaps = has_paths and form != "line" and bool(step.leaps)
     has_steps = has_paths and len(step.path) > 1 + len(step.leaps)
     return [
@@ -83,9 +87,7 @@ def _keys(subject: Subject, step: Step, form: Form) -> list[Key]:
         Key("No result yet", styles.AWAITED, when=is_awaited),
         Key("Trial", trial, when=not unrun.issuperset(step.trial)),
         Key("Rejected", styles.REJECTED, when=not unrun.issuperset(step.rejected)),
-        Key(
-            "Not run", styles.NOT_RUN, when=bool(unrun & {*step.after, *step.trial, *step.rejected})
-        ),
+        Key("Not run", styles.NOT_RUN, when=has_unrun),
         Key("Also in this round", styles.OTHER, when=not compared.issuperset(step.running)),
         Key("Scout", scout, when=bool(step.scouts)),
         Key("Earlier", styles.PAST, when=form != "grid" and not on_stage.issuperset(measured)),

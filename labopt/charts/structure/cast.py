@@ -1,36 +1,23 @@
 """The dots of a scene, wherever a projection puts them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from labopt.charts.drawing import styles
-from labopt.charts.drawing.marks import (
-    NOWHERE,
-    Dots,
-    Flags,
-    Labels,
-    Lines,
-    Mark,
-    Panel,
-    joined,
-    xy,
-)
-from labopt.charts.drawing.palette import DARK_INK_FROM, Role
-from labopt.charts.drawing.tags import ALL_ROUND, name_tags
-from labopt.charts.shared.cuts import Cut
+from labopt.charts.drawing.marks import Dots, Flags, Labels, Lines, Mark, joined, xy
+from labopt.charts.drawing.palette import inks_on
 from labopt.charts.shared.dots import best_star, point_dots, true_best_mark
-from labopt.charts.shared.results import ColourScale, Indices, ResultArrays, lasting_name
+from labopt.charts.shared.results import ColourScale, Indices, ResultArrays
 from labopt.charts.shared.subject import Subject, Truth
+from labopt.charts.shared.tips import point_tip
 from labopt.charts.structure.scene import Part, Scene
 from labopt.charts.structure.standings import Standings
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
-from labopt.wording import listed, plus_minus
-
-Stacks = Callable[[int], Indices]  # from a dot to the scene's points that share its spot
+from labopt.wording import listed
 
 # Back to front, each with its share of the size.
 _STYLES = {
@@ -41,16 +28,15 @@ _STYLES = {
     Part.STRUCTURE: (styles.MEMBER, 1.0),
     Part.PIVOT: (styles.MEMBER, 1.0),
 }
-_ROLES = (
-    "pivot",
-    "in the structure",
-    "trial point",
-    "rejected trial",
-    "also in this round",
-    "scout",
-)
+_ROLES = {
+    Part.PIVOT: "pivot",
+    Part.STRUCTURE: "in the structure",
+    Part.TRIAL: "trial point",
+    Part.REJECTED: "rejected trial",
+    Part.OTHER: "also in this round",
+    Part.SCOUT: "scout",
+}
 _GAUGE = 20.0  # pixels
-_CROWD = 2  # dots' widths
 _COUNTED_FROM = 13  # pixels: a smaller dot has no room for a digit
 
 
@@ -96,17 +82,18 @@ class Cast:
         return np.sort(self.results.indices(list(others)))
 
     def dots(
-        self, which: Indices, at: Array, size: float, stacks: Stacks | None = None
+        self, which: Indices, at: Array, size: float, stacks: Sequence[Indices] = ()
     ) -> list[Mark]:
-        """The scene's points numbered `which`, each with its count of replicates inside."""
+        """The scene's points numbered `which`, each with its count of replicates inside.
+
+        `stacks` has, for each dot, all the points that share its spot.
+        """
         scene = self.scene
         parts, shades = scene.parts[which], self.scale.shades(self.means[which])
         has_value = ~np.isnan(shades)
         counts = scene.tally.counts[scene.indices[which], self.response]
-        is_barred, is_not_run = (
-            np.array([point in points for point in scene.points])[which]
-            for points in (self.subject.state.impossible, self.standings.not_run)
-        )
+        is_barred = scene.is_among(self.subject.state.impossible)[which]
+        is_not_run = scene.is_among(self.standings.not_run)[which]
         is_drawn = ~is_barred
         if not scene.step.has_structure and scene.points[0] not in scene.step.after:
             # Such a pivot is the model's guess. Unless it was run, its ring stands alone.
@@ -118,7 +105,8 @@ class Cast:
             rows = np.flatnonzero(chosen).tolist()
 
             def tip(dot: int) -> str:
-                return self._tip(which[rows[dot]], stacks(rows[dot])[1:] if stacks else which[:0])
+                row = rows[dot]
+                return self._tip(which[row], beneath=stacks[row][1:] if stacks else ())
 
             if rows:
                 points = [scene.points[number] for number in which[rows].tolist()]
@@ -144,7 +132,7 @@ class Cast:
     def ring(self, at: Array, size: float) -> Dots:
         """Around the pivot. It speaks for one that has no dot of its own."""
         style = replace(styles.PIVOT, at=at, size=1.2 * size + 5, edge_width=1 + size / 16)
-        return replace(style, tip=lambda _: self._tip(0, self.scene.indices[:0]))
+        return replace(style, tip=lambda _: self._tip(0))
 
     def earlier(
         self, indices: Indices, at: Array, size: float, opacity: float = styles.PAST.opacity
@@ -153,10 +141,8 @@ class Cast:
         is_scout = np.isin(indices, self.results.scouted)
         is_missing = self.results.misses(tally.means[indices])
         marks = [replace(styles.MISSES, at=at[is_missing], size=size + 4, opacity=opacity)]
-        for style, chosen in (
-            (styles.PAST, ~is_scout),
-            (replace(styles.PAST, symbol="up"), is_scout),
-        ):
+        past_scout = replace(styles.PAST, symbol="up")
+        for style, chosen in ((styles.PAST, ~is_scout), (past_scout, is_scout)):
             shades = self.scale.shades(self.own_means[indices[chosen]])
             faded = replace(style, size=size, shades=shades, opacity=opacity)
             marks.append(point_dots(self.results, faded, indices[chosen], at[chosen], tally))
@@ -170,9 +156,8 @@ class Cast:
             need, part = self.standings.needs.get(scene.points[number]), scene.parts[number]
             if need and part <= Part.TRIAL and self.subject.state.data:
                 style, full = self.standings.gauge(need)
-                start = (
-                    spot - xy(_GAUGE / 2, 0.5 * size + (5 if part == Part.STRUCTURE else 9)) * pixel
-                )
+                drop = 0.5 * size + (5 if part == Part.STRUCTURE else 9)
+                start = spot - xy(_GAUGE / 2, drop) * pixel
                 bars[styles.GAUGE].append(start + xy([0, _GAUGE], 0) * pixel)
                 bars.setdefault(style, []).append(start + xy([0, _GAUGE * full], 0) * pixel)
         return [
@@ -188,9 +173,8 @@ class Cast:
             value = found.estimates[self.response]
             marks.append(best_star(setup, found, locate(found.point, value), size))
         if truth := self.truth:
-            marks.append(
-                true_best_mark(setup, truth, locate(truth.best, truth.at_best), 0.85 * size)
-            )
+            at = locate(truth.best, truth.at_best)
+            marks.append(true_best_mark(setup, truth, at, 0.85 * size))
         return marks
 
     def peeping_out(
@@ -203,68 +187,7 @@ class Cast:
         covered = np.where(apart < radii, radii, 0).max(initial=0)
         return replace(star, size=max(star.size, 1.6 * (covered + 8)))
 
-    def tags(
-        self,
-        panel: Panel,
-        at: Array,
-        size: float,
-        wanted: Flags,
-        others: Array,
-        lines: Array = NOWHERE,
-        sides: Array = ALL_ROUND,
-    ) -> Labels:
-        """Name and value beside each point, so that neither rests on colour or on hovering."""
-        scene = self.scene
-        has_landed = ~scene.is_tested | (scene.tested_opacity >= 1)
-        # Of the rejected points and of the scouts, only the best is named.
-        is_named = ~np.isin(scene.parts, (Part.REJECTED, Part.SCOUT))
-        for part in (Part.REJECTED, Part.SCOUT):
-            best = [n for n in scene.front_to_back if scene.parts[n] == part][:1]
-            is_named[best] = ~np.isnan(self.means[best])
-        is_named &= wanted & has_landed & (scene.rest > 0)
-        # "Not run" must not seem to be said of a dot near that point; the legend says it too.
-        is_run = np.array([point not in self.standings.not_run for point in scene.points])
-        apart = np.linalg.norm((at[:, None] - at[is_run]) / panel.pixel, axis=2)
-        is_named &= is_run | (apart > _CROWD * size).all(axis=1)
-        found = {n: words for n in np.flatnonzero(is_named).tolist() if (words := self._tag(n))}
-        tagged = sorted(found, key=lambda n: n > 0 and scene.points[n] in self.standings.not_run)
-        texts = [found[number] for number in tagged]
-        tags = name_tags(panel, at[tagged], texts, size, others, lines, sides)
-        return replace(tags, opacity=scene.rest)
-
-    def with_earlier_named(self, dots: Dots, cut: Cut) -> Dots:
-        """Hovering also names the earlier points that the projection puts on a dot's spot."""
-        results, earlier, tip = self.results, self.scene.earlier, dots.tip
-        if tip is None or not dots.points:
-            return dots
-
-        def fuller(dot: int) -> str:
-            point, names = dots.points[dot], self.subject.state.point_names
-            others = [
-                names[other] + ("" if np.isnan(mean) else f" ({self.scale.brief(mean)})")
-                for index, mean in zip(earlier, self.own_means[earlier], strict=True)
-                if (other := results.points[index]) != point
-                and all(other[factor] == point[factor] for factor in cut)
-            ]
-            return f"{tip(dot)}\nEarlier, at this spot: {listed(others)}" if others else tip(dot)
-
-        return replace(dots, tip=fuller)
-
-    def _tag(self, number: int) -> str:
-        point, value, standings = self.scene.points[number], self.means[number], self.standings
-        is_first = self.response == 0  # stored predictions are the first response's
-        if point in standings.not_run and self.scene.step.has_level:
-            stored = standings.stored_predictions.get(point) if is_first else None
-            return "not run" if stored is None else f"predicted {self.scale.brief(stored)}"
-        name, need = lasting_name(self.subject.state, point), standings.needs.get(point)
-        if np.isnan(value):
-            return name
-        sigma = standings.sigma(need) if need and need.response == self.response else np.inf
-        if sigma < np.inf and not self.scale.ruler.is_chance:
-            return f"{name}: {plus_minus(value, sigma)}".replace("-", "−")
-        return f"{name}: {self.scale.brief(value)}"
-
-    def _tip(self, number: int, beneath: Indices) -> str:
+    def _tip(self, number: int, beneath: Iterable[int] = ()) -> str:
         scene, names, point = self.scene, self.subject.state.point_names, self.scene.points[number]
         step, part = scene.step, scene.parts[number]
         role = _ROLES[part]
@@ -274,7 +197,7 @@ class Cast:
             role = "the model's best guess"
         lack = "Not run" if point in self.standings.not_run else "No result yet"
         lines = [
-            self.results.point_tip(point, scene.tally, role, lack),
+            point_tip(self.results, point, scene.tally, role, lack),
             *self.standings.lines(point, self.response),
         ]
         if hidden := [names.get(scene.points[each], "one that was not run") for each in beneath]:
@@ -283,9 +206,7 @@ class Cast:
 
 
 def _counts(at: Array, counts: Indices, shades: Array, size: float) -> list[Labels]:
-    is_bright = shades >= DARK_INK_FROM
-    inks: dict[Role, Flags] = {"black": is_bright, "white": ~is_bright}
     return [
         Labels(at[rows], [str(count) for count in counts[rows]], ink, round(0.56 * size), bold=True)
-        for ink, rows in inks.items()
+        for ink, rows in inks_on(shades).items()
     ]

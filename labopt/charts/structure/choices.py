@@ -20,10 +20,11 @@ def draw_choices(layout: Layout, cast: Cast, pair: Cut) -> None:
     is_scout = scene.parts[order] == Part.SCOUT
     at = np.where(is_scout[:, None], grid.corner(at, -1, -1), grid.corner(at, -1, 1))
     spots, firsts, stack = np.unique(at, axis=0, return_index=True, return_inverse=True)
+    stacks = [order[stack.ravel() == spot] for spot in range(len(spots))]
     marks = [
         *grid.marks(scene.tally, cast.own_means, cast.scale),
         replace(styles.EDGE, at=grid.frames(scene.at[scene.parts <= Part.STRUCTURE][:, pair])),
-        *cast.dots(order[firsts], spots, size, lambda dot: order[stack.ravel() == dot]),
+        *cast.dots(order[firsts], spots, size, stacks),
         cast.ring(grid.corner(scene.ring[None, pair], -1, 1), size - 2),
         *cast.optima(lambda point, _: grid.corner(grid.middles([point]), 1, 1), size + 2),
     ]

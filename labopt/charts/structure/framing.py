@@ -1,15 +1,18 @@
 """Where the Structure view looks: at which factors, and how closely."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import groupby
+from itertools import takewhile
 
 import numpy as np
 
 from labopt.charts.drawing.axes import extent, places_of
 from labopt.charts.shared import cuts
 from labopt.charts.shared.subject import Subject
-from labopt.charts.structure.scene import ease, step_share
+from labopt.charts.shared.timeline import Step
+from labopt.charts.structure.motion import glide
+from labopt.charts.structure.scene import step_share
 from labopt.search.structures import Array
 from labopt.setup.parts import Point
 
@@ -70,11 +73,9 @@ def close_window(subject: Subject, cut: cuts.Cut, position: float) -> Array:
     """Around the structure, gliding from one level to the next."""
     position = min(max(position, 0), len(subject.steps) - 1)
     around = _triangle_around if len(cut) == 3 else _box_around
-    start, end = (
-        around(subject, cut, _ground_of(subject, number))
-        for number in (math.floor(position), math.ceil(position))
-    )
-    return start + (end - start) * ease(min(position % 1 / _GLIDE, 1))
+    start = around(subject, cut, _ground_of(subject, math.floor(position)))
+    end = around(subject, cut, _ground_of(subject, math.ceil(position)))
+    return glide(start, end, min(position % 1 / _GLIDE, 1))
 
 
 def _box_around(subject: Subject, cut: cuts.Cut, ground: Array) -> Array:
@@ -102,22 +103,35 @@ def _ground_of(subject: Subject, number: int) -> Array:
     Distant scouts have the overview, but along one factor there is none.
     """
     steps, space = subject.steps, subject.state.setup.space
-
-    def act(at: int) -> tuple[int, int]:
-        is_alone = steps[at].kind in ("start", "leap", "now")
-        return steps[at].stage.level, at if is_alone else -1
-
     points: list[Point] = []
     if number == len(steps) - 1:
         points += [*steps[-1].after, *steps[-1].running]
-        points += [subject.assessment.point] if subject.assessment else []
-        number = max(number - 1, 0) if subject.state.ended else number
-    acts = (list(group) for _, group in groupby(range(len(steps)), act))
-    for step in (steps[at] for at in next(group for group in acts if number in group)):
-        points += [*step.before, *step.after, *step.trial, *step.rejected, step.pivot]
-        points += step.scouts if len(cuts.free_factors(space)) == 1 else ()
-    ground, scouts = places_of(space, set(points)), places_of(space, steps[number].scouts)
+        if subject.assessment:
+            points.append(subject.assessment.point)
+        if subject.state.ended:
+            number = max(number - 1, 0)
+    for step in _framed_with(steps, number):
+        points += [*step.before, *step.compared]
+        if len(cuts.free_factors(space)) == 1:
+            points += step.scouts
+    ground = places_of(space, set(points))
+    if steps[number].kind != "now":
+        return ground
+    scouts = places_of(space, steps[number].scouts)
     low, high = ground.min(axis=0), ground.max(axis=0)
     beyond = np.maximum(low - scouts, scouts - high)[:, space.choice_counts == 0]
-    is_near = (beyond <= _NEAR * (high - low).max()).all(axis=1) & (steps[number].kind == "now")
+    is_near = (beyond <= _NEAR * (high - low).max()).all(axis=1)
     return np.vstack([ground, scouts[is_near]])
+
+
+def _framed_with(steps: Sequence[Step], number: int) -> Sequence[Step]:
+    """The unbroken row of moves at this step's level. A start, a leap and the present are alone."""
+
+    def shares_frame(step: Step) -> bool:
+        is_alone = step.kind in ("start", "leap", "now")
+        return not is_alone and step.stage.level == steps[number].stage.level
+
+    if not shares_frame(steps[number]):
+        return [steps[number]]
+    earlier, later = reversed(steps[:number]), steps[number:]
+    return [*takewhile(shares_frame, earlier), *takewhile(shares_frame, later)]

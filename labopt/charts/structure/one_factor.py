@@ -25,6 +25,7 @@ from labopt.charts.shared.dots import point_dots
 from labopt.charts.shared.layout import Layout, below, beside
 from labopt.charts.shared.modelled import Slice, slice_through
 from labopt.charts.structure.cast import Cast
+from labopt.charts.structure.naming import point_tags
 from labopt.charts.structure.scene import Part
 from labopt.search.structures import Array
 
@@ -60,9 +61,8 @@ def draw_one_factor(layout: Layout, cast: Cast, window: Array, has_curve: bool) 
     at, rows = slice_through(space, space.start, 0)
     marks += backdrop.hatching(backdrop.stretches(panel, at, ~cuts.is_allowed(space, rows)))
     if not subject.state.data and height > 160:
-        marks.append(
-            Labels(xy(window.mean(), (low + high) / 2), ["Results will appear here."], "muted")
-        )
+        middle = xy(window.mean(), (low + high) / 2)
+        marks.append(Labels(middle, ["Results will appear here."], "muted"))
     marks += [*_results(cast), *_lanes(cast, panel, floor, low)]
     marks += cast.optima(
         lambda point, value: xy(places_of(space, [point])[:, 0], ruler.at(value)), 15
@@ -99,19 +99,16 @@ def _lanes(cast: Cast, panel: Panel, floor: float, ceiling: float) -> list[Mark]
     at = xy(scene.at[:, 0], np.where(scene.parts >= Part.TRIAL, lower, upper))
     every = np.arange(len(at))
     measured = ~np.isnan(cast.means)
-    stems = segments(
-        at[measured], xy(scene.at[measured, 0], cast.scale.ruler.at(cast.means[measured]))
-    )
-    span = scene.structure if scene.reach is None else scene.reach
+    heights = cast.scale.ruler.at(cast.means[measured])
+    stems = segments(at[measured], xy(scene.at[measured, 0], heights))
+    barred_at = xy(results.places[cast.barred, 0], lower)
     return [
         Lines(stems, "rule", 1, "dotted", scene.rest),
-        replace(styles.EDGE, at=bracket(span, upper), width=3),
+        replace(styles.EDGE, at=bracket(scene.spanned, upper), width=3),
         replace(cast.tested_edge, at=bracket(scene.tested, lower), width=2),
-        point_dots(
-            results, styles.IMPOSSIBLE, cast.barred, xy(results.places[cast.barred, 0], lower)
-        ),
+        point_dots(results, styles.IMPOSSIBLE, cast.barred, barred_at),
         *cast.dots(every, at, _SIZE),
         *cast.gauges(every, at, _SIZE, panel.pixel),
         cast.ring(xy(scene.ring[0], upper), _SIZE),
-        cast.tags(panel, at, _SIZE + 6, np.full(len(at), True), at, sides=OFF_THE_LINE),
+        point_tags(cast, panel, at, _SIZE + 6, np.full(len(at), True), at, sides=OFF_THE_LINE),
     ]

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from labopt.charts.drawing import styles
-from labopt.charts.drawing.marks import Areas, Lines, Mark, joined, segments
+from labopt.charts.drawing.marks import Areas, Lines, Mark, box, joined, segments
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.planes import Planes
 from labopt.search.structures import Array
@@ -18,7 +18,9 @@ _SHORTEST_ARROW = 34.0  # pixels
 
 def outlines(cast: Cast, planes: Planes) -> list[Mark]:
     scene = cast.scene
-    weight = 1.0 if planes.is_single else 0.6 if planes.side_pixels > 60 else 0.45
+    weight = 1.0
+    if not planes.is_single:
+        weight = 0.6 if planes.side_pixels > 60 else 0.45
 
     def stroke(style: Lines, at: Array) -> Lines:
         return replace(style, at=at, width=style.width * weight)
@@ -33,8 +35,8 @@ def outlines(cast: Cast, planes: Planes) -> list[Mark]:
     if scene.reach is None or len(planes.cuts[0]) == 3:
         shape, strength = hulls(planes.of(scene.structure)), 0.13
     else:
-        x, y = np.moveaxis(planes.of(scene.reach), -1, 0)
-        shape, strength = joined(np.stack([x[:, [0, 1, 1, 0, 0]], y[:, [0, 0, 1, 1, 0]]], -1)), 0.05
+        boxes = [box(*corners.T.ravel()) for corners in planes.of(scene.reach)]
+        shape, strength = joined(boxes), 0.05
     marks += [Areas(shape, "accent", strength), stroke(styles.EDGE, shape)]
     if scene.rays is not None:
         rays = segments(planes.of(scene.rays[:, 0]), planes.of(scene.rays[:, 1]))

@@ -6,9 +6,8 @@ import numpy as np
 
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.axes import places_of
-from labopt.charts.drawing.marks import Areas, Axis, Labels, Lines, Mark, Panel, Rect, box, xy
-from labopt.charts.maps.triangle import corners_in
-from labopt.charts.shared.cuts import WHOLE, Cut, onto
+from labopt.charts.drawing.marks import Areas, Axis, Labels, Lines, Mark, Panel, Rect, xy
+from labopt.charts.shared.cuts import Cut, onto, outline
 from labopt.charts.shared.layout import Layout
 from labopt.charts.structure.cast import Cast
 from labopt.charts.structure.scene import Part
@@ -23,15 +22,11 @@ def draw_overview(layout: Layout, cast: Cast, column: Rect, cut: Cut, window: Ar
     scene, space = cast.scene, cast.results.setup.space
     side = min(column.width, 0.42 * column.height)
     panel = Panel(Rect(column.left, column.top + _TITLE, side, side), _AXIS, _AXIS, framed=False)
-
-    def outline(of: Array) -> Array:
-        return corners_in(of)[[0, 1, 2, 0]] if len(cut) == 3 else box(*np.clip(of, 0, 1).T.ravel())
-
     scouts = np.flatnonzero(scene.parts == Part.SCOUT)
     marks: list[Mark] = [
-        replace(styles.BOUNDS, at=outline(WHOLE), width=1),
-        Areas(outline(window), "accent"),
-        Lines(outline(window), "accent"),
+        replace(styles.BOUNDS, at=outline(cut), width=1),
+        Areas(outline(cut, window), "accent"),
+        Lines(outline(cut, window), "accent"),
         *cast.earlier(scene.earlier, onto(space, cut, cast.results.places[scene.earlier]), 4),
         *cast.optima(lambda point, _: onto(space, cut, places_of(space, [point])), 9),
         *cast.dots(scouts, onto(space, cut, scene.at[scouts]), 12),

@@ -35,8 +35,9 @@ _ROOMY = 30.0  # pixels from scale to scale
 def draw_parallel(layout: Layout, cast: Cast) -> None:
     scene, results, scale = cast.scene, cast.results, cast.scale
     space, count = results.setup.space, len(results.setup.factors)
-    names = [*(factor.heading for factor in space.factors), scale.label]
-    names = names if cast.subject.state.data else names[:-1]
+    names = [factor.heading for factor in space.factors]
+    if cast.subject.state.data:
+        names.append(scale.label)
     panel = _lay_out(layout, names, count)
     heights, is_roomy = np.arange(count, -1, -1.0), 1 / panel.pixel[1] > _ROOMY
 
@@ -74,11 +75,8 @@ def _lay_out(layout: Layout, names: list[str], top: int) -> Panel:
         lines = text.wrap(name, room, 2 if pitch > _ROOMY else 1)
         middle = panel.to_pixels(xy(0, top - index))[0, 1]
         down = middle + 14 * centred(len(lines))
-        layout.write(
-            Labels(
-                xy(rect.left - 4, down), lines, size=text.SIZE if pitch > 14 else 10, align="right"
-            )
-        )
+        size = text.SIZE if pitch > 14 else 10
+        layout.write(Labels(xy(rect.left - 4, down), lines, size=size, align="right"))
     return panel
 
 
@@ -107,10 +105,8 @@ def _ticks(cast: Cast, panel: Panel, is_roomy: bool) -> list[Mark]:
         if is_roomy or factor.choices:
             axis = factor_axis(space, index, (0, 1), width, upright=False)
             names = shortened(axis.choices, axis.pitch(1 / panel.pixel[0]) - 2, 10)
-            ticks += [
-                (at, count - index, names[n] if names else name)
-                for n, (at, name) in enumerate(axis.ticks)
-            ]
+            for number, (place, words) in enumerate(axis.ticks):
+                ticks.append((place, count - index, names[number] if names else words))
         else:
             ends.append((count - index, tick_text(factor.low), tick_text(factor.high)))
     if cast.subject.state.data:

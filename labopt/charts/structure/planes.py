@@ -44,9 +44,10 @@ class Planes:
 
     @property
     def links(self) -> list[tuple[Rect, Cut]]:
+        """Each square of the matrix, in pixels, with its cut."""
         tops = self.panel.to_pixels(self.corners + np.array([0, self.side]))
         rects = [Rect(*top, *self.side / self.panel.pixel) for top in tops]
-        return [] if self.is_single else list(zip(rects, self.cuts, strict=True))
+        return list(zip(rects, self.cuts, strict=True))
 
     def of(self, at: Array) -> Array:
         """From rows of places to (plane, row, x and y)."""
@@ -97,11 +98,10 @@ def matrix(layout: Layout, space: Space) -> Planes:
     for index, factor in enumerate(space.factors):
         x, y = panel.to_pixels(xy(index + _GAP, cells - index + _GAP))[0]
         room = area.left + area.width + 8 - x
-        lines = (
-            text.wrap(factor.heading, room, 3 if index else 1)
-            if is_roomy
-            else [_brief(factor, room)]
-        )
+        if is_roomy:
+            lines = text.wrap(factor.heading, room, 3 if index else 1)
+        else:
+            lines = (_brief(factor, room),)
         down = y - 14 * np.arange(len(lines))[::-1] - 4
         layout.write(Labels(xy(x, down), lines, size=text.SIZE if is_roomy else 10, align="left"))
         if is_roomy:

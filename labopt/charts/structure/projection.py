@@ -15,6 +15,7 @@ from labopt.charts.shared.layout import Layout
 from labopt.charts.shared.modelled import Surface
 from labopt.charts.shared.results import Indices
 from labopt.charts.structure.cast import Cast
+from labopt.charts.structure.naming import point_tags, with_earlier_named
 from labopt.charts.structure.outlines import outlines
 from labopt.charts.structure.planes import Planes
 from labopt.charts.structure.scene import Part, step_share
@@ -36,9 +37,8 @@ def draw_planes(
     for surface, corner in zip(surfaces, planes.corners, strict=False):
         image, lines = backdrop.surface_marks(surface, cast.scale, styles.SURFACE.opacity)
         left, bottom = corner.tolist()
-        marks.append(
-            replace(image, extent=(left, left + planes.side, bottom, bottom + planes.side))
-        )
+        extent = left, left + planes.side, bottom, bottom + planes.side
+        marks.append(replace(image, extent=extent))
         marks.append(replace(lines, at=corner + planes.side * lines.at))
         if planes.is_single:
             marks += backdrop.missed_marks(surface.missed)
@@ -56,12 +56,13 @@ def draw_planes(
 
 
 def _limits(planes: Planes, through: tuple[Point, ...]) -> list[Mark]:
-    space, (first, *_) = planes.space, planes.cuts
+    space = planes.space
     if planes.is_single:
-        hatched = backdrop.hatching(*backdrop.ruled_out(space, first, through))
-        return (
-            hatched if len(first) == 3 else [*hatched, replace(styles.BOUNDS, at=box(0, 1, 0, 1))]
-        )
+        (cut,) = planes.cuts
+        marks = backdrop.hatching(*backdrop.ruled_out(space, cut, through))
+        if len(cut) == 2:  # a triangle's frame comes later
+            marks.append(replace(styles.BOUNDS, at=box(0, 1, 0, 1)))
+        return marks
     steps = max(int(planes.side_pixels / 2), 8)
     found = [
         [corner + planes.side * at for at in backdrop.ruled_out(space, cut, through, steps)]
@@ -82,45 +83,40 @@ def _points(cast: Cast, planes: Planes) -> list[Mark]:
     def locate(point: Point, _: float) -> Array:
         return everywhere(places_of(planes.space, [point]))
 
-    earlier, barred = scene.earlier, cast.barred
-    earlier, barred = (each[planes.shows(results.places[each])] for each in (earlier, barred))
-    earlier = earlier[: MOST_EARLIER // count][::-1]
+    def in_sight(indices: Indices) -> Indices:
+        return indices[planes.shows(results.places[indices])]
+
+    earlier = in_sight(scene.earlier)[: MOST_EARLIER // count][::-1]  # the best in front
+    barred = in_sight(cast.barred)
     earlier_size = styles.PAST.size if planes.is_single else max(size // 2, 3)
     barred_style = replace(styles.IMPOSSIBLE, size=0.6 * size)
     fronts, spots, stacks = _fronts(cast, planes)
     optima = cast.optima(locate, max(0.8 * size, 7))
     stars = [mark for mark in optima if mark.symbol == "star" and planes.is_single]
-    is_stacked = np.array([len(stack) > 1 for stack in stacks]) & (
-        scene.parts[fronts] == Part.STRUCTURE
-    )
+    is_stacked = np.array([len(stack) > 1 for stack in stacks])
+    # Like a pile of coins.
+    piles = spots[is_stacked & (scene.parts[fronts] == Part.STRUCTURE)] + 0.17 * size * pixel
+    barred_at = everywhere(results.places[barred])
     marks = [
         *cast.earlier(np.tile(earlier, count), everywhere(results.places[earlier]), earlier_size),
-        point_dots(
-            results, barred_style, np.tile(barred, count), everywhere(results.places[barred])
-        ),
+        point_dots(results, barred_style, np.tile(barred, count), barred_at),
         *(cast.peeping_out(star, spots, fronts, size, pixel) for star in stars),
-        # Like a pile of coins.
-        replace(
-            styles.STACK,
-            at=spots[is_stacked] + 0.17 * size * pixel,
-            size=0.9 * size,
-            opacity=scene.rest,
-        ),
-        *cast.dots(fronts, spots, size, stacks.__getitem__),
+        replace(styles.STACK, at=piles, size=0.9 * size, opacity=scene.rest),
+        *cast.dots(fronts, spots, size, stacks),
         cast.ring(everywhere(scene.ring), size),
     ]
     if planes.is_single:
         cut = planes.cuts[0]
-        marks = [cast.with_earlier_named(m, cut) if isinstance(m, Dots) else m for m in marks]
+        marks = [with_earlier_named(cast, m, cut) if isinstance(m, Dots) else m for m in marks]
         legs = planes.of(scene.path[-3:])[0]
         path = np.linspace(legs[:-1], legs[1:], 16).reshape(-1, 2)
-        others = np.vstack(
-            [spots, spots - xy(0, 0.4 * size) * pixel, *(mark.at for mark in optima)]
-        )
+        beneath = spots - xy(0, 0.4 * size) * pixel  # where the gauges are
+        others = np.vstack([spots, beneath, *(mark.at for mark in optima)])
         is_front = np.isin(np.arange(len(scene.points)), fronts)
         if _spacing(cast, planes) >= size or not scene.step.has_structure:  # else they overlap
             marks += cast.gauges(fronts, spots, size, pixel)
-        marks.append(cast.tags(planes.panel, everywhere(scene.at), size, is_front, others, path))
+        at = everywhere(scene.at)
+        marks.append(point_tags(cast, planes.panel, at, size, is_front, others, path))
     return [*marks, *(mark for mark in optima if mark not in stars)]
 
 
@@ -130,8 +126,8 @@ def _fronts(cast: Cast, planes: Planes) -> tuple[Indices, Array, list[Indices]]:
     order = order[planes.shows(cast.scene.at[order])]
     at = planes.of(cast.scene.at[order])
     # Exact overlaps only, so that points in flight do not swallow each other.
-    spots = (at * 1e5).round().astype(np.int64) @ (1 << 31, 1)
-    same = spots[:, :, None] == spots[:, None, :]
+    x, y = np.moveaxis(at.round(5), -1, 0)
+    same = (x[:, :, None] == x[:, None, :]) & (y[:, :, None] == y[:, None, :])
     is_front = same.argmax(axis=2) == np.arange(len(order))
     stacks = [order[sharing] for sharing in same[is_front]]
     return np.broadcast_to(order, is_front.shape)[is_front], at[is_front], stacks
@@ -141,7 +137,7 @@ def _dot_size(cast: Cast, planes: Planes) -> float:
     """As large as the level's step allows."""
     if not planes.is_single:
         return round(min(max(planes.side_pixels / 11, 5), 14))
-    apart = 0.8 * _spacing(cast, planes) * cast.scene.step.has_structure
+    apart = 0.8 * _spacing(cast, planes) if cast.scene.step.has_structure else 0
     return max(round(min(max(apart, 14), 20, planes.side_pixels / 14)), 6)
 
 

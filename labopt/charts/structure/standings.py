@@ -8,9 +8,9 @@ import numpy as np
 
 from labopt.charts.drawing import styles
 from labopt.charts.drawing.marks import Lines
-from labopt.charts.shared.dots import value_line
 from labopt.charts.shared.subject import Subject
 from labopt.charts.shared.timeline import Step
+from labopt.charts.shared.tips import value_line
 from labopt.charts.structure.scene import Scene
 from labopt.setup.parts import Point
 from labopt.strategies.stage_description import Need
@@ -56,10 +56,8 @@ class Standings:
         first, is_now = setup.responses[0], self._scene.step.kind == "now"
         if need := self.needs.get(point):
             unit = setup.responses[need.response].unit
-            reached, required = (
-                with_unit(rounded(sigma, sigma), unit) if math.isfinite(sigma) else "–"
-                for sigma in (self.sigma(need), need.sigma_required or 0)
-            )
+            reached = _shown(self.sigma(need), unit)
+            required = _shown(need.sigma_required or 0, unit)
             yield f"σ reached: {reached}; required{'' if is_now else ' then'}: {required}"
         if point in self.stored_predictions:
             stored = with_unit(f"{self.stored_predictions[point]:.3g}", first.unit)
@@ -68,6 +66,10 @@ class Standings:
             low, value, high = np.ravel(found.band(setup.space.rows([point]), response))
             if math.isfinite(value):
                 yield value_line(setup.responses[response], value, (low, high))
+
+
+def _shown(sigma: float, unit: str) -> str:
+    return with_unit(rounded(sigma, sigma), unit) if math.isfinite(sigma) else "–"
 
 
 def not_run(subject: Subject, step: Step) -> set[Point]:

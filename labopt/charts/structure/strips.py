@@ -23,6 +23,7 @@ from labopt.charts.drawing.marks import (
 from labopt.charts.drawing.tags import ABOVE_OR_BESIDE
 from labopt.charts.shared.layout import Layout
 from labopt.charts.structure.cast import Cast
+from labopt.charts.structure.naming import point_tags
 from labopt.charts.structure.scene import Part
 from labopt.search.structures import Array
 from labopt.wording import counted
@@ -76,14 +77,15 @@ class _Strips:
     def shape(self) -> _Shape:
         return _ROOMY if self.pitch == _ROOMY_PITCH else _TIGHT
 
+    @property
+    def tops(self) -> Array:
+        return self.pitch * np.arange(len(self.factors), dtype=float)
+
     def at(self, places: Array, down: ArrayLike) -> Array:
         """From rows of places, and pixels beneath a strip's top, to (row, strip, x and y)."""
         low, high = self.windows
-        tops = self.pitch * np.arange(len(self.factors))
-        return xy(
-            (np.atleast_2d(places)[:, self.factors] - low) / (high - low),
-            np.reshape(down, (-1, 1)) + tops,
-        )
+        across = (np.atleast_2d(places)[:, self.factors] - low) / (high - low)
+        return xy(across, np.reshape(down, (-1, 1)) + self.tops)
 
     def spans(self, corners: Array, down: float) -> Array:
         ends = self.at(corners, down)
@@ -100,32 +102,32 @@ class _Strips:
         stars = cast.optima(lambda point, _: self.at(places_of(space, [point]), track)[0], size)
         if self.shape is _ROOMY:
             stars = [cast.peeping_out(star, spots, fronts, size - 4, pixel) for star in stars]
-        structure = scene.structure if scene.reach is None else scene.reach
         bounds = np.outer([0, 1], np.ones(len(space.factors)))
         marks: list[Mark] = [
             Lines(self.spans(bounds, track), "rule", 1.2),
             replace(cast.tested_edge, at=self.spans(scene.tested, lane)),
-            replace(styles.EDGE, at=self.spans(structure, track), width=4),
+            replace(styles.EDGE, at=self.spans(scene.spanned, track), width=4),
             *stars,
             *cast.dots(fronts, spots, size),
             cast.ring(self.at(scene.ring, track)[0], size - 1),
         ]
-        for strip in range(len(self.factors)) if self.shape is _ROOMY else ():
+        if self.shape is _TIGHT:
+            return marks
+        for strip in range(len(self.factors)):
             here = at[:, strip]
             is_named = np.isin(range(len(here)), fronts[strips == strip])
             is_named &= scene.is_running & (here[:, 0] != here[0, 0])
             marks += cast.gauges(np.flatnonzero(is_named), here[is_named], size - 4, pixel)
-            marks.append(cast.tags(self.panel, here, size, is_named, spots, sides=ABOVE_OR_BESIDE))
+            tags = point_tags(cast, self.panel, here, size, is_named, spots, sides=ABOVE_OR_BESIDE)
+            marks.append(tags)
         return marks
 
     def lettering(self) -> list[Mark]:
         """Each factor's name with the pivot's setting, and numbers beneath its strip."""
         space, room = self.cast.results.setup.space, self.panel.rect.width - 2
-        tops = self.pitch * np.arange(len(self.factors))
         names, spots, numbers = [], [], []
-        for index, top, (low, high) in zip(
-            self.factors, tops, self.windows.T.tolist(), strict=True
-        ):
+        windows = self.windows.T.tolist()
+        for index, top, (low, high) in zip(self.factors, self.tops, windows, strict=True):
             factor = space.factors[index]
             setting = factor.show(self.cast.scene.points[0][index])
             name = f"{factor.name}: {setting}"
@@ -141,6 +143,6 @@ class _Strips:
         on_track = places - xy(0, self.shape.numbers - self.shape.track)
         return [
             Lines(segments(on_track, places - xy(0, _NAME)), "rule", 0.6),
-            Labels(xy(self.panel.x.low, tops + _NAME), names, align="left"),
+            Labels(xy(self.panel.x.low, self.tops + _NAME), names, align="left"),
             Labels(places, numbers, "muted", 9),
         ]

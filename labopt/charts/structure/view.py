@@ -12,7 +12,8 @@ from labopt.charts.maps import backdrop
 from labopt.charts.maps.grid import ruled_out_cells
 from labopt.charts.shared import cuts
 from labopt.charts.shared.cuts import Cut
-from labopt.charts.shared.layout import Key, Layout
+from labopt.charts.shared.layout import Layout
+from labopt.charts.shared.legend import Key
 from labopt.charts.shared.modelled import Surface, Surfaces
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure import framing
@@ -35,9 +36,9 @@ _MOST_FACTORS_WITH_SURFACES = 6  # beyond that, the matrix's cells are too small
 
 
 def has_room_for_surface(form: Form, factors: int) -> bool:
-    return form in ("line", "plane") or (
-        form == "matrix" and factors <= _MOST_FACTORS_WITH_SURFACES
-    )
+    if form == "matrix":
+        return factors <= _MOST_FACTORS_WITH_SURFACES
+    return form in ("line", "plane")
 
 
 def form_of(space: Space, mode: Mode, cut: Cut) -> Form:
@@ -70,23 +71,22 @@ class StructureView:
         has_surface = true or (self.contours and subject.has_model)
         has_surface &= has_room_for_surface(form, count)
         question = Surfaces(all_pairs(count) if form == "matrix" else (cut,), response, true)
-        surfaces = subject.ask_for_list(question, has_surface and form != "line")
+        surfaces = subject.ask_for_list(question) if has_surface and form != "line" else []
         # Neither the pivot nor the star may seem to stand where it is forbidden.
-        through = (scene.step.pivot, *([found.point] if found and scene.step.kind == "now" else []))
+        through: tuple[Point, ...] = (scene.step.pivot,)
+        if found and scene.step.kind == "now":
+            through += (found.point,)
         best = found.estimates[response] if found else np.nan
         scale = subject.results.scale(response, best, *(surface.supported for surface in surfaces))
         cast = Cast(subject, scene, response, scale)
         backdrop_name = "True surface of the simulation" if true else "Today's model"
+        has_rims = form == "plane" and len(backdrop.ruled_out(space, cut, through).rims) > 0
         behind = [
             Key("True optimum", styles.TRUE_BEST, when=true),
             Key("Ruled out", styles.RULED_OUT, when=_is_hatched(subject, form, cut)),
-            Key(
-                "Allowed only here",
-                styles.RIM,
-                when=form == "plane" and _has_rims(space, cut, through),
-            ),
+            Key("Allowed only here", styles.RIM, when=has_rims),
             Key(backdrop_name, styles.SURFACE, when=has_surface),
-            Key("Expected to miss", backdrop.MISSED, any(len(s.missed.areas) for s in surfaces)),
+            backdrop.missed_key(surfaces),
         ]
         layout = layout_for(cast, size, form, behind, is_preview=self.is_preview)
         match form:
@@ -128,10 +128,6 @@ class StructureView:
         if self.zoomed:
             return framing.close_window(subject, cut, self.position)
         return framing.whole_window(subject, cut)
-
-
-def _has_rims(space: Space, cut: Cut, through: tuple[Point, ...]) -> bool:
-    return len(backdrop.ruled_out(space, cut, through).rims) > 0
 
 
 def _is_hatched(subject: Subject, form: Form, cut: Cut) -> bool:
