@@ -60,9 +60,8 @@ def _cross_coupling(rows: Array) -> Array:
         span = share * hours
         # Exponential decay over each step stays within bounds however fast the reaction is.
         made = np.minimum(-halide * np.expm1(-couple * loading * acid * span), acid)
-        lost = np.minimum(
-            -product * np.expm1(-overcouple * loading**2 * acid**2 * span), acid - made
-        )
+        overcoupled = -product * np.expm1(-overcouple * loading**2 * acid**2 * span)
+        lost = np.minimum(overcoupled, acid - made)
         halide, product = halide - made, product + made - lost
         acid = (acid - made - lost) * np.exp(-deboronate * span)
         loading = loading * np.exp(-die * span)
@@ -100,7 +99,10 @@ def _with_hindered_substrate(first: Reaction) -> Reaction:
         celsius, time, *others = np.atleast_2d(rows).T
         return np.column_stack([celsius - _DEGREES_MORE, time / _TIMES_LONGER, *others])
 
-    impurity = first.impurity
+    impurity = None
+    if first.impurity:
+        level = first.impurity.true_level
+        impurity = replace(first.impurity, true_level=lambda rows: level(as_for_the_first(rows)))
     return replace(
         first,
         key=f"{first.key}, second substrate",
@@ -108,14 +110,12 @@ def _with_hindered_substrate(first: Reaction) -> Reaction:
         story="This substrate is more hindered. The search starts from what the first one taught.",
         true_yield=lambda rows: _SHARE_LEFT * first.true_yield(as_for_the_first(rows)),
         budget=first.budget // 2,
-        impurity=impurity
-        and replace(impurity, true_level=lambda rows: impurity.true_level(as_for_the_first(rows))),
+        impurity=impurity,
     )
 
 
-def _factor(name: str, unit: str, *numbers: float) -> dict[str, Any]:
-    keys = ("low", "high", "start", "resolution")
-    return {"name": name, "unit": unit, **dict(zip(keys, numbers, strict=True))}
+def _factor(name: str, unit: str, low: float, high: float, **keys: float) -> dict[str, Any]:
+    return {"name": name, "unit": unit, "low": low, "high": high, **keys}
 
 
 REACTIONS = {
@@ -127,8 +127,8 @@ REACTIONS = {
             "Too cold or too short leaves diester; too hot or too long gives the diacid.",
             # Short first steps: with the usual ones, the structure would only ever contract.
             (
-                _factor("Temperature", "°C", 20, 120, 30, 1) | {"step": 8},
-                _factor("Time", "min", 5, 180, 20, 1) | {"step": 15},
+                _factor("Temperature", "°C", 20, 120, start=30, resolution=1, step=8),
+                _factor("Time", "min", 5, 180, start=20, resolution=1, step=15),
             ),
             _mono_hydrolysis,
             noise_sd=2.0,
@@ -139,10 +139,10 @@ REACTIONS = {
             "Palladium cross-coupling",
             "Heat speeds the coupling, but kills the catalyst and wastes the boronic acid.",
             (
-                _factor("Temperature", "°C", 40, 130, 55, 1),
-                _factor("Time", "h", 0.5, 12, 2, 0.1),
-                _factor("Catalyst", "mol%", 0.2, 5, 1, 0.1),
-                _factor("Boronic acid", "equiv", 1, 2.5, 1.2, 0.05),
+                _factor("Temperature", "°C", 40, 130, start=55, resolution=1),
+                _factor("Time", "h", 0.5, 12, start=2, resolution=0.1),
+                _factor("Catalyst", "mol%", 0.2, 5, start=1, resolution=0.1),
+                _factor("Boronic acid", "equiv", 1, 2.5, start=1.2, resolution=0.05),
             ),
             _cross_coupling,
             noise_sd=2.5,
@@ -153,8 +153,8 @@ REACTIONS = {
             "Amination: ligand, base and an impurity",
             "The most active catalyst also makes the plain arene, which must stay under 2 %.",
             (
-                _factor("Temperature", "°C", 60, 130, 70, 1),
-                _factor("Time", "h", 1, 16, 3, 0.5),
+                _factor("Temperature", "°C", 60, 130, start=70, resolution=1),
+                _factor("Time", "h", 1, 16, start=3, resolution=0.5),
                 {"name": "Ligand", "choices": list(_LIGANDS)},
                 {"name": "Base", "choices": list(_BASES)},
             ),

@@ -65,17 +65,16 @@ def bench_sheet(state: State) -> Document:
         blocks += _round(state, number, list(of_round))
     runs = _in_order(state)
     body = [c for c in run_columns(state, runs) if c.is_entry or c.role != "response"]
-    has_amounts = any(column.role == "amount" for column in body)
-    tables = _with_amounts(state, runs, body) if has_amounts else _plain(state, runs, body)
-    blocks += _materials(state, runs) if has_amounts else []
+    tables: list[Block] = []
+    if any(column.role == "amount" for column in body):
+        blocks += _materials(state, runs)
+        tables = _with_amounts(state, runs, body)
+    elif len(body) <= _MOST_COLUMNS:
+        tables = [_table(state, runs, body)]
     blocks += tables or [block for run in runs for block in _card(state, run, body)]
     blocks.append(Text(f"Run by: {'_' * 32}     Date: {'_' * 20}", Style(MUTED.size, above=22)))
-    return Document(
-        f"{setup.name}: {what}",
-        footer(state, what),
-        blocks,
-        landscape=bool(setup.plate) or (bool(tables) and len(body) > _MOST_UPRIGHT),
-    )
+    is_wide = bool(setup.plate) or (bool(tables) and len(body) > _MOST_UPRIGHT)
+    return Document(f"{setup.name}: {what}", footer(state, what), blocks, landscape=is_wide)
 
 
 def _round(state: State, number: int, runs: list[RunRecord]) -> list[Block]:
@@ -118,11 +117,6 @@ def _plate(state: State, runs: list[RunRecord]) -> Table:
     heads = [Column(""), *(Column(str(n), least=width - 10) for n in numbers)]
     cells = [[row, *(contents(f"{row}{n}") for n in numbers)] for row in PLATE_ROWS[:rows]]
     return Table(heads, cells, CELL, height, is_whole=True)
-
-
-def _plain(state: State, runs: list[RunRecord], body: list[RunColumn]) -> list[Block]:
-    """Nothing, if the columns are too many for a table."""
-    return [_table(state, runs, body)] if len(body) <= _MOST_COLUMNS else []
 
 
 def _with_amounts(state: State, runs: list[RunRecord], body: list[RunColumn]) -> list[Block]:
@@ -170,7 +164,8 @@ def _form_of(state: State, run: RunRecord, name: str, total: Amount) -> str:
     mg_in_a_ml = numbers.get("stock", 0) * numbers.get("molar_mass", 0)
     if mg_in_a_ml > 0 and total.unit == "µL":
         _, flask = amounts.round_figures_around(total.value * _WITH_SOME_TO_SPARE)
-        solute = Amount(mg_in_a_ml * flask / 1000 * 100 / (numbers.get("purity") or 100), "mg")
+        pure_mg = mg_in_a_ml * flask / 1000
+        solute = Amount(pure_mg * 100 / (numbers.get("purity") or 100), "mg")
         words += f". Make up {amounts.shown(solute)} to {amounts.shown(Amount(flask, 'µL'))}"
     return words
 
@@ -193,7 +188,7 @@ def _table(state: State, runs: list[RunRecord], body: list[RunColumn]) -> Table:
 
 def _form(columns: list[RunColumn], runs: list[RunRecord], height: float) -> Table:
     """The last column is for notes."""
-    heads = [Column(each.heading, least=_RESULT_WIDTH * each.is_entry) for each in columns]
+    heads = [Column(c.heading, least=_RESULT_WIDTH if c.is_entry else 0) for c in columns]
     heads[-1] = replace(heads[-1], least=_NOTES_WIDTH, is_prose=True)
     return Table(heads, [[each.text(run) for each in columns] for run in runs], _READABLE, height)
 
@@ -211,12 +206,8 @@ def _card(state: State, run: RunRecord, body: list[RunColumn]) -> list[Block]:
     pairs = zip_longest(lines[:half], lines[half:], fillvalue=("", "", ""))
     columns = [Column("What", is_prose=True), Column("Plan"), Column("As run", least=44)] * 2
     number, notes = label_columns(state, [run], own.RUN, own.NOTES)
-    names = (
-        f"Run {run.id}",
-        run.well and f"well {run.well}",
-        state.point_names[run.point],
-        purpose(run),
-    )
+    well = f"well {run.well}" if run.well else ""
+    names = f"Run {run.id}", well, state.point_names[run.point], purpose(run)
     rows = [[*left, *right] for left, right in pairs]
     return [
         Text(" · ".join(filter(None, names)), SUBHEADING),

@@ -58,8 +58,13 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Sequence[str]]
     style: Style = CELL
-    row_height: float = 0  # if set, it is a form: ruled all round, with room to write
+    row_height: float = 0  # of a form
     is_whole: bool = False  # kept on one page
+
+    @property
+    def is_form(self) -> bool:
+        """Ruled all round, with room to write."""
+        return self.row_height > 0
 
     @property
     def head_style(self) -> Style:
@@ -100,4 +105,5 @@ def opening(state: State, subtitle: str) -> list[Block]:
 
 
 def footer(state: State, what: str) -> str:
-    return f"{'SIMULATED · ' * bool(state.practice)}{what} · {state.setup.name}"
+    words = f"{what} · {state.setup.name}"
+    return f"SIMULATED · {words}" if state.practice else words

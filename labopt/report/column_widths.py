@@ -1,6 +1,6 @@
 """Cuts a table that is too wide for the page into parts, and shares out each part's width."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from labopt.report.blocks import Style, Table
@@ -15,34 +15,30 @@ _SLACK = 0.5  # so that rounding never wraps a text that was measured to fit
 def parts_of(table: Table, room: float, measure: Measure) -> Iterator[tuple[Table, list[float]]]:
     """As few parts as fit, each beginning with the first column, and their columns' widths."""
     table, least, most = _sized(table, room, measure)
-    groups = _even_groups(least, room) if _is_adaptable(table) else _groups(least, room)
+    # A form has as much as it can in its first part.
+    groups = _groups(least, room) if table.is_form else _even_groups(least, room)
     for group in groups:
         columns = [table.columns[n] for n in group]
         widths = _shared(room, [least[n] for n in group], [most[n] for n in group])
-        stretch = [1.0 + 5 * column.is_prose for column in columns]
+        stretch = [6 if column.is_prose else 1 for column in columns]
         spare = (room - sum(widths)) / sum(stretch)
         rows = [[row[n] for n in group] for row in table.rows]
         if group is not groups[0] and len(columns) == 2 and columns[1].is_prose:
             rows = [row for row in rows if row[1]]  # remarks that stand alone need no empty rows
-        yield (
-            replace(table, columns=columns, rows=rows),
-            [width + spare * share for width, share in zip(widths, stretch, strict=True)],
-        )
-
-
-def _is_adaptable(table: Table) -> bool:
-    """A form keeps its type, and as much as it can in its first part."""
-    return not table.row_height
+        stretched = [width + spare * share for width, share in zip(widths, stretch, strict=True)]
+        yield replace(table, columns=columns, rows=rows), stretched
 
 
 def _sized(table: Table, room: float, measure: Measure) -> tuple[Table, list[float], list[float]]:
     """In the largest type that needs the fewest parts, with each column's least and most width."""
     trials = []
-    for size in (table.style.size, *_SMALLER_TYPE * _is_adaptable(table)):
+    smaller = () if table.is_form else _SMALLER_TYPE
+    for size in (table.style.size, *smaller):
         sized = replace(table, style=replace(table.style, size=size))
         needs = [_least_and_most(sized, index, measure) for index in range(len(table.columns))]
-        trials.append((sized, [least for least, _ in needs], [most for _, most in needs]))
-        if sum(trials[-1][1]) <= room:
+        least, most = [need for need, _ in needs], [wish for _, wish in needs]
+        trials.append((sized, least, most))
+        if sum(least) <= room:
             break
     return min(trials, key=lambda trial: len(_groups(trial[1], room)))
 
@@ -64,15 +60,20 @@ def _even_groups(least: list[float], room: float) -> list[list[int]]:
 
 def _least_and_most(table: Table, index: int, measure: Measure) -> tuple[float, float]:
     column, cells = table.columns[index], {row[index] for row in table.rows}
-    widest = max((measure(cell, table.style) for cell in cells), default=0) + _SLACK
-    word = (
-        max((measure(each, table.head_style) for each in column.heading.split()), default=0)
-        + _SLACK
-    )
-    heading = measure(column.heading, table.head_style) + _SLACK
-    cap = widest if column.is_number else _PROSE if column.is_prose else _WORDS
-    least = max(min(widest, cap), min(max(word, heading / 5), _WORD), column.least)
-    return least + 2 * PAD, max(widest, min(heading, _PROSE), least) + 2 * PAD
+
+    def widest_of(texts: Iterable[str], style: Style) -> float:
+        return max((measure(words, style) for words in texts), default=0) + _SLACK
+
+    cell = widest_of(cells, table.style)
+    word = widest_of(column.heading.split(), table.head_style)
+    heading = widest_of([column.heading], table.head_style)
+    for_cells = cell
+    if not column.is_number:  # it may wrap
+        for_cells = min(cell, _PROSE if column.is_prose else _WORDS)
+    for_heading = min(max(word, heading / 5), _WORD)
+    least = max(for_cells, for_heading, column.least)
+    most = max(cell, min(heading, _PROSE), least)
+    return least + 2 * PAD, most + 2 * PAD
 
 
 def _shared(room: float, least: list[float], most: list[float]) -> list[float]:

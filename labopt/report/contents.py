@@ -40,5 +40,6 @@ def report(journal: Journal, wanted: Mapping[int, Interval] | None = None) -> Do
         "Corrections and exclusions": listings.amendment_blocks(journal),
     }
     for heading, contents in sections.items():
-        blocks += [Text(heading, HEADING), *contents] if contents else []
+        if contents:
+            blocks += [Text(heading, HEADING), *contents]
     return Document(f"{state.setup.name}: report", footer(state, "labopt report"), blocks)

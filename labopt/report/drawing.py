@@ -33,7 +33,6 @@ from labopt.charts.drawing.marks import (
     Image,
     Labels,
     Lines,
-    Mark,
     Panel,
     look_alike,
     pieces_of,
@@ -60,7 +59,6 @@ def style() -> Iterator[None]:
     """Figures are made and saved inside this. matplotlib's settings are global, hence the lock."""
     with _lock, matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-
         matplotlib.rcParams.update(
             {
                 "font.family": _fonts(),
@@ -97,27 +95,31 @@ def figure_of(chart: Chart, dpi: float) -> Figure:
     return figure
 
 
-def drawn_canvas(chart: Chart, dpi: float) -> Any:
+def pixels_of(chart: Chart, dpi: float) -> NDArray[np.uint8]:
+    """Rows of red, green and blue."""
+    with style():
+        return np.array(_drawn_canvas(chart, dpi).buffer_rgba())[..., :3]
+
+
+def _drawn_canvas(chart: Chart, dpi: float) -> Any:
     canvas: Any = FigureCanvasAgg(figure_of(chart, dpi))  # its methods have no annotations
     canvas.draw()
     return canvas
 
 
 class Camera:
-    """Turns charts into pixels. Axes, titles and legend are reused while they stay the same."""
+    """As `pixels_of`, for frames: axes, titles and legend are reused while they stay the same."""
 
     def __init__(self, dpi: float) -> None:
         self._dpi = dpi
         self._chart: Chart | None = None
 
     def pixels(self, chart: Chart) -> NDArray[np.uint8]:
-        """Rows of red, green and blue."""
         *inner, over = chart.panels
         with style():
             if self._chart is None or not _have_one_frame(self._chart, chart):
                 bare = replace(chart, panels=(*(replace(p, marks=()) for p in inner), over))
-                self._canvas = drawn_canvas(bare, self._dpi)
-
+                self._canvas = _drawn_canvas(bare, self._dpi)
                 self._background = self._canvas.copy_from_bbox(self._canvas.figure.bbox)
             self._chart = chart
             self._canvas.restore_region(self._background)
@@ -160,9 +162,8 @@ def _colour(colour: Colour | None, opacity: float = 1.0) -> tuple[float, float, 
 def _frame(axes: Axes, panel: Panel) -> None:
     if panel.framed:
         for axis, given in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
-            axis.set_ticks(
-                [at for at, _ in given.ticks], [isolated(name) for _, name in given.ticks]
-            )
+            names = [isolated(name) for _, name in given.ticks]
+            axis.set_ticks([at for at, _ in given.ticks], names)
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines[["left", "bottom"]].set_color(_colour("rule"))
         size = text.SMALL * _POINTS
@@ -176,59 +177,65 @@ def _frame(axes: Axes, panel: Panel) -> None:
 
 def _draw_marks(axes: Axes, panel: Panel) -> None:
     for order, mark in enumerate(panel.marks, start=3):  # above the axes' own lines
-        _draw(axes, mark, order)
+        match mark:
+            case Dots():
+                _draw_dots(axes, mark, order)
+            case Lines():
+                _draw_lines(axes, mark, order)
+            case Areas():
+                _draw_areas(axes, mark, order)
+            case Image():
+                _draw_image(axes, mark, order)
+            case Labels():
+                _draw_labels(axes, mark, order)
 
 
-def _draw(axes: Axes, mark: Mark, order: int) -> None:
-    match mark:
-        case Dots():
-            _draw_dots(axes, mark, order)
-        case Lines():
-            dashes = DASHES[mark.dash]
-            lines = LineCollection(
-                pieces_of(mark.at),
-                colors=[_colour(mark.colour, mark.opacity)],
-                linewidths=mark.width * _POINTS,
-                linestyles=[(0, dashes)] if dashes else "solid",
-                joinstyle="round",
-                zorder=order,
-            )
-            axes.add_collection(lines, autolim=False)
-        case Areas():
-            colour = _colour(mark.colour, mark.opacity)
-            areas = PolyCollection(pieces_of(mark.at), linewidths=0, zorder=order)
-            if mark.hatched:
-                areas.set(facecolor="none", edgecolor=colour, hatch="////")
-            else:
-                areas.set(facecolor=colour)
-            axes.add_collection(areas, autolim=False)
-        case Image():
-            axes.imshow(
-                mark.rgba(),
-                extent=mark.extent,
-                origin="lower",
-                aspect="auto",
-                interpolation="bilinear",
-                zorder=order,
-            )
-        case Labels():
-            backing = {"facecolor": _colour("paper", 0.75 * mark.opacity), "linewidth": 0, "pad": 1}
-            for (x, y), words in zip(mark.at, mark.texts, strict=True):
-                axes.text(
-                    x,
-                    y,
-                    isolated(words),
-                    color=_colour(mark.colour, mark.opacity),
-                    fontsize=mark.size * _POINTS,
-                    fontweight="bold" if mark.bold else "normal",
-                    horizontalalignment=mark.align,
-                    verticalalignment="center_baseline",
-                    rotation=90 * mark.upright,
-                    rotation_mode="anchor",
-                    bbox=backing if mark.backed else None,
-                    clip_on=True,
-                    zorder=order,
-                )
+def _draw_lines(axes: Axes, lines: Lines, order: int) -> None:
+    dashes = DASHES[lines.dash]
+    collection = LineCollection(
+        pieces_of(lines.at),
+        colors=[_colour(lines.colour, lines.opacity)],
+        linewidths=lines.width * _POINTS,
+        linestyles=[(0, dashes)] if dashes else "solid",
+        joinstyle="round",
+        zorder=order,
+    )
+    axes.add_collection(collection, autolim=False)
+
+
+def _draw_areas(axes: Axes, areas: Areas, order: int) -> None:
+    colour = _colour(areas.colour, areas.opacity)
+    collection = PolyCollection(pieces_of(areas.at), linewidths=0, zorder=order)
+    if areas.hatched:
+        collection.set(facecolor="none", edgecolor=colour, hatch="////")
+    else:
+        collection.set(facecolor=colour)
+    axes.add_collection(collection, autolim=False)
+
+
+def _draw_image(axes: Axes, image: Image, order: int) -> None:
+    drawn = axes.imshow(image.rgba(), extent=image.extent, origin="lower", aspect="auto")
+    drawn.set(interpolation="bilinear", zorder=order)
+
+
+def _draw_labels(axes: Axes, labels: Labels, order: int) -> None:
+    backing = {"facecolor": _colour("paper", 0.75 * labels.opacity), "linewidth": 0, "pad": 1}
+    for (x, y), words in zip(labels.at, labels.texts, strict=True):
+        axes.text(
+            x,
+            y,
+            isolated(words),
+            color=_colour(labels.colour, labels.opacity),
+            fontsize=labels.size * _POINTS,
+            fontweight="bold" if labels.bold else "normal",
+            horizontalalignment=labels.align,
+            verticalalignment="center_baseline",
+            rotation=90 if labels.upright else 0,
+            rotation_mode="anchor",
+            bbox=backing if labels.backed else None,
+            clip_on=True,
+            zorder=order,
+        )
 
 
 def _draw_dots(axes: Axes, dots: Dots, order: int) -> None:

@@ -1,8 +1,10 @@
 """The report's account of what matters."""
 
+from dataclasses import replace
+
 from labopt.analysis.advice import pressed_bounds
 from labopt.analysis.findings import Assessment, Effect
-from labopt.report.blocks import MUTED, SUBHEADING, Block, Column, Style, Table, Text
+from labopt.report.blocks import MUTED, SUBHEADING, Block, Column, Table, Text
 from labopt.report.outcome import estimated
 from labopt.setup.definition import Setup
 
@@ -15,10 +17,11 @@ def effect_blocks(setup: Setup, found: Assessment | None) -> list[Block]:
         return []
     effects = sorted(found.effects, key=lambda e: (e.standing != "matters", -e.size))
     note = "As predicted when one factor alone leaves its best setting."
-    note += " The rest of a mixture follows in proportion." * bool(setup.space.mixtures)
+    if setup.space.mixtures:
+        note += " The rest of a mixture follows in proportion."
     columns = [Column("Factor"), Column("A poor setting costs", is_prose=True)]
     blocks: list[Block] = [
-        Text(note, Style(MUTED.size, colour="muted", leads=True)),
+        Text(note, replace(MUTED, leads=True)),
         Table(columns, [[effect.factor.name, _cost(effect)] for effect in effects]),
         *map(Text, pressed_bounds(setup, found.point, found.effects)),
     ]

@@ -29,11 +29,9 @@ def changes(setup: Setup, start: Point, end: Point) -> str:
 def runs_at_and_near(state: State, found: Assessment) -> Table:
     setup = state.setup
     measured = [index for index, response in enumerate(setup.responses) if response.kind != "exact"]
-    rows = (
-        []
-        if found.point in state.replicates
-        else [["none", f"{HERE}: not run", *[""] * len(measured)]]
-    )
+    rows = []
+    if found.point not in state.replicates:
+        rows.append(["none", f"{HERE}: not run", *("" for _ in measured)])
     for point, role in _witnesses(state, found).items():
         runs = state.replicates[point]
         ids = listed((run.id for run in runs), most=_MOST_QUOTED + 1)
@@ -51,13 +49,15 @@ def _witnesses(state: State, found: Assessment) -> dict[Point, str]:
     """Each point with the reason why it is shown. None is picked for its results."""
     own = state.replicates.get(found.point, ())
     roles = {found.point: HERE} if own else {}
-    if len(own) < confirmation.LEAST_RUNS:
-        nearest = _nearest(state, found.point)
-        roles |= dict.fromkeys(nearest[:1], "Nearest")
-        (row,) = state.setup.space.rows([found.point])
-        repeated = confirmation.repeated(found.model, row) if found.model else []
-        for point in [each for each in nearest if each in repeated][:1]:
-            roles.setdefault(point, "Predicted to be about as good")
+    if len(own) >= confirmation.LEAST_RUNS:
+        return roles
+    others = _nearest(state, found.point)
+    if others:
+        roles[others[0]] = "Nearest"
+    (row,) = state.setup.space.rows([found.point])
+    repeated = confirmation.repeated(found.model, row) if found.model else []
+    if as_good := [point for point in others if point in repeated]:
+        roles.setdefault(as_good[0], "Predicted to be about as good")
     return roles
 
 
@@ -86,6 +86,6 @@ def _results(response: Response, index: int, runs: Sequence[RunRecord]) -> str:
     values = [value for run in runs if (value := run.values[index]) is not None]
     if values and response.scale == "pass_fail":
         return f"{sum(values):.0f} of {len(values)} passed"
-    if values[_MOST_QUOTED:]:
+    if len(values) > _MOST_QUOTED:
         return f"mean {brief(fmean(values))} ({brief(min(values))} to {brief(max(values))})"
     return ", ".join(map(brief, values))

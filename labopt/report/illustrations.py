@@ -45,31 +45,29 @@ class Illustrations:
         if self._subject.assessment is None:
             return []
         room = (_PAGE_LINES - sum(map(_lines_of, beneath))) * _LINE
-        views = [*self._map(), *self._profilers(), *self._progress()]
-        return self._new(
-            views[:1], Size(_USUAL.width, min(max(room, _LEAST_HEIGHT), _USUAL.height))
-        )
+        height = min(max(room, _LEAST_HEIGHT), _USUAL.height)
+        views = self._map() or self._profilers() or self._progress()
+        return self._new(views, Size(_USUAL.width, height))
 
     def of_effects(self) -> list[Picture]:
-        size = _LARGE if self._setup.factors[6:] else _USUAL
+        size = _LARGE if len(self._setup.factors) > 6 else _USUAL
         return [*self._new(self._profilers(), size), *self._new(self._trade_off(), _LOW)]
 
     def of_the_search(self) -> list[Picture]:
-        has_moved = any(not move.abandoned for move in self._subject.state.moves)
-        structure: list[View] = (
-            [StructureView(zoomed=needs_zoom(self._subject))] if has_moved else []
-        )
-        return [*self._new(self._progress(), _LOW), *self._new(structure, _USUAL)]
+        pictures = self._new(self._progress(), _LOW)
+        if any(not move.abandoned for move in self._subject.state.moves):
+            pictures += self._new([StructureView(zoomed=needs_zoom(self._subject))], _USUAL)
+        return pictures
 
     def of_the_model(self) -> list[Picture]:
         subject = self._subject
         if not subject.has_model:
             return []
-        first = [index for index in self._modelled if not without_scatter(subject, index)][:1]
-        likenesses: list[View] = [LikenessView(n) for n in range(len(subject.state.sources))]
-        return [*self._new([*map(ChecksView, first)], _USUAL), *self._new(likenesses, _LOW)]
+        checks = [ChecksView(n) for n in self._modelled if not without_scatter(subject, n)]
+        likenesses = [LikenessView(n) for n in range(len(subject.state.sources))]
+        return [*self._new(checks[:1], _USUAL), *self._new(likenesses, _LOW)]
 
-    def _new(self, views: list[View], size: Size) -> list[Picture]:
+    def _new(self, views: Sequence[View], size: Size) -> list[Picture]:
         new = [view for view in views if view not in self._shown]
         self._shown.update(new)
         return [Picture(on_paper(view, self._subject, size)) for view in new]
@@ -80,7 +78,8 @@ class Illustrations:
     def _map(self) -> list[View]:
         """Over the factors that matter most; ranges before choices, to show how far they may go."""
         found, factors, space = self._subject.assessment, self._setup.factors, self._setup.space
-        if not (found and found.effects and self._modelled and cuts.free_factors(space)[1:]):
+        has_plane = len(cuts.free_factors(space)) > 1
+        if not (found and found.effects and self._modelled and has_plane):
             return []
         ranked = sorted(
             range(len(factors)), key=lambda n: (bool(factors[n].choices), -found.effects[n].size)

@@ -1,7 +1,6 @@
 """The report's tables: the moves, every run, and what was put right."""
 
 from collections.abc import Iterator
-from itertools import groupby
 from string import ascii_uppercase
 
 from labopt.analysis.findings import Assessment
@@ -20,6 +19,7 @@ from labopt.wording import cell, listed, quoted
 
 _ROOM_FOR_FACTORS = 64  # letters across the table of runs
 _ORIGINS = {"own": "added by hand"}
+_DIGIT_SPACE, _POINT_SPACE = "\N{FIGURE SPACE}", "\N{PUNCTUATION SPACE}"
 
 
 def move_blocks(state: State) -> list[Block]:
@@ -45,9 +45,10 @@ def move_blocks(state: State) -> list[Block]:
 
 def _standing(state: State, move: Move) -> str:
     stage = describe(state, move.stage)
-    is_predicted = stage.stored_predictions or not stage.method.has_structure
-    on_predictions = "Decided on predictions. " if is_predicted else ""
-    return "Set aside by going back. " * move.abandoned + on_predictions
+    words = "Set aside by going back. " if move.abandoned else ""
+    if stage.stored_predictions or not stage.method.has_structure:  # as earlier releases moved
+        words += "Decided on predictions. "
+    return words
 
 
 def run_blocks(state: State, found: Assessment | None) -> list[Block]:
@@ -56,16 +57,12 @@ def run_blocks(state: State, found: Assessment | None) -> list[Block]:
     labels = label_columns(state, runs, own.RUN, own.ROUND, own.WELL, own.POINT)
     columns, cells = [], []
     for column in (*labels, *values):
-        texts = [_cell(column, run) for run in runs]
-        if column.role == "label" and column.heading == own.POINT:
-            texts = [text + " ⚠" * (run.id in flags) for text, run in zip(texts, runs, strict=True)]
+        texts = [_cell(column, run, run.id in flags) for run in runs]
         if any(texts) or column.role == "response":
             columns.append(Column(letters.get(column.heading, column.heading), not column.is_text))
             cells.append(texts if column.is_text else _aligned(texts))
-    key = "; ".join(f"{letter}: {heading}" for heading, letter in letters.items())
     return [
-        *_run_legend(runs, bool(flags)),
-        *[Text(f"{key}.", MUTED)] * bool(key),
+        *_legend(runs, bool(flags), letters),
         Table(columns, list(zip(*cells, strict=True))),
         *_remark_table(runs, values, flags),
     ]
@@ -78,8 +75,10 @@ def _values(state: State, runs: list[RunRecord]) -> list[RunColumn]:
     return [column for column in run_columns(state, runs) if column.role != "amount" or has_changed]
 
 
-def _cell(column: RunColumn, run: RunRecord) -> str:
+def _cell(column: RunColumn, run: RunRecord, is_flagged: bool) -> str:
     text, planned = column.text(run), column.planned(run)
+    if is_flagged and column.role == "label" and column.heading == own.POINT:
+        return f"{text} ⚠"
     if planned is not None:
         return f"{text} ({cell(planned)})"
     is_void = column.role == "response" and text and not run.is_live
@@ -94,20 +93,27 @@ def _remark_table(
     for run in runs:
         for remark in filter(None, [flags.get(run.id), *_remarks(run, columns)]):
             about.setdefault(remark, []).append(run.id)
-    for run in (each for each in runs if purpose(each)):
-        about.setdefault(f"Purpose: {_ORIGINS.get(run.purpose, purpose(run))}", []).append(run.id)
-    rows = [[_spans(ids), remark] for remark, ids in about.items()]
-    return (
-        [Table([Column("Runs", is_prose=True), Column("Remarks", is_prose=True)], rows)]
-        if rows
-        else []
-    )
+    for run in runs:
+        if why := purpose(run):
+            about.setdefault(f"Purpose: {_ORIGINS.get(run.purpose, why)}", []).append(run.id)
+    if not about:
+        return []
+    heads = [Column("Runs", is_prose=True), Column("Remarks", is_prose=True)]
+    return [Table(heads, [[_spans(ids), remark] for remark, ids in about.items()])]
 
 
 def _spans(ids: list[int]) -> str:
     """'3, 7 to 12'"""
-    groups = ([run for _, run in g] for _, g in groupby(enumerate(ids), lambda at: at[1] - at[0]))
-    return ", ".join(f"{g[0]} to {g[-1]}" if g[2:] else ", ".join(map(str, g)) for g in groups)
+    spans: list[list[int]] = []
+    for run in ids:
+        if spans and spans[-1][-1] == run - 1:
+            spans[-1].append(run)
+        else:
+            spans.append([run])
+    words: list[str] = []
+    for span in spans:
+        words += [f"{span[0]} to {span[-1]}"] if len(span) > 2 else map(str, span)
+    return ", ".join(words)
 
 
 def _letters(setup: Setup) -> dict[str, str]:
@@ -117,60 +123,54 @@ def _letters(setup: Setup) -> dict[str, str]:
     return dict(zip(headings, ascii_uppercase, strict=False)) if needed > _ROOM_FOR_FACTORS else {}
 
 
-def _run_legend(runs: list[RunRecord], has_flags: bool) -> list[Text]:
-    notes = {
-        "⚠ marks a result in doubt; the remarks beneath the table say why.": has_flags,
-        "A result in square brackets does not count.": any(
-            not r.is_live and any(v is not None for v in r.values) for r in runs
-        ),
-        "Settings are as run; where that differs, the plan follows in brackets.": any(
-            r.as_run for r in runs
-        ),
-    }
-    words = " ".join(note for note, applies in notes.items() if applies)
-    return [Text(words, MUTED)] if words else []
+def _legend(runs: list[RunRecord], has_flags: bool, letters: dict[str, str]) -> list[Text]:
+    notes = []
+    if has_flags:
+        notes.append("⚠ marks a result in doubt; the remarks beneath the table say why.")
+    if any(value is not None for run in runs if not run.is_live for value in run.values):
+        notes.append("A result in square brackets does not count.")
+    if any(run.as_run for run in runs):
+        notes.append("Settings are as run; where that differs, the plan follows in brackets.")
+    paragraphs = [" ".join(notes)] if notes else []
+    if letters:
+        key = "; ".join(f"{letter}: {heading}" for heading, letter in letters.items())
+        paragraphs.append(f"{key}.")
+    return [Text(words, MUTED) for words in paragraphs]
 
 
 def amendment_blocks(journal: Journal) -> list[Block]:
-    rows = [
-        [
-            entry.time[:16],
-            _without_keys(entry.what, entry.run) + " (undone)" * entry.undone,
-            entry.old,
-            entry.new,
-            entry.reason,
-        ]
-        for entry in history(journal)
-        if entry.is_amendment
-    ]
+    rows = []
+    for entry in history(journal):
+        if entry.is_amendment:
+            what = entry.what if entry.run else _without_key(entry.what)
+            if entry.undone:
+                what += " (undone)"
+            rows.append([entry.time[:16], what, entry.old, entry.new, entry.reason])
     if not rows:
         return [Text("No result was corrected or excluded, and the setup was not changed.")]
-    columns = [
-        Column("When"),
-        *(Column(name, is_prose=name == "Reason") for name in ("What", "Was", "Became", "Reason")),
-    ]
+    columns = [*map(Column, ("When", "What", "Was", "Became")), Column("Reason", is_prose=True)]
     return [Table(columns, rows)]
 
 
-def _without_keys(what: str, run: int | None) -> str:
+def _without_key(what: str) -> str:
     """A change of the setup is stored under its key, as in 'Dimer: at_most'."""
     owner, colon, key = what.rpartition(": ")
-    return what if run else owner + colon + key.replace("_", " ")
+    return owner + colon + key.replace("_", " ")
 
 
 def _aligned(numbers: list[str]) -> list[str]:
     """Padded with blanks as wide as a digit, so that the decimal points line up."""
-    plain = [
-        text.partition(".") if text.lstrip("-").replace(".", "").isdigit() else None
-        for text in numbers
-    ]
-    most = min(max((len(parts[2]) for parts in plain if parts), default=0), 4)
-    return [
-        text + "\u2008" * (not parts[1]) + "\u2007" * (most - len(parts[2]))
-        if parts and most
-        else text
-        for text, parts in zip(numbers, plain, strict=True)
-    ]
+    plain = [text for text in numbers if text.lstrip("-").replace(".", "").isdigit()]
+    decimals = {text: len(text.partition(".")[2]) for text in plain}
+    most = min(max(decimals.values(), default=0), 4)
+
+    def padded(text: str) -> str:
+        if text not in decimals or not most:
+            return text
+        point = "" if "." in text else _POINT_SPACE
+        return text + point + _DIGIT_SPACE * (most - decimals[text])
+
+    return [padded(text) for text in numbers]
 
 
 def _flags(state: State, found: Assessment | None) -> dict[int, str]:
@@ -183,7 +183,7 @@ def _flags(state: State, found: Assessment | None) -> dict[int, str]:
 def _remarks(run: RunRecord, columns: list[RunColumn]) -> Iterator[str]:
     if run.standing != "done":
         status = ": ".join(filter(None, [run.standing.capitalize(), run.reason]))
-        yield status + ". Its results count" * run.is_data
+        yield f"{status}. Its results count" if run.is_data else status
     for column in columns:
         if readings := column.readings(run):
             yield f"{column.part.name} is the mean of {listed(map(cell, readings), most=100)}"

@@ -33,12 +33,12 @@ _ORIGINS = {
 def methods(journal: Journal, found: Assessment | None) -> list[str]:
     """Its paragraphs."""
     state = journal.state
-    simulated = ["All results were simulated; no experiment was done."] * bool(state.practice)
+    simulated = ["All results were simulated; no experiment was done."] if state.practice else []
     paragraphs = (
         [*simulated, *planning(journal)],
         [*_counts(state), *_scatter(state, found)],
         [*_sources(state)],
-        [*_aims(state), *_estimate(state, found), *_handing_on(state, found)],
+        [*_aims(state), *(_findings(state, found) if found else ())],
     )
     return [" ".join(sentences) for sentences in paragraphs if sentences]
 
@@ -56,9 +56,8 @@ def _counts(state: State) -> Iterator[str]:
         f"{statuses[key]} {key}" for key in ("excluded", "spoiled", "impossible") if statuses[key]
     ]
     counted_runs = f"{counted(len(state.data), 'run')} at {counted(len(state.replicates), 'point')}"
-    yield f"The analysis, by labopt {__version__}, rests on {counted_runs}" + (
-        f", leaving out {listed(left_out)}." if left_out else "."
-    )
+    leaving_out = f", leaving out {listed(left_out)}" if left_out else ""
+    yield f"The analysis, by labopt {__version__}, rests on {counted_runs}{leaving_out}."
     if vouched := [run.id for run in state.data if run.vouched]:
         yield f"Doubted results were checked and kept in {runs_named(vouched)}."
     if averaged := sum(bool(run.readings) for run in state.data):
@@ -78,8 +77,9 @@ def _sources(state: State) -> Iterator[str]:
 
 def _scatter(state: State, found: Assessment | None) -> Iterator[str]:
     """Only where one SD holds: not on a log scale, of a pass or fail, or of a formula's value."""
+    scales = dict(enumerate(found.scales if found else ()))
     for index, response in enumerate(state.setup.responses):
-        is_log = found is not None and found.scales[index : index + 1] == ("log",)
+        is_log = scales.get(index) == "log"
         has_one_sd = response.is_modelled and response.scale != "pass_fail" and not is_log
         if not has_one_sd or all(run.values[index] is None for run in state.data):
             continue
@@ -93,7 +93,7 @@ def _scatter(state: State, found: Assessment | None) -> Iterator[str]:
             stated = response.show(response.replicate_sd)
             yield f"{sd} was pooled over the replicates ({freedom}) and the expected {stated}."
         else:
-            prior = " and a weak default" * (scatter.dof > scatter.measured_dof)
+            prior = " and a weak default" if scatter.dof > scatter.measured_dof else ""
             yield f"{sd} was pooled over the replicates ({freedom}){prior}."
 
 
@@ -110,48 +110,51 @@ def _aims(state: State) -> Iterator[str]:
         yield "Settings were judged throughout their tolerances."
 
 
-def _estimate(state: State, found: Assessment | None) -> Iterator[str]:
-    responses = state.setup.responses
-    if found is None:
-        return
+def _findings(state: State, found: Assessment) -> Iterator[str]:
     if found.basis == "model":
-        yield (
-            "A Gaussian process (Matérn kernel, averaged over plausible hyperparameters) was "
-            "fitted to the counted runs at their as-run settings. The best settings, their "
-            "estimate and its 95 % interval come from its posterior."
-        )
-        for response, scale in zip(responses, found.scales, strict=True):
-            if scale in _SCALES:
-                yield f"{response.name} was modelled {_SCALES[scale]}."
-        for response in (each for each in responses if each.scale == "pass_fail"):
-            yield f"The estimate of {response.name} is the chance of a pass."
-        if allowed := [each.name for each in state.setup.observations if each.allow_for]:
-            yield f"The model allowed for {listed(allowed)}, and compared settings at usual values."
-        if found.suspects:
-            yield f"The model set aside {runs_named(sorted(found.suspects))}, as far from the rest."
-        if found.shifts:
-            yield f"It allowed for a shift of all results in round {listed(sorted(found.shifts))}."
+        yield from _model(state, found)
         yield from _checks(state, found)
     else:
         yield (
             "The best settings are the point with the best mean of replicates; no model was used "
             "for them. The 95 % interval is a t interval, widened for the number of close rivals."
         )
+    yield from _handing_on(state, found)
+
+
+def _model(state: State, found: Assessment) -> Iterator[str]:
+    responses = state.setup.responses
+    yield (
+        "A Gaussian process (Matérn kernel, averaged over plausible hyperparameters) was "
+        "fitted to the counted runs at their as-run settings. The best settings, their "
+        "estimate and its 95 % interval come from its posterior."
+    )
+    for response, scale in zip(responses, found.scales, strict=True):
+        if scale in _SCALES:
+            yield f"{response.name} was modelled {_SCALES[scale]}."
+    for response in responses:
+        if response.scale == "pass_fail":
+            yield f"The estimate of {response.name} is the chance of a pass."
+    if allowed := [each.name for each in state.setup.observations if each.allow_for]:
+        yield f"The model allowed for {listed(allowed)}, and compared settings at usual values."
+    if found.suspects:
+        yield f"The model set aside {runs_named(sorted(found.suspects))}, as far from the rest."
+    if found.shifts:
+        yield f"It allowed for a shift of all results in round {listed(sorted(found.shifts))}."
 
 
 def _checks(state: State, found: Assessment) -> Iterator[str]:
-    scores = [
-        f"{((each.low <= each.measured) & (each.measured <= each.high)).sum()} of {len(each.runs)} "
-        f"results of {response.name}"
-        for response, each in zip(state.setup.responses, found.left_out, strict=True)
-        if each.runs
-    ]
+    scores = []
+    for response, each in zip(state.setup.responses, found.left_out, strict=True):
+        if each.runs:
+            is_inside = (each.low <= each.measured) & (each.measured <= each.high)
+            scores.append(f"{is_inside.sum()} of {len(each.runs)} results of {response.name}")
     if scores:
         yield f"Each predicted from all the others, {listed(scores)} fell in their 95 % intervals."
 
 
-def _handing_on(state: State, found: Assessment | None) -> Iterator[str]:
-    if found and found.ranges:
+def _handing_on(state: State, found: Assessment) -> Iterator[str]:
+    if found.ranges:
         yield (
             "The operating ranges are a box around the best settings, widened for as long as the "
             f"limits held throughout it in {percent(tuning.RANGES_CHANCE)} of posterior draws."
@@ -159,5 +162,5 @@ def _handing_on(state: State, found: Assessment | None) -> Iterator[str]:
         for index, kept in found.ranges.limits.items():
             if not state.setup.responses[index].has_limit:
                 yield f"{kept.name} had no limit, so labopt chose {kept.limit} for the ranges."
-    if found and found.options:
+    if found.options:
         yield "The options are spread along the predicted Pareto front."

@@ -102,7 +102,7 @@ def _conditions(setup: Setup, found: Assessment) -> Table:
             for index, factor in enumerate(factors)
         ],
         "Chosen from": [
-            f"{len(f.choices)} choices" if f.choices[_MOST_CHOICES:] else range_of(f)
+            f"{len(f.choices)} choices" if len(f.choices) > _MOST_CHOICES else range_of(f)
             for f in factors
         ],
     }
@@ -146,7 +146,8 @@ def _estimates(setup: Setup, found: Assessment) -> list[str]:
 def estimated(response: Response, estimate: float, interval: tuple[float, float]) -> str:
     if math.isnan(estimate):
         return "no result yet"
-    return quoting.result(response, estimate, interval) + " (exact)" * (response.kind == "exact")
+    words = quoting.result(response, estimate, interval)
+    return f"{words} (exact)" if response.kind == "exact" else words
 
 
 def _chance(setup: Setup, found: Assessment) -> str:
@@ -171,8 +172,7 @@ def _learnt_from(state: State) -> str:
 def _options(setup: Setup, found: Assessment) -> list[Block]:
     if all(option.is_best for option in found.options):
         return []
-    goals = quoting.goals(setup)
-
+    goals, limits = quoting.goals(setup), _limits(setup)
     rows = [
         [
             f"{count}. {changes(setup, found.point, option.point) or HERE}",
@@ -180,7 +180,7 @@ def _options(setup: Setup, found: Assessment) -> list[Block]:
         ]
         for count, option in enumerate(found.options, start=1)
     ]
-    within = f", keeping {_limits(setup)}" * bool(_limits(setup))
+    within = f", keeping {limits}" if limits else ""
     columns = [
         Column(f"What changes{within}", is_prose=True),
         *(Column(f"{setup.responses[index].name} (change)") for index in goals),
@@ -192,7 +192,9 @@ def _against(setup: Setup, found: Assessment, option: Option, index: int) -> str
     """'45 % (−25)'"""
     response, estimate = setup.responses[index], option.estimates[index]
     words = quoting.expected(response, estimate, option.intervals[index])
-    change = (estimate - found.estimates[index]) * (100 if response.scale == "pass_fail" else 1)
+    change = estimate - found.estimates[index]
+    if response.scale == "pass_fail":
+        change *= 100
     if option.is_best or not abs(change) > 0:
         return words
     return f"{words} ({'+' if change > 0 else '−'}{figure(abs(change))})"

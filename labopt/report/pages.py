@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from PySide6.QtCore import QRectF, QSizeF
+from PySide6.QtCore import QSizeF
 from PySide6.QtGui import QTextDocument, QTextTable
 
 from labopt.charts.drawing.marks import Size
@@ -62,8 +62,8 @@ class _Flow:
         for number, (part, widths) in enumerate(parts_of(table, self._width, measure)):
             if number and part.rows:
                 first, last = part.columns[1].heading, part.columns[-1].heading
-                words = f"Continued: {first}" + f" to {last}" * (len(part.columns) > 2)
-                self.text(Text(words, _CONTINUED))
+                headings = f"{first} to {last}" if len(part.columns) > 2 else first
+                self.text(Text(f"Continued: {headings}", _CONTINUED))
             for rows in self._rows_of_each_page(part, widths):
                 self._add_set(set_table(replace(part, rows=part.rows[rows]), widths), part.style)
 
@@ -85,7 +85,8 @@ class _Flow:
             text.setPageSize(QSizeF(self._width, room) * DOTS)
             height = room
         for number in range(text.pageCount()):
-            self.pages += [[]] * bool(number)
+            if number:
+                self.pages.append([])
             self._add(Piece(text, height, style.above, style.leads, skipped=number * room))
 
     def _make_room(self, height: float, above: float) -> None:
@@ -110,6 +111,6 @@ def _row_edges(document: QTextDocument) -> list[float]:
     """How far down the head ends, and then each row."""
     (table,) = document.rootFrame().childFrames()
     assert isinstance(table, QTextTable)
-    starts = (table.cellAt(row, 0).firstCursorPosition().block() for row in range(table.rows()))
-    first, *tops = map(QRectF.top, map(document.documentLayout().blockBoundingRect, starts))
+    starts = [table.cellAt(row, 0).firstCursorPosition().block() for row in range(table.rows())]
+    first, *tops = [document.documentLayout().blockBoundingRect(block).top() for block in starts]
     return [*((top - first) / DOTS for top in tops), document.size().height() / DOTS]

@@ -30,8 +30,7 @@ from labopt.record.state import State
 from labopt.report.bench_sheet import bench_sheet
 from labopt.report.blocks import MUTED, Document, Picture
 from labopt.report.contents import report
-from labopt.report.drawing import FONT, font_files
-from labopt.report.figures import pixels_of
+from labopt.report.drawing import FONT, font_files, pixels_of
 from labopt.report.pages import MARGIN, Piece, lay_out
 from labopt.report.rich_text import DOTS, font_of
 from labopt.strategies.interface import Progress

@@ -65,15 +65,19 @@ def _is_pooled_structure(method: Method) -> bool:
 
 def _direct_search(options: SearchOptions) -> str:
     shape = _STRUCTURES.get(options.structure, f"their structure {options.structure}")
+    if options.perturb:
+        shape += ", randomly perturbed"
     return (
-        f"the direct search of {_PAPER}, on {shape}{', randomly perturbed' * options.perturb}; "
+        f"the direct search of {_PAPER}, on {shape}; "
         "a point outside the bounds was run at the nearest allowed settings."
     )
 
 
 def _fall(options: SearchOptions) -> str:
-    cap = f", with at most {counted(options.max_replicates, 'replicate')} a point"
-    return f"fell {2 ** (1 + options.k2):.2f}-fold with each level{cap * (not options.textbook)}."
+    fall = f"fell {2 ** (1 + options.k2):.2f}-fold with each level"
+    if options.textbook:
+        return f"{fall}."
+    return f"{fall}, with at most {counted(options.max_replicates, 'replicate')} a point."
 
 
 def _replication(options: SearchOptions) -> str:
@@ -131,13 +135,12 @@ def _comparisons(state: State, stages: Sequence[StageDescription]) -> Iterator[s
                 f"Unlike in the paper, only the pivot and the rivals that the model picked were "
                 f"run: {unrun} of the {len(needs)} points in them were not run, and could not win."
             )
-    if stages and stages[-1].opened is state.stage:
-        left = [
-            state.setup.space.describe(n.point) for n in stages[-1].needs if not n.summary.count
-        ]
-        if left:
-            named = listed((f"({settings})" for settings in left), most=_MOST_UNRUN)
-            yield f"Of the last structure, these points were not run: {named}."
+    last_needs = stages[-1].needs if stages and stages[-1].opened is state.stage else []
+    if left := [need.point for need in last_needs if not need.summary.count]:
+        named = listed(
+            (f"({state.setup.space.describe(point)})" for point in left), most=_MOST_UNRUN
+        )
+        yield f"Of the last structure, these points were not run: {named}."
     yield from _moves(state)
 
 
@@ -160,11 +163,10 @@ def _lab_rules(state: State) -> Iterator[str]:
     done = [run for run in state.data if run.origin == "planned"]
     if any(run.well for run in done):
         yield "Wells were assigned at random."
-    shared = [
-        factor.name
-        for index, factor in enumerate(state.setup.factors)
-        if factor.same_in_round
-        and len({(run.round, run.point[index]) for run in done}) == len({run.round for run in done})
-    ]
+    rounds, shared = {run.round for run in done}, []
+    for index, factor in enumerate(state.setup.factors):
+        settings = {(run.round, run.point[index]) for run in done}
+        if factor.same_in_round and len(settings) == len(rounds):
+            shared.append(factor.name)
     if shared and done:
         yield f"The runs of a round shared their setting of {listed(shared)}."

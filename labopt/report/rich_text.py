@@ -44,15 +44,17 @@ def set_table(table: Table, widths: Sequence[float]) -> QTextDocument:
         for column, width in zip(table.columns, widths, strict=True)
     ]
 
-    def row(cells: Sequence[str], kind: str) -> str:
-        kinds = [kind or "first", *[kind] * (len(cells) - 1)]
-        parts = zip(starts, kinds, map(_escaped, cells), strict=True)
-        return "<tr>" + "".join(f'{start} class="{kind}">{words}' for start, kind, words in parts)
+    def row(cells: Sequence[str], first: str, others: str) -> str:
+        """With the class of its first cell, and that of the others."""
+        markup = "<tr>"
+        for index, (start, words) in enumerate(zip(starts, cells, strict=True)):
+            markup += f'{start} class="{others if index else first}">{_escaped(words)}'
+        return markup
 
-    head = row([column.heading for column in table.columns], "head")
-    body = "".join(row(cells, "") for cells in table.rows)
-    side = "border" if table.row_height else "border-bottom"
-    colour = _colour("muted" if table.row_height else "rule")
+    head = row([column.heading for column in table.columns], "head", "head")
+    body = "".join(row(cells, "first", "") for cells in table.rows)
+    side = "border" if table.is_form else "border-bottom"
+    colour = _colour("muted" if table.is_form else "rule")
     # Qt has no least height of a row, so the first cell is padded to it.
     beneath = max(table.row_height - 1.2 * table.style.size - _PAD_DOWN, _PAD_DOWN)
     looks = f"""

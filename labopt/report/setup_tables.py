@@ -1,21 +1,20 @@
 """The report's account of the setup, with what was added or renamed on the way."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 from labopt.record.state import State
 from labopt.report.blocks import Block, Column, Table, Text, filled_table
 from labopt.setup.parts import Constraint, Factor, Observation, Reagent, Response
 from labopt.wording import cell, counted, listed, number, with_unit
 
-Item = TypeVar("Item")
 _GOALS = {"maximize": "as high as possible", "minimize": "as low as possible"}
+_SCALES = {"pass_fail": "Pass or fail.", "log": "On a log scale."}
 _MEASURES = {"mmol": "mmol", "equiv": "equiv", "mol_percent": "mol%", "mg": "mg", "ul": "µL"}
 
 
 def range_of(factor: Factor) -> str:
     if factor.choices:
-        return ", ".join(c + " (retired)" * (c in factor.retired) for c in factor.choices)
+        return ", ".join(f"{c} (retired)" if c in factor.retired else c for c in factor.choices)
     span = ", ".join(map(number, factor.levels)) or f"{number(factor.low)} to {number(factor.high)}"
     return with_unit(span, factor.unit)
 
@@ -36,52 +35,62 @@ def goal_of(response: Response) -> str:
 
 def setup_blocks(state: State) -> list[Block]:
     setup = state.setup
-    starts = dict(zip(setup.factors, setup.space.start, strict=True))
-    is_joined = sum(response.goal != "none" for response in setup.responses) > 1
-    factors: dict[str, Callable[[Factor], str]] = {
-        "Factor": lambda f: f.name,
-        "Range": lambda f: range_of(f) + ", log scale" * (f.scale == "log"),
-        "Start": lambda f: cell(starts[f]),
-        "Resolution": lambda f: "" if f.choices or f.levels else cell(f.resolution),
-        "Remarks": lambda f: _factor_remarks(state, f),
-    }
-    responses: dict[str, Callable[[Response], str]] = {
-        "Response": lambda r: r.heading,
-        "Goal": goal_of,
-        "Limit": lambda r: r.limit,
-        "Scored range": lambda r: _scored_range(r) * (is_joined and r.goal != "none"),
-        "Weight": lambda r: number(r.weight) * (is_joined and r.goal != "none"),
-        "Remarks": lambda r: _response_remarks(state, r),
-    }
-    reagents: dict[str, Callable[[Reagent], str]] = {
-        "Reagent": lambda r: r.name,
-        "Amount": _measure,
-        "Molar mass (g/mol)": lambda r: cell(r.molar_mass),
-        "Density (g/mL)": lambda r: cell(r.density),
-        "Purity (%)": lambda r: cell(r.purity),
-        "Stock (mol/L)": lambda r: cell(r.stock),
-    }
-    plate = (
-        " Each round fills a plate of {} × {} wells.".format(*setup.plate) if setup.plate else ""
-    )
-    observed = listed((_observation(state, o) for o in setup.observations), most=100)
-    return [
-        _table(factors, setup.factors),
-        *(_properties(factor) for factor in setup.factors if factor.properties),
-        _table(responses, setup.responses),
-        *([_table(reagents, setup.reagents)] if setup.reagents else []),
-        *([Text(f"Noted for each run: {observed}.")] if observed else []),
-        *(Text(_constraint(constraint)) for constraint in setup.constraints),
-        *(Text(f"Forbidden: {rule}.") for rule in setup.forbidden),
-        Text(
-            f"Budget: {counted(setup.budget, 'run')}, at most {setup.runs_per_round} a round."
-            f"{plate} Seed of the random numbers: {setup.seed}."
-        ),
-    ]
+    blocks: list[Block] = [_factors(state)]
+    blocks += [_properties(factor) for factor in setup.factors if factor.properties]
+    blocks.append(_responses(state))
+    if setup.reagents:
+        blocks.append(_reagents(setup.reagents))
+    if setup.observations:
+        observed = listed((_observation(state, each) for each in setup.observations), most=100)
+        blocks.append(Text(f"Noted for each run: {observed}."))
+    blocks += [Text(_constraint(constraint)) for constraint in setup.constraints]
+    blocks += [Text(f"Forbidden: {rule}.") for rule in setup.forbidden]
+    budget = f"Budget: {counted(setup.budget, 'run')}, at most {setup.runs_per_round} a round."
+    if setup.plate:
+        rows, columns = setup.plate
+        budget += f" Each round fills a plate of {rows} × {columns} wells."
+    return [*blocks, Text(f"{budget} Seed of the random numbers: {setup.seed}.")]
 
 
-def _table(cells: Mapping[str, Callable[[Item], str]], items: Sequence[Item]) -> Table:
-    return filled_table({heading: list(map(show, items)) for heading, show in cells.items()})
+def _factors(state: State) -> Table:
+    factors = state.setup.factors
+    columns = {
+        "Factor": [f.name for f in factors],
+        "Range": [
+            f"{range_of(f)}, log scale" if f.scale == "log" else range_of(f) for f in factors
+        ],
+        "Start": [cell(value) for value in state.setup.space.start],
+        "Resolution": ["" if f.choices or f.levels else cell(f.resolution) for f in factors],
+        "Remarks": [_factor_remarks(state, f) for f in factors],
+    }
+    return filled_table(columns)
+
+
+def _responses(state: State) -> Table:
+    responses = state.setup.responses
+    goals = [response for response in responses if response.goal != "none"]
+    joined = goals if len(goals) > 1 else []  # into one desirability
+    columns = {
+        "Response": [r.heading for r in responses],
+        "Goal": [goal_of(r) for r in responses],
+        "Limit": [r.limit for r in responses],
+        "Scored range": [_scored_range(r) if r in joined else "" for r in responses],
+        "Weight": [number(r.weight) if r in joined else "" for r in responses],
+        "Remarks": [_response_remarks(state, r) for r in responses],
+    }
+    return filled_table(columns)
+
+
+def _reagents(reagents: Sequence[Reagent]) -> Table:
+    columns = {
+        "Reagent": [r.name for r in reagents],
+        "Amount": [_measure(r) for r in reagents],
+        "Molar mass (g/mol)": [cell(r.molar_mass) for r in reagents],
+        "Density (g/mL)": [cell(r.density) for r in reagents],
+        "Purity (%)": [cell(r.purity) for r in reagents],
+        "Stock (mol/L)": [cell(r.stock) for r in reagents],
+    }
+    return filled_table(columns)
 
 
 def _properties(factor: Factor) -> Table:
@@ -92,15 +101,15 @@ def _properties(factor: Factor) -> Table:
 
 
 def _measure(reagent: Reagent) -> str:
-    given = {key: v if isinstance(v, str) else number(v) for key, v in reagent.given.items()}
-    amounts = (f"{given[key]} {unit}" for key, unit in _MEASURES.items() if key in given)
-    return next(amounts, "") or f"to make up {given['fill_to_molarity']} mol/L"
+    for key, unit in _MEASURES.items():
+        if key in reagent.given:
+            return f"{cell(reagent.given[key])} {unit}"
+    return f"to make up {cell(reagent.given['fill_to_molarity'])} mol/L"
 
 
 def _observation(state: State, observation: Observation) -> str:
-    return observation.heading + "".join(
-        f" (formerly {old})" for old, new in state.former_names.items() if new == observation.name
-    )
+    former = [f" (formerly {old})" for old in _former_names(state, observation.name)]
+    return observation.heading + "".join(former)
 
 
 def _scored_range(response: Response) -> str:
@@ -116,26 +125,27 @@ def _constraint(constraint: Constraint) -> str:
 
 
 def _factor_remarks(state: State, factor: Factor) -> str:
-    remarks = ["The same throughout a round."] * factor.same_in_round
+    remarks = ["The same throughout a round."] if factor.same_in_round else []
     if factor.name in state.so_far:
         remarks.append(f"Added later; until then it was {factor.show(state.so_far[factor.name])}.")
     renamed = state.former_choices.get(factor.name, {}).items()
     remarks += [f"{new} was called {old}." for old, new in renamed]
-    return " ".join([*remarks, *_former_names(state, factor.name)])
+    if former := _former_names(state, factor.name):
+        remarks.append(f"Formerly {listed(former)}.")
+    return " ".join(remarks)
 
 
 def _response_remarks(state: State, response: Response) -> str:
     index = state.setup.responses.index(response)
-    remarks = {
-        f"Calculated as {response.formula}.": bool(response.formula),
-        "Pass or fail.": response.scale == "pass_fail",
-        "On a log scale.": response.scale == "log",
-        "Added later.": any(index in run.excused for run in state.runs.values()),
-    }
-    said = [remark for remark, applies in remarks.items() if applies]
-    return " ".join(said + _former_names(state, response.name))
+    remarks = [f"Calculated as {response.formula}."] if response.formula else []
+    if response.scale in _SCALES:
+        remarks.append(_SCALES[response.scale])
+    if any(index in run.excused for run in state.runs.values()):
+        remarks.append("Added later.")
+    if former := _former_names(state, response.name):
+        remarks.append(f"Formerly {listed(former)}.")
+    return " ".join(remarks)
 
 
 def _former_names(state: State, name: str) -> list[str]:
-    former = [old for old, new in state.former_names.items() if new == name]
-    return [f"Formerly {listed(former)}."] if former else []
+    return [old for old, new in state.former_names.items() if new == name]

@@ -30,25 +30,15 @@ LIGAND = {"name": "Ligand", "choices": ["XPhos", "SPhos", "RuPhos", "dppf", "PPh
 PARTS = ("Oil", "Water", "Surfactant")
 LONG = "Concentration of the tetrabutylammonium fluoride stock solution in dry THF"
 ODD_NAMES = ("<b>Base</b> & $x$", "=反応温度 (外浴)", LONG)
+TEN_NAMES = (
+    *("Temperature", "Time", "Catalyst", "Ligand", "Base"),
+    *("Water", "Stirring", "Pressure", "Flow", "Dilution"),
+)
 
 
 def numbered(count):
-    names = [
-        "Temperature",
-        "Time",
-        "Catalyst",
-        "Ligand",
-        "Base",
-        "Water",
-        "Stirring",
-        "Pressure",
-        "Flow",
-        "Dilution",
-    ]
-    return [
-        {"name": names[n % 10] + " 2" * (n > 9), "unit": "u", "low": 0, "high": 10 * (n + 1)}
-        for n in range(count)
-    ]
+    names = [*TEN_NAMES, *(f"{name} 2" for name in TEN_NAMES)]
+    return [{"name": names[n], "unit": "u", "low": 0, "high": 10 * (n + 1)} for n in range(count)]
 
 
 SETUPS = {
@@ -239,9 +229,9 @@ def views_of(state):
         *(ContourView(response) for response in special if count > 1),
         *(ChecksView(response) for response in special),
         ProfilerView(tuple(responses)),
-        *[ContourView(0, (count - 1, 0))] * (count > 1),
+        *([ContourView(0, (count - 1, 0))] if count > 1 else []),
         *(ContourView(0, cut) for cut in cuts.triangles(setup.space)),
-        *[TradeOffView()] * (len(responses) > 1),
+        *([TradeOffView()] if len(responses) > 1 else []),
         ChecksView(responses[-1]),
         PrecisionView(responses[-1]),
         PrecisionView(every_point=True),

@@ -229,7 +229,8 @@ def test_a_file_of_an_earlier_release_replays_the_moves_that_it_stored(name, tmp
     for number, step in enumerate(subject.steps):
         StructureView(number - 0.5).chart(subject, PANEL)
         chart = StructureView(number).chart(subject, PANEL)
-        sentences += [chart.caption] * step.is_move
+        if step.is_move:
+            sentences.append(chart.caption)
         for point, _, tip, _ in dots_in(chart.panels[0]):
             assert "measured" not in tip or point in subject.results.measured_by(step.last_run)
     assert state.moves

@@ -47,8 +47,10 @@ def remarks_on(listing, run):
 def text_of(blocks):
     parts = []
     for block in blocks:
-        parts += [block.words] if isinstance(block, Text) else []
-        parts += [" | ".join(row) for row in block.rows] if isinstance(block, Table) else []
+        if isinstance(block, Text):
+            parts.append(block.words)
+        elif isinstance(block, Table):
+            parts += [" | ".join(row) for row in block.rows]
     return "\n".join(parts)
 
 

@@ -9,8 +9,8 @@ from labopt.charts.progress.view import ProgressView
 from labopt.charts.shared.subject import Subject
 from labopt.charts.structure.view import StructureView
 from labopt.errors import Cancelled, LabOptError
-from labopt.report.drawing import Camera
-from labopt.report.figures import on_paper, pixels_of, write_animation, write_figure
+from labopt.report.drawing import Camera, pixels_of
+from labopt.report.figures import on_paper, write_animation, write_figure
 from tests.charts import cases
 from tests.charts.reading import dots_in
 
