@@ -21,6 +21,7 @@ from labopt.gui.staleness import carried_over
 from labopt.gui.typing_state import Typing
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import Job, LatestJob, run_with_progress
+from labopt.gui.widgets.file_pickers import file_stem, pick_campaign_path
 from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.storage.errors import StorageError
@@ -96,7 +97,7 @@ class Session(QObject):
     def suggested_path(self, ending: str) -> Path:
         path = self.campaign.path
         folder = path.parent if path and is_reachable(path.parent) else self.preferences.folder
-        return folder / f"{prompts.file_stem(self.state.setup.name)}{ending}"
+        return folder / f"{file_stem(self.state.setup.name)}{ending}"
 
     def attempt(self, action: Callable[[], object]) -> bool:
         """Do it, or tell the user why not. If the file fails, offer another and try again."""
@@ -124,7 +125,7 @@ class Session(QObject):
 
     def store_elsewhere(self) -> bool:
         title = "Store the campaign in a new file"
-        while path := prompts.pick_campaign_path(self.window, title, self.suggested_path("")):
+        while path := pick_campaign_path(self.window, title, self.suggested_path("")):
             try:
                 self.campaign.save_as(path)
             except LabOptError as error:

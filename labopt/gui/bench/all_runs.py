@@ -17,7 +17,7 @@ from labopt.gui.widgets.table import Column
 from labopt.tables.values import read_value
 from labopt.wording import counted
 
-Texts = Sequence[str]  # of a row: the run's title, and then each cell
+Test = Callable[[Sequence[str]], bool]  # of a row's texts: the run's title, and then each cell
 
 _FILTER_TIP = (
     "Words to look for, or a column compared with a number. Separate several by commas.\n"
@@ -77,25 +77,31 @@ class AllRuns(QWidget):
             self.arrange()
 
     def arrange(self) -> None:
-        state, table, header = self._session.state, self.table, self.table.horizontalHeader()
-        self._arranged, ids = state, list(state.runs)
+        state, table = self._session.state, self.table
+        self._arranged = state
         table.shows_amounts = self.view.shows_amounts
         self.view.setVisible(self.view.is_of_use)
         table.refresh()  # the columns and cells to go by
-        by, terms = header.sortIndicatorSection(), _SEPARATOR.split(self.filter.text())
-        tests = [_test(term.strip(), table.rows.columns) for term in terms if term.strip()]
-        is_sorted = by in range(len(table.rows.columns))
-        if tests or is_sorted:
-            rows = table.rows
-            texts = {run: [rows.row_title(run), *(c.text for c in rows.build(run))] for run in ids}
-            ids = [run for run in ids if all(test(texts[run]) for test in tests)]
-            if is_sorted:
-                is_falling = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
-                ids.sort(key=lambda run: _rank(texts[run][by + 1]), reverse=is_falling)
-                ids.sort(key=lambda run: not texts[run][by + 1])  # empty cells last, either way
+        terms = [term.strip() for term in _SEPARATOR.split(self.filter.text())]
+        tests = [_test(term, table.rows.columns) for term in terms if term]
+        ids = self._filtered_and_sorted(list(state.runs), tests)
         table.show_runs(ids)
         total = counted(len(state.runs), "run")
         self.count.setText(f"{len(ids):,} of {total}" if tests else total)
+
+    def _filtered_and_sorted(self, ids: list[int], tests: Sequence[Test]) -> list[int]:
+        rows, header = self.table.rows, self.table.horizontalHeader()
+        is_sorted = header.sortIndicatorSection() in range(len(rows.columns))
+        if not (tests or is_sorted):
+            return ids  # building every row is slow
+        texts = {run: [rows.row_title(run), *(c.text for c in rows.build(run))] for run in ids}
+        ids = [run for run in ids if all(test(texts[run]) for test in tests)]
+        if is_sorted:
+            by = header.sortIndicatorSection() + 1  # the run's title comes first
+            is_falling = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+            ids.sort(key=lambda run: _rank(texts[run][by]), reverse=is_falling)
+            ids.sort(key=lambda run: not texts[run][by])  # empty cells last, either way
+        return ids
 
     def _show_other_columns(self) -> None:
         self.table.finish_typing()
@@ -109,7 +115,7 @@ class AllRuns(QWidget):
         self.table.go_to_entry(self.table.rows.keys.index(run))
 
 
-def _test(term: str, columns: Sequence[Column]) -> Callable[[Texts], bool]:
+def _test(term: str, columns: Sequence[Column]) -> Test:
     term = term.casefold()
     names = ["run", *(" ".join((c.name or c.title).casefold().split()) for c in columns)]
     if comparison := _COMPARISON.fullmatch(term):

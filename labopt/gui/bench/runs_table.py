@@ -82,9 +82,9 @@ class RunTable(ResultTable):
 
         So it would in a column that no run waits for, such as a notebook's page.
         """
-        here, column, setup = self.currentIndex(), self.column, self.session.state.setup
+        here, awaited = self.currentIndex(), own.awaited(self.session.state.setup)
         below = here.siblingAtRow(here.row() + 1)
-        is_optional = column and self.slot_at(here) and column.part not in own.awaited(setup)
+        is_optional = self.column and self.slot_at(here) and self.column.part not in awaited
         if below.isValid() and (self._lists_all or is_optional):
             self.setCurrentIndex(below)
         elif not self._lists_all:

@@ -54,7 +54,9 @@ def erase(session: Session, run_id: int, column: RunColumn) -> None:
 
 class _TypedCell:
     def __init__(self, session: Session, run_id: int, column: RunColumn) -> None:
-        self._session, self._run, self._column = session, session.state.run(run_id), column
+        self._session = session
+        self._run = session.state.run(run_id)
+        self._column = column
         self._previous, self._show = column.value(self._run), column.show
 
     def take(self, text: str) -> Fate:

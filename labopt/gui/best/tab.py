@@ -41,7 +41,9 @@ class BestPage(QWidget):
         self.ranges.runs_added.connect(actions.by_name["show_bench"].trigger)
         self.ranges.setParent(self.picture)
         self._shows_all_choices = False
-        self.measured, self.advice, self.basis = label(), label(), label(role="small")
+        self.measured = label()
+        self.advice = label()
+        self.basis = label(role="small")
         self._advice_heading = label("What the data say", "heading")
 
         self.verdict = QFrame()

@@ -20,7 +20,9 @@ from labopt.wording import quoted
 class Attention(QObject):
     def __init__(self, workspace: Workspace, commands: CampaignCommands) -> None:
         super().__init__(workspace)
-        self._workspace, self._commands, self._session = workspace, commands, workspace.session
+        self._workspace = workspace
+        self._commands = commands
+        self._session = workspace.session
         self._session.changed.connect(self.refresh)
         self._session.assessed.connect(self.refresh)
         self._session.attention_changed.connect(self.refresh)

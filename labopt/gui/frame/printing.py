@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from labopt.errors import Cancelled, LabOptError
 from labopt.gui.widgets.background import run_with_progress
-from labopt.gui.widgets.prompts import file_stem
+from labopt.gui.widgets.file_pickers import file_stem
 from labopt.report.blocks import Document
 from labopt.report.pdf import paint_pages, with_figures_drawn
 

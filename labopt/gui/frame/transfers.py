@@ -14,6 +14,7 @@ from labopt.gui.frame.workspace import Workspace
 from labopt.gui.preferences import uses_decimal_comma
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
+from labopt.gui.widgets.file_pickers import pick_to_open, pick_to_save
 from labopt.report.blocks import Document
 from labopt.strategies.interface import Progress
 from labopt.tables import export
@@ -52,7 +53,7 @@ class Transfers:
         from labopt.gui.importing import TABLE_FILES, import_file
 
         folder = self._session.suggested_path("").parent
-        path = path or prompts.pick_to_open(self._workspace, "Import a table", folder, TABLE_FILES)
+        path = path or pick_to_open(self._workspace, "Import a table", folder, TABLE_FILES)
         if path:
             self._bring_in(partial(import_file, self._workspace, self._session.campaign, path))
 
@@ -177,7 +178,7 @@ class Transfers:
 
     def _save(self, what: str, kinds: Mapping[str, str], write: Writer) -> None:
         suggestion = self._session.suggested_path(f" {what}")
-        picked = prompts.pick_to_save(self._workspace, f"Save the {what}", suggestion, kinds)
+        picked = pick_to_save(self._workspace, f"Save the {what}", suggestion, kinds)
         if picked is None:
             return
         path, kind = picked

@@ -34,6 +34,7 @@ from labopt.gui.start.screen import StartScreen
 from labopt.gui.widgets import prompts, theme
 from labopt.gui.widgets.background import keep_window_responsive
 from labopt.gui.widgets.basic import menu_text
+from labopt.gui.widgets.file_pickers import CAMPAIGN_FILES, pick_to_open
 from labopt.wording import isolated
 
 _TABS = ("show_bench", "show_best", "show_runs", "show_history")
@@ -201,7 +202,10 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, partial(self.open_path, path))
 
     def _new(self) -> None:
-        campaign, has_earlier_data = opening.new_campaign(self, self.preferences) or (None, False)
+        made = opening.new_campaign(self, self.preferences)
+        if made is None:
+            return
+        campaign, has_earlier_data = made
         if self.show_campaign(campaign) and has_earlier_data and self._transfers:
             self._transfers.import_table()
 
@@ -212,7 +216,7 @@ class MainWindow(QMainWindow):
 
     def _pick_and_open(self) -> None:
         folder = self.preferences.folder
-        if path := prompts.pick_to_open(self, "Open a campaign", folder, prompts.CAMPAIGN_FILES):
+        if path := pick_to_open(self, "Open a campaign", folder, CAMPAIGN_FILES):
             self.open_path(path)
 
     def _reassure(self) -> None:

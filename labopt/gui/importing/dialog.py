@@ -50,7 +50,9 @@ class PreviewDialog(JudgedDialog):
         super().__init__(parent, title, "Store", "heading")
         self._campaign, self._reload = campaign, reload
         self.book, self.proposal = book, proposal
-        self.table, self.pairing, self.questions = PreviewTable(), PairingPanel(), QuestionPanel()
+        self.table = PreviewTable()
+        self.pairing = PairingPanel()
+        self.questions = QuestionPanel()
 
         right = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         right.addWidget(self.table)

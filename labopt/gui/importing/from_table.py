@@ -25,6 +25,7 @@ from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
 from labopt.gui.widgets.basic import label
 from labopt.gui.widgets.dialogs import JudgedDialog
+from labopt.gui.widgets.file_pickers import pick_to_open
 from labopt.gui.widgets.layouts import Scroller, row, stack
 from labopt.setup.definition import Setup
 from labopt.setup.parts import MAX_NAME, MAX_RUNS
@@ -45,9 +46,7 @@ def campaign_from_table(
     parent: QWidget, preferences: Preferences, path: Path | None = None
 ) -> Campaign | None:
     """Stored, with the table's runs and a first round. None if the user gave up."""
-    path = path or prompts.pick_to_open(
-        parent, "Start from a table", preferences.folder, TABLE_FILES
-    )
+    path = path or pick_to_open(parent, "Start from a table", preferences.folder, TABLE_FILES)
     if path is None:
         return None
     try:
@@ -89,7 +88,9 @@ class FromTableDialog(JudgedDialog):
         self.sheet.addItems([sheet.name for sheet in book.sheets])
         self.sheet.setCurrentText(table.sheet.name)
         self.location = Location(folder)
-        self.columns, self.cells, self.questions = ColumnsPanel(), PreviewTable(), QuestionPanel()
+        self.columns = ColumnsPanel()
+        self.cells = PreviewTable()
+        self.questions = QuestionPanel()
         self.rules = ProposedRules()
         self.per_round = _count_field("Runs per round", Setup.runs_per_round)
         self.budget = _count_field("Budget in runs", Setup.budget)
@@ -198,7 +199,9 @@ class FromTableDialog(JudgedDialog):
                 self.cells.show_proposal(self.proposal)
                 self.questions.show_proposal(self.proposal)
         except InputError as error:
-            self.proposal, self._shown, self._problem = None, None, str(error).partition("\n")[0]
+            self.proposal = None
+            self._shown = None
+            self._problem = str(error).partition("\n")[0]
         self.columns.show_setup(self.proposal.state.setup if self.proposal else None)
         self._judge()
 

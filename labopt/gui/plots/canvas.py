@@ -151,14 +151,17 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         """The nearest dot that has something to say; of equals, the one in front."""
         found, nearest = None, np.inf
         for panel, dots in self._dots():
-            if dots.tip is not None and QRectF(*panel.rect).contains(position):
-                apart = np.hypot(*(panel.to_pixels(dots.at) - (position.x(), position.y())).T)
-                dot = len(apart) - 1 - int(np.argmin(apart[::-1]))
-                if apart[dot] <= min(dots.size / 2 + _REACH, nearest + 0.5):
-                    # A star or a ring must not hide the point beneath it from a click.
-                    if found and not dots.points and apart[dot] > nearest - 2:
-                        continue
-                    found, nearest = (dots, dot), apart[dot]
+            if dots.tip is None or not QRectF(*panel.rect).contains(position):
+                continue
+            offsets = panel.to_pixels(dots.at) - (position.x(), position.y())
+            distances = np.hypot(*offsets.T)
+            dot = len(distances) - 1 - int(np.argmin(distances[::-1]))  # the last is in front
+            distance = distances[dot]
+            is_nearest = distance <= min(dots.size / 2 + _REACH, nearest + 0.5)
+            # A star or a ring must not hide the point beneath it from a click.
+            only_covers = found is not None and not dots.points and distance > nearest - 2
+            if is_nearest and not only_covers:
+                found, nearest = (dots, dot), distance
         return found
 
     def sizeHint(self) -> QSize:
@@ -227,7 +230,10 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
         if step is None or not points:
             event.ignore()
             return
-        at = points.index(self._selected) + step if self._selected in points else min(step, 0)
+        if self._selected in points:
+            at = points.index(self._selected) + step
+        else:
+            at = 0 if step > 0 else -1
         self.point_clicked.emit(points[at % len(points)])
 
     def _dots(self) -> Iterator[tuple[Panel, Dots]]:

@@ -79,7 +79,7 @@ class Player(QWidget):
             button = self.buttons[name] = QToolButton(autoRaise=True)
             button.setAccessibleName(tip)
             button.setToolTip(tip)
-            button.clicked.connect(lambda _=False, action=action: action())
+            button.clicked.connect(action)
             layout.addWidget(button)
         layout.addSpacing(6)
         layout.addWidget(self.slider, 1)
@@ -115,7 +115,9 @@ class Player(QWidget):
     def glide_to(self, step: int, *, pause: float = 0.0) -> None:
         self._goal, self._pause, self._resting = min(step, self._last), pause, 0.0
         distance = abs(self._goal - self.position)
-        self._speed = max(1 / SECONDS_A_STEP, 0 if pause else distance / _LONGEST_CATCH_UP)
+        self._speed = 1 / SECONDS_A_STEP
+        if not pause:
+            self._speed = max(self._speed, distance / _LONGEST_CATCH_UP)
         self._run(distance > 0)
         self._show()
 

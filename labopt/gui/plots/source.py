@@ -63,7 +63,8 @@ class Source(QObject):
 
     def _rebase(self, basis: Subject, *, keep: bool) -> None:
         self._basis, self._current, self._wanted = basis, set(), set()
-        self._answers = dict(list(self._answers.items())[-_MOST_ANSWERS:]) if keep else {}
+        newest = list(self._answers.items())[-_MOST_ANSWERS:]
+        self._answers = dict(newest) if keep else {}
 
     def _publish(self, state: State) -> None:
         assert self._basis is not None

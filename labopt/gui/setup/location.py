@@ -7,8 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from labopt.files import CAMPAIGN_SUFFIX
-from labopt.gui.widgets import prompts
 from labopt.gui.widgets.basic import button, label, set_role
+from labopt.gui.widgets.file_pickers import file_stem, pick_campaign_path
 from labopt.gui.widgets.layouts import row
 
 
@@ -34,7 +34,7 @@ class Location(QWidget):
 
     def follow_name(self, name: str) -> None:
         if not self._is_chosen:
-            self.field.setText(str(self._folder / f"{prompts.file_stem(name)}{CAMPAIGN_SUFFIX}"))
+            self.field.setText(str(self._folder / f"{file_stem(name)}{CAMPAIGN_SUFFIX}"))
 
     def flag(self) -> str:
         path, problem = self.path(), ""
@@ -48,7 +48,7 @@ class Location(QWidget):
         return problem
 
     def _browse(self) -> None:
-        if path := prompts.pick_campaign_path(self, "Store the campaign in", self.path()):
+        if path := pick_campaign_path(self, "Store the campaign in", self.path()):
             self.field.setText(str(path))
             self._choose()
 

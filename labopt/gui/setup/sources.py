@@ -11,6 +11,7 @@ from labopt.errors import InputError, LabOptError
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import run_with_progress
 from labopt.gui.widgets.basic import menu_text, remark_label, set_role
+from labopt.gui.widgets.file_pickers import CAMPAIGN_FILES, pick_to_open
 from labopt.gui.widgets.layouts import flush, stack
 from labopt.record.state import State
 from labopt.setup.definition import Setup
@@ -74,7 +75,7 @@ class SourcesPanel(QWidget):
 
 def read_campaign(parent: QWidget, folder: Path, path: Path | None = None) -> Campaign | None:
     """The one at this path, or else one that the user picks. It is only read."""
-    path = path or prompts.pick_to_open(parent, "Choose a campaign", folder, prompts.CAMPAIGN_FILES)
+    path = path or pick_to_open(parent, "Choose a campaign", folder, CAMPAIGN_FILES)
     if path is None:
         return None
     try:

@@ -187,7 +187,8 @@ class Table(QTableView):
         build: Callable[[Any], Sequence[Cell]],
     ) -> None:
         """The cursor stays on its row, if that is still there."""
-        rows, was, column = self.rows, self.current_key, self.currentIndex().column()
+        rows = self.rows
+        old_key, old_column = self.current_key, self.currentIndex().column()
         if (columns, keys) == (rows.columns, rows.keys):
             self._refresh_rows(build)
             return
@@ -196,8 +197,8 @@ class Table(QTableView):
         rows.headings = [column.title for column in columns]
         self.widths = [self._least_width(column) for column in columns]
         rows.endResetModel()
-        if was in keys:
-            self.setCurrentIndex(rows.index(keys.index(was), min(column, len(columns) - 1)))
+        if old_key in keys:
+            self.setCurrentIndex(rows.index(keys.index(old_key), min(old_column, len(columns) - 1)))
         first, everything = max(self.rowAt(0), 0), range(len(keys))
         self._widen_columns([*everything[first : first + _MEASURED_ROWS], *everything[-3:]])
         self.fit_columns()
@@ -248,12 +249,12 @@ class Table(QTableView):
         metrics, rows = self.fontMetrics(), self.rows
         room = self.viewport().width() - _PADDING * len(self.widths)
         widths = fitted(self.widths, room, metrics.horizontalAdvance("0"))
-        rows.headings = [
-            "\n".join(
+        rows.headings = []
+        for column, width in zip(rows.columns, widths, strict=True):
+            lines = [
                 metrics.elidedText(line, _ELIDE, width + 1) for line in column.title.split("\n")
-            )
-            for column, width in zip(rows.columns, widths, strict=True)
-        ]
+            ]
+            rows.headings.append("\n".join(lines))
         for index, width in enumerate(widths):
             self.horizontalHeader().resizeSection(index, width + _PADDING)
 

@@ -84,5 +84,7 @@ def _matched(known: list[_StandIn], parts: Sequence[Quantity]) -> list[_StandIn]
         by_name[new.pop()] = by_name[gone.pop()]
     matched = [by_name.get(name) or _StandIn() for name in names]
     for each, part in zip(matched, parts, strict=True):
-        each.name, each.unit, each.choices = part.name, part.unit, getattr(part, "choices", ())
+        each.name = part.name
+        each.unit = part.unit
+        each.choices = getattr(part, "choices", ())
     return matched
