@@ -12,6 +12,13 @@ def marks_of(chart, kind):
     return [mark for panel in chart.panels for mark in panel.marks if isinstance(mark, kind)]
 
 
+def styled(panel, style):
+    """The marks of a panel that look like a style."""
+    keys = ("symbol", "edge") if isinstance(style, Dots) else ("colour", "opacity")
+    alike = [m for m in panel.marks if type(m) is type(style)]
+    return [m for m in alike if all(getattr(m, key) == getattr(style, key) for key in keys)]
+
+
 def words_in(chart):
     return [words for labels in marks_of(chart, Labels) for words in labels.texts]
 

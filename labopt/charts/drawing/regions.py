@@ -14,12 +14,12 @@ class Region(NamedTuple):
     rims: Array = NOWHERE  # stretches of the bounds that it touches, but leaves out
 
 
-def contour_lines(field: Array, heights: list[float]) -> list[list[Array]]:
+def contour_lines(field: Array, height: float) -> list[Array]:
     from contourpy import contour_generator
 
     along = cell_middles(len(field))
     generator = contour_generator(along, along, field, line_type="Separate")
-    return [[np.asarray(line) for line in generator.lines(height)] for height in heights]
+    return [np.asarray(line) for line in generator.lines(height)]
 
 
 def where_positive(field: Array) -> Region:
@@ -35,7 +35,7 @@ def where_positive(field: Array) -> Region:
         # Each hole hangs from the outline's first corner, which makes one polygon of them all.
         rings = np.split(np.asarray(corners), np.asarray(starts)[1:-1])
         areas.append(np.vstack([part for ring in rings for part in (ring, rings[0][:1])]))
-    return Region(joined(areas), joined(contour_lines(field, [0])[0]))
+    return Region(joined(areas), joined(contour_lines(field, 0)))
 
 
 def where_true(flags: Flags) -> Region:

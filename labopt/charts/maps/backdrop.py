@@ -93,6 +93,11 @@ def stretches(panel: Panel, at: Array, flags: Flags) -> Array:
     return joined(box(left, right, panel.y.low, panel.y.high) for left, right in changes)
 
 
+def ruled_out_along(panel: Panel, at: Array, allowed: Flags) -> list[Mark]:
+    """For a panel that has one factor across."""
+    return hatching(stretches(panel, at, ~allowed))
+
+
 def hatching(areas: Array, edges: Array = NOWHERE, rims: Array = NOWHERE) -> list[Mark]:
     return [
         Areas(areas, "paper", 0.6),

@@ -208,4 +208,4 @@ def _curve(
         rows = space.varied(space.rows([profile.point])[0], index, factor.levels)
         at = places(space, rows)[:, index]
         marks.append(replace(_LEVEL, at=xy(at, np.interp(at, curve.at[has], values[has]))))
-    return [*marks, *backdrop.hatching(backdrop.stretches(panel, curve.at, ~curve.allowed))]
+    return [*marks, *backdrop.ruled_out_along(panel, curve.at, curve.allowed)]

@@ -98,13 +98,15 @@ class Surfaces:
         surfaces = []
         for cut, rows, band in zip(self.cuts, every_row, bands, strict=True):
             low, values, high = ruler.at(band)
-            doubt = np.nan_to_num((high - low) / 2 / np.ptp(extent(values)))
-            is_smooth = not space.choice_counts[list(cut)].any()
-            lines = contour_lines(values, [at for at, _ in heights]) if is_smooth else []
-            contours = tuple(zip((name for _, name in heights), lines, strict=False))
-            support = np.isfinite(values) * (1.0 if is_known else _support(subject, cut, doubt))
+            contours = []
+            if not space.choice_counts[list(cut)].any():
+                contours = [(name, contour_lines(values, at)) for at, name in heights]
+            support = np.isfinite(values).astype(float)
+            if not is_known:
+                doubt = np.nan_to_num((high - low) / 2 / np.ptp(extent(values)))
+                support *= _support(subject, cut, doubt)
             missed = Region() if self.true else _missed(subject, rows, steps)
-            surfaces.append(Surface(band[1], support, contours, missed))
+            surfaces.append(Surface(band[1], support, tuple(contours), missed))
         return surfaces
 
 
@@ -171,7 +173,7 @@ def _support(subject: Subject, cut: Cut, doubt: Array) -> Array:
     along = cell_middles(len(doubt))
     measured = cuts.onto(space, cut, results.places[np.unique(results.run_points)])
     nearness = []
-    for count, at in zip(space.choice_counts[list(cut)], measured.T, strict=False):
+    for count, at in zip(space.choice_counts[list(cut[:2])], measured.T, strict=True):
         apart = np.abs(along[:, None] - at)
         nearness.append(apart < 0.5 / count if count else np.exp(-0.5 * (apart / _NEAR) ** 2))
     runs_near = nearness[1].astype(float) @ nearness[0].T

@@ -39,15 +39,8 @@ def draw_one_factor(layout: Layout, cast: Cast, window: Array, has_curve: bool) 
     curve = subject.ask(Slice(0, cast.response, cast.truth is not None)) if has_curve else None
     ruler, today = cast.scale.ruler, results.today.means[:, cast.response]
     low, high = ruler.span(today, curve.values if curve else [], margin=0.12)
-    across, guess = (window[0], window[1]), layout.area.width - beside()
-    foot = below(factor_axis(space, 0, across, guess, upright=False), guess)
-    height = max(layout.area.height - foot, 20)
-    lanes = min(_LANES, 0.6 * height)
-    y = ruler.axis(cast.scale.label, (low, high), height - lanes, upright=True)
-    floor = low - (high - low) * lanes / (height - lanes)
-    y = replace(y, low=floor, ticks=y.ticks if subject.state.data else ())
-    rect = layout.area.inset(beside(y), 0, 0, foot)
-    panel = Panel(rect, factor_axis(space, 0, across, rect.width, upright=False), y)
+    panel = _panel(layout, cast, (window[0], window[1]), (low, high))
+    floor = panel.y.low
 
     marks: list[Mark] = [
         Areas(box(window[0], window[1], floor, low), "grid", 0.7),
@@ -59,8 +52,8 @@ def draw_one_factor(layout: Layout, cast: Cast, window: Array, has_curve: bool) 
         marks.append(replace(styles.SURFACE, at=shape, opacity=0.2))
         marks.append(Lines(xy(curve.at, values), styles.SURFACE.colour, 2))
     at, rows = slice_through(space, space.start, 0)
-    marks += backdrop.hatching(backdrop.stretches(panel, at, ~cuts.is_allowed(space, rows)))
-    if not subject.state.data and height > 160:
+    marks += backdrop.ruled_out_along(panel, at, cuts.is_allowed(space, rows))
+    if not subject.state.data and panel.rect.height > 160:
         middle = xy(window.mean(), (low + high) / 2)
         marks.append(Labels(middle, ["Results will appear here."], "muted"))
     marks += [*_results(cast), *_lanes(cast, panel, floor, low)]
@@ -68,6 +61,22 @@ def draw_one_factor(layout: Layout, cast: Cast, window: Array, has_curve: bool) 
         lambda point, value: xy(places_of(space, [point])[:, 0], ruler.at(value)), 15
     )
     layout.add(panel, marks)
+
+
+def _panel(
+    layout: Layout, cast: Cast, across: tuple[float, float], up: tuple[float, float]
+) -> Panel:
+    """Its upright axis goes on beneath the span `up` of the results, to hold the lanes."""
+    space, (low, high) = cast.results.setup.space, up
+    rough_width = layout.area.width - beside()
+    foot = below(factor_axis(space, 0, across, rough_width, upright=False), rough_width)
+    height = max(layout.area.height - foot, 20)
+    lanes = min(_LANES, 0.6 * height)
+    y = cast.scale.ruler.axis(cast.scale.label, up, height - lanes, upright=True)
+    floor = low - (high - low) * lanes / (height - lanes)
+    y = replace(y, low=floor, ticks=y.ticks if cast.subject.state.data else ())
+    rect = layout.area.inset(beside(y), 0, 0, foot)
+    return Panel(rect, factor_axis(space, 0, across, rect.width, upright=False), y)
 
 
 def _results(cast: Cast) -> list[Mark]:

@@ -49,7 +49,9 @@ def _path(cast: Cast, planes: Planes, weight: float) -> list[Mark]:
     path, step = planes.of(cast.scene.path), cast.scene.step
     # The path ends at the ring, which is under way while its last pivot is not yet in it.
     count = path.shape[1] - 1
-    is_leap = np.array([*(leg in step.leaps for leg in pairwise(step.path)), False][:count])
+    is_leap = np.zeros(count, dtype=bool)
+    for number, leg in zip(range(count), pairwise(step.path), strict=False):
+        is_leap[number] = leg in step.leaps
     is_old = np.arange(count) < len(step.path) - 2
     marks: list[Mark] = []
     for style, kind in ((styles.PATH, ~is_leap), (styles.LEAP, is_leap)):
