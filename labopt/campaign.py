@@ -303,8 +303,7 @@ class Campaign:
 
     def outdated_runs(self) -> list[int]:
         """Internal. The open runs that were planned before the goal or the rules last changed."""
-        planned = (run for run in self.state.pending if run.origin == "planned")
-        return [run.id for run in planned if run.is_outdated and not run.has_result]
+        return [run.id for run in self.state.not_begun if run.is_outdated]
 
     def replan(self) -> str:
         """Internal. Withdraw the planned runs that have no result yet, and plan others."""

@@ -193,6 +193,11 @@ class State:
     def pending(self) -> tuple[RunRecord, ...]:
         return tuple(run for run in self.runs.values() if run.is_open)
 
+    @property
+    def not_begun(self) -> list[RunRecord]:
+        """The planned runs that have no result yet, and so may be planned again."""
+        return [run for run in self.pending if run.origin == "planned" and not run.has_result]
+
     @cached_property
     def data(self) -> tuple[RunRecord, ...]:
         """The valid runs that have a value for at least one response."""

@@ -75,7 +75,7 @@ def step(
 
 def replan(state: State) -> list[ev.Event]:
     """Withdraw the planned runs that have no result yet, and plan them again."""
-    untouched = [run for run in state.pending if run.origin == "planned" and not run.has_result]
+    untouched = state.not_begun
     if not untouched:
         raise InputError("No planned run is waiting, so there is nothing to plan again.")
     closed = set_aside(untouched, "withdrawn", "Planned again")

@@ -17,7 +17,6 @@ from labopt.gui.widgets import prompts
 from labopt.gui.widgets.background import Job
 from labopt.gui.widgets.basic import menu_text
 from labopt.record.events import Event
-from labopt.record.state import State
 from labopt.setup.parts import Point
 from labopt.strategies import sentences
 from labopt.wording import counted, runs_named
@@ -68,7 +67,7 @@ class CampaignCommands(QObject):
         for name in ("skip_open", "export_plan", "copy_plan", "print_plan", "bench_sheet"):
             allow(name, none_open)
         allow("plan_more", none_open or no_budget)
-        allow("replan", "" if _not_begun(state) else "No planned run is still without a result.")
+        allow("replan", "" if state.not_begun else "No planned run is still without a result.")
         allow("confirm", no_results)
         has_runs_left = state.budget_left or any(run.origin == "planned" for run in state.pending)
         allow("restart", no_results if has_runs_left else _BUDGET_SPENT)
@@ -99,8 +98,9 @@ class CampaignCommands(QObject):
         self._plan(lambda progress: self._campaign.step(keep_open=True, progress=progress))
 
     def _replan(self, why: str = "") -> None:
+        runs = runs_named([run.id for run in self._session.state.not_begun])
         question = (
-            f"{why} Withdraw {runs_named(_not_begun(self._session.state))}, and plan others in "
+            f"{why} Withdraw {runs}, and plan others in "
             "their place? Keep them if they are already under way."
         )
         if prompts.ask(
@@ -234,7 +234,3 @@ class CampaignCommands(QObject):
         if self._session.store_elsewhere():
             typed_results.retry_unstored(self._session)
             self._workspace.refresh()
-
-
-def _not_begun(state: State) -> list[int]:
-    return [run.id for run in state.pending if run.origin == "planned" and not run.has_result]
