@@ -234,6 +234,11 @@ class State:
         return {point: tuple(runs) for point, runs in groups.items()}
 
     @cached_property
+    def points_with_runs(self) -> frozenset[Point]:
+        """As planned or as run, with a result or without."""
+        return frozenset(p for run in self.runs.values() for p in (run.point, run.replicate_of))
+
+    @cached_property
     def point_names(self) -> Mapping[Point, str]:
         """P1, P2 ... in order of appearance; the open stage's unplanned points come last.
 

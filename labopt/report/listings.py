@@ -71,7 +71,8 @@ def run_blocks(state: State, found: Assessment | None) -> list[Block]:
 def _values(state: State, runs: list[RunRecord]) -> list[RunColumn]:
     """Amounts follow from the settings and the setup, unless the recipe has changed on the way."""
     recipe = state.setup.recipe
-    has_changed = any(state.amounts(run) != recipe.amounts(run.actual) for run in runs)
+    weighed = (run for run in runs if run.origin != "earlier")
+    has_changed = any(state.amounts(run) != recipe.amounts(run.actual) for run in weighed)
     return [column for column in run_columns(state, runs) if column.role != "amount" or has_changed]
 
 

@@ -145,6 +145,8 @@ def test_the_recipe_observations_and_formulas_are_given():
 def test_amounts_are_listed_once_the_recipe_no_longer_tells_them():
     campaign = new_campaign(reagent=[{"name": "Salt", "mmol": 1, "molar_mass": 50}])
     fill(campaign)
+    earlier = Entry(None, {"Yield": 50}, settings=campaign.runs[0].settings, origin="earlier")
+    campaign.enter([earlier], "Earlier data")
     assert "Salt (mg)" not in run_rows(campaign)[0]
     campaign.change_setup({"reagent": [{"name": "Salt", "mmol": 2}]})
     campaign.step()

@@ -71,8 +71,7 @@ class Tally:
 
 def lasting_name(state: State, point: Point) -> str:
     """Empty until the point has a run: till then its number may still go to other settings."""
-    has_run = any(point in (run.point, run.replicate_of) for run in state.runs.values())
-    return state.point_names[point] if has_run else ""
+    return state.point_names[point] if point in state.points_with_runs else ""
 
 
 def less_group_means(values: Array, groups: Indices) -> Array:
