@@ -59,6 +59,12 @@ def labopt_seconds(data, size):
     return seconds(lambda: campaign.step(skip_open=True)), seconds(other.best)
 
 
+def seconds_with_a_source(seed):
+    campaign = campaign_with(*results(48, 4, seed), 8)
+    campaign.learn_from(campaign_with(*results(200, 4, seed + 1000), 8))
+    return seconds(lambda: campaign.step(skip_open=True))
+
+
 def labopt_megabytes(data, size):
     campaign = campaign_with(*data, size)
     tracemalloc.start()
@@ -105,6 +111,8 @@ def main():
         memory = labopt_megabytes(tables[0], size)
         cells = runs, factors, size, f"{step:.3f}", f"{best:.3f}", f"{memory:.0f}", peer
         print("|", " | ".join(map(str, cells)), "|", flush=True)
+    learning = statistics.median(map(seconds_with_a_source, range(options.repeats)))
+    print(f"A round of 8 from 48 results, with a source of 200 runs: {learning:.2f} s")
 
 
 if __name__ == "__main__":
