@@ -57,7 +57,8 @@ def test(arguments: list[str]) -> int:
         ["ruff", "format", "--check", "."],
         ["mypy"],
         ["lint-imports"],
-        ["pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments],
+        # A file's tests stay on one process, so that a campaign they share is played once.
+        ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *arguments],
     ]
     # One thread each: the tests already run side by side.
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "OMP_NUM_THREADS": "1"}
