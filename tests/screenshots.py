@@ -9,9 +9,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from labopt.practice import simulation
-from labopt.practice.reactions import REACTIONS
 from tests.gui.user import User, wait, wait_until
+from tests.search_gif import played
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
 ROUND_WITH_REPLICATES = 6
@@ -25,11 +24,8 @@ def shoot(widget, name):
 
 def practice_yields():
     """By run. The campaign typed here has the practice reaction's setup, and so its runs."""
-    campaign = simulation.start(REACTIONS["hydrolysis"])
-    while not campaign.finished:
-        simulation.fill_round(campaign)
-        campaign.step()
-    return {run.id: (run.settings, run.values["Yield"]) for run in campaign.runs}
+    state = played(seed=0)
+    return {run.id: (state.setup.space.named(run.point), run.values[0]) for run in state.data}
 
 
 def main(folder):

@@ -59,6 +59,10 @@ class LeftOut:
     low: Array  # the 95 % interval for a single run
     high: Array
 
+    @property
+    def count_inside(self) -> int:
+        return int(((self.low <= self.measured) & (self.measured <= self.high)).sum())
+
 
 @dataclass(frozen=True)
 class Ranges:

@@ -129,8 +129,8 @@ def promise(setup: Setup, ranges: Ranges) -> str:
 
 def edge_runs(state: State, ranges: Ranges) -> str:
     """What came of the edge runs that bear on these ranges. Empty without any."""
-    edge_runs = [run for run in state.data if run.purpose == "edge" and not run.is_open]
-    runs = [run for run in edge_runs if ranges.share_choices(run.actual)]
+    at_edges = [run for run in state.data if run.purpose == "edge" and not run.is_open]
+    runs = [run for run in at_edges if ranges.share_choices(run.actual)]
     misses = [run for run in runs if misses_a_limit(run, ranges.limits.items())]
     if not misses:  # their results shift the ranges a little, but vouch for none elsewhere
         kept = sum(ranges.contain(run.actual, slack=0.5) for run in runs)

@@ -7,7 +7,7 @@ from datetime import datetime
 from labopt.record import events as ev
 from labopt.record.fold import Journal
 from labopt.setup.definition import Setup, read_setup
-from labopt.setup.parts import Point
+from labopt.setup.parts import Point, is_pass_fail, shown_for
 from labopt.wording import cell, counted, listed, typed_remark
 
 
@@ -72,8 +72,11 @@ def _amends(event: ev.Event) -> bool:
 
 
 def _result(setup: Setup, name: str, value: float | str | None) -> str:
-    is_pass_fail = any(r.name == name and r.scale == "pass_fail" for r in setup.responses)
-    return ("yes" if value else "no") if is_pass_fail and value is not None else cell(value)
+    """Numbers stand without their unit."""
+    for response in setup.responses:
+        if response.name == name and is_pass_fail(response) and value is not None:
+            return shown_for(response, value)
+    return cell(value)
 
 
 def _rows(event: ev.Event, setup: Setup) -> Iterator[tuple[str, str, str]]:

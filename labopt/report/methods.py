@@ -147,8 +147,7 @@ def _checks(state: State, found: Assessment) -> Iterator[str]:
     scores = []
     for response, each in zip(state.setup.responses, found.left_out, strict=True):
         if each.runs:
-            is_inside = (each.low <= each.measured) & (each.measured <= each.high)
-            scores.append(f"{is_inside.sum()} of {len(each.runs)} results of {response.name}")
+            scores.append(f"{each.count_inside} of {len(each.runs)} results of {response.name}")
     if scores:
         yield f"Each predicted from all the others, {listed(scores)} fell in their 95 % intervals."
 

@@ -213,3 +213,11 @@ class SearchOptions:
     start_sigma: float | None = None
     k2: float = 0.1
     eta: float = 1e-8
+
+
+def is_pass_fail(part: Quantity) -> bool:
+    return isinstance(part, Response) and part.scale == "pass_fail"
+
+
+def shown_for(part: Quantity, value: Value) -> str:
+    return ("yes" if value else "no") if is_pass_fail(part) else part.show(value)

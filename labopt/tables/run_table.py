@@ -12,12 +12,20 @@ from labopt.editing.overtyped_amounts import setting_for
 from labopt.record import amounts
 from labopt.record.state import RunRecord, State
 from labopt.setup.definition import Setup
-from labopt.setup.parts import Factor, Observation, Quantity, Response, Value
+from labopt.setup.parts import (
+    Factor,
+    Observation,
+    Quantity,
+    Response,
+    Value,
+    is_pass_fail,
+    shown_for,
+)
 from labopt.setup.recipe import Amount
 from labopt.setup.units import converter
 from labopt.strategies.sentences import purpose
 from labopt.tables import own_columns as own
-from labopt.tables.values import Reading, is_pass_fail, read_for, read_value, shown_for, unit_after
+from labopt.tables.values import Reading, read_for, read_value, unit_after
 from labopt.wording import cell, listed, typed_remark, with_unit
 
 Role = Literal["setting", "amount", "observation", "response", "label"]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from labopt.setup.parts import MAX_MAGNITUDE, Observation, Quantity, Response, Value
+from labopt.setup.parts import MAX_MAGNITUDE, Observation, Quantity, Response, is_pass_fail
 from labopt.setup.units import is_percent, same_unit
 from labopt.wording import number, quoted
 
@@ -117,14 +117,6 @@ def read_for(part: Quantity, text: str, unit: str, decimal: str | None = None) -
     return (read_result if is_measured else read_value)(text, unit, decimal)
 
 
-def shown_for(part: Quantity, value: Value) -> str:
-    return ("yes" if value else "no") if is_pass_fail(part) else part.show(value)
-
-
-def is_pass_fail(part: Quantity) -> bool:
-    return isinstance(part, Response) and part.scale == "pass_fail"
-
-
 def is_label(part: Quantity) -> bool:
     return isinstance(part, Observation) and part.text
 
@@ -167,6 +159,11 @@ def unit_after(text: str) -> str:
     """What follows the number, such as the h of "2 h"."""
     match = not _ORDINARY.fullmatch(text) and _NUMBER.fullmatch(plain_text(text)[:_MAX_LENGTH])
     return match["rest"] if match else ""
+
+
+def unit_with(text: str) -> str:
+    """That of the cell's format, or else what follows its number."""
+    return getattr(text, "shown_unit", "") or unit_after(text)
 
 
 def as_date(shown: str) -> Reading:

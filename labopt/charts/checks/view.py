@@ -70,10 +70,9 @@ class ChecksView:
         sentences = [scatter_sentence(subject, self.response), drift.verdict(unit) if drift else ""]
         if left_out is None:
             return " ".join(["There is no model to check yet.", *sentences])
-        inside = (left_out.low <= left_out.measured) & (left_out.measured <= left_out.high)
+        inside = f"{left_out.count_inside} of {len(left_out.runs)}"
         check = (
-            f"Each run is predicted from all the others: {inside.sum()} of {len(inside)} fall "
-            "within their 95 % intervals."
+            f"Each run is predicted from all the others: {inside} fall within their 95 % intervals."
         )
         return " ".join([check, *sentences])
 

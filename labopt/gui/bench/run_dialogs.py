@@ -11,9 +11,9 @@ from labopt.record import amounts
 from labopt.record import events as ev
 from labopt.record.fold import preview
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Point, Quantity, Value
+from labopt.setup.parts import Point, Quantity, Value, is_pass_fail
 from labopt.tables.run_table import ResponseColumn, run_columns
-from labopt.tables.values import is_pass_fail, read_for
+from labopt.tables.values import read_for
 from labopt.wording import cell
 
 _STATUSES = {

@@ -11,9 +11,9 @@ from labopt.editing.entries import Entry
 from labopt.gui.session import Session
 from labopt.gui.widgets import prompts
 from labopt.gui.widgets.dialogs import FormDialog
-from labopt.setup.parts import Response, Value
+from labopt.setup.parts import Response, Value, is_pass_fail
 from labopt.tables.run_table import ResponseColumn, RunColumn, run_columns
-from labopt.tables.values import Reading, is_pass_fail, read_value
+from labopt.tables.values import Reading, read_value
 from labopt.wording import number, quoted
 
 Fate = Literal["taken", "dropped", "waiting"]  # waiting text stays in its cell, marked

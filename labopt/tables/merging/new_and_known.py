@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from labopt.editing.entries import Entry
 from labopt.record.events import Origin
 from labopt.record.state import RunRecord, State
-from labopt.setup.parts import Point, Response, Value
+from labopt.setup.parts import Point, Response, Value, shown_for
 from labopt.tables import own_columns as own
 from labopt.tables.merging.overtyped_amounts import RowAmounts
 from labopt.tables.merging.run_notes import joined_note, with_failures
@@ -32,7 +32,6 @@ from labopt.tables.reading.recognising_runs import (
 )
 from labopt.tables.reading.rows import Row
 from labopt.tables.reading.status_column import MARKS
-from labopt.tables.values import shown_for
 from labopt.wording import quoted
 
 

@@ -10,10 +10,9 @@ import numpy as np
 from labopt.search.structures import Array
 from labopt.setup import units
 from labopt.tables.formats import grid
-from labopt.tables.formats.grid import Exact
 from labopt.tables.reading.cells.choices import folded
 from labopt.tables.reading.header import matching
-from labopt.tables.values import read_value, unit_after, yes_or_no
+from labopt.tables.values import read_value, unit_after, unit_with, yes_or_no
 
 _MOSTLY = 0.7
 _CODE = re.compile(r"\d+(-\d+){2,}")  # such as a CAS number
@@ -42,10 +41,7 @@ class Found:
     @cached_property
     def unit(self) -> str:
         """The heading's, or else the one that most cells state."""
-        stated = [
-            t.shown_unit if isinstance(t, Exact) and t.shown_unit else unit_after(t)
-            for t in self.filled
-        ]
+        stated = [unit_with(text) for text in self.filled]
         usual, count = Counter(stated).most_common(1)[0] if stated else ("", 0)
         is_unit = units.is_known(usual) or usual in {
             getattr(t, "shown_unit", "") for t in self.filled

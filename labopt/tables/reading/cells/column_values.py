@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from labopt.setup import units
-from labopt.setup.parts import Factor, Quantity, Response, Value
+from labopt.setup.parts import Factor, Quantity, Response, Value, is_pass_fail, shown_for
 from labopt.tables.formats.grid import Dated, Exact, Uncomputed
 from labopt.tables.own_columns import unguarded
 from labopt.tables.reading.cells import conversions
@@ -21,12 +21,11 @@ from labopt.tables.values import (
     decimal_mark_in,
     is_label,
     is_numeric,
-    is_pass_fail,
     mean_of,
     read_for,
     read_value,
-    shown_for,
     unit_after,
+    unit_with,
 )
 from labopt.tables.vocabulary import tidy
 from labopt.wording import listed, number, quoted
@@ -189,22 +188,20 @@ class ColumnReader:
         return stated if shown or conversions.converter(stated, self.part) else ""
 
     @cached_property
+    def _texts(self) -> list[str]:
+        layout = self.review.layout
+        return [layout.sheet.cell(row, self.index) for row in layout.body]
+
+    @cached_property
     def _cells_unit(self) -> str:
         """Another unit that cells state, provided that every number states some unit."""
-        layout = self.review.layout
-        texts = [layout.sheet.cell(row, self.index) for row in layout.body]
-        stated = next(filter(None, map(self._stated_unit, texts)), "")
-        numbers = (text for text in texts if is_numeric(text))
-        are_all_stated = stated and all(
-            getattr(t, "shown_unit", "") or unit_after(t) for t in numbers
-        )
+        stated = next(filter(None, map(self._stated_unit, self._texts)), "")
+        are_all_stated = stated and all(unit_with(text) for text in self._texts if is_numeric(text))
         return stated if are_all_stated else ""
 
     @property
     def _has_own_unit_too(self) -> bool:
-        layout = self.review.layout
-        texts = (layout.sheet.cell(row, self.index) for row in layout.body)
-        stated = (getattr(text, "shown_unit", "") or unit_after(text) for text in texts)
+        stated = map(unit_with, self._texts)
         return bool(self._cells_unit) and any(units.same_unit(u, self.part.unit) for u in stated)
 
     def _written_unit(self, column: Column) -> str:
